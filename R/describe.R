@@ -8,6 +8,7 @@ describe_fit <- function(fit) {
       count_of(ncol(fit$data$values), "series", "series"), ", ",
       count_of(length(time), "time"), " from ", ends[1L], " to ", ends[2L]
     ),
+    describe_layout(fit$data),
     describe_findings(fit),
     describe_terms(fit),
     describe_events(fit),
