@@ -13,8 +13,8 @@ reference:
       - faseg_fit
       - faseg_tidiers
       - ends_with(".faseg")
-  - title: GNSS files
-    contents: [read_gnss, read_gnss_events]
+  - title: GNSS
+    contents: [read_gnss, read_gnss_events, velocities]
   - title: Simulation
     contents: [faseg_simulate, faseg_score, faseg_study]
   - title: FASeg 0.1.9

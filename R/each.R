@@ -118,20 +118,11 @@ gather_outcomes <- function(outcomes, resumed) {
 }
 
 combine_breaks <- function(fits) {
-  tables <- unname(lapply(fits, breaks))
-  network <- as.character(rep(names(fits), vapply(tables, nrow, 0L)))
-  if (length(tables) == 0L) {
-    tables <- list(breaks(faseg(numeric(2L))))
+  if (length(fits) == 0L) {
+    # A constant has no breaks, and gives the table its columns.
+    fits <- list(none = faseg(numeric(2L)))
   }
-  # Times of unlike classes have no common column but text.
-  kinds <- lapply(tables, function(table) oldClass(table$time))
-  if (length(unique(kinds)) > 1L) {
-    tables <- lapply(tables, function(table) {
-      times <- c("before", "time", "lower", "upper")
-      replace(table, times, lapply(table[times], format_time))
-    })
-  }
-  list2DF(c(list(network = network), stack_tables(tables)))
+  stack_networks(lapply(fits, breaks))
 }
 
 report_problems <- function(result) {

@@ -27,13 +27,9 @@ gnss_format <- function(text) {
   if (any(formats)) names(formats)[formats][1L]
 }
 
-has_extension <- function(path, extensions) {
-  ending <- paste0("[.](", paste(extensions, collapse = "|"), ")")
-  grepl(paste0(ending, "([.]txt)?([.]gz)?$"), path, ignore.case = TRUE)
-}
-
 # What each reader returns. `values` and `sigmas` are lists of east, north and
-# up, and `scale` takes them to mm.
+# up, and `scale` takes them to mm. `place` is a list of longitude, latitude and
+# height, each with one value or with one for every line.
 positions <- function(text, station, days, values, sigmas, scale,
                       place = NULL, components = c("east", "north", "up")) {
   list(
@@ -56,13 +52,6 @@ read_positions <- function(text, format, unit) {
 }
 
 millimetres_per <- c(m = 1000, mm = 1)
-
-read_jpl_series <- function(text) {
-  text <- keep_lines(text, !is_comment(text$lines))
-  fields <- read_fields(text, 17L, "JPL .series")
-  days <- civil_days(fields[[12L]], fields[[13L]], fields[[14L]])
-  positions(text, file_station(text$path), days, fields[2:4], fields[5:7], 1000)
-}
 
 # The groups of the first line that matches.
 header_match <- function(lines, pattern) {
@@ -90,13 +79,6 @@ read_hector_mom <- function(text, unit) {
     list(fields[[2L]] * NA),
     if (is.null(unit)) 1 else millimetres_per[[unit]],
     components = component
-  )
-}
-
-file_stem <- function(path) {
-  sub(
-    "([.](mom|neu|series|pos|csv|txt|dat|gz|bz2|xz))+$", "", basename(path),
-    ignore.case = TRUE
   )
 }
 

@@ -5,11 +5,12 @@
 #'
 #' @section Formats:
 #' A format is recognised by the file's content, not by its name. Files may be
-#' compressed with gzip, and may have any line endings or a byte-order mark.
+#' compressed with gzip or zip, as SOPAC's `.neu.Z` files are, and may have any
+#' line endings or a byte-order mark.
 #'
 #' | Format | Unit in the file | Station from | Coordinates |
 #' |---|---|---|---|
-#' | NGL `.tenv3` | m | each line | in newer files |
+#' | NGL `.tenv3` | m | each line | yes |
 #' | NGL `.tenv` | m | each line | no |
 #' | JPL `.series` | m | the file's name | no |
 #' | PBO `.pos` | m | the header | yes |
@@ -18,7 +19,10 @@
 #' | Hector `.mom` | not stated | the file's name | no |
 #'
 #' Positions keep their file's origin. In a `.tenv3` file that is the equator
-#' and a reference meridian, so the values are large, which does no harm.
+#' and a reference meridian, so the values are large, which does no harm. Where
+#' the reference meridian changes, the east positions are all measured from the
+#' first one. Several JPL solutions in one day become their weighted mean. A
+#' message tells of either.
 #'
 #' A `.mom` file holds one component, without sigmas. The component is taken
 #' from a name such as `PORD_east.mom`, `PORD_e.mom` or `PORD_0.mom` (0, 1 and 2
@@ -35,19 +39,23 @@
 #' a file in another format, unless it was only found in a folder: step logs,
 #' notes and subfolders there are skipped, with a message.
 #'
-#' Two different positions for one station and day are an error. Files that
+#' Any other two positions for one station and day are an error. Files that
 #' cover different days of one station are joined with a message, or with a
 #' warning if their formats differ, since their origins may differ too.
 #'
 #' @param files Paths of files, of folders, or of both.
-#' @param unit `"m"` or `"mm"`: the unit of those files that state none.
+#' @param unit `"m"` or `"mm"`: the unit of those files that state none. It
+#'   also overrides a `.neu` header, unless the file's sigmas bear that out.
 #' @return A data frame with a row per station, component and day, in that
 #'   order: `station`, `component` (`"east"`, `"north"` or `"up"`), `time` (a
-#'   `Date`), and `value` and `sigma` in mm. Its attribute `coordinates` is a
-#'   data frame of `station`, `longitude` and `latitude`, in degrees, for the
-#'   stations whose files give them.
+#'   `Date`), and `value` and `sigma` in mm. Two attributes pass on to the fit:
+#'   * `coordinates`: a data frame of `station`, `longitude` and `latitude` in
+#'     degrees and `height` in m, for the stations whose files give them.
+#'   * `unit`: `"mm"`, unless some values were left as they are.
+#'
+#'   `x[rows, ]` keeps the attributes, but [subset()] and [merge()] drop them.
 #' @seealso [read_gnss_events()] for the log of equipment changes and
-#'   earthquakes.
+#'   earthquakes, and [velocities()] for a table of the stations after a fit.
 #' @examples
 #' file <- tempfile(fileext = ".tenv")
 #' writeLines(paste(
@@ -62,7 +70,7 @@ read_gnss <- function(files, unit = NULL) {
   if (!is.null(unit)) {
     unit <- check_choice(unit, names(millimetres_per), "unit")
   }
-  found <- list_gnss_files(files)
+  found <- list_input_files(files)
   parts <- Map(read_gnss_file, found$path, found$in_folder, list(unit))
   skipped <- vapply(parts, is.null, NA)
   if (all(skipped)) {
@@ -86,34 +94,19 @@ read_gnss <- function(files, unit = NULL) {
       "they are. Give `unit` to have them in mm."
     )
   }
-  structure(join_positions(parts), coordinates = station_coordinates(parts))
-}
-
-list_gnss_files <- function(files) {
-  if (!is.character(files) || length(files) == 0L || anyNA(files)) {
-    stop_argument("files", "one or more paths of files or folders", files)
-  }
-  refuse_absent(files, "files")
-  folders <- sub("(.)/+$", "\\1", files[dir.exists(files)])
-  named <- files[!dir.exists(files)]
-  path <- c(named, list.files(folders, full.names = TRUE))
-  once <- !duplicated(normalizePath(path, mustWork = FALSE))
-  list(path = path[once], in_folder = (seq_along(path) > length(named))[once])
-}
-
-refuse_absent <- function(paths, arg) {
-  absent <- paths[!file.exists(paths)]
-  if (length(absent) > 0L) {
-    stop_faseg(
-      "`", arg, "` names ", quote_labels(absent), ", which does not exist. ",
-      "Give the path of a local file: download a URL first, and expand a ",
-      "pattern with Sys.glob()."
-    )
-  }
+  table <- join_positions(align_meridians(parts))
+  report_combined(parts)
+  structure(
+    table,
+    coordinates = station_coordinates(parts), unit = if (!any(unitless)) "mm"
+  )
 }
 
 read_gnss_file <- function(path, in_folder, unit) {
-  if (dir.exists(path)) {
+  # A file that is named like a position file is damaged, not a note.
+  optional <- in_folder &&
+    !has_extension(path, c("tenv3?", "series", "pos", "neu", "mom"))
+  if (dir.exists(path) || (optional && !is.null(unpacking_remedy(path)))) {
     return(NULL)
   }
   text <- read_text(path)
@@ -123,9 +116,7 @@ read_gnss_file <- function(path, in_folder, unit) {
     part$text$lines <- NULL
     return(c(part, format = format))
   }
-  # A file that is named like a position file is damaged, not a note.
-  expected <- has_extension(path, c("tenv3?", "series", "pos", "neu", "mom"))
-  if (!in_folder || expected) {
+  if (!optional) {
     refuse_foreign(text, format)
   }
   NULL

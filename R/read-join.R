@@ -86,14 +86,12 @@ station_coordinates <- function(parts) {
   gather <- function(field) {
     unlist(Map(function(part, first) field(part)[first], located, firsts))
   }
+  place <- function(k) as.double(gather(function(part) part$place[[k]]))
   station <- as.character(gather(function(part) part$station))
-  longitude <- as.double(gather(function(part) part$place[[1L]]))
-  latitude <- as.double(gather(function(part) part$place[[2L]]))
   rows <- label_order(station)
   rows <- rows[!duplicated(station[rows])]
   data.frame(
-    station = station[rows],
-    longitude = (longitude[rows] + 180) %% 360 - 180,
-    latitude = latitude[rows]
+    station = station[rows], longitude = signed_degrees(place(1L)[rows]),
+    latitude = place(2L)[rows], height = place(3L)[rows]
   )
 }

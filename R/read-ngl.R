@@ -18,12 +18,17 @@ ngl_position_days <- function(text, fields) {
 read_tenv3 <- function(text) {
   text <- without_ngl_headers(text)
   fields <- read_fields(text, c(23L, 20L), "NGL .tenv3", words = 1:2)
-  positions(
-    text, fields[[1L]], ngl_position_days(text, fields),
-    Map(`+`, fields[c(8L, 10L, 12L)], fields[c(9L, 11L, 13L)]),
+  metres <- Map(`+`, fields[c(8L, 10L, 12L)], fields[c(9L, 11L, 13L)])
+  part <- positions(
+    text, fields[[1L]], ngl_position_days(text, fields), metres,
     fields[15:17], 1000,
-    place = if (length(fields) == 23L) fields[c(22L, 21L)]
+    place = if (length(fields) == 23L) {
+      fields[c(22L, 21L, 23L)]
+    } else {
+      tenv3_place(fields[[7L]], metres[[1L]], metres[[2L]], metres[[3L]])
+    }
   )
+  c(part, list(meridians = fields[[7L]]))
 }
 
 read_tenv <- function(text) {

@@ -13,11 +13,16 @@ split_pbo <- function(text) {
 
 read_pbo_pos <- function(text) {
   file <- split_pbo(text)
+  # The last column, the kind of solution, may be blank.
+  file$body$lines <- sub(
+    "^(\\s*(?:\\S+\\s+){23}[-0-9.]+)\\s*$", "\\1 blank", file$body$lines,
+    perl = TRUE
+  )
   fields <- read_fields(file$body, 25L, "PBO .pos", words = 25L)
   positions(
     file$body, file$station, compact_days(fields[[1L]]),
     fields[c(17L, 16L, 18L)], fields[c(20L, 19L, 21L)], 1000,
-    place = fields[c(14L, 13L)]
+    place = fields[c(14L, 13L, 15L)]
   )
 }
 
@@ -41,12 +46,15 @@ read_pbo_csv <- function(text) {
   place <- header_match(
     header, "(-?[0-9.]+) North Latitude,\\s*(-?[0-9.]+) East Longitude"
   )
+  height <- c(header_match(header, "(-?[0-9.]+) meters"), NA)[1L]
   dates <- fields[[1L]]
   dates[!grepl("^[0-9]{4}[-/][0-9]+[-/][0-9]+$", dates)] <- NA
   positions(
     body, file$station, as.double(parse_iso(dates, "UTC")),
     fields[c(3L, 2L, 4L)], fields[c(6L, 5L, 7L)],
     millimetres_per[[tolower(unit)]],
-    place = if (length(place) > 0L) as.list(text_to_numbers(rev(place)))
+    place = if (length(place) > 0L) {
+      as.list(text_to_numbers(c(rev(place), height)))
+    }
   )
 }

@@ -8,9 +8,14 @@ read_sopac_neu <- function(text, unit) {
       "file, which has north, east and up."
     )
   }
-  # Newer files go on with three correlations and a chi-square.
-  titled <- any(grepl("Dec Yr.*\\sN\\s+E\\s+U\\s.*corr", header$lines, TRUE))
-  fields <- read_fields(text, c(9L, if (titled) 12:13), "SOPAC .neu")
+  # Newer files go on with three correlations and a chi-square, on most lines.
+  if (any(grepl("Dec Yr.*\\sN\\s+E\\s+U\\s.*corr", header$lines, TRUE))) {
+    text$lines <- sub(
+      "^(\\s*(?:\\S+\\s+){8}\\S+)(?:\\s+\\S+){3,4}\\s*$", "\\1", text$lines,
+      perl = TRUE
+    )
+  }
+  fields <- read_fields(text, 9L, "SOPAC .neu")
   days <- neu_days(text, fields[[1L]], fields[[2L]], fields[[3L]])
   scale <- millimetres_per[[neu_unit(header, unit, fields[[7L]])]]
   positions(
@@ -37,40 +42,70 @@ neu_days <- function(text, decimal_year, year, day) {
   civil_days(year, 1, 1) + day - 1
 }
 
-# The column titles give the unit, or in older files the fitted slopes do.
+# The column titles give the unit, or in older files the fitted slopes do. Other
+# lines have units of their own, as in "Height (M)".
+stated_neu_unit <- function(header) {
+  tolower(c(
+    header_match(header, "(?:Dec\\s*Yr|sig|unit).*?\\((mm?)\\)"),
+    header_match(header, "\\s(mm?)/yr"),
+    NA
+  ))[1L]
+}
+
 neu_unit <- function(header, unit, sigmas) {
-  stated <- tolower(c(
-    header_match(header$lines, "\\((mm?)\\)"),
-    header_match(header$lines, "\\s(mm?)/yr"),
-    unit
-  ))
+  stated <- stated_neu_unit(header$lines)
   # A daily position is good to a few mm: far above 0.1 in mm, far below in m.
   sigma <- stats::median(sigmas, na.rm = TRUE)
   likely <- if (isTRUE(sigma > 0.1)) "mm" else "m"
-  if (length(stated) == 0L) {
+  file <- paste("File", quote_labels(header$path))
+  if (is.na(stated) && is.null(unit)) {
     warn_faseg(
-      "File ", quote_labels(header$path), " does not state its unit. From the ",
-      "size of its sigmas it is read as ", likely, ". Give `unit` to be sure."
+      file, " does not state its unit. From the size of its sigmas it is ",
+      "read as ", likely, ". Give `unit` to be sure."
     )
     return(likely)
   }
-  if (stated[1L] != likely && isTRUE(sigma > 0)) {
-    warn_faseg(
-      "File ", quote_labels(header$path), " is read as ", stated[1L], ", but ",
-      "its sigmas (about ", sigma, ") suggest ", likely, ". Check its unit."
-    )
+  chosen <- c(unit, stated)[1L]
+  if (chosen == likely || !isTRUE(sigma > 0)) {
+    return(chosen)
   }
-  stated[1L]
+  # `unit` may be meant for other files of the same call.
+  if (identical(stated, likely)) {
+    inform_faseg(
+      file, " is read as ", stated, " in spite of `unit`, since its header ",
+      "and its sigmas both say so."
+    )
+    return(stated)
+  }
+  warn_faseg(
+    file, " is read as ", chosen, ", but its sigmas (about ", sigma, ") ",
+    "suggest ", likely, ". If they are right, give `unit = \"", likely, "\"`."
+  )
+  chosen
 }
 
+# Newer files have a line for each coordinate, in decimal degrees.
 neu_place <- function(header) {
-  angle <- "\\s*([0-9]+)\\s+([0-9]+)\\s+([0-9.]+)\\s+"
-  found <- header_match(
-    header, paste0("Reference position:\\s*([NS])", angle, "([EW])", angle)
-  )
+  titles <- c("(?:East\\s+)?Longitude", "(?:North\\s+)?Latitude", "Height")
+  place <- lapply(titles, function(title) {
+    pattern <- paste0(
+      "^[#\\s]*", title, "\\s*(?:\\(\\w+\\))?\\s*[:=]\\s*([-+]?[0-9.]+)\\s*$"
+    )
+    text_to_numbers(c(header_match(header, pattern), NA)[1L])
+  })
+  if (anyNA(place[1:2])) neu_reference_position(header) else place
+}
+
+neu_reference_position <- function(header) {
+  angle <- "\\s*([0-9]+)\\s+([0-9]+)\\s+([0-9.]+)\\s*"
+  found <- header_match(header, paste0(
+    "Reference position:\\s*([NS])", angle, "([EW])", angle, "(-?[0-9.]*)"
+  ))
   degrees <- function(parts) {
     sign <- if (toupper(parts[1L]) %in% c("S", "W")) -1 else 1
     sign * sum(text_to_numbers(parts[-1L]) / c(1, 60, 3600))
   }
-  if (length(found) > 0L) list(degrees(found[5:8]), degrees(found[1:4]))
+  if (length(found) > 0L) {
+    list(degrees(found[5:8]), degrees(found[1:4]), text_to_numbers(found[9L]))
+  }
 }

@@ -14,50 +14,6 @@ read_text <- function(path) {
   )
 }
 
-read_bytes <- function(path) {
-  unreadable <- function(condition) {
-    stop_faseg(
-      "File ", quote_labels(path), " cannot be read (",
-      conditionMessage(condition), "). Check that it is readable and whole."
-    )
-  }
-  bytes <- tryCatch(inflate(path), error = identity, warning = identity)
-  if (inherits(bytes, "condition")) unreadable(bytes) else bytes
-}
-
-inflate <- function(path) {
-  # gzfile() also reads plain files, bzip2 and xz.
-  connection <- gzfile(path, "rb")
-  on.exit(close(connection))
-  chunks <- list(raw())
-  repeat {
-    chunk <- readBin(connection, "raw", max(file.size(path), 65536))
-    if (length(chunk) == 0L) {
-      break
-    }
-    chunks <- c(chunks, list(chunk))
-  }
-  bytes <- unlist(chunks)
-  if (gzip_length(path) > length(bytes)) {
-    stop("the compressed data are cut off")
-  }
-  bytes
-}
-
-# The length that a gzip file states in its last four bytes; 0 for other files.
-gzip_length <- function(path) {
-  if (!starts_with(readBin(path, "raw", 2L), c(0x1f, 0x8b))) {
-    return(0)
-  }
-  packed <- readBin(path, "raw", file.size(path))
-  last <- as.integer(utils::tail(packed, 4L))
-  sum(last * 256^(seq_along(last) - 1L))
-}
-
-starts_with <- function(bytes, mark) {
-  identical(utils::head(bytes, length(mark)), as.raw(mark))
-}
-
 decode_bytes <- function(bytes) {
   if (starts_with(bytes, c(0xff, 0xfe)) || starts_with(bytes, c(0xfe, 0xff))) {
     bytes <- iconv(list(bytes), "UTF-16", "UTF-8", "?", toRaw = TRUE)[[1L]]

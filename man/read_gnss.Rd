@@ -9,14 +9,20 @@ read_gnss(files, unit = NULL)
 \arguments{
 \item{files}{Paths of files, of folders, or of both.}
 
-\item{unit}{\code{"m"} or \code{"mm"}: the unit of those files that state none.}
+\item{unit}{\code{"m"} or \code{"mm"}: the unit of those files that state none. It
+also overrides a \code{.neu} header, unless the file's sigmas bear that out.}
 }
 \value{
 A data frame with a row per station, component and day, in that
 order: \code{station}, \code{component} (\code{"east"}, \code{"north"} or \code{"up"}), \code{time} (a
-\code{Date}), and \code{value} and \code{sigma} in mm. Its attribute \code{coordinates} is a
-data frame of \code{station}, \code{longitude} and \code{latitude}, in degrees, for the
-stations whose files give them.
+\code{Date}), and \code{value} and \code{sigma} in mm. Two attributes pass on to the fit:
+\itemize{
+\item \code{coordinates}: a data frame of \code{station}, \code{longitude} and \code{latitude} in
+degrees and \code{height} in m, for the stations whose files give them.
+\item \code{unit}: \code{"mm"}, unless some values were left as they are.
+}
+
+\code{x[rows, ]} keeps the attributes, but \code{\link[=subset]{subset()}} and \code{\link[=merge]{merge()}} drop them.
 }
 \description{
 Reads daily station positions in their producers' formats, into one table
@@ -25,9 +31,10 @@ that \code{\link[=faseg]{faseg()}} takes as it is.
 \section{Formats}{
 
 A format is recognised by the file's content, not by its name. Files may be
-compressed with gzip, and may have any line endings or a byte-order mark.\tabular{llll}{
+compressed with gzip or zip, as SOPAC's \code{.neu.Z} files are, and may have any
+line endings or a byte-order mark.\tabular{llll}{
    Format \tab Unit in the file \tab Station from \tab Coordinates \cr
-   NGL \code{.tenv3} \tab m \tab each line \tab in newer files \cr
+   NGL \code{.tenv3} \tab m \tab each line \tab yes \cr
    NGL \code{.tenv} \tab m \tab each line \tab no \cr
    JPL \code{.series} \tab m \tab the file's name \tab no \cr
    PBO \code{.pos} \tab m \tab the header \tab yes \cr
@@ -38,7 +45,10 @@ compressed with gzip, and may have any line endings or a byte-order mark.\tabula
 
 
 Positions keep their file's origin. In a \code{.tenv3} file that is the equator
-and a reference meridian, so the values are large, which does no harm.
+and a reference meridian, so the values are large, which does no harm. Where
+the reference meridian changes, the east positions are all measured from the
+first one. Several JPL solutions in one day become their weighted mean. A
+message tells of either.
 
 A \code{.mom} file holds one component, without sigmas. The component is taken
 from a name such as \code{PORD_east.mom}, \code{PORD_e.mom} or \code{PORD_0.mom} (0, 1 and 2
@@ -57,7 +67,7 @@ A damaged or cut-off line is an error that names the file and the line. So is
 a file in another format, unless it was only found in a folder: step logs,
 notes and subfolders there are skipped, with a message.
 
-Two different positions for one station and day are an error. Files that
+Any other two positions for one station and day are an error. Files that
 cover different days of one station are joined with a message, or with a
 warning if their formats differ, since their origins may differ too.
 }
@@ -74,5 +84,5 @@ unlink(file)
 }
 \seealso{
 \code{\link[=read_gnss_events]{read_gnss_events()}} for the log of equipment changes and
-earthquakes.
+earthquakes, and \code{\link[=velocities]{velocities()}} for a table of the stations after a fit.
 }

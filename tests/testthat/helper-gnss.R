@@ -58,7 +58,10 @@ gnss_lines <- function(p) {
     ),
     csv = c(
       "PBO Station Position Time Series.", "4-character ID, TEST",
-      "Reference position, 45.5 North Latitude, 12.5 East Longitude, 81 meters",
+      paste(
+        "Reference position, 45.5 North Latitude, 12.5 East Longitude,",
+        "81.7 meters elevation"
+      ),
       "Date, North (mm), East (mm), Vertical (mm), N, E, V, Quality,",
       paste0(p$time, ",", join(c(neu, sigmas(neu)), 1, ", "), ", final,")
     ),
@@ -84,6 +87,6 @@ write_gnss <- function(lines, name = "test.txt", folder = tempfile(),
 }
 
 expect_positions <- function(table, p) {
-  attr(table, "coordinates") <- NULL
+  attributes(table)[c("coordinates", "unit")] <- NULL
   testthat::expect_equal(table, positions_table(p))
 }

@@ -33,11 +33,14 @@ test_that("how a file was saved changes nothing", {
 test_that("coordinates are kept where the file has them", {
   withr::local_seed(3)
   files <- gnss_lines(draw_positions())
-  place <- data.frame(station = "TEST", longitude = 12.5, latitude = 45.5)
+  place <- data.frame(
+    station = "TEST", longitude = 12.5, latitude = 45.5, height = 81.7
+  )
   for (format in names(files)) {
     given <- format %in% c("tenv3", "pos", "csv", "neu")
     table <- read_gnss(write_gnss(files[[format]]))
     expect_equal(attr(table, "coordinates"), place[given, ])
+    expect_identical(attr(table, "unit"), "mm")
   }
 })
 
@@ -46,7 +49,8 @@ test_that("a cut or damaged line is reported with its file and number", {
   for (lines in gnss_lines(draw_positions())) {
     for (draw in 1:10) {
       row <- length(lines) - sample(0:9, 1L)
-      last_field <- regexpr(" [^ ]+$", lines[row])
+      # A .pos line is whole without its last word.
+      last_field <- regexpr(" [^ ]+( final)?$", lines[row])
       cut <- substr(lines[row], 1L, sample(2:last_field, 1L))
       expect_refusal(
         read_gnss(write_gnss(c("", replace(lines, row, cut)))),
