@@ -15,6 +15,8 @@ reference:
       - ends_with(".faseg")
   - title: GNSS
     contents: [read_gnss, read_gnss_events, velocities]
+  - title: Climate
+    contents: [read_climate]
   - title: Simulation
     contents: [faseg_simulate, faseg_score, faseg_study]
   - title: FASeg 0.1.9

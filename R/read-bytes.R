@@ -1,5 +1,5 @@
 # A file's content, whether it is plain or compressed.
-read_bytes <- function(path) {
+read_bytes <- function(path, most = Inf) {
   unreadable <- function(condition) {
     stop_faseg(
       "File ", quote_labels(path), " cannot be read (",
@@ -11,7 +11,7 @@ read_bytes <- function(path) {
     stop_faseg("File ", quote_labels(path), " ", remedy)
   }
   bytes <- tryCatch(
-    if (is_zip(path)) unzip_file(path) else inflate(path),
+    if (is_zip(path)) unzip_file(path) else inflate(path, most),
     error = identity, warning = identity
   )
   if (inherits(bytes, "condition")) unreadable(bytes) else bytes
@@ -59,10 +59,13 @@ unzip_file <- function(path) {
   bytes
 }
 
-inflate <- function(path) {
+inflate <- function(path, most) {
   # gzfile() also reads plain files, bzip2 and xz.
   connection <- gzfile(path, "rb")
   on.exit(close(connection))
+  if (is.finite(most)) {
+    return(readBin(connection, "raw", most))
+  }
   chunks <- list(raw())
   repeat {
     chunk <- readBin(connection, "raw", max(file.size(path), 65536))

@@ -9,7 +9,11 @@ gnss_format <- function(text) {
     paste0(ngl_line, "[0-9]{4}[.]"), utils::head(top[!is_comment(top)], 9L),
     value = TRUE
   )))
-  is_pbo <- grepl("PBO Station Position Time Series", first, fixed = TRUE)
+  # A spreadsheet may have put a line of its own first.
+  is_pbo <- any(grepl(
+    "PBO Station Position Time Series", utils::head(top[!is_comment(top)], 2L),
+    fixed = TRUE
+  ))
   formats <- c(
     steps = grepl(paste0(ngl_line, "[0-9](\\s|$)"), first),
     tenv3 = any(ngl_fields >= 20L) || grepl("^\\s*site\\s.*_e0", first),

@@ -123,12 +123,7 @@ read_gnss_file <- function(path, in_folder, unit) {
 }
 
 refuse_foreign <- function(text, format) {
-  if (length(text$lines) == 0L) {
-    stop_faseg(
-      "File ", quote_labels(text$path), " is empty. Fetch it again, or leave ",
-      "it out."
-    )
-  }
+  refuse_empty(text)
   first <- which.min(is_comment(text$lines))
   if (identical(format, "steps")) {
     stop_line(

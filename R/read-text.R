@@ -1,8 +1,9 @@
-# A file's lines that are not blank, with their numbers for messages. Bytes
-# beyond ASCII occur only in names and comments, and are replaced by "?".
-read_text <- function(path) {
-  bytes <- decode_bytes(read_bytes(path))
-  text <- rawToChar(bytes)
+# A file's lines that are not blank, with their numbers for messages. Unless
+# the file `has_names`, letters beyond ASCII occur only in comments, and are
+# replaced by "?". The first few bytes, at `most`, tell a file's format.
+read_text <- function(path, has_names = FALSE, most = Inf) {
+  bytes <- decode_bytes(read_bytes(path, most))
+  text <- if (has_names) utf8_text(bytes, path) else ascii_text(bytes)
   if (grepl("\r", text, fixed = TRUE)) {
     text <- gsub("\r\n?", "\n", text, perl = TRUE)
   }
@@ -24,9 +25,30 @@ decode_bytes <- function(bytes) {
   if (identical(bytes[length(bytes)], as.raw(0x1a))) {
     bytes <- bytes[-length(bytes)]
   }
-  odd <- which(bytes > as.raw(0x7f) | bytes == as.raw(0))
-  bytes[odd] <- charToRaw("?")
+  bytes[grepRaw(as.raw(0), bytes, fixed = TRUE, all = TRUE)] <- charToRaw("?")
   bytes
+}
+
+# Text copied from a web page has no-break spaces and typeset minus signs.
+ascii_text <- function(bytes) {
+  text <- rawToChar(bytes)
+  swaps <- c("\\xc2\\xa0" = " ", "\\xe2\\x88\\x92" = "-", "[\\x80-\\xff]" = "?")
+  for (odd in names(swaps)) {
+    text <- gsub(odd, swaps[[odd]], text, perl = TRUE, useBytes = TRUE)
+  }
+  text
+}
+
+utf8_text <- function(bytes, path) {
+  text <- rawToChar(bytes)
+  if (validUTF8(text)) {
+    return(`Encoding<-`(text, "UTF-8"))
+  }
+  warn_faseg(
+    "File ", quote_labels(path), " is not in UTF-8, and is read as Western ",
+    "European. If its names look wrong, save it as UTF-8."
+  )
+  iconv(text, "CP1252", "UTF-8", sub = "?")
 }
 
 keep_lines <- function(text, keep) {
@@ -47,6 +69,28 @@ stop_line <- function(text, i, ...) {
   stop_faseg(
     "File ", quote_labels(text$path), ", line ", text$numbers[i], ": ", ...
   )
+}
+
+refuse_empty <- function(text) {
+  if (length(text$lines) == 0L) {
+    stop_faseg(
+      "File ", quote_labels(text$path), " is empty. Fetch it again, or leave ",
+      "it out."
+    )
+  }
+}
+
+# The groups of `pattern` on every line. `...` is said of a line that lacks it.
+capture_fields <- function(text, pattern, ...) {
+  found <- regexpr(pattern, text$lines, perl = TRUE)
+  if (any(found < 0L)) {
+    stop_line(text, which(found < 0L)[1L], ...)
+  }
+  first <- attr(found, "capture.start")
+  last <- first + attr(found, "capture.length") - 1L
+  lapply(seq_len(ncol(first)), function(k) {
+    substring(text$lines, first[, k], last[, k])
+  })
 }
 
 # Reads every line as the same number of fields, one of `widths`. Fields are

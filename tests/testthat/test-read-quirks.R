@@ -134,3 +134,25 @@ test_that("a folder's name may end in a slash", {
     c("C:\\a", "a", "C:/", "C:\\", "/")
   )
 })
+
+test_that("a PBO .csv file may have been through a spreadsheet", {
+  withr::local_seed(6)
+  p <- draw_positions()
+  lines <- gnss_lines(p)$csv
+  lines[4L] <- sub("N, E, V", "North Std, East Std, Vertical Std", lines[4L])
+  table <- -(1:3)
+  reversed <- vapply(strsplit(lines[table], ","), function(cells) {
+    paste0("\"", c(rev(cells), "checked, fine"), "\"", collapse = ",")
+  }, "")
+  saved <- list(
+    c("sep=;", chartr(",", ";", lines[1:3]), chartr(",.", ";,", lines[table])),
+    c(lines[1:3], reversed), gsub(",", "\t", lines)
+  )
+  for (lines in saved) {
+    expect_positions(read_gnss(write_gnss(lines)), p)
+  }
+  expect_refusal(
+    read_gnss(write_gnss(sub("^(....)-(..)-(..)", "\\3/\\2/\\1", lines))),
+    "line 5: .*spreadsheet"
+  )
+})

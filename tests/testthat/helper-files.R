@@ -90,3 +90,15 @@ expect_positions <- function(table, p) {
   attributes(table)[c("coordinates", "unit")] <- NULL
   testthat::expect_equal(table, positions_table(p))
 }
+
+two_stations <- c(
+  "2.5 39.5 3 S1 \"Port d'Alc\u00fadia\"", "-3 40.25 NA 'S10' High valley"
+)
+
+write_climatol <- function(values, stem = "Temp_2001-2002",
+                           stations = two_stations) {
+  list <- write_gnss(enc2utf8(stations), paste0(stem, ".est"))
+  rows <- split(values, (seq_along(values) - 1L) %/% 7L)
+  lines <- vapply(rows, paste, "", collapse = " ")
+  write_gnss(lines, paste0(stem, ".dat"), dirname(list))
+}
