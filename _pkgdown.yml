@@ -12,6 +12,7 @@ reference:
       - corrected
       - faseg_fit
       - faseg_tidiers
+      - faseg_each_methods
       - ends_with(".faseg")
   - title: GNSS
     contents: [read_gnss, read_gnss_events, velocities]

@@ -1,5 +1,6 @@
-# Returns a named list that holds, for each network, its data `x` and its
-# `arguments` for faseg().
+# Returns a named list that holds, for each network, its data `x`, its
+# `arguments` for faseg(), and its `place` in `x`: the `rows` and the `columns`
+# that it took, and the columns that are its `series`, where those are known.
 split_networks <- function(x, by, arguments) {
   if (is.list(x) && !is.data.frame(x)) {
     return(split_list(x, by, arguments))
@@ -66,8 +67,7 @@ split_table <- function(x, by, arguments) {
   if (is.character(by) && is_column_list(by, table, series)) {
     found <- find_columns(by, table, "by")
     spent <- setdiff(found, needed_columns(table, times, arguments))
-    rest <- take_columns(x, setdiff(seq_along(table), spent))
-    split_rows(rest, table[found], arguments)
+    split_rows(x, table[found], arguments, setdiff(seq_along(table), spent))
   } else if (length(by) == length(series)) {
     split_series(x, by, series, arguments)
   } else if (length(by) == nrow(x)) {
@@ -119,7 +119,10 @@ needed_columns <- function(table, times, arguments) {
   )
 }
 
-split_rows <- function(x, keys, arguments) {
+split_rows <- function(x, keys, arguments, columns = seq_len(NCOL(x))) {
+  if (length(columns) < NCOL(x)) {
+    x <- take_columns(x, columns)
+  }
   networks <- label_series(keys)
   for (row in which(is.na(networks$codes))) {
     if (!is_empty_column(unlist(lapply(take_rows(x, row), as.character)))) {
@@ -133,7 +136,10 @@ split_rows <- function(x, keys, arguments) {
   has_row_times <- length(time) == NROW(x) && !names_columns(time, NROW(x))
   lapply(network_members(networks), function(rows) {
     if (has_row_times) arguments$time <- time[rows]
-    list(x = take_rows(x, rows), arguments = arguments)
+    list(
+      x = take_rows(x, rows), arguments = arguments,
+      place = list(rows = rows, columns = columns)
+    )
   })
 }
 
@@ -164,7 +170,12 @@ split_series <- function(x, by, series, arguments) {
       ]
     }
     columns <- setdiff(seq_len(ncol(x)), series[-members])
-    list(x = take_columns(x, columns), arguments = arguments)
+    list(
+      x = take_columns(x, columns), arguments = arguments,
+      place = list(
+        rows = seq_len(nrow(x)), columns = columns, series = series[members]
+      )
+    )
   })
 }
 
@@ -175,10 +186,16 @@ network_members <- function(networks) {
 }
 
 take_columns <- function(x, columns) {
-  x[, columns, drop = FALSE]
+  part <- x[, columns, drop = FALSE]
+  # What the readers say of a table holds for its parts.
+  for (name in intersect(c("coordinates", "unit"), names(attributes(x)))) {
+    attr(part, name) <- attr(x, name)
+  }
+  part
 }
 
-# Row numbers and unused levels would tie a part's fingerprint to other parts.
+# Row numbers, unused levels and other stations' coordinates would tie a part's
+# fingerprint to other parts.
 take_rows <- function(x, rows) {
   if (is.null(dim(x))) {
     return(x[rows])
@@ -187,6 +204,11 @@ take_rows <- function(x, rows) {
   if (is.data.frame(part)) {
     if (!is.character(.row_names_info(x, 0L))) rownames(part) <- NULL
     part <- droplevels(part)
+    places <- attr(x, "coordinates", exact = TRUE)
+    if (is.data.frame(places) && "station" %in% names(part)) {
+      own <- which(places[["station"]] %in% part[["station"]])
+      attr(part, "coordinates") <- take_rows(places, own)
+    }
   }
   part
 }

@@ -12,6 +12,7 @@ run_tasks <- function(tasks, work, finish) {
     future.globals.maxSize = getOption("future.globals.maxSize", Inf)
   )
   on.exit(options(old))
+  collect_abandoned()
 
   ended <- lost_before <- logical(length(tasks))
   settle <- function(i, result) {
@@ -40,6 +41,7 @@ run_round <- function(queue, launch, settle) {
   # a place would raise that worker's error against an innocent task.
   places <- max(1, future::nbrOfFreeWorkers())
   running <- list()
+  on.exit(abandon(running))
   healthy <- TRUE
   repeat {
     while (length(queue) > 0L && length(running) < places) {
@@ -64,6 +66,34 @@ run_round <- function(queue, launch, settle) {
       places <- places - 1
     }
     settle(as.integer(id), result)
+  }
+}
+
+# A future holds its worker until its value is collected, so those that Ctrl-C
+# leaves behind are kept for the next run. Waiting now would defeat the Ctrl-C.
+abandoned <- new.env(parent = emptyenv())
+
+abandon <- function(futures) {
+  abandoned$futures <- c(abandoned$futures, unname(futures))
+  # Older releases of future cannot stop a worker.
+  if ("cancel" %in% getNamespaceExports("future")) {
+    cancel <- getExportedValue("future", "cancel")
+    for (one in futures) try(suppressWarnings(cancel(one)), silent = TRUE)
+  }
+}
+
+collect_abandoned <- function() {
+  lost <- FALSE
+  while (length(abandoned$futures) > 0L) {
+    result <- tryCatch(
+      suppressWarnings(future::value(abandoned$futures[[1L]])),
+      error = identity
+    )
+    lost <- lost || inherits(result, "error")
+    abandoned$futures <- abandoned$futures[-1L]
+  }
+  if (lost && future::nbrOfFreeWorkers() < future::nbrOfWorkers()) {
+    restart_workers()
   }
 }
 

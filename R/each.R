@@ -8,6 +8,10 @@
 #' A network that fails is listed in `errors`, with a warning, and the others go
 #' on. One whose worker dies gets a second try on a new worker.
 #'
+#' Ctrl-C stops the run, and `folder` lets the next one resume. Releases of
+#' future without `cancel()` cannot stop a worker, so there the next run first
+#' waits for the fits that were under way.
+#'
 #' @param x What [faseg()] takes, or a list of such networks.
 #' @param by Which network each part of `x` belongs to: the names of columns, a
 #'   label for each series of a wide table or a matrix, or a label for each row.
@@ -23,6 +27,9 @@
 #'   * `breaks`: their [breaks()] in one table, with the `network` first.
 #'   * `errors`, `warnings`: tables of `network` and `message`.
 #'   * `resumed`: the networks that were read from `folder`.
+#'   * `data`: if `x` was split with `by`, what is needed to put it together.
+#' @seealso [faseg_each_methods] for `plot()`, `tidy()`, `fitted()` and
+#'   `corrected()`.
 #' @examples
 #' set.seed(1)
 #' y <- faseg_simulate(n_series = 6, mean_breaks = 1)$data
@@ -41,7 +48,10 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
   control <- check_control(control)
   control$progress <- FALSE
   if (is_default && has_workers()) control$threads <- 1L
-  tasks <- lapply(split_networks(x, by, arguments), c, list(control = control))
+  parts <- split_networks(x, by, arguments)
+  tasks <- lapply(parts, function(part) {
+    c(part[c("x", "arguments")], list(control = control))
+  })
   if (length(tasks) == 0L) stop_faseg("`x` holds no networks.")
 
   outcomes <- stats::setNames(vector("list", length(tasks)), names(tasks))
@@ -67,7 +77,11 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
     outcomes[[i]] <<- outcome
     tick(names(tasks)[[i]])
   })
-  report_problems(gather_outcomes(outcomes, resumed))
+  result <- gather_outcomes(outcomes, resumed)
+  if (!is.null(by)) {
+    result$data <- list(x = x, places = lapply(parts, `[[`, "place"))
+  }
+  report_problems(result)
 }
 
 # Stops once on a mistake that would fail every network.

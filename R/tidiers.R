@@ -5,6 +5,8 @@
 #' @param x The result of [faseg()].
 #' @param conf.int,conf.level Whether to add confidence intervals, and their
 #'   level.
+#' @param data The data that were fitted, perhaps with further columns, in the
+#'   same row order.
 #' @param ... Not used.
 #' @return
 #' * `tidy()`: a row per [coefficient][coef.faseg()], with `series`, `term`,
@@ -14,7 +16,9 @@
 #' * `augment()`: a row per series and time, gaps included, with `series`,
 #'   `time`, `value`, `.segment` (its number in the series), `.fitted`,
 #'   `.resid`, `.common` (the factors' part of the residual), `.corrected` and
-#'   `.outlier`.
+#'   `.outlier`. With `data`, the rows and columns of `data` take the place of
+#'   the first three. If a row holds several series it is repeated for each,
+#'   which `.series` and `.value` tell apart.
 #' * `glance()`: one row, with `method`, `n_series`, `n_times`, `n_breaks`,
 #'   `n_outliers`, `K`, `Q`, `variance`, `noise`, `trend`, `season`, `logLik`,
 #'   `df`, `AIC`, `BIC`, `nobs`, `converged` and `iterations`.
@@ -57,9 +61,14 @@ tidy.faseg <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname faseg_tidiers
 #' @method augment faseg
 #' @export
-augment.faseg <- function(x, ...) {
-  check_fit(x, "x")
+augment.faseg <- function(x, data = NULL, ...) {
+  x <- check_fit(x, "x")
   check_no_dots(...)
+  table <- observation_table(x)
+  if (is.null(data)) table else beside_data(table, x$data, data)
+}
+
+observation_table <- function(x) {
   values <- x$data$values
   fitted <- fitted_values(x)
   outlier <- array(FALSE, dim(values))
@@ -76,6 +85,61 @@ augment.faseg <- function(x, ...) {
     .common = c(common_part(x, seq_len(ncol(values)))),
     .corrected = c(corrected_values(x)), .outlier = c(outlier)
   ))
+}
+
+# Puts the rows of an observation_table() beside those of the fitted data.
+beside_data <- function(table, network, data) {
+  numbered <- network$values
+  numbered[] <- as.double(seq_along(numbered))
+  cells <- value_columns(network, restore_shape(network, numbered))
+  if (!is.data.frame(data) && !is.numeric(data)) {
+    stop_argument("data", "the table or the series that were fitted", data)
+  }
+  if (!is.data.frame(data)) {
+    labels <- if (is.matrix(data)) colnames(data) else "value"
+    data <- matrix(as.double(data), NROW(data), dimnames = list(NULL, labels))
+  }
+  data <- as.data.frame(data)
+  check_fitted_rows(data, cells, table$value)
+  added <- table[unlist(cells, use.names = FALSE), ]
+  names(added)[match(c("series", "value"), names(added))] <-
+    c(".series", ".value")
+  added[c("time", if (length(cells) == 1L) c(".series", ".value"))] <- NULL
+  if (length(cells) > 1L) {
+    data <- data[rep(seq_len(nrow(data)), length(cells)), , drop = FALSE]
+    rownames(data) <- NULL
+  }
+  data[names(added)] <- added
+  data
+}
+
+# The columns of values, in something that restore_shape() returned.
+value_columns <- function(network, shaped) {
+  if (!is.data.frame(shaped)) {
+    labels <- colnames(shaped)
+    shaped <- asplit(matrix(as.double(shaped), NROW(shaped)), 2L)
+    names(shaped) <- labels
+  }
+  columns <- network$shape[["value"]]
+  as.list(shaped)[if (is.null(columns)) TRUE else columns]
+}
+
+check_fitted_rows <- function(data, cells, values) {
+  if (nrow(data) != length(cells[[1L]])) {
+    stop_faseg(
+      "`data` has ", count_of(nrow(data), "row"), ", but ", length(cells[[1L]]),
+      " were fitted. Give the data as they were passed to faseg()."
+    )
+  }
+  for (label in intersect(names(cells), names(Filter(is.numeric, data)))) {
+    row <- which(data[[label]] != values[cells[[label]]])[1L]
+    if (!is.na(row)) {
+      stop_faseg(
+        "Row ", row, " of `data` is not what was fitted, in column ",
+        quote_labels(label), ". Give the data in the order that faseg() had."
+      )
+    }
+  }
 }
 
 #' @rdname faseg_tidiers

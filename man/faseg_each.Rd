@@ -29,6 +29,7 @@ A list of class \code{"faseg_each"}:
 \item \code{breaks}: their \code{\link[=breaks]{breaks()}} in one table, with the \code{network} first.
 \item \code{errors}, \code{warnings}: tables of \code{network} and \code{message}.
 \item \code{resumed}: the networks that were read from \code{folder}.
+\item \code{data}: if \code{x} was split with \code{by}, what is needed to put it together.
 }
 }
 \description{
@@ -40,6 +41,10 @@ is reported through progressr, where that is installed.
 \details{
 A network that fails is listed in \code{errors}, with a warning, and the others go
 on. One whose worker dies gets a second try on a new worker.
+
+Ctrl-C stops the run, and \code{folder} lets the next one resume. Releases of
+future without \code{cancel()} cannot stop a worker, so there the next run first
+waits for the fits that were under way.
 }
 \examples{
 set.seed(1)
@@ -48,4 +53,8 @@ y <- faseg_simulate(n_series = 6, mean_breaks = 1)$data
 regions <- faseg_each(y, by = rep(c("north", "south"), each = 3))
 regions
 breaks(regions)
+}
+\seealso{
+\link{faseg_each_methods} for \code{plot()}, \code{tidy()}, \code{fitted()} and
+\code{corrected()}.
 }

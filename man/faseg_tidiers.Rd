@@ -9,7 +9,7 @@
 \usage{
 \method{tidy}{faseg}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-\method{augment}{faseg}(x, ...)
+\method{augment}{faseg}(x, data = NULL, ...)
 
 \method{glance}{faseg}(x, ...)
 }
@@ -20,6 +20,9 @@
 level.}
 
 \item{...}{Not used.}
+
+\item{data}{The data that were fitted, perhaps with further columns, in the
+same row order.}
 }
 \value{
 \itemize{
@@ -30,7 +33,9 @@ level.}
 \item \code{augment()}: a row per series and time, gaps included, with \code{series},
 \code{time}, \code{value}, \code{.segment} (its number in the series), \code{.fitted},
 \code{.resid}, \code{.common} (the factors' part of the residual), \code{.corrected} and
-\code{.outlier}.
+\code{.outlier}. With \code{data}, the rows and columns of \code{data} take the place of
+the first three. If a row holds several series it is repeated for each,
+which \code{.series} and \code{.value} tell apart.
 \item \code{glance()}: one row, with \code{method}, \code{n_series}, \code{n_times}, \code{n_breaks},
 \code{n_outliers}, \code{K}, \code{Q}, \code{variance}, \code{noise}, \code{trend}, \code{season}, \code{logLik},
 \code{df}, \code{AIC}, \code{BIC}, \code{nobs}, \code{converged} and \code{iterations}.

@@ -1,8 +1,9 @@
-# Squares its number, after killing its own process if it is told to.
+# Squares its number, after killing its own process if it is told to. pskill()'s
+# default signal is the one that Windows has too.
 square_or_die <- function(task) {
   if (task$fatal && (task$always || !file.exists(task$marker))) {
     file.create(task$marker)
-    tools::pskill(Sys.getpid(), tools::SIGKILL)
+    tools::pskill(Sys.getpid())
   }
   task$number^2
 }
@@ -36,7 +37,7 @@ test_that("a task that always kills its worker costs no other", {
 
 test_that("a worker that died while idle is replaced", {
   local_workers(future::multisession)
-  tools::pskill(future::value(future::future(Sys.getpid())), tools::SIGKILL)
+  tools::pskill(future::value(future::future(Sys.getpid())))
   expect_equal(run_squares(fatal = NULL, always = FALSE), as.list((1:5)^2))
 })
 
@@ -52,8 +53,29 @@ test_that("a cluster that cannot be restarted goes on with its survivors", {
   cluster <- future::makeClusterPSOCK(2L)
   withr::defer({
     parallel::stopCluster(cluster[2L])
-    close(cluster[[1L]]$con)
+    # Newer releases of future have closed it already.
+    try(close(cluster[[1L]]$con), silent = TRUE)
   })
   future::plan(future::cluster, workers = cluster)
   expect_equal(run_squares(fatal = 1, always = FALSE), as.list((1:5)^2))
+})
+
+test_that("after Ctrl-C the next run has all the workers again", {
+  worker_id <- function(pause) {
+    Sys.sleep(pause)
+    Sys.getpid()
+  }
+  environment(worker_id) <- baseenv()
+  interrupt <- structure(list(), class = c("interrupt", "condition"))
+  local_workers(future::multisession)
+  for (round in 1:2) {
+    tryCatch(
+      run_tasks(list(0, 1, 1), worker_id, function(i, id) stop(interrupt)),
+      interrupt = identity
+    )
+    ids <- NULL
+    run_tasks(list(0.2, 0.2), worker_id, function(i, id) ids <<- c(ids, id))
+    expect_length(unique(ids), 2L)
+    expect_equal(future::nbrOfFreeWorkers(), 2)
+  }
 })

@@ -34,7 +34,6 @@ test_that("a rerun refits only what has changed or is damaged", {
 })
 
 test_that("workers give the same fits, though one is killed mid-run", {
-  skip_on_os("windows")
   x <- lapply(1:6, function(seed) daily_network(seed, 4000, 12, 1)$data)
   want <- faseg_each(x)
   local_workers(future::multisession)
@@ -46,7 +45,7 @@ test_that("workers give the same fits, though one is killed mid-run", {
     faseg_each(x),
     progression = function(signal) {
       steps <<- steps + signal$amount * (signal$type == "update")
-      if (steps == 1) tools::pskill(victim, tools::SIGKILL)
+      if (steps == 1) tools::pskill(victim)
     }
   )
   expect_equal(steps, 6)
