@@ -10,6 +10,7 @@ reference:
     contents:
       - breaks
       - corrected
+      - as_seg
       - faseg_fit
       - faseg_tidiers
       - faseg_each_methods

@@ -5,23 +5,46 @@ time_names <- c(
   time = "", date = "", datetime = "", timestamp = "", dates = "", times = "",
   epoch = "", mjd = "mjd", jd = "jd", decimalyear = "year", decyear = "year",
   decyr = "year", decimaldate = "year", yyyymmdd = "", yearmonth = "",
-  yearmon = "", yyyymm = "", position = "", pos = "", year = "year",
-  years = "year", yr = "year", month = "month", months = "month",
-  week = "week", weeks = "week", day = "day", days = "day", doy = "day",
-  dayofyear = "day"
+  yearmon = "", yyyymm = "", position = "", pos = "", maploc = "",
+  year = "year", years = "year", yr = "year", month = "month",
+  months = "month", week = "week", weeks = "week", day = "day", days = "day",
+  doy = "day", dayofyear = "day"
 )
 
 # These may as well name a series, so their values must look like times too.
-weak_time_names <- c("t", "index", "step", "period", "hour", "quarter")
+is_weak_time_name <- function(keys) {
+  words <- c(
+    "t", "index", "step", "period", "hour", "hours", "quarter", "minute",
+    "minutes", "seconds", "sec", "ms", "elapsed", "frame", "row", "start",
+    "end", "from", "to", "depth", "distance", "km", "location", "coordinate"
+  )
+  keys %in% words | grepl("^(time|date|epoch)|(time|date|stamp)$", keys)
+}
 
 clock_names <- c("hour", "minute", "second", "quarter")
 
-chromosome_names <- c("chromosome", "chrom", "chr")
+chromosome_names <- c(
+  "chromosome", "chrom", "chr", "seqnames", "seqname", "contig",
+  "chromosomename", "chrname"
+)
 
 label_names <- c(
   "series", "station", "site", "stationid", "siteid", "seriesid", "sensor",
   "sample", "sampleid", "variable", "name", "key", "id", "component", "channel"
 )
+
+# A column under one of these names labels series only if it holds words: as
+# numbers, it may be a series itself.
+label_words <- c(
+  "location", "place", "gauge", "logger", "device", "well", "city", "town",
+  "country", "plot", "subject", "patient", "ticker", "symbol", "stn", "code"
+)
+
+is_label_name <- function(keys) {
+  stems <- paste(c(label_names, label_words), collapse = "|")
+  keys %in% label_names |
+    grepl(paste0("^(", stems, ")(id|name|code|no|nr|number)$"), keys)
+}
 
 value_names <- c("value", "values", "signal", "val", "measurement")
 
@@ -48,7 +71,19 @@ is_nameless <- function(labels) {
 
 # `time` gives either column names or the times themselves.
 names_columns <- function(time, rows) {
-  is.character(time) && (length(time) != rows || !looks_like_dates(time))
+  if (!is.character(time)) {
+    return(FALSE)
+  }
+  # No time is spread over more than five columns.
+  if (length(time) > 5L) {
+    return(!looks_like_dates(time) && !is_number_column(time))
+  }
+  length(time) != rows || !looks_like_dates(time)
+}
+
+# The names that R makes up for a file or a matrix without a header.
+is_numbered_name <- function(keys) {
+  grepl("^[vx]?[0-9]*$", keys)
 }
 
 find_columns <- function(wanted, columns, arg) {

@@ -2,6 +2,7 @@
 #'
 #' [faseg()] takes series in the usual shapes, finds their times and lays them
 #' on a regular grid. What is ambiguous is an error that names the cure.
+#' Printing a fit says which layout was chosen, and from which columns.
 #'
 #' @section Shapes:
 #' * A numeric vector, or a matrix with a column per series. Columns without
@@ -15,6 +16,8 @@
 #'   columns are ignored. Several columns in `series` or `value` are joined, as
 #'   in `"PORD.east"`. The series come in the order of a factor's levels, and
 #'   otherwise sorted, with `s2` before `s10`.
+#' * A table with a row a year and a column a month. See "Climate tables".
+#' * A table with a chromosome and a position. See "Genomes".
 #' * The result of [read_gnss()], or any table with its columns `station` and
 #'   `component`. A station's components then share their break dates.
 #'
@@ -32,16 +35,61 @@
 #' 2. `year` with `month` (and `day`, `hour`, `minute`), `doy` or `quarter`.
 #' 3. A column called `time`, `date`, `datetime`, `timestamp`, `epoch`, `mjd`,
 #'    `jd`, `decimal_year`, `position`, `year`, `month`, `week` or `day`.
-#' 4. A column called `t`, `index` or `step` whose values look like times, or,
-#'    with a message, a first column that rises in equal steps.
+#' 4. With a message, a column of years followed by one of months, and perhaps
+#'    one of days, in a file whose headers are absent or not English.
+#' 5. A column with a name such as `t`, `index`, `elapsed`, `depth` or
+#'    `start_time` whose values look like times.
+#' 6. With a message, a column under any name that runs in equal steps, or holds
+#'    dates or decimal years in order. Also a first column that alone rises in
+#'    every row, by uneven steps.
 #'
-#' The other columns named in 2 and 3 are not taken as series, except a `day` or
-#' `position` that plainly holds measurements.
+#' The other columns that fit these rules are not taken as series, except a
+#' `day` or `position` that plainly holds measurements.
 #'
-#' A table is long when its times repeat and a column of labels, such as
-#' `series`, `station` or `id`, tells the rows apart. The values are then in
+#' A table is long when a column of labels tells apart the rows of one time. A
+#' column with a name such as `series`, `station`, `site`, `sensor` or `id`
+#' makes it long even if the series never share a time. The values are then in
 #' `value` or `signal`, or in the only numeric column that varies within a
 #' series. Beside a `value` column, `sigma` is not a series.
+#'
+#' @section Climate tables:
+#' A table with a column of years (or years as row names) and a column for each
+#' month is one monthly series, or one for each label if it has a column such as
+#' `station`. The times are the first day of each month. Other columns, such as
+#' a yearly mean, are not used, and [corrected()] returns them unchanged. To fit
+#' the months as twelve yearly series, name them in `value`.
+#'
+#' Months are known by their names or initials. Numbered columns count, with a
+#' message, if their values follow a yearly cycle. Where the columns begin with
+#' another month than January, a row is the twelve months that end in its year.
+#'
+#' In a table with a year, a month and a day, day 0 in every row means monthly
+#' values.
+#'
+#' @section Genomes:
+#' A genome is a table with a chromosome (`chrom`, `chromosome`, `chr` or
+#' `seqnames`) and a `position` or `maploc`, or a `start` and an `end`. That
+#' covers DNAcopy's `CNA` objects, CNVkit's `.cnr` tables and BED-like tables,
+#' with or without headers. For one chromosome, unevenly spaced positions are
+#' enough. [as_seg()] lists the segments.
+#'
+#' * The samples are the columns whose names end in `log2`, `logR`, `LRR` or
+#'   `log ratio`. If there are none, they are the columns of numbers, less
+#'   annotation such as `gene`, `depth`, `weight` and `gc`. A long table names
+#'   them in a column such as `sample`.
+#' * Probes are sorted by chromosome and position, and taken as equal steps.
+#'   Probes at one position stay apart, in the order of their rows. The time of
+#'   a probe is its position or its start.
+#' * Chromosomes sort by number (Arabic or Roman), then X, Y and the
+#'   mitochondrion, then the rest. `"chr1"` and `"1"` are the same.
+#' * With a warning, a log ratio of `-Inf` becomes a gap, and a probe without a
+#'   chromosome or a position is left out.
+#'
+#' @section Stated errors:
+#' `sigma` in [faseg()] names the column that holds each value's standard error,
+#' or a column for each column of values. It can also be the errors themselves,
+#' as a vector or a matrix laid out like the values. In a table with `station`
+#' and `component`, a column called `sigma` is used unless `sigma = FALSE`.
 #'
 #' @section Times and the grid:
 #' Times are numbers, `Date`, `POSIXct`, `yearmon`, `yearqtr`, or text with the
@@ -56,28 +104,43 @@
 #' | `POSIXct` a day apart, give or take some hours | days |
 #' | other `POSIXct` | their common step |
 #' | decimal years, even rounded | days, weeks, months or quarters |
+#' | irregular decimal years, or `POSIXct` days apart | days |
 #' | numbers such as 20200304 or 202003 | as dates |
 #' | numbers in `mjd`, `jd`, `year`, `month`, `week` or `day` | that unit |
 #' | other numbers | their common step, with no calendar |
-#' | irregular, such as genomic positions | their order, with no calendar |
+#' | other irregular times | their order, with no calendar |
 #'
-#' On a calendar, trends are per year and seasons can be fitted. Positions that
-#' start again on each chromosome are refused: use [faseg_each()].
+#' On a calendar, trends are per year and seasons can be fitted. Times given in
+#' `time` are read and checked like a column of that name.
+#'
+#' Series that keep one step on clocks of their own, such as loggers some
+#' seconds apart, are put on one grid, with a message. Results give the earliest
+#' time of each step.
 #'
 #' @section Limits:
 #' * The grid has at most 200,000 steps, or 50 for each observed time if that is
-#'   more. A long table spreads into at most 500 million cells.
+#'   more.
+#' * A long table spreads into at most 500 million cells (series by times), or
+#'   50 million if it fills under 1% of them. A cell takes 8 bytes, and a fit
+#'   needs several copies.
+#' * The number of series has no other limit. Beyond 5,000, a fit leaves out
+#'   `Sigma` and `Psi`.
 #' * A gap is taken for a mistyped year, and refused, when it is longer than the
 #'   rest of the data, than 50 usual steps and than 75 years. That falls to 30
 #'   years when only a few times (two, or 2%) lie beyond it. A single time more
-#'   than 5 years from the others may get a warning.
-#' * These are errors too: `Inf`, a value without a time, one time with two
-#'   different values, dates such as `03/04/2020`, numbers with a decimal comma,
-#'   and a file read with the wrong separator.
-#' * These get a warning: values that look like missing-value codes (-999,
-#'   -9999, -99.9 and the like), and more series than rows when no times are
-#'   given, since the matrix may be transposed.
+#'   than 5 years from the others may get a warning, as may a plain number that
+#'   lies beyond the others by three times their range.
+#' * These are errors too: `Inf`, a value without a time and one time with two
+#'   different values (except in a genome), dates such as `03/04/2020`, numbers
+#'   with a decimal comma, and a file read with the wrong separator.
+#' * A missing-value code gets a warning, and is used as data. It is known as
+#'   one exact value that recurs far from all the others, whatever it is. The
+#'   customary ones (-999, -9999, -99.9 and the like) are named even if they
+#'   come once.
+#' * These get a warning too: labels that differ only in case, spaces or
+#'   punctuation, and more series than rows when no times are given, since the
+#'   matrix may be transposed.
 #'
 #' @name faseg_input
-#' @seealso [faseg()], [read_gnss()]
+#' @seealso [faseg()], [read_gnss()], [read_climate()], [as_seg()]
 NULL

@@ -1,99 +1,7 @@
-is_label_column <- function(column) {
-  (is_text(column) || (is.numeric(column) && is_whole(column))) &&
-    !is_empty_column(column)
-}
-
-# The columns that tell the series of a long table apart; none if it is wide.
-guess_label_columns <- function(columns, value, timeline) {
-  keys <- column_keys(names(columns))
-  gnss <- match(c("station", "component"), keys)
-  if (!anyNA(gnss)) {
-    return(gnss)
-  }
-  named <- match(label_names, keys, nomatch = 0L)
-  named <- Filter(function(j) is_label_column(columns[[j]]), named[named > 0L])
-  if (times_repeat(timeline)) {
-    text <- vapply(columns, function(column) {
-      is_text(column) && !is_number_column(column)
-    }, NA)
-    return(separating_columns(columns, union(named, which(text)), timeline))
-  }
-  has_value <- length(value) > 0L || any(keys %in% value_names)
-  if (!timeline$given && length(columns) == 2L) {
-    named <- union(named, which(!vapply(columns, is_number_column, NA)))
-    has_value <- TRUE
-  }
-  if (has_value) Filter(function(j) recurs(columns[[j]]), named)
-}
-
-# A label that differs in most rows identifies rows, not series.
-recurs <- function(column) {
-  length(unique(column)) <= length(column) / 2
-}
-
-# Adds the column that best separates the rows of one time, until few rows
-# share both their labels and their time. What is left is a true repeat.
-separating_columns <- function(columns, candidates, timeline) {
-  if (length(candidates) < 2L) {
-    return(candidates)
-  }
-  candidates <- Filter(function(j) recurs(columns[[j]]), candidates)
-  chosen <- integer()
-  cells <- timeline$rows
-  count <- length(timeline$time)
-  while (length(candidates) > 0L && sum(!is.na(cells)) > 1.1 * count) {
-    splits <- lapply(columns[candidates], function(column) {
-      cross_codes(cells, match(column, unique(column)))
-    })
-    counts <- vapply(splits, max, numeric(1L), na.rm = TRUE)
-    best <- which(counts >= 0.95 * max(counts))[1L]
-    if (counts[best] <= 1.1 * count) {
-      break
-    }
-    cells <- splits[[best]]
-    count <- counts[best]
-    chosen <- c(chosen, candidates[best])
-    candidates <- candidates[-best]
-  }
-  sort(chosen)
-}
-
 # Numbers the pairs of two codes that occur, in the order of `outer`.
 cross_codes <- function(outer, inner) {
   pairs <- (outer - 1) * max(inner, 1L, na.rm = TRUE) + inner
   match(pairs, sort(unique(pairs)))
-}
-
-guess_value_column <- function(columns, labels) {
-  keys <- column_keys(names(columns))
-  named <- match(value_names, keys, nomatch = 0L)
-  if (any(named > 0L)) {
-    return(named[named > 0L][1L])
-  }
-  found <- which(
-    vapply(columns, is_number_column, NA) &
-      !vapply(columns, is_empty_column, NA) &
-      !keys %in% c(uncertainty_names, label_names)
-  )
-  if (length(found) > 1L) {
-    # A latitude or an altitude describes its series and never changes.
-    codes <- label_series(labels)$codes
-    first <- match(codes, codes)
-    varies <- function(column) any(column != column[first], na.rm = TRUE)
-    found <- found[vapply(columns[found], varies, NA) |
-      vapply(columns[found], anyNA, NA)]
-  }
-  if (length(found) != 1L) {
-    stop_faseg(
-      "`x` is a long table, with its series in ", quote_labels(names(labels)),
-      ". Name the column or columns that hold the values in `value`",
-      if (length(found) > 1L) {
-        paste0(": it could be ", quote_labels(names(columns)[found]))
-      },
-      "."
-    )
-  }
-  found
 }
 
 # The same in every locale, with "s2" before "s10".
@@ -143,4 +51,29 @@ label_series <- function(columns) {
     )
   }
   series
+}
+
+# A slip of the keyboard splits a series in two.
+warn_of_similar_labels <- function(column, name) {
+  if (!is_text(column)) {
+    return(invisible())
+  }
+  labels <- label_codes(column)$labels
+  # A mark between digits counts: plot "1-11" is not plot "11-1".
+  marks <- "([\\s!-/:-@\\[-`{-~]|\\xc2\\xa0)+"
+  plain <- gsub(
+    paste0("(?<=[0-9])", marks, "(?=[0-9])"), "\001", tolower(labels),
+    perl = TRUE, useBytes = TRUE
+  )
+  plain <- gsub(marks, "", plain, perl = TRUE, useBytes = TRUE)
+  plain[!is.na(text_to_numbers(labels))] <- NA
+  twins <- which(plain %in% plain[duplicated(plain, incomparables = c(NA, ""))])
+  if (length(twins) > 0L) {
+    twins <- twins[order(match(plain[twins], plain))]
+    warn_faseg(
+      "The labels ", quote_labels(labels[twins], 10L), " in column ",
+      quote_labels(name), " differ only in case, spaces or punctuation, and ",
+      "are taken as different series. If they are the same, spell them alike."
+    )
+  }
 }

@@ -15,22 +15,13 @@ table_shape <- function(x, columns, value) {
 # and the columns of the input.
 restore_shape <- function(network, values) {
   shape <- network$shape
-  dimnames(values) <- NULL
-  if (!is.null(shape$rows)) {
-    values <- values[shape$rows, , drop = FALSE]
-  }
+  values <- input_rows(shape, values)
   if (shape$layout == "array") {
     attributes(values) <- shape$attributes
     return(values)
   }
   table <- shape$columns
-  table[shape$value] <- lapply(seq_along(shape$value), function(k) {
-    if (shape$layout == "wide") {
-      values[, k]
-    } else {
-      values[shift_cells(shape$cells, k, nrow(values))]
-    }
-  })
+  table[shape$value] <- lapply(seq_along(shape$value), function(k) values[, k])
   if (!is.null(shape$matrix_attributes)) {
     table <- unlist(table, use.names = FALSE)
     attributes(table) <- shape$matrix_attributes
@@ -43,4 +34,25 @@ restore_shape <- function(network, values) {
     table <- data.table::copy(table)
   }
   table
+}
+
+# `values` with a row per row of the input and a column per column of values.
+input_rows <- function(shape, values) {
+  dimnames(values) <- NULL
+  if (shape$layout == "months") {
+    values <- months_to_columns(values)
+  }
+  if (!is.null(shape$cells)) {
+    cells <- lapply(seq_along(shape$value), function(k) {
+      shift_cells(shape$cells, k, nrow(values))
+    })
+    return(matrix(values[unlist(cells)], ncol = length(cells)))
+  }
+  if (!is.null(shape$rows)) {
+    values <- values[shape$rows, , drop = FALSE]
+  }
+  if (!is.null(shape$blank)) {
+    values[shape$blank] <- NA
+  }
+  values
 }

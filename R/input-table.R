@@ -1,4 +1,16 @@
-table_network <- function(x, time, series, value) {
+table_network <- function(x, time, series, value, sigma) {
+  table <- open_table(x, time, series, value, sigma)
+  layout <- recognise_layout(table)
+  network <- read_layout(table$columns, layout)
+  network$shape <- c(network$shape, table_shape(x, table$columns, layout$value))
+  network["sigma"] <- list(column_errors(network, table, sigma))
+  network
+}
+
+# The table's `columns`, and the numbers of those that the arguments name
+# (`series`, `value`, `errors`), of those that are `free` to get a role, and of
+# the free ones that are `filled`.
+open_table <- function(x, time, series, value, sigma) {
   if (nrow(x) == 0L || ncol(x) == 0L) {
     stop_faseg("`x` holds no observations: it has no rows or no columns.")
   }
@@ -6,77 +18,51 @@ table_network <- function(x, time, series, value) {
   attributes(columns) <- list(names = names(x))
   row_names <- .row_names_info(x, 0L)
   refuse_unsplit(columns, row_names)
-  series <- find_columns(series, columns, "series")
-  value <- find_columns(value, columns, "value")
+  table <- list(
+    columns = columns, keys = column_keys(names(columns)), rows = nrow(x),
+    row_names = row_names, time = time,
+    series = find_columns(series, columns, "series"),
+    value = find_columns(value, columns, "value"),
+    errors = find_columns(if (is.character(sigma)) sigma, columns, "sigma")
+  )
+  named <- c(table$series, table$value, table$errors)
+  refuse_double_role(names(columns), c(named_time_columns(table), named))
   empty <- vapply(columns, is_empty_column, NA)
   ignored <- empty & is_nameless(names(columns))
   ignored[1L] <- ignored[1L] || has_row_numbers(columns)
-  free <- setdiff(which(!ignored), c(series, value))
-
-  timeline <- table_timeline(columns, free[!empty[free]], time, row_names)
-  refuse_double_role(names(columns), c(timeline$columns, series, value))
-  free <- setdiff(free, timeline$columns)
-  refuse_mixed_chromosomes(columns[free], timeline)
-  spent <- c(other_time_keys(timeline), chromosome_names)
-  free <- free[!time_keys(columns[free]) %in% spent]
-
-  roles <- table_roles(columns, free, series, value, timeline)
-  network <- if (length(roles$series) > 0L) {
-    long_network(columns, roles$series, roles$value, timeline)
-  } else {
-    wide_network(columns, roles$value, timeline)
-  }
-  network$shape <- c(network$shape, table_shape(x, columns, roles$value))
-  network
+  table$free <- setdiff(which(!ignored), named)
+  table$filled <- table$free[!empty[table$free]]
+  table
 }
 
-# Beside the time, a column such as `year` or `mjd` repeats it.
-other_time_keys <- function(timeline) {
-  if (timeline$given) c(names(time_names), clock_names)
+named_time_columns <- function(table) {
+  if (names_columns(table$time, table$rows)) {
+    find_columns(table$time, table$columns, "time")
+  }
 }
 
 refuse_double_role <- function(labels, used) {
   if (anyDuplicated(used)) {
     stop_faseg(
       "Column ", quote_labels(labels[used[duplicated(used)]]), " is named in ",
-      "more than one of `time`, `series` and `value`. Give it one role."
+      "more than one of `time`, `series`, `value` and `sigma`. Give it one ",
+      "role."
     )
   }
 }
 
-# Sorting by a position that restarts on each chromosome would shuffle them.
-refuse_mixed_chromosomes <- function(columns, timeline) {
-  found <- which(column_keys(names(columns)) %in% chromosome_names)
-  if (length(found) == 0L || is.null(timeline$rows)) {
-    return(invisible())
-  }
-  chromosome <- columns[[found[1L]]][order(timeline$rows, na.last = NA)]
-  if (anyDuplicated(rle(as.character(chromosome))$values)) {
-    stop_faseg(
-      "The positions in ", timeline$source, " start again on each chromosome. ",
-      "Fit the chromosomes apart with faseg_each(x, by = ",
-      quote_labels(names(columns)[found[1L]]), "), or give positions along ",
-      "the whole genome."
-    )
-  }
+without_columns <- function(table, spent) {
+  table$free <- setdiff(table$free, spent)
+  table$filled <- setdiff(table$filled, spent)
+  table
 }
 
-# The columns that label the series (none in a wide table), and those that
-# hold the values.
-table_roles <- function(columns, free, series, value, timeline) {
-  if (length(value) == 0L && picks_wide_columns(columns[series], timeline)) {
-    return(list(value = series))
-  }
-  if (length(series) == 0L) {
-    series <- free[guess_label_columns(columns[free], value, timeline)]
-  }
-  free <- setdiff(free, series)
-  if (length(value) == 0L && length(series) > 0L) {
-    value <- free[guess_value_column(columns[free], columns[series])]
-  } else if (length(value) == 0L) {
-    value <- free[wide_value_columns(columns[free])]
-  }
-  list(series = series, value = value)
+# Beside the time, a column such as `year` or `mjd` repeats it.
+without_times <- function(table, timeline) {
+  spent <- chromosome_names
+  if (timeline$given) spent <- c(spent, names(time_names), clock_names)
+  copies <- table$free[time_keys(table$columns[table$free]) %in% spent]
+  without_columns(table, c(timeline$columns, copies))
 }
 
 times_repeat <- function(timeline) {
@@ -85,61 +71,9 @@ times_repeat <- function(timeline) {
 }
 
 # In a wide table, `series` can list the columns to use.
-picks_wide_columns <- function(columns, timeline) {
-  length(columns) > 0L && !times_repeat(timeline) &&
-    all(vapply(columns, is_number_column, NA)) &&
-    !any(column_keys(names(columns)) %in% label_names)
-}
-
-wide_value_columns <- function(columns) {
-  keys <- column_keys(names(columns))
-  usable <- vapply(columns, is_number_column, NA)
-  if (any(keys %in% value_names)) {
-    usable <- usable & !keys %in% uncertainty_names
-  }
-  labelled <- which(usable & keys %in% label_names)
-  usable[labelled] <- !vapply(columns[labelled], is_label_column, NA)
-  if (!any(usable)) {
-    stop_faseg(
-      "`x` has no column of numbers to use as a series. Check how the file ",
-      "was read: its separator, its header and its decimal mark."
-    )
-  }
-  if (!all(usable)) {
-    inform_faseg(
-      "Not used as series: ", ngettext(sum(!usable), "column ", "columns "),
-      quote_labels(names(columns)[!usable]), "."
-    )
-  }
-  which(usable)
-}
-
-wide_network <- function(columns, value, timeline) {
-  labels <- series_labels(names(columns)[value], length(value))
-  rows <- length(columns[[1L]])
-  values <- unlist(
-    Map(as_numbers, columns[value], labels),
-    use.names = FALSE
-  )
-  dim(values) <- c(rows, length(value))
-  dimnames(values) <- list(NULL, labels)
-  warn_if_transposed(labels, dim(values), timeline$given)
-  if (!timeline$given) {
-    timeline <- without_trailing_empty_rows(values, timeline)
-  }
-  values <- screen_values(order_rows(values, timeline), timeline)
-  new_network(values, timeline, list(layout = "wide", rows = timeline$rows))
-}
-
-# Spreadsheets leave such rows. Those further up are gaps, and keep their place.
-without_trailing_empty_rows <- function(values, timeline) {
-  rows <- nrow(values)
-  if (!all(is.na(values[rows, ]))) {
-    return(timeline)
-  }
-  last <- max(1L, which(rowSums(!is.na(values)) > 0L))
-  timeline <- counting_timeline(last)
-  timeline$first_rows <- seq_len(last)
-  timeline$rows <- seq_len(last)[seq_len(rows)]
-  timeline
+lists_wide_columns <- function(table) {
+  series <- table$series
+  length(series) > 0L && length(table$value) == 0L &&
+    all(vapply(table$columns[series], is_number_column, NA)) &&
+    !any(is_label_name(table$keys[series]))
 }

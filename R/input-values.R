@@ -3,11 +3,6 @@ missing_words <- c(
   ".", "?"
 )
 
-missing_codes <- c(
-  -99999, -9999.99, -9999.9, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99,
-  999, 999.9, 9999, 9999.9, 99999
-)
-
 # Text that is invalid in its encoding is escaped, so that patterns work on it.
 trim_text <- function(text) {
   text <- as.character(text)
@@ -122,8 +117,8 @@ refuse_decimal_commas <- function(text, source) {
   }
 }
 
-# Refuses infinities, warns of missing-value codes and turns NaN into NA.
-screen_values <- function(values, timeline) {
+# Refuses infinities, warns of fill values and turns NaN into NA.
+screen_values <- function(values, timeline, field) {
   lowest <- suppressWarnings(min(values, na.rm = TRUE))
   highest <- suppressWarnings(max(values, na.rm = TRUE))
   if (lowest > highest) {
@@ -137,45 +132,10 @@ screen_values <- function(values, timeline) {
       ". Values must be finite: replace it with NA to leave a gap."
     )
   }
-  codes <- missing_codes[missing_codes >= lowest & missing_codes <= highest]
-  if (length(codes) > 0L) {
-    warn_of_codes(values, codes)
-  }
+  # Copy-number tools give every bin without reads one very low log ratio.
+  warn_of_fill_values(values, lowest, highest, identical(field, "genome"))
   if (anyNA(values) && any(is.nan(values))) {
     values[is.nan(values)] <- NA
   }
   values
-}
-
-warn_of_codes <- function(values, codes) {
-  found <- lapply(seq_len(ncol(values)), function(m) {
-    suspect_codes(values[, m], codes)
-  })
-  if (any(lengths(found) > 0L)) {
-    warn_faseg(
-      "Series ", quote_labels(colnames(values)[lengths(found) > 0L]), ": ",
-      toString(sort(unique(unlist(found)))), " looks like a missing-value ",
-      "code, but is used as data. If it is a code, replace it with NA, or ",
-      "list it in `na.strings` when reading the file."
-    )
-  }
-}
-
-# A series can pass through -999 honestly. A code stands apart from the other
-# values, or recurs far more often than they do.
-suspect_codes <- function(series, codes) {
-  coded <- series %in% codes
-  if (!any(coded)) {
-    return(NULL)
-  }
-  found <- unique(series[coded])
-  others <- series[!coded & !is.na(series)]
-  if (length(others) == 0L) {
-    return(found)
-  }
-  bulk <- stats::quantile(others, c(0.01, 0.99), names = FALSE)
-  apart <- pmax(bulk[1L] - found, found - bulk[2L]) > diff(bulk) / 2
-  recurs <- tabulate(match(series[coded], found)) >
-    2 * max(tabulate(match(others, others)))
-  found[apart | recurs]
 }

@@ -1,25 +1,40 @@
 # Checks the data and lays it on a time grid. The result is stored in every
 # fit, so it holds plain data only.
-as_network <- function(x, time = NULL, series = NULL, value = NULL) {
-  if (is.data.frame(x)) {
-    return(table_network(x, time, series, value))
+as_network <- function(x, time = NULL, series = NULL, value = NULL,
+                       sigma = NULL) {
+  check_sigma(sigma)
+  if (!is.data.frame(x)) check_array(x)
+  network <- if (is.data.frame(x)) {
+    table_network(x, time, series, value, sigma)
+  } else if (holds_table(x, time, series, value, sigma)) {
+    matrix_table_network(x, time, series, value, sigma)
+  } else {
+    read_array(x, time)
   }
-  check_array(x)
-  if (holds_table(x, time, series, value)) {
-    return(matrix_table_network(x, time, series, value))
+  if (holds_errors(sigma)) {
+    network["sigma"] <- list(given_errors(network, sigma, NROW(x)))
   }
-  array_network(x, time)
+  network
 }
 
-new_network <- function(values, timeline, shape, groups = NULL) {
+# `shape` is for restore_shape(), and `layout` for describe_layout(). `field`
+# is "gnss" or "genome" where the columns say so. Fits saved by release 1.0.0
+# lack `layout` and what follows it.
+new_network <- function(values, timeline, shape, groups = NULL, field = NULL) {
+  timeline <- lay_on_grid(timeline)
   list(
-    values = values,
+    values = screen_values(values, timeline, field),
     time = timeline$time,
     position = timeline$position,
     axis = timeline$axis,
     time_coding = timeline$coding,
     groups = groups,
-    shape = shape
+    shape = shape,
+    layout = NULL,
+    field = field,
+    sigma = NULL,
+    genome = timeline$genome,
+    boundaries = timeline$boundaries
   )
 }
 
@@ -60,54 +75,31 @@ refuse_text_array <- function(x) {
 }
 
 # A plain matrix whose columns have roles is read as the table that it is.
-holds_table <- function(x, time, series, value) {
-  named <- names_columns(time, NROW(x)) || !is.null(series) || !is.null(value)
+holds_table <- function(x, time, series, value, sigma = NULL) {
+  named <- names_columns(time, NROW(x)) || !is.null(c(series, value)) ||
+    is.character(sigma)
   plain <- is.matrix(x) && !inherits(x, c("ts", "zoo")) && !is.null(colnames(x))
   if (named && !plain) {
     stop_faseg(
-      "`time`, `series` and `value` name columns of a table, and `x` is not ",
-      "one. Leave them out, or pass a data frame."
+      "Text in `time`, `series`, `value` or `sigma` names columns of a table, ",
+      "and `x` is not one. Leave it out, or pass a data frame."
     )
   }
-  named || (plain && any(column_keys(colnames(x)) %in% names(time_names)))
+  named || (plain && has_column_roles(x))
 }
 
-matrix_table_network <- function(x, time, series, value) {
-  network <- table_network(as.data.frame(x), time, series, value)
+has_column_roles <- function(x) {
+  keys <- column_keys(colnames(x))
+  weak <- which(is_weak_time_name(keys))
+  any(keys %in% c(names(time_names), chromosome_names)) ||
+    length(named_month_columns(keys)) > 0L ||
+    any(vapply(weak, function(j) counts_time(x[, j]), NA))
+}
+
+matrix_table_network <- function(x, time, series, value, sigma) {
+  network <- table_network(as.data.frame(x), time, series, value, sigma)
   network$shape$matrix_attributes <- attributes(x)
   network
-}
-
-array_network <- function(x, time) {
-  timeline <- array_timeline(x, time)
-  labels <- series_labels(if (is.matrix(x)) colnames(x), NCOL(x))
-  values <- as.double(unclass(x))
-  attributes(values) <- list(
-    dim = c(NROW(x), NCOL(x)), dimnames = list(NULL, labels)
-  )
-  if (is.matrix(x)) {
-    warn_if_transposed(colnames(x), dim(x), timeline$given)
-  }
-  values <- order_rows(values, timeline)
-  shape <- list(
-    layout = "array", attributes = attributes(x), rows = timeline$rows
-  )
-  new_network(screen_values(values, timeline), timeline, shape)
-}
-
-array_timeline <- function(x, time) {
-  if (!is.null(time)) {
-    return(argument_timeline(time, NROW(x)))
-  }
-  if (stats::is.ts(x)) {
-    return(ts_timeline(x))
-  }
-  if (inherits(x, "zoo")) {
-    package <- if (inherits(x, "xts")) "xts" else "zoo"
-    check_installed(package, "to read the times of `x`")
-    return(as_timeline(zoo::index(x), "the index of `x`"))
-  }
-  row_name_timeline(if (is.matrix(x)) rownames(x) else names(x), NROW(x))
 }
 
 series_labels <- function(labels, count) {
@@ -127,48 +119,4 @@ warn_if_transposed <- function(labels, size, has_times) {
       "Giving the times in `time` silences this warning."
     )
   }
-}
-
-# Puts rows in time order, without the empty rows and the exact copies.
-order_rows <- function(values, timeline) {
-  rows <- timeline$rows
-  if (is.null(rows)) {
-    return(values)
-  }
-  untimed <- which(is.na(rows))
-  filled <- rowSums(!is.na(values[untimed, , drop = FALSE])) > 0L
-  refuse_untimed(untimed[filled], timeline)
-  copies <- which(duplicated(rows, incomparables = NA))
-  originals <- timeline$first_rows[rows[copies]]
-  clashes <- which(rowSums(differs(
-    values[copies, , drop = FALSE], values[originals, , drop = FALSE]
-  )) > 0L)
-  if (length(clashes) > 0L) {
-    refuse_repeat(
-      originals[clashes[1L]], copies[clashes[1L]], timeline, "",
-      "If the table is long, name its columns in `series` and `value`."
-    )
-  }
-  values[timeline$first_rows, , drop = FALSE]
-}
-
-differs <- function(a, b) {
-  is.na(a) != is.na(b) | (!is.na(a) & !is.na(b) & a != b)
-}
-
-refuse_untimed <- function(rows, timeline) {
-  if (length(rows) > 0L) {
-    stop_faseg(
-      "Row ", rows[1L], " has a value but no time in ", timeline$source,
-      ". Fill in the time, or remove the row."
-    )
-  }
-}
-
-refuse_repeat <- function(first, second, timeline, where, advice) {
-  stop_faseg(
-    "The time ", format_time(timeline$time[timeline$rows[second]]),
-    " is repeated", where, ", with different values in rows ", first, " and ",
-    second, ". Keep one row for each time, or average them. ", advice
-  )
 }

@@ -40,9 +40,23 @@ compact_coding <- function(numbers) {
   if (!anyNA(compact_days(dates))) names(scale)
 }
 
+# All but a few, which may be mistyped.
+are_years <- function(numbers) {
+  isTRUE(mean(numbers > 1600 & numbers < 2300, na.rm = TRUE) >= 0.75)
+}
+
+are_whole_years <- function(column) {
+  is.numeric(column) && are_years(column) && is_whole(column)
+}
+
+# Steps such as 0.1 or 0.5 are those of an instrument, not of a calendar.
 are_decimal_years <- function(numbers) {
-  middle <- numbers[ceiling(length(numbers) / 2)]
-  middle > 1600 && middle < 2300 && !is.null(year_frequency(diff(numbers)))
+  if (!are_years(numbers)) {
+    return(FALSE)
+  }
+  gaps <- diff(numbers)
+  !is.null(year_frequency(gaps)) ||
+    (!is_whole(round(10 * gaps, 6L)) && stats::median(gaps) > 0.5 / 365.25)
 }
 
 # Days since 1970, or NULL where the numbers are tied to no calendar.

@@ -6,6 +6,12 @@ as_axis_time <- function(network, times, arg) {
     return(numeric())
   }
   axis_time <- network$time
+  if (is.unsorted(as.double(axis_time))) {
+    stop_faseg(
+      source, " cannot be placed on a genome whose positions start again on ",
+      "each chromosome. Fit one chromosome at a time, or leave it out."
+    )
+  }
   zone <- if (inherits(axis_time, "POSIXct")) time_zone(axis_time) else "UTC"
   times <- if (is_text(times)) {
     parse_times(times, source, zone)

@@ -7,6 +7,9 @@ time_grid <- function(time, key, describe) {
   days <- coded_days(time, numbers, coding)
   if (is.null(days)) {
     inform_of_serial_dates(numbers, key)
+    if (coding == "none" && are_years(numbers)) {
+      check_stray_times(numbers, describe)
+    }
     grid <- number_grid(numbers, coding)
   } else {
     check_stray_times(days / 365.25, describe)
@@ -20,6 +23,7 @@ time_grid <- function(time, key, describe) {
     return(irregular_grid(length(numbers), coding, !is.null(days)))
   }
   check_grid_size(grid$position, describe)
+  if (is.null(days)) warn_of_stray_number(grid$position, describe)
   list(position = as.integer(grid$position), axis = grid$axis, coding = coding)
 }
 

@@ -27,21 +27,45 @@ check_stray_times <- function(years, describe) {
   }
 }
 
-check_grid_size <- function(position, describe) {
+# Without a calendar nothing says how long a gap can be, so this only warns.
+warn_of_stray_number <- function(position, describe) {
   count <- length(position)
-  limit <- min(max(2e5, 50 * count), .Machine$integer.max)
-  if (position[count] > limit) {
-    gaps <- diff(position)
-    widest <- which.max(gaps)
-    stop_faseg(
-      "The ", format_count(count), " times need a grid of ",
-      format_count(position[count]), " steps, above the limit of ",
-      format_count(limit), ". ",
+  gaps <- diff(position)
+  widest <- which.max(gaps)
+  if (count >= 10L && widest %in% c(1L, count - 1L) &&
+    gaps[widest] > 3 * sum(gaps[-widest])) {
+    warn_faseg(
       describe_gap(widest, count, gaps[widest], "steps", describe),
-      " Correct it if it is mistyped. To ignore the spacing, use the times' ",
-      "ranks instead."
+      " Check that it is not mistyped."
     )
   }
+}
+
+grid_limit <- function(count) {
+  min(max(2e5, 50 * count), .Machine$integer.max)
+}
+
+check_grid_size <- function(position, describe) {
+  count <- length(position)
+  if (position[count] <= grid_limit(count)) {
+    return(invisible())
+  }
+  gaps <- diff(position)
+  widest <- which.max(gaps)
+  stop_faseg(
+    "The ", format_count(count), " times need a grid of ",
+    format_count(position[count]), " steps, above the limit of ",
+    format_count(grid_limit(count)), ". ",
+    if (gaps[widest] > position[count] / 4) {
+      paste(
+        describe_gap(widest, count, gaps[widest], "steps", describe),
+        "Correct it if it is mistyped."
+      )
+    } else {
+      "Round the times to a coarser step."
+    },
+    " To ignore the spacing, use the times' ranks instead."
+  )
 }
 
 # Names the time on the thinly populated side of the gap.

@@ -93,7 +93,23 @@ clock_grid <- function(days, dates) {
     grid$axis <- calendar_axis(365.25 * 86400 / signif(grid$step, 5L))
     return(grid)
   }
-  if (!anyNA(dates) && !anyDuplicated(dates)) count_grid(dates, 365.25)
+  if (!anyNA(dates) && !anyDuplicated(dates)) {
+    return(count_grid(dates, 365.25))
+  }
+  nudged_grid(days, 365.25)
+}
+
+# Irregular times, counted in units of which a year has `per_year`. A few that
+# fall in one unit, such as two satellite passes on a day, take the next ones.
+nudged_grid <- function(counts, per_year) {
+  counts <- round(counts - counts[1L]) + 1
+  order <- seq_along(counts)
+  position <- cummax(counts - order) + order
+  nudge <- position - counts
+  if (max(nudge) <= 5 && mean(nudge > 0) < 0.3 &&
+    max(position) <= grid_limit(length(position))) {
+    list(position = position, axis = calendar_axis(per_year))
+  }
 }
 
 # Days, weeks, months or quarters to the year, where the short gaps are one.
@@ -105,7 +121,12 @@ year_frequency <- function(gaps) {
   step <- mean(gaps[gaps < 1.6 * short])
   frequencies <- c(365.25, 365.25 / 7, 12, 4)
   frequency <- frequencies[abs(step * frequencies - 1) < 0.03]
-  if (length(frequency) == 1L && min(gaps) * frequency > 0.2) frequency
+  if (length(frequency) == 0L || min(gaps) * frequency <= 0.2) {
+    return(NULL)
+  }
+  # The short gaps of irregular times can average a week by chance.
+  counts <- gaps * frequency
+  if (frequency > 365 || mean(abs(counts - round(counts))) < 0.18) frequency
 }
 
 # Producers disagree by most of a day on what a decimal year is, so each gap
@@ -122,12 +143,19 @@ year_grid <- function(years) {
       grid$axis <- calendar_axis(signif(1 / grid$step, 5L))
       return(grid)
     }
-    frequency <- if (is_whole(round(12 * gaps, 6L))) 12 else 365.25
+    if (!is_whole(round(12 * gaps, 6L))) {
+      return(irregular_year_grid(years))
+    }
+    frequency <- 12
   }
-  if (min(gaps) * frequency > 0.2) {
-    list(
-      position = cumsum(c(1, pmax(1, round(gaps * frequency)))),
-      axis = calendar_axis(frequency)
-    )
-  }
+  list(
+    position = cumsum(c(1, pmax(1, round(gaps * frequency)))),
+    axis = calendar_axis(frequency)
+  )
+}
+
+# Days, or months where centuries of days would make too long a grid.
+irregular_year_grid <- function(years) {
+  grid <- nudged_grid(365.25 * years, 365.25)
+  if (is.null(grid)) nudged_grid(12 * years, 12) else grid
 }

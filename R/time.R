@@ -1,11 +1,11 @@
-# A timeline holds the distinct times in order (`time`), their grid (`position`,
-# `axis`, `coding`), and the link to the input: `rows` gives each input row's
-# time and `first_rows` each time's first input row. Both are NULL when the
-# input is in order already. `source` names the times in messages.
+# A timeline holds the distinct times in order (`time`) and the link to the
+# input: `rows` gives each input row's time and `first_rows` each time's first
+# input row. Both are NULL when the input is in order already. `source` names
+# the times in messages, and `key` is their column's.
 as_timeline <- function(time, source, key = "") {
   time <- as_times(time, source)
   numbers <- as.double(time)
-  timeline <- list(source = source, given = TRUE, rows = NULL)
+  timeline <- list(source = source, key = key, given = TRUE, rows = NULL)
   first_rows <- seq_along(numbers)
   if (anyNA(numbers) || is.unsorted(numbers, strictly = TRUE)) {
     first_rows <- which(!duplicated(numbers))
@@ -25,10 +25,28 @@ as_timeline <- function(time, source, key = "") {
     )
   }
   names(time) <- NULL
-  describe <- function(i) {
-    paste0(format_time(time[i]), " (row ", first_rows[i], " of ", source, ")")
+  c(timeline, list(time = time))
+}
+
+# Each input row's time, as its number among the distinct times.
+time_rows <- function(timeline) {
+  if (is.null(timeline$rows)) seq_along(timeline$time) else timeline$rows
+}
+
+# Adds the grid (`position`, `axis`, `coding`), unless the timeline has one.
+# This waits until the series are known, as their clocks may need merging.
+lay_on_grid <- function(timeline) {
+  if (!is.null(timeline$position)) {
+    return(timeline)
   }
-  c(timeline, list(time = time), time_grid(time, key, describe))
+  describe <- function(i) {
+    paste0(
+      format_time(timeline$time[i]), " (row ", match(i, time_rows(timeline)),
+      " of ", timeline$source, ")"
+    )
+  }
+  time <- if (is.null(timeline$nominal)) timeline$time else timeline$nominal
+  c(timeline, time_grid(time, timeline$key, describe))
 }
 
 as_times <- function(time, source) {

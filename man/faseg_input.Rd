@@ -6,6 +6,7 @@
 \description{
 \code{\link[=faseg]{faseg()}} takes series in the usual shapes, finds their times and lays them
 on a regular grid. What is ambiguous is an error that names the cure.
+Printing a fit says which layout was chosen, and from which columns.
 }
 \section{Shapes}{
 
@@ -21,6 +22,8 @@ text are left out, with a message.
 columns are ignored. Several columns in \code{series} or \code{value} are joined, as
 in \code{"PORD.east"}. The series come in the order of a factor's levels, and
 otherwise sorted, with \code{s2} before \code{s10}.
+\item A table with a row a year and a column a month. See "Climate tables".
+\item A table with a chromosome and a position. See "Genomes".
 \item The result of \code{\link[=read_gnss]{read_gnss()}}, or any table with its columns \code{station} and
 \code{component}. A station's components then share their break dates.
 }
@@ -42,17 +45,69 @@ The time is the first of these that the table has:
 \item \code{year} with \code{month} (and \code{day}, \code{hour}, \code{minute}), \code{doy} or \code{quarter}.
 \item A column called \code{time}, \code{date}, \code{datetime}, \code{timestamp}, \code{epoch}, \code{mjd},
 \code{jd}, \code{decimal_year}, \code{position}, \code{year}, \code{month}, \code{week} or \code{day}.
-\item A column called \code{t}, \code{index} or \code{step} whose values look like times, or,
-with a message, a first column that rises in equal steps.
+\item With a message, a column of years followed by one of months, and perhaps
+one of days, in a file whose headers are absent or not English.
+\item A column with a name such as \code{t}, \code{index}, \code{elapsed}, \code{depth} or
+\code{start_time} whose values look like times.
+\item With a message, a column under any name that runs in equal steps, or holds
+dates or decimal years in order. Also a first column that alone rises in
+every row, by uneven steps.
 }
 
-The other columns named in 2 and 3 are not taken as series, except a \code{day} or
-\code{position} that plainly holds measurements.
+The other columns that fit these rules are not taken as series, except a
+\code{day} or \code{position} that plainly holds measurements.
 
-A table is long when its times repeat and a column of labels, such as
-\code{series}, \code{station} or \code{id}, tells the rows apart. The values are then in
+A table is long when a column of labels tells apart the rows of one time. A
+column with a name such as \code{series}, \code{station}, \code{site}, \code{sensor} or \code{id}
+makes it long even if the series never share a time. The values are then in
 \code{value} or \code{signal}, or in the only numeric column that varies within a
 series. Beside a \code{value} column, \code{sigma} is not a series.
+}
+
+\section{Climate tables}{
+
+A table with a column of years (or years as row names) and a column for each
+month is one monthly series, or one for each label if it has a column such as
+\code{station}. The times are the first day of each month. Other columns, such as
+a yearly mean, are not used, and \code{\link[=corrected]{corrected()}} returns them unchanged. To fit
+the months as twelve yearly series, name them in \code{value}.
+
+Months are known by their names or initials. Numbered columns count, with a
+message, if their values follow a yearly cycle. Where the columns begin with
+another month than January, a row is the twelve months that end in its year.
+
+In a table with a year, a month and a day, day 0 in every row means monthly
+values.
+}
+
+\section{Genomes}{
+
+A genome is a table with a chromosome (\code{chrom}, \code{chromosome}, \code{chr} or
+\code{seqnames}) and a \code{position} or \code{maploc}, or a \code{start} and an \code{end}. That
+covers DNAcopy's \code{CNA} objects, CNVkit's \code{.cnr} tables and BED-like tables,
+with or without headers. For one chromosome, unevenly spaced positions are
+enough. \code{\link[=as_seg]{as_seg()}} lists the segments.
+\itemize{
+\item The samples are the columns whose names end in \code{log2}, \code{logR}, \code{LRR} or
+\verb{log ratio}. If there are none, they are the columns of numbers, less
+annotation such as \code{gene}, \code{depth}, \code{weight} and \code{gc}. A long table names
+them in a column such as \code{sample}.
+\item Probes are sorted by chromosome and position, and taken as equal steps.
+Probes at one position stay apart, in the order of their rows. The time of
+a probe is its position or its start.
+\item Chromosomes sort by number (Arabic or Roman), then X, Y and the
+mitochondrion, then the rest. \code{"chr1"} and \code{"1"} are the same.
+\item With a warning, a log ratio of \code{-Inf} becomes a gap, and a probe without a
+chromosome or a position is left out.
+}
+}
+
+\section{Stated errors}{
+
+\code{sigma} in \code{\link[=faseg]{faseg()}} names the column that holds each value's standard error,
+or a column for each column of values. It can also be the errors themselves,
+as a vector or a matrix laid out like the values. In a table with \code{station}
+and \code{component}, a column called \code{sigma} is used unless \code{sigma = FALSE}.
 }
 
 \section{Times and the grid}{
@@ -67,35 +122,50 @@ with text as \code{Date} or \code{POSIXct}.\tabular{ll}{
    \code{POSIXct} a day apart, give or take some hours \tab days \cr
    other \code{POSIXct} \tab their common step \cr
    decimal years, even rounded \tab days, weeks, months or quarters \cr
+   irregular decimal years, or \code{POSIXct} days apart \tab days \cr
    numbers such as 20200304 or 202003 \tab as dates \cr
    numbers in \code{mjd}, \code{jd}, \code{year}, \code{month}, \code{week} or \code{day} \tab that unit \cr
    other numbers \tab their common step, with no calendar \cr
-   irregular, such as genomic positions \tab their order, with no calendar \cr
+   other irregular times \tab their order, with no calendar \cr
 }
 
 
-On a calendar, trends are per year and seasons can be fitted. Positions that
-start again on each chromosome are refused: use \code{\link[=faseg_each]{faseg_each()}}.
+On a calendar, trends are per year and seasons can be fitted. Times given in
+\code{time} are read and checked like a column of that name.
+
+Series that keep one step on clocks of their own, such as loggers some
+seconds apart, are put on one grid, with a message. Results give the earliest
+time of each step.
 }
 
 \section{Limits}{
 
 \itemize{
 \item The grid has at most 200,000 steps, or 50 for each observed time if that is
-more. A long table spreads into at most 500 million cells.
+more.
+\item A long table spreads into at most 500 million cells (series by times), or
+50 million if it fills under 1\% of them. A cell takes 8 bytes, and a fit
+needs several copies.
+\item The number of series has no other limit. Beyond 5,000, a fit leaves out
+\code{Sigma} and \code{Psi}.
 \item A gap is taken for a mistyped year, and refused, when it is longer than the
 rest of the data, than 50 usual steps and than 75 years. That falls to 30
 years when only a few times (two, or 2\%) lie beyond it. A single time more
-than 5 years from the others may get a warning.
-\item These are errors too: \code{Inf}, a value without a time, one time with two
-different values, dates such as \code{03/04/2020}, numbers with a decimal comma,
-and a file read with the wrong separator.
-\item These get a warning: values that look like missing-value codes (-999,
--9999, -99.9 and the like), and more series than rows when no times are
-given, since the matrix may be transposed.
+than 5 years from the others may get a warning, as may a plain number that
+lies beyond the others by three times their range.
+\item These are errors too: \code{Inf}, a value without a time and one time with two
+different values (except in a genome), dates such as \code{03/04/2020}, numbers
+with a decimal comma, and a file read with the wrong separator.
+\item A missing-value code gets a warning, and is used as data. It is known as
+one exact value that recurs far from all the others, whatever it is. The
+customary ones (-999, -9999, -99.9 and the like) are named even if they
+come once.
+\item These get a warning too: labels that differ only in case, spaces or
+punctuation, and more series than rows when no times are given, since the
+matrix may be transposed.
 }
 }
 
 \seealso{
-\code{\link[=faseg]{faseg()}}, \code{\link[=read_gnss]{read_gnss()}}
+\code{\link[=faseg]{faseg()}}, \code{\link[=read_gnss]{read_gnss()}}, \code{\link[=read_climate]{read_climate()}}, \code{\link[=as_seg]{as_seg()}}
 }

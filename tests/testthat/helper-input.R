@@ -36,3 +36,14 @@ expect_same_network <- function(x, expected, ...) {
 expect_refusal <- function(object, pattern) {
   testthat::expect_error(object, pattern, class = "faseg_error")
 }
+
+# Checks that the values come back as they went in, also from a saved network.
+expect_round_trip <- function(x, ...) {
+  network <- suppressMessages(as_network(x, ...))
+  network <- unserialize(serialize(network, NULL))
+  testthat::expect_equal(restore_shape(network, network$values), x)
+}
+
+expect_series <- function(network, labels) {
+  testthat::expect_identical(colnames(network$values), labels)
+}

@@ -165,9 +165,6 @@ test_that("ambiguous tables are refused with the cure", {
     read("d,a", "03/04/2020,1", "04/04/2020,2"),
     "ambiguous.*%d/%m/%Y.*%m/%d/%Y"
   )
-  expect_refusal(
-    read("chr,position,a", "1,10,1", "1,30,2", "2,20,3"), "faseg_each"
-  )
   long <- long_table()
   long$series[3L] <- ""
   expect_refusal(as_network(long), "Row 3 has a value but names no series")
@@ -177,4 +174,127 @@ test_that("series that never share a time get a warning", {
   long <- long_table()
   long$time <- as.POSIXct(long$time) + rep(c(0, 43200), each = 12L)
   expect_warning(as_network(long), "hardly ever", class = "faseg_warning")
+})
+
+test_that("a label makes a long table though the spans don't overlap", {
+  x <- data.frame(
+    label = rep(c("A", "B"), each = 6L), date = days_from(12L), temp = sin(1:12)
+  )
+  apart <- cbind(A = replace(x$temp, 7:12, NA), B = replace(x$temp, 1:6, NA))
+  for (name in c("station", "Site name", "gauge", "logger_id", "Location")) {
+    names(x)[1L] <- name
+    expect_identical(as_network(x)$values, apart)
+  }
+  expect_round_trip(x)
+  expect_series(
+    as_network(transform(x, rain = cos(1:12), altitude = rep(1:2, each = 6L))),
+    c("A.temp", "A.rain", "B.temp", "B.rain")
+  )
+  numbered <- data.frame(station_no = rep(c(7, 9), each = 6L), x[-1L])
+  expect_series(as_network(numbered), c("7", "9"))
+})
+
+test_that("other text is a label only where its rows share a time", {
+  x <- data.frame(
+    phase = rep(c("before", "after"), each = 20L), date = days_from(40L),
+    y = sin(1:40)
+  )
+  expect_message(network <- as_network(x), "\"phase\" tells series apart")
+  expect_series(network, "y")
+  x$date[21:40] <- x$date[21:40] - 1
+  expect_series(as_network(x), c("after", "before"))
+})
+
+test_that("labels that nearly agree are named", {
+  read <- function(...) {
+    labels <- rep(c(...), each = 3L)
+    as_network(data.frame(station = labels, time = 1:3, value = sin(1:6)))
+  }
+  for (twin in c("ST JOHN", "St John", "St. John", "StJohn", "St_John")) {
+    expect_warning(read("St-John", twin), twin, class = "faseg_warning")
+  }
+  expect_silent(read("1-11", "11-1"))
+  expect_silent(read("-1", "1"))
+  expect_silent(read("\u6771\u4eac", "\u5927\u962a"))
+})
+
+test_that("a column that is plainly a time is not a series", {
+  withr::local_seed(1)
+  y <- stats::rnorm(40L)
+  times <- list(
+    c(1951:1970, 1975:1994), 2000 + sort(stats::runif(40L, 0, 9)), 40:1 / 4,
+    as.integer(format(days_from(40L), "%Y%m%d")), 1.6e9 + 60 * 1:40
+  )
+  for (when in times) {
+    expect_message(network <- as_network(data.frame(y, when)), "\"when\" runs")
+    expect_identical(network$time, sort(when))
+    beside <- data.frame(date = days_from(40L), when, y)
+    expect_message(expect_series(as_network(beside), "y"), "Not used.*when")
+  }
+  along <- cumsum(stats::rexp(40L))
+  expect_series(suppressMessages(as_network(data.frame(along, y))), "y")
+  expect_series(as_network(data.frame(y, elapsed_time = along)), "y")
+  expect_series(as_network(cbind(t = along, y)), "y")
+  expect_series(suppressMessages(as_network(data.frame(y, along), along)), "y")
+  expect_message(as_network(cbind(1:40, y)), "fitted as a series")
+})
+
+test_that("a count or a code that repeats makes no long table", {
+  expect_series(suppressMessages(as_network(sleep)), c("extra", "group"))
+  expect_identical(nrow(suppressMessages(as_network(morley))$values), 100L)
+  expect_identical(dim(as_network(Indometh)$values), c(11L, 6L))
+})
+
+test_that("a series that only grows is still a series", {
+  withr::local_seed(1)
+  x <- data.frame(
+    population = round(1e6 * 1.02^(1:40)), height = 2000 + stats::rnorm(40L),
+    stairs = rep(1:20, each = 2L)
+  )
+  expect_series(expect_silent(as_network(x)), names(x))
+})
+
+test_that("day 0 is a month, with or without headers", {
+  y <- sin(1:36)
+  months <- seq(as.Date("1961-01-01"), by = "month", length.out = 36L)
+  x <- data.frame(year = rep(1961:1963, each = 12L), month = 1:12, day = 0, y)
+  headers <- list(
+    names(x), paste0("V", 1:4), paste0("X", 1:4), c("Jahr", "Monat", "Tag", "y")
+  )
+  for (header in headers) {
+    names(x) <- header
+    for (table in list(x, x[-3L])) {
+      network <- suppressMessages(as_network(table))
+      expect_identical(network$time, months)
+      expect_identical(c(network$values), y)
+      expect_round_trip(table)
+    }
+  }
+  yearly <- data.frame(year = 1961:1996, month = 0, day = 0, y)
+  expect_grid(as_network(yearly), "yearly", 1:36)
+  dates <- as.POSIXlt(days_from(400L))
+  daily <- data.frame(
+    V1 = dates$year + 1900, V2 = dates$mon + 1, V3 = dates$mday, V4 = sin(1:400)
+  )
+  expect_message(network <- as_network(daily), "year, month and day")
+  expect_identical(network$time, days_from(400L))
+})
+
+test_that("print() names the layout", {
+  withr::local_seed(1)
+  expect_output(
+    print(faseg(long_table(wide_table(30L)))),
+    "Read as a long table: time \"time\"; series \"series\"; value \"value\""
+  )
+  expect_identical(
+    describe_layout(as_network(wide_table())),
+    "Read as a wide table: time \"time\""
+  )
+  expect_identical(describe_layout(as_network(Nile)), "Read as one series")
+  expect_null(describe_layout(list(values = 1)))
+})
+
+test_that("a table that spreads too far is refused with the limit", {
+  x <- data.frame(series = rep(1:5000, each = 4L), time = 1:20000, value = 0)
+  expect_refusal(as_network(x), "5,000 series of 20,000 times.*50 million")
 })

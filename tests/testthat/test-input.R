@@ -96,3 +96,32 @@ test_that("missing-value codes get a warning, and honest values don't", {
   expect_warning(as_network(c(2000 * sin(1:50), rep(-999, 5L))), "-999")
   expect_silent(as_network(-1100:-900))
 })
+
+test_that("a fill value is known by its behaviour", {
+  withr::local_seed(1)
+  y <- round(12 - 8 * cospi(1:480 / 6) + stats::rnorm(480L), 1L)
+  for (code in c(-32768, 99.9, 1e20, -88.8, 255)) {
+    for (rows in list(c(3L, 90L, 91L, 400L), 100:130, 1:400)) {
+      expect_warning(
+        as_network(replace(y, rows, code)), paste0(": ", code, " looks"),
+        fixed = TRUE, class = "faseg_warning"
+      )
+    }
+  }
+  expect_warning(as_network(replace(y, 7L, 1e20)), "1e\\+20")
+  expect_warning(as_network(replace(1000 + y, 1:9, 0)), ": 0 looks")
+  expect_warning(as_network(replace(y, 1:8, c(-777, -888))), "-888, -777")
+})
+
+test_that("rain, counts, outliers and large steps are no fill values", {
+  withr::local_seed(1)
+  draws <- function(draw) replicate(50L, draw(2000L))
+  rain <- function(n) round(stats::rgamma(n, 0.2, scale = 9), 1L)
+  expect_silent(as_network(draws(rain)))
+  expect_silent(as_network(draws(function(n) stats::rpois(n, 2))))
+  expect_silent(as_network(draws(function(n) round(stats::rt(n, 3), 1L))))
+  y <- round(stats::rnorm(500L), 1L)
+  expect_silent(as_network(replace(y, 9L, 80)))
+  expect_silent(as_network(y + 500 * (1:500 > 480)))
+  expect_silent(as_network(rep(c(0, 100, 3), each = 20L)))
+})

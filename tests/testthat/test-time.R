@@ -148,3 +148,25 @@ test_that("event times land on the network's axis", {
   expect_refusal(row_of(timed_network(dates), 41), "plain numbers")
   expect_refusal(row_of(belts, NA_real_), "Row 1 of `known`")
 })
+
+test_that("irregular decimal years are a calendar under any name", {
+  withr::local_seed(1)
+  years <- sort(stats::runif(300L, 2005, 2017))
+  for (name in c("time", "year", "t", "when")) {
+    network <- suppressMessages(timed_network(years, name))
+    expect_identical(network$axis$steps_per_year, 365.25)
+    expect_lt(max(abs(network$position - 1 - 365.25 * (years - years[1L]))), 4)
+  }
+  expect_identical(as_network(sin(1:300), years)$axis, network$axis)
+  expect_identical(timed_network(1800 + 1:300 / 2)$axis$kind, "index")
+})
+
+test_that("`time` is checked like a column", {
+  y <- sin(1:70)
+  expect_refusal(as_network(y, replace(1951:2020, 62L, 20120L)), "20120.*62")
+  expect_refusal(as_network(y, replace(1951:2020, 5L, 195L)), "195 .*row 5 ")
+  expect_warning(as_network(y, replace(1:70, 62L, 620L)), "620.*mistyped")
+  expect_refusal(as_network(y, replace(1:70, 62L, 61L)), "61 is repeated")
+  expect_refusal(as_network(y, format(days_from(60L))), "each of the 70 rows")
+  expect_equal(as_network(y, as.character(1951:2020))$time, 1951:2020)
+})

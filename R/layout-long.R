@@ -1,17 +1,48 @@
-long_network <- function(columns, labels, value, timeline) {
-  series <- label_series(columns[labels])
+# A row per time and series.
+read_long <- function(columns, layout) {
+  series <- read_labels(columns[layout$series])
+  timeline <- long_timeline(layout$timeline, series$codes)
+  spread <- spread_rows(columns[layout$value], series, timeline)
+  is_gnss <- identical(
+    column_keys(names(columns)[layout$series]), c("station", "component")
+  )
+  network <- new_network(
+    spread$values, timeline, list(layout = "long", cells = spread$cells),
+    groups = if (is_gnss) rep(series$groups, each = length(layout$value)),
+    field = if (is_gnss) "gnss"
+  )
+  warn_if_interleaved(network$values, length(spread$cells))
+  network
+}
+
+read_labels <- function(columns) {
+  Map(warn_of_similar_labels, columns, names(columns))
+  label_series(columns)
+}
+
+long_timeline <- function(timeline, codes) {
   if (!timeline$given) {
-    timeline <- within_series_timeline(series$codes)
+    return(within_series_timeline(codes))
   }
+  slots <- if (may_be_offset(timeline)) {
+    shared_slots(timeline, time_rows(timeline), codes)
+  }
+  lay_on_grid(if (is.null(slots)) timeline else merge_times(timeline, slots))
+}
+
+# The `values` as a matrix with a column per label and value column, and each
+# input row's cell for the first value column.
+spread_rows <- function(columns, series, timeline) {
   times <- length(timeline$time)
-  refuse_oversized(times, length(series$labels) * length(value))
-  rows <- if (is.null(timeline$rows)) seq_len(times) else timeline$rows
-  cells <- (series$codes - 1L) * length(value) * times + rows
-  values <- matrix(NA_real_, times, length(series$labels) * length(value))
+  count <- length(series$labels) * length(columns)
+  rows <- time_rows(timeline)
+  refuse_oversized(times, count, as.double(length(rows)) * length(columns))
+  cells <- (series$codes - 1L) * length(columns) * times + rows
+  values <- matrix(NA_real_, times, count)
   placed <- if (anyNA(cells)) which(!is.na(cells))
   repeated <- max(tabulate(cells, length(values))) > 1L
-  for (k in seq_along(value)) {
-    numbers <- as_numbers(columns[[value[k]]], names(columns)[value[k]])
+  for (k in seq_along(columns)) {
+    numbers <- as_numbers(columns[[k]], names(columns)[k])
     if (repeated) {
       refuse_clashes(numbers, cells, series, timeline)
     }
@@ -23,16 +54,8 @@ long_network <- function(columns, labels, value, timeline) {
       values[target[placed]] <- numbers[placed]
     }
   }
-  dimnames(values) <- list(NULL, long_labels(series, names(columns)[value]))
-  values <- screen_values(values, timeline)
-  warn_if_interleaved(values, length(cells))
-  is_gnss <- identical(
-    column_keys(names(columns)[labels]), c("station", "component")
-  )
-  new_network(
-    values, timeline, list(layout = "long", cells = cells),
-    groups = if (is_gnss) rep(series$groups, each = length(value))
-  )
+  dimnames(values) <- list(NULL, long_labels(series, names(columns)))
+  list(values = values, cells = cells)
 }
 
 # The series of one label lie side by side, one for each value column.
@@ -59,15 +82,20 @@ within_series_timeline <- function(codes) {
   timeline
 }
 
-refuse_oversized <- function(times, series) {
+refuse_oversized <- function(times, series, given) {
   if (series == 0L) {
     stop_faseg("No row of `x` names its series. Check the `series` column.")
   }
-  if (as.double(times) * series > 5e8) {
+  cells <- as.double(times) * series
+  sparse <- given < cells / 100
+  if (cells > if (sparse) 5e7 else 5e8) {
     stop_faseg(
-      "`x` spreads into ", series, " series of ", times, " times, above the ",
-      "limit of 500 million cells. Check that `series` and `time` name the ",
-      "right columns, or fit the network in parts with faseg_each()."
+      "`x` spreads into ", format_count(series), " series of ",
+      format_count(times), " times, above the limit of ",
+      if (sparse) "50 million cells for a table that fills under 1% of them",
+      if (!sparse) "500 million cells",
+      ". Check that `series` and `time` name the right columns, or fit the ",
+      "network in parts with faseg_each()."
     )
   }
 }

@@ -1,0 +1,86 @@
+# A fill value stands for "missing" in a file. It is named, not removed: an
+# instrument that is switched off also gives one exact value far from the rest.
+
+# These are suspect on less evidence: even once, or among the other values.
+customary_codes <- c(
+  -99999, -9999.99, -9999.9, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99,
+  999, 999.9, 9999, 9999.9, 99999
+)
+
+warn_of_fill_values <- function(values, lowest, highest, customary_only) {
+  codes <- customary_codes
+  codes <- codes[codes >= lowest & codes <= highest]
+  found <- lapply(seq_len(ncol(values)), function(m) {
+    series <- values[, m]
+    if (anyNA(series)) series <- series[!is.na(series)]
+    c(
+      if (!customary_only) isolated_values(series),
+      if (length(codes) > 0L) suspect_codes(series, codes)
+    )
+  })
+  if (any(lengths(found) > 0L)) {
+    fills <- utils::head(sort(unique(unlist(found))), 5L)
+    warn_faseg(
+      "Series ", quote_labels(colnames(values)[lengths(found) > 0L]), ": ",
+      toString(fills), " looks like a missing-value code, but is used as ",
+      "data. If it is a code, replace it with NA, or list it in `na.strings` ",
+      "when reading the file."
+    )
+  }
+}
+
+# Exact values that recur far from all others. Once is enough for a whole number
+# that is absurdly far.
+isolated_values <- function(series) {
+  bulk <- bulk_range(series)
+  width <- bulk[2L] - bulk[1L]
+  if (is.null(bulk) ||
+    (min(series) >= bulk[1L] - width && max(series) <= bulk[2L] + width)) {
+    return(NULL)
+  }
+  outside <- series[series <= bulk[1L] | series >= bulk[2L]]
+  distinct <- sort(unique(outside))
+  counts <- tabulate(match(outside, distinct))
+  gaps <- diff(distinct)
+  room <- pmin(c(Inf, gaps), c(gaps, Inf)) / width
+  far <- pmax(bulk[1L] - distinct, distinct - bulk[2L]) / width
+  # Up to three may be a burst of outliers.
+  recurs <- counts > 3L | (counts > 1L & far > 10)
+  absurd <- far > 1000 & distinct == round(distinct)
+  distinct[far > 1 & room > 1 & (recurs | absurd)]
+}
+
+# The range of most of the distinct values, in which a fill value counts once
+# however often it comes. NULL where they are too few to have one.
+bulk_range <- function(series) {
+  # Multiples of the golden ratio fall evenly, and in step with no cycle.
+  spread <- 1 + length(series) * (seq_len(500L) * 0.618034) %% 1
+  distinct <- unique(if (length(series) > 500L) series[spread] else series)
+  if (length(distinct) < 20L) distinct <- unique(series)
+  count <- length(distinct)
+  if (count < 7L) {
+    return(NULL)
+  }
+  cut <- if (count < 20L) 1L else max(2L, count %/% 40L)
+  ends <- c(1L + cut, count - cut)
+  sort.int(distinct, partial = ends)[ends]
+}
+
+# A series can pass through -999 honestly. A code stands apart from the other
+# values, or recurs far more often than they do.
+suspect_codes <- function(series, codes) {
+  coded <- series %in% codes
+  if (!any(coded)) {
+    return(NULL)
+  }
+  found <- unique(series[coded])
+  others <- series[!coded]
+  if (length(others) == 0L) {
+    return(found)
+  }
+  bulk <- stats::quantile(others, c(0.01, 0.99), names = FALSE)
+  apart <- pmax(bulk[1L] - found, found - bulk[2L]) > diff(bulk) / 2
+  recurs <- tabulate(match(series[coded], found)) >
+    2 * max(tabulate(match(others, others)))
+  found[apart | recurs]
+}

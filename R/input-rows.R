@@ -1,0 +1,62 @@
+# The network of a matrix that has a row for each row of the input.
+matrix_network <- function(values, timeline, layout, field = NULL) {
+  ordered <- order_rows(values, timeline)
+  slots <- if (anyNA(ordered) && may_be_offset(timeline)) {
+    cells <- which(!is.na(ordered), arr.ind = TRUE, useNames = FALSE)
+    shared_slots(timeline, cells[, 1L], cells[, 2L])
+  }
+  shape <- list(layout = layout, rows = timeline$rows)
+  if (!is.null(slots)) {
+    timeline <- merge_times(timeline, slots)
+    merged <- ordered[seq_along(timeline$time), , drop = FALSE] * NA
+    merged[cbind(slots$slot[cells[, 1L]], cells[, 2L])] <- ordered[cells]
+    ordered <- merged
+    # Several input rows now share a row, and each holds only some of it.
+    shape[c("rows", "blank")] <- list(timeline$rows, which(is.na(values)))
+  }
+  new_network(ordered, timeline, shape, field = field)
+}
+
+# Puts rows in time order, without the empty rows and the exact copies.
+order_rows <- function(values, timeline) {
+  rows <- timeline$rows
+  if (is.null(rows)) {
+    return(values)
+  }
+  untimed <- which(is.na(rows))
+  filled <- rowSums(!is.na(values[untimed, , drop = FALSE])) > 0L
+  refuse_untimed(untimed[filled], timeline)
+  copies <- which(duplicated(rows, incomparables = NA))
+  originals <- timeline$first_rows[rows[copies]]
+  clashes <- which(rowSums(differs(
+    values[copies, , drop = FALSE], values[originals, , drop = FALSE]
+  )) > 0L)
+  if (length(clashes) > 0L) {
+    refuse_repeat(
+      originals[clashes[1L]], copies[clashes[1L]], timeline, "",
+      "If the table is long, name its columns in `series` and `value`."
+    )
+  }
+  values[timeline$first_rows, , drop = FALSE]
+}
+
+differs <- function(a, b) {
+  is.na(a) != is.na(b) | (!is.na(a) & !is.na(b) & a != b)
+}
+
+refuse_untimed <- function(rows, timeline) {
+  if (length(rows) > 0L) {
+    stop_faseg(
+      "Row ", rows[1L], " has a value but no time in ", timeline$source,
+      ". Fill in the time, or remove the row."
+    )
+  }
+}
+
+refuse_repeat <- function(first, second, timeline, where, advice) {
+  stop_faseg(
+    "The time ", format_time(timeline$time[timeline$rows[second]]),
+    " is repeated", where, ", with different values in rows ", first, " and ",
+    second, ". Keep one row for each time, or average them. ", advice
+  )
+}

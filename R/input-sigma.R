@@ -1,0 +1,96 @@
+# Stated errors become `network$sigma`, a matrix like the values with NA where
+# none is stated. Whether they are plausible is for the estimator to judge.
+
+check_sigma <- function(sigma) {
+  if (!is.null(sigma) && !isFALSE(sigma) && !is.character(sigma) &&
+    !holds_errors(sigma)) {
+    stop_argument(
+      "sigma", "the name of a column, the errors themselves, or FALSE", sigma
+    )
+  }
+}
+
+holds_errors <- function(sigma) {
+  is.numeric(sigma) || is.data.frame(sigma)
+}
+
+# The errors in the columns that `sigma` names, or in a GNSS table's own.
+column_errors <- function(network, table, sigma) {
+  count <- length(network$shape$value)
+  if (is.null(sigma) && identical(network$field, "gnss") && count == 1L) {
+    return(gnss_errors(network, table))
+  }
+  if (!is.character(sigma)) {
+    return(NULL)
+  }
+  if (length(table$errors) != count) {
+    stop_faseg(
+      "`sigma` names ", count_of(length(table$errors), "column"), ", but the ",
+      "values are in ", count, ": ",
+      quote_labels(names(table$columns)[network$shape$value]), ". Name one ",
+      "for each, in the same order, or choose the values with `value`."
+    )
+  }
+  place_errors(network, column_matrix(table$columns[table$errors]))
+}
+
+# Nobody asked for this column, so a bad cell in it is only an unknown error.
+gnss_errors <- function(network, table) {
+  own <- table$free[table$keys[table$free] == "sigma"]
+  errors <- if (length(own) > 0L) table$columns[[own[1L]]]
+  if (is_text(errors)) errors <- text_to_numbers(clean_text(errors))
+  if (is.numeric(errors) && NCOL(errors) == 1L) place_errors(network, errors)
+}
+
+# Errors given as numbers lie like the values in the input, which has `rows`
+# rows. For a long table they may also lie like the network's matrix.
+given_errors <- function(network, sigma, rows) {
+  errors <- if (is.data.frame(sigma)) column_matrix(sigma) else unclass(sigma)
+  size <- c(NROW(errors), NCOL(errors))
+  shape <- network$shape
+  labels <- if (shape$layout == "array") {
+    colnames(network$values)
+  } else {
+    trim_text(names(shape$columns)[shape$value])
+  }
+  if (length(dim(errors)) <= 2L && all(size == c(rows, length(labels)))) {
+    return(place_errors(network, in_order_of(errors, labels)))
+  }
+  if (!is.null(shape$cells) && identical(dim(errors), dim(network$values))) {
+    return(as_errors(network, in_order_of(errors, colnames(network$values))))
+  }
+  stop_faseg(
+    "`sigma` must give an error for each value of `x`: ",
+    count_of(rows, "row"), " and ", count_of(length(labels), "column"),
+    ". It has ", count_of(size[1L], "row"), " and ",
+    count_of(size[2L], "column"), ". Use NA where the error is unknown."
+  )
+}
+
+in_order_of <- function(errors, labels) {
+  if (setequal(colnames(errors), labels) && !anyDuplicated(labels)) {
+    errors <- errors[, labels, drop = FALSE]
+  }
+  errors
+}
+
+# The reverse of input_rows(). Of two copies of a row, the first counts.
+place_errors <- function(network, errors) {
+  size <- dim(network$values)
+  cells <- input_rows(network$shape, array(seq_len(prod(size)), size))
+  stated <- rev(which(!is.na(cells) & !is.na(c(errors))))
+  placed <- rep(NA_real_, prod(size))
+  placed[cells[stated]] <- errors[stated]
+  as_errors(network, placed)
+}
+
+as_errors <- function(network, errors) {
+  errors <- as.double(errors)
+  unknown <- is.na(errors)
+  if (all(unknown)) {
+    return(NULL)
+  }
+  errors[unknown] <- NA
+  attributes(errors) <- attributes(network$values)
+  errors
+}

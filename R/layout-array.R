@@ -1,0 +1,42 @@
+# A vector, a matrix or a time series: every column is a series.
+read_array <- function(x, time) {
+  timeline <- array_timeline(x, time)
+  labels <- series_labels(if (is.matrix(x)) colnames(x), NCOL(x))
+  values <- as.double(unclass(x))
+  attributes(values) <- list(
+    dim = c(NROW(x), NCOL(x)), dimnames = list(NULL, labels)
+  )
+  if (is.matrix(x)) {
+    warn_if_transposed(colnames(x), dim(x), timeline$given)
+    inform_of_time_column(values, timeline)
+  }
+  network <- matrix_network(values, timeline, "array")
+  network$shape$attributes <- attributes(x)
+  network$layout <- list(name = if (NCOL(x) > 1L) "matrix" else "vector")
+  network
+}
+
+array_timeline <- function(x, time) {
+  if (!is.null(time)) {
+    return(argument_timeline(time, NROW(x)))
+  }
+  if (stats::is.ts(x)) {
+    return(ts_timeline(x))
+  }
+  if (inherits(x, "zoo")) {
+    package <- if (inherits(x, "xts")) "xts" else "zoo"
+    check_installed(package, "to read the times of `x`")
+    return(as_timeline(zoo::index(x), "the index of `x`"))
+  }
+  row_name_timeline(if (is.matrix(x)) rownames(x) else names(x), NROW(x))
+}
+
+# A matrix is the way to have every column fitted, so this one is only named.
+inform_of_time_column <- function(values, timeline) {
+  if (!timeline$given && ncol(values) > 1L && is_plain_time(values[, 1L])) {
+    inform_faseg(
+      "The first column of `x` looks like a time, but is fitted as a series. ",
+      "If it is the time, pass x[, -1] with `time = x[, 1]`."
+    )
+  }
+}

@@ -1,0 +1,68 @@
+# A row per year (and station) and a column per month, as climate archives and
+# weather services publish them.
+
+months_layout <- function(table, calendar) {
+  timeline <- calendar$timeline
+  table <- without_columns(table, c(calendar$months, timeline$columns))
+  if (any(table$keys[table$filled] %in% c("day", "dd"))) {
+    stop_faseg(
+      "`x` has a row per day and a column per month. Reshape it to a row per ",
+      "date, or name the months in `value` to fit them as twelve series."
+    )
+  }
+  series <- label_columns(table, timeline)
+  if (length(series) == 0L) {
+    columns <- table$columns[table$free]
+    series <- table$free[constant_label(columns, named_label_columns(columns))]
+  }
+  inform_of_unused(table$columns[setdiff(table$filled, series)])
+  # A water year runs from October to September, say.
+  rotated <- all(diff(order(calendar$months)) %% 12L == 1L)
+  first <- if (rotated) which.min(calendar$months) else 1L
+  list(
+    name = "months", timeline = timeline, series = series, first_month = first,
+    value = calendar$months[(first + -1:10) %% 12L + 1L]
+  )
+}
+
+read_months <- function(columns, layout) {
+  series <- if (length(layout$series) > 0L) {
+    read_labels(columns[layout$series])
+  } else {
+    list(codes = rep(1L, length(columns[[1L]])), labels = "value")
+  }
+  spread <- spread_rows(columns[layout$value], series, layout$timeline)
+  values <- columns_to_months(spread$values)
+  colnames(values) <- make.unique(series$labels)
+  dates <- month_dates(layout$timeline$time, layout$first_month)
+  new_network(
+    values, as_timeline(dates, "the months"),
+    list(layout = "months", cells = spread$cells)
+  )
+}
+
+month_dates <- function(years, first_month) {
+  before <- (13L - first_month) %% 12L
+  if (before > 0L) {
+    inform_faseg(
+      "The columns begin with ", month.name[first_month], ", so each row is ",
+      "read as the twelve months that end in its year. If they begin in it, ",
+      "add 1 to the years."
+    )
+  }
+  months <- rep(12 * years, each = 12L) + 0:11 - before
+  .Date(civil_days(months %/% 12, months %% 12 + 1, 1))
+}
+
+# From a row per year and twelve columns per series to a row per month.
+columns_to_months <- function(values) {
+  years <- nrow(values)
+  dim(values) <- c(years, 12L, ncol(values) / 12L)
+  matrix(aperm(values, c(2L, 1L, 3L)), 12L * years)
+}
+
+months_to_columns <- function(values) {
+  years <- nrow(values) / 12L
+  dim(values) <- c(12L, years, ncol(values))
+  matrix(aperm(values, c(2L, 1L, 3L)), years)
+}
