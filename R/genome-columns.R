@@ -60,26 +60,30 @@ find_loci <- function(table) {
   }
 }
 
+# CHR may also be a station, with a column of measurements.
+holds_chromosomes <- function(column) {
+  is_label_column(column) && (is_text(column) || keeps_together(column))
+}
+
 holds_positions <- function(column) {
   is_number_column(column) && !is_date_column(column)
 }
 
 # Under another header or none, as in a BED file, chromosomes are known by their
-# names.
+# names. Bare numbers must come first, in spells, before a start and an end.
 unnamed_chromosome_column <- function(table) {
   leading <- utils::head(table$filled, 3L)
+  leading <- leading[!is_label_name(table$keys[leading])]
   is_chromosome <- function(j) {
     column <- table$columns[[j]]
-    if (is_text(column)) {
-      named <- "^chr[0-9XYMIV]"
-      if (table$keys[j] == "v1") named <- paste0(named, "|^[0-9]{1,2}$|^[XY]$")
-      if (mean(grepl(named, sample_cells(column), ignore.case = TRUE)) > 0.8) {
-        return(startsWith(tolower(sample_cells(column)[1L]), "chr") ||
-          length(bed_interval(table, j)) == 2L)
-      }
+    mostly <- function(pattern) {
+      mean(grepl(pattern, sample_cells(column), ignore.case = TRUE)) > 0.8
     }
-    table$keys[j] == "v1" && is.numeric(column) &&
-      all(column %in% c(1:99, NA)) && length(bed_interval(table, j)) == 2L
+    if (is_text(column) && mostly("^chr([0-9]+[LR]?|[IVX]+|Y|MT?|Un)(_|$)")) {
+      return(TRUE)
+    }
+    table$keys[j] == "v1" && mostly("^([0-9]{1,2}|X|Y|MT?)$") &&
+      keeps_together(column) && length(bed_interval(table, j)) == 2L
   }
   utils::head(Filter(is_chromosome, leading), 1L)
 }
@@ -98,6 +102,12 @@ bed_interval <- function(table, chrom) {
   widths <- Reduce(`-`, rev(table$columns[after]))
   # Counts of reads are whole too, but fall short of most positions.
   if (all(widths >= 0, na.rm = TRUE)) after else after[1L]
+}
+
+# A long table starts again with each sample, so spells may recur.
+keeps_together <- function(column) {
+  changes <- diff(match(column, column)) != 0L
+  sum(changes) <= 0.3 * length(changes)
 }
 
 with_given_positions <- function(table, loci) {
@@ -120,14 +130,16 @@ with_unnamed_positions <- function(table, loci) {
   interval <- bed_interval(table, loci$chrom)
   rises <- length(interval) == 2L ||
     (length(interval) == 1L && goes_one_way(table$columns[[interval]], 0.8))
-  if (!rises) interval <- rest[guess_time_columns(table$columns[rest])]
-  if (!rises && (length(interval) > 1L ||
-    !all(vapply(table$columns[interval], holds_positions, NA)))) {
-    return(NULL)
+  if (rises) {
+    return(list(chrom = loci$chrom, start = interval[1L], end = interval[-1L]))
   }
-  list(
-    chrom = loci$chrom, start = utils::head(interval, 1L), end = interval[-1L]
-  )
+  time <- rest[guess_time_columns(table$columns[rest])]
+  is_genome <- if (length(time) == 0L) {
+    keeps_together(table$columns[[loci$chrom]])
+  } else {
+    length(time) == 1L && holds_positions(table$columns[[time]])
+  }
+  if (is_genome) list(chrom = loci$chrom, start = time)
 }
 
 # Without a chromosome, `position` may just count the rows and `start` may be a
@@ -213,7 +225,7 @@ genome_value_columns <- function(table) {
   }
   free <- table$free[vapply(table$columns[table$free], is_number_column, NA)]
   keys <- table$keys[free]
-  ratios <- free[grepl(ratio_pattern, keys) | keys %in% value_names]
+  ratios <- free[grepl(ratio_pattern, keys) | keys %in% c("ratio", value_names)]
   if (length(ratios) > 0L) {
     return(ratios)
   }

@@ -14,12 +14,16 @@ time_names <- c(
 # These may as well name a series, so their values must look like times too.
 is_weak_time_name <- function(keys) {
   words <- c(
-    "t", "index", "step", "period", "hour", "hours", "quarter", "minute",
-    "minutes", "seconds", "sec", "ms", "elapsed", "frame", "row", "start",
-    "end", "from", "to", "depth", "distance", "km", "location", "coordinate"
+    growing_names, "t", "hour", "hours", "quarter", "minute", "minutes",
+    "seconds", "sec", "ms", "elapsed", "frame", "row", "start", "end", "from",
+    "to", "location", "coordinate"
   )
   keys %in% words | grepl("^(time|date|epoch)|(time|date|stamp)$", keys)
 }
+
+# A series under such a name can rise in every row, as a price index does. It is
+# a time only in a table that has no other.
+growing_names <- c("index", "step", "period", "depth", "distance", "km")
 
 clock_names <- c("hour", "minute", "second", "quarter")
 

@@ -138,8 +138,8 @@
 #'   customary ones (-999, -9999, -99.9 and the like) are named even if they
 #'   come once.
 #' * These get a warning too: labels that differ only in case, spaces or
-#'   punctuation, and more series than rows when no times are given, since the
-#'   matrix may be transposed.
+#'   punctuation, a label that comes only once, and more series than rows when
+#'   no times are given, since the matrix may be transposed.
 #'
 #' @name faseg_input
 #' @seealso [faseg()], [read_gnss()], [read_climate()], [as_seg()]

@@ -53,12 +53,34 @@ label_series <- function(columns) {
   series
 }
 
-# A slip of the keyboard splits a series in two.
-warn_of_similar_labels <- function(column, name) {
+# A slip of the keyboard or a stray byte splits a series in two.
+warn_of_stray_labels <- function(column, name) {
   if (!is_text(column)) {
     return(invisible())
   }
-  labels <- label_codes(column)$labels
+  series <- label_codes(column)
+  labels <- series$labels
+  twins <- similar_labels(labels)
+  counts <- tabulate(series$codes, length(labels))
+  lone <- setdiff(which(counts == 1L), twins)
+  if (length(twins) > 0L) {
+    warn_faseg(
+      "The labels ", quote_labels(labels[twins], 10L), " in column ",
+      quote_labels(name), " differ only in case, spaces or punctuation, and ",
+      "are taken as different series. If they are the same, spell them alike."
+    )
+  }
+  if (length(lone) > 0L && sum(counts) >= 8L * length(labels)) {
+    warn_faseg(
+      "Column ", quote_labels(name), " has ", quote_labels(labels[lone]),
+      " in one row only (row ", match(lone[1L], series$codes), "), which ",
+      "makes a series of its own. Check that it is not mistyped."
+    )
+  }
+}
+
+# The labels that agree but for case, spaces and punctuation, side by side.
+similar_labels <- function(labels) {
   # A mark between digits counts: plot "1-11" is not plot "11-1".
   marks <- "([\\s!-/:-@\\[-`{-~]|\\xc2\\xa0)+"
   plain <- gsub(
@@ -68,12 +90,5 @@ warn_of_similar_labels <- function(column, name) {
   plain <- gsub(marks, "", plain, perl = TRUE, useBytes = TRUE)
   plain[!is.na(text_to_numbers(labels))] <- NA
   twins <- which(plain %in% plain[duplicated(plain, incomparables = c(NA, ""))])
-  if (length(twins) > 0L) {
-    twins <- twins[order(match(plain[twins], plain))]
-    warn_faseg(
-      "The labels ", quote_labels(labels[twins], 10L), " in column ",
-      quote_labels(name), " differ only in case, spaces or punctuation, and ",
-      "are taken as different series. If they are the same, spell them alike."
-    )
-  }
+  twins[order(match(plain[twins], plain))]
 }

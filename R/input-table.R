@@ -59,10 +59,12 @@ without_columns <- function(table, spent) {
 
 # Beside the time, a column such as `year` or `mjd` repeats it.
 without_times <- function(table, timeline) {
-  spent <- chromosome_names
-  if (timeline$given) spent <- c(spent, names(time_names), clock_names)
-  copies <- table$free[time_keys(table$columns[table$free]) %in% spent]
-  without_columns(table, c(timeline$columns, copies))
+  columns <- table$columns[table$free]
+  keys <- time_keys(columns)
+  spent <- timeline$given & keys %in% c(names(time_names), clock_names)
+  chrom <- which(keys %in% chromosome_names)
+  spent[chrom] <- vapply(columns[chrom], holds_chromosomes, NA)
+  without_columns(table, c(timeline$columns, table$free[spent]))
 }
 
 times_repeat <- function(timeline) {

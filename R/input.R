@@ -90,9 +90,10 @@ holds_table <- function(x, time, series, value, sigma = NULL) {
 
 has_column_roles <- function(x) {
   keys <- column_keys(colnames(x))
-  weak <- which(is_weak_time_name(keys))
-  any(keys %in% c(names(time_names), chromosome_names)) ||
-    length(named_month_columns(keys)) > 0L ||
+  weak <- which(is_weak_time_name(keys) & !keys %in% growing_names)
+  chrom <- which(keys %in% chromosome_names)
+  any(keys %in% names(time_names)) || length(named_month_columns(keys)) > 0L ||
+    any(vapply(chrom, function(j) holds_chromosomes(x[, j]), NA)) ||
     any(vapply(weak, function(j) counts_time(x[, j]), NA))
 }
 

@@ -75,17 +75,6 @@ column_positions <- function(column) {
   positions
 }
 
-refuse_backward_bins <- function(places) {
-  row <- which(places$end < places$start)[1L]
-  if (!is.na(row)) {
-    stop_faseg(
-      "Row ", row, " ends at ", format_time(places$end[row]), ", before its ",
-      "start at ", format_time(places$start[row]), ". Correct it, or name the ",
-      "one column of positions in `time`."
-    )
-  }
-}
-
 read_genome <- function(columns, layout) {
   places <- layout$places
   measured <- mapped_values(columns[layout$value], places)
@@ -106,6 +95,8 @@ read_genome <- function(columns, layout) {
 probe_timeline <- function(places, samples) {
   rows <- probe_codes(places$locus, samples)
   warn_if_stacked(max(0L, rows, na.rm = TRUE) / max(places$locus, na.rm = TRUE))
+  warn_if_restarting(places, samples)
+  warn_of_stray_chromosomes(places)
   first <- match(seq_len(max(0L, rows, na.rm = TRUE)), rows)
   c(rank_grid(length(first)), list(
     source = "`x`", given = TRUE, rows = rows, first_rows = first,
@@ -113,44 +104,4 @@ probe_timeline <- function(places, samples) {
     genome = lapply(places[c("chrom", "start", "end")], `[`, first),
     boundaries = which(diff(places$chromosome[first]) != 0L) + 1L
   ))
-}
-
-# Arrays have probes that map nowhere, and a bin without reads has a log ratio
-# of -Inf. Neither is a mistake, so both become gaps.
-mapped_values <- function(columns, places) {
-  columns <- Map(as_numbers, columns, names(columns))
-  rows_with <- function(test) which(Reduce(`|`, lapply(columns, test)))
-  unmapped <- if (anyNA(places$locus)) {
-    rows_with(function(column) !is.na(column) & is.na(places$locus))
-  }
-  if (length(unmapped) > 0L) {
-    warn_faseg(
-      "Left out for want of a chromosome or a position: ",
-      count_of(length(unmapped), "row"), " with values, the first being row ",
-      unmapped[1L], ". Fill them in, or remove the rows."
-    )
-    columns <- lapply(columns, replace, unmapped, NA)
-  }
-  infinite <- rows_with(is.infinite)
-  if (length(infinite) > 0L) {
-    found <- vapply(columns, function(column) any(is.infinite(column)), NA)
-    warn_faseg(
-      "Infinite values in ", column_source(names(columns)[found]), " are left ",
-      "as gaps: ", count_of(length(infinite), "row"), ", the first being row ",
-      infinite[1L], ". To have bins without reads called as a deletion, give ",
-      "them a floor, as in pmax(log2, -5)."
-    )
-    columns <- lapply(columns, function(x) replace(x, is.infinite(x), NA))
-  }
-  columns
-}
-
-warn_if_stacked <- function(probes_per_locus) {
-  if (probes_per_locus >= 1.5) {
-    warn_faseg(
-      "A position has ", signif(probes_per_locus, 2L), " rows on average, ",
-      "which are taken as probes of one sample. If a column tells samples ",
-      "apart, name it in `series`. If it holds chromosomes, call it \"chrom\"."
-    )
-  }
 }

@@ -16,7 +16,7 @@ read_long <- function(columns, layout) {
 }
 
 read_labels <- function(columns) {
-  Map(warn_of_similar_labels, columns, names(columns))
+  Map(warn_of_stray_labels, columns, names(columns))
   label_series(columns)
 }
 

@@ -19,11 +19,19 @@ time_coding <- function(time, numbers, key) {
 }
 
 inform_of_serial_dates <- function(numbers, key) {
-  if (key %in% c("date", "dates") && numbers[1L] > 1e4) {
+  serial <- if (key %in% c("date", "dates")) {
+    numbers[1L] > 1e4
+  } else {
+    # Under a looser name, only numbers that would be dates from 1970 on.
+    key %in% c("time", "datetime", "timestamp", "epoch") &&
+      numbers[1L] > 25568 && numbers[length(numbers)] < 7e4
+  }
+  if (serial) {
     inform_faseg(
-      "The dates are plain numbers, and are used with no calendar. If they ",
-      "are a spreadsheet's, convert them with ",
-      "as.Date(dates, origin = \"1899-12-30\")."
+      "The times are plain numbers, and are used with no calendar. If they ",
+      "are a spreadsheet's dates, convert them with ",
+      "as.Date(dates, origin = \"1899-12-30\"). If they are modified Julian ",
+      "dates, call the column \"mjd\"."
     )
   }
 }
@@ -49,14 +57,16 @@ are_whole_years <- function(column) {
   is.numeric(column) && are_years(column) && is_whole(column)
 }
 
-# Steps such as 0.1 or 0.5 are those of an instrument, not of a calendar.
+# Even steps such as 0.1 or 0.5 are those of an instrument, not of a calendar.
 are_decimal_years <- function(numbers) {
-  if (!are_years(numbers)) {
+  gaps <- diff(numbers)
+  if (length(gaps) == 0L || !are_years(numbers)) {
     return(FALSE)
   }
-  gaps <- diff(numbers)
+  round_steps <- is_whole(round(10 * gaps, 6L)) &&
+    mean(gaps < 1.001 * min(gaps)) > 0.8
   !is.null(year_frequency(gaps)) ||
-    (!is_whole(round(10 * gaps, 6L)) && stats::median(gaps) > 0.5 / 365.25)
+    (!is_whole(gaps) && !round_steps && stats::median(gaps) > 0.5 / 365.25)
 }
 
 # Days since 1970, or NULL where the numbers are tied to no calendar.

@@ -8,7 +8,7 @@ time_grid <- function(time, key, describe) {
   if (is.null(days)) {
     inform_of_serial_dates(numbers, key)
     if (coding == "none" && are_years(numbers)) {
-      check_stray_times(numbers, describe)
+      check_stray_times(numbers, describe, sure = FALSE)
     }
     grid <- number_grid(numbers, coding)
   } else {

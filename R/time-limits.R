@@ -1,18 +1,19 @@
 # A mistyped year leaves a few times far from all the others. An outage or a
 # survey campaign leaves a shorter gap, or many times on both sides of it.
-check_stray_times <- function(years, describe) {
+# Unless the numbers are `sure` to be years, only a few strays are suspect.
+check_stray_times <- function(years, describe, sure = TRUE) {
   count <- length(years)
   gaps <- diff(years)
   widest <- which.max(gaps)
   gap <- gaps[widest]
-  if (count < 4L || gap < 5 || gap < 50 * stats::median(gaps)) {
+  if (count < 4L || gap < max(5, 50 * stats::median(gaps))) {
     return(invisible())
   }
   few <- min(max(2, count %/% 50), count %/% 4)
   beyond <- min(widest, count - widest)
   core <- years[count - few] - years[few + 1]
   limit <- if (beyond <= few) max(30, core) else max(75, sum(gaps) - gap)
-  if (gap > limit) {
+  if (gap > limit && any(sure, beyond <= few)) {
     stop_faseg(
       describe_gap(widest, count, gap, "years", describe), " The limit for ",
       "such a gap in these data is ", round(limit), " years. Correct the year ",

@@ -1,11 +1,16 @@
 # Loggers that keep one step, each on its own clock, never meet in a row. Their
 # times are merged into slots, so that the series can be compared.
 
-# Dates and small whole numbers are exact: no clock made them.
+# Dates and counts of rows are exact: no clock made them. A `ts` has its grid
+# already.
 may_be_offset <- function(timeline) {
   time <- timeline$time
-  inherits(time, "POSIXct") ||
-    (!is.object(time) && (!is_whole(time) || time[1L] > 1e9))
+  if (is.object(time) || !is.null(timeline$position)) {
+    return(inherits(time, "POSIXct"))
+  }
+  numbers <- as.double(time)
+  !is_whole(time) || (diff(range(numbers)) > 3 * length(numbers) &&
+    time_coding(time, numbers, timeline$key) == "none")
 }
 
 # `rows` and `codes` give the time and the series of each observation. Returns
@@ -13,13 +18,16 @@ may_be_offset <- function(timeline) {
 # `nominal` times. NULL if the times need no merging, or allow none.
 shared_slots <- function(timeline, rows, codes) {
   numbers <- as.double(timeline$time)
-  if (length(numbers) < 10L || max(tabulate(codes)) == length(numbers)) {
+  seen <- tabulate(rows, length(numbers)) > 0L
+  # Many empty rows are a finer grid that the user laid out, and a series that
+  # has every time is the clock of all.
+  if (sum(seen) < max(10, 0.9 * length(seen), max(tabulate(codes)) + 1)) {
     return(NULL)
   }
   pairs <- successive_rows(rows, codes)
   gaps <- numbers[pairs$later] - numbers[pairs$earlier]
   step <- shortest_step(gaps, pairs$codes)
-  if (is.null(step) || min(diff(numbers)) > 0.499 * step) {
+  if (is.null(step) || min(diff(numbers[seen])) > 0.499 * step) {
     return(NULL)
   }
   is_sound <- function(slot) {
@@ -72,9 +80,12 @@ phase_slots <- function(numbers, gaps, step) {
 
 # Times within a tenth of a step of one another, however irregular the steps.
 close_slots <- function(numbers, step) {
-  begins <- c(TRUE, diff(numbers) > step / 10)
+  gaps <- diff(numbers)
+  begins <- c(TRUE, gaps > step / 10)
   slot <- cumsum(begins)
-  if (max(numbers - numbers[begins][slot]) < step / 2) slot
+  # Clocks that drift past each other are close only now and then.
+  drifting <- mean(gaps > step / 10 & gaps < step / 4) > 0.05
+  if (!drifting && max(numbers - numbers[begins][slot]) < step / 2) slot
 }
 
 # Each slot takes the earliest of its times.

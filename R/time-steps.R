@@ -101,12 +101,11 @@ clock_grid <- function(days, dates) {
 
 # Irregular times, counted in units of which a year has `per_year`. A few that
 # fall in one unit, such as two satellite passes on a day, take the next ones.
-nudged_grid <- function(counts, per_year) {
+nudged_grid <- function(counts, per_year, most = 10) {
   counts <- round(counts - counts[1L]) + 1
   order <- seq_along(counts)
   position <- cummax(counts - order) + order
-  nudge <- position - counts
-  if (max(nudge) <= 5 && mean(nudge > 0) < 0.3 &&
+  if (max(position - counts) <= most && max(counts) >= 1.2 * length(counts) &&
     max(position) <= grid_limit(length(position))) {
     list(position = position, axis = calendar_axis(per_year))
   }
@@ -157,5 +156,5 @@ year_grid <- function(years) {
 # Days, or months where centuries of days would make too long a grid.
 irregular_year_grid <- function(years) {
   grid <- nudged_grid(365.25 * years, 365.25)
-  if (is.null(grid)) nudged_grid(12 * years, 12) else grid
+  if (is.null(grid)) nudged_grid(12 * years, 12, most = 1) else grid
 }

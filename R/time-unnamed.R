@@ -54,7 +54,8 @@ leads_as_time <- function(columns, first) {
 # Numbers that go one way, but for a new start with each series, and that either
 # keep to one step or are dates.
 is_plain_time <- function(column) {
-  if (!is.numeric(column) || !goes_one_way(column[seq_len(100L)], 0.7)) {
+  if (!is.numeric(column) || is.array(column) ||
+    !goes_one_way(column[seq_len(100L)], 0.7)) {
     return(FALSE)
   }
   numbers <- as.double(column[is.finite(column)])
@@ -87,7 +88,7 @@ goes_one_way <- function(numbers, share) {
 # number or the end of each period. One column at least is left as a series.
 repeats_time <- function(columns, timeline = NULL) {
   keys <- column_keys(names(columns))
-  weak <- is_weak_time_name(keys)
+  weak <- is_weak_time_name(keys) & !keys %in% growing_names
   times <- if (!is.null(timeline)) {
     as.double(timeline$time)[time_rows(timeline)]
   }

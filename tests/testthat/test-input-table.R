@@ -165,6 +165,8 @@ test_that("ambiguous tables are refused with the cure", {
     read("d,a", "03/04/2020,1", "04/04/2020,2"),
     "ambiguous.*%d/%m/%Y.*%m/%d/%Y"
   )
+  nested <- data.frame(a = sin(1:20), b = I(matrix(1:40, 20L)))
+  expect_refusal(as_network(nested), "\"b\" holds a matrix")
   long <- long_table()
   long$series[3L] <- ""
   expect_refusal(as_network(long), "Row 3 has a value but names no series")
@@ -218,6 +220,12 @@ test_that("labels that nearly agree are named", {
   expect_silent(read("\u6771\u4eac", "\u5927\u962a"))
 })
 
+test_that("a label that comes once is named", {
+  x <- long_table(wide_table(20L))
+  x$series[7L] <- "a\u200b"
+  expect_warning(as_network(x), "only \\(row 7", class = "faseg_warning")
+})
+
 test_that("a column that is plainly a time is not a series", {
   withr::local_seed(1)
   y <- stats::rnorm(40L)
@@ -252,6 +260,8 @@ test_that("a series that only grows is still a series", {
     stairs = rep(1:20, each = 2L)
   )
   expect_series(expect_silent(as_network(x)), names(x))
+  prices <- data.frame(year = 1961:2000, index = x$population, x[2L])
+  expect_series(expect_silent(as_network(prices)), c("index", "height"))
 })
 
 test_that("day 0 is a month, with or without headers", {

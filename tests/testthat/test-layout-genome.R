@@ -100,6 +100,21 @@ test_that("positions that count rows, and periods, are no genome", {
   expect_series(network, "y")
 })
 
+test_that("what only resembles a chromosome makes no genome", {
+  withr::local_seed(1)
+  counts <- matrix(stats::rpois(120L, rep(c(9, 5000, 6000), each = 40L)), 40L)
+  towns <- rep(c("Christchurch", "Chriesbach"), each = 20L)
+  tables <- list(
+    as.data.frame(counts), data.frame(chr = counts[, 1L], y = sin(1:40)),
+    data.frame(where = towns, time = 1:20, value = sin(1:40)),
+    data.frame(station = c("CHR1", "CHR2"), time = rep(1:20, each = 2L), y = 0)
+  )
+  for (x in tables) expect_null(as_network(x)$field)
+  stations <- cbind(CHR = sin(1:40), ABC = cos(1:40))
+  expect_identical(as_network(stations)$values, stations)
+  expect_identical(as_network(as.data.frame(stations))$values, stations)
+})
+
 test_that("unmapped probes and infinite log ratios become gaps", {
   x <- probe_table()
   x$s1[5L] <- -Inf
@@ -117,4 +132,12 @@ test_that("a faulty genome is refused", {
   expect_refusal(as_network(cbind(start = 9, end = 1:24, x[-2L])), "Row 1 ends")
   expect_refusal(as_network(replace(x, 2L, c(1, Inf))), "Row 2.*finite")
   expect_refusal(as_axis_time(as_network(x), 5, "known"), "one chromosome")
+})
+
+test_that("lost chromosomes and a row of totals get a warning", {
+  x <- data.frame(position = c((1:20)^3, (1:20)^3 + 5), log2 = sin(1:40))
+  expect_warning(as_network(x), "again in row 21", class = "faseg_warning")
+  expect_silent(as_network(x[order(x$log2), ]))
+  x$chrom <- c(rep("chr1", 38L), "chrM", "Total")
+  expect_warning(as_network(x), "Row 40 .*\"Total\"", class = "faseg_warning")
 })

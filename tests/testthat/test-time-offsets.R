@@ -36,6 +36,16 @@ test_that("loggers on their own clocks share a grid", {
   expect_merged(x, 2L)
 })
 
+test_that("seconds count as a clock, and drifting clocks are not merged", {
+  x <- transform(logger_table(c(0, 7)), time = as.double(time - start, "secs"))
+  expect_message(network <- as_network(x), "put on one grid")
+  expect_identical(unname(network$values), sin(outer(1:60, 1:2)))
+  x <- logger_table(c(0, 7), count = 300L)
+  x$time[301:600] <- x$time[301:600] + 5 * 1:300
+  network <- suppressWarnings(suppressMessages(as_network(x)))
+  expect_identical(network$time, sort(unique(x$time)))
+})
+
 test_that("a logger's gaps move nothing", {
   x <- logger_table(c(0, 2), step = 10)[-c(5:9, 30L, 90L), ]
   network <- suppressMessages(as_network(x))
@@ -60,4 +70,13 @@ test_that("loggers at different rates keep their own times", {
   )
   network <- expect_silent(as_network(x))
   expect_grid(network, "subdaily", sort(unique(minutes)) - 3)
+})
+
+test_that("sparse values on a regular grid are left there", {
+  y <- matrix(NA_real_, 240L, 2L)
+  y[cbind(c(12L * 1:20, 12L * 1:20 - 1L), rep(1:2, each = 20L))] <- sin(1:40)
+  monthly <- expect_silent(as_network(ts(y, frequency = 12)))
+  expect_grid(monthly, "monthly", 1:240)
+  hourly <- expect_silent(as_network(y, start + 3600 * 1:240))
+  expect_grid(hourly, "subdaily", 1:240)
 })

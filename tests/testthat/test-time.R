@@ -168,5 +168,11 @@ test_that("`time` is checked like a column", {
   expect_warning(as_network(y, replace(1:70, 62L, 620L)), "620.*mistyped")
   expect_refusal(as_network(y, replace(1:70, 62L, 61L)), "61 is repeated")
   expect_refusal(as_network(y, format(days_from(60L))), "each of the 70 rows")
+  expect_silent(as_network(y, c(1701:1735, 2101:2135)))
   expect_equal(as_network(y, as.character(1951:2020))$time, 1951:2020)
+})
+
+test_that("a spreadsheet's dates are pointed out", {
+  expect_message(timed_network(43831 + 0:29), "1899-12-30")
+  expect_silent(timed_network(30000 * 1:30))
 })
