@@ -38,3 +38,7 @@ END
   R_PROFILE_USER=$folder/Rprofile R_REPOSITORIES=$folder/repositories \
     R_CRAN_WEB=file://$folder R_CRAN_SRC=file://$folder "$@"
 }
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}

@@ -37,4 +37,5 @@ jobs:
       - uses: r-lib/actions/check-r-package@v2
         env:
           # Otherwise cargo's target folder is kept, and the check scans it.
+          # The tests that start workers still run, because CI is set.
           NOT_CRAN: false
