@@ -1,5 +1,6 @@
 # Run by tools/tarball on a copy of the package. Puts the crates in
 # src/rust/vendor, trims them and credits them in inst/COPYRIGHTS.
+# rextendr::vendor_crates() does the first of these only.
 setwd(file.path(commandArgs(trailingOnly = TRUE)[[1L]], "src", "rust"))
 
 platforms <- c(

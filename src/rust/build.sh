@@ -1,20 +1,34 @@
 #!/bin/sh
 # Builds the static library for Makevars and Makevars.win.
-# Usage, from src/: sh rust/build.sh VENDORED [cargo arguments]
+# Usage, from src/: sh rust/build.sh MODE [cargo arguments]
+# configure chooses the MODE: release, vendored or development.
 set -eu
 
-vendored=$1
+mode=$1
 shift
 PATH="$PATH:${HOME:-}/.cargo/bin"
+set -- --release --manifest-path rust/Cargo.toml "$@"
 
-if [ "$vendored" = true ]; then
+if [ "$mode" = development ]; then
+  # Still optimized, since the tests would crawl in a debug build.
+  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+  set -- "$@" --config profile.release.incremental=true \
+    --config profile.release.package.faseg-core.codegen-units=256
+  cargo build --lib "$@"
+  exec cargo run --bin document "$@"
+fi
+
+if [ "$mode" = vendored ]; then
   # CRAN's rules: no download, two cores, nothing written outside the package.
   xz -dc rust/vendor.tar.xz | tar -xf - -C rust
   CARGO_HOME="$(pwd)/rust/.cargo"
   export CARGO_HOME
-  set -- "$@" --offline --jobs 2 \
+  jobs=2
+  [ "${CARGO_BUILD_JOBS:-}" != 1 ] || jobs=1
+  set -- "$@" --offline --jobs "$jobs" \
     --config 'source.crates-io.replace-with="vendored"' \
     --config 'source.vendored.directory="rust/vendor"'
 fi
 
-cargo build --lib --release --manifest-path rust/Cargo.toml "$@"
+# With the rlib that `document` needs, cargo would skip link-time optimization.
+cargo rustc --lib --crate-type staticlib "$@"
