@@ -91,11 +91,14 @@ wide_series_columns <- function(table, times, arguments) {
   if (!is.null(arguments[["series"]]) || !is.null(arguments[["value"]])) {
     return(integer())
   }
+  keys <- column_keys(names(table))
   roles <- c(names(time_names), chromosome_names)
+  if (any(keys %in% chromosome_names)) {
+    roles <- c(roles, start_names, end_names, annotation_names)
+  }
   padding <- is_nameless(names(table)) & vapply(table, is_empty_column, NA)
   padding[1L] <- padding[1L] || has_row_numbers(table)
-  usable <- vapply(table, is_number_column, NA) & !padding &
-    !column_keys(names(table)) %in% roles
+  usable <- vapply(table, is_number_column, NA) & !padding & !keys %in% roles
   setdiff(which(usable), times)
 }
 

@@ -17,8 +17,8 @@
 #'   `time`, `value`, `.segment` (its number in the series), `.fitted`,
 #'   `.resid`, `.common` (the factors' part of the residual), `.corrected` and
 #'   `.outlier`. With `data`, the rows and columns of `data` take the place of
-#'   the first three. If a row holds several series it is repeated for each,
-#'   which `.series` and `.value` tell apart.
+#'   the first three. If a row holds several values it is repeated for each,
+#'   which `.series`, `.time` and `.value` tell apart.
 #' * `glance()`: one row, with `method`, `n_series`, `n_times`, `n_breaks`,
 #'   `n_outliers`, `K`, `Q`, `variance`, `noise`, `trend`, `season`, `logLik`,
 #'   `df`, `AIC`, `BIC`, `nobs`, `converged` and `iterations`.
@@ -102,10 +102,11 @@ beside_data <- function(table, network, data) {
   data <- as.data.frame(data)
   check_fitted_rows(data, cells, table$value)
   added <- table[unlist(cells, use.names = FALSE), ]
-  names(added)[match(c("series", "value"), names(added))] <-
-    c(".series", ".value")
-  added[c("time", if (length(cells) == 1L) c(".series", ".value"))] <- NULL
-  if (length(cells) > 1L) {
+  keys <- match(c("series", "time", "value"), names(added))
+  names(added)[keys] <- paste0(".", names(added)[keys])
+  if (length(cells) == 1L) {
+    added <- added[-keys]
+  } else {
     data <- data[rep(seq_len(nrow(data)), length(cells)), , drop = FALSE]
     rownames(data) <- NULL
   }

@@ -34,8 +34,8 @@ same row order.}
 \code{time}, \code{value}, \code{.segment} (its number in the series), \code{.fitted},
 \code{.resid}, \code{.common} (the factors' part of the residual), \code{.corrected} and
 \code{.outlier}. With \code{data}, the rows and columns of \code{data} take the place of
-the first three. If a row holds several series it is repeated for each,
-which \code{.series} and \code{.value} tell apart.
+the first three. If a row holds several values it is repeated for each,
+which \code{.series}, \code{.time} and \code{.value} tell apart.
 \item \code{glance()}: one row, with \code{method}, \code{n_series}, \code{n_times}, \code{n_breaks},
 \code{n_outliers}, \code{K}, \code{Q}, \code{variance}, \code{noise}, \code{trend}, \code{season}, \code{logLik},
 \code{df}, \code{AIC}, \code{BIC}, \code{nobs}, \code{converged} and \code{iterations}.

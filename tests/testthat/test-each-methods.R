@@ -108,3 +108,20 @@ test_that("each part keeps its unit, and its own stations' coordinates", {
     list(coordinates = data.frame(station = "B", latitude = 5L), unit = "mm")
   )
 })
+
+test_that("a genome is split by sample or by chromosome, and put together", {
+  y <- small_network()
+  bins <- function(y) {
+    start <- rep(1000 * 1:60, 2L)
+    data.frame(chrom = rep(1:2, each = 60L), start, end = start + 999, y)
+  }
+  x <- bins(y)
+  want <- x
+  for (region in unique(regions)) {
+    own <- colnames(y)[regions == region]
+    want[own] <- fitted(faseg(bins(y[, own])))[own]
+  }
+  expect_equal(fitted(faseg_each(x, regions)), want)
+  want <- rbind(fitted(faseg(x[1:60, ])), fitted(faseg(x[61:120, ])))
+  expect_equal(fitted(faseg_each(x, "chrom")), want)
+})

@@ -22,6 +22,7 @@ test_that("augment() repeats a row for each series that it holds", {
     table <- augment(faseg(data), data)
     expect_identical(table$.series, colnames(y)[col(y)])
     expect_equal(table$.value, c(y))
+    expect_setequal(table$.time, 1:120)
     expect_equal(table$s3, rep(y[, 3L], 5L))
   }
   table <- augment(faseg(Nile), Nile)
