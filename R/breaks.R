@@ -13,10 +13,16 @@
 #'   * `lower` and `upper`: a 95% interval for `time`. They are `NA` under
 #'     `method = "em"`.
 #'   * `known`: whether the break matches an event in `known`.
+#'   * `probability`: that a real step lies between `lower` and `upper`, given
+#'     the model. It allows for the rival readings of the series. It is `NA`
+#'     under `method = "em"`, and in fits saved before it existed.
+#'   * `factor`, on the ratio scale: the new level over the old. `shift` and `se`
+#'     are then those of its natural logarithm.
+#'   * `chrom`, in a genome: the chromosome. Its ends are no breaks.
 #'
 #'   Times have the class of the data's. With no break the table has no rows.
 #' @seealso [corrected()] to remove the shifts, and [faseg_fit] for the
-#'   segments, trends, outliers and events.
+#'   segments, trends, other changes, outliers and events.
 #' @examples
 #' breaks(faseg(Nile))
 #' @export
@@ -39,67 +45,4 @@ breaks.faseg_each <- function(fit, ...) {
 #' @export
 breaks.default <- function(fit, ...) {
   check_fit(fit)
-}
-
-#' The data with the shifts removed
-#'
-#' Moves every segment of each series to one level. Trend, season, noise,
-#' outliers and gaps stay as they are.
-#'
-#' @inheritParams breaks
-#' @param reference The segment whose values stay unchanged: the `"last"`, so
-#'   that new observations continue the corrected series, or the `"first"`.
-#' @return The data in the shape, the class and the row order that it came in.
-#' @seealso [breaks()]
-#' @examples
-#' fit <- faseg(Nile)
-#' plot(Nile, col = "grey")
-#' lines(corrected(fit))
-#' @export
-corrected <- function(fit, ...) {
-  UseMethod("corrected")
-}
-
-#' @rdname corrected
-#' @export
-corrected.faseg <- function(fit, reference = c("last", "first"), ...) {
-  check_fit(fit)
-  check_no_dots(...)
-  restore_shape(fit$data, corrected_values(fit, reference))
-}
-
-#' @export
-corrected.default <- function(fit, ...) {
-  check_fit(fit)
-}
-
-corrected_values <- function(fit, reference = "last") {
-  reference <- check_choice(reference, c("last", "first"), "reference")
-  values <- fit$data$values
-  segments <- rows_by_series(fit, fit$segments)
-  for (m in which(lengths(segments) > 1L)) {
-    levels <- level_path(fit, segments[[m]])
-    kept <- levels[[if (reference == "last") length(levels) else 1L]]
-    values[, m] <- values[, m] - (levels - kept)
-  }
-  values
-}
-
-# The level at every row, from one series' rows of `fit$segments`. In a gap the
-# old level holds.
-level_path <- function(fit, segments) {
-  starts <- c(1L, fit$segments$begin[segments[-1L]], nrow(fit$data$values) + 1L)
-  rep(fit$segments$level[segments], diff(starts))
-}
-
-# A misspelt argument would otherwise be ignored in silence.
-check_no_dots <- function(...) {
-  if (...length() > 0L) {
-    given <- c(...names(), "")[[1L]]
-    stop_faseg(
-      "This method has no ",
-      if (nzchar(given)) paste0("argument `", given, "`") else "more arguments",
-      ". Its help page lists those that it takes."
-    )
-  }
 }

@@ -83,3 +83,15 @@ describe_value <- function(x) {
     format(x, digits = 15L)
   }
 }
+
+# A misspelt argument would otherwise be ignored in silence.
+check_no_dots <- function(...) {
+  if (...length() > 0L) {
+    given <- c(...names(), "")[[1L]]
+    stop_faseg(
+      "This method has no ",
+      if (nzchar(given)) paste0("argument `", given, "`") else "more arguments",
+      ". Its help page lists those that it takes."
+    )
+  }
+}

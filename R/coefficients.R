@@ -113,5 +113,7 @@ coefficient_names <- function(table) {
 
 # The row of each break's first observation at the new level.
 break_rows <- function(fit) {
-  fit$segments$begin[duplicated(fit$segments$series)]
+  later <- which(duplicated(fit$segments$series))
+  rows <- fit$segments$begin[later]
+  rows[!crosses_boundary(fit$data, fit$segments$end[later - 1L], rows)]
 }

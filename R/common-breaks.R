@@ -41,9 +41,9 @@ break_stations <- function(fit) {
 break_votes <- function(fit, station, reach = 10L) {
   breaks <- fit$breaks
   rows <- break_rows(fit)
-  from <- pmin(rows_of_times(fit, breaks$lower), rows - 1L, na.rm = TRUE)
+  from <- pmin(rows_of_times(fit, breaks$lower, rows), rows - 1L, na.rm = TRUE)
   from <- pmin(pmax(from, rows - reach), breaks$index + 1L)
-  to <- pmax(rows_of_times(fit, breaks$upper), rows + 1L, na.rm = TRUE)
+  to <- pmax(rows_of_times(fit, breaks$upper, rows), rows + 1L, na.rm = TRUE)
   to <- pmin(to, rows + reach, length(fit$data$time))
   still <- abs(breaks$shift) < stats::qnorm(0.975) * breaks$se
   counts <- ifelse(still %in% TRUE, 0L, to - from + 1L)

@@ -6,6 +6,7 @@ estimate_network <- function(network, roles, groups, events, settings,
   values <- network$values
   if (length(fitted) < ncol(values)) {
     values <- values[, fitted, drop = FALSE]
+    network$sigma <- network$sigma[, fitted, drop = FALSE]
   }
   groups <- group_numbers(groups[fitted])
   candidates <- event_candidates(events, match(roles$source, fitted))
@@ -15,9 +16,9 @@ estimate_network <- function(network, roles, groups, events, settings,
     estimate_by_em(values, network$time, groups, settings, control)
   } else {
     settings$groups <- groups
-    settings$robust <- !isFALSE(settings$robust)
+    settings$robust <- is_robust(settings, network$scale)
     settings["events"] <- list(candidates$table)
-    fit_penalized(values, network$position, network$axis, settings, control)
+    fit_penalized(values, network, settings, control)
   }
   if (!is.null(events)) {
     scale <- roles$scale[events$series]
@@ -28,6 +29,11 @@ estimate_network <- function(network, roles, groups, events, settings,
     )
   }
   put_back(estimate, roles, network$values)
+}
+
+# A wet day is no outlier, so amounts are screened only on request.
+is_robust <- function(settings, scale) {
+  settings$method != "em" && c(settings$robust, scale != "ratio")[[1L]]
 }
 
 estimate_by_em <- function(values, time, groups, settings, control) {
@@ -58,7 +64,7 @@ estimate_by_em <- function(values, time, groups, settings, control) {
   fit$breaks <- list(
     series = rep(seq_along(counts), counts), index = index, row = index + 1L,
     shift = unlist(lapply(fit$levels, diff)), se = unlist(fit$shift_se),
-    lower = unknown, upper = unknown
+    lower = unknown, upper = unknown, probability = as.double(unknown)
   )
   fit$K <- if (simultaneous) counts[[1L]] + 1L else sum(counts + 1L)
   fit$variance <- variance
@@ -71,9 +77,11 @@ white_noise_terms <- function(variance) {
     correlated = FALSE,
     noise = list(
       white = variance, autoregressive = none, persistence = none,
-      flicker = none, random_walk = none
+      flicker = none, random_walk = none, smooth = none
     ),
-    outliers = list(series = integer(), row = integer())
+    outliers = list(series = integer(), row = integer()),
+    changes = no_changes(),
+    findings = list(series = integer(), concern = character(), value = numeric())
   )
 }
 
@@ -83,7 +91,7 @@ estimate_nothing <- function(times) {
   c(white_noise_terms(numeric()), list(
     breaks = list(
       series = rows, index = rows, row = rows, shift = numeric(),
-      se = numeric(), lower = rows, upper = rows
+      se = numeric(), lower = rows, upper = rows, probability = numeric()
     ),
     levels = list(), K = 0L, variance = "common",
     loadings = matrix(0, 0L, 0L), scores = matrix(0, times, 0L),

@@ -2,4 +2,4 @@
 
 core_em <- function(values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime) .Call(wrap__core_em, values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime)
 
-core_penalized <- function(values, positions, settings, runtime) .Call(wrap__core_penalized, values, positions, settings, runtime)
+core_penalized <- function(values, errors, positions, settings, runtime) .Call(wrap__core_penalized, values, errors, positions, settings, runtime)

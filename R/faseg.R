@@ -105,7 +105,10 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
                   trend = "auto", season = "auto",
                   noise = c("auto", "white", "correlated"),
                   robust = TRUE, known = NULL, min_length = NULL, penalty = 1,
-                  control = faseg_control()) {
+                  control = faseg_control(),
+                  common = c("breaks", "signal"),
+                  scale = c("auto", "additive", "ratio"),
+                  sigma = NULL, changes = "auto") {
   if (missing(x)) {
     stop_faseg("`x` is missing. Give the series to segment.")
   }
@@ -115,15 +118,20 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
     segments = segments, factors = factors, variance = variance, share = share,
     trend = trend, season = season, noise = noise,
     robust = if (!missing(robust)) check_flag(robust, "robust"),
-    known = known, min_length = min_length, penalty = penalty, control = control
+    known = known, min_length = min_length, penalty = penalty,
+    control = control, common = common, scale = scale, sigma = sigma,
+    changes = changes
   ))
-  network <- as_network(x, time, series, value)
+  network <- as_network(x, time, series, value, sigma)
   groups <- share_groups(settings, network)
   events <- place_events(settings$known, network, groups)
-  roles <- series_roles(network$values)
+  scale <- choose_scale(settings, network)
+  scaled <- on_scale(network, scale)
+  roles <- series_roles(scaled$values)
   estimate <- estimate_network(
-    network, roles, groups, events, settings, control
+    scaled, roles, groups, events, settings, control
   )
+  estimate$scale <- scale
   fit <- new_fit(
     plain_call(match.call()), network, estimate, roles, groups, events, settings
   )
@@ -133,6 +141,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
       ". Raise `max_iterations` or `tolerance` in `faseg_control()`."
     )
   }
+  announce_diagnostics(fit)
   fit
 }
 

@@ -75,10 +75,10 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   outliers <- estimate$outliers
   fit <- c(
     list(
-      format_version = 1L, call = call, method = settings$method,
+      format_version = 2L, call = call, method = settings$method,
       data = network, K = as.integer(estimate$K), Q = ncol(estimate$loadings),
       segments = segments_table(estimate, network),
-      breaks = breaks_table(estimate$breaks, network, matches),
+      breaks = breaks_table(estimate, network, matches),
       trend = trend_table(estimate$trend, network),
       season = season_table(estimate, labels),
       noise = list2DF(c(
@@ -107,26 +107,42 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
         variance = estimate$variance,
         noise = if (estimate$correlated) "correlated" else "white",
         trend = !is.null(estimate$trend), season = as.double(estimate$periods),
-        robust = settings$method != "em" && !isFALSE(settings$robust),
-        share = groups
+        robust = is_robust(settings, estimate$scale), share = groups,
+        common = settings$common, scale = estimate$scale
       ),
-      settings = settings
+      settings = settings,
+      changes = changes_table(estimate, network, settings)
     )
   )
+  fit$diagnostics <- diagnostics_table(fit, estimate$findings)
   class(fit) <- "faseg"
   fit
 }
 
-breaks_table <- function(breaks, network, matches) {
+breaks_table <- function(estimate, network, matches) {
+  breaks <- estimate$breaks
   time <- network$time
-  list2DF(list(
+  table <- list(
     series = colnames(network$values)[breaks$series],
     index = as.integer(breaks$index),
     before = time[breaks$index], time = time[breaks$row],
     shift = breaks$shift, se = breaks$se,
     lower = time[breaks$lower], upper = time[breaks$upper],
-    known = seq_along(breaks$row) %in% matches
-  ))
+    known = seq_along(breaks$row) %in% matches,
+    probability = breaks$probability
+  )
+  if (estimate$scale == "ratio") {
+    table$factor <- exp(breaks$shift)
+  }
+  table$chrom <- network$genome$chrom[breaks$row]
+  inside <- !crosses_boundary(network, breaks$index, breaks$row)
+  list2DF(lapply(table, `[`, inside))
+}
+
+# Whether a chromosome ends between two rows.
+crosses_boundary <- function(network, before, after) {
+  boundaries <- as.integer(network$boundaries)
+  findInterval(before, boundaries) != findInterval(after, boundaries)
 }
 
 segments_table <- function(estimate, network) {
@@ -160,7 +176,8 @@ trend_table <- function(trend, network) {
   steps <- network$axis$steps_per_unit
   list2DF(list(
     series = colnames(network$values)[seq_along(trend$slope)],
-    trend = steps * as.double(trend$slope), se = steps * as.double(trend$se)
+    trend = steps * as.double(trend$slope), se = steps * as.double(trend$se),
+    linear = steps * as.double(trend$linear)
   ))
 }
 
@@ -191,16 +208,28 @@ covariance_fields <- function(estimate, labels) {
   fields
 }
 
+# Returns the fit in today's format.
 check_fit <- function(fit, arg = "fit") {
   if (!inherits(fit, "faseg")) {
     stop_argument(arg, "the result of `faseg()`", fit)
   }
-  if (!identical(fit$format_version, 1L)) {
+  if (!isTRUE(fit$format_version %in% 1:2)) {
     stop_faseg(
       "`", arg, "` was made by a later release of FASeg. Update the package."
     )
   }
-  invisible(fit)
+  invisible(if (fit$format_version == 1L) from_format_1(fit) else fit)
+}
+
+from_format_1 <- function(fit) {
+  fit$format_version <- 2L
+  fit$breaks$probability <- rep(NA_real_, nrow(fit$breaks))
+  fit$trend$linear <- fit$trend$trend
+  fit$noise$smooth <- numeric(nrow(fit$noise))
+  fit$model[c("common", "scale")] <- list("breaks", "additive")
+  fit$changes <- label_changes(no_changes(), fit$data)
+  fit$diagnostics <- no_diagnostics()
+  fit
 }
 
 series_names <- function(fit) {
@@ -217,9 +246,16 @@ rows_by_series <- function(fit, table) {
   split(seq_len(nrow(table)), factor(table$series, series_names(fit)))
 }
 
-# The rows of times that come from the fit's own time axis.
-rows_of_times <- function(fit, times) {
-  findInterval(as.double(times), as.double(fit$data$time))
+# The rows of times that come from the fit's own time axis. In a genome,
+# where times repeat, each is looked for on the chromosome of its row in `near`.
+rows_of_times <- function(fit, times, near = 1L) {
+  time <- as.double(fit$data$time)
+  chromosome <- function(rows) findInterval(rows, as.integer(fit$data$boundaries))
+  apart <- diff(range(time)) + 1
+  findInterval(
+    as.double(times) + apart * chromosome(near),
+    time + apart * chromosome(seq_along(time))
+  )
 }
 
 count_of <- function(count, singular, plural = paste0(singular, "s")) {

@@ -20,7 +20,7 @@
 #' sd(residuals(fit, type = "specific"))
 #' @export
 fitted.faseg <- function(object, ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   check_no_dots(...)
   restore_shape(object$data, fitted_values(object))
 }
@@ -28,14 +28,21 @@ fitted.faseg <- function(object, ...) {
 #' @rdname fitted.faseg
 #' @export
 residuals.faseg <- function(object, type = c("raw", "specific"), ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   check_no_dots(...)
   type <- check_choice(type, c("raw", "specific"), "type")
   restore_shape(object$data, residual_values(object, type))
 }
 
 fitted_values <- function(fit, columns = seq_along(series_names(fit))) {
-  values <- smooth_terms(fit, columns)
+  from_scale(fit, mean_values(fit, columns))
+}
+
+# The fitted values on the scale of the model.
+mean_values <- function(fit, columns = seq_along(series_names(fit))) {
+  fit <- check_fit(fit)
+  values <- smooth_terms(fit, columns) +
+    change_curves(fit, fit$changes$form != "line", columns)
   segments <- rows_by_series(fit, fit$segments)[columns]
   for (k in seq_along(columns)) {
     own <- segments[[k]]
@@ -47,9 +54,11 @@ fitted_values <- function(fit, columns = seq_along(series_names(fit))) {
 
 residual_values <- function(fit, type,
                             columns = seq_along(series_names(fit))) {
-  values <- fit$data$values[, columns, drop = FALSE] -
-    fitted_values(fit, columns)
-  if (type == "raw") values else values - common_part(fit, columns)
+  mean <- mean_values(fit, columns)
+  if (type == "specific") {
+    mean <- mean + common_part(fit, columns)
+  }
+  fit$data$values[, columns, drop = FALSE] - from_scale(fit, mean)
 }
 
 common_part <- function(fit, columns) {
@@ -67,7 +76,7 @@ smooth_terms <- function(fit, columns) {
   if (fit$model$trend) {
     steps <- position - (max(position) + 1) / 2
     terms <- cbind(terms, steps / fit$data$axis$steps_per_unit)
-    weights <- rbind(weights, fit$trend$trend)
+    weights <- rbind(weights, fit$trend$linear)
   }
   terms %*% weights[, columns, drop = FALSE]
 }

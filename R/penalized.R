@@ -1,6 +1,7 @@
 # The default estimator, on a matrix with a column per series and NA at gaps.
-# `position` gives each row's step on the time grid.
-fit_penalized <- function(values, position, axis, settings, control) {
+fit_penalized <- function(values, network, settings, control) {
+  position <- network$position
+  axis <- network$axis
   storage.mode(values) <- "double"
   limit <- min(control$max_segments, nrow(values))
   check_segment_range(
@@ -8,9 +9,11 @@ fit_penalized <- function(values, position, axis, settings, control) {
   )
   factor_candidates(settings$factors, dim(values))
   check_forced_room(values, settings, limit)
-  terms <- terms_to_fit(settings, axis, position[[length(position)]])
+  check_min_length(settings$min_length, values)
+  check_company(settings, values)
   choice <- function(given, yes) if (given != "auto") given == yes
   events <- settings$events
+  terms <- c(terms_to_fit(settings, network), changes_to_fit(settings$changes))
   core_settings <- c(terms, list(
     segments = sort(unique(settings$segments)),
     factors = sort(unique(settings$factors)),
@@ -18,7 +21,11 @@ fit_penalized <- function(values, position, axis, settings, control) {
     groups = settings$groups,
     correlated = choice(settings$noise, "correlated"),
     longest_burst = if (!settings$robust) 0L else longest_burst(axis),
-    longest_excursion = if (!settings$robust) 0L else longest_excursion(axis),
+    gnss = identical(network$field, "gnss"),
+    genome = identical(network$field, "genome"),
+    boundaries = position[network$boundaries],
+    signal = settings$common == "signal",
+    ratio = network$scale == "ratio",
     min_length = c(settings$min_length, 1L)[[1L]],
     max_segments = limit,
     penalty = settings$penalty,
@@ -30,10 +37,15 @@ fit_penalized <- function(values, position, axis, settings, control) {
   ))
   fit <- call_core(
     core_penalized,
-    values = values, positions = as.integer(position),
+    values = values, errors = stated_errors(network$sigma),
+    positions = as.integer(position),
     settings = lapply(core_settings, as.double), control = control
   )
   label_penalized(fit, values, position)
+}
+
+stated_errors <- function(sigma) {
+  if (is.null(sigma)) matrix(0, 0L, 0L) else sigma + 0
 }
 
 # A receiver's bad spell lasts days. Elsewhere four points can be a segment.
@@ -41,48 +53,31 @@ longest_burst <- function(axis) {
   if (axis$kind %in% c("daily", "subdaily")) 5L else 3L
 }
 
-# Snow on an antenna lasts up to a month.
-longest_excursion <- function(axis) {
-  if (axis$kind == "daily") round(axis$steps_per_year / 12) else 0L
+# TRUE, FALSE, or NULL to leave each kind to the core.
+changes_to_fit <- function(changes) {
+  if (!identical(changes, "auto")) {
+    as.list(stats::setNames(change_kinds %in% changes, change_kinds))
+  }
 }
 
-# Daily series get a trend from one year on and seasons from two. Otherwise
-# the core tests the terms, which an empty `trend` and `test_periods` ask for.
-terms_to_fit <- function(settings, axis, steps) {
-  cycle <- axis$steps_per_year
-  years <- if (axis$kind %in% c("daily", "subdaily")) steps / cycle else 0
-  trend <- settings$trend
-  if (identical(trend, "auto")) {
-    trend <- if (years >= 0.99) TRUE else if (steps < 10L) FALSE
-  }
-  list(
-    trend = trend, periods = season_periods(settings$season, axis, steps),
-    test_periods = identical(settings$season, "auto") && years < 1.99
-  )
-}
-
-season_periods <- function(season, axis, steps) {
-  if (is.numeric(season)) {
-    return(season)
-  }
-  periods <- if (!isFALSE(season)) cycle_periods(axis)
-  if (isTRUE(season) && length(periods) == 0L) {
+check_min_length <- function(min_length, values) {
+  longest <- if (!is.null(min_length)) max(colSums(!is.na(values)))
+  if (isTRUE(min_length > 1L && 2 * min_length > longest)) {
     stop_faseg(
-      "`season = TRUE` needs dates or a `ts` with a frequency. Give the times ",
-      "in `time`, or the periods in `season`, such as `season = 12`."
+      "`min_length` is ", min_length, ", which leaves no room for a break: ",
+      "the longest series has ", count_of(longest, "observation"),
+      ". Set it to ", longest %/% 2L, " or less."
     )
   }
-  needed <- max(0.99 * axis$steps_per_year, 4L * length(periods))
-  if (isTRUE(season) || isTRUE(steps >= needed)) periods
 }
 
-# The harmonics of the axis' cycle: all of a short cycle, and two of a long one.
-cycle_periods <- function(axis) {
-  cycle <- axis$steps_per_year
-  if (is.na(cycle) || cycle < 2) {
-    return(NULL)
+check_company <- function(settings, values) {
+  if (settings$common == "signal" && ncol(values) < 2L) {
+    stop_faseg(
+      "`common = \"signal\"` compares each series with the others, and `x` has ",
+      "only one that varies. Add its neighbours, or leave out `common`."
+    )
   }
-  cycle / seq_len(if (cycle <= 12) cycle %/% 2 else 2L)
 }
 
 check_forced_room <- function(values, settings, limit) {
@@ -120,9 +115,14 @@ label_penalized <- function(fit, values, position) {
   fit$breaks <- list2DF(list(
     series = series, index = previous_rows(values, series, row), row = row,
     shift = unlist(lapply(fit$levels, diff)), se = fit$breaks$se,
-    lower = row_of(fit$breaks$lower), upper = row_of(fit$breaks$upper)
+    lower = row_of(fit$breaks$lower), upper = row_of(fit$breaks$upper),
+    probability = fit$breaks$probability
   ))
-  if (length(fit$trend$slope) == 0L) {
+  nan_to_na <- function(x) replace(x, is.nan(x), NA)
+  without <- is.nan(fit$trend$slope)
+  fit$trend <- lapply(fit$trend, nan_to_na)
+  fit$trend$slope[without] <- fit$trend$linear[without] <- 0
+  if (all(without)) {
     fit["trend"] <- list(NULL)
   }
   is_cosine <- seq_len(nrow(fit$waves)) %% 2L == 1L
@@ -130,7 +130,6 @@ label_penalized <- function(fit, values, position) {
   fit$sine <- fit$waves[!is_cosine, , drop = FALSE]
   fit$waves <- NULL
   fit$noise <- list2DF(fit$noise)
-  nan_to_na <- function(x) replace(x, is.nan(x), NA)
   fit$events <- list2DF(lapply(fit$events, nan_to_na))
   tried <- fit$selection
   fit$selection <- list2DF(list(

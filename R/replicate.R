@@ -3,7 +3,8 @@
 #' Adds Gaussian noise to the fitted values. Each series gets its own fitted
 #' noise in time (`object$noise`), and every part of that noise has the
 #' correlation of `Sigma` between series. The gaps stay where they are, a copy
-#' stays a copy, and no outliers are drawn.
+#' stays a copy, and no outliers or noisy spells are drawn. On the ratio scale
+#' the noise multiplies, and zeros stay zero.
 #'
 #' @param object The result of [faseg()].
 #' @param nsim The number of data sets.
@@ -21,7 +22,7 @@
 #' @importFrom stats simulate
 #' @export
 simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim", min = 1L)
   if (is.null(globalenv()$.Random.seed)) {
@@ -35,10 +36,14 @@ simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
     set.seed(seed)
     origin <- structure(seed, kind = as.list(RNGkind()))
   }
-  mean <- fitted_values(object)
+  mean <- mean_values(object)
   mean[is.na(object$data$values)] <- NA
+  if (is_ratio(object)) {
+    mean[object$data$values %in% 0] <- -Inf
+  }
   draws <- lapply(seq_len(nsim), function(i) {
-    restore_shape(object$data, mean + draw_fitted_noise(object))
+    values <- from_scale(object, mean + draw_fitted_noise(object))
+    restore_shape(object$data, values)
   })
   structure(draws, names = paste0("sim_", seq_len(nsim)), seed = origin)
 }
@@ -48,11 +53,13 @@ draw_fitted_noise <- function(fit) {
   position <- fit$data$position
   steps <- max(position)
   noise <- fit$noise
+  add_up <- function(x) matrix(apply(x, 2L, cumsum), steps)
   filters <- list(
     white = identity,
     autoregressive = function(x) autoregressive_filter(x, noise$persistence),
     flicker = flicker_filter,
-    random_walk = function(x) matrix(apply(x, 2L, cumsum), steps)
+    random_walk = add_up,
+    smooth = function(x) add_up(add_up(x))
   )
   total <- matrix(0, steps, nrow(noise))
   for (part in names(filters)) {

@@ -119,12 +119,16 @@ put_back <- function(estimate, roles, values) {
   })
   estimate$breaks <- stack_tables(lapply(steps, `[[`, "breaks"))
   estimate$outliers <- stack_tables(lapply(steps, `[[`, "outliers"))
+  estimate$changes <- copy_rows(
+    estimate$changes, source, roles$scale, c("size", "se", "sine")
+  )
+  estimate$changes$se <- abs(estimate$changes$se)
+  estimate$findings$series <- which(fitted)[estimate$findings$series]
   estimate$levels <- lapply(steps, `[[`, "levels")
   if (!is.null(estimate$trend)) {
-    estimate$trend <- list(
-      slope = spread(estimate$trend$slope),
-      se = spread(estimate$trend$se, abs(roles$scale))
-    )
+    estimate$trend <- lapply(estimate$trend, spread)
+    errors <- c("se", "own_se")
+    estimate$trend[errors] <- lapply(estimate$trend[errors], abs)
   }
   if (length(estimate$periods) > 0L) {
     estimate$cosine <- t(spread_rows(t(estimate$cosine)))
@@ -136,6 +140,15 @@ put_back <- function(estimate, roles, values) {
   estimate$loadings <- spread_rows(estimate$loadings)
   estimate$noise_variance <- spread(estimate$noise_variance, roles$scale^2)
   estimate
+}
+
+# Gives each series the rows of its source, with the `sized` columns in its unit.
+copy_rows <- function(table, source, scale, sized) {
+  rows <- lapply(source, function(one) which(table$series == one))
+  table <- lapply(table, `[`, unlist(rows))
+  table$series <- rep(seq_along(source), lengths(rows))
+  table[sized] <- lapply(table[sized], `*`, scale[table$series])
+  table
 }
 
 # The breaks, levels and outliers of series `m`, from column `source` of the

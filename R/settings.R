@@ -16,7 +16,10 @@ check_settings <- function(given) {
     min_length = if (!is.null(given$min_length)) {
       check_count(given$min_length, "min_length", min = 1L)
     },
-    penalty = check_number(given$penalty, "penalty", min = 0, strict = TRUE),
+    penalty = check_penalty(given$penalty),
+    common = choose("common"),
+    scale = choose("scale"),
+    changes = check_changes(given$changes),
     # Threads and progress belong to the machine, and change no result.
     control = given$control[c("tolerance", "max_iterations", "max_segments")]
   )
@@ -35,6 +38,25 @@ check_candidates <- function(x, arg, min) {
     stop_argument(arg, "NULL, or one or more whole numbers", x)
   }
   sort(unique(vapply(x, check_count, 0L, arg, min = min, USE.NAMES = FALSE)))
+}
+
+check_penalty <- function(penalty) {
+  if (identical(penalty, Inf)) {
+    return(penalty)
+  }
+  check_number(penalty, "penalty", min = 0, strict = TRUE)
+}
+
+change_kinds <- c("slope", "decay", "transient", "season")
+
+check_changes <- function(changes) {
+  is_listed <- is.character(changes) && all(changes %in% change_kinds)
+  if (!identical(changes, "auto") && !isFALSE(changes) && !is_listed) {
+    stop_argument("changes", paste(
+      "\"auto\", FALSE, or some of", quote_labels(change_kinds)
+    ), changes)
+  }
+  as.vector(changes)
 }
 
 check_term <- function(x, arg, wanted) {
@@ -64,13 +86,19 @@ refuse_beyond_em <- function(settings) {
     robust = isTRUE(settings$robust),
     known = !is.null(settings$known),
     min_length = any(settings$min_length > 1L),
-    penalty = settings$penalty != 1
+    penalty = settings$penalty != 1,
+    common = settings$common == "signal",
+    scale = settings$scale == "ratio",
+    sigma = !is.null(settings$sigma) && !isFALSE(settings$sigma),
+    changes = any(settings$changes %in% change_kinds)
   )
   lacks <- c(
     trend = "fit a trend", season = "fit a season",
     noise = "fit noise correlated in time", robust = "screen outliers",
     known = "use known events", min_length = "keep a minimum segment length",
-    penalty = "change the price of a break"
+    penalty = "change the price of a break",
+    common = "keep what the series share", scale = "fit ratios",
+    sigma = "weight the observations", changes = "fit changes besides steps"
   )
   if (any(asked)) {
     arg <- names(which(asked))[1L]

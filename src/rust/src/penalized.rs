@@ -2,8 +2,10 @@
 
 use extendr_api::prelude::*;
 use faer::Mat;
-use faseg_core::factor::Variance;
-use faseg_core::penalized::{Break, Comparison, Event, Fit, SeriesFit, Settings, fit};
+use faseg_core::factor::{Comparison, Variance};
+use faseg_core::penalized::{
+    Break, Change, Changes, Event, Field, Fit, Rate, SeriesFit, Settings, Use, fit,
+};
 
 use crate::convert::{matrix_from_r, matrix_to_r};
 use crate::runtime;
@@ -12,11 +14,11 @@ use crate::runtime;
 /// the result. All are steps of the time grid. `fit_penalized()` makes `settings`.
 /// @noRd
 #[extendr]
-fn core_penalized(values: RMatrix<f64>, positions: &[i32], settings: List, runtime: Robj) -> Robj {
-    let values = matrix_from_r(&values);
+fn core_penalized(values: RMatrix<f64>, errors: RMatrix<f64>, positions: &[i32], settings: List, runtime: Robj) -> Robj {
+    let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let positions: Vec<usize> = positions.iter().map(|&position| position as usize - 1).collect();
     let settings = settings_from_r(&settings);
-    let work = |monitor: &_| fit(values, &positions, &settings, monitor);
+    let work = |monitor: &_| fit(values, errors, &positions, &settings, monitor);
     runtime::run(&runtime, work, |fit| fit_to_r(&fit, &positions))
 }
 
@@ -30,6 +32,17 @@ fn settings_from_r(settings: &List) -> Settings {
         |name| -> Vec<usize> { numbers(name).iter().map(|&count| count as usize).collect() };
     let number = |name| numbers(name).first().copied().unwrap_or_default();
     let choice = |name| numbers(name).first().map(|&flag| flag != 0.0);
+    let usage = |name| match choice(name) {
+        None => Use::IfEvident,
+        Some(true) => Use::Always,
+        Some(false) => Use::Never,
+    };
+    let cycles = |name, usage| numbers(name).into_iter().map(move |period| (period, usage));
+    let field = match (choice("gnss"), choice("genome")) {
+        (Some(true), _) => Field::Gnss,
+        (_, Some(true)) => Field::Genome,
+        _ => Field::General,
+    };
     let events =
         counts("event_series").into_iter().zip(counts("event_rows")).zip(counts("event_forced"));
     Settings {
@@ -38,12 +51,22 @@ fn settings_from_r(settings: &List) -> Settings {
         variance: choice("series_variance")
             .map(|own| if own { Variance::Series } else { Variance::Common }),
         groups: counts("groups"),
-        trend: choice("trend"),
-        periods: numbers("periods"),
-        test_periods: choice("test_periods") == Some(true),
+        trend: usage("trend"),
+        cycles: cycles("periods", Use::Always).chain(cycles("candidates", Use::IfEvident)).collect(),
+        calendar: numbers("calendar"),
+        steps_per_year: numbers("steps_per_year").first().copied(),
+        boundaries: counts("boundaries").into_iter().map(|row| row - 1).collect(),
+        field,
+        common_is_signal: choice("signal") == Some(true),
+        are_log_amounts: choice("ratio") == Some(true),
+        changes: Changes {
+            slope: choice("slope"),
+            decay: choice("decay"),
+            transient: choice("transient"),
+            season: choice("season"),
+        },
         correlated: choice("correlated"),
         longest_burst: number("longest_burst") as usize,
-        longest_excursion: number("longest_excursion") as usize,
         min_length: number("min_length") as usize,
         max_segments: number("max_segments") as usize,
         penalty: number("penalty"),
@@ -81,29 +104,29 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
     let scores = Mat::from_fn(positions.len(), fit.scores.ncols(), |row, factor| {
         fit.scores[(positions[row], factor)]
     });
-    let trends = || fit.series.iter().filter_map(|series| series.trend);
     list!(
         breaks = list!(
             row = rows(|found| found.row),
             se = breaks().map(|found| found.error).collect::<Vec<_>>(),
             lower = rows(|found| found.earliest),
-            upper = rows(|found| found.latest)
+            upper = rows(|found| found.latest),
+            probability = breaks().map(|found| found.probability).collect::<Vec<_>>()
         ),
         levels = List::from_values(fit.series.iter().map(levels)),
         K = fit.segments as i32,
-        trend = list!(
-            slope = trends().map(|trend| trend.value).collect::<Vec<_>>(),
-            se = trends().map(|trend| trend.error).collect::<Vec<_>>()
-        ),
+        trend = rates_to_r(fit),
+        changes = changes_to_r(fit),
+        findings = findings_to_r(fit),
         periods = fit.periods.clone(),
         waves = matrix_to_r(waves.as_ref()),
-        correlated = fit.correlated,
+        correlated = fit.series.iter().any(|series| !series.noise.is_white()),
         noise = list!(
             white = per_series(|series| series.noise.white),
             autoregressive = per_series(|series| series.noise.autoregressive),
             persistence = per_series(|series| series.noise.persistence),
             flicker = per_series(|series| series.noise.flicker),
-            random_walk = per_series(|series| series.noise.random_walk)
+            random_walk = per_series(|series| series.noise.random_walk),
+            smooth = per_series(|series| series.noise.smooth)
         ),
         outliers = List::from_values(fit.series.iter().map(outliers)),
         events = list!(
@@ -118,7 +141,7 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
         df = fit.parameters as i32,
         objective = fit.objective.clone(),
         converged = fit.converged,
-        iterations = fit.iterations as i32,
+        iterations = fit.objective.len() as i32,
         selection = list!(
             Q = fit.comparisons.iter().map(|entry| entry.factors as i32).collect::<Vec<_>>(),
             variance = fit
@@ -131,6 +154,50 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
         )
     )
     .into()
+}
+
+/// NaN for a series without a rate.
+fn rates_to_r(fit: &Fit) -> List {
+    let column = |number: fn(&Rate) -> f64| -> Vec<f64> {
+        fit.series.iter().map(|series| series.rate.as_ref().map_or(f64::NAN, number)).collect()
+    };
+    list!(
+        slope = column(|rate| rate.long_term.value),
+        se = column(|rate| rate.long_term.error),
+        linear = column(|rate| rate.linear),
+        own = column(|rate| rate.own.value),
+        own_se = column(|rate| rate.own.error)
+    )
+}
+
+/// Each item of every series, with the series' number.
+fn numbered<T>(fit: &Fit, items: fn(&SeriesFit) -> &[T]) -> (Vec<i32>, Vec<&T>) {
+    let of_series = |(number, series)| items(series).iter().map(move |item| (number, item));
+    (1..).zip(&fit.series).flat_map(of_series).unzip()
+}
+
+fn changes_to_r(fit: &Fit) -> List {
+    let (series, changes) = numbered(fit, |series| &series.changes);
+    let column = |number: fn(&Change) -> f64| changes.iter().map(|change| number(change)).collect::<Vec<_>>();
+    list!(
+        series = series,
+        kind = changes.iter().map(|change| format!("{:?}", change.shape.kind)).collect::<Vec<_>>(),
+        start = column(|change| change.shape.start as f64 + 1.0),
+        end = column(|change| change.shape.end as f64 + 1.0),
+        scale = column(|change| change.shape.scale),
+        size = column(|change| change.coefficients[0].value),
+        se = column(|change| change.coefficients[0].error),
+        sine = column(|change| change.coefficients.get(1).map_or(0.0, |sine| sine.value))
+    )
+}
+
+fn findings_to_r(fit: &Fit) -> List {
+    let (series, findings) = numbered(fit, |series| &series.findings);
+    list!(
+        series = series,
+        concern = findings.iter().map(|found| format!("{:?}", found.concern)).collect::<Vec<_>>(),
+        value = findings.iter().map(|found| found.value).collect::<Vec<_>>()
+    )
 }
 
 fn variance_name(variance: Variance) -> &'static str {

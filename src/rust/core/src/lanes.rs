@@ -33,6 +33,25 @@ pub(crate) trait Arithmetic: Simd {
     }
 
     #[inline(always)]
+    fn minus(self, left: Lanes, right: Lanes) -> Lanes {
+        let mut difference = ZERO;
+        let (differences, _) = Self::as_mut_simd_f64s(&mut difference);
+        let (left, right) = (Self::as_simd_f64s(&left).0, Self::as_simd_f64s(&right).0);
+        for (index, difference) in differences.iter_mut().enumerate() {
+            *difference = self.sub_f64s(left[index], right[index]);
+        }
+        difference
+    }
+
+    #[inline(always)]
+    fn reciprocal(self, mut vector: Lanes) -> Lanes {
+        for part in Self::as_mut_simd_f64s(&mut vector).0 {
+            *part = self.div_f64s(self.splat_f64s(1.0), *part);
+        }
+        vector
+    }
+
+    #[inline(always)]
     fn scaled(self, scale: f64, vector: Lanes) -> Lanes {
         self.times([scale; LANES], vector)
     }

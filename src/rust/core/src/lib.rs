@@ -7,14 +7,21 @@ mod allocate;
 mod design;
 pub mod em;
 mod error;
+mod estimate;
 pub mod factor;
 mod lanes;
+mod learned;
 mod monitor;
 pub mod noise;
 pub mod penalized;
+mod prior;
+mod report;
+mod robust;
+mod search;
 pub mod segment;
 pub mod selection;
 mod small_matrix;
+mod terms;
 #[cfg(test)]
 mod testing;
 

@@ -61,6 +61,11 @@ impl Cholesky {
         inverse
     }
 
+    /// The number of columns that are not redundant.
+    pub fn rank(&self) -> usize {
+        self.lower.iter().step_by(self.size + 1).filter(|&&pivot| pivot > 0.0).count()
+    }
+
     pub fn log_determinant(&self) -> f64 {
         let pivots = self.lower.iter().step_by(self.size + 1);
         -2.0 * pivots.filter(|&&p| p > 0.0).map(|p| p.ln()).sum::<f64>()

@@ -1,15 +1,20 @@
 //! The Kalman filter of a regression.
 //!
 //! The state is a level, which is unknown afresh after each break, and the
-//! noise's AR(1) processes. The smooth terms go through the same filter as the
-//! data, a column to a lane, with the data after the terms.
+//! noise's processes. The regression's columns go through the same filter as the
+//! data, a column to a lane, with the data last.
 
 use pulp::Simd;
 
-use super::signal::{Regression, Signal};
+use super::model::Layout;
+use super::signal::{LogSum, Regression, Signal};
 use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, total};
 
-/// How a state of `D` numbers evolves. The first is the level.
+/// The size of the one state whose second number is a slope.
+pub(super) const SLOPED: usize = 3;
+
+/// How a state of `D` numbers evolves. The first is the level, and their sum is
+/// what is observed.
 pub(super) struct Dynamics<S, const D: usize> {
     pub simd: S,
     pub persistence: Lanes,
@@ -45,18 +50,18 @@ pub(super) struct Filtered {
     pub innovations: Vec<Lanes>,
     /// For each term, its weighted cross-products with the columns.
     pub products: Vec<Lanes>,
+    /// Σ log of the variances of prediction.
+    pub log_determinant: f64,
 }
 
 impl<S: Simd, const D: usize> Dynamics<S, D> {
     #[inline(always)]
-    pub fn new(simd: S, signal: &Signal) -> Self {
+    pub fn new(simd: S, signal: &Signal, layout: Layout) -> Self {
         let (mut persistence, mut stationary, mut renewal) = (ZERO, [0.0; D], [ZERO; D]);
-        persistence[0] = 1.0;
-        renewal[0][0] = signal.noise.random_walk;
-        for (state, process) in (1..D).zip(signal.noise.processes(signal.values.len())) {
+        for (state, process) in (0..D).zip(signal.noise.processes(layout, signal.horizon)) {
             persistence[state] = process.persistence;
-            stationary[state] = process.variance;
-            renewal[state][state] = process.variance * (1.0 - process.persistence.powi(2));
+            stationary[state] = process.initial;
+            renewal[state][state] = process.renewal;
         }
         let decay =
             std::array::from_fn(|state| persistence.map(|other| persistence[state] * other));
@@ -65,8 +70,10 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
 
     #[inline(always)]
     pub fn filter(&self, regression: Regression, blocks: usize) -> Filtered {
-        let Regression { signal: Signal { values, scales, noise }, design, dates } = regression;
-        let (simd, terms) = (self.simd, design.terms());
+        let Regression { signal, design, dates } = regression;
+        let Signal { start, values, scales, noise, .. } = *signal;
+        let mut log_determinant = LogSum::default();
+        let (simd, terms) = (self.simd, design.columns());
         let mut rows = Vec::with_capacity(values.len());
         let mut openings = Vec::new();
         let mut innovations = Vec::with_capacity(values.len() * blocks);
@@ -82,7 +89,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         let (mut echo, mut dates, mut level_is_new) = (ZERO, dates, true);
 
         for (row, (&value, &scale)) in values.iter().zip(scales).enumerate() {
-            while dates.first().is_some_and(|&date| date <= row) {
+            while dates.first().is_some_and(|&date| date <= start + row) {
                 (level_is_new, dates) = (true, &dates[1..]);
             }
             let mut record = Row { gain: ZERO, echo, precision: 0.0 };
@@ -97,6 +104,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                     openings.push(Opening { row, variance, echo });
                 } else {
                     record.precision = variance.recip();
+                    log_determinant.add(variance);
                     record.gain = simd.scaled(record.precision, spread);
                     for (state, line) in covariance.iter_mut().enumerate() {
                         *line = simd.plus_scaled(*line, -spread[state], record.gain);
@@ -112,6 +120,9 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                     let updated = simd.plus_scaled(*state, record.gain[index], errors);
                     *state = simd.scaled(self.persistence[index], updated);
                 }
+                if D == SLOPED {
+                    states[0] = simd.plus(states[0], states[1]);
+                }
                 innovations.push(errors);
             }
             let errors = &innovations[row * blocks..][..blocks];
@@ -123,6 +134,12 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             rows.push(record);
 
             echo = self.faded(echo, row);
+            if D == SLOPED {
+                echo[0] += echo[1];
+                covariance[0] = simd.plus(covariance[0], covariance[1]);
+                covariance.iter_mut().for_each(|line| line[0] += line[1]);
+            }
+            let scale = signal.lasting_scale(row);
             for (state, line) in covariance.iter_mut().enumerate() {
                 *line = simd.plus_scaled(
                     simd.times(*line, self.decay[state]),
@@ -131,7 +148,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 );
             }
         }
-        Filtered { rows, openings, innovations, products }
+        Filtered { rows, openings, innovations, products, log_determinant: log_determinant.total() }
     }
 
     /// One step's decay. What has faded away is zeroed: subnormal numbers are slow.

@@ -1,6 +1,8 @@
 //! A least-squares fit of one series, and what each small change to its breaks
 //! would gain. A gain is an exact fall in the weighted sum of squares.
 
+use std::f64::consts::TAU;
+
 /// A level's first observation, and the shift into that level.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Step {
@@ -8,6 +10,8 @@ pub(crate) struct Step {
     pub shift: f64,
     pub variance: f64,
     pub covariance_with_next: f64,
+    /// With the coefficient of the first column.
+    pub covariance_with_column: f64,
 }
 
 /// The evidence for a step: its estimate is `score / information`.
@@ -32,6 +36,16 @@ pub(crate) struct Scan {
     pub steps: Vec<Step>,
     pub coefficients: Vec<f64>,
     pub coefficient_variances: Vec<f64>,
+    /// The observations less the levels and the coefficients.
+    pub freedom: f64,
+    /// log |V| + log |X′V⁻¹X|.
+    pub(super) log_determinant: f64,
+    /// The mean log variance of a prediction.
+    pub(super) log_innovation: f64,
+    /// The row of the first entry of the vectors below.
+    pub(super) start: usize,
+    /// What `rescale` has left for the scores and the information to be multiplied by.
+    precision: f64,
     pub(super) scores: Vec<f64>,
     pub(super) information: Vec<f64>,
     /// How much of a unit step at each row the previous break would take up.
@@ -41,8 +55,13 @@ pub(crate) struct Scan {
 }
 
 impl Scan {
-    pub(super) fn blank(length: usize) -> Self {
+    pub(super) fn blank(start: usize, length: usize) -> Self {
         Self {
+            freedom: 0.0,
+            log_determinant: 0.0,
+            log_innovation: 0.0,
+            start,
+            precision: 1.0,
             cost: 0.0,
             steps: Vec::new(),
             coefficients: Vec::new(),
@@ -51,6 +70,36 @@ impl Scan {
             information: vec![0.0; length],
             on_previous: vec![0.0; length],
             on_next: vec![0.0; length],
+        }
+    }
+
+    /// −2 log of the likelihood, integrated over the levels and the coefficients.
+    pub fn deviance(&self) -> f64 {
+        self.cost + self.log_determinant + self.freedom * TAU.ln()
+    }
+
+    /// The typical variance of an observation, given the past.
+    pub fn innovation_variance(&self) -> f64 {
+        self.log_innovation.exp()
+    }
+
+    /// The likeliest factor on the noise that leaves an innovation `floor` at least.
+    pub fn best_scale(&self, floor: f64) -> f64 {
+        let likeliest = if self.freedom > 0.0 { self.cost / self.freedom } else { 1.0 };
+        likeliest.max(floor / self.innovation_variance())
+    }
+
+    /// Makes this the scan under `factor` times the noise.
+    pub fn rescale(&mut self, factor: f64) {
+        self.cost /= factor;
+        self.precision /= factor;
+        self.log_determinant += self.freedom * factor.ln();
+        self.log_innovation += factor.ln();
+        self.coefficient_variances.iter_mut().for_each(|variance| *variance *= factor);
+        for step in &mut self.steps {
+            step.variance *= factor;
+            step.covariance_with_next *= factor;
+            step.covariance_with_column *= factor;
         }
     }
 
@@ -70,7 +119,10 @@ impl Scan {
     /// The evidence for one more step at `row`.
     #[inline]
     pub fn evidence(&self, row: usize) -> Evidence {
-        Evidence { score: self.scores[row], information: self.information[row] }
+        Evidence {
+            score: self.precision * self.scores[row - self.start],
+            information: self.precision * self.information[row - self.start],
+        }
     }
 
     /// The evidence for a step at `row` once `step` is taken away. The row lies
@@ -79,16 +131,14 @@ impl Scan {
     pub fn evidence_without(&self, step: usize, row: usize) -> Evidence {
         let Step { shift, variance, .. } = self.steps[step];
         let overlap = if row > self.steps[step].row {
-            self.on_previous[row]
+            self.on_previous[row - self.start]
         } else if row > self.steps[step - 1].row {
-            self.on_next[row]
+            self.on_next[row - self.start]
         } else {
             0.0
         };
-        Evidence {
-            score: self.scores[row] + overlap * shift / variance,
-            information: self.information[row] + overlap * overlap / variance,
-        }
+        let (Evidence { score, information }, pull) = (self.evidence(row), overlap / variance);
+        Evidence { score: score + pull * shift, information: information + pull * overlap }
     }
 
     /// What `step` gains.

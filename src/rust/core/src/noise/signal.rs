@@ -1,45 +1,104 @@
 //! Generalised least squares for one series, in linear time.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd};
 
-use super::NoiseModel;
-use super::filter::Dynamics;
+use super::filter::{Dynamics, Filtered, SLOPED};
+use super::model::{FLICKER_STATES, Layout, NoiseModel};
 use super::scan::Scan;
 use crate::design::Design;
-use crate::lanes::LANES;
+
+pub(super) const FLICKER: usize = 1 + FLICKER_STATES;
+pub(super) const FULL: usize = 2 + FLICKER_STATES;
 
 /// A series and its noise.
-#[derive(Debug, Clone)]
-pub(crate) struct Signal {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Signal<'a> {
+    /// The row of the first value.
+    pub start: usize,
     /// NaN at gaps.
-    pub values: Vec<f64>,
-    /// What every variance of `noise` is multiplied by, at each row.
-    pub scales: Vec<f64>,
+    pub values: &'a [f64],
+    /// What the variances of `noise` are multiplied by, at each row.
+    pub scales: &'a [f64],
     pub noise: NoiseModel,
+    /// The longest time scale of flicker.
+    pub horizon: usize,
 }
 
-/// A level that changes at the rows in `dates`, plus the terms of `design`.
+/// A level that changes at the rows in `dates`, plus the columns of `design`.
 #[derive(Clone, Copy)]
 pub(super) struct Regression<'a> {
-    pub signal: &'a Signal,
+    pub signal: &'a Signal<'a>,
     pub design: &'a Design,
     pub dates: &'a [usize],
 }
 
-impl Signal {
-    /// Fits the terms of `design` and a level that changes at the rows in `dates`.
+impl Signal<'_> {
+    /// Fits the columns of `design` and a level that changes at the rows in `dates`.
     pub fn scan(&self, design: &Design, dates: &[usize]) -> Scan {
-        if self.noise.is_white() && design.terms() == 0 {
+        if self.noise.is_white() && design.columns() == 0 {
             return super::white::scan(self, dates);
         }
         Arch::new().dispatch(Regression { signal: self, design, dates })
     }
 
-    /// Takes the values as residuals, and gives each one's error of prediction
-    /// from the past, and the variance of that error.
-    pub fn innovations(&self) -> (Vec<f64>, Vec<f64>) {
-        Arch::new().dispatch(Innovations(self))
+    /// For each column, its products with every column and then with the values,
+    /// weighted by the noise and with the levels taken out.
+    pub fn products(&self, design: &Design, dates: &[usize]) -> Vec<Vec<f64>> {
+        let filtered = Arch::new().dispatch(Forward(Regression { signal: self, design, dates }));
+        let rows = filtered.products.chunks(design.blocks());
+        rows.map(|row| row.as_flattened()[..=design.columns()].to_vec()).collect()
     }
+
+    /// Each value's error of prediction from the past, and the variance of that
+    /// error. The first of each level has no prediction, and gets NaN.
+    pub fn innovations(&self, dates: &[usize]) -> (Vec<f64>, Vec<f64>) {
+        let regression = Regression { signal: self, design: &Design::empty(), dates };
+        let filtered = Arch::new().dispatch(Forward(regression));
+        (filtered.innovations.iter().zip(&filtered.rows))
+            .map(|(errors, row)| {
+                (if row.precision > 0.0 { errors[0] } else { f64::NAN }, row.precision.recip())
+            })
+            .unzip()
+    }
+
+    pub fn window(&self, rows: Range<usize>) -> Self {
+        let cells = rows.start - self.start..rows.end - self.start;
+        let (values, scales) = (&self.values[cells.clone()], &self.scales[cells]);
+        Self { start: rows.start, values, scales, ..*self }
+    }
+
+    /// The scale of what the step after `index` adds to the lasting parts. One bad
+    /// observation says nothing of them.
+    #[inline(always)]
+    pub(super) fn lasting_scale(&self, index: usize) -> f64 {
+        self.scales.get(index + 1).map_or(0.0, |&next| next.min(self.scales[index]))
+    }
+}
+
+/// Calls `$method` on the dynamics of a regression. A known number of blocks lets
+/// their loops unroll.
+macro_rules! with_dynamics {
+    ($simd:expr, $regression:expr, $method:ident) => {{
+        let (simd, regression, signal) = ($simd, $regression, $regression.signal);
+        match (signal.noise.layout(), regression.design.blocks()) {
+            (layout @ Layout::Level, 1) => {
+                Dynamics::<_, 1>::new(simd, signal, layout).$method(regression, 1)
+            }
+            (Layout::Level | Layout::Autoregressive, blocks) => {
+                Dynamics::<_, 2>::new(simd, signal, Layout::Autoregressive)
+                    .$method(regression, blocks)
+            }
+            (layout @ Layout::Sloped, blocks) => {
+                Dynamics::<_, SLOPED>::new(simd, signal, layout).$method(regression, blocks)
+            }
+            (_, 1) => Dynamics::<_, FULL>::new(simd, signal, Layout::Full).$method(regression, 1),
+            (_, blocks) => {
+                Dynamics::<_, FULL>::new(simd, signal, Layout::Full).$method(regression, blocks)
+            }
+        }
+    }};
 }
 
 impl WithSimd for Regression<'_> {
@@ -47,37 +106,43 @@ impl WithSimd for Regression<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Scan {
-        let states = 1 + self.signal.noise.processes(self.signal.values.len()).len();
-        // A known number of blocks lets their loops unroll.
-        match (states, self.design.blocks()) {
-            (1, 1) => Dynamics::<S, 1>::new(simd, self.signal).scan(self, 1),
-            (..=2, blocks) => Dynamics::<S, 2>::new(simd, self.signal).scan(self, blocks),
-            (_, 1) => Dynamics::<S, LANES>::new(simd, self.signal).scan(self, 1),
-            (_, blocks) => Dynamics::<S, LANES>::new(simd, self.signal).scan(self, blocks),
-        }
+        with_dynamics!(simd, self, scan)
     }
 }
 
-struct Innovations<'a>(&'a Signal);
+struct Forward<'a>(Regression<'a>);
 
-impl WithSimd for Innovations<'_> {
-    type Output = (Vec<f64>, Vec<f64>);
+impl WithSimd for Forward<'_> {
+    type Output = Filtered;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let signal = self.0;
-        let regression = Regression { signal, design: &Design::empty(), dates: &[] };
-        let filtered = Dynamics::<S, LANES>::new(simd, signal).filter(regression, 1);
-        let cells = filtered.innovations.iter().zip(&filtered.rows).zip(&signal.values);
-        let (mut errors, mut variances): (Vec<f64>, Vec<f64>) = cells
-            .map(|((errors, row), &value)| {
-                (if value.is_nan() { value } else { errors[0] }, row.precision.recip())
-            })
-            .unzip();
-        // The first observation only sets the level.
-        for opening in &filtered.openings {
-            (errors[opening.row], variances[opening.row]) = (0.0, opening.variance);
+    fn with_simd<S: Simd>(self, simd: S) -> Filtered {
+        with_dynamics!(simd, self.0, filter)
+    }
+}
+
+/// A sum of logarithms that seldom takes one.
+pub(super) struct LogSum {
+    product: f64,
+    sum: f64,
+}
+
+impl Default for LogSum {
+    fn default() -> Self {
+        Self { product: 1.0, sum: 0.0 }
+    }
+}
+
+impl LogSum {
+    #[inline(always)]
+    pub fn add(&mut self, value: f64) {
+        self.product *= value;
+        if !(1e-150..1e150).contains(&self.product) {
+            (self.sum, self.product) = (self.total(), 1.0);
         }
-        (errors, variances)
+    }
+
+    pub fn total(&self) -> f64 {
+        self.sum + self.product.ln()
     }
 }

@@ -3,13 +3,16 @@
 
 use pulp::Simd;
 
-use super::filter::{Dynamics, Filtered, Opening, Row};
+use super::filter::{Dynamics, Filtered, Opening, Row, SLOPED};
 use super::scan::{Scan, Step};
 use super::signal::Regression;
 use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, in_lanes};
 use crate::small_matrix::{Cholesky, dot};
 
-/// The smooth terms' estimates.
+/// The square of what rounding leaves of a column of order one.
+const ROUNDING: f64 = 1e-20;
+
+/// The columns' estimates.
 struct Terms {
     gram: Cholesky,
     coefficients: Vec<f64>,
@@ -18,10 +21,12 @@ struct Terms {
 }
 
 impl Terms {
-    fn new(products: &[Lanes], blocks: usize) -> Self {
+    /// A column whose square is below `least` is constant on the observed rows.
+    fn new(products: &[Lanes], blocks: usize, least: f64) -> Self {
         let count = products.len() / blocks;
         let rows = || products.chunks(blocks).map(<[Lanes]>::as_flattened);
-        let gram: Vec<f64> = rows().flat_map(|row| &row[..count]).copied().collect();
+        let mut gram: Vec<f64> = rows().flat_map(|row| &row[..count]).copied().collect();
+        gram.iter_mut().step_by(count + 1).filter(|square| **square < least).for_each(|square| *square = 0.0);
         let gram = Cholesky::new(&gram, count);
         let mut coefficients: Vec<f64> = rows().map(|row| row[count]).collect();
         gram.solve(&mut coefficients);
@@ -34,10 +39,15 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     #[inline(always)]
     pub fn scan(&self, regression: Regression, blocks: usize) -> Scan {
         let simd = self.simd;
-        let Filtered { rows, openings, mut innovations, products } =
+        let Filtered { rows, openings, mut innovations, products, log_determinant } =
             self.filter(regression, blocks);
-        let terms = Terms::new(&products, blocks);
-        let mut scan = Scan::blank(rows.len());
+        let terms = Terms::new(&products, blocks, ROUNDING * rows.iter().map(|row| row.precision).sum::<f64>());
+        let start = regression.signal.start;
+        let mut scan = Scan::blank(start, rows.len());
+        let predicted = rows.iter().filter(|row| row.precision > 0.0).count();
+        scan.log_innovation = log_determinant / predicted.max(1) as f64;
+        scan.log_determinant = log_determinant + terms.gram.log_determinant();
+        scan.freedom = predicted.saturating_sub(terms.gram.rank()) as f64;
         let mut pulls = vec![[ZERO; D]; blocks];
         let mut information = [ZERO; D];
         // How an error in the state would move the estimate of the next shift.
@@ -51,12 +61,17 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             for (state, line) in information.iter_mut().enumerate() {
                 *line = simd.times(*line, self.decay[state]);
             }
+            if D == SLOPED {
+                reach[1] += reach[0];
+                information[1] = simd.plus(information[1], information[0]);
+                information.iter_mut().for_each(|line| line[1] += line[0]);
+            }
             let opening = openings.next_if(|opening| opening.row == row);
             let is_opening = opening.is_some();
             if let Some(opening) = opening {
                 let (step, shifts, explained) =
                     self.step_at(opening, errors, &pulls, information, reach);
-                scan.steps.push(step);
+                scan.steps.push(Step { row: start + row, ..step });
                 column_shifts.push(shifts);
                 reach = simd.scaled(-1.0, explained);
             }
@@ -82,6 +97,9 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 );
                 for (state, pull) in pulls.iter_mut().enumerate() {
                     *pull = simd.scaled(self.persistence[state], simd.plus(*pull, common));
+                }
+                if D == SLOPED {
+                    pulls[1] = simd.plus(pulls[1], pulls[0]);
                 }
                 // The innovations are spent: their place now keeps the columns' scores.
                 *errors = pulls[0];
@@ -118,11 +136,12 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             shift: f64::NAN,
             variance: opening.variance - simd.inner(echo, explained),
             covariance_with_next: simd.inner(echo, reach),
+            covariance_with_column: 0.0,
         };
         (step, errors.iter().zip(pulls).map(shift).collect(), explained)
     }
 
-    /// Takes the smooth terms out of the shifts and the scores, and corrects the
+    /// Takes the columns out of the shifts and the scores, and corrects the
     /// variances for their being estimated too.
     #[inline(always)]
     fn allow_for_terms(
@@ -141,6 +160,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             terms.gram.solve(&mut leverage);
             step.shift = dot(own, terms.to_residual.as_flattened());
             step.variance += dot(&leverage, own);
+            step.covariance_with_column = -leverage.first().unwrap_or(&0.0);
             step.covariance_with_next +=
                 shifts.get(index + 1).map_or(0.0, |next| dot(&leverage, next.as_flattened()));
             leverages.push(in_lanes(&leverage, blocks));
@@ -167,7 +187,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             }
             let left = scan.information[row] - explained;
             scan.information[row] = if left < 1e-9 * explained { 0.0 } else { left };
-            next += usize::from(scan.steps.get(next).is_some_and(|step| step.row == row));
+            next += usize::from(scan.steps.get(next).is_some_and(|step| step.row == scan.start + row));
         }
         scan.coefficient_variances = inverse.into_iter().step_by(count + 1).collect();
         scan.coefficients = terms.coefficients;

@@ -1,0 +1,103 @@
+# The core's kinds of term, and the form of each in `fit$changes`.
+change_forms <- c(
+  Bend = "bend", LogDecay = "logarithmic", ExpDecay = "exponential",
+  Ramp = "ramp", Excursion = "excursion", SeasonalShift = "harmonic",
+  Trend = "line"
+)
+
+no_changes <- function() {
+  none <- numeric()
+  list(
+    series = integer(), kind = character(), start = none, end = none,
+    scale = none, size = none, se = none, sine = none
+  )
+}
+
+changes_table <- function(estimate, network, settings) {
+  changes <- estimate$changes
+  if (settings$common == "signal" && identical(settings$trend, "auto")) {
+    changes <- stack_tables(list(changes, own_trends(estimate$trend, network)))
+    changes <- lapply(changes, `[`, order(changes$series, changes$start))
+  }
+  label_changes(changes, network)
+}
+
+# Beside the shared signal, a series' own trend is a drift over its whole span.
+own_trends <- function(trend, network) {
+  series <- which(as.double(trend$own) != 0)
+  span <- observed_spans(network$values[, series, drop = FALSE])
+  start <- network$position[span$first]
+  end <- network$position[span$last]
+  none <- numeric(length(series))
+  list(
+    series = series, kind = rep("Trend", length(series)), start = start,
+    end = end, scale = none, size = trend$own[series] * (end - start),
+    se = trend$own_se[series] * (end - start), sine = none
+  )
+}
+
+label_changes <- function(changes, network) {
+  form <- unname(change_forms[changes$kind])
+  is_decay <- form %in% c("logarithmic", "exponential")
+  is_harmonic <- form == "harmonic"
+  is_long <- changes$end - changes$start > network$axis$steps_per_year
+  kind <- rep("transient", length(form))
+  kind[form == "line" | (form == "ramp" & is_long %in% TRUE)] <- "drift"
+  kind[form == "bend"] <- "slope"
+  kind[is_decay] <- "decay"
+  kind[is_harmonic] <- "season"
+  time_of <- function(steps) {
+    network$time[findInterval(steps, network$position, left.open = TRUE) + 1L]
+  }
+  per_unit <- network$axis$steps_per_unit / changes$scale
+  per_unit[form != "bend"] <- 1
+  size <- changes$size * per_unit
+  size[is_harmonic] <- sqrt(changes$size^2 + changes$sine^2)[is_harmonic]
+  end <- replace(changes$end, changes$end == changes$start, NA)
+  list2DF(list(
+    series = colnames(network$values)[changes$series], kind = kind,
+    time = time_of(changes$start), end = time_of(end), size = size,
+    se = changes$se * per_unit,
+    time_constant = replace(changes$scale, !is_decay, NA) /
+      steps_per_day(network$axis),
+    form = form,
+    phase = replace(atan2(changes$sine, changes$size), !is_harmonic, NA),
+    first_step = changes$start, last_step = end
+  ))
+}
+
+# Off the calendar, the unit of time stands in for the day.
+steps_per_day <- function(axis) {
+  axis$steps_per_unit / if (axis$unit == "year") 365.25 else 1
+}
+
+# One row of `fit$changes` at every row of the data. With `from`, a harmonic
+# starts at that step.
+change_curve <- function(change, network, from = change$first_step) {
+  axis <- network$axis
+  since <- network$position - from
+  length <- change$last_step - from
+  elapsed <- pmax(since, 0) / (change$time_constant * steps_per_day(axis))
+  turns <- (network$position - 1) / axis$steps_per_year
+  change$size * switch(change$form,
+    bend = pmax(since + 1, 0) / axis$steps_per_unit,
+    logarithmic = log1p(elapsed),
+    exponential = -expm1(-elapsed),
+    ramp = pmin(pmax(since + 1, 0) / (length + 1), 1),
+    line = since / length,
+    excursion = since >= 0 & since < length,
+    harmonic = (since >= 0) * cos(2 * pi * turns - change$phase)
+  )
+}
+
+# The sum of the `chosen` changes, with a column for each of `columns`.
+change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
+                          curve = change_curve) {
+  curves <- matrix(0, nrow(fit$data$values), length(columns))
+  column <- match(fit$changes$series, series_names(fit)[columns])
+  for (i in which(chosen & !is.na(column))) {
+    change <- lapply(fit$changes, `[`, i)
+    curves[, column[i]] <- curves[, column[i]] + curve(change, fit$data)
+  }
+  curves
+}

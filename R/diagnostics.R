@@ -1,0 +1,133 @@
+no_diagnostics <- function() {
+  list2DF(list(
+    series = character(), check = character(), reason = character(),
+    remedy = character(), serious = logical()
+  ))
+}
+
+diagnostic_rows <- function(series, check, reason, remedy, serious = FALSE) {
+  fill <- function(x) rep_len(x, length(series))
+  list(
+    series = series, check = fill(check), reason = fill(reason),
+    remedy = fill(remedy), serious = fill(serious)
+  )
+}
+
+# `findings` are the core's: a `series`, a `concern` and its `value`.
+diagnostics_table <- function(fit, findings) {
+  if (fit$method == "em") {
+    return(no_diagnostics())
+  }
+  of_concern <- function(concern) {
+    found <- findings$concern == concern
+    series <- series_names(fit)[findings$series[found]]
+    concern_rows(concern, series, findings$value[found], fit)
+  }
+  list2DF(stack_tables(c(
+    list(no_diagnostics()), lapply(unique(findings$concern), of_concern),
+    list(late_outliers(fit), network_wide_breaks(fit))
+  )))
+}
+
+concern_rows <- function(concern, series, value, fit) {
+  percent <- paste0(round(100 * value), "%")
+  switch(concern,
+    Ties = diagnostic_rows(
+      series, "ties", paste(percent, "of the values repeat the one before"),
+      "Fit sums or means over longer steps, or keep only the rows that change.",
+      serious = TRUE
+    ),
+    Structure = diagnostic_rows(
+      series, "structure",
+      paste("the residuals are still correlated, most of all at lag", value),
+      if (fit$settings$noise == "white") {
+        "Leave `noise` at \"auto\"."
+      } else {
+        "If that is a cycle, give its period in `season`."
+      }
+    ),
+    ManyBreaks = diagnostic_rows(
+      series, "breaks", paste(value, "breaks are too many to be events"),
+      "Look at the plot. Raise `min_length`, or fit the differences.",
+      serious = TRUE
+    ),
+    ManyOutliers = diagnostic_rows(
+      series, "outliers", paste(percent, "of the values are outliers"),
+      "Look for a missing-value code, or try `scale = \"ratio\"` or a transform.",
+      serious = TRUE
+    ),
+    Rival = diagnostic_rows(
+      series, "rival",
+      paste("a reading with", count_of(value, "break"), "is nearly as likely"),
+      "Read `probability`. If you know the `noise` or the `trend`, give it."
+    ),
+    NoSingleRate = diagnostic_rows(
+      series, "rate", paste(
+        "no single rate describes it: it changes by",
+        signif(value * fit$data$axis$steps_per_unit, 2L), "a",
+        fit$data$axis$unit
+      ),
+      "Read `fit$changes`, or fit the span that you need on its own."
+    )
+  )
+}
+
+# Only later data can tell outliers at the very end from a new level.
+late_outliers <- function(fit) {
+  outliers <- fit$outliers
+  last <- fit$segments[!duplicated(fit$segments$series, fromLast = TRUE), ]
+  is_last <- outliers$row == last$end[match(outliers$series, last$series)]
+  series <- if (is.null(fit$data$genome)) outliers$series[is_last]
+  first_row <- function(one) {
+    rows <- outliers$row[outliers$series == one]
+    rows[[max(which(diff(c(-Inf, rows)) > 1L))]]
+  }
+  rows <- vapply(series, first_row, 0, USE.NAMES = FALSE)
+  diagnostic_rows(
+    as.character(series), "late", paste(
+      "the last values, from", print_time(fit$data$time[rows]),
+      "on, are outliers or a new level"
+    ),
+    "Fit again with more data, or force a break there in `known`."
+  )
+}
+
+network_wide_breaks <- function(fit) {
+  is_asked <- fit$model$common == "breaks" && is.null(fit$data$field) &&
+    nrow(fit$breaks) > 1L && !anyDuplicated(fit$model$share, incomparables = NA)
+  rows <- if (is_asked) sort(unique(common_break_rows(fit)))
+  diagnostic_rows(
+    rep(NA_character_, length(rows)), "common",
+    paste("most of the series break at", print_time(fit$data$time[rows])),
+    "If what they share is real, as a climate is, `common = \"signal\"` keeps it."
+  )
+}
+
+# A line for each kind of finding.
+describe_diagnostics <- function(diagnostics) {
+  describe <- function(rows) {
+    series <- rows$series[!is.na(rows$series)]
+    others <- nrow(rows) - 1L
+    paste0(
+      if (length(series) > 0L) paste0(quote_labels(series[[1L]]), ": "),
+      rows$reason[[1L]], if (others > 0L) paste0(" (and ", others, " more)"),
+      ". ", rows$remedy[[1L]]
+    )
+  }
+  checks <- factor(diagnostics$check, unique(diagnostics$check))
+  vapply(split(diagnostics, checks), describe, "", USE.NAMES = FALSE)
+}
+
+announce_diagnostics <- function(fit) {
+  diagnostics <- fit$diagnostics
+  if (any(diagnostics$serious)) {
+    warn_faseg(
+      "The model does not suit every series. See `fit$diagnostics`.\n",
+      paste(describe_diagnostics(diagnostics[diagnostics$serious, ]), collapse = "\n")
+    )
+  }
+  noted <- diagnostics[diagnostics$check %in% c("late", "common"), ]
+  for (line in describe_diagnostics(noted)) {
+    inform_faseg(sub("^most", "Most", line))
+  }
+}

@@ -1,0 +1,69 @@
+# The trend and the cycles for the core. It fits `periods` in every series, and
+# tests each of `candidates` and an empty `trend`.
+terms_to_fit <- function(settings, network) {
+  axis <- network$axis
+  steps <- network$position[[length(network$position)]]
+  is_gnss <- identical(network$field, "gnss")
+  trend <- settings$trend
+  if (identical(trend, "auto")) {
+    is_level <- steps < 10L || identical(network$field, "genome")
+    trend <- if (is_level) FALSE else if (is_gnss) TRUE
+  }
+  cycles <- calendar_cycles(axis)
+  c(
+    list(
+      trend = trend, calendar = cycles[cycles <= steps / 2],
+      steps_per_year = if (axis$unit == "year") axis$steps_per_year
+    ),
+    if (identical(settings$season, "auto")) {
+      automatic_periods(axis, steps, length(network$position), is_gnss)
+    } else {
+      list(periods = given_periods(settings$season, axis))
+    }
+  )
+}
+
+given_periods <- function(season, axis) {
+  if (is.numeric(season)) {
+    return(season)
+  }
+  periods <- if (season) harmonics(axis$steps_per_year, 2L)
+  if (season && length(periods) == 0L) {
+    stop_faseg(
+      "`season = TRUE` needs dates or a `ts` with a frequency. Give the times ",
+      "in `time`, or the periods in `season`, such as `season = 12`."
+    )
+  }
+  periods
+}
+
+# A station's season is known to be there once two years can tell it from the
+# velocity. Elsewhere every cycle of which half is seen is a candidate.
+automatic_periods <- function(axis, steps, rows, is_gnss) {
+  years <- steps / axis$steps_per_year
+  if (is_gnss && isTRUE(years >= 1.99)) {
+    return(list(periods = harmonics(axis$steps_per_year, 2L)))
+  }
+  cycles <- calendar_cycles(axis)
+  periods <- if (is_gnss) {
+    if (isTRUE(years >= 0.99)) harmonics(axis$steps_per_year, 2L)
+  } else {
+    unlist(lapply(cycles[cycles <= 2 * steps], harmonics, 3L))
+  }
+  list(candidates = utils::head(unique(periods), rows %/% 4L - 1L))
+}
+
+# The periods in steps of the year, the week and the day, as far as the axis
+# resolves them.
+calendar_cycles <- function(axis) {
+  days <- if (axis$kind %in% c("daily", "subdaily")) c(7, 1)
+  cycles <- c(axis$steps_per_year, signif(axis$steps_per_year / 365.25 * days, 10L))
+  cycles[!is.na(cycles) & cycles >= 2]
+}
+
+# All the harmonics of a short cycle, and `most` of a long one.
+harmonics <- function(cycle, most) {
+  if (isTRUE(cycle >= 2)) {
+    cycle / seq_len(if (cycle <= 12) cycle %/% 2 else most)
+  }
+}

@@ -1,0 +1,100 @@
+//! Solves for all of a network's shifts and coefficients at once, given the dates.
+//!
+//! Each series' least squares given the others is a linear map, whose fixed point
+//! is the joint solution. What the series share converges very slowly under it, so
+//! the iterates are extrapolated (Anderson 1965).
+
+use rayon::prelude::*;
+
+use super::conditioned::Conditioned;
+use super::panel::Panel;
+use super::shared::follow_common_slope;
+use super::state::{GroupFit, MemberFit, State};
+use super::sweep::{replace, turns};
+use crate::Result;
+use crate::factor::Conditioner;
+use crate::noise::Signal;
+use crate::small_matrix::{Cholesky, add_scaled, dot};
+use crate::terms::{Mean, design};
+
+const MOST_PASSES: usize = 40;
+const LEAST_PASSES: usize = 3;
+const MEMORY: usize = 12;
+/// The passes end when the sizes move by this share of their errors, on average.
+const TOLERANCE: f64 = 0.01;
+
+pub(super) fn solve(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
+    let weight = |variance: &f64| if *variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
+    let weights: Vec<f64> = state.members().flat_map(|fit| fit.variances.iter().map(weight).chain([0.0])).collect();
+    let weighted = |to: &[f64], from: &[f64]| -> Vec<f64> { (0..to.len()).map(|i| (to[i] - from[i]) * weights[i]).collect() };
+    let mut history: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+    for pass in 0..MOST_PASSES {
+        let before: Vec<f64> = sizes(&mut state).map(|size| *size).collect();
+        state = refit_all(panel, state, others)?;
+        follow_common_slope(panel, &mut state, others);
+        let after: Vec<f64> = sizes(&mut state).map(|size| *size).collect();
+        history.push((weighted(&after, &before), after));
+        history.drain(..history.len().saturating_sub(MEMORY));
+
+        let next = extrapolate(&history);
+        sizes(&mut state).zip(&next).for_each(|(size, next)| *size = *next);
+        let fits: Vec<_> = state.groups.iter_mut().flat_map(|group| &mut group.members).collect();
+        fits.into_par_iter().zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
+        others.reset(&state.columns(panel));
+        let step = weighted(&next, &before);
+        if pass + 1 >= LEAST_PASSES && dot(&step, &step) < TOLERANCE.powi(2) * step.len() as f64 {
+            break;
+        }
+    }
+    Ok(state)
+}
+
+fn sizes(state: &mut State) -> impl Iterator<Item = &mut f64> {
+    let fits = state.groups.iter_mut().flat_map(|group| &mut group.members);
+    fits.flat_map(|fit| fit.mean.sizes().chain([&mut fit.common_slope]))
+}
+
+/// The mixture of the passes' results whose changes cancel best.
+fn extrapolate(history: &[(Vec<f64>, Vec<f64>)]) -> Vec<f64> {
+    let ((change, result), earlier) = history.split_last().expect("one pass at least");
+    let less = |a: &[f64], b: &[f64]| -> Vec<f64> { a.iter().zip(b).map(|(a, b)| a - b).collect() };
+    let columns: Vec<_> = earlier.iter().rev().map(|old| less(change, &old.0)).collect();
+    let mut gram: Vec<f64> = columns.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
+    // The ridge leaves alone what the data don't determine.
+    gram.iter_mut().step_by(columns.len() + 1).for_each(|entry| *entry = *entry * (1.0 + 1e-8) + 1e-9);
+    let mut shares: Vec<f64> = columns.iter().map(|column| dot(column, change)).collect();
+    Cholesky::new(&gram, columns.len()).solve(&mut shares);
+    let mut next = result.clone();
+    earlier.iter().rev().zip(shares).for_each(|(old, share)| add_scaled(&mut next, -share, &less(result, &old.1)));
+    next
+}
+
+fn refit_all(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
+    for turn in turns(panel.groups.len(), others, 0) {
+        panel.monitor.check()?;
+        let fits: Vec<_> = turn.par_iter().map(|&group| refit(panel, others, group, &state.groups[group])).collect();
+        for (group, members) in turn.into_iter().zip(fits) {
+            replace(panel, others, group, &mut state.groups[group].members, members);
+        }
+    }
+    Ok(state)
+}
+
+fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> Vec<MemberFit> {
+    let (best, span) = (fit.best(), panel.groups[group].rules.span.clone());
+    let (design, mut pulls) = (design(&best.terms, span.clone()), others.pulls().to_vec());
+    let members = panel.groups[group].members.clone().zip(&fit.members).zip(&best.noise);
+    let refit = |((index, old), &noise): ((usize, &MemberFit), _)| {
+        let series = &panel.series[index];
+        let (values, scales) = Conditioned::new(panel, others, &pulls, index, old).into_signal(&old.departures);
+        let signal = Signal { start: span.start, values: &values, scales: &scales, noise, horizon: panel.length };
+        let mut new = MemberFit { mean: Mean::of(&signal.scan(&design, &best.dates), &best.terms), ..old.clone() };
+        new.refresh(panel, series);
+        if fit.members.len() > 1 {
+            others.add_pulls(&mut pulls, index, -1.0, old.column(series));
+            others.add_pulls(&mut pulls, index, 1.0, new.column(series));
+        }
+        new
+    };
+    members.map(refit).collect()
+}

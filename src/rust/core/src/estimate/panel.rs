@@ -1,0 +1,128 @@
+//! The data and the rules, which no stage changes.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use faer::MatRef;
+use rayon::prelude::*;
+
+use super::series::Series;
+use super::settings::Settings;
+use crate::learned::{Census, Expectations};
+use crate::noise::NoisePrior;
+use crate::prior::{self, Field};
+use crate::search::Rules;
+use crate::terms::{Cycle, Menu};
+use crate::Monitor;
+
+/// Series that break on the same dates.
+pub(crate) struct Group {
+    pub members: Range<usize>,
+    pub rules: Rules,
+}
+
+pub(crate) struct Panel<'a> {
+    /// Group by group.
+    pub series: Vec<Series>,
+    pub groups: Vec<Group>,
+    /// The rows of the time grid.
+    pub length: usize,
+    pub menu: Menu,
+    /// Two harmonics of each cycle that a variance may follow.
+    pub calendar: Vec<Cycle>,
+    pub settings: &'a Settings,
+    pub monitor: &'a Monitor,
+}
+
+impl<'a> Panel<'a> {
+    pub fn new(
+        values: MatRef<'_, f64>,
+        errors: MatRef<'_, f64>,
+        positions: &[usize],
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let length = positions[positions.len() - 1] + 1;
+        let mut labelled: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        settings.groups.iter().enumerate().for_each(|(column, &label)| labelled.entry(label).or_default().push(column));
+        let lay_out = |columns: Vec<usize>| {
+            let data: Vec<_> = columns.iter().map(|&column| column_of(values, column)).collect();
+            let is_seen = |&index: &usize| data.iter().any(|values| !values[index].is_nan());
+            let observed: Vec<u32> = (0..positions.len()).filter(is_seen).map(|index| positions[index] as u32).collect();
+            let span = observed[0] as usize..observed[observed.len() - 1] as usize + 1;
+            let series = |(&column, values): (&usize, &&[f64])| {
+                Series::new(column, values, column_of(errors, column), positions, span.clone())
+            };
+            let mut members: Vec<Series> = columns.iter().zip(&data).map(series).collect();
+            members.sort_by(|a, b| a.key.total_cmp(&b.key));
+            (members, rules_of(&columns, Rules { span, observed, horizon: length, ..Rules::default() }, settings))
+        };
+        let mut laid: Vec<_> = labelled.into_values().collect::<Vec<_>>().into_par_iter().map(lay_out).collect();
+        laid.sort_by(|a, b| a.0[0].key.total_cmp(&b.0[0].key));
+        let (mut series, mut groups) = (Vec::new(), Vec::new());
+        for (members, rules) in laid {
+            groups.push(Group { members: series.len()..series.len() + members.len(), rules });
+            series.extend(members);
+        }
+        let harmonics = settings.calendar.iter().flat_map(|&period| [period, period / 2.0]);
+        let calendar = harmonics.filter(|&period| period > 20.0).map(|period| Cycle::new(period, length)).collect();
+        Self { series, groups, length, menu: settings.menu(length), calendar, settings, monitor }
+    }
+
+    /// The priors of a group: what the others teach, and its logged events.
+    pub fn expectations(&self, census: &Census, group: usize) -> Expectations {
+        let (settings, rules) = (self.settings, &self.groups[group].rules);
+        let penalty = if settings.penalty.is_finite() { settings.penalty.max(1.0) } else { 1.0 };
+        let mut expected = census.expectations(group, settings.family_chances(), penalty);
+        let mut odds: BTreeMap<usize, f64> = BTreeMap::new();
+        // An event late in its day first shows in the next one.
+        let logged = rules.logged.iter().flat_map(|&row| [row, row + 1].into_iter().zip(prior::EVENT_ODDS));
+        for (row, more) in expected.likely_dates.iter().copied().chain(logged) {
+            if let Some(entry) = rules.snap(row).map(|row| odds.entry(row).or_insert(0.0)) {
+                *entry = entry.max(more);
+            }
+        }
+        expected.likely_dates = odds.into_iter().collect();
+        expected
+    }
+
+    pub fn noise_prior(&self, series: &Series, prices: [f64; 5]) -> NoisePrior {
+        let has_flicker = self.settings.field == Field::Gnss && self.settings.correlated != Some(false);
+        NoisePrior {
+            prices,
+            least_flicker: if has_flicker { prior::LEAST_GNSS_FLICKER() } else { 0.0 },
+            floor: series.floor,
+            observations: series.count,
+            spacing: series.spacing,
+        }
+    }
+
+    /// The slope's column at `row`: the steps from the middle of the grid.
+    pub fn time(&self, row: usize) -> f64 {
+        row as f64 - (self.length - 1) as f64 / 2.0
+    }
+}
+
+fn column_of(matrix: MatRef<'_, f64>, column: usize) -> &[f64] {
+    if matrix.ncols() == 0 {
+        return &[];
+    }
+    matrix.col(column).try_as_col_major().expect("a matrix stored by columns").as_slice()
+}
+
+fn rules_of(columns: &[usize], rules: Rules, settings: &Settings) -> Rules {
+    let events = |forced: bool| {
+        let own = settings.events.iter().filter(move |event| event.forced == forced && columns.contains(&event.series));
+        own.map(|event| event.row)
+    };
+    let snapped = |rows: &mut dyn Iterator<Item = usize>| {
+        let mut rows: Vec<usize> = rows.filter_map(|row| rules.snap(row)).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    };
+    let forced = snapped(&mut events(true).chain(settings.boundaries.iter().copied()));
+    let logged = snapped(&mut events(false));
+    let most_breaks = if settings.penalty.is_finite() { settings.max_segments - 1 } else { 0 };
+    Rules { most_breaks: most_breaks.max(forced.len()), min_length: settings.min_length, forced, logged, ..rules }
+}

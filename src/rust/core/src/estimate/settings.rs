@@ -1,0 +1,145 @@
+//! What to fit, and the terms and the noise that this allows.
+
+use std::sync::Arc;
+
+use crate::factor::{Choices, Variance};
+use crate::prior::{self, Field};
+use crate::terms::{Cycle, Menu, TermRef, Trend, Use};
+
+/// `None` and empty lists leave the choice to the data.
+#[derive(Debug, Clone)]
+pub struct Settings {
+    /// Candidates for K: the segments of all groups together.
+    pub segments: Vec<usize>,
+    /// Candidates for Q.
+    pub factors: Vec<usize>,
+    pub variance: Option<Variance>,
+    /// A label per series. Series with the same label break on the same dates.
+    pub groups: Vec<usize>,
+    pub trend: Use,
+    /// The periods of the harmonics, in steps.
+    pub cycles: Vec<(f64, Use)>,
+    /// The cycles of the time axis, such as the day, which a variance may follow.
+    pub calendar: Vec<f64>,
+    pub steps_per_year: Option<f64>,
+    /// Whether the noise is correlated in time.
+    pub correlated: Option<bool>,
+    /// The most outliers in a row. Zero flags none.
+    pub longest_burst: usize,
+    /// The fewest observations in a segment.
+    pub min_length: usize,
+    /// The most segments in one series.
+    pub max_segments: usize,
+    /// Multiplies the price of a break. Infinite leaves only the forced ones.
+    pub penalty: f64,
+    pub events: Vec<Event>,
+    /// Rows at which every series starts afresh.
+    pub boundaries: Vec<usize>,
+    pub field: Field,
+    /// Whether all that the series share is signal, never a break.
+    pub common_is_signal: bool,
+    /// Whether the values are logs of amounts, whose scatter depends on their size.
+    pub are_log_amounts: bool,
+    pub changes: Changes,
+    /// The sweeps end when one gains less than this per observation.
+    pub tolerance: f64,
+    pub max_iterations: usize,
+}
+
+/// The changes that may be fitted besides steps. `None` leaves it to the field.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Changes {
+    pub slope: Option<bool>,
+    pub decay: Option<bool>,
+    pub transient: Option<bool>,
+    pub season: Option<bool>,
+}
+
+/// A logged event, which is a break if `forced` and else makes one likelier.
+#[derive(Debug, Clone, Copy)]
+pub struct Event {
+    pub series: usize,
+    pub row: usize,
+    pub forced: bool,
+}
+
+impl Settings {
+    /// Levels alone, in white noise, with no series sharing its dates.
+    pub fn plain(series: usize) -> Self {
+        Self {
+            segments: Vec::new(),
+            factors: Vec::new(),
+            variance: None,
+            groups: (0..series).collect(),
+            trend: Use::Never,
+            cycles: Vec::new(),
+            calendar: Vec::new(),
+            steps_per_year: None,
+            correlated: Some(false),
+            longest_burst: 0,
+            min_length: 1,
+            max_segments: usize::MAX,
+            penalty: 1.0,
+            events: Vec::new(),
+            boundaries: Vec::new(),
+            field: Field::General,
+            common_is_signal: false,
+            are_log_amounts: false,
+            changes: Changes::default(),
+            tolerance: 1e-6,
+            max_iterations: 200,
+        }
+    }
+
+    pub(crate) fn choices(&self) -> Choices<'_> {
+        Choices { factors: &self.factors, variance: self.variance }
+    }
+
+    /// The chance of each family of noise, with zero for those ruled out.
+    pub(crate) fn family_chances(&self) -> [f64; 5] {
+        let mut chances = prior::family_chances(self.field);
+        match self.correlated {
+            Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
+            Some(true) => chances[0] = 0.0,
+            None => {}
+        }
+        chances
+    }
+
+    /// The terms on a grid of `length` rows.
+    pub(crate) fn menu(&self, length: usize) -> Menu {
+        let trend = (Arc::new(Trend { length }) as TermRef, self.trend);
+        let cycle = |&(period, usage): &(f64, Use)| (Arc::new(Cycle::new(period, length)) as TermRef, usage);
+        let mut undated: Vec<_> = [trend].into_iter().chain(self.cycles.iter().map(cycle)).collect();
+        undated.retain(|entry| entry.1 != Use::Never);
+
+        let (is_gnss, year) = (self.field == Field::Gnss, self.steps_per_year);
+        let day = year.map_or(1.0, |year| year / 365.25);
+        let is_daily = year.is_some() && (0.3..2.0).contains(&day);
+        let is_monthly = year.is_some_and(|year| (4.0..=12.0).contains(&year));
+        let is_climate = !is_gnss && year.is_some() && (self.common_is_signal || is_monthly);
+        let Changes { slope, decay, transient, season } = self.changes;
+        let bends = slope.unwrap_or(self.trend != Use::Never);
+        let ramps = match year {
+            Some(year) if is_climate && bends => (prior::SHORTEST_DRIFT_YEARS * year) as usize..length,
+            _ if transient.unwrap_or(is_gnss) => {
+                let [shortest, longest] = prior::SLIP_DAYS.map(|days| (days * day) as usize);
+                shortest.max(3)..longest
+            }
+            _ => 0..0,
+        };
+        let excursions_are_usual = transient.unwrap_or(is_gnss);
+        let has_excursions = transient.unwrap_or(self.longest_burst > 0 && (is_gnss || is_daily));
+        let excursion_days = prior::EXCURSION_DAYS[usize::from(!excursions_are_usual)];
+        let yearly = undated.iter().map(|entry| &entry.0).find(|term| Some(term.shape().scale) == year && term.width() == 2);
+        Menu {
+            bends,
+            decay_pace: decay.unwrap_or(is_gnss).then_some(day),
+            ramps,
+            longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
+            excursions_are_usual,
+            seasonal_shifts: yearly.filter(|_| season.unwrap_or(is_climate)).cloned(),
+            undated,
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! A change in much of the network is either in the series or in the factors.
+//!
+//! One series at a time can't tell: given the others, it keeps whatever they keep.
+//! So such a change is handed from one side to the other for all series at once.
+
+use std::collections::BTreeSet;
+
+use super::factor_series::{FactorEvidence, read_factors, scores_of};
+use super::panel::Panel;
+use super::state::{MemberFit, State};
+use crate::factor::Conditioner;
+use crate::noise::Evidence;
+use crate::robust::median;
+use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
+use crate::terms::{Kind, Use};
+use crate::{Result, prior};
+
+/// What the first factor's slope must gain, for it to carry one.
+const SLOPE_GAIN: f64 = prior::USUAL_SIZE_PRICE;
+
+pub(super) fn apportion(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
+    if others.model.factors == 0 {
+        return Ok(state);
+    }
+    let factors = read_factors(panel, others)?;
+    let census = state.census(panel);
+    let mut dates: BTreeSet<usize> = census.widespread_dates().collect();
+    if !panel.settings.common_is_signal && panel.settings.penalty.is_finite() {
+        let is_new = |date: &&usize| dates.range(date.saturating_sub(prior::SHORTEST_LEG)..**date + prior::SHORTEST_LEG).next().is_none();
+        let proposed: Vec<usize> = factors.iter().flat_map(|factor| &factor.dates).filter(is_new).copied().collect();
+        for date in proposed {
+            if dates.range(date.saturating_sub(prior::SHORTEST_LEG)..date + prior::SHORTEST_LEG).next().is_none() {
+                dates.insert(date);
+            }
+        }
+    }
+    for date in dates {
+        let step = SharedStep::new(panel, &state, others, &factors, date, census.usual_rate());
+        if let Some((moved, breaking)) = step.better_division() {
+            step.apply(panel, &mut state, &moved, &breaking);
+        }
+    }
+    if panel.settings.trend == Use::IfEvident {
+        hand_over_slope(panel, &mut state, others, factors[0].slope);
+    }
+    let fits = state.groups.iter_mut().flat_map(|group| &mut group.members);
+    fits.zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
+    others.reset(&state.columns(panel));
+    Ok(state)
+}
+
+/// One series' part in a shared step.
+struct Part {
+    series: usize,
+    /// Its first row at the new level, and its present shift there.
+    row: usize,
+    shift: f64,
+    information: f64,
+    loadings: Vec<f64>,
+}
+
+/// A group that is in service at the date.
+struct Party {
+    group: usize,
+    row: usize,
+    parts: Vec<Part>,
+    breaks: bool,
+    /// Whether the rules let it change its mind.
+    is_free: bool,
+}
+
+struct SharedStep {
+    date: usize,
+    parties: Vec<Party>,
+    factors: Vec<Evidence>,
+    /// The prices of a break in one group, and of an event in the network.
+    alone: f64,
+    event: f64,
+}
+
+impl SharedStep {
+    fn new(panel: &Panel, state: &State, others: &Conditioner, factors: &[FactorEvidence], date: usize, rate: f64) -> Self {
+        let party = |(group, fit): (usize, &super::state::GroupFit)| {
+            let rules = &panel.groups[group].rules;
+            let (row, dates) = (rules.snap(date)?, &fit.best().dates);
+            let part = |(series, member): (usize, &MemberFit)| {
+                let is_counted = |&row: &usize| !member.residuals[row - rules.span.start].is_nan() && member.departures.outliers.binary_search(&(row - rules.span.start)).is_err();
+                let row = (row..rules.span.end).find(is_counted).filter(|&row| row > member.mean.steps[0].0)?;
+                let step = member.mean.shift_at(row);
+                Some(Part {
+                    series,
+                    row,
+                    shift: step.map_or(0.0, |step| member.mean.steps[step].1),
+                    information: step.and_then(|step| member.variances.get(step)).map_or(member.information, |variance| variance.recip()),
+                    loadings: others.model.loadings_of(series).to_vec(),
+                })
+            };
+            let (next, breaks) = (dates.partition_point(|&own| own < row), dates.contains(&row));
+            let room = rules.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
+            let has_room = dates.len() < rules.most_breaks && room.binary_search(&(row as u32)).is_ok();
+            let parts = panel.groups[group].members.clone().zip(&fit.members).filter_map(part).collect();
+            Some(Party { group, row, parts, breaks, is_free: if breaks { !rules.is_forced(row) } else { has_room } })
+        };
+        let mut factors: Vec<Evidence> = factors.iter().map(|factor| factor.step(date)).collect();
+        if panel.settings.common_is_signal {
+            factors[0] = Evidence { score: 0.0, information: 0.0 };
+        }
+        let priced = |price: f64| price + (panel.settings.penalty.clamp(1.0, 1e9) - 1.0) * (price + prior::USUAL_SIZE_PRICE);
+        Self {
+            date,
+            parties: state.groups.iter().enumerate().filter_map(party).collect(),
+            factors,
+            alone: priced(-2.0 * rate.ln()),
+            event: priced(2.0 * (panel.length as f64 / prior::RATE_SHAPE()).ln()),
+        }
+    }
+
+    /// The price of the date when `count` groups break on it.
+    fn price(&self, count: usize) -> f64 {
+        let (all, some) = (self.parties.len() as f64, count as f64);
+        let ways = libm::lgamma(all + 2.0) - libm::lgamma(some + 1.0) - libm::lgamma(all - some + 1.0);
+        (some * self.alone).min(self.event + 2.0 * ways)
+    }
+
+    /// A group's cost if it doesn't break, and if it does, once `moved` of the
+    /// factors' step has gone to the series.
+    fn costs(party: &Party, moved: &[f64]) -> (f64, f64) {
+        let misfit = |part: &Part| part.information * (part.shift + dot(&part.loadings, moved)).powi(2);
+        let sized = |misfit: f64| if party.parts.len() > 1 { misfit.min(prior::USUAL_SIZE_PRICE) } else { prior::USUAL_SIZE_PRICE };
+        party.parts.iter().map(misfit).fold((0.0, 0.0), |sum, misfit| (sum.0 + misfit, sum.1 + sized(misfit)))
+    }
+
+    /// The best amount to move, given which groups break, and the cost of it all.
+    fn divide(&self, breaking: &[bool]) -> (f64, Vec<f64>) {
+        let size = self.factors.len();
+        let (mut gram, mut moved) = (vec![0.0; size * size], self.factors.iter().map(|factor| factor.score).collect::<Vec<_>>());
+        (0..size).for_each(|factor| gram[factor * (size + 1)] = self.factors[factor].information);
+        for part in self.parties.iter().zip(breaking).filter(|entry| !entry.1).flat_map(|entry| &entry.0.parts) {
+            add_outer(&mut gram, part.information, &part.loadings);
+            add_scaled(&mut moved, -part.information * part.shift, &part.loadings);
+        }
+        Cholesky::new(&gram, size).solve(&mut moved);
+        let in_factor = |(factor, moved): (&Evidence, &f64)| moved * (factor.information * moved - 2.0 * factor.score);
+        let in_series = |(party, &breaks): (&Party, &bool)| {
+            let costs = Self::costs(party, &moved);
+            if breaks { costs.1 } else { costs.0 }
+        };
+        let cost = self.factors.iter().zip(&moved).map(in_factor).sum::<f64>() + self.parties.iter().zip(breaking).map(in_series).sum::<f64>();
+        (cost + self.price(breaking.iter().filter(|&&breaks| breaks).count()), moved)
+    }
+
+    /// The groups that had best break, given what is moved.
+    fn choose(&self, moved: &[f64]) -> Vec<bool> {
+        let mut breaking: Vec<bool> = self.parties.iter().map(|party| party.breaks && !party.is_free).collect();
+        let gain = |index: usize| {
+            let costs = Self::costs(&self.parties[index], moved);
+            (costs.0 - costs.1, index)
+        };
+        let mut gains: Vec<_> = (0..self.parties.len()).filter(|&index| self.parties[index].is_free).map(gain).collect();
+        gains.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let fixed = breaking.iter().filter(|&&breaks| breaks).count();
+        let (mut sum, mut best) = (0.0, (-self.price(fixed), 0));
+        for (rank, gain) in gains.iter().enumerate() {
+            sum += gain.0;
+            best = if sum - self.price(fixed + rank + 1) > best.0 { (sum - self.price(fixed + rank + 1), rank + 1) } else { best };
+        }
+        gains[..best.1].iter().for_each(|gain| breaking[gain.1] = true);
+        breaking
+    }
+
+    /// Starts from all in the series and from all in the factors.
+    fn better_division(&self) -> Option<(Vec<f64>, Vec<bool>)> {
+        let with_free = |free: Option<bool>| -> Vec<bool> {
+            self.parties.iter().map(|party| free.filter(|_| party.is_free).unwrap_or(party.breaks)).collect()
+        };
+        let descend = |mut breaking: Vec<bool>| {
+            for _ in 0..6 {
+                breaking = self.choose(&self.divide(&breaking).1);
+            }
+            let (cost, moved) = self.divide(&breaking);
+            (cost, moved, breaking)
+        };
+        let present = descend(with_free(None));
+        let best = [true, false].map(|all| descend(with_free(Some(all)))).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (best.2 != present.2 && best.0 < present.0 - 1.0).then_some((best.1, best.2))
+    }
+
+    fn apply(&self, panel: &Panel, state: &mut State, moved: &[f64], breaking: &[bool]) {
+        let share_after = 1.0 - self.date as f64 / panel.length as f64;
+        for (party, &breaks) in self.parties.iter().zip(breaking) {
+            let fit = &mut state.groups[party.group];
+            fit.readings.truncate(1);
+            fit.readings[0].dates.retain(|&date| date != party.row);
+            fit.readings[0].dates.extend(breaks.then_some(party.row));
+            fit.readings[0].dates.sort_unstable();
+            for part in &party.parts {
+                let member = &mut fit.members[part.series - panel.groups[party.group].members.start];
+                let shift = if breaks { part.shift + dot(&part.loadings, moved) } else { 0.0 };
+                let at = member.mean.steps.partition_point(|step| step.0 < part.row);
+                if member.mean.shift_at(part.row).is_none() {
+                    member.mean.steps.insert(at, (part.row, 0.0));
+                    member.variances.insert(at, part.information.recip());
+                }
+                member.mean.steps[at].1 = shift;
+                member.mean.steps[0].1 -= share_after * (shift - part.shift);
+            }
+        }
+    }
+}
+
+/// Gives the first factor the slope of the median series, if that is evident.
+fn hand_over_slope(panel: &Panel, state: &mut State, others: &Conditioner, evidence: Evidence) {
+    let run = panel.length as f64;
+    let slope = |fit: &MemberFit| fit.common_slope + fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / run;
+    let loading = |series: usize| others.model.loadings_of(series)[0];
+    let strength = |series: usize| loading(series).abs() / others.model.noise_variance[series].sqrt();
+    let least = 0.3 * median(&mut (0..panel.series.len()).map(strength).collect::<Vec<_>>());
+    let loaded = state.members().enumerate().filter(|entry| strength(entry.0) > least);
+    let mut ratios: Vec<f64> = loaded.map(|(series, fit)| slope(fit) / loading(series)).collect();
+    let handed = median(&mut ratios);
+    let common = handed + if evidence.information > 0.0 { evidence.score / evidence.information } else { 0.0 };
+    let is_evident = panel.settings.common_is_signal || common * common * evidence.information > SLOPE_GAIN;
+    for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
+        let own = slope(fit) - if is_evident { handed * loading(series) } else { 0.0 };
+        // The trend is the first term.
+        if fit.mean.coefficient_of(Kind::Trend).is_some() {
+            fit.mean.coefficients[0] = own * run;
+        }
+        fit.common_slope = if is_evident { common * loading(series) } else { 0.0 };
+    }
+}
+
+/// Adds to the slope that the first factor carries what its scores still have.
+pub(super) fn follow_common_slope(panel: &Panel, state: &mut State, others: &Conditioner) {
+    let is_carried = state.members().any(|fit| fit.common_slope != 0.0);
+    if !is_carried || state.members().all(|fit| fit.mean.coefficient_of(Kind::Trend).is_some()) {
+        return;
+    }
+    let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
+    for (row, score) in scores_of(&others.scores(), others.model.factors, 0).into_iter().enumerate().filter(|cell| !cell.1.is_nan()) {
+        add_outer(&mut gram, 1.0, &[1.0, panel.time(row)]);
+        add_scaled(&mut line, score, &[1.0, panel.time(row)]);
+    }
+    Cholesky::new(&gram, 2).solve(&mut line);
+    for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
+        fit.common_slope += line[1] * others.model.loadings_of(series)[0];
+    }
+}

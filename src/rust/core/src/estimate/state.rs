@@ -1,0 +1,126 @@
+//! What is believed of each group between two sweeps.
+
+use super::panel::Panel;
+use super::series::Series;
+use crate::factor::{Column, Comparison, Covariance};
+use crate::learned::{Census, Tally};
+use crate::search::{Reading, Weighed};
+use crate::terms::Mean;
+
+/// How a series departs from Gaussian noise of one variance.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Departures {
+    /// Its variance at each row over the usual one, or nothing if that is constant.
+    pub inflation: Vec<f64>,
+    /// As indices into its values.
+    pub outliers: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct MemberFit {
+    pub mean: Mean,
+    /// The slope per step that it has through the factors, beside its own.
+    pub common_slope: f64,
+    /// The values less both, outliers included.
+    pub residuals: Vec<f64>,
+    pub departures: Departures,
+    /// The standard deviation of its fast noise, given the others.
+    pub unit: f64,
+    /// The variances of the mean's shifts and coefficients.
+    pub variances: Vec<f64>,
+    /// One over the variance of a new shift at a typical row.
+    pub information: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct GroupFit {
+    /// The best first.
+    pub readings: Vec<Reading>,
+    pub members: Vec<MemberFit>,
+    pub score: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct State {
+    pub groups: Vec<GroupFit>,
+    pub covariance: Covariance,
+    pub comparisons: Vec<Comparison>,
+    /// Minus the sum of the scores after each sweep.
+    pub objective: Vec<f64>,
+    pub converged: bool,
+}
+
+impl MemberFit {
+    /// The values less the slope that the factors carry.
+    pub fn own_values(&self, panel: &Panel, series: &Series) -> Vec<f64> {
+        let mut values = series.values.clone();
+        if self.common_slope != 0.0 {
+            (series.start..).zip(&mut values).for_each(|(row, value)| *value -= self.common_slope * panel.time(row));
+        }
+        values
+    }
+
+    pub fn refresh(&mut self, panel: &Panel, series: &Series) {
+        self.residuals = self.mean.residuals(series.start, self.own_values(panel, series));
+    }
+
+    pub fn column<'a>(&'a self, series: &Series) -> Column<'a> {
+        Column { start: series.start, residuals: &self.residuals }
+    }
+
+    /// The residuals with NaN at the outliers.
+    pub fn clean_residuals(&self) -> Vec<f64> {
+        let mut residuals = self.residuals.clone();
+        self.departures.outliers.iter().for_each(|&index| residuals[index] = f64::NAN);
+        residuals
+    }
+
+    /// Records how well `best` knows this member's mean.
+    pub fn note_precision(&mut self, best: &Weighed, member: usize) {
+        let (scan, observed) = (&best.scans[member], &best.problem.rules.observed);
+        let shifts = scan.steps.iter().map(|step| step.variance);
+        self.variances = shifts.chain(scan.coefficient_variances.iter().copied()).collect();
+        let at = |part: usize| scan.evidence(observed[(2 * part + 1) * observed.len() / 32] as usize).information;
+        self.information = crate::robust::median(&mut (0..16).map(at).collect::<Vec<_>>());
+    }
+}
+
+impl GroupFit {
+    pub fn best(&self) -> &Reading {
+        &self.readings[0]
+    }
+}
+
+impl State {
+    pub fn members(&self) -> impl Iterator<Item = &MemberFit> {
+        self.groups.iter().flat_map(|group| &group.members)
+    }
+
+    pub fn columns<'a>(&'a self, panel: &Panel) -> Vec<Column<'a>> {
+        self.members().zip(&panel.series).map(|(fit, series)| fit.column(series)).collect()
+    }
+
+    pub fn census(&self, panel: &Panel) -> Census {
+        let tally = |(fit, group): (&GroupFit, &super::panel::Group)| {
+            let (rules, mut tally) = (&group.rules, Tally::default());
+            for member in &fit.members {
+                let steps = member.mean.steps.iter().zip(&member.variances).skip(1);
+                let clear = steps.filter(|(step, variance)| step.1 * step.1 > 4.0 * **variance && !rules.is_forced(step.0));
+                tally.sizes.extend(clear.map(|(step, _)| step.1 / member.unit));
+                tally.bursts += member.departures.outliers.chunk_by(|a, b| a + 1 == *b).count();
+            }
+            if let Some(best) = fit.readings.first() {
+                tally.dates = best.dates.iter().copied().filter(|&date| !rules.is_forced(date)).collect();
+                tally.families = best.noise.iter().map(|noise| noise.family()).collect();
+                tally.shapes = best.terms.iter().map(|term| term.shape()).collect();
+            }
+            Tally {
+                span: rules.span.clone(),
+                rows: rules.observed.len(),
+                cells: panel.series[group.members.clone()].iter().map(|series| series.count).sum(),
+                ..tally
+            }
+        };
+        Census::new(self.groups.iter().zip(&panel.groups).map(tally).collect())
+    }
+}

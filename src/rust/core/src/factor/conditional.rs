@@ -1,0 +1,108 @@
+//! What the series observed at each time say of the factors, and so of each other.
+
+use std::f64::consts::TAU;
+
+use super::covariance::Covariance;
+use super::precision::{RowCovariances, Weights};
+use crate::small_matrix::{add_scaled, dot, multiply};
+
+/// A series' residuals from row `start` on.
+#[derive(Clone, Copy)]
+pub(crate) struct Column<'a> {
+    pub start: usize,
+    pub residuals: &'a [f64],
+}
+
+pub(crate) struct Conditioner {
+    pub model: Covariance,
+    weights: Vec<Weights>,
+    covariances: RowCovariances,
+    /// B′Ψ⁻¹r, by rows.
+    pulls: Vec<f64>,
+}
+
+impl Conditioner {
+    pub fn new(model: Covariance, weights: Vec<Weights>, columns: &[Column], length: usize) -> Self {
+        let covariances = RowCovariances::new(&model, &weights.iter().collect::<Vec<_>>(), length);
+        let mut conditioner = Self { pulls: vec![0.0; length * model.factors], model, weights, covariances };
+        conditioner.reset(columns);
+        conditioner
+    }
+
+    /// Starts again from other residuals, with the same weights.
+    pub fn reset(&mut self, columns: &[Column]) {
+        self.pulls.fill(0.0);
+        columns.iter().enumerate().for_each(|(series, &column)| self.absorb(series, 1.0, column));
+    }
+
+    /// Adds `scale` times a series' residuals to what is known.
+    pub fn absorb(&mut self, series: usize, scale: f64, column: Column) {
+        let mut pulls = std::mem::take(&mut self.pulls);
+        self.add_pulls(&mut pulls, series, scale, column);
+        self.pulls = pulls;
+    }
+
+    /// A copy of what is known, for a task to change on its own with `add_pulls`.
+    pub fn pulls(&self) -> &[f64] {
+        &self.pulls
+    }
+
+    pub fn add_pulls(&self, pulls: &mut [f64], series: usize, scale: f64, column: Column) {
+        let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
+        for (rows, weight) in self.weights[series].0.iter().filter(|_| factors > 0) {
+            let weight = scale * weight / self.model.noise_variance[series];
+            let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
+            for (pull, residual) in pulls[rows.start * factors..].chunks_exact_mut(factors).zip(residuals) {
+                add_scaled(pull, weight * residual, loadings);
+            }
+        }
+    }
+
+    /// What the other series predict of a series' residual at each of its rows, and
+    /// the variance of the error.
+    pub fn predict(&self, pulls: &[f64], series: usize, column: Column) -> (Vec<f64>, Vec<f64>) {
+        let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
+        let (own, length) = (self.model.noise_variance[series], column.residuals.len());
+        let (mut means, mut variances) = (vec![0.0; length], vec![own; length]);
+        if factors == 0 {
+            return (means, variances);
+        }
+        let (mut gain, mut leverage, mut known) = (vec![0.0; factors], 0.0, u32::MAX);
+        let mut runs = self.weights[series].0.iter().peekable();
+        for (index, row) in (column.start..column.start + length).enumerate() {
+            if known != self.covariances.runs[row] {
+                multiply(&mut gain, self.covariances.at(row), loadings);
+                (leverage, known) = (dot(&gain, loadings), self.covariances.runs[row]);
+            }
+            runs.next_if(|run| run.0.end <= row);
+            let weight = runs.peek().filter(|run| run.0.start <= row).map_or(0.0, |run| run.1);
+            let share = leverage * weight / own;
+            let from_itself = if weight > 0.0 { share * column.residuals[index] } else { 0.0 };
+            let stretch = (1.0 - share).max(1e-12).recip();
+            means[index] = (dot(&gain, &pulls[row * factors..]) - from_itself) * stretch;
+            variances[index] += leverage * stretch;
+        }
+        (means, variances)
+    }
+
+    /// Z, by rows.
+    pub fn scores(&self) -> Vec<f64> {
+        let (mut scores, factors) = (vec![0.0; self.pulls.len()], self.model.factors.max(1));
+        for (row, (scores, pull)) in scores.chunks_exact_mut(factors).zip(self.pulls.chunks_exact(factors)).enumerate() {
+            multiply(scores, self.covariances.at(row), pull);
+        }
+        scores
+    }
+
+    /// −2 log L of the residuals that this conditioner is up to date with.
+    pub fn deviance(&self, columns: &[Column]) -> f64 {
+        let mut deviance = self.covariances.log_precision - dot(&self.scores(), &self.pulls);
+        for ((column, weights), own) in columns.iter().zip(&self.weights).zip(&self.model.noise_variance) {
+            for (rows, weight) in &weights.0 {
+                let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
+                deviance += rows.len() as f64 * (TAU * own / weight).ln() + dot(residuals, residuals) * weight / own;
+            }
+        }
+        deviance
+    }
+}

@@ -1,0 +1,172 @@
+//! What the groups' best readings hold, counted once for a sweep.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::expectations::Expectations;
+use super::sizes::Sizes;
+use crate::noise::Family;
+use crate::prior;
+use crate::terms::{Kind, Shape};
+
+/// The shifts of the network that stand for them all.
+const SAMPLED_SIZES: usize = 32;
+/// The others' shifts count for no more than this many of the series' own.
+const MOST_POOLED_SIZES: f64 = 20.0;
+
+/// What one group holds.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tally {
+    pub span: Range<usize>,
+    /// The rows at which it is observed, and its members' observations.
+    pub rows: usize,
+    pub cells: usize,
+    /// Its breaks that were not forced.
+    pub dates: Vec<usize>,
+    pub sizes: Vec<f64>,
+    pub families: Vec<Family>,
+    pub shapes: Vec<Shape>,
+    pub bursts: usize,
+}
+
+pub(crate) struct Census {
+    tallies: Vec<Tally>,
+    /// For each date of several groups: how many break, and how many are in service.
+    shared: BTreeMap<usize, (usize, usize)>,
+    /// For each group, its breaks that are no part of a network-wide event.
+    own_breaks: Vec<f64>,
+    breaks: f64,
+    rows: f64,
+    length: f64,
+    sizes: Vec<(usize, f64)>,
+    size_count: usize,
+    families: [f64; 5],
+    undated: Vec<(Shape, f64)>,
+    kinds: BTreeMap<Kind, f64>,
+    burst_price: f64,
+}
+
+impl Census {
+    pub fn new(tallies: Vec<Tally>) -> Self {
+        let mut counts = BTreeMap::new();
+        let (mut families, mut undated, mut kinds) = ([0.0; 5], Vec::<(Shape, f64)>::new(), BTreeMap::new());
+        let mut sizes = Vec::new();
+        for (group, tally) in tallies.iter().enumerate() {
+            tally.dates.iter().for_each(|&date| *counts.entry(date).or_insert(0) += 1);
+            tally.families.iter().for_each(|&family| families[family as usize] += 1.0);
+            sizes.extend(tally.sizes.iter().map(|&size| (group, size)));
+            for &shape in &tally.shapes {
+                match undated.iter_mut().find(|entry| entry.0 == shape) {
+                    Some(entry) => entry.1 += 1.0,
+                    None if shape.is_dated() => *kinds.entry(shape.kind).or_insert(0.0) += 1.0,
+                    None => undated.push((shape, 1.0)),
+                }
+            }
+        }
+        sizes.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let (size_count, picks) = (sizes.len(), sizes.len().min(SAMPLED_SIZES));
+        let sizes = (0..picks).map(|pick| sizes[(2 * pick + 1) * size_count / (2 * picks)]).collect();
+        let in_service = |date: usize| tallies.iter().filter(|tally| tally.span.contains(&date)).count();
+        let shared = counts.iter().filter(|entry| *entry.1 > 1);
+        let total = |of: fn(&Tally) -> usize| tallies.iter().map(of).sum::<usize>() as f64;
+        let mut census = Self {
+            shared: shared.map(|(&date, &count)| (date, (count, in_service(date)))).collect(),
+            own_breaks: Vec::new(),
+            breaks: counts.len() as f64,
+            rows: total(|tally| tally.rows),
+            length: tallies.iter().map(|tally| tally.rows).max().unwrap_or(1) as f64,
+            sizes,
+            size_count,
+            families,
+            undated,
+            kinds,
+            burst_price: 0.0,
+            tallies: Vec::new(),
+        };
+        let own = |date: &usize| {
+            census.shared.get(date).map_or(1.0, |&(count, serving)| 1.0 - census.event_chance(count, serving))
+        };
+        census.own_breaks = tallies.iter().map(|tally| tally.dates.iter().map(own).sum()).collect();
+        census.breaks = census.own_breaks.iter().sum();
+        // Frequent breaks make short segments, which are no evidence of outliers.
+        let cells = total(|tally| tally.cells);
+        let short_segments = 2.0 * cells * (census.breaks / census.rows).powi(2);
+        let bursts = (total(|tally| tally.bursts) - short_segments).max(0.0);
+        census.burst_price = -2.0 * ((bursts + prior::BURSTS_EXPECTED()) / cells).ln();
+        census.tallies = tallies;
+        census
+    }
+
+    /// That `count` of the `serving` groups break together for one cause, not by
+    /// chance. One such event is expected, of any extent.
+    fn event_chance(&self, count: usize, serving: usize) -> f64 {
+        if count < 2 {
+            return 0.0;
+        }
+        let mean = serving as f64 * (self.breaks + 1.0) / self.rows;
+        let log_poisson = count as f64 * mean.ln() - mean - libm::lgamma(count as f64 + 1.0);
+        1.0 / (1.0 + serving as f64 * self.length * log_poisson.exp())
+    }
+
+    /// The dates on which a third of the groups in service break, or more.
+    pub fn widespread_dates(&self) -> impl Iterator<Item = usize> + '_ {
+        self.shared.iter().filter(|(_, (count, serving))| 3 * count >= *serving).map(|entry| *entry.0)
+    }
+
+    /// The share of the other groups in service that break on a group's `date`.
+    pub fn company(&self, date: usize) -> f64 {
+        self.shared.get(&date).map_or(0.0, |&(count, serving)| (count - 1) as f64 / (serving.max(2) - 1) as f64)
+    }
+
+    pub fn usual_rate(&self) -> f64 {
+        (self.breaks + prior::RATE_SHAPE()) / self.rows
+    }
+
+    /// The priors of `group`, from the others. `chances` are those of the families
+    /// of noise before any is seen.
+    pub fn expectations(&self, group: usize, chances: [f64; 5], penalty: f64) -> Expectations {
+        let own = &self.tallies[group];
+        let (rows, others) = (own.rows as f64, (self.tallies.len() - 1) as f64);
+        let seen = prior::RATE_SHAPE() + (self.breaks - self.own_breaks[group]).max(0.0);
+        let exposure = prior::RATE_EXPOSURE() * rows + self.rows - rows;
+        let breaks = seen.min(prior::MOST_POOLED_BREAKS());
+
+        let likely = |(&date, &(count, serving)): (&usize, &(usize, usize))| {
+            let count = count - usize::from(own.dates.binary_search(&date).is_ok());
+            let odds = self.event_chance(count, serving) * count as f64 / (serving.max(count) + 1 - count) as f64;
+            (odds > 0.0).then_some((date, odds.min(1.0)))
+        };
+        let mut families = self.families;
+        own.families.iter().for_each(|&family| families[family as usize] -= 1.0);
+        let all = families.iter().sum::<f64>() / prior::CHOICE_WEIGHT + chances.iter().sum::<f64>();
+        let family_price = |family: usize| match chances[family] {
+            0.0 => f64::INFINITY,
+            chance => -2.0 * ((families[family] / prior::CHOICE_WEIGHT + chance) / all).ln(),
+        };
+        let in_others = |count: f64, is_own: &dyn Fn(&Shape) -> bool| {
+            count - own.shapes.iter().filter(|shape| is_own(shape)).count() as f64
+        };
+        Expectations {
+            breaks,
+            exposure: exposure * breaks / seen + rows,
+            likely_dates: self.shared.iter().filter_map(likely).collect(),
+            sizes: self.sizes_without(group),
+            family_prices: std::array::from_fn(family_price),
+            burst_price: self.burst_price,
+            others,
+            undated: (self.undated.iter())
+                .map(|&(shape, count)| (shape, in_others(count, &|own| *own == shape)))
+                .collect(),
+            kin: (self.kinds.iter())
+                .map(|(&kind, &count)| (kind, in_others(count, &|own| own.kind == kind) / others.max(1.0)))
+                .collect(),
+            penalty,
+        }
+    }
+
+    fn sizes_without(&self, group: usize) -> Sizes {
+        let others: Vec<f64> = self.sizes.iter().filter(|size| size.0 != group).map(|size| size.1).collect();
+        let count = (self.size_count - self.tallies[group].sizes.len()) as f64;
+        Sizes { weight: if others.is_empty() { 0.0 } else { count.min(MOST_POOLED_SIZES) }, others }
+    }
+}

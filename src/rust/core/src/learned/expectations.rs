@@ -1,0 +1,65 @@
+//! The priors of one group.
+
+use super::sizes::Sizes;
+use crate::prior;
+use crate::terms::{Kind, Shape, Term};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Expectations {
+    /// The rate of breaks is gamma, as after this many breaks...
+    pub(super) breaks: f64,
+    /// ...in this many observations, the group's own included.
+    pub(super) exposure: f64,
+    /// In order, the rows at which a break has these odds on top of the rate.
+    pub likely_dates: Vec<(usize, f64)>,
+    pub sizes: Sizes,
+    /// −2 log of the chance of each family of noise.
+    pub family_prices: [f64; 5],
+    /// −2 log of the rate of bursts of outliers.
+    pub burst_price: f64,
+    /// The number of other groups, and how many of them have each undated term.
+    pub(super) others: f64,
+    pub(super) undated: Vec<(Shape, f64)>,
+    /// The mean number of dated terms of each kind in another group.
+    pub(super) kin: Vec<(Kind, f64)>,
+    /// Multiplies the price of a break.
+    pub penalty: f64,
+}
+
+impl Expectations {
+    /// The odds of a break at an ordinary row, given `count` others.
+    pub fn rate(&self, count: usize) -> f64 {
+        ((self.breaks + count as f64) / self.exposure).min(prior::HIGHEST_RATE)
+    }
+
+    /// Keeps the rate at that given `count` breaks, whatever more are found.
+    pub fn fix_rate(&mut self, count: usize) {
+        const CERTAIN: f64 = 1e9;
+        (self.breaks, self.exposure) = (CERTAIN, CERTAIN / self.rate(count));
+    }
+
+    pub fn extra_odds(&self, row: usize) -> f64 {
+        let found = self.likely_dates.binary_search_by_key(&row, |date| date.0);
+        found.map_or(0.0, |index| self.likely_dates[index].1)
+    }
+
+    /// The price of a break at `row`, given `count` others, before that of its size.
+    pub fn break_price(&self, row: usize, count: usize) -> f64 {
+        let price = -2.0 * (self.rate(count) + self.extra_odds(row)).ln();
+        self.penalty * price + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
+    }
+
+    /// The price of `term` in a series of `rows` rows with `kin` others of its kind.
+    pub fn term_price(&self, term: &dyn Term, kin: usize, rows: usize) -> f64 {
+        let (shape, price) = (term.shape(), term.price(rows));
+        if shape.is_dated() {
+            let usual = self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
+            // Only what is rare grows likelier by recurring.
+            return price - (2.0 * (1.0 + kin as f64 + usual).ln()).min(0.5 * price.max(0.0));
+        }
+        let having = self.undated.iter().find(|entry| entry.0 == shape).map_or(0.0, |entry| entry.1);
+        let chance = 1.0 / (1.0 + (0.5 * price).exp());
+        let against = self.others - having + prior::CHOICE_WEIGHT * (1.0 - chance);
+        2.0 * (against / (having + prior::CHOICE_WEIGHT * chance)).ln()
+    }
+}

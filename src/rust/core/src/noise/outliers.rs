@@ -1,0 +1,147 @@
+//! Wild values. A short run is one of three things: noise, a burst of outliers,
+//! or a segment between two breaks. The cheapest explanation wins.
+
+use std::ops::Range;
+
+use crate::prior;
+use crate::robust::{median, sample, spread};
+
+/// The observations on each side that give a run its levels.
+const SIDE: usize = 5;
+/// A run begins with a jump of this many standard deviations at least.
+const LEAST_JUMP: f64 = 2.0;
+
+/// The prices that decide what a run is.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Screen {
+    pub longest_burst: usize,
+    /// −2 log of the rate of bursts.
+    pub burst_price: f64,
+    /// −2 log of the rate of breaks.
+    pub break_price: f64,
+    /// The variance of rounding.
+    pub floor: f64,
+}
+
+/// The observed values, and how they scatter about their neighbours.
+struct Points {
+    values: Vec<f64>,
+    deviations: Vec<f64>,
+    /// About the level on one side, and about the mean of both sides.
+    one_sided: f64,
+    two_sided: f64,
+}
+
+impl Screen {
+    /// The indices of the outliers.
+    pub fn outliers(&self, values: &[f64], scales: &[f64]) -> Vec<usize> {
+        if self.longest_burst == 0 {
+            return Vec::new();
+        }
+        let indices: Vec<usize> = (0..values.len()).filter(|&i| !values[i].is_nan()).collect();
+        let count = indices.len();
+        if count < 2 * SIDE {
+            return Vec::new();
+        }
+        let points = Points::new(
+            indices.iter().map(|&index| values[index]).collect(),
+            indices.iter().map(|&index| scales[index].sqrt()).collect(),
+            self.floor,
+        );
+        let jumps = |point: usize| {
+            point == 0
+                || point == count
+                || (points.values[point] - points.values[point - 1]).abs()
+                    > LEAST_JUMP * points.two_sided * points.deviations[point].min(points.deviations[point - 1])
+        };
+        let (mut outliers, mut start) = (Vec::new(), 0);
+        while start < count {
+            let longest = if jumps(start) { self.longest_burst.min(count - start) } else { 0 };
+            let ends = (start + 1..=start + longest).filter(|&end| jumps(end));
+            let gains = ends.filter_map(|end| Some((self.gain(&points, start..end)?, end)));
+            match gains.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, end)) => {
+                    outliers.extend(&indices[start..end]);
+                    start = end;
+                }
+                None => start += 1,
+            }
+        }
+        outliers
+    }
+
+    /// What `run` gains as a burst, if that is its best explanation.
+    fn gain(&self, points: &Points, run: Range<usize>) -> Option<f64> {
+        let values = &points.values;
+        let (before, after) = points.sides(run.clone());
+        // Or the run is part of a longer one.
+        let is_closed = |edge: usize, next: usize, level: f64| {
+            (values[next] - level).abs() < (values[next] - values[edge]).abs()
+        };
+        if !before.is_none_or(|level| is_closed(run.start, run.start - 1, level))
+            || !after.is_none_or(|level| is_closed(run.end - 1, run.end, level))
+        {
+            return None;
+        }
+        let distances: Vec<f64> = run.clone().map(|i| points.distance(i, before, after)).collect();
+        if distances.iter().any(|&distance| distance < LEAST_JUMP) {
+            return None;
+        }
+        let unit = points.two_sided * points.deviations[run.start];
+        let further = |(offset, &distance): (usize, &f64)| {
+            let change = (values[run.start + offset] - values[run.start + offset - 1]) / unit;
+            let alone = prior::outlier_size_price(distance);
+            prior::BURST_GOES_ON_PRICE + alone.min(0.5 * change * change + 2.0)
+        };
+        let as_burst = self.burst_price
+            + prior::outlier_size_price(distances[0])
+            + distances.iter().enumerate().skip(1).map(further).sum::<f64>();
+
+        let mean = values[run.clone()].iter().sum::<f64>() / run.len() as f64;
+        let scatter: f64 = values[run].iter().map(|value| ((value - mean) / unit).powi(2)).sum();
+        let step = |size: f64| self.break_price + prior::outlier_size_price(size / unit);
+        let edges: f64 = [before, after].iter().flatten().map(|level| step(mean - level)).sum();
+        let anyway = before.zip(after).map_or(0.0, |(before, after)| {
+            step(after - before).min(((after - before) / unit).powi(2))
+        });
+        let gain = distances.iter().map(|distance| distance * distance).sum::<f64>() - as_burst;
+        (gain > 0.0 && as_burst + anyway < edges + scatter).then_some(gain)
+    }
+}
+
+impl Points {
+    fn new(values: Vec<f64>, deviations: Vec<f64>, floor: f64) -> Self {
+        let mut points = Self { values, deviations, one_sided: 0.0, two_sided: 0.0 };
+        let stride = points.values.len().div_ceil(1500);
+        let scatter = |of: fn(f64, f64) -> f64| {
+            let mut errors = sample(points.values.len() / stride, |pick| {
+                let point = pick * stride;
+                let (before, after) = points.sides(point..point + 1);
+                let level = before.zip(after).map_or(f64::NAN, |(before, after)| of(before, after));
+                (points.values[point] - level) / points.deviations[point]
+            });
+            spread(&mut errors).max((prior::ROUNDING_MARGIN * floor).sqrt())
+        };
+        (points.one_sided, points.two_sided) =
+            (scatter(|before, _| before), scatter(|before, after| 0.5 * (before + after)));
+        points
+    }
+
+    fn sides(&self, run: Range<usize>) -> (Option<f64>, Option<f64>) {
+        let level = |side: &[f64]| {
+            let mut copy = [0.0; SIDE];
+            copy[..side.len()].copy_from_slice(side);
+            (!side.is_empty()).then(|| median(&mut copy[..side.len()]))
+        };
+        let after = &self.values[run.end..(run.end + SIDE).min(self.values.len())];
+        (level(&self.values[run.start.saturating_sub(SIDE)..run.start]), level(after))
+    }
+
+    /// In standard deviations, from the nearer level or from what lies between them.
+    fn distance(&self, point: usize, before: Option<f64>, after: Option<f64>) -> f64 {
+        let from = |level: f64| (self.values[point] - level).abs() / self.deviations[point];
+        let nearer = [before, after].into_iter().flatten().map(from).fold(f64::MAX, f64::min);
+        let between = before.zip(after).map_or(0.0, |(before, after)| from(0.5 * (before + after)));
+        (nearer / self.one_sided).max((between / self.two_sided).min(nearer / self.two_sided + 0.5))
+    }
+}

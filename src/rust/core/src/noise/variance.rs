@@ -1,0 +1,160 @@
+//! A variance that changes: steadily, with a cycle or a covariate, or in spells.
+//!
+//! It is read from the differences of successive observations, which a break
+//! barely touches, so it is the same under every reading of the mean.
+
+use crate::robust::{median, sample, spread};
+use crate::segment::WeightedSeries;
+use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
+use crate::{Monitor, Result, prior};
+
+/// The differences in a block, unless that makes more blocks than the most.
+const BLOCK: usize = 5;
+const MOST_BLOCKS: usize = 2000;
+/// The variance of the log mean of √|d| in Gaussian noise, times the block's size.
+const LOG_ROOT_VARIANCE: f64 = 0.25;
+/// A block is pulled to within this many standard deviations of those around it.
+const REACH: f64 = 2.5;
+
+/// The values of a few covariates at an index.
+pub(crate) type Covariates<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
+
+/// What `scales` must be multiplied by at each index, if by anything. Its median
+/// is about one. `floor` is the variance of rounding, and each of `drivers` is a
+/// set of covariates that the log variance may follow.
+pub(crate) fn local_variance(
+    residuals: &[f64],
+    scales: &[f64],
+    floor: f64,
+    drivers: &[Covariates],
+    monitor: &Monitor,
+) -> Result<Option<Vec<f64>>> {
+    let blocks = Blocks::new(residuals, scales, floor);
+    if blocks.levels.len() < 2 * prior::SHORTEST_SPELL {
+        return Ok(None);
+    }
+    let (driven, coefficients, price) = blocks.regression(drivers);
+    let smooth = |covariates: Vec<f64>| dot(&covariates, &coefficients);
+    let at = |index: usize| driven.iter().flat_map(|&driver| drivers[driver](index)).collect();
+    let mut best = (blocks.spells(blocks.levels.clone(), monitor)?, false);
+    if !driven.is_empty() {
+        let rest = (0..blocks.levels.len())
+            .map(|block| blocks.levels[block] - smooth(blocks.mean_of(block, &at)));
+        let with_drivers = blocks.spells(rest.collect(), monitor)?;
+        if with_drivers.0 + price < best.0.0 {
+            best = (with_drivers, true);
+        }
+    }
+    let ((_, levels), is_driven) = best;
+    if !is_driven && levels.iter().all(|&level| level == levels[0]) {
+        return Ok(None);
+    }
+    let mut logs = Vec::with_capacity(residuals.len());
+    for block in 0..levels.len() {
+        // A spell's edge is known to a block, so the noisier side gets the doubt.
+        let near = &levels[block.saturating_sub(1)..(block + 2).min(levels.len())];
+        let level = near.iter().copied().fold(f64::MIN, f64::max);
+        let end = blocks.starts.get(block + 1).copied().unwrap_or(residuals.len());
+        let indices = logs.len()..end;
+        logs.extend(indices.map(|index| level + if is_driven { smooth(at(index)) } else { 0.0 }));
+    }
+    let observed = |index: usize| logs[index] + 0.0 * residuals[index];
+    let centre = median(&mut sample(logs.len(), observed));
+    let widest = prior::WIDEST_VARIANCE_RATIO.ln();
+    Ok(Some(logs.iter().map(|log| (4.0 * (log - centre)).clamp(-widest, widest).exp()).collect()))
+}
+
+struct Blocks {
+    starts: Vec<usize>,
+    /// The log mean of √|d|: a quarter of the log variance.
+    levels: Vec<f64>,
+    /// One over the variance of a level.
+    weight: f64,
+}
+
+impl Blocks {
+    fn new(residuals: &[f64], scales: &[f64], floor: f64) -> Self {
+        let observed = || (0..residuals.len()).filter(|&index| !residuals[index].is_nan());
+        let size = BLOCK.max(observed().count() / MOST_BLOCKS);
+        let (mut starts, mut levels) = (Vec::new(), Vec::new());
+        let (mut first, mut count, mut sum) = (0, 0, 0.0);
+        for (before, index) in observed().zip(observed().skip(1)) {
+            let square = (residuals[index] - residuals[before]).powi(2);
+            let square = square.max(2.0 * floor) / (scales[index] + scales[before]);
+            (count, sum) = (count + 1, sum + square.sqrt().sqrt());
+            if count == size {
+                starts.push(first);
+                levels.push((sum / size as f64).ln());
+                (first, count, sum) = (index + 1, 0, 0.0);
+            }
+        }
+        let mut changes: Vec<f64> = levels.windows(3).map(|three| three[2] - three[0]).collect();
+        let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / size as f64);
+        let pulled = |block: usize| {
+            let from = block.saturating_sub(2).min(levels.len().saturating_sub(5));
+            let centre = median(&mut levels[from..(from + 5).min(levels.len())].to_vec());
+            let reach = REACH * variance.sqrt();
+            levels[block].max(centre - reach).min(centre + reach)
+        };
+        Self { starts, levels: (0..levels.len()).map(pulled).collect(), weight: variance.recip() }
+    }
+
+    /// The covariates' mean over a few indices of a block.
+    fn mean_of(&self, block: usize, covariates: Covariates) -> Vec<f64> {
+        let start = self.starts[block];
+        let length = self.starts.get(block + 1).map_or(1, |next| next - start);
+        let mut sum = covariates(start);
+        for part in 1..BLOCK {
+            add_scaled(&mut sum, 1.0, &covariates(start + part * length / BLOCK));
+        }
+        sum.iter().map(|sum| sum / BLOCK as f64).collect()
+    }
+
+    /// The drivers that pay their price, their coefficients, and that price.
+    fn regression(&self, drivers: &[Covariates]) -> (Vec<usize>, Vec<f64>, f64) {
+        let mut rows = vec![vec![1.0]; self.levels.len()];
+        let (mut driven, mut best, mut price) = (Vec::new(), self.least_squares(&rows), 0.0);
+        for (driver, covariates) in drivers.iter().enumerate() {
+            let widened = |(block, row): (usize, &Vec<f64>)| {
+                [&row[..], &self.mean_of(block, covariates)].concat()
+            };
+            let wider: Vec<_> = rows.iter().enumerate().map(widened).collect();
+            let fit = self.least_squares(&wider);
+            let cost = prior::driver_price(rows.len(), wider[0].len() - rows[0].len());
+            if fit.0 - best.0 > cost {
+                (rows, best, price) = (wider, fit, price + cost);
+                driven.push(driver);
+            }
+        }
+        (driven, best.1.split_off(1), price)
+    }
+
+    /// The weighted sum of squares that `rows` explain, and their coefficients.
+    fn least_squares(&self, rows: &[Vec<f64>]) -> (f64, Vec<f64>) {
+        let width = rows[0].len();
+        let (mut gram, mut products) = (vec![0.0; width * width], vec![0.0; width]);
+        for (row, &level) in rows.iter().zip(&self.levels) {
+            add_outer(&mut gram, 1.0, row);
+            add_scaled(&mut products, level, row);
+        }
+        let mut coefficients = products.clone();
+        Cholesky::new(&gram, width).solve(&mut coefficients);
+        (self.weight * dot(&coefficients, &products), coefficients)
+    }
+
+    /// The cost of the best spells, and `levels` with each spell at its mean.
+    fn spells(&self, mut levels: Vec<f64>, monitor: &Monitor) -> Result<(f64, Vec<f64>)> {
+        let (weights, price) = (vec![self.weight; levels.len()], prior::spell_price(levels.len()));
+        let series =
+            WeightedSeries { values: &levels, weights: &weights, min_length: prior::SHORTEST_SPELL };
+        let edges = [&[0], &series.best_breaks(|_| price, monitor)?[..], &[levels.len()]].concat();
+        let mut cost = price * (edges.len() - 2) as f64;
+        for edge in edges.windows(2) {
+            let spell = &mut levels[edge[0]..edge[1]];
+            let mean = spell.iter().sum::<f64>() / spell.len() as f64;
+            cost += self.weight * spell.iter().map(|level| (level - mean).powi(2)).sum::<f64>();
+            spell.fill(mean);
+        }
+        Ok((cost, levels))
+    }
+}

@@ -1,0 +1,26 @@
+//! The default estimator, as its callers see it.
+
+use faer::MatRef;
+
+pub use crate::estimate::{Changes, Event, Settings};
+use crate::estimate::{Panel, estimate};
+pub use crate::prior::Field;
+use crate::report::report;
+pub use crate::report::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+pub use crate::terms::{Kind, Shape, Use};
+use crate::{Monitor, Result};
+
+/// Fits `values`, which has NaN at gaps and no constant or repeated column.
+/// `errors` holds their stated errors, or has no columns. `positions` gives each
+/// row's step on the time grid, rising from 0. Rows in the settings and in the
+/// result are steps of that grid.
+pub fn fit(
+    values: MatRef<'_, f64>,
+    errors: MatRef<'_, f64>,
+    positions: &[usize],
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Fit> {
+    let panel = Panel::new(values, errors, positions, settings, monitor);
+    report(&panel, estimate(&panel)?)
+}

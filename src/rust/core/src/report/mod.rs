@@ -1,0 +1,65 @@
+//! Sizes, intervals, probabilities and diagnostics, from a finished fit.
+
+mod diagnostics;
+mod group;
+mod likelihood;
+mod probability;
+mod rate;
+mod result;
+#[cfg(test)]
+mod tests;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::estimate::{Panel, State, conditioner};
+use crate::noise::NoiseModel;
+use crate::terms::Kind;
+use group::Reporter;
+pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+
+pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
+    let shapes = || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
+    let is_used = |period: &f64| shapes().any(|shape| shape.kind == Kind::Cycle && shape.scale == *period);
+    let periods: Vec<f64> = panel.settings.cycles.iter().map(|cycle| cycle.0).filter(is_used).collect();
+    let reporter = Reporter { panel, others: &conditioner(panel, &state), census: &state.census(panel), periods: &periods };
+    let reported = state.groups.par_iter().enumerate().map(|(group, fit)| reporter.group(group, fit));
+    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) = reported.collect::<Result<Vec<_>>>()?.into_iter().flatten().unzip();
+    let mut events = vec![Estimate::UNKNOWN; panel.settings.events.len()];
+    shifts.into_iter().flatten().for_each(|(place, shift)| events[place] = shift);
+
+    let covariance = likelihood::final_covariance(panel, &state)?;
+    let is_white = series.iter().all(|series| series.noise.is_white());
+    for (index, (result, fit)) in series.iter_mut().zip(state.members()).enumerate() {
+        let square = panel.series[index].unit.powi(2);
+        result.noise_variance = square * covariance.noise_variance[index];
+        if is_white && fit.departures.inflation.is_empty() {
+            result.noise = NoiseModel::UNIT_WHITE.scaled(square * covariance.total_variance(index));
+        }
+    }
+    let noise: Vec<NoiseModel> = series.iter().map(|series| series.noise).collect();
+    let deviance = likelihood::deviance(panel, &state, &covariance, &noise);
+    let (scores, factors) = (likelihood::scores(panel, &state, &covariance), covariance.factors);
+
+    let dates: usize = state.groups.iter().map(|group| group.best().dates.len()).sum();
+    let sizes: usize = state.members().map(|fit| fit.variances.len()).sum();
+    let mut order: Vec<usize> = (0..series.len()).collect();
+    order.sort_by_key(|&index| panel.series[index].column);
+    Ok(Fit {
+        series: order.iter().map(|&index| series[index].clone()).collect(),
+        segments: dates + panel.groups.len(),
+        periods,
+        events,
+        variance: covariance.variance,
+        loadings: Mat::from_fn(order.len(), factors, |row, factor| {
+            panel.series[order[row]].unit * covariance.loadings_of(order[row])[factor]
+        }),
+        scores: Mat::from_fn(panel.length, factors, |row, factor| scores[row * factors + factor]),
+        comparisons: likelihood::comparisons(panel, &state, &covariance, deviance),
+        log_likelihood: -0.5 * deviance,
+        parameters: dates + sizes + covariance.parameters() + noise.iter().map(NoiseModel::shape_parameters).sum::<usize>(),
+        objective: state.objective,
+        converged: state.converged,
+    })
+}

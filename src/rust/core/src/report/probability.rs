@@ -1,0 +1,102 @@
+//! Where each break lies, and the chance that it is real.
+
+use std::ops::RangeInclusive;
+
+use crate::prior;
+use crate::search::Weighed;
+
+#[derive(Debug, Clone)]
+pub(super) struct Dating {
+    pub interval: RangeInclusive<usize>,
+    pub probability: f64,
+}
+
+/// The odds of one break over its rows, against there being none.
+struct Odds {
+    /// Each row's share of the whole.
+    shares: Vec<(usize, f64)>,
+    log_total: f64,
+}
+
+impl Odds {
+    fn new(mut shares: Vec<(usize, f64)>) -> Self {
+        shares.retain(|entry| entry.1.is_finite());
+        let top = shares.iter().map(|entry| entry.1).fold(f64::NEG_INFINITY, f64::max);
+        shares.iter_mut().for_each(|entry| entry.1 = (entry.1 - top).exp());
+        let sum: f64 = shares.iter().map(|entry| entry.1).sum();
+        shares.iter_mut().for_each(|entry| entry.1 /= sum);
+        Self { shares, log_total: top + sum.ln() }
+    }
+
+    fn share_in(&self, interval: &RangeInclusive<usize>) -> f64 {
+        self.shares.iter().filter(|entry| interval.contains(&entry.0)).map(|entry| entry.1).sum()
+    }
+
+    /// The span of `row` and of the likeliest rows that hold the coverage.
+    fn interval(&self, row: usize) -> RangeInclusive<usize> {
+        let mut shares = self.shares.clone();
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let (mut first, mut last, mut held) = (row, row, 0.0);
+        for (row, share) in shares {
+            if held < prior::DATE_COVERAGE {
+                (first, last, held) = (first.min(row), last.max(row), held + share);
+            }
+        }
+        first..=last
+    }
+}
+
+fn chance(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
+}
+
+/// A reading's breaks: each one's odds, and the chance that it is there at all.
+fn breaks_of(reading: &Weighed) -> Vec<(Odds, f64)> {
+    let dates = &reading.reading.dates;
+    let odds_of = |date: usize| match reading.problem.rules.is_forced(dates[date]) {
+        true => Odds::new(vec![(dates[date], 0.5 * reading.support(dates[date], Some(date)))]),
+        false => Odds::new(reading.log_odds(reading.room_of(date), Some(date))),
+    };
+    let odds: Vec<Odds> = (0..dates.len()).map(odds_of).collect();
+    // A break may be absent alone, or together with the other edge of its bump.
+    let with = |date: usize| odds[date].log_total + odds[date + 1].log_total - 0.5 * reading.overlap(date);
+    let exists = |date: usize| {
+        let pairs = (date.saturating_sub(1)..(date + 1).min(dates.len() - 1)).map(with);
+        1.0 / (1.0 + pairs.chain([odds[date].log_total]).map(|log| (-log).exp()).filter(|odds| !odds.is_nan()).sum::<f64>())
+    };
+    let chances: Vec<f64> = (0..dates.len()).map(exists).collect();
+    odds.into_iter().zip(chances).collect()
+}
+
+/// That a reading's breaks, or one more, put a step in `interval`.
+fn chance_in(reading: &Weighed, breaks: &[(Odds, f64)], interval: &RangeInclusive<usize>) -> f64 {
+    let dates = &reading.reading.dates;
+    let first = dates.partition_point(|date| date < interval.start());
+    let last = dates.partition_point(|date| date <= interval.end());
+    let near = &breaks[first.saturating_sub(1)..(last + 1).min(dates.len())];
+    let none: f64 = near.iter().map(|(odds, exists)| 1.0 - exists * odds.share_in(interval)).product();
+    if first < last {
+        return 1.0 - none;
+    }
+    let room = reading.room_before(first);
+    let inside = room.partition_point(|&row| (row as usize) < *interval.start())..room.partition_point(|&row| row as usize <= *interval.end());
+    1.0 - none * (1.0 - chance(Odds::new(reading.log_odds(&room[inside], None)).log_total))
+}
+
+/// Each reading's posterior weight.
+pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
+    let top = readings.iter().map(|reading| reading.score).fold(f64::MIN, f64::max);
+    let weights: Vec<f64> = readings.iter().map(|reading| (0.5 * (reading.score - top)).exp().max(f64::MIN_POSITIVE)).collect();
+    weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
+}
+
+/// For each break of the first of `readings`, averaged over them all.
+pub(super) fn datings(readings: &[Weighed]) -> Vec<Dating> {
+    let (breaks, weights): (Vec<_>, _) = (readings.iter().map(breaks_of).collect(), weights(readings));
+    let dating = |(date, &row): (usize, &usize)| {
+        let interval = breaks[0][date].0.interval(row);
+        let chances = (0..readings.len()).map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
+        Dating { probability: chances.sum::<f64>().clamp(0.0, 1.0), interval }
+    };
+    readings[0].reading.dates.iter().enumerate().map(dating).collect()
+}

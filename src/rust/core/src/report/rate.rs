@@ -1,0 +1,93 @@
+//! A series' whole noise, and its long-term rate with an error that allows for it.
+
+use std::sync::Arc;
+
+use super::result::Estimate;
+use crate::estimate::{MemberFit, Panel, Series};
+use crate::noise::{Family, NoiseModel, NoisePrior, Scan, Signal};
+use crate::search::Reading;
+use crate::small_matrix::{Cholesky, add_outer, add_scaled};
+use crate::terms::{Kind, TermRef, Trend, design};
+
+/// Bends and ramps are part of the long-term motion. Steps and decays are not.
+fn is_motion(term: &TermRef) -> bool {
+    matches!(term.shape().kind, Kind::Bend | Kind::Ramp)
+}
+
+/// A series with nothing predicted by the others.
+pub(super) struct Alone<'a> {
+    pub panel: &'a Panel<'a>,
+    pub series: &'a Series,
+    pub fit: &'a MemberFit,
+    pub reading: &'a Reading,
+    pub prior: NoisePrior,
+}
+
+impl Alone<'_> {
+    /// The noise of the residuals, and a scan under it.
+    pub fn whole(&self, start: NoiseModel) -> (NoiseModel, Scan) {
+        self.scan(self.fit.clean_residuals(), self.reading.terms.clone(), self.prior, start)
+    }
+
+    /// Whether `whole` misses something that the rate's error must allow for.
+    pub fn needs_rate_scan(&self, whole: &NoiseModel) -> bool {
+        whole.smooth > 0.0 || self.reading.terms.iter().any(is_motion)
+    }
+
+    /// A scan in which all that departs from the long-term line is noise.
+    pub fn about_line(&self, start: NoiseModel) -> Scan {
+        let mut prior = self.prior;
+        prior.prices[Family::Smooth as usize] = f64::INFINITY;
+        let (mut values, slope) = (self.fit.clean_residuals(), self.slope_of_motion());
+        self.fit.mean.add_terms(1.0, self.series.start, &mut values, is_motion);
+        values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
+        let terms = self.reading.terms.iter().filter(|term| !is_motion(term)).cloned().collect();
+        self.scan(values, terms, prior, if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start }).1
+    }
+
+    fn scan(&self, values: Vec<f64>, mut terms: Vec<TermRef>, prior: NoisePrior, noise: NoiseModel) -> (NoiseModel, Scan) {
+        if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
+            terms.insert(0, Arc::new(Trend { length: self.panel.length }));
+        }
+        let mut scales = self.fit.departures.inflation.clone();
+        scales.resize(values.len(), 1.0);
+        let mut signal = Signal { start: self.series.start, values: &values, scales: &scales, noise, horizon: self.panel.length };
+        if prior.allows_colour() {
+            signal.noise = prior.fit(&signal, &self.reading.dates, true);
+        }
+        let mut scan = signal.scan(&design(&terms, self.series.span()), &self.reading.dates);
+        let scale = scan.best_scale(prior.floor);
+        scan.rescale(scale);
+        (signal.noise.scaled(scale), scan)
+    }
+
+    pub fn has_rate(&self) -> bool {
+        self.fit.common_slope != 0.0 || self.reading.terms.iter().any(|term| is_motion(term) || term.shape().kind == Kind::Trend)
+    }
+
+    /// The least-squares slope of the bends and ramps.
+    pub fn slope_of_motion(&self) -> f64 {
+        if !self.reading.terms.iter().any(is_motion) {
+            return 0.0;
+        }
+        let mut motion: Vec<f64> = self.series.values.iter().map(|value| 0.0 * value).collect();
+        self.fit.mean.add_terms(1.0, self.series.start, &mut motion, is_motion);
+        let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
+        for (index, &value) in motion.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
+            add_outer(&mut gram, 1.0, &[1.0, index as f64]);
+            add_scaled(&mut line, value, &[1.0, index as f64]);
+        }
+        Cholesky::new(&gram, 2).solve(&mut line);
+        line[1]
+    }
+}
+
+/// A slope with the error of the first column of `scan`, widened by what each
+/// doubtful step would do to it. `doubts` has a step's shift and its probability.
+pub(super) fn with_error(value: f64, scan: &Scan, doubts: &[(f64, f64)], run: f64) -> Estimate {
+    let doubt = |(step, &(shift, probability)): (&crate::noise::Step, &(f64, f64))| {
+        (1.0 - probability) * (shift * step.covariance_with_column / step.variance).powi(2)
+    };
+    let variance = scan.coefficient_variances[0] + scan.steps.iter().skip(1).zip(doubts).map(doubt).sum::<f64>();
+    Estimate { value, error: variance.sqrt() / run }
+}

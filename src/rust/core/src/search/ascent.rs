@@ -1,0 +1,125 @@
+//! Raises a reading's score to a local maximum.
+
+use rayon::prelude::*;
+
+use super::contests::Outcome;
+use super::criterion::Weighed;
+use super::problem::Reading;
+use super::steps::Breaks;
+use crate::Result;
+use crate::noise::Signal;
+use crate::terms::contests;
+
+const MOST_MOVES: usize = 40;
+const MOST_ROUNDS: usize = 12;
+/// A change of the noise or of a term must raise the score by this much.
+const LEAST_GAIN: f64 = 0.5;
+/// A move's gain is approximate, so it may lose this much and still lead somewhere.
+const SLACK: f64 = 2.0;
+
+/// How far an ascent may change the noise.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Noise {
+    Fixed,
+    Nearby,
+    Afresh,
+}
+
+impl<'a> Weighed<'a> {
+    /// Breaks, noise and terms in turn, until none of them gains.
+    pub(super) fn ascend(mut self, breaks: Breaks, mut noise: Noise) -> Result<Self> {
+        let mut fitted_count = self.reading.dates.len();
+        let mut judged_at = f64::NEG_INFINITY;
+        for _ in 0..MOST_ROUNDS {
+            self = self.settle(breaks)?;
+            let settled = self.score;
+            if noise == Noise::Nearby && self.reading.dates.len() != fitted_count {
+                noise = Noise::Afresh;
+            }
+            if noise != Noise::Fixed {
+                self = self.with_best_noise(noise == Noise::Afresh)?;
+                (noise, fitted_count) = (Noise::Nearby, self.reading.dates.len());
+            }
+            // While the noise moves much, the breaks come first.
+            if self.score > settled + 10.0 * LEAST_GAIN {
+                continue;
+            }
+            if self.score > judged_at + 2.0 * LEAST_GAIN {
+                judged_at = self.score;
+                self = self.with_best_terms(breaks)?;
+            }
+            if self.score < settled + LEAST_GAIN {
+                break;
+            }
+        }
+        self.settle(breaks)
+    }
+
+    /// Makes the moves of `steps` until none gains.
+    pub(super) fn settle(mut self, breaks: Breaks) -> Result<Self> {
+        let mut highest = self.score;
+        let mut seen = Vec::new();
+        'moves: for _ in 0..MOST_MOVES {
+            seen.push((self.reading.dates.clone(), self.reading.terms.len()));
+            for best_alone in [false, true] {
+                let Some(reading) = self.improved(breaks, best_alone).map(Reading::tidied) else { break };
+                if seen.iter().any(|old| old.0 == reading.dates && old.1 == reading.terms.len()) {
+                    continue;
+                }
+                let next = self.changed(reading)?;
+                if next.score > highest - SLACK {
+                    (highest, self) = (highest.max(next.score), next);
+                    continue 'moves;
+                }
+            }
+            break;
+        }
+        Ok(self)
+    }
+
+    pub(super) fn with_best_noise(self, afresh: bool) -> Result<Self> {
+        let problem = self.problem;
+        let refit = |member: usize| {
+            let (signal, prior) = (problem.signal(member, self.reading.noise[member]), &problem.members[member].noise_prior);
+            if !prior.allows_colour() {
+                return signal.noise;
+            }
+            let mut values = signal.values.to_vec();
+            self.mean(member).add_terms(-1.0, signal.start, &mut values, |_| true);
+            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, afresh)
+        };
+        let noise: Vec<_> = (0..self.scans.len()).into_par_iter().map(refit).collect();
+        if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
+            return Ok(self);
+        }
+        let next = self.changed(Reading { noise, ..self.reading.clone() })?;
+        Ok(self.or_better(next))
+    }
+
+    fn with_best_terms(self, breaks: Breaks) -> Result<Self> {
+        let mut winners: Vec<Outcome> = Vec::new();
+        for outcome in self.judge(contests(&self.scene())) {
+            let mut reading = self.reading.clone();
+            outcome.apply(&mut reading);
+            let keeps_count = breaks != Breaks::SameCount || reading.dates.len() == self.reading.dates.len();
+            if outcome.gain > LEAST_GAIN && keeps_count && !winners.iter().any(|other| other.clashes_with(&outcome)) {
+                winners.push(outcome);
+            }
+        }
+        // Judged apart, winners may explain the same thing. Then the best goes alone.
+        let counts = [winners.len(), 1];
+        for &count in &counts[..winners.len().min(2)] {
+            let mut reading = self.reading.clone();
+            winners[..count].iter().for_each(|outcome| outcome.apply(&mut reading));
+            let next = self.changed(reading)?;
+            if next.score > self.score + if count > 1 { 0.5 * winners[0].gain } else { 0.0 } {
+                return Ok(next);
+            }
+        }
+        Ok(self)
+    }
+
+    pub(super) fn or_better(self, other: Self) -> Self {
+        if other.score > self.score || !self.score.is_finite() { other } else { self }
+    }
+}

@@ -1,0 +1,177 @@
+//! Judges the terms' contests. Each option's columns go through the filter beside
+//! the held ones, so all are compared given the rest of the reading.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::criterion::Weighed;
+use super::problem::Reading;
+use crate::noise::Signal;
+use crate::small_matrix::{Cholesky, dot};
+use crate::terms::{Contest, Dated, Kind, Scene, TermRef, design};
+
+/// The option that won a contest.
+pub(super) struct Outcome {
+    pub gain: f64,
+    pub held: Vec<TermRef>,
+    pub winner: Vec<TermRef>,
+}
+
+impl Outcome {
+    pub fn apply(&self, reading: &mut Reading) {
+        let is_step = |term: &&TermRef| term.shape().kind == Kind::Step;
+        reading.dates.retain(|&date| !self.held.iter().filter(is_step).any(|step| step.shape().start == date));
+        reading.terms.retain(|term| !holds(&self.held, term));
+        reading.dates.extend(self.winner.iter().filter(is_step).map(|step| step.shape().start));
+        reading.terms.extend(self.winner.iter().filter(|term| !is_step(term)).cloned());
+    }
+
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        self.held.iter().any(|term| holds(&other.held, term))
+    }
+}
+
+fn holds(terms: &[TermRef], term: &TermRef) -> bool {
+    terms.iter().any(|other| other.shape() == term.shape())
+}
+
+/// One member's products of the contested columns, given the others.
+struct Products {
+    rows: Vec<Vec<f64>>,
+    /// Each column's part along the other columns, and the data's last.
+    shadows: Vec<Vec<f64>>,
+}
+
+impl Products {
+    fn new(rows: Vec<Vec<f64>>, given: usize) -> Self {
+        let gram: Vec<f64> = rows[..given].iter().flat_map(|row| &row[..given]).copied().collect();
+        let gram = Cholesky::new(&gram, given);
+        let shadow = |column: usize| {
+            let mut shadow: Vec<f64> = rows[..given].iter().map(|row| row[column]).collect();
+            gram.whiten(&mut shadow);
+            shadow
+        };
+        Self { shadows: (0..=rows.len()).map(shadow).collect(), rows }
+    }
+
+    fn get(&self, row: usize, column: usize) -> f64 {
+        let left = self.rows[row][column] - dot(&self.shadows[row], &self.shadows[column]);
+        if row == column && left < 1e-8 * self.rows[row][row] { 0.0 } else { left }
+    }
+
+    /// What `columns` take off the cost, the log determinant that they add, and each
+    /// one's estimate and variance.
+    fn fit(&self, columns: &[usize]) -> (f64, f64, Vec<(f64, f64)>) {
+        let gram: Vec<f64> = columns.iter().flat_map(|&a| columns.iter().map(move |&b| self.get(a, b))).collect();
+        let is_empty = |index: usize| gram[index * (columns.len() + 1)] <= 0.0;
+        let gram: Vec<f64> = (0..gram.len()).map(|cell| if is_empty(cell / columns.len()) { 0.0 } else { gram[cell] }).collect();
+        let gram = Cholesky::new(&gram, columns.len());
+        let scores: Vec<f64> = columns.iter().map(|&column| self.get(column, self.rows.len())).collect();
+        let mut estimates = scores.clone();
+        gram.solve(&mut estimates);
+        let gain = dot(&scores, &estimates);
+        let variances = gram.inverse().into_iter().step_by(columns.len() + 1);
+        (gain, gram.log_determinant() - gram.rank() as f64 * TAU.ln(), estimates.into_iter().zip(variances).collect())
+    }
+}
+
+impl Weighed<'_> {
+    pub(super) fn scene(&self) -> Scene<'_> {
+        let problem = self.problem;
+        let dated = |(date, &row): (usize, &usize)| {
+            let height = |(member, scan): (usize, &crate::noise::Scan)| {
+                Some(scan.steps[self.opened[member][date]?].shift / problem.members[member].unit)
+            };
+            let heights = self.scans.iter().enumerate().filter_map(height);
+            let is_known = problem.rules.is_forced(row) || problem.rules.logged.contains(&row);
+            Dated {
+                row,
+                height: heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0),
+                is_known,
+                is_shared: !is_known && problem.expected.extra_odds(row) > 0.01,
+            }
+        };
+        Scene {
+            span: problem.rules.span.clone(),
+            breaks: self.reading.dates.iter().enumerate().map(dated).collect(),
+            terms: &self.reading.terms,
+            menu: problem.menu,
+        }
+    }
+
+    /// The best option of each contest, the best first.
+    pub(super) fn judge(&self, contests: Vec<Contest>) -> Vec<Outcome> {
+        let judged = contests.into_par_iter().filter_map(|contest| self.best_option(contest));
+        let mut outcomes: Vec<Outcome> = judged.collect();
+        outcomes.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        outcomes
+    }
+
+    fn best_option(&self, contest: Contest) -> Option<Outcome> {
+        self.problem.monitor.check().ok()?;
+        let Contest { window, held, mut options } = contest;
+        let mut rest = self.reading.clone();
+        Outcome { gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
+        options.retain(|option| self.has_room(&rest.dates, option));
+        let mut terms = if window.is_none() { rest.terms.clone() } else { Vec::new() };
+        let given = terms.iter().map(|term| term.width()).sum();
+        for term in held.iter().chain(options.iter().flatten()) {
+            if !holds(&terms, term) {
+                terms.push(term.clone());
+            }
+        }
+        let rows = window.clone().unwrap_or(self.problem.rules.span.clone());
+        let columns = design(&terms, rows.clone());
+        let products = |member: usize| {
+            let signal = self.problem.signal(member, self.reading.noise[member]).window(rows.clone());
+            let mut values = signal.values.to_vec();
+            if window.is_some() {
+                self.mean(member).add_terms(-1.0, rows.start, &mut values, |term| !holds(&held, term));
+            }
+            Products::new(Signal { values: &values, ..signal }.products(&columns, &rest.dates), given)
+        };
+        let products: Vec<Products> = (0..self.scans.len()).map(products).collect();
+
+        let layout: Vec<&TermRef> = terms.iter().flat_map(|term| std::iter::repeat_n(term, term.width())).collect();
+        let columns_of = |option: &[TermRef]| -> Vec<usize> {
+            (given..layout.len()).filter(|&column| holds(option, layout[column])).collect()
+        };
+        let lost: Vec<f64> = products.iter().map(|own| own.fit(&columns_of(&held)).0).collect();
+        let score = |option: &[TermRef]| {
+            let columns = columns_of(option);
+            let mut score = -option.iter().map(|term| self.price_in(&rest, term)).sum::<f64>();
+            for (member, products) in products.iter().enumerate() {
+                let (gain, log_determinant, estimates) = products.fit(&columns);
+                score += self.fall(member, lost[member], gain) - log_determinant;
+                for (&column, (estimate, variance)) in columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0) {
+                    score += self.problem.size_score(member, layout[column].shape().kind, estimate, variance);
+                }
+            }
+            score
+        };
+        let scored = options.into_iter().map(|option| (score(&option), option));
+        let (best, winner) = scored.filter(|entry| entry.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(Outcome { gain: best - score(&held), held, winner })
+    }
+
+    /// Whether the steps of `option` lie where breaks may.
+    fn has_room(&self, dates: &[usize], option: &[TermRef]) -> bool {
+        let (rules, mut dates) = (self.problem.rules, dates.to_vec());
+        option.iter().map(|term| term.shape()).filter(|shape| shape.kind == Kind::Step).all(|shape| {
+            let next = dates.partition_point(|&date| date < shape.start);
+            let room = rules.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
+            dates.insert(next, shape.start);
+            dates.len() <= rules.most_breaks && room.binary_search(&(shape.start as u32)).is_ok()
+        })
+    }
+
+    fn price_in(&self, rest: &Reading, term: &TermRef) -> f64 {
+        let shape = term.shape();
+        if shape.kind != Kind::Step {
+            return self.problem.term_price(term, rest.terms.iter());
+        }
+        let nearby = self.reading.dates.binary_search(&shape.start).map_or(0.0, |date| self.places[date].1);
+        self.problem.expected.break_price(shape.start, self.ordinary.min(rest.dates.len())) - nearby
+    }
+}

@@ -1,0 +1,227 @@
+//! The one criterion: twice the log of a reading's prior times its evidence.
+//!
+//! The levels and the coefficients are integrated out. The scan does that under a
+//! flat prior, and each one's own prior then enters at its estimate.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::problem::{Problem, Reading};
+use crate::Result;
+use crate::design::Design;
+use crate::noise::{Evidence, Scan};
+use crate::prior::{self, cauchy, normal};
+use crate::terms::{Kind, Mean, TermRef, design};
+
+/// A reading with its least-squares fits and its score.
+pub(crate) struct Weighed<'a> {
+    pub problem: &'a Problem<'a>,
+    pub reading: Reading,
+    design: Arc<Design>,
+    pub scans: Vec<Scan>,
+    /// For each member, the step that each date opens.
+    pub opened: Vec<Vec<Option<usize>>>,
+    /// For each date, its best row, and what the dates around that add to the score.
+    pub places: Vec<(usize, f64)>,
+    /// The breaks that are neither forced nor on a likely date, which tell the rate.
+    pub ordinary: usize,
+    pub score: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn weigh(&'a self, reading: Reading) -> Result<Weighed<'a>> {
+        let reading = reading.tidied();
+        let design = Arc::new(design(&reading.terms, self.rules.span.clone()));
+        self.weigh_on(reading, design)
+    }
+
+    fn weigh_on(&'a self, mut reading: Reading, design: Arc<Design>) -> Result<Weighed<'a>> {
+        self.monitor.check()?;
+        let fit = |(member, noise): (usize, &mut crate::noise::NoiseModel)| {
+            let mut scan = self.signal(member, *noise).scan(&design, &reading.dates);
+            let scale = scan.best_scale(self.members[member].noise_prior.floor);
+            scan.rescale(scale);
+            *noise = noise.scaled(scale);
+            scan
+        };
+        let scans: Vec<Scan> = reading.noise.par_iter_mut().enumerate().map(fit).collect();
+        let opened = scans.iter().map(|scan| scan.steps_of(&reading.dates)).collect();
+        let mut weighed =
+            Weighed { problem: self, reading, design, scans, opened, places: Vec::new(), ordinary: 0, score: 0.0 };
+        let dates = 0..weighed.reading.dates.len();
+        weighed.ordinary = dates.clone().filter(|&date| weighed.is_ordinary(date)).count();
+        weighed.places = dates.into_par_iter().with_min_len(16).map(|date| weighed.best_place(date)).collect();
+        weighed.score = weighed.noise_score() + weighed.steps_score() + weighed.terms_score();
+        Ok(weighed)
+    }
+
+    /// Twice the log density of a member's estimate. A member of a group may stay put.
+    fn with_still_members(&self, density: f64, estimate: f64, variance: f64) -> f64 {
+        let moves = if self.members.len() > 1 { prior::MEMBER_MOVES } else { 1.0 };
+        2.0 * (moves * density + (1.0 - moves) * normal(estimate, variance)).max(f64::MIN_POSITIVE).ln()
+    }
+
+    /// Twice the log prior density of a coefficient's estimate.
+    pub(super) fn size_score(&self, member: usize, kind: Kind, estimate: f64, variance: f64) -> f64 {
+        let unit = self.members[member].unit;
+        let scale = match kind {
+            Kind::Step => return self.shift_score(member, estimate, variance, std::iter::empty()),
+            Kind::Trend | Kind::Cycle | Kind::Bend => prior::TERM_SCALE(),
+            _ => prior::LOCAL_TERM_SCALE(),
+        };
+        let density = cauchy(estimate, ((scale * unit).powi(2) + variance).sqrt());
+        self.with_still_members(density, estimate, variance)
+    }
+
+    fn shift_score(&self, member: usize, estimate: f64, variance: f64, own: impl Iterator<Item = f64>) -> f64 {
+        let unit = self.members[member].unit;
+        let own = own.map(|shift| shift / unit);
+        let density = self.expected.sizes.density(estimate / unit, variance / (unit * unit), own);
+        self.with_still_members(density / unit, estimate, variance)
+    }
+
+    /// The price of `term` beside `others`, among which it is not.
+    pub(super) fn term_price<'t>(&self, term: &TermRef, others: impl Iterator<Item = &'t TermRef>) -> f64 {
+        if self.menu.requires(term.shape()) {
+            return 0.0;
+        }
+        let kin = others.filter(|other| other.shape().kind == term.shape().kind).count();
+        self.expected.term_price(term.as_ref(), kin, self.rules.span.len())
+    }
+}
+
+impl<'a> Weighed<'a> {
+    /// Weighs a changed reading, on the same columns if its terms are the same.
+    pub fn changed(&self, reading: Reading) -> Result<Self> {
+        let reading = reading.tidied();
+        let shapes = |reading: &Reading| reading.terms.iter().map(|term| term.shape()).collect::<Vec<_>>();
+        if shapes(&reading) == shapes(&self.reading) {
+            return self.problem.weigh_on(reading, self.design.clone());
+        }
+        self.problem.weigh(reading)
+    }
+
+    pub fn mean(&self, member: usize) -> Mean {
+        self.mean_from(&self.scans[member])
+    }
+
+    /// The mean that a member would have if its values were `values`.
+    pub fn refitted(&self, member: usize, values: &[f64]) -> Mean {
+        let signal = self.problem.signal(member, self.reading.noise[member]);
+        self.mean_from(&crate::noise::Signal { values, ..signal }.scan(&self.design, &self.reading.dates))
+    }
+
+    fn mean_from(&self, scan: &Scan) -> Mean {
+        Mean::of(scan, &self.reading.terms)
+    }
+
+    fn is_ordinary(&self, date: usize) -> bool {
+        let (row, expected) = (self.reading.dates[date], &self.problem.expected);
+        !self.problem.rules.is_forced(row) && expected.extra_odds(row) < expected.rate(0)
+    }
+
+    fn noise_score(&self) -> f64 {
+        let members = self.problem.members.iter().zip(&self.reading.noise).zip(&self.scans);
+        -members.map(|((member, noise), scan)| scan.deviance() + member.noise_prior.price(noise)).sum::<f64>()
+    }
+
+    /// Each break is priced given those before it, so the sum is a joint prior.
+    fn steps_score(&self) -> f64 {
+        let (mut score, mut count) = (0.0, 0);
+        for (date, &row) in self.reading.dates.iter().enumerate() {
+            if !self.problem.rules.is_forced(row) {
+                score += self.places[date].1 - self.problem.expected.break_price(row, count);
+            }
+            count += usize::from(self.is_ordinary(date));
+            for (member, scan) in self.scans.iter().enumerate() {
+                let Some(step) = self.opened[member][date].map(|step| scan.steps[step]) else { continue };
+                let earlier = self.shifts(member, (0..date).rev());
+                score += self.problem.shift_score(member, step.shift, step.variance, earlier);
+            }
+        }
+        score
+    }
+
+    fn terms_score(&self) -> f64 {
+        let terms = &self.reading.terms;
+        let price = |index: usize| self.problem.term_price(&terms[index], terms[..index].iter());
+        let size = |member, kind, estimate, variance| self.problem.size_score(member, kind, estimate, variance);
+        (0..terms.len()).map(|term| self.over_coefficients(term, size) - price(term)).sum()
+    }
+
+    /// The sum of `of(member, kind, estimate, variance)` over a term's coefficients.
+    fn over_coefficients(&self, term: usize, of: impl Fn(usize, Kind, f64, f64) -> f64) -> f64 {
+        let terms = &self.reading.terms;
+        let first: usize = terms[..term].iter().map(|term| term.width()).sum();
+        let mut sum = 0.0;
+        for (member, scan) in self.scans.iter().enumerate() {
+            for column in (first..first + terms[term].width()).filter(|&c| scan.coefficient_variances[c] > 0.0) {
+                sum += of(member, terms[term].shape().kind, scan.coefficients[column], scan.coefficient_variances[column]);
+            }
+        }
+        sum
+    }
+
+    /// A member's clear shifts at `dates`.
+    pub fn shifts(&self, member: usize, dates: impl Iterator<Item = usize>) -> impl Iterator<Item = f64> {
+        let scan = &self.scans[member];
+        let steps = dates.filter_map(move |date| self.opened[member][date]);
+        steps.filter(|&step| scan.worth(step) > 4.0).map(|step| scan.steps[step].shift)
+    }
+
+    /// What a member's deviance falls by when its cost goes from `more` above the
+    /// present one to `less` below that, with the scale of the noise refitted.
+    pub(super) fn fall(&self, member: usize, more: f64, less: f64) -> f64 {
+        let scan = &self.scans[member];
+        let least = self.problem.members[member].noise_prior.floor / scan.innovation_variance();
+        let freedom = scan.freedom.max(1.0);
+        let deviance = |cost: f64| {
+            let scale = (cost / freedom).max(least);
+            freedom * scale.ln() + cost / scale
+        };
+        deviance(scan.cost + more) - deviance((scan.cost + more - less).max(0.0))
+    }
+
+    /// What the score would lose without a term.
+    pub(super) fn term_worth(&self, term: usize) -> f64 {
+        let worth = |member, kind, estimate: f64, variance: f64| {
+            let gain = estimate * estimate / variance;
+            self.fall(member, gain, gain) + (TAU * variance).ln() + self.problem.size_score(member, kind, estimate, variance)
+        };
+        let terms = &self.reading.terms;
+        let others = terms[..term].iter().chain(&terms[term + 1..]);
+        self.over_coefficients(term, worth) - self.problem.term_price(&terms[term], others)
+    }
+
+    /// A member's evidence for a step at `row`, in place of break `instead` if given.
+    #[inline]
+    pub fn evidence(&self, member: usize, row: usize, instead: Option<usize>) -> Evidence {
+        match instead.and_then(|date| self.opened[member][date]) {
+            Some(step) => self.scans[member].evidence_without(step, row),
+            None => self.scans[member].evidence(row),
+        }
+    }
+
+    /// Twice the log odds of a break at `row` against none, given the rest of the
+    /// reading, and in place of break `instead` if given.
+    pub fn support(&self, row: usize, instead: Option<usize>) -> f64 {
+        let count = self.ordinary - usize::from(instead.is_some_and(|date| self.is_ordinary(date)));
+        let next = self.reading.dates.partition_point(|&date| date < row);
+        let mut support = f64::NEG_INFINITY;
+        for (member, scan) in self.scans.iter().enumerate() {
+            let evidence = self.evidence(member, row, instead);
+            if evidence.information <= 0.0 {
+                continue;
+            }
+            let lost = instead.and_then(|date| self.opened[member][date]).map_or(0.0, |step| scan.worth(step));
+            let (estimate, variance) = (evidence.score / evidence.information, evidence.information.recip());
+            let near = (next.saturating_sub(8)..self.reading.dates.len()).filter(|&date| Some(date) != instead);
+            let size = self.problem.shift_score(member, estimate, variance, self.shifts(member, near));
+            let own = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
+            support = if support.is_finite() { support + own } else { own };
+        }
+        support - self.problem.expected.break_price(row, count)
+    }
+}

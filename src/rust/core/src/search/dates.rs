@@ -1,0 +1,78 @@
+//! The evidence for a break over the rows at which it could lie.
+
+use super::criterion::Weighed;
+use crate::prior;
+
+/// Rows whose sum of squares is this much worse than the best have no weight.
+const NEGLIGIBLE: f64 = 24.0;
+
+impl Weighed<'_> {
+    /// The rows open to break `date`, between its neighbours.
+    pub fn room_of(&self, date: usize) -> &[u32] {
+        let dates = &self.reading.dates;
+        self.problem.rules.between(date.checked_sub(1).map(|before| dates[before]), dates.get(date + 1).copied())
+    }
+
+    /// The rows open to a new break just before break `next`, or after the last.
+    pub fn room_before(&self, next: usize) -> &[u32] {
+        let dates = &self.reading.dates;
+        self.problem.rules.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied())
+    }
+
+    /// What a step at each of `rows` takes off the sum of squares, and what a
+    /// likely date adds. It ranks the rows nearly as `support` does, at a fraction
+    /// of the cost.
+    fn gains(&self, rows: &[u32], instead: Option<usize>) -> Vec<f64> {
+        let mut gains = vec![0.0; rows.len()];
+        for (member, scan) in self.scans.iter().enumerate() {
+            let cells = gains.iter_mut().zip(rows);
+            match instead.and_then(|date| self.opened[member][date]) {
+                Some(step) => cells.for_each(|(gain, &row)| *gain += scan.evidence_without(step, row as usize).gain()),
+                None => cells.for_each(|(gain, &row)| *gain += scan.evidence(row as usize).gain()),
+            }
+        }
+        let expected = &self.problem.expected;
+        let from = expected.likely_dates.partition_point(|date| rows.first().is_none_or(|&row| date.0 < row as usize));
+        for &(row, odds) in &expected.likely_dates[from..] {
+            match rows.binary_search(&(row as u32)) {
+                Ok(index) => gains[index] += 2.0 * (odds / expected.rate(self.ordinary)).ln_1p(),
+                Err(index) if index == rows.len() => break,
+                Err(_) => {}
+            }
+        }
+        gains
+    }
+
+    /// The best of `rows`, and twice the log of the odds of the dates that count as
+    /// the same break, over its own.
+    pub(super) fn peak(&self, rows: &[u32], instead: Option<usize>) -> Option<(usize, f64)> {
+        let gains = self.gains(rows, instead);
+        let present = instead.and_then(|date| rows.binary_search(&(self.reading.dates[date] as u32)).ok());
+        // A tie must not move a break to and fro.
+        let mut best = present.unwrap_or(0);
+        let mut bar = gains.get(best)? * (1.0 + 1e-9) + 1e-6;
+        for (index, &gain) in gains.iter().enumerate() {
+            if gain > bar {
+                (best, bar) = (index, gain);
+            }
+        }
+        let reach = prior::SAME_DATE() as usize;
+        let near = &gains[best.saturating_sub(reach)..(best + reach + 1).min(gains.len())];
+        let odds: f64 = near.iter().map(|gain| (0.5 * (gain - gains[best])).exp()).sum();
+        Some((rows[best] as usize, 2.0 * odds.ln()))
+    }
+
+    pub(super) fn best_place(&self, date: usize) -> (usize, f64) {
+        let row = self.reading.dates[date];
+        let is_free = !self.problem.rules.is_forced(row);
+        is_free.then(|| self.peak(self.room_of(date), Some(date))).flatten().unwrap_or((row, 0.0))
+    }
+
+    /// The log odds of a break at each of `rows` that has any weight.
+    pub fn log_odds(&self, rows: &[u32], instead: Option<usize>) -> Vec<(usize, f64)> {
+        let gains = self.gains(rows, instead);
+        let bar = gains.iter().copied().fold(f64::MIN, f64::max) - NEGLIGIBLE;
+        let weighty = rows.iter().zip(gains).filter(|entry| entry.1 >= bar);
+        weighty.map(|(&row, _)| (row as usize, 0.5 * self.support(row as usize, instead))).collect()
+    }
+}

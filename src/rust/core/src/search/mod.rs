@@ -1,0 +1,19 @@
+//! Where the terms go in one group of series, and which noise goes with them.
+//!
+//! A reading is one explanation of the group: its breaks, its other terms and each
+//! member's noise. `criterion` scores a reading, `ascent` improves it by the moves
+//! of `steps` and `contests`, and `readings` starts that from rival explanations.
+
+mod ascent;
+mod contests;
+mod count;
+mod criterion;
+mod dates;
+mod problem;
+mod readings;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use criterion::Weighed;
+pub(crate) use problem::{Member, Problem, Reading, Rules};

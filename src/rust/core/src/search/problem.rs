@@ -1,0 +1,123 @@
+//! What a search is given, and what it returns.
+
+use std::ops::Range;
+
+use crate::Monitor;
+use crate::learned::Expectations;
+use crate::noise::{NoiseModel, NoisePrior, Signal};
+use crate::terms::{Menu, TermRef};
+
+/// One series, less what the others predict of it, on its group's span.
+#[derive(Debug, Clone)]
+pub(crate) struct Member {
+    /// NaN at gaps and outliers.
+    pub values: Vec<f64>,
+    /// The variance at each row, over the usual one.
+    pub scales: Vec<f64>,
+    /// The standard deviation of its fast noise, in which sizes are judged.
+    pub unit: f64,
+    pub noise_prior: NoisePrior,
+}
+
+/// What the settings require of a group.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Rules {
+    pub span: Range<usize>,
+    /// The rows at which a member is observed.
+    pub observed: Vec<u32>,
+    /// Breaks that stay, whatever the data say.
+    pub forced: Vec<usize>,
+    pub logged: Vec<usize>,
+    pub min_length: usize,
+    pub most_breaks: usize,
+    /// The rows of the whole grid.
+    pub horizon: usize,
+}
+
+impl Rules {
+    /// How many observed rows precede `row`.
+    pub fn rank(&self, row: usize) -> usize {
+        self.observed.partition_point(|&seen| (seen as usize) < row)
+    }
+
+    /// The first observed row from `row` on, if there is one before it too.
+    pub fn snap(&self, row: usize) -> Option<usize> {
+        let rank = self.rank(row);
+        self.observed.get(rank).filter(|_| rank > 0).map(|&seen| seen as usize)
+    }
+
+    /// The rows at which a break may lie between two others, or the span's ends.
+    pub fn between(&self, before: Option<usize>, after: Option<usize>) -> &[u32] {
+        let first = before.map_or(0, |row| self.rank(row)) + self.min_length;
+        let last = after.map_or(self.observed.len(), |row| self.rank(row));
+        self.observed.get(first..(last + 1).saturating_sub(self.min_length)).unwrap_or(&[])
+    }
+
+    pub fn is_forced(&self, row: usize) -> bool {
+        self.forced.binary_search(&row).is_ok()
+    }
+}
+
+pub(crate) struct Problem<'a> {
+    pub members: Vec<Member>,
+    pub rules: &'a Rules,
+    pub menu: &'a Menu,
+    pub expected: Expectations,
+    pub monitor: &'a Monitor,
+}
+
+impl Problem<'_> {
+    pub fn signal(&self, member: usize, noise: NoiseModel) -> Signal<'_> {
+        let Member { values, scales, .. } = &self.members[member];
+        Signal { start: self.rules.span.start, values, scales, noise, horizon: self.rules.horizon }
+    }
+}
+
+/// One explanation of a group.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Reading {
+    /// The first row of each new level, in order.
+    pub dates: Vec<usize>,
+    /// Its terms besides the steps, in the order of their kinds.
+    pub terms: Vec<TermRef>,
+    /// Each member's noise.
+    pub noise: Vec<NoiseModel>,
+}
+
+impl Reading {
+    pub fn is_white(&self) -> bool {
+        self.noise.iter().all(NoiseModel::is_white)
+    }
+
+    pub fn has_terms_of(&self, other: &Self) -> bool {
+        self.terms.iter().map(|term| term.shape().kind).eq(other.terms.iter().map(|term| term.shape().kind))
+    }
+
+    pub fn has_families_of(&self, other: &Self) -> bool {
+        self.noise.iter().map(NoiseModel::family).eq(other.noise.iter().map(NoiseModel::family))
+    }
+
+    /// Puts dates and terms in order, and drops the terms whose break has gone.
+    pub fn tidied(mut self) -> Self {
+        self.dates.sort_unstable();
+        self.dates.dedup();
+        self.terms.retain(|term| {
+            let start = term.shape().start;
+            term.following(start).is_none() || self.dates.binary_search(&start).is_ok()
+        });
+        self.terms.sort_by(|a, b| {
+            let (a, b) = (a.shape(), b.shape());
+            (a.kind, a.start, a.end).cmp(&(b.kind, b.start, b.end)).then(b.scale.total_cmp(&a.scale))
+        });
+        self.terms.dedup_by_key(|term| term.shape());
+        self
+    }
+
+    /// Moves the break at `from`, with the terms that belong to it.
+    pub fn move_break(&mut self, from: usize, to: usize) {
+        self.dates.iter_mut().filter(|date| **date == from).for_each(|date| *date = to);
+        for term in self.terms.iter_mut().filter(|term| term.shape().start == from) {
+            *term = term.following(to).unwrap_or_else(|| term.clone());
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The moves that one scan can judge: adding, dropping and moving breaks, and
+//! dropping terms.
+
+use std::ops::Range;
+
+use super::criterion::Weighed;
+use super::problem::Reading;
+use crate::terms::Kind;
+
+/// Which moves a search may make with its breaks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Breaks {
+    Free,
+    NoNew,
+    SameCount,
+}
+
+pub(super) struct Move {
+    pub gain: f64,
+    /// The breaks that go, by their place in the reading, and the row that comes.
+    pub out: Range<usize>,
+    pub row: Option<usize>,
+}
+
+impl Weighed<'_> {
+    /// What break `date` adds to the score at its best row.
+    pub fn break_worth(&self, date: usize) -> f64 {
+        let (row, nearby) = self.places[date];
+        self.support(row, Some(date)) + nearby
+    }
+
+    fn is_droppable(&self, date: usize) -> bool {
+        let row = self.reading.dates[date];
+        let belongs = |term: &crate::terms::TermRef| term.shape().start == row && term.following(row).is_some();
+        !self.problem.rules.is_forced(row) && !self.reading.terms.iter().any(belongs)
+    }
+
+    pub(super) fn additions(&self) -> impl Iterator<Item = Move> {
+        (0..=self.reading.dates.len()).filter_map(|next| {
+            let (row, nearby) = self.peak(self.room_before(next), None)?;
+            Some(Move { gain: self.support(row, None) + nearby, out: next..next, row: Some(row) })
+        })
+    }
+
+    fn moves(&self, breaks: Breaks) -> Vec<Move> {
+        let (dates, rules) = (&self.reading.dates, self.problem.rules);
+        let mut moves = Vec::new();
+        let worths: Vec<f64> = (0..dates.len()).map(|date| self.break_worth(date)).collect();
+        for (date, &(row, _)) in self.places.iter().enumerate() {
+            let may_drop = breaks != Breaks::SameCount && self.is_droppable(date);
+            if may_drop && worths[date] < 0.0 {
+                moves.push(Move { gain: (-worths[date]).min(1e9), out: date..date + 1, row: None });
+            } else if row != dates[date] {
+                let gain = self.support(row, Some(date)) - self.support(dates[date], Some(date));
+                moves.push(Move { gain: gain.clamp(1e-3, 1e9), out: date..date + 1, row: Some(row) });
+            }
+            // The two edges of a bump each need the other, and may not be worth it together.
+            if may_drop && date + 1 < dates.len() && self.is_droppable(date + 1) {
+                let gain = self.overlap(date) - worths[date] - worths[date + 1];
+                moves.extend(gain.is_finite().then_some(Move { gain, out: date..date + 2, row: None }));
+            }
+        }
+        if breaks == Breaks::Free && 2 * (dates.len() + 1) < rules.observed.len() {
+            let mut additions: Vec<Move> = self.additions().collect();
+            additions.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+            moves.extend(additions.into_iter().take(rules.most_breaks.saturating_sub(dates.len())));
+        }
+        moves.retain(|candidate| candidate.gain > 0.0);
+        moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        moves
+    }
+
+    /// What break `date` and the next gain each on its own, less what they gain together.
+    pub fn overlap(&self, date: usize) -> f64 {
+        let of_member = |(member, scan): (usize, &crate::noise::Scan)| {
+            let (step, next) = self.opened[member][date].zip(self.opened[member][date + 1])?;
+            let fall = |gain: f64| self.fall(member, gain, gain);
+            Some(fall(scan.worth(step)) + fall(scan.worth(next)) - fall(scan.worth_with_next(step)))
+        };
+        self.scans.iter().enumerate().filter_map(of_member).sum()
+    }
+
+    /// The terms that are not worth their price, the least first.
+    fn idle_terms(&self) -> Vec<(f64, usize)> {
+        let terms = &self.reading.terms;
+        let optional = (0..terms.len()).filter(|&term| !self.problem.menu.requires(terms[term].shape()));
+        let mut idle: Vec<_> = optional.map(|term| (-self.term_worth(term), term)).filter(|entry| entry.0 >= 0.0).collect();
+        idle.sort_by(|a, b| b.0.total_cmp(&a.0));
+        idle
+    }
+
+    /// The reading after the best moves that don't touch each other, or after the
+    /// very best alone. `None` if no move gains.
+    pub(super) fn improved(&self, breaks: Breaks, best_alone: bool) -> Option<Reading> {
+        let (mut moves, idle) = (self.moves(breaks), self.idle_terms());
+        let (mut reading, span) = (self.reading.clone(), self.problem.rules.span.len());
+        // A slow term and a break may each make the other idle, so only one goes.
+        let term_is_first = idle.first().is_some_and(|term| moves.first().is_none_or(|best| term.0 > best.gain));
+        let goes = |rank: usize, term: usize| {
+            let shape = self.reading.terms[term].shape();
+            let is_quick = shape.kind == Kind::Cycle && 3.0 * shape.scale < span as f64;
+            (rank == 0 && term_is_first) || (is_quick && !best_alone)
+        };
+        let mut gone: Vec<usize> = idle.iter().enumerate().filter(|(rank, term)| goes(*rank, term.1)).map(|entry| entry.1.1).collect();
+        gone.sort_unstable();
+        gone.iter().rev().for_each(|&term| drop(reading.terms.remove(term)));
+        if term_is_first {
+            moves.retain(|candidate| candidate.row.is_some() && !candidate.out.is_empty() && !best_alone);
+        }
+        moves.truncate(if best_alone { 1 } else { usize::MAX });
+
+        let mut is_touched = vec![false; reading.dates.len() + 1];
+        for candidate in &moves {
+            let segments = &mut is_touched[candidate.out.start..=candidate.out.end];
+            if !segments.contains(&true) {
+                segments.fill(true);
+                self.apply(candidate, &mut reading);
+            }
+        }
+        (!moves.is_empty() || !gone.is_empty()).then_some(reading)
+    }
+
+    pub(super) fn apply(&self, candidate: &Move, reading: &mut Reading) {
+        let out = &self.reading.dates[candidate.out.clone()];
+        match (out, candidate.row) {
+            (&[from], Some(to)) => reading.move_break(from, to),
+            (_, row) => {
+                reading.dates.retain(|date| !out.contains(date));
+                reading.dates.extend(row);
+            }
+        }
+    }
+}

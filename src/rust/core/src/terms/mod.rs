@@ -1,0 +1,41 @@
+//! What a mean is made of. A kind of term has a file, which gives its columns,
+//! its price, and the contests in which it may enter a reading or change.
+
+mod bend;
+mod cycle;
+mod decay;
+mod excursion;
+mod kind;
+mod mean;
+mod ramp;
+mod seasonal_shift;
+mod step;
+mod trend;
+
+pub(crate) use cycle::Cycle;
+pub(crate) use kind::{Contest, Dated, Menu, Scene, Term, TermRef, design};
+pub use kind::{Kind, Shape, Use};
+pub(crate) use mean::Mean;
+pub(crate) use trend::Trend;
+
+/// Every contest that the kinds hold in `scene`.
+pub(crate) fn contests(scene: &Scene) -> Vec<Contest> {
+    let undated = scene.menu.undated().filter(|(term, _)| !scene.has(term.shape()));
+    let additions = undated.map(|(term, _)| vec![term]).collect();
+    let mut contests = vec![Contest { window: None, held: Vec::new(), options: additions }];
+    let kinds = [
+        bend::contests,
+        decay::contests,
+        ramp::contests,
+        excursion::contests,
+        seasonal_shift::contests,
+    ];
+    contests.extend(kinds.iter().flat_map(|kind| kind(scene)));
+    contests.retain(|contest| !contest.options.is_empty());
+    contests
+}
+
+/// The contest for one more bend.
+pub(crate) fn new_bend(scene: &Scene) -> Option<Contest> {
+    bend::addition(scene)
+}

@@ -1,0 +1,75 @@
+use std::sync::Arc;
+
+use super::kind::{Contest, Dated, Kind, Scene, Shape, Term, TermRef, fill};
+use super::step::step;
+use crate::prior;
+
+/// A gradual shift, such as slow slip or a growing town: 0 before `start`, 1 from
+/// `end` on, and straight between.
+#[derive(Debug)]
+struct Ramp {
+    start: usize,
+    end: usize,
+}
+
+impl Term for Ramp {
+    fn shape(&self) -> Shape {
+        Shape { kind: Kind::Ramp, start: self.start, end: self.end, scale: 0.0 }
+    }
+
+    fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
+        let slope = ((self.end + 1 - self.start) as f64).recip();
+        fill(first, cells, |row| ((row + 1).saturating_sub(self.start) as f64 * slope).min(1.0));
+    }
+
+    fn price(&self, rows: usize) -> f64 {
+        prior::RAMP_PRICE() + 2.0 * (rows as f64 / (self.end - self.start) as f64).ln()
+    }
+}
+
+fn ramp(scene: &Scene, start: f64, length: f64) -> Option<Vec<TermRef>> {
+    let (start, end) = (start.round() as usize, (start + length).round() as usize);
+    let fits = scene.menu.ramps.contains(&end.saturating_sub(start))
+        && start > scene.span.start
+        && end < scene.span.end;
+    fits.then(|| vec![Arc::new(Ramp { start, end }) as TermRef])
+}
+
+pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
+    let lengths = &scene.menu.ramps;
+    if lengths.is_empty() {
+        return Vec::new();
+    }
+    let window = |first: usize, last: usize| scene.window(first..last, 2 * lengths.end);
+    // A ramp in place of one break, or of several that go the same way.
+    let instead_of = |run: &[Dated]| {
+        let (first, last) = (run[0].row, run[run.len() - 1].row);
+        let tried = std::iter::successors(Some(lengths.start), |length| Some(2 * length));
+        let tried = tried.take_while(|&length| length < lengths.end).filter(|&length| length >= last - first);
+        let placed = |length: usize| {
+            let start = |share| (first + last) as f64 / 2.0 - share * length as f64;
+            [0.25, 0.5, 0.75].map(|share| ramp(scene, start(share), length as f64))
+        };
+        Contest {
+            window: window(first, last),
+            held: run.iter().map(|date| step(date.row)).collect(),
+            options: tried.flat_map(placed).flatten().collect(),
+        }
+    };
+    let is_free = |date: &Dated| !date.is_known && !scene.is_anchor(date.row);
+    let is_run = |run: &&[Dated]| {
+        run[run.len() - 1].row - run[0].row < lengths.end
+            && run.iter().all(|date| is_free(date) && date.height * run[0].height > 0.0)
+    };
+    let runs = (1..=3).flat_map(|count| scene.breaks.windows(count)).filter(is_run);
+    let moved = |held: &TermRef| {
+        let Shape { start, end, .. } = held.shape();
+        let (from, length) = (start as f64, (end - start) as f64);
+        let changes = [(0.2, 0.0), (0.0, 0.2), (0.2, 0.2), (-0.2, 0.2), (0.5, 0.0), (0.0, 0.5)];
+        let changes = changes.into_iter().flat_map(|(a, b)| [(a, b), (-a, -b)]);
+        let ramps = changes.filter_map(|(a, b)| ramp(scene, from + a * length, (1.0 + b - a) * length));
+        let steps = [1, 2, 3].map(|quarter| vec![step(start + quarter * (end - start) / 4)]);
+        Contest { window: window(start, end), held: vec![held.clone()], options: ramps.chain(steps).collect() }
+    };
+    runs.map(instead_of).chain(scene.of_kind(Kind::Ramp).map(moved)).collect()
+}
