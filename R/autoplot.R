@@ -3,27 +3,27 @@
 autoplot.faseg <- function(object, # nolint: object_name_linter.
                            type = c(
                              "series", "overview", "selection", "correlation",
-                             "distance", "factors", "qq"
+                             "distance", "factors", "qq", "relative",
+                             "residuals", "map"
                            ),
                            series = NULL, coordinates = NULL, detrend = TRUE,
                            main = NULL, ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   check_no_dots(...)
-  picture <- new_picture(object, type, series, coordinates, detrend)
-  layers <- switch(picture$type,
-    series = ,
-    factors = panel_layers,
-    overview = overview_layers,
-    selection = selection_layers,
-    correlation = correlation_layers,
-    distance = distance_layers,
-    qq = qq_layers
-  )
+  picture <- fit_picture(object, type, series, coordinates, detrend)
   ggplot2::ggplot() +
+    gg_layers(picture) +
+    gg_frame(picture) +
+    gg_key(picture) +
+    ggplot2::scale_colour_identity(aesthetics = c("colour", "fill")) +
+    ggplot2::scale_shape_identity() +
+    ggplot2::scale_size_identity() +
+    ggplot2::labs(x = picture$x$title, y = picture$y$title, title = main) +
     ggplot2::theme_bw() +
-    ggplot2::theme(panel.grid = ggplot2::element_blank()) +
-    layers(picture) +
-    ggplot2::ggtitle(main)
+    ggplot2::theme(
+      panel.grid = ggplot2::element_blank(), legend.position = "top",
+      legend.margin = ggplot2::margin()
+    )
 }
 
 # aes() from the columns' names.
@@ -31,147 +31,119 @@ columns_as <- function(...) {
   do.call(ggplot2::aes, lapply(list(...), as.name))
 }
 
-panel_layers <- function(picture) {
-  points <- picture$points
-  mark <- plot_colours[["mark"]]
-  # An outlier beyond the other values is marked on the panel's edge.
-  for (rows in split(seq_len(nrow(points)), points$series)) {
-    kept <- points$value[rows][!points$outlier[rows]]
-    if (!all(is.na(kept))) {
-      limits <- range(kept, na.rm = TRUE)
-      points$value[rows] <- pmin(pmax(points$value[rows], limits[1]), limits[2])
+# The panels' layers of one name make one layer of the ggplot.
+gg_layers <- function(picture) {
+  layers <- lapply(picture$panels, `[[`, "layers")
+  lapply(unique(unlist(lapply(layers, names))), function(name) {
+    parts <- lapply(layers, `[[`, name)
+    tables <- lapply(parts, `[[`, "data")
+    data <- do.call(rbind, tables)
+    if (!all(is.na(data$y))) {
+      layer <- Find(Negate(is.null), parts)
+      gg_layer(layer, gg_data(data, vapply(tables, NROW, 0L), picture))
     }
+  })
+}
+
+# Adds the panel, given the rows in each, and gives x the class of its axis.
+gg_data <- function(data, counts, picture) {
+  data$panel <- factor(rep(seq_along(counts), counts), seq_along(counts))
+  for (name in intersect(c("x", "xend"), names(data))) {
+    attributes(data[[name]]) <- attributes(picture$x$limits)
   }
-  events <- picture$events
-  lowest <- tapply(points$value, points$series, min, Inf, na.rm = TRUE)
-  events$value <- as.double(lowest[as.character(events$series)])
-  place <- columns_as(x = "time", y = "value")
-  count <- nlevels(points$series)
-  list(
-    ggplot2::geom_point(
-      place, points,
-      colour = plot_colours[["data"]], na.rm = TRUE, shape = 16,
-      size = if (nrow(points) > 1000L * count) 0.4 else 1
+  data
+}
+
+gg_layer <- function(layer, data) {
+  geom <- function(draw, mapping, ...) {
+    draw(mapping, data, ..., na.rm = TRUE, show.legend = FALSE)
+  }
+  place <- function(...) columns_as(x = "x", y = "y", colour = "colour", ...)
+  line <- function(draw, ...) {
+    geom(draw, place(...), lwd = 0.35 * layer$width, linetype = layer$dash)
+  }
+  # ggplot2's sizes are in mm.
+  data$size <- if (!is.null(data$size)) {
+    if (layer$geom == "text") 3.2 * data$size else 2 * data$size
+  }
+  switch(layer$geom,
+    points = geom(
+      ggplot2::geom_point,
+      place(fill = "colour", shape = "shape", size = "size"),
+      stroke = 0.35
     ),
-    ggplot2::geom_point(
-      place, points[points$outlier, ],
-      colour = mark, shape = 4
-    ),
-    if (picture$type == "series") {
-      list(
-        ggplot2::geom_vline(
-          columns_as(xintercept = "time"), picture$breaks,
-          colour = mark, linetype = 2
-        ),
-        ggplot2::geom_step(
-          columns_as(x = "time", y = "mean"), points[!is.na(points$mean), ],
-          colour = plot_colours[["mean"]]
-        ),
-        event_layer(place, events, 2.5)
-      )
-    },
-    ggplot2::facet_wrap(
-      "series",
-      ncol = ceiling(count / 6), scales = "free_y", dir = "v"
-    ),
-    ggplot2::labs(x = NULL, y = NULL)
+    path = line(ggplot2::geom_path),
+    steps = line(ggplot2::geom_step),
+    segments = line(ggplot2::geom_segment, xend = "xend", yend = "yend"),
+    boxes = geom(ggplot2::geom_rect, columns_as(
+      xmin = "x", xmax = "xend", ymin = "y", ymax = "yend", fill = "colour",
+      colour = "colour"
+    ), lwd = 0.15),
+    text = geom(
+      ggplot2::geom_text, place(label = "label", size = "size"),
+      hjust = layer$align[[1L]], vjust = layer$align[[2L]], lineheight = 0.9
+    )
   )
 }
 
-event_layer <- function(place, events, size) {
-  if (nrow(events) > 0L) {
-    ggplot2::geom_point(
-      place, events,
-      shape = ifelse(events$moved, 17, 2), colour = plot_colours[["event"]],
-      size = size
+gg_frame <- function(picture) {
+  panels <- picture$panels
+  corners <- data.frame(
+    x = as.double(picture$x$limits), y = unlist(lapply(panels, `[[`, "limits"))
+  )
+  corners <- gg_data(corners, rep(2L, length(panels)), picture)
+  titles <- unlist(lapply(panels, `[[`, "title"))
+  list(
+    ggplot2::geom_blank(columns_as(x = "x", y = "y"), corners),
+    gg_scale(ggplot2::scale_x_continuous, picture$x, 90),
+    gg_scale(ggplot2::scale_y_continuous, picture$y, 0),
+    if (!is.null(titles)) {
+      ggplot2::facet_wrap(
+        "panel",
+        nrow = picture$rows, scales = "free_y", dir = "v",
+        labeller = ggplot2::as_labeller(function(k) titles[as.integer(k)])
+      )
+    } else if (!is.na(picture$aspect)) {
+      ggplot2::coord_fixed(picture$aspect, corners$x, corners$y)
+    }
+  )
+}
+
+gg_scale <- function(scale, axis, names_angle) {
+  if (!is.null(axis$ticks)) {
+    scale(
+      breaks = axis$ticks, labels = axis$labels,
+      guide = ggplot2::guide_axis(
+        check.overlap = TRUE,
+        angle = if (axis$of_names && names_angle != 0) names_angle
+      )
     )
   }
 }
 
-overview_layers <- function(picture) {
-  breaks <- picture$breaks
-  breaks$way <- factor(breaks$shift < 0, c(FALSE, TRUE), c("up", "down"))
-  place <- columns_as(x = "time", y = "series")
-  list(
-    ggplot2::geom_segment(
-      columns_as(x = "from", xend = "to", y = "series", yend = "series"),
-      picture$spans,
-      colour = "grey85", na.rm = TRUE
-    ),
-    event_layer(place, picture$events, 1),
-    ggplot2::geom_point(
-      columns_as(x = "time", y = "series", shape = "way", fill = "way"), breaks,
-      size = 0.8 + 0.8 * sqrt(breaks$size), stroke = 0
-    ),
-    ggplot2::scale_shape_manual("Shift", values = c(up = 24, down = 25)),
-    ggplot2::scale_fill_manual("Shift", values = c(
-      up = plot_colours[["mark"]], down = plot_colours[["mean"]]
-    )),
-    ggplot2::scale_y_discrete(
-      limits = rev(levels(picture$spans$series)),
-      guide = ggplot2::guide_axis(check.overlap = TRUE)
-    ),
-    ggplot2::labs(x = NULL, y = NULL)
-  )
-}
-
-selection_layers <- function(picture) {
-  table <- picture$table
-  curves <- columns_as(x = "x", y = "y", colour = "curve")
-  list(
-    if (anyDuplicated(table$curve)) ggplot2::geom_line(curves, table),
-    ggplot2::geom_point(curves, table),
-    ggplot2::geom_point(
-      columns_as(x = "x", y = "y"), table[table$selected, ],
-      shape = 1, size = 5
-    ),
-    ggplot2::labs(x = picture$x_label, y = picture$y_label, colour = NULL)
-  )
-}
-
-correlation_layers <- function(picture) {
-  cells <- as.data.frame(as.table(picture$matrix))
-  thinned <- function(angle) {
-    ggplot2::guide_axis(check.overlap = TRUE, angle = angle)
+# The layers' colours are literal, and make no legend. So two layers that draw
+# nothing carry the key, on an aesthetic that no other uses.
+gg_key <- function(picture) {
+  key <- picture$key
+  if (is.null(key)) {
+    return(NULL)
   }
-  list(
-    ggplot2::geom_tile(
-      columns_as(x = "Var1", y = "Var2", fill = "Freq"), cells
-    ),
-    ggplot2::scale_fill_gradientn(
-      "Correlation",
-      colours = correlation_colours(), limits = c(-1, 1)
-    ),
-    ggplot2::scale_x_discrete(NULL, guide = thinned(90)),
-    ggplot2::scale_y_discrete(NULL, limits = rev, guide = thinned(NULL))
+  entries <- data.frame(
+    x = as.double(picture$x$limits[[1L]]), y = picture$panels[[1L]]$limits[[1L]],
+    entry = factor(key$label, key$label)
   )
-}
-
-distance_layers <- function(picture) {
-  pairs <- picture$pairs
-  points <- data.frame(
-    distance = pairs$distance, value = c(pairs$seen, pairs$fitted),
-    kind = rep(c("residuals", "fitted"), each = nrow(pairs))
-  )
+  entries <- gg_data(entries, nrow(key), picture)
+  place <- function(...) columns_as(x = "x", y = "y", alpha = "entry", ...)
   list(
-    ggplot2::geom_point(
-      columns_as(x = "distance", y = "value", colour = "kind"), points,
-      na.rm = TRUE
-    ),
-    ggplot2::scale_colour_manual(NULL, values = c(
-      residuals = plot_colours[["data"]], fitted = plot_colours[["mean"]]
-    )),
-    ggplot2::labs(x = picture$x_label, y = "Correlation")
-  )
-}
-
-qq_layers <- function(picture) {
-  list(
-    ggplot2::geom_point(
-      columns_as(x = "normal", y = "residual"), picture$table,
-      colour = plot_colours[["data"]]
-    ),
-    ggplot2::geom_abline(colour = plot_colours[["mean"]]),
-    ggplot2::labs(x = "Normal quantile", y = "Scaled residual")
+    ggplot2::geom_point(place(), entries, shape = 32L),
+    ggplot2::geom_segment(place(xend = "x", yend = "y"), entries, linetype = 0L),
+    ggplot2::scale_alpha_manual(picture$key_title, values = numeric(nrow(key))),
+    ggplot2::guides(alpha = ggplot2::guide_legend(
+      nrow = ceiling(sum(nchar(key$label) + 6) / 80), byrow = TRUE,
+      override.aes = list(
+        alpha = 1, colour = key$colour, fill = key$colour, shape = key$shape,
+        linetype = key$dash, size = ifelse(key$shape %in% 15L, 4, 2)
+      )
+    ))
   )
 }

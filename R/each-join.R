@@ -8,13 +8,23 @@ rejoin <- function(result, pieces) {
       "See `$errors`."
     )
   }
-  x <- result$data$x
-  if (is.null(x)) {
+  if (is.null(result$data$x)) {
     return(replace(result$fits, names(pieces), pieces))
   }
+  joined <- rejoin_parts(result, pieces)
+  marks <- lapply(pieces, attr, "filled", exact = TRUE)
+  if (!is.null(marks[[1L]])) {
+    attr(joined, "filled") <- rejoin_parts(result, marks, FALSE)
+  }
+  joined
+}
+
+# `blank` stands where no piece has a value, and is of the pieces' type.
+rejoin_parts <- function(result, pieces, blank = NA_real_) {
+  x <- result$data$x
   places <- result$data$places
   if (!is.data.frame(pieces[[1L]])) {
-    return(rejoin_array(x, places, pieces))
+    return(rejoin_array(x, places, pieces, blank))
   }
   # A failed network must not pass off its raw values as results.
   value <- c(
@@ -24,28 +34,33 @@ rejoin <- function(result, pieces) {
       places[names(pieces)], result$fits[names(pieces)]
     )
   )
-  rejoin_table(x, places, pieces, unique(unlist(value, use.names = FALSE)))
+  value <- unique(unlist(value, use.names = FALSE))
+  rejoin_table(x, places, pieces, value, blank)
 }
 
-rejoin_array <- function(x, places, pieces) {
-  values <- matrix(NA_real_, NROW(x), NCOL(x))
+rejoin_array <- function(x, places, pieces, blank) {
+  values <- matrix(blank, NROW(x), NCOL(x))
   for (label in names(pieces)) {
     place <- places[[label]]
-    values[place$rows, place$columns] <- as.double(pieces[[label]])
+    values[place$rows, place$columns] <- as.vector(
+      unclass(pieces[[label]]), typeof(blank)
+    )
   }
   attributes(values) <- attributes(x)
   values
 }
 
-rejoin_table <- function(x, places, pieces, value) {
+rejoin_table <- function(x, places, pieces, value, blank) {
   columns <- as.list(as.data.frame(x))
   shape <- table_shape(x, columns, value)
-  columns[value] <- list(rep(NA_real_, nrow(x)))
+  columns[value] <- list(rep(blank, nrow(x)))
   for (label in names(pieces)) {
     place <- places[[label]]
     for (k in which(place$columns %in% value)) {
       own <- pieces[[label]][[k]]
-      if (is.numeric(own)) columns[[place$columns[k]]][place$rows] <- own
+      if (mode(own) == mode(blank) && !is.factor(own)) {
+        columns[[place$columns[k]]][place$rows] <- own
+      }
     }
   }
   if (is.matrix(x)) {

@@ -15,7 +15,9 @@
 #'   first.
 #' * `fitted()` and `corrected()`: the values in the shape, the class and the
 #'   row order of the data, with `NA` and a warning where a network failed. For
-#'   a list of networks that is a list, with `NULL` where one failed.
+#'   a list of networks that is a list, with `NULL` where one failed. With
+#'   `fill = TRUE`, the attribute `filled` marks the estimated values, on each
+#'   element of such a list.
 #' @examples
 #' set.seed(1)
 #' y <- faseg_simulate(n_series = 6, mean_breaks = 1)$data

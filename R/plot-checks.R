@@ -1,75 +1,87 @@
-# The pictures that check a model, in base graphics.
+# The pictures that check a model.
 
-draw_selection <- function(picture, style) {
-  table <- picture$table
-  graphics::plot(
-    table$x, table$y,
-    type = "n", xlab = picture$x_label, ylab = "", xaxt = "n"
-  )
-  graphics::mtext(picture$y_label, adj = 0)
-  graphics::axis(1, unique(round(pretty(table$x))))
-  curves <- split(table, table$curve)
-  colours <- grDevices::hcl.colors(length(curves), "Dark 3")
-  for (k in seq_along(curves)) {
-    graphics::lines(
-      curves[[k]]$x, curves[[k]]$y,
-      type = "o", pch = 16, cex = 0.7, col = colours[[k]]
-    )
+selection_picture <- function(fit) {
+  tried <- fit$selection
+  if (nrow(tried) == 0L) {
+    stop_faseg("No models were compared, as no series varies.")
   }
-  graphics::points(table$x[table$selected], table$y[table$selected], cex = 2)
-  graphics::legend(
-    "bottomright", c(names(curves), "selected"),
-    col = c(colours, "black"), pch = c(rep(16, length(curves)), 1), bty = "n"
+  by_segments <- length(unique(tried$K)) > 1L
+  criterion <- if (by_segments) "mBIC" else "BIC"
+  curve <- if (by_segments) {
+    paste("Q =", tried$Q)
+  } else {
+    kind <- if (fit$method == "em") fit$model$variance else tried$variance
+    paste(rep_len(kind, nrow(tried)), "variance")
+  }
+  x <- if (by_segments) tried$K else tried$Q
+  y <- tried[[criterion]] - tried[[criterion]][tried$selected][1L]
+  curves <- split(order(x), factor(curve, unique(curve))[order(x)])
+  colours <- grDevices::hcl.colors(length(curves), "Dark 3")
+  layers <- c(
+    Map(function(rows, colour, label) {
+      new_layer("path", x[rows], y[rows], colour, key = label)
+    }, curves, colours, names(curves)),
+    list(
+      models = points_layer(x, y, colours[match(curve, names(curves))]),
+      selected = points_layer(
+        x[tried$selected], y[tried$selected], "ink", 1L, 2, "selected"
+      )
+    )
+  )
+  new_picture(
+    list(new_panel(layers, finite_range(y))),
+    new_axis(
+      if (by_segments) "Segments (K)" else "Factors (Q)", range(x),
+      function(limits) unique(round(pretty(limits))), plain_numbers
+    ),
+    new_axis(paste(criterion, "less the selected model's"))
   )
 }
 
-correlation_colours <- function() {
-  grDevices::hcl.colors(41L, "Blue-Red 3")
-}
-
-draw_correlation <- function(picture, style) {
-  labels <- colnames(picture$matrix)
-  count <- length(labels)
-  size <- label_size(labels)
-  margin <- label_lines(labels, size)
-  graphics::par(mar = c(margin, margin, 1, 5))
-  edges <- seq(0.5, count + 0.5)
-  graphics::image(
-    edges, edges, picture$matrix,
-    zlim = c(-1, 1), ylim = rev(range(edges)), col = correlation_colours(),
-    axes = FALSE, xlab = "", ylab = ""
+correlation_picture <- function(fit, columns) {
+  # More cells than this are smaller than a screen's pixels.
+  columns <- columns[unique(round(seq(1, length(columns), length.out = 400L)))]
+  labels <- series_names(fit)[columns]
+  correlation <- fitted_correlation(fit, columns)
+  x <- c(col(correlation))
+  y <- length(labels) + 1L - c(row(correlation))
+  cells <- boxes_layer(
+    x - 0.5, y - 0.5, x + 0.5, y + 0.5, signed_colours(c(correlation), 1)
   )
-  label_axis(1, labels, size)
-  label_axis(2, labels, size)
-  key <- seq(1, -1, by = -0.25)
-  graphics::legend(
-    "left", format(key),
-    fill = correlation_colours()[21 + 20 * key], border = NA, bty = "n",
-    inset = 1, xpd = TRUE, cex = 0.8
+  across <- names_axis(seq_along(labels), labels)
+  new_picture(
+    list(new_panel(list(cells = cells), across$limits)), across,
+    names_axis(rev(seq_along(labels)), labels),
+    key = signed_key(1)
   )
 }
 
-draw_distance <- function(picture, style) {
-  pairs <- picture$pairs
-  graphics::plot(
-    pairs$distance, pairs$fitted,
-    ylim = range(0, 1, pairs$fitted, pairs$seen, na.rm = TRUE), type = "n",
-    xlab = picture$x_label, ylab = "Correlation"
-  )
-  graphics::abline(h = 0, col = "grey85")
-  draw_data(pairs$distance, pairs$seen, style)
-  graphics::points(pairs$distance, pairs$fitted, col = plot_colours[["mean"]])
-  graphics::legend(
-    "topright", c("residuals", "fitted"),
-    pch = c(16, 1), col = plot_colours[c("data", "mean")], bty = "n"
-  )
+fitted_correlation <- function(fit, columns) {
+  loadings <- fit$B[columns, , drop = FALSE]
+  correlation <- tcrossprod(loadings / series_spread(fit)[columns])
+  diag(correlation) <- 1
+  clamp(correlation, c(-1, 1))
 }
 
-draw_qq <- function(picture, style) {
-  graphics::plot(
-    picture$table,
-    type = "n", xlab = "Normal quantile", ylab = "Scaled residual"
+qq_picture <- function(fit, columns) {
+  residuals <- scale(clean_residuals(fit, columns) - common_part(fit, columns))
+  residuals <- sort(residuals[is.finite(residuals)])
+  if (length(residuals) == 0L) {
+    stop_faseg("The series are fitted exactly, and have no residuals to plot.")
+  }
+  # An even sample of the middle, and all of both tails.
+  count <- length(residuals)
+  tail <- seq_len(min(count, 500L))
+  kept <- unique(c(
+    tail, round(seq(1, count, length.out = 2000L)), count + 1L - tail
+  ))
+  normal <- stats::qnorm((kept - 0.5) / count)
+  layers <- list(
+    data = points_layer(normal, residuals[kept], "data", size = 0.6),
+    normal = new_layer("path", range(normal), range(normal), "mean")
   )
-  draw_data(picture$table$normal, picture$table$residual, style, cex = 0.6)
-  graphics::abline(0, 1, col = plot_colours[["mean"]])
+  new_picture(
+    list(new_panel(layers, range(residuals, normal))),
+    new_axis("Normal quantile", range(normal)), new_axis("Scaled residual")
+  )
 }

@@ -1,3 +1,18 @@
+distance_picture <- function(fit, columns, coordinates) {
+  found <- distance_pairs(fit, columns, coordinates)
+  pairs <- found$pairs
+  span <- range(pairs$distance)
+  layers <- list(
+    zero = level_layer(span, 0),
+    data = points_layer(pairs$distance, pairs$seen, "data", 16L, 1, "residuals"),
+    fitted = points_layer(pairs$distance, pairs$fitted, "mean", 1L, 1, "fitted")
+  )
+  new_picture(
+    list(new_panel(layers, finite_range(0, 1, pairs$seen, pairs$fitted))),
+    new_axis(found$x_label, span), new_axis("Correlation")
+  )
+}
+
 # The pairs of series, with their distance and their correlations.
 distance_pairs <- function(fit, columns, coordinates) {
   if (is.null(coordinates)) {
@@ -16,7 +31,7 @@ distance_pairs <- function(fit, columns, coordinates) {
   }
   paired <- upper.tri(distance) & !is.na(distance)
   if (!is.null(fit$data$groups)) {
-    part <- substring(series_names(fit), nchar(fit$data$groups) + 1L)[columns]
+    part <- series_components(fit)[columns]
     paired <- paired & outer(part, part, `==`)
   }
   if (!any(paired)) {
@@ -26,7 +41,7 @@ distance_pairs <- function(fit, columns, coordinates) {
     )
   }
   seen <- suppressWarnings(
-    stats::cor(clean_residuals(fit, "raw", columns), use = "pairwise")
+    stats::cor(clean_residuals(fit, columns), use = "pairwise")
   )
   list(
     pairs = data.frame(

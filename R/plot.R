@@ -3,179 +3,135 @@
 #' `plot()` draws with base graphics. `autoplot()` returns the same picture as a
 #' ggplot, where ggplot2 is installed.
 #'
+#' A station's components share a column of panels. The axis states the unit
+#' where the data came with one. On the ratio scale it is logarithmic, and zeros
+#' are marked on its lower edge. A genome is drawn with its chromosomes end to
+#' end.
+#'
 #' @param x,object The result of [faseg()].
-#' @param type The picture:
+#' @param type The picture. The default is `"series"`, or `"relative"` for a fit
+#'   with `common = "signal"`. The overview takes the place of either when there
+#'   are more than 12 series and no `series`, or more than 24 in `series`.
 #'   * `"series"`: a panel per series, with its fitted mean, its breaks (lines),
 #'     its outliers (crosses) and the known events (triangles, filled if they
-#'     moved it). With more than 12 series and no `series`, the overview.
+#'     moved it). Decays, transients and drifts colour their part of the mean.
 #'   * `"overview"`: a row per series, with a mark at each break that points the
 #'     way it shifted. The larger the mark, the larger the shift against the
-#'     series' noise.
+#'     series' noise. For a genome, the gains (red) and losses (blue) of each
+#'     sample: its levels against zero, or against the median of the data if no
+#'     value is negative.
 #'   * `"selection"`: the criteria of the models that were compared.
-#'   * `"correlation"`: the correlations in `Sigma`, or with `coordinates` the
-#'     next picture.
+#'   * `"correlation"`: the correlations in `Sigma`, of at most 400 evenly spaced
+#'     series, or with `coordinates` the next picture.
 #'   * `"distance"`: the correlation of each pair of series against their
 #'     distance, as fitted and as seen in the residuals. GNSS series are paired
 #'     within a component.
 #'   * `"factors"`: the common factors over time.
 #'   * `"qq"`: the residuals, with the factors removed and scaled within each
 #'     series, against normal quantiles. Outliers are left out.
+#'   * `"relative"`: each series less what the others predict, with its yearly
+#'     means. See "Judging a break".
+#'   * `"residuals"`: the data less the fitted mean, for up to 24 series. On the
+#'     ratio scale, the data over it.
+#'   * `"map"`: the [velocities()] of GNSS stations, as arrows with their 95%
+#'     ellipses. A station's colour is its vertical velocity.
 #' @param series The names or numbers of the series to show. A station's name
 #'   stands for its components.
 #' @param coordinates A table with a row per series or station, in their order
 #'   or with their names in a column or as row names. Columns named `longitude`
 #'   and `latitude` give distances in km, and other numeric columns give plain
-#'   distances. By default, those that came with the data from [read_gnss()].
-#' @param detrend Whether to take trend and season out of the series' panels. By
-#'   default yes, because a velocity would dwarf the shifts.
+#'   distances. The map needs `station`, `longitude` and `latitude`. By default,
+#'   those that came with the data from [read_gnss()] or [read_climate()].
+#' @param detrend Whether to take trend and season out of the `"series"` panels.
+#'   By default yes, because a velocity would dwarf the shifts.
 #' @param main A title.
 #' @param ... Graphical parameters for the data's points, such as `col`.
+#' @section Judging a break:
+#' In the `"relative"` picture, the prediction comes from the other series that
+#' are observed at that time, once their own shifts and outliers are removed. The
+#' series itself takes no part in it. The season and the shared trend are taken
+#' out too, and the latest fitted level is at zero, or at 1 on the ratio scale.
+#'
+#' A real break shows as a lasting step in the yearly means. Each break has a
+#' band for the interval of its date, and a label with its shift and its
+#' probability. Where labels would overlap, the likelier breaks keep theirs.
+#'
+#' So that the noise does not dwarf the shifts, three years or more of daily
+#' values are drawn as monthly means. Of weekly or monthly values, the most
+#' extreme 1% on each side may be left out.
 #' @return `plot()` returns the fit, invisibly. `autoplot()` returns a ggplot.
 #' @examples
 #' set.seed(1)
 #' network <- faseg_simulate(n_series = 4, mean_breaks = 2)
 #' fit <- faseg(network$data)
 #' plot(fit)
+#' plot(fit, "relative")
 #' plot(fit, "distance", coordinates = network$coordinates)
 #' @export
 plot.faseg <- function(x,
                        type = c(
                          "series", "overview", "selection", "correlation",
-                         "distance", "factors", "qq"
+                         "distance", "factors", "qq", "relative", "residuals",
+                         "map"
                        ),
                        series = NULL, coordinates = NULL, detrend = TRUE,
                        main = NULL, ...) {
-  picture <- new_picture(check_fit(x, "x"), type, series, coordinates, detrend)
-  old <- graphics::par(
-    c("mfrow", "cex", "mar", "oma", "mgp", "tcl", "las", "col.axis")
-  )
-  on.exit(graphics::par(old))
-  graphics::par(
-    oma = c(0, 0, if (is.null(main)) 0 else 2, 0), mar = c(3.5, 4, 1, 1),
-    mgp = c(2.3, 0.5, 0), tcl = -0.25, las = 1, col.axis = "grey25"
-  )
-  draw <- switch(picture$type,
-    series = ,
-    factors = draw_panels,
-    overview = draw_overview,
-    selection = draw_selection,
-    correlation = draw_correlation,
-    distance = draw_distance,
-    qq = draw_qq
-  )
-  draw(picture, list(...))
-  graphics::title(main, outer = TRUE)
+  picture <- fit_picture(check_fit(x, "x"), type, series, coordinates, detrend)
+  draw_picture(picture, main, list(...))
   invisible(x)
 }
 
-# Colours that readers with any colour vision can tell apart.
-plot_colours <- c(
-  data = "grey55", mean = "#0072B2", mark = "#D55E00", event = "#009E73"
-)
-
-draw_data <- function(x, y, style, ...) {
-  defaults <- list(pch = 16, col = plot_colours[["data"]], ...)
-  do.call(graphics::points, c(list(x, y), utils::modifyList(defaults, style)))
+# What a picture shows, for plot() and autoplot() alike.
+fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
+                        detrend = TRUE) {
+  detrend <- check_flag(detrend, "detrend")
+  columns <- chosen_series(fit, series)
+  is_crowded <- length(columns) > if (is.null(series)) 12L else most_panels
+  type <- picture_type(fit, type, is_crowded, !is.null(coordinates))
+  picture <- switch(type,
+    series = series_picture(fit, columns, detrend),
+    overview = overview_picture(fit, columns),
+    selection = selection_picture(fit),
+    correlation = correlation_picture(fit, columns),
+    distance = distance_picture(fit, columns, coordinates),
+    factors = factors_picture(fit),
+    qq = qq_picture(fit, columns),
+    relative = relative_picture(fit, columns),
+    residuals = residuals_picture(fit, columns),
+    map = map_picture(fit, columns, coordinates)
+  )
+  c(list(type = type), picture)
 }
 
-draw_panels <- function(picture, style) {
-  labels <- levels(picture$points$series)
-  columns <- ceiling(length(labels) / 6)
-  rows <- ceiling(length(labels) / columns)
-  graphics::par(
-    mfcol = c(rows, columns), mar = c(0.3, 3.2, 1.2, 0.6),
-    oma = graphics::par("oma") + c(1.8, 0, 0, 0)
-  )
-  graphics::par(cex = if (length(labels) > 1L) 0.75 else 1)
-  for (k in seq_along(labels)) {
-    own <- lapply(
-      picture[c("points", "breaks", "events")],
-      function(table) table[table$series == labels[[k]], ]
-    )
-    draw_panel(own, picture$span, style)
-    graphics::mtext(labels[[k]], adj = 0, cex = graphics::par("cex"), font = 2)
-    if (k %% rows == 0L || k == length(labels)) {
-      graphics::Axis(picture$span, side = 1)
-    }
+picture_type <- function(fit, type, is_crowded, has_coordinates) {
+  types <- eval(formals(plot.faseg)$type)
+  if (identical(type, types) && fit$model$common == "signal" && fit$Q > 0L) {
+    return(if (is_crowded) "overview" else "relative")
   }
+  type <- check_choice(type, types, "type")
+  if (type == "series" && is_crowded) {
+    return("overview")
+  }
+  if (type == "correlation" && has_coordinates) "distance" else type
 }
 
-draw_panel <- function(own, span, style) {
-  points <- own$points
-  kept <- c(points$value[!points$outlier], points$mean)
-  limits <- if (all(is.na(kept))) 0:1 else range(kept, na.rm = TRUE)
-  graphics::plot(
-    as.double(span), limits,
-    type = "n", xaxt = "n", xlab = "", ylab = "", fg = "grey60"
-  )
-  size <- if (nrow(points) > 1000L) 0.3 else 0.7
-  draw_data(points$time, points$value, style, cex = size)
-  graphics::abline(v = own$breaks$time, col = plot_colours[["mark"]], lty = 2)
-  graphics::lines(
-    points$time, points$mean,
-    type = "s", col = plot_colours[["mean"]], lwd = 2
-  )
-  # An outlier beyond the panel is marked on its edge.
-  outliers <- points[points$outlier, ]
-  graphics::points(
-    outliers$time, pmin(pmax(outliers$value, limits[[1L]]), limits[[2L]]),
-    pch = 4, cex = 0.7, col = plot_colours[["mark"]]
-  )
-  draw_events(own$events, rep(limits[[1L]], nrow(own$events)), 1.3)
-}
-
-draw_events <- function(events, height, size) {
-  graphics::points(
-    events$time, height,
-    pch = ifelse(events$moved, 17, 2), col = plot_colours[["event"]], cex = size
-  )
-}
-
-draw_overview <- function(picture, style) {
-  labels <- levels(picture$spans$series)
-  size <- label_size(labels)
-  graphics::par(mar = c(2.5, label_lines(labels, size), 2, 1))
-  graphics::plot(
-    as.double(picture$span), c(1, length(labels)),
-    ylim = c(length(labels) + 0.5, 0.5), type = "n", axes = FALSE, ann = FALSE
-  )
-  graphics::Axis(picture$span, side = 1)
-  label_axis(2, labels, size)
-  spans <- picture$spans
-  row <- as.integer(spans$series)
-  graphics::segments(
-    as.double(spans$from), row, as.double(spans$to), row,
-    col = "grey85"
-  )
-  draw_events(picture$events, as.integer(picture$events$series), 0.6)
-  breaks <- picture$breaks
-  colours <- plot_colours[c("mark", "mean")]
-  way <- 1L + (breaks$shift < 0)
-  graphics::points(
-    breaks$time, as.integer(breaks$series),
-    pch = 23L + way, col = NA, bg = colours[way],
-    cex = 0.4 + 0.4 * sqrt(breaks$size)
-  )
-  graphics::legend(
-    "bottom", c("shift up", "shift down"),
-    pch = 24:25, col = NA, pt.bg = colours, horiz = TRUE, bty = "n",
-    inset = 1, xpd = TRUE
-  )
-}
-
-label_size <- function(labels) {
-  max(0.5, min(0.9, 30 / length(labels)))
-}
-
-label_lines <- function(labels, size) {
-  width <- max(graphics::strwidth(labels, "inches", cex = size))
-  min(1 + width / graphics::par("csi"), 10)
-}
-
-# Labels that would overlap are left out.
-label_axis <- function(side, labels, size) {
-  graphics::axis(
-    side, seq_along(labels), labels,
-    tick = FALSE, las = 2, cex.axis = size, gap.axis = 0.1
-  )
+chosen_series <- function(fit, series) {
+  labels <- series_names(fit)
+  if (is.null(series)) {
+    return(seq_along(labels))
+  }
+  found <- lapply(as.vector(series), function(one) {
+    if (is.numeric(one)) {
+      return(which(seq_along(labels) == one))
+    }
+    c(which(labels == one), which(fit$data$groups == one))
+  })
+  if (length(found) == 0L || any(lengths(found) == 0L)) {
+    stop_faseg(
+      "`series` must hold the names or numbers of the fit's series, which are ",
+      quote_labels(labels), ". It has ",
+      quote_labels(series[lengths(found) == 0L]), "."
+    )
+  }
+  unique(unlist(found))
 }

@@ -125,3 +125,21 @@ test_that("a genome is split by sample or by chromosome, and put together", {
   want <- rbind(fitted(faseg(x[1:60, ])), fitted(faseg(x[61:120, ])))
   expect_equal(fitted(faseg_each(x, "chrom")), want)
 })
+
+test_that("the marks of filled values come back in the data's shape", {
+  y <- small_network()
+  y[cbind(c(5L, 70L, 71L), c(1L, 2L, 5L))] <- NA
+  filled <- function(x, by) {
+    values <- corrected(faseg_each(x, by, robust = FALSE), fill = TRUE)
+    expect_false(anyNA(values))
+    attr(values, "filled")
+  }
+  expect_identical(filled(y, regions), is.na(y))
+  expect_identical(
+    filled(data.frame(time = 1:120, y), regions),
+    data.frame(time = 1:120, is.na(y))
+  )
+  long <- function(y) cbind(region = regions[col(y)], as_long(y))[600:1, ]
+  expect_identical(filled(long(y), "region"), long(is.na(y)))
+  expect_null(attr(corrected(faseg_each(y, regions)), "filled"))
+})

@@ -1,0 +1,52 @@
+# The residuals on the scale of the model, with NA for outliers and zero amounts.
+clean_residuals <- function(fit, columns = seq_along(series_names(fit))) {
+  fit$data$values[outlier_cells(fit)] <- NA
+  residuals <- scaled_values(fit, columns) - mean_values(fit, columns)
+  replace(residuals, !is.finite(residuals), NA)
+}
+
+# The expected noise of each of `columns` under Sigma, given the other series
+# that are observed at that time, or NA where there is none. A copy and its
+# original count as one series.
+noise_from_others <- function(fit, columns) {
+  labels <- series_names(fit)
+  aside <- match(fit$set_aside$series, labels)
+  itself <- replace(
+    seq_along(labels), aside, match(fit$set_aside$original, labels)
+  )[columns]
+  residuals <- clean_residuals(fit)
+  residuals[, union(aside, which(!fit$noise$specific > 0))] <- NA
+  noise <- matrix(NA_real_, nrow(residuals), length(columns))
+  for (rows in runs_of_gaps(is.na(residuals))) {
+    seen <- which(!is.na(residuals[rows[[1L]], ]))
+    if (length(seen) == 0L) next
+    weights <- weights_of_others(fit, seen, columns, match(itself, seen))
+    noise[rows, ] <- residuals[rows, seen, drop = FALSE] %*% weights
+    if (length(seen) == 1L) noise[rows, itself %in% seen] <- NA
+  }
+  noise
+}
+
+# The runs of rows that lack the same series.
+runs_of_gaps <- function(gaps) {
+  last <- nrow(gaps)
+  changed <- gaps[-1L, , drop = FALSE] != gaps[-last, , drop = FALSE]
+  split(seq_len(last), cumsum(c(TRUE, rowSums(changed) > 0L)))
+}
+
+# A row for each of `seen`, and a column for each of `columns`, in which row
+# `left_out` is zero. The factors are solved for once, from all that are seen,
+# and the Sherman-Morrison formula takes one series back out.
+weights_of_others <- function(fit, seen, columns, left_out) {
+  loadings <- fit$B[seen, , drop = FALSE]
+  scaled <- loadings / fit$noise$specific[seen]
+  gain <- scaled %*% solve(diag(fit$Q) + crossprod(loadings, scaled), tol = 0)
+  weights <- tcrossprod(gain, fit$B[columns, , drop = FALSE])
+  for (k in which(!is.na(left_out))) {
+    own <- left_out[[k]]
+    pull <- drop(gain %*% loadings[own, ])
+    weights[, k] <- weights[, k] + pull * weights[own, k] / (1 - pull[[own]])
+    weights[own, k] <- 0
+  }
+  weights
+}

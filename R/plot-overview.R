@@ -1,0 +1,48 @@
+# A row per series, from the top down.
+overview_picture <- function(fit, columns) {
+  labels <- series_names(fit)[columns]
+  height_of <- function(series) length(labels) + 1L - match(series, labels)
+  y <- names_axis(height_of(labels), labels)
+  time <- time_axis_of(fit)
+  if (is_genome_fit(fit)) {
+    return(gains_picture(fit, time, y, height_of))
+  }
+  shown <- function(table) table[table$series %in% labels, ]
+  bars <- function(table, ...) {
+    height <- height_of(table$series)
+    segments_layer(
+      time$place[table$first], height, time$place[table$last], height, ...
+    )
+  }
+  spans <- observed_spans(fit$data$values[, columns, drop = FALSE])
+  changes <- shown(change_spans(fit))
+  events <- shown(fit$events)
+  layers <- c(
+    list(spans = bars(c(list(series = labels), spans), "guide")),
+    lapply(stats::setNames(nm = names(change_keys)), function(kind) {
+      own <- changes[changes$kind == kind, ]
+      bars(own, kind, width = 2, key = change_keys[[kind]])
+    }),
+    event_layers(
+      time$place[events$row], height_of(events$series), events$moved, 0.6
+    ),
+    shift_layers(fit, time$place, height_of(fit$breaks$series))
+  )
+  new_picture(list(new_panel(layers, y$limits)), time, y)
+}
+
+# A break whose `height` is NA is not shown.
+shift_layers <- function(fit, place, height) {
+  shift <- fit$breaks$shift
+  x <- place[break_rows(fit)]
+  against_noise <- abs(shift) / series_spread(fit)[fit$breaks$series]
+  size <- 0.3 + 0.35 * sqrt(pmin(against_noise, 10))
+  marks <- function(chosen, colour, shape, key) {
+    chosen <- chosen & !is.na(height)
+    points_layer(x[chosen], height[chosen], colour, shape, size[chosen], key)
+  }
+  list(
+    up = marks(shift >= 0, "mark", 24L, "shift up"),
+    down = marks(shift < 0, "mean", 25L, "shift down")
+  )
+}

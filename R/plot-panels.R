@@ -1,0 +1,147 @@
+# What the pictures with a panel per series have in common.
+
+most_panels <- 24L
+
+# `panel_of(k, time)` gives the panel of the k-th of `columns`.
+panels_picture <- function(fit, columns, y, panel_of) {
+  time <- time_axis_of(fit)
+  grid <- panel_grid(fit, columns)
+  panels <- lapply(grid$order, function(k) {
+    if (is.na(k)) new_panel(list(), c(0, 1), "") else panel_of(k, time)
+  })
+  new_picture(panels, time, y, grid$rows)
+}
+
+check_panel_count <- function(columns) {
+  if (length(columns) > most_panels) {
+    stop_faseg(
+      "This picture has room for ", most_panels, " series, not ",
+      length(columns), ". Choose some in `series`, such as `series = 1:6`."
+    )
+  }
+}
+
+# The `order` of `columns` on a page of `rows` rows. Stations have a component
+# to a row, and NA where one is lacking.
+panel_grid <- function(fit, columns) {
+  stations <- fit$data$groups[columns]
+  components <- series_components(fit)[columns]
+  count <- length(unique(components))
+  if (!anyDuplicated(stations) || count > 6L) {
+    return(list(order = seq_along(columns), rows = panel_rows(length(columns))))
+  }
+  cells <- cbind(
+    match(components, unique(components)), match(stations, unique(stations))
+  )
+  order <- matrix(NA_integer_, count, max(cells[, 2L]))
+  order[cells] <- seq_along(columns)
+  list(order = c(order), rows = count * ceiling(ncol(order) / 4))
+}
+
+panel_rows <- function(count) {
+  ceiling(count / ceiling(count / 6))
+}
+
+# What follows the station in each series' name, or NULL without stations.
+series_components <- function(fit) {
+  if (!is.null(fit$data$groups)) {
+    substring(series_names(fit), nchar(fit$data$groups) + 1L)
+  }
+}
+
+# The data on the scale of the model, where a zero amount is -Inf.
+scaled_values <- function(fit, columns) {
+  values <- fit$data$values[, columns, drop = FALSE]
+  if (is_ratio(fit)) log(values) else values
+}
+
+# The rows of one series' marks, and its own part of the fit's tables.
+series_marks <- function(fit, column) {
+  label <- series_names(fit)[[column]]
+  own <- function(table) table[table$series == label, ]
+  breaks <- fit$breaks
+  breaks$row <- break_rows(fit)
+  observed <- which(!is.na(fit$data$values[, column]))
+  rows <- seq_len(nrow(fit$data$values))
+  list(
+    title = label, breaks = own(breaks), events = own(fit$events),
+    changes = own(change_spans(fit)), segments = own(fit$segments),
+    is_outlier = rows %in% own(fit$outliers)$row,
+    in_span = rows >= min(observed, Inf) & rows <= max(observed, 0L)
+  )
+}
+
+# The changes that have a colour, with their `first` and `last` rows. One that
+# has no end lasts as long as its series.
+change_spans <- function(fit) {
+  changes <- fit$changes[fit$changes$kind != "season", ]
+  row_of <- function(steps) {
+    findInterval(steps, fit$data$position, left.open = TRUE) + 1L
+  }
+  ends <- fit$segments[!duplicated(fit$segments$series, fromLast = TRUE), ]
+  end <- ends$end[match(changes$series, ends$series)]
+  data.frame(
+    series = changes$series, kind = sub("slope", "drift", changes$kind),
+    first = row_of(changes$first_step),
+    last = pmin(row_of(changes$last_step), end, na.rm = TRUE)
+  )
+}
+
+# Later kinds are drawn over earlier ones, which last longer.
+change_keys <- c(drift = "drift or bend", decay = "decay", transient = "transient")
+
+# Outliers beyond `limits`, and zero amounts, are marked on the panel's edge.
+value_layers <- function(place, values, is_outlier, limits, colour = "data") {
+  is_zero <- values %in% -Inf
+  is_plain <- !is.na(values) & !is_outlier & !is_zero
+  size <- if (length(values) > 1000L) 0.3 else 0.7
+  list(
+    data = points_layer(place[is_plain], values[is_plain], colour, size = size),
+    zeros = points_layer(
+      place[is_zero], limits[[1L]], "faint", 3L, 0.5, "zero"
+    ),
+    outliers = points_layer(
+      place[is_outlier], clamp(values[is_outlier], limits), "mark", 4L,
+      key = "outlier"
+    )
+  )
+}
+
+mean_layers <- function(place, mean, marks) {
+  mean[!marks$in_span] <- NA
+  changes <- marks$changes
+  coloured <- lapply(stats::setNames(nm = names(change_keys)), function(kind) {
+    own <- changes[changes$kind == kind, ]
+    rows <- unlist(Map(seq, own$first, own$last))
+    part <- replace(rep(NA_real_, length(mean)), rows, mean[rows])
+    new_layer("steps", place, part, kind, width = 2, key = change_keys[[kind]])
+  })
+  whole <- new_layer("steps", place, mean, "mean", width = 2, key = "fitted")
+  c(list(mean = whole), coloured)
+}
+
+# What lies beneath the data: the spells of transients, and chromosomes' ends.
+backdrop_layers <- function(time, marks) {
+  spells <- marks$changes[marks$changes$kind == "transient", ]
+  list(
+    spells = boxes_layer(
+      time$place[spells$first], -Inf, time$place[spells$last], Inf, "spell"
+    ),
+    borders = upright_layer(time$borders, "guide")
+  )
+}
+
+breaks_layer <- function(place, breaks, top = Inf) {
+  x <- place[breaks$row]
+  segments_layer(x, -Inf, x, top, "mark", dash = 2L, key = "break")
+}
+
+event_layers <- function(x, y, moved, size = 1.3) {
+  y <- rep_len(y, length(x))
+  list(
+    idle = points_layer(x[!moved], y[!moved], "event", 2L, size, "event"),
+    moved = points_layer(
+      x[moved], y[moved], "event", 17L, size, "event with a shift"
+    )
+  )
+}

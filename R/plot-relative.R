@@ -1,0 +1,132 @@
+# Each series less what the others predict, where a step is not hidden by the
+# weather.
+
+relative_picture <- function(fit, columns) {
+  check_has_factors(fit, "through which the others could predict a series")
+  check_panel_count(columns)
+  paths <- own_paths(fit, columns)
+  # The season's shifts would blur the line, but they belong in the data.
+  values <- scaled_values(fit, columns) - mean_values(fit, columns) -
+    noise_from_others(fit, columns) + paths +
+    change_curves(fit, fit$changes$kind == "season", columns)
+  periods <- periods_of_rows(fit$data)
+  grid <- panel_grid(fit, columns)
+  across <- ceiling(length(grid$order) / grid$rows)
+  y <- value_axis_of(fit, c("Difference from the others", "Ratio to the others"))
+  panels_picture(fit, columns, y, function(k, time) {
+    marks <- series_marks(fit, columns[[k]])
+    place <- time$place
+    cloud <- relative_cloud(place, values[, k], paths[, k], periods, marks)
+    top <- cloud$limits[[2L]]
+    limits <- cloud$limits + c(0, 0.3) * diff(cloud$limits)
+    breaks <- judged_breaks(fit, marks$breaks, time, 0.05 * across)
+    labelled <- breaks[breaks$has_room, ]
+    new_panel(c(
+      list(intervals = boxes_layer(breaks$lower, -Inf, breaks$upper, top, "interval")),
+      backdrop_layers(time, marks),
+      cloud$layers,
+      list(breaks = breaks_layer(place, marks$breaks, top)),
+      mean_layers(place, paths[, k], marks),
+      list(
+        yearly = cloud$yearly,
+        labels = text_layer(
+          labelled$x, top + 0.6 * (limits[[2L]] - top), labelled$label, "mark",
+          c(0.5, 0.5)
+        )
+      ),
+      event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
+    ), limits, marks$title)
+  })
+}
+
+# Each series' steps and changes, counted from its last observation.
+own_paths <- function(fit, columns) {
+  paths <- change_curves(fit, fit$changes$kind != "season", columns)
+  segments <- rows_by_series(fit, fit$segments)[columns]
+  for (k in which(lengths(segments) > 0L)) {
+    path <- paths[, k] + level_path(fit, segments[[k]])
+    paths[, k] <- path - path[[max(fit$segments$end[segments[[k]]])]]
+  }
+  paths
+}
+
+# The `layers` of the values, that of their `yearly` means, and their `limits`.
+# Single days would dwarf a shift, so monthly means stand in for them.
+relative_cloud <- function(place, values, path, periods, marks) {
+  # A zero amount has no ratio to the others.
+  values[!is.finite(values)] <- NA
+  kept <- replace(values, marks$is_outlier, NA)
+  yearly <- period_means(place, kept, periods$year)
+  monthly <- period_means(place, kept, periods$month)
+  shown <- if (!is.null(periods$month)) {
+    monthly$y
+  } else if (!is.null(periods$year)) {
+    stats::quantile(kept, c(0.01, 0.99), na.rm = TRUE)
+  } else {
+    kept
+  }
+  limits <- finite_range(shown, yearly$y, path[marks$in_span])
+  layers <- if (is.null(periods$month)) {
+    values[which(kept != clamp(kept, limits))] <- NA
+    colour <- if (is.null(periods$year)) "data" else "faint"
+    value_layers(place, values, marks$is_outlier, limits, colour)
+  } else {
+    list(data = points_layer(monthly$x, monthly$y, "faint", key = "monthly mean"))
+  }
+  list(
+    layers = layers, limits = limits,
+    yearly = points_layer(yearly$x, yearly$y, "ink", key = "yearly mean")
+  )
+}
+
+# Each row's `year` and `month`, where their means would say something new.
+periods_of_rows <- function(network) {
+  per_year <- network$axis$steps_per_year
+  if (!isTRUE(per_year >= 2 && max(network$position) >= 3 * per_year)) {
+    return(list())
+  }
+  months <- if (inherits(network$time, c("Date", "POSIXct"))) {
+    date <- as.POSIXlt(network$time)
+    12L * date$year + date$mon
+  } else if (network$time_coding == "year") {
+    floor(12 * as.double(network$time) + 0.01)
+  } else {
+    floor(12 * (network$position - 0.5) / per_year)
+  }
+  list(year = months %/% 12L, month = if (per_year > 54) months)
+}
+
+# Periods with under half the usual number of values are left out.
+period_means <- function(place, values, period) {
+  observed <- which(!is.na(values))
+  rows <- if (!is.null(period)) unname(split(observed, period[observed]))
+  rows <- rows[lengths(rows) >= stats::median(lengths(rows)) / 2]
+  mean_of <- function(x) vapply(rows, function(own) mean(x[own]), 0)
+  list(x = mean_of(place), y = mean_of(values))
+}
+
+# The places of the breaks and of their intervals, and their labels. The
+# likeliest breaks that lie a `share` of the axis apart have room for one.
+judged_breaks <- function(fit, breaks, time, share) {
+  place_of <- function(times) time$place[rows_of_times(fit, times, breaks$row)]
+  x <- time$place[breaks$row]
+  room <- share * diff(as.double(time$limits))
+  has_room <- logical(length(x))
+  for (k in order(-breaks$probability, -abs(breaks$shift))) {
+    has_room[[k]] <- all(abs(x[has_room] - x[[k]]) >= room)
+  }
+  data.frame(
+    x = x, lower = place_of(breaks$lower), upper = place_of(breaks$upper),
+    label = break_labels(breaks), has_room = has_room
+  )
+}
+
+break_labels <- function(breaks) {
+  size <- if (is.null(breaks$factor)) {
+    sprintf("%s%s", ifelse(breaks$shift > 0, "+", ""), signif(breaks$shift, 2L))
+  } else {
+    sprintf("x%s", signif(breaks$factor, 3L))
+  }
+  percent <- sprintf("\n%.0f%%", 100 * breaks$probability)
+  paste0(size, ifelse(is.na(breaks$probability), "", percent))
+}

@@ -1,0 +1,13 @@
+# The rows of one layer of one panel.
+drawn <- function(picture, layer, panel = 1L) {
+  picture$panels[[panel]]$layers[[layer]]$data
+}
+
+# Draws with both renderers.
+expect_draws <- function(fit, ...) {
+  withr::local_pdf(NULL)
+  testthat::expect_silent(plot(fit, ...))
+  if (requireNamespace("ggplot2", quietly = TRUE)) {
+    testthat::expect_silent(print(ggplot2::autoplot(fit, ...)))
+  }
+}
