@@ -3,6 +3,11 @@ destination: build-output/site
 template:
   bootstrap: 5
 
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [FASeg, gnss, climate, copy-number, simulation]
+
 reference:
   - title: Fit
     contents: [faseg, faseg_input, faseg_control, faseg_each]

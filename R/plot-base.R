@@ -84,7 +84,7 @@ draw_layer <- function(layer, style) {
       col = data$colour, border = data$colour, lwd = 0.5
     ),
     text = graphics::text(
-      data$x, data$y, data$label,
+      data$x, to_edge(data$y), data$label,
       col = data$colour, cex = data$size, adj = layer$align
     )
   )

@@ -18,9 +18,10 @@ selection_picture <- function(fit) {
   curves <- split(order(x), factor(curve, unique(curve))[order(x)])
   colours <- grDevices::hcl.colors(length(curves), "Dark 3")
   layers <- c(
-    Map(function(rows, colour, label) {
-      new_layer("path", x[rows], y[rows], colour, key = label)
-    }, curves, colours, names(curves)),
+    Map(function(rows, colour) {
+      if (length(rows) < 2L) rows <- integer()
+      new_layer("path", x[rows], y[rows], colour)
+    }, curves, colours),
     list(
       models = points_layer(x, y, colours[match(curve, names(curves))]),
       selected = points_layer(
@@ -34,7 +35,8 @@ selection_picture <- function(fit) {
       if (by_segments) "Segments (K)" else "Factors (Q)", range(x),
       function(limits) unique(round(pretty(limits))), plain_numbers
     ),
-    new_axis(paste(criterion, "less the selected model's"))
+    new_axis(paste(criterion, "less the selected model's")),
+    key = key_entries(names(curves), colours, 16L)
   )
 }
 

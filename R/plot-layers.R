@@ -21,9 +21,9 @@ new_panel <- function(layers, limits, title = NULL) {
 # `geom` says what a row of the layer is:
 # * "points": a point, with a `shape` and a `size` as in `pch` and `cex`.
 # * "path", "steps": a corner of one line, which a missing `y` interrupts.
-# * "segments", "boxes": a line or a rectangle to `xend` and `yend`. An infinite
-#   `y` or `yend` is the panel's edge.
+# * "segments", "boxes": a line or a rectangle to `xend` and `yend`.
 # * "text": a `label`, aligned by `align` as in `adj`.
+# In the last three, an infinite `y` or `yend` is the panel's edge.
 # `colour` is a name in `plot_colours`, or a colour. `key` names it in the key.
 new_layer <- function(geom, x, y, colour, ..., width = 1, dash = 1L,
                       align = c(0.5, 0.5), key = NULL) {

@@ -29,10 +29,7 @@ relative_picture <- function(fit, columns) {
       mean_layers(place, paths[, k], marks),
       list(
         yearly = cloud$yearly,
-        labels = text_layer(
-          labelled$x, top + 0.6 * (limits[[2L]] - top), labelled$label, "mark",
-          c(0.5, 0.5)
-        )
+        labels = text_layer(labelled$x, Inf, labelled$label, "mark", c(0.5, 1.15))
       ),
       event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
     ), limits, marks$title)
