@@ -129,14 +129,14 @@ gg_key <- function(picture) {
     return(NULL)
   }
   entries <- data.frame(
-    x = as.double(picture$x$limits[[1L]]), y = picture$panels[[1L]]$limits[[1L]],
-    entry = factor(key$label, key$label)
+    x = as.double(picture$x$limits[[1L]]),
+    y = picture$panels[[1L]]$limits[[1L]], entry = factor(key$label, key$label)
   )
   entries <- gg_data(entries, nrow(key), picture)
   place <- function(...) columns_as(x = "x", y = "y", alpha = "entry", ...)
   list(
     ggplot2::geom_point(place(), entries, shape = 32L),
-    ggplot2::geom_segment(place(xend = "x", yend = "y"), entries, linetype = 0L),
+    ggplot2::geom_segment(place(xend = "x", yend = "y"), entries, lty = 0L),
     ggplot2::scale_alpha_manual(picture$key_title, values = numeric(nrow(key))),
     ggplot2::guides(alpha = ggplot2::guide_legend(
       nrow = ceiling(sum(nchar(key$label) + 6) / 80), byrow = TRUE,

@@ -53,14 +53,13 @@ rejoin_array <- function(x, places, pieces, blank) {
 rejoin_table <- function(x, places, pieces, value, blank) {
   columns <- as.list(as.data.frame(x))
   shape <- table_shape(x, columns, value)
+  is_value <- if (is.logical(blank)) is.logical else is.numeric
   columns[value] <- list(rep(blank, nrow(x)))
   for (label in names(pieces)) {
     place <- places[[label]]
     for (k in which(place$columns %in% value)) {
       own <- pieces[[label]][[k]]
-      if (mode(own) == mode(blank) && !is.factor(own)) {
-        columns[[place$columns[k]]][place$rows] <- own
-      }
+      if (is_value(own)) columns[[place$columns[k]]][place$rows] <- own
     }
   }
   if (is.matrix(x)) {

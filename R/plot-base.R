@@ -29,8 +29,8 @@ lay_out_page <- function(picture, has_main) {
     mar = c(0.3, axis_lines(picture$y, 3.2), if (has_titles) 1.2 else 0.3, 0.8),
     oma = c(
       axis_lines(picture$x, 1.6) + 1.3 * !is.null(picture$x$title),
-      1.3 * !is.null(picture$y$title), 2 * has_main + 1.5 * !is.null(picture$key),
-      0
+      1.3 * !is.null(picture$y$title),
+      2 * has_main + 1.5 * !is.null(picture$key), 0
     )
   )
 }

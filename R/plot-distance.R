@@ -4,7 +4,9 @@ distance_picture <- function(fit, columns, coordinates) {
   span <- range(pairs$distance)
   layers <- list(
     zero = level_layer(span, 0),
-    data = points_layer(pairs$distance, pairs$seen, "data", 16L, 1, "residuals"),
+    data = points_layer(
+      pairs$distance, pairs$seen, "data", 16L, 1, "residuals"
+    ),
     fitted = points_layer(pairs$distance, pairs$fitted, "mean", 1L, 1, "fitted")
   )
   new_picture(

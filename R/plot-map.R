@@ -54,7 +54,8 @@ mapped_stations <- function(fit, columns, coordinates) {
   if (!any(is_shown)) {
     stop_faseg(
       "`coordinates` is needed for the map: a table with the `station`, ",
-      "`longitude` and `latitude` of ", quote_labels(unique(chosen$station)), "."
+      "`longitude` and `latitude` of ", quote_labels(unique(chosen$station)),
+      "."
     )
   }
   structure(stations[is_shown, ], unit = attr(stations, "unit"))

@@ -1,4 +1,4 @@
-# The residuals on the scale of the model, with NA for outliers and zero amounts.
+# Residuals on the scale of the model, with NA for outliers and zero amounts.
 clean_residuals <- function(fit, columns = seq_along(series_names(fit))) {
   fit$data$values[outlier_cells(fit)] <- NA
   residuals <- scaled_values(fit, columns) - mean_values(fit, columns)

@@ -88,7 +88,9 @@ change_spans <- function(fit) {
 }
 
 # Later kinds are drawn over earlier ones, which last longer.
-change_keys <- c(drift = "drift or bend", decay = "decay", transient = "transient")
+change_keys <- c(
+  drift = "drift or bend", decay = "decay", transient = "transient"
+)
 
 # Outliers beyond `limits`, and zero amounts, are marked on the panel's edge.
 value_layers <- function(place, values, is_outlier, limits, colour = "data") {

@@ -12,7 +12,9 @@ relative_picture <- function(fit, columns) {
   periods <- periods_of_rows(fit$data)
   grid <- panel_grid(fit, columns)
   across <- ceiling(length(grid$order) / grid$rows)
-  y <- value_axis_of(fit, c("Difference from the others", "Ratio to the others"))
+  y <- value_axis_of(
+    fit, c("Difference from the others", "Ratio to the others")
+  )
   panels_picture(fit, columns, y, function(k, time) {
     marks <- series_marks(fit, columns[[k]])
     place <- time$place
@@ -20,16 +22,18 @@ relative_picture <- function(fit, columns) {
     top <- cloud$limits[[2L]]
     limits <- cloud$limits + c(0, 0.3) * diff(cloud$limits)
     breaks <- judged_breaks(fit, marks$breaks, time, 0.05 * across)
-    labelled <- breaks[breaks$has_room, ]
+    named <- breaks[breaks$has_room, ]
     new_panel(c(
-      list(intervals = boxes_layer(breaks$lower, -Inf, breaks$upper, top, "interval")),
+      list(intervals = boxes_layer(
+        breaks$lower, -Inf, breaks$upper, top, "interval"
+      )),
       backdrop_layers(time, marks),
       cloud$layers,
       list(breaks = breaks_layer(place, marks$breaks, top)),
       mean_layers(place, paths[, k], marks),
       list(
         yearly = cloud$yearly,
-        labels = text_layer(labelled$x, Inf, labelled$label, "mark", c(0.5, 1.15))
+        labels = text_layer(named$x, Inf, named$label, "mark", c(0.5, 1.15))
       ),
       event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
     ), limits, marks$title)
@@ -68,7 +72,10 @@ relative_cloud <- function(place, values, path, periods, marks) {
     colour <- if (is.null(periods$year)) "data" else "faint"
     value_layers(place, values, marks$is_outlier, limits, colour)
   } else {
-    list(data = points_layer(monthly$x, monthly$y, "faint", key = "monthly mean"))
+    list(data = points_layer(
+      monthly$x, monthly$y, "faint",
+      key = "monthly mean"
+    ))
   }
   list(
     layers = layers, limits = limits,

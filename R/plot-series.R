@@ -7,7 +7,9 @@ series_picture <- function(fit, columns, detrend) {
   panels_picture(fit, columns, value_axis_of(fit), function(k, time) {
     marks <- series_marks(fit, columns[[k]])
     place <- time$place
-    limits <- finite_range(values[!marks$is_outlier, k], means[marks$in_span, k])
+    limits <- finite_range(
+      values[!marks$is_outlier, k], means[marks$in_span, k]
+    )
     new_panel(c(
       backdrop_layers(time, marks),
       value_layers(place, values[, k], marks$is_outlier, limits),

@@ -21,8 +21,8 @@
 #'     sample: its levels against zero, or against the median of the data if no
 #'     value is negative.
 #'   * `"selection"`: the criteria of the models that were compared.
-#'   * `"correlation"`: the correlations in `Sigma`, of at most 400 evenly spaced
-#'     series, or with `coordinates` the next picture.
+#'   * `"correlation"`: the correlations in `Sigma`, of at most 400 evenly
+#'     spaced series, or with `coordinates` the next picture.
 #'   * `"distance"`: the correlation of each pair of series against their
 #'     distance, as fitted and as seen in the residuals. GNSS series are paired
 #'     within a component.
@@ -48,9 +48,9 @@
 #' @param ... Graphical parameters for the data's points, such as `col`.
 #' @section Judging a break:
 #' In the `"relative"` picture, the prediction comes from the other series that
-#' are observed at that time, once their own shifts and outliers are removed. The
-#' series itself takes no part in it. The season and the shared trend are taken
-#' out too, and the latest fitted level is at zero, or at 1 on the ratio scale.
+#' are observed at that time, once their own shifts and outliers are removed.
+#' The series itself takes no part in it. The season and the shared trend are
+#' taken out too. The latest fitted level is at 0, or at 1 on the ratio scale.
 #'
 #' A real break shows as a lasting step in the yearly means. Each break has a
 #' band for the interval of its date, and a label with its shift and its
@@ -105,14 +105,16 @@ fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
 
 picture_type <- function(fit, type, is_crowded, has_coordinates) {
   types <- eval(formals(plot.faseg)$type)
-  if (identical(type, types) && fit$model$common == "signal" && fit$Q > 0L) {
+  is_relative <- all(fit$model$common == "signal", fit$Q > 0L)
+  if (identical(type, types) && is_relative) {
     return(if (is_crowded) "overview" else "relative")
   }
   type <- check_choice(type, types, "type")
-  if (type == "series" && is_crowded) {
-    return("overview")
-  }
-  if (type == "correlation" && has_coordinates) "distance" else type
+  switch(type,
+    series = if (is_crowded) "overview" else type,
+    correlation = if (has_coordinates) "distance" else type,
+    type
+  )
 }
 
 chosen_series <- function(fit, series) {

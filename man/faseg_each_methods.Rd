@@ -42,7 +42,9 @@ default, all that were fitted.}
 first.
 \item \code{fitted()} and \code{corrected()}: the values in the shape, the class and the
 row order of the data, with \code{NA} and a warning where a network failed. For
-a list of networks that is a list, with \code{NULL} where one failed.
+a list of networks that is a list, with \code{NULL} where one failed. With
+\code{fill = TRUE}, the attribute \code{filled} marks the estimated values, on each
+element of such a list.
 }
 }
 \description{

@@ -7,7 +7,8 @@
 \usage{
 autoplot.faseg(
   object,
-  type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq"),
+  type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq",
+    "relative", "residuals", "map"),
   series = NULL,
   coordinates = NULL,
   detrend = TRUE,
@@ -17,7 +18,8 @@ autoplot.faseg(
 
 \method{plot}{faseg}(
   x,
-  type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq"),
+  type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq",
+    "relative", "residuals", "map"),
   series = NULL,
   coordinates = NULL,
   detrend = TRUE,
@@ -26,23 +28,33 @@ autoplot.faseg(
 )
 }
 \arguments{
-\item{type}{The picture:
+\item{type}{The picture. The default is \code{"series"}, or \code{"relative"} for a fit
+with \code{common = "signal"}. The overview takes the place of either when there
+are more than 12 series and no \code{series}, or more than 24 in \code{series}.
 \itemize{
 \item \code{"series"}: a panel per series, with its fitted mean, its breaks (lines),
 its outliers (crosses) and the known events (triangles, filled if they
-moved it). With more than 12 series and no \code{series}, the overview.
+moved it). Decays, transients and drifts colour their part of the mean.
 \item \code{"overview"}: a row per series, with a mark at each break that points the
 way it shifted. The larger the mark, the larger the shift against the
-series' noise.
+series' noise. For a genome, the gains (red) and losses (blue) of each
+sample: its levels against zero, or against the median of the data if no
+value is negative.
 \item \code{"selection"}: the criteria of the models that were compared.
-\item \code{"correlation"}: the correlations in \code{Sigma}, or with \code{coordinates} the
-next picture.
+\item \code{"correlation"}: the correlations in \code{Sigma}, of at most 400 evenly
+spaced series, or with \code{coordinates} the next picture.
 \item \code{"distance"}: the correlation of each pair of series against their
 distance, as fitted and as seen in the residuals. GNSS series are paired
 within a component.
 \item \code{"factors"}: the common factors over time.
 \item \code{"qq"}: the residuals, with the factors removed and scaled within each
 series, against normal quantiles. Outliers are left out.
+\item \code{"relative"}: each series less what the others predict, with its yearly
+means. See "Judging a break".
+\item \code{"residuals"}: the data less the fitted mean, for up to 24 series. On the
+ratio scale, the data over it.
+\item \code{"map"}: the \code{\link[=velocities]{velocities()}} of GNSS stations, as arrows with their 95\%
+ellipses. A station's colour is its vertical velocity.
 }}
 
 \item{series}{The names or numbers of the series to show. A station's name
@@ -51,10 +63,11 @@ stands for its components.}
 \item{coordinates}{A table with a row per series or station, in their order
 or with their names in a column or as row names. Columns named \code{longitude}
 and \code{latitude} give distances in km, and other numeric columns give plain
-distances. By default, those that came with the data from \code{\link[=read_gnss]{read_gnss()}}.}
+distances. The map needs \code{station}, \code{longitude} and \code{latitude}. By default,
+those that came with the data from \code{\link[=read_gnss]{read_gnss()}} or \code{\link[=read_climate]{read_climate()}}.}
 
-\item{detrend}{Whether to take trend and season out of the series' panels. By
-default yes, because a velocity would dwarf the shifts.}
+\item{detrend}{Whether to take trend and season out of the \code{"series"} panels.
+By default yes, because a velocity would dwarf the shifts.}
 
 \item{main}{A title.}
 
@@ -69,10 +82,33 @@ default yes, because a velocity would dwarf the shifts.}
 \code{plot()} draws with base graphics. \code{autoplot()} returns the same picture as a
 ggplot, where ggplot2 is installed.
 }
+\details{
+A station's components share a column of panels. The axis states the unit
+where the data came with one. On the ratio scale it is logarithmic, and zeros
+are marked on its lower edge. A genome is drawn with its chromosomes end to
+end.
+}
+\section{Judging a break}{
+
+In the \code{"relative"} picture, the prediction comes from the other series that
+are observed at that time, once their own shifts and outliers are removed.
+The series itself takes no part in it. The season and the shared trend are
+taken out too. The latest fitted level is at 0, or at 1 on the ratio scale.
+
+A real break shows as a lasting step in the yearly means. Each break has a
+band for the interval of its date, and a label with its shift and its
+probability. Where labels would overlap, the likelier breaks keep theirs.
+
+So that the noise does not dwarf the shifts, three years or more of daily
+values are drawn as monthly means. Of weekly or monthly values, the most
+extreme 1\% on each side may be left out.
+}
+
 \examples{
 set.seed(1)
 network <- faseg_simulate(n_series = 4, mean_breaks = 2)
 fit <- faseg(network$data)
 plot(fit)
+plot(fit, "relative")
 plot(fit, "distance", coordinates = network$coordinates)
 }

@@ -1,7 +1,8 @@
 # Two chromosomes of 100 bins. One sample gains bins 31 to 60 of the second.
 two_chromosomes <- function(normal = 0) {
   withr::local_seed(1)
-  bins <- data.frame(chrom = rep(c("chr1", "chrX"), each = 100), start = 1000 * 0:99)
+  bins <- data.frame(chrom = rep(c("chr1", "chrX"), each = 100))
+  bins$start <- 1000 * 0:99
   bins$end <- bins$start + 1000
   bins$tumour <- rnorm(200, normal, 0.05) + 1:200 %in% 131:160
   bins$blood <- rnorm(200, normal, 0.05)

@@ -10,7 +10,8 @@ two_stations <- function() {
   structure(
     data.frame(
       x[3:2],
-      time = as.Date("2020-01-01") + x$day, value = motion + rnorm(nrow(x), 0, 0.5)
+      time = as.Date("2020-01-01") + x$day,
+      value = motion + rnorm(nrow(x), 0, 0.5)
     ),
     unit = "mm"
   )
@@ -51,11 +52,8 @@ test_that("the map's arrows are the velocities, true to their direction", {
   bar <- drawn(picture, "scale")[1L, ]
   expect_identical(drawn(picture, "speed")$label, "20 mm/yr")
   # A degree of longitude is half one of latitude here.
-  expect_equal(
-    c(shaft$xend - shaft$x, 2 * (shaft$yend - shaft$y)) * 20 / (bar$xend - bar$x),
-    c(20, -10),
-    tolerance = 0.03
-  )
+  arrow <- c(shaft$xend - shaft$x, 2 * (shaft$yend - shaft$y))
+  expect_equal(arrow * 20 / (bar$xend - bar$x), c(20, -10), tolerance = 0.03)
   expect_draws(fit, "map", coordinates = places)
   expect_draws(fit, "map", series = "B", coordinates = places)
   expect_refusal(plot(fit, "map"), "`coordinates`")

@@ -24,7 +24,8 @@ test_that("a series does not predict itself, even through a copy", {
   fit <- faseg(cbind(y, copy = 2 * y[, 1L]))
   moved <- fit
   moved$data$values[7L, c(1L, 6L)] <- 100
-  expect_equal(noise_from_others(moved, c(1, 6)), noise_from_others(fit, c(1, 6)))
+  both <- c(1L, 6L)
+  expect_equal(noise_from_others(moved, both), noise_from_others(fit, both))
 })
 
 test_that("a step that the weather hides stands out in the yearly means", {
@@ -41,7 +42,7 @@ test_that("a step that the weather hides stands out in the yearly means", {
   found <- breaks(fit)[1L, ]
   expect_identical(
     drawn(picture, "labels")$label,
-    paste0("+", signif(found$shift, 2), "\n", round(100 * found$probability), "%")
+    sprintf("%+.2g\n%.0f%%", found$shift, 100 * found$probability)
   )
   band <- drawn(picture, "intervals")
   expect_equal(c(band$x, band$xend), as.double(c(found$lower, found$upper)))

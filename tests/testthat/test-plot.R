@@ -43,7 +43,8 @@ test_that("the pictures hold the fit's numbers", {
   expect_equal(pairs$x[[1]], 6371 * pi / 180)
   expect_equal(pairs$y, cov2cor(fit$Sigma)[upper.tri(fit$Sigma)])
   named <- cbind(places, station = paste0("s", 1:5))[5:1, ]
-  expect_equal(drawn(fit_picture(fit, "distance", NULL, named), "fitted"), pairs)
+  picture <- fit_picture(fit, "distance", NULL, named)
+  expect_equal(drawn(picture, "fitted"), pairs)
 })
 
 test_that("autoplot() puts each series' values in its own panel", {
@@ -66,7 +67,9 @@ test_that("amounts are drawn on a logarithmic axis, with zeros on its edge", {
   expect_equal(drawn(picture, "data")$y, log(rain[-c(3L, 50L), 1L]))
   expect_equal(drawn(picture, "zeros")$x, c(3, 50))
   expect_identical(picture$y$labels(log(c(0.5, 1000))), c("0.5", "1,000"))
-  for (type in c("series", "relative", "residuals", "qq")) expect_draws(fit, type)
+  for (type in c("series", "relative", "residuals", "qq")) {
+    expect_draws(fit, type)
+  }
 })
 
 test_that("many series get the overview", {
