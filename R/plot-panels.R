@@ -95,10 +95,11 @@ change_keys <- c(
 # Outliers beyond `limits`, and zero amounts, are marked on the panel's edge.
 value_layers <- function(place, values, is_outlier, limits, colour = "data") {
   is_zero <- values %in% -Inf
-  is_plain <- !is.na(values) & !is_outlier & !is_zero
+  # Every row stays, so that a user's `col` may have a value for each.
+  plain <- replace(values, is_outlier | is_zero, NA)
   size <- if (length(values) > 1000L) 0.3 else 0.7
   list(
-    data = points_layer(place[is_plain], values[is_plain], colour, size = size),
+    data = points_layer(place, plain, colour, size = size),
     zeros = points_layer(
       place[is_zero], limits[[1L]], "faint", 3L, 0.5, "zero"
     ),

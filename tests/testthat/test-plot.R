@@ -29,7 +29,7 @@ test_that("plot() leaves the device and the fit as they were", {
 
 test_that("the pictures hold the fit's numbers", {
   y <- small_network()
-  fit <- faseg(y)
+  fit <- faseg(y, robust = FALSE)
   picture <- fit_picture(fit, "series", "s2", detrend = FALSE)
   expect_equal(drawn(picture, "mean")$y, fitted(fit)[, "s2"])
   expect_equal(drawn(picture, "breaks")$x, 41)
@@ -64,7 +64,7 @@ test_that("amounts are drawn on a logarithmic axis, with zeros on its edge", {
   rain[c(3L, 50L), 1L] <- 0
   fit <- faseg(rain, scale = "ratio")
   picture <- fit_picture(fit, "series", detrend = FALSE)
-  expect_equal(drawn(picture, "data")$y, log(rain[-c(3L, 50L), 1L]))
+  expect_equal(drawn(picture, "data")$y, replace(log(rain[, 1L]), c(3, 50), NA))
   expect_equal(drawn(picture, "zeros")$x, c(3, 50))
   expect_identical(picture$y$labels(log(c(0.5, 1000))), c("0.5", "1,000"))
   for (type in c("series", "relative", "residuals", "qq")) {
