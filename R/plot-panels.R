@@ -27,7 +27,8 @@ panel_grid <- function(fit, columns) {
   stations <- fit$data$groups[columns]
   components <- series_components(fit)[columns]
   count <- length(unique(components))
-  if (!anyDuplicated(stations) || count > 6L) {
+  is_too_large <- count > 6L || count * length(unique(stations)) > most_panels
+  if (!anyDuplicated(stations) || is_too_large) {
     return(list(order = seq_along(columns), rows = panel_rows(length(columns))))
   }
   cells <- cbind(
