@@ -62,7 +62,8 @@ label_changes <- function(changes, network) {
       steps_per_day(network$axis),
     form = form,
     phase = replace(atan2(changes$sine, changes$size), !is_harmonic, NA),
-    first_step = changes$start, last_step = end
+    first_step = changes$start, last_step = end,
+    rise_steps = replace(changes$scale, form != "excursion", NA)
   ))
 }
 
@@ -85,7 +86,8 @@ change_curve <- function(change, network, from = change$first_step) {
     exponential = -expm1(-elapsed),
     ramp = pmin(pmax(since + 1, 0) / (length + 1), 1),
     line = since / length,
-    excursion = since >= 0 & since < length,
+    excursion = (since >= 0 & since < length) *
+      pmin((since + 1) / (change$rise_steps + 1), 1),
     harmonic = (since >= 0) * cos(2 * pi * turns - change$phase)
   )
 }

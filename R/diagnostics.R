@@ -51,6 +51,12 @@ concern_rows <- function(concern, series, value, fit) {
       "Look at the plot. Raise `min_length`, or fit the differences.",
       serious = TRUE
     ),
+    Jumps = diagnostic_rows(
+      series, "jumps",
+      paste("it jumps", value, "times, so jumps are read as its noise"),
+      "To list them all as breaks, set `noise = \"white\"`.",
+      serious = TRUE
+    ),
     ManyOutliers = diagnostic_rows(
       series, "outliers", paste(percent, "of the values are outliers"),
       "Look for a missing-value code, or try `scale = \"ratio\"` or a transform.",

@@ -16,7 +16,7 @@ estimate_network <- function(network, roles, groups, events, settings,
     estimate_by_em(values, network$time, groups, settings, control)
   } else {
     settings$groups <- groups
-    settings$robust <- is_robust(settings, network$scale)
+    settings$robust <- !isFALSE(settings$robust)
     settings["events"] <- list(candidates$table)
     fit_penalized(values, network, settings, control)
   }
@@ -29,11 +29,6 @@ estimate_network <- function(network, roles, groups, events, settings,
     )
   }
   put_back(estimate, roles, network$values)
-}
-
-# A wet day is no outlier, so amounts are screened only on request.
-is_robust <- function(settings, scale) {
-  settings$method != "em" && c(settings$robust, scale != "ratio")[[1L]]
 }
 
 estimate_by_em <- function(values, time, groups, settings, control) {

@@ -107,8 +107,8 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
         variance = estimate$variance,
         noise = if (estimate$correlated) "correlated" else "white",
         trend = !is.null(estimate$trend), season = as.double(estimate$periods),
-        robust = is_robust(settings, estimate$scale), share = groups,
-        common = settings$common, scale = estimate$scale
+        robust = settings$method != "em" && !isFALSE(settings$robust),
+        share = groups, common = settings$common, scale = estimate$scale
       ),
       settings = settings,
       changes = changes_table(estimate, network, settings)

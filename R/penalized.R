@@ -23,6 +23,7 @@ fit_penalized <- function(values, network, settings, control) {
     longest_burst = if (!settings$robust) 0L else longest_burst(axis),
     gnss = identical(network$field, "gnss"),
     genome = identical(network$field, "genome"),
+    climate = settings$common == "signal" && axis$unit == "year",
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
     ratio = network$scale == "ratio",
@@ -41,6 +42,10 @@ fit_penalized <- function(values, network, settings, control) {
     positions = as.integer(position),
     settings = lapply(core_settings, as.double), control = control
   )
+  # An extreme amount makes no break, but it is a true value all the same.
+  if (network$scale == "ratio") {
+    fit$outliers <- lapply(fit$outliers, `[`, 0L)
+  }
   label_penalized(fit, values, position)
 }
 

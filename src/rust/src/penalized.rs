@@ -38,11 +38,10 @@ fn settings_from_r(settings: &List) -> Settings {
         Some(false) => Use::Never,
     };
     let cycles = |name, usage| numbers(name).into_iter().map(move |period| (period, usage));
-    let field = match (choice("gnss"), choice("genome")) {
-        (Some(true), _) => Field::Gnss,
-        (_, Some(true)) => Field::Genome,
-        _ => Field::General,
-    };
+    let field = [("gnss", Field::Gnss), ("genome", Field::Genome), ("climate", Field::Climate)]
+        .into_iter()
+        .find(|field| choice(field.0) == Some(true))
+        .map_or(Field::General, |field| field.1);
     let events =
         counts("event_series").into_iter().zip(counts("event_rows")).zip(counts("event_forced"));
     Settings {

@@ -21,6 +21,7 @@ pub fn fit(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Fit> {
-    let panel = Panel::new(values, errors, positions, settings, monitor);
-    report(&panel, estimate(&panel)?)
+    let mut panel = Panel::new(values, errors, positions, settings, monitor);
+    let state = estimate(&mut panel)?;
+    report(&panel, state)
 }

@@ -72,6 +72,18 @@ impl Cholesky {
     }
 }
 
+/// The intercept and the slope of the least-squares line through the points that
+/// are not NaN.
+pub(crate) fn line(points: impl Iterator<Item = (f64, f64)>) -> [f64; 2] {
+    let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
+    for (x, y) in points.filter(|point| !point.1.is_nan()) {
+        add_outer(&mut gram, 1.0, &[1.0, x]);
+        add_scaled(&mut line, y, &[1.0, x]);
+    }
+    Cholesky::new(&gram, 2).solve(&mut line);
+    line
+}
+
 /// The inner product over the shorter of the two.
 #[inline(always)]
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {

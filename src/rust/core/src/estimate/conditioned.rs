@@ -3,7 +3,7 @@
 
 use super::panel::Panel;
 use super::state::{Departures, MemberFit};
-use crate::factor::Conditioner;
+use crate::factor::{Conditioner, mean};
 use crate::learned::Expectations;
 use crate::noise::{Covariates, Screen, local_variance};
 use crate::robust::{median, sample, spread};
@@ -27,6 +27,16 @@ impl<'a> Conditioned<'a> {
         let usual = median(&mut sample(scales.len(), |row| scales[row] + 0.0 * fit.residuals[row]));
         scales.iter_mut().for_each(|scale| *scale /= usual);
         Self { panel, index, fit, prediction, scales }
+    }
+
+    /// How much of what is left is slow: the variance of its means over stretches.
+    pub fn unrest(&self) -> f64 {
+        let mut left = self.fit.clean_residuals();
+        add_scaled(&mut left, -1.0, &self.prediction);
+        left.retain(|value| !value.is_nan());
+        let means: Vec<f64> = left.chunks(left.len().isqrt().max(1)).map(mean).collect();
+        let centre = means.iter().sum::<f64>() / means.len() as f64;
+        means.iter().map(|mean| ((mean - centre) / self.fit.unit).powi(2)).sum::<f64>() / means.len() as f64
     }
 
     /// The local variance and then the outliers, which are judged against it.
@@ -76,7 +86,8 @@ impl<'a> Conditioned<'a> {
         };
         let unit = spread(&mut sample(series.values.len(), difference)).max(series.floor.sqrt());
         let (values, scales) = self.into_signal(departures);
-        Member { values, scales, unit, noise_prior: panel.noise_prior(series, family_prices) }
+        let pace = spread(&mut sample(values.len() - 1, |index| values[index + 1] - values[index]));
+        Member { values, scales, unit, pace, noise_prior: panel.noise_prior(series, family_prices) }
     }
 }
 

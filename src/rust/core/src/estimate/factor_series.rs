@@ -48,16 +48,16 @@ fn read(panel: &Panel, values: Vec<f64>) -> Result<FactorEvidence> {
     let unit = (spread(&mut sample(rows - 1, difference)) / 2.0_f64.sqrt()).max(1e-6);
     // A factor may be as slow as anything, whatever the series' own noise is.
     let chances = match panel.settings.correlated {
-        Some(false) => panel.settings.family_chances(),
+        Some(false) => panel.family_chances(),
         _ => prior::family_chances(Field::General),
     };
     let census = Census::new(vec![Tally { span: 0..panel.length, rows, cells: rows, ..Tally::default() }]);
     let expected = census.expectations(0, chances, 1.0);
     let spacing = ((observed[rows - 1] - observed[0]) as f64 / rows as f64).round().max(1.0);
-    let noise_prior = NoisePrior { prices: expected.family_prices, least_flicker: 0.0, floor: 1e-12, observations: rows, spacing };
+    let noise_prior = NoisePrior { prices: expected.family_prices, least_flicker: 0.0, most_persistence: 1.0, floor: 1e-12, observations: rows, spacing };
     let rules = Rules { span: 0..panel.length, observed, min_length: prior::SHORTEST_LEG, most_breaks: rows / 20, horizon: panel.length, ..Rules::default() };
     let menu = Menu { undated: panel.menu.first(Kind::Trend).map(|trend| (trend, Use::Always)).into_iter().collect(), ..Menu::default() };
-    let member = Member { scales: vec![1.0; values.len()], values, unit, noise_prior };
+    let member = Member { scales: vec![1.0; values.len()], values, unit, pace: unit, noise_prior };
     let problem = Problem { members: vec![member], rules: &rules, menu: &menu, expected, monitor: panel.monitor };
 
     let best = problem.sketch()?;
@@ -68,7 +68,7 @@ fn read(panel: &Panel, values: Vec<f64>) -> Result<FactorEvidence> {
         best.evidence(0, row, dates.get(next).filter(|&&date| date < row + prior::SHORTEST_LEG).map(|_| next))
     };
     let run = panel.length as f64;
-    let information = scan.coefficient_variances.first().filter(|&&variance| variance > 0.0).map_or(0.0, |variance| run * run / variance);
+    let information = scan.coefficient_variances.first().filter(|&&variance| variance > 0.0 && best.reading.noise[0].smooth == 0.0).map_or(0.0, |variance| run * run / variance);
     let slope = Evidence { score: scan.coefficients.first().map_or(0.0, |size| size / run * information), information };
     Ok(FactorEvidence { dates: dates.clone(), steps: (0..panel.length).map(step).collect(), slope })
 }

@@ -6,14 +6,14 @@
 
 use rayon::prelude::*;
 
-use super::conditioned::Conditioned;
+use super::network::strict_conditioner;
 use super::panel::Panel;
-use super::shared::follow_common_slope;
+use super::gauge::take_back_from_factors;
 use super::state::{GroupFit, MemberFit, State};
 use super::sweep::{replace, turns};
 use crate::Result;
 use crate::factor::Conditioner;
-use crate::noise::Signal;
+use crate::noise::{Family, NoiseModel, Signal};
 use crate::small_matrix::{Cholesky, add_scaled, dot};
 use crate::terms::{Mean, design};
 
@@ -23,15 +23,21 @@ const MEMORY: usize = 12;
 /// The passes end when the sizes move by this share of their errors, on average.
 const TOLERANCE: f64 = 0.01;
 
-pub(super) fn solve(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
+pub(super) fn solve(panel: &Panel, mut state: State) -> Result<State> {
+    let has_shifts_to_solve = |group: &GroupFit| group.best().noise.iter().any(|noise| is_nearly_white(panel, noise));
+    let others = &mut strict_conditioner(panel, &state);
+    if others.model.factors == 0 || !state.groups.iter().any(has_shifts_to_solve) {
+        return Ok(state);
+    }
     let weight = |variance: &f64| if *variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
     let weights: Vec<f64> = state.members().flat_map(|fit| fit.variances.iter().map(weight).chain([0.0])).collect();
     let weighted = |to: &[f64], from: &[f64]| -> Vec<f64> { (0..to.len()).map(|i| (to[i] - from[i]) * weights[i]).collect() };
+    let turns = turns(panel, &state, others);
     let mut history: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
     for pass in 0..MOST_PASSES {
         let before: Vec<f64> = sizes(&mut state).map(|size| *size).collect();
-        state = refit_all(panel, state, others)?;
-        follow_common_slope(panel, &mut state, others);
+        state = refit_all(panel, state, others, &turns)?;
+        take_back_from_factors(panel, &mut state, others);
         let after: Vec<f64> = sizes(&mut state).map(|size| *size).collect();
         history.push((weighted(&after, &before), after));
         history.drain(..history.len().saturating_sub(MEMORY));
@@ -61,7 +67,7 @@ fn extrapolate(history: &[(Vec<f64>, Vec<f64>)]) -> Vec<f64> {
     let columns: Vec<_> = earlier.iter().rev().map(|old| less(change, &old.0)).collect();
     let mut gram: Vec<f64> = columns.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
     // The ridge leaves alone what the data don't determine.
-    gram.iter_mut().step_by(columns.len() + 1).for_each(|entry| *entry = *entry * (1.0 + 1e-8) + 1e-9);
+    gram.iter_mut().step_by(columns.len() + 1).for_each(|entry| *entry = *entry * (1.0 + 1e-8) + crate::prior::RIDGE() * dot(change, change) + 1e-12);
     let mut shares: Vec<f64> = columns.iter().map(|column| dot(column, change)).collect();
     Cholesky::new(&gram, columns.len()).solve(&mut shares);
     let mut next = result.clone();
@@ -69,11 +75,11 @@ fn extrapolate(history: &[(Vec<f64>, Vec<f64>)]) -> Vec<f64> {
     next
 }
 
-fn refit_all(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
-    for turn in turns(panel.groups.len(), others, 0) {
+fn refit_all(panel: &Panel, mut state: State, others: &mut Conditioner, turns: &[Vec<usize>]) -> Result<State> {
+    for turn in turns {
         panel.monitor.check()?;
         let fits: Vec<_> = turn.par_iter().map(|&group| refit(panel, others, group, &state.groups[group])).collect();
-        for (group, members) in turn.into_iter().zip(fits) {
+        for (&group, members) in turn.iter().zip(fits) {
             replace(panel, others, group, &mut state.groups[group].members, members);
         }
     }
@@ -84,9 +90,17 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
     let (best, span) = (fit.best(), panel.groups[group].rules.span.clone());
     let (design, mut pulls) = (design(&best.terms, span.clone()), others.pulls().to_vec());
     let members = panel.groups[group].members.clone().zip(&fit.members).zip(&best.noise);
-    let refit = |((index, old), &noise): ((usize, &MemberFit), _)| {
+    let refit = |((index, old), noise): ((usize, &MemberFit), &NoiseModel)| {
         let series = &panel.series[index];
-        let (values, scales) = Conditioned::new(panel, others, &pulls, index, old).into_signal(&old.departures);
+        if !is_nearly_white(panel, noise) {
+            return old.clone();
+        }
+        let (prediction, mut scales) = others.predict(&pulls, index, old.column(series));
+        others.weigh_variances(index, span.start, &mut scales);
+        let mut values = old.own_values(panel, series);
+        add_scaled(&mut values, -1.0, &prediction);
+        old.departures.outliers.iter().for_each(|&outlier| values[outlier] = f64::NAN);
+        let noise = NoiseModel::UNIT_WHITE;
         let signal = Signal { start: span.start, values: &values, scales: &scales, noise, horizon: panel.length };
         let mut new = MemberFit { mean: Mean::of(&signal.scan(&design, &best.dates), &best.terms), ..old.clone() };
         new.refresh(panel, series);
@@ -97,4 +111,10 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
         new
     };
     members.map(refit).collect()
+}
+
+/// Least squares loses little in such noise. In slower noise a shift is told by the
+/// rows near it, and the sweeps have settled it.
+fn is_nearly_white(panel: &Panel, noise: &NoiseModel) -> bool {
+    noise.family() <= Family::Autoregressive && noise.variogram(1e3, panel.length) < 2.5 * noise.variogram(1.0, panel.length)
 }

@@ -4,6 +4,7 @@
 mod conditioned;
 mod count;
 mod factor_series;
+mod gauge;
 mod joint;
 mod network;
 mod panel;

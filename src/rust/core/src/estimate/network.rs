@@ -7,6 +7,7 @@ use super::state::{MemberFit, State};
 use crate::factor::{Comparison, Conditioner, Covariance, Sample, Weights};
 use crate::noise::{NoiseModel, Signal};
 use crate::robust::{median, quantile, sample, spread};
+use crate::small_matrix::add_scaled;
 use crate::{Result, prior};
 
 /// In Σ, no residual counts for more than this many standard deviations.
@@ -67,6 +68,41 @@ pub(super) fn covariance(panel: &Panel, state: &State, noise: NoiseModel) -> Res
     sample_of(panel, columns).select(panel.settings.choices(), last, panel.monitor)
 }
 
+/// Σ for the series' own noise. Noise that is slow hides a slow factor from that
+/// Σ, so the plain residuals propose one, which must make the series easier to predict.
+pub(super) fn covariance_for_noise(panel: &Panel, state: &State) -> Result<(Covariance, Vec<Comparison>)> {
+    let noise = typical_noise(panel, state);
+    // Breaks that are not found yet add up to a random walk, and must not become factors.
+    let unfound = prior::UNFOUND_VARIANCE() * state.census(panel).pervasive_rate() * noise.variogram(1.0, panel.length);
+    let fast = covariance(panel, state, NoiseModel { random_walk: noise.random_walk.max(unfound), ..noise })?;
+    if fast.0.factors > 0 || noise.is_white() || panel.series.len() == 1 {
+        return Ok(fast);
+    }
+    let slow = covariance(panel, state, NoiseModel::UNIT_WHITE)?;
+    if slow.0.factors == 0 {
+        return Ok(fast);
+    }
+    let price = |(model, tried): &(Covariance, Vec<Comparison>)| {
+        tried.iter().find(|entry| (entry.factors, entry.variance) == (model.factors, model.variance)).map_or(0.0, |entry| entry.price)
+    };
+    let cost = |candidate: &(Covariance, _)| unpredictability(panel, state, candidate.0.clone()) + 0.5 * price(candidate);
+    Ok(if cost(&slow) < cost(&fast) { slow } else { fast })
+}
+
+/// The sum of the series' deviances given the others, each in its best noise.
+fn unpredictability(panel: &Panel, state: &State, model: Covariance) -> f64 {
+    let others = conditioner_for(panel, state, model, false);
+    let prices = panel.family_chances().map(|chance| -2.0 * chance.ln());
+    let deviance = |(index, fit): (usize, &MemberFit)| {
+        let (series, mut values) = (&panel.series[index], fit.clean_residuals());
+        let (prediction, scales) = others.predict(others.pulls(), index, fit.column(series));
+        add_scaled(&mut values, -1.0, &prediction);
+        let signal = Signal { start: 0, values: &values, scales: &scales, noise: NoiseModel::UNIT_WHITE, horizon: panel.length };
+        panel.noise_prior(series, prices).fit(&signal, &[], true).0
+    };
+    state.members().enumerate().collect::<Vec<_>>().into_par_iter().map(deviance).collect::<Vec<_>>().iter().sum()
+}
+
 /// Every series on its own.
 pub(super) fn no_conditioner(panel: &Panel) -> Conditioner {
     let count = panel.series.len();
@@ -74,7 +110,15 @@ pub(super) fn no_conditioner(panel: &Panel) -> Conditioner {
 }
 
 pub(crate) fn conditioner(panel: &Panel, state: &State) -> Conditioner {
-    let mut model = state.covariance.clone();
+    conditioner_for(panel, state, state.covariance.clone(), false)
+}
+
+/// One in which no outlier counts, shared or not.
+pub(super) fn strict_conditioner(panel: &Panel, state: &State) -> Conditioner {
+    conditioner_for(panel, state, state.covariance.clone(), true)
+}
+
+fn conditioner_for(panel: &Panel, state: &State, mut model: Covariance, is_strict: bool) -> Conditioner {
     if panel.settings.common_is_signal {
         // With equal loadings and no bound, the weights of the others add up to one.
         let spread = |(index, series): (usize, &super::series::Series)| series.unit * model.total_variance(index).sqrt();
@@ -84,7 +128,10 @@ pub(crate) fn conditioner(panel: &Panel, state: &State) -> Conditioner {
     if model.factors == 0 {
         return no_conditioner(panel);
     }
-    let weights = map_weights(panel, state, |start, _, weights| Weights::new(start, weights.into_iter()));
+    let weights = map_weights(panel, state, |start, fit, mut weights| {
+        fit.departures.outliers.iter().filter(|_| is_strict).for_each(|&outlier| weights[outlier] = 0.0);
+        Weights::new(start, weights.into_iter())
+    });
     Conditioner::new(model, weights, &state.columns(panel), panel.length)
 }
 

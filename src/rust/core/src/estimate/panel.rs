@@ -8,10 +8,11 @@ use rayon::prelude::*;
 
 use super::series::Series;
 use super::settings::Settings;
+use super::state::GroupFit;
 use crate::learned::{Census, Expectations};
 use crate::noise::NoisePrior;
 use crate::prior::{self, Field};
-use crate::search::Rules;
+use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
 use crate::Monitor;
 
@@ -30,6 +31,8 @@ pub(crate) struct Panel<'a> {
     pub menu: Menu,
     /// Two harmonics of each cycle that a variance may follow.
     pub calendar: Vec<Cycle>,
+    /// That of the settings, unless the data show it.
+    pub field: Field,
     pub settings: &'a Settings,
     pub monitor: &'a Monitor,
 }
@@ -66,14 +69,18 @@ impl<'a> Panel<'a> {
         }
         let harmonics = settings.calendar.iter().flat_map(|&period| [period, period / 2.0]);
         let calendar = harmonics.filter(|&period| period > 20.0).map(|period| Cycle::new(period, length)).collect();
-        Self { series, groups, length, menu: settings.menu(length), calendar, settings, monitor }
+        Self { series, groups, length, menu: settings.menu(length), calendar, field: settings.field, settings, monitor }
     }
 
     /// The priors of a group: what the others teach, and its logged events.
-    pub fn expectations(&self, census: &Census, group: usize) -> Expectations {
+    pub fn expectations(&self, census: &Census, group: usize, fit: &GroupFit) -> Expectations {
         let (settings, rules) = (self.settings, &self.groups[group].rules);
         let penalty = if settings.penalty.is_finite() { settings.penalty.max(1.0) } else { 1.0 };
-        let mut expected = census.expectations(group, settings.family_chances(), penalty);
+        let mut expected = census.expectations(group, self.family_chances(), penalty);
+        expected.trend_surcharge = if self.field == Field::Climate { prior::OWN_TREND_SURCHARGE() } else { 0.0 };
+        // Slow noise jumps in neighbours together. Only earthquakes outweigh that.
+        let is_slow = fit.readings.first().is_some_and(Reading::is_slow);
+        expected.likely_dates.retain(|_| self.field == Field::Gnss || !is_slow);
         let mut odds: BTreeMap<usize, f64> = BTreeMap::new();
         // An event late in its day first shows in the next one.
         let logged = rules.logged.iter().flat_map(|&row| [row, row + 1].into_iter().zip(prior::EVENT_ODDS));
@@ -86,9 +93,26 @@ impl<'a> Panel<'a> {
         expected
     }
 
+    /// The chance of each family of noise, with zero for those ruled out.
+    pub fn family_chances(&self) -> [f64; 5] {
+        let mut chances = prior::family_chances(self.field);
+        match self.settings.correlated {
+            Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
+            Some(true) => chances[0] = 0.0,
+            None => {}
+        }
+        chances
+    }
+
     pub fn noise_prior(&self, series: &Series, prices: [f64; 5]) -> NoisePrior {
-        let has_flicker = self.settings.field == Field::Gnss && self.settings.correlated != Some(false);
+        let has_flicker = self.field == Field::Gnss && self.settings.correlated != Some(false);
+        let memory = match (self.field, self.settings.steps_per_year) {
+            (Field::Climate, Some(year)) => (prior::MEMORY_YEARS() * year).max(series.spacing),
+            (Field::Genome, _) => prior::MEMORY_PROBES(),
+            _ => f64::INFINITY,
+        };
         NoisePrior {
+            most_persistence: (-memory.recip()).exp(),
             prices,
             least_flicker: if has_flicker { prior::LEAST_GNSS_FLICKER() } else { 0.0 },
             floor: series.floor,

@@ -95,15 +95,8 @@ impl Settings {
         Choices { factors: &self.factors, variance: self.variance }
     }
 
-    /// The chance of each family of noise, with zero for those ruled out.
-    pub(crate) fn family_chances(&self) -> [f64; 5] {
-        let mut chances = prior::family_chances(self.field);
-        match self.correlated {
-            Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
-            Some(true) => chances[0] = 0.0,
-            None => {}
-        }
-        chances
+    pub(crate) fn is_monthly(&self) -> bool {
+        self.steps_per_year.is_some_and(|year| (4.0..=12.0).contains(&year))
     }
 
     /// The terms on a grid of `length` rows.
@@ -116,12 +109,11 @@ impl Settings {
         let (is_gnss, year) = (self.field == Field::Gnss, self.steps_per_year);
         let day = year.map_or(1.0, |year| year / 365.25);
         let is_daily = year.is_some() && (0.3..2.0).contains(&day);
-        let is_monthly = year.is_some_and(|year| (4.0..=12.0).contains(&year));
-        let is_climate = !is_gnss && year.is_some() && (self.common_is_signal || is_monthly);
+        let is_climate = self.field == Field::Climate || (!is_gnss && self.is_monthly());
         let Changes { slope, decay, transient, season } = self.changes;
         let bends = slope.unwrap_or(self.trend != Use::Never);
         let ramps = match year {
-            Some(year) if is_climate && bends => (prior::SHORTEST_DRIFT_YEARS * year) as usize..length,
+            Some(year) if self.field == Field::Climate && bends => (prior::SHORTEST_DRIFT_YEARS * year) as usize..length,
             _ if transient.unwrap_or(is_gnss) => {
                 let [shortest, longest] = prior::SLIP_DAYS.map(|days| (days * day) as usize);
                 shortest.max(3)..longest
@@ -136,6 +128,7 @@ impl Settings {
             bends,
             decay_pace: decay.unwrap_or(is_gnss).then_some(day),
             ramps,
+            ramp_price: if self.field == Field::Climate { prior::DRIFT_PRICE() } else { prior::RAMP_PRICE() },
             longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
             excursions_are_usual,
             seasonal_shifts: yearly.filter(|_| season.unwrap_or(is_climate)).cloned(),

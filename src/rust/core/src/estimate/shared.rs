@@ -5,18 +5,15 @@
 
 use std::collections::BTreeSet;
 
-use super::factor_series::{FactorEvidence, read_factors, scores_of};
+use super::factor_series::{FactorEvidence, read_factors};
+use super::gauge::hand_over_slope;
 use super::panel::Panel;
 use super::state::{MemberFit, State};
 use crate::factor::Conditioner;
 use crate::noise::Evidence;
-use crate::robust::median;
 use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
-use crate::terms::{Kind, Use};
+use crate::terms::Use;
 use crate::{Result, prior};
-
-/// What the first factor's slope must gain, for it to carry one.
-const SLOPE_GAIN: f64 = prior::USUAL_SIZE_PRICE;
 
 pub(super) fn apportion(panel: &Panel, mut state: State, others: &mut Conditioner) -> Result<State> {
     if others.model.factors == 0 {
@@ -83,6 +80,8 @@ impl SharedStep {
         let party = |(group, fit): (usize, &super::state::GroupFit)| {
             let rules = &panel.groups[group].rules;
             let (row, dates) = (rules.snap(date)?, &fit.best().dates);
+            let is_same = |own: &usize| rules.rank(*own).abs_diff(rules.rank(row)) <= 1;
+            let row = dates.iter().copied().filter(is_same).min_by_key(|own| own.abs_diff(row)).unwrap_or(row);
             let part = |(series, member): (usize, &MemberFit)| {
                 let is_counted = |&row: &usize| !member.residuals[row - rules.span.start].is_nan() && member.departures.outliers.binary_search(&(row - rules.span.start)).is_err();
                 let row = (row..rules.span.end).find(is_counted).filter(|&row| row > member.mean.steps[0].0)?;
@@ -180,9 +179,13 @@ impl SharedStep {
             let (cost, moved) = self.divide(&breaking);
             (cost, moved, breaking)
         };
-        let present = descend(with_free(None));
-        let best = [true, false].map(|all| descend(with_free(Some(all)))).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (best.2 != present.2 && best.0 < present.0 - 1.0).then_some((best.1, best.2))
+        let starts = [None, Some(true), Some(false)];
+        let (cost, moved, breaking) = starts.map(|free| descend(with_free(free))).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+        // Where little changes hands, a sweep judges each group better.
+        let parts = self.parties.iter().flat_map(|party| &party.parts);
+        let handed: f64 = parts.map(|part| part.information * dot(&part.loadings, &moved).powi(2)).sum();
+        let is_better = breaking != with_free(None) && cost < self.divide(&with_free(None)).0 - 1.0;
+        (is_better && handed > self.alone).then_some((moved, breaking))
     }
 
     fn apply(&self, panel: &Panel, state: &mut State, moved: &[f64], breaking: &[bool]) {
@@ -205,44 +208,5 @@ impl SharedStep {
                 member.mean.steps[0].1 -= share_after * (shift - part.shift);
             }
         }
-    }
-}
-
-/// Gives the first factor the slope of the median series, if that is evident.
-fn hand_over_slope(panel: &Panel, state: &mut State, others: &Conditioner, evidence: Evidence) {
-    let run = panel.length as f64;
-    let slope = |fit: &MemberFit| fit.common_slope + fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / run;
-    let loading = |series: usize| others.model.loadings_of(series)[0];
-    let strength = |series: usize| loading(series).abs() / others.model.noise_variance[series].sqrt();
-    let least = 0.3 * median(&mut (0..panel.series.len()).map(strength).collect::<Vec<_>>());
-    let loaded = state.members().enumerate().filter(|entry| strength(entry.0) > least);
-    let mut ratios: Vec<f64> = loaded.map(|(series, fit)| slope(fit) / loading(series)).collect();
-    let handed = median(&mut ratios);
-    let common = handed + if evidence.information > 0.0 { evidence.score / evidence.information } else { 0.0 };
-    let is_evident = panel.settings.common_is_signal || common * common * evidence.information > SLOPE_GAIN;
-    for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
-        let own = slope(fit) - if is_evident { handed * loading(series) } else { 0.0 };
-        // The trend is the first term.
-        if fit.mean.coefficient_of(Kind::Trend).is_some() {
-            fit.mean.coefficients[0] = own * run;
-        }
-        fit.common_slope = if is_evident { common * loading(series) } else { 0.0 };
-    }
-}
-
-/// Adds to the slope that the first factor carries what its scores still have.
-pub(super) fn follow_common_slope(panel: &Panel, state: &mut State, others: &Conditioner) {
-    let is_carried = state.members().any(|fit| fit.common_slope != 0.0);
-    if !is_carried || state.members().all(|fit| fit.mean.coefficient_of(Kind::Trend).is_some()) {
-        return;
-    }
-    let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
-    for (row, score) in scores_of(&others.scores(), others.model.factors, 0).into_iter().enumerate().filter(|cell| !cell.1.is_nan()) {
-        add_outer(&mut gram, 1.0, &[1.0, panel.time(row)]);
-        add_scaled(&mut line, score, &[1.0, panel.time(row)]);
-    }
-    Cholesky::new(&gram, 2).solve(&mut line);
-    for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
-        fit.common_slope += line[1] * others.model.loadings_of(series)[0];
     }
 }

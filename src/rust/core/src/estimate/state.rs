@@ -5,7 +5,9 @@ use super::series::Series;
 use crate::factor::{Column, Comparison, Covariance};
 use crate::learned::{Census, Tally};
 use crate::search::{Reading, Weighed};
-use crate::terms::Mean;
+use crate::noise::NoiseModel;
+use crate::small_matrix::line;
+use crate::terms::{Kind, Mean};
 
 /// How a series departs from Gaussian noise of one variance.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -62,6 +64,22 @@ impl MemberFit {
 
     pub fn refresh(&mut self, panel: &Panel, series: &Series) {
         self.residuals = self.mean.residuals(series.start, self.own_values(panel, series));
+    }
+
+    /// Slow noise has little level of its own, and smooth noise no slope. They go to
+    /// the mean, so that it runs through the data and not along their start.
+    pub fn centre(&mut self, panel: &Panel, series: &Series, noise: &NoiseModel) {
+        if noise.is_white() {
+            return;
+        }
+        let has_slope = noise.smooth > 0.0 && self.mean.coefficient_of(Kind::Trend).is_some();
+        let time = |index: usize| if has_slope { panel.time(series.start + index) / panel.length as f64 } else { 0.0 };
+        let [level, slope] = line(self.clean_residuals().into_iter().enumerate().map(|(index, value)| (time(index), value)));
+        self.mean.steps[0].1 += level;
+        if has_slope {
+            self.mean.coefficients[0] += slope;
+        }
+        self.refresh(panel, series);
     }
 
     pub fn column<'a>(&'a self, series: &Series) -> Column<'a> {

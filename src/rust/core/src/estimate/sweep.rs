@@ -22,24 +22,34 @@ pub(super) enum Aim {
     Outline,
     /// A rough reading, from coloured noise.
     Sketch,
+    /// All rival readings, where the others have only been sketched.
+    Discover,
     /// All rival readings.
     Explore,
     /// The best reading near the last, and its rivals only where they are close.
     Revise,
     /// The dates of as many breaks.
     Dates,
+    /// The breaks that are worth listing, each in the middle of its likely dates.
+    Centre,
     /// Breaks at a `penalty` below one. The rate and the noise stay as they are, or
     /// false breaks would make breaks cheaper until every point was one.
     Cheapen,
 }
 
-/// The groups that are fitted at once, turn by turn. The company changes with `round`.
-pub(super) fn turns(groups: usize, others: &Conditioner, round: usize) -> Vec<Vec<usize>> {
-    let size = if others.model.factors == 0 { groups } else { (groups / TURNS).max(1) };
+/// The groups that are fitted at once, turn by turn. A fault shows faintly in the
+/// neighbours too, so the group in which it shows most goes first.
+pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<Vec<usize>> {
+    let groups = panel.groups.len();
     let mut order: Vec<usize> = (0..groups).collect();
-    if size > 1 {
-        order.sort_by_key(|&group| (group % (round + 1), group));
+    if others.model.factors == 0 {
+        return vec![order];
     }
+    let unrest = |(index, fit): (usize, &MemberFit)| Conditioned::new(panel, others, others.pulls(), index, fit).unrest();
+    let of_group = |group: usize| panel.groups[group].members.clone().zip(&state.groups[group].members).map(unrest).fold(0.0, f64::max);
+    let unrest: Vec<f64> = (0..groups).into_par_iter().map(of_group).collect();
+    order.sort_by(|&a, &b| unrest[b].total_cmp(&unrest[a]));
+    let size = (groups / TURNS).max(1);
     order.chunks(size).map(<[usize]>::to_vec).collect()
 }
 
@@ -55,7 +65,7 @@ pub(super) fn replace(panel: &Panel, others: &mut Conditioner, group: usize, old
 /// Returns the new state, and how many groups it reads differently.
 pub(super) fn sweep(panel: &Panel, menu: &Menu, mut state: State, others: &mut Conditioner, aim: Aim) -> Result<(State, usize)> {
     let (census, mut changed) = (state.census(panel), 0);
-    for turn in turns(panel.groups.len(), others, state.objective.len()) {
+    for turn in turns(panel, &state, others) {
         let refit = |&group: &usize| refit(panel, menu, others, &census, group, &state.groups[group], aim);
         let fits = turn.par_iter().map(refit).collect::<Result<Vec<_>>>()?;
         for (group, fit) in turn.into_iter().zip(fits) {
@@ -95,21 +105,29 @@ fn conditioned<'a>(panel: &'a Panel, others: &Conditioner, group: usize, fit: &'
 /// A group's problem as it stands.
 pub(crate) fn standing_problem<'a>(panel: &'a Panel, others: &Conditioner, census: &Census, group: usize, fit: &GroupFit) -> Problem<'a> {
     let departures: Vec<_> = fit.members.iter().map(|member| &member.departures).collect();
-    problem_of(panel, &panel.menu, group, panel.expectations(census, group), conditioned(panel, others, group, fit), &departures)
+    problem_of(panel, &panel.menu, group, panel.expectations(census, group, fit), conditioned(panel, others, group, fit), &departures)
 }
 
 /// `None` if the group's problem is the one that it has solved.
 fn refit(panel: &Panel, menu: &Menu, others: &Conditioner, census: &Census, group: usize, last: &GroupFit, aim: Aim) -> Result<Option<GroupFit>> {
-    let mut expected = panel.expectations(census, group);
+    let mut expected = panel.expectations(census, group, last);
+    // Rough readings have too few breaks to teach their rate.
+    if aim == Aim::Discover {
+        expected.forget_others(census.alone(group).expectations(0, panel.family_chances(), expected.penalty));
+    }
     let (conditioned, count) = (conditioned(panel, others, group, last), last.readings.first().map_or(0, |best| best.dates.len()));
     let departures: Vec<Departures> = match aim {
-        Aim::Dates | Aim::Cheapen => last.members.iter().map(|member| member.departures.clone()).collect(),
+        Aim::Dates | Aim::Centre | Aim::Cheapen => last.members.iter().map(|member| member.departures.clone()).collect(),
         _ => conditioned.par_iter().map(|series| series.departures(&expected, count)).collect::<Result<_>>()?,
     };
     panel.monitor.advance(1);
     let is_unchanged = departures.iter().eq(last.members.iter().map(|member| &member.departures));
     if aim == Aim::Revise && panel.series.len() == 1 && is_unchanged {
         return Ok(None);
+    }
+    if aim == Aim::Centre {
+        expected.fix_rate(count.saturating_sub(panel.groups[group].rules.forced.len() + 1));
+        expected.margin = if panel.field == crate::prior::Field::Climate { crate::prior::CLIMATE_MARGIN() } else { crate::prior::LISTING_MARGIN() };
     }
     if aim == Aim::Cheapen {
         expected.fix_rate(count);
@@ -132,6 +150,7 @@ fn refit(panel: &Panel, menu: &Menu, others: &Conditioner, census: &Census, grou
         let unit = problem.members[member].unit;
         let mut new = MemberFit { mean, common_slope: old.common_slope, departures, unit, ..MemberFit::default() };
         new.refresh(panel, series);
+        new.centre(panel, series, &best.reading.noise[member]);
         new.note_precision(best, member);
         if in_turn {
             others.add_pulls(&mut pulls, index, -1.0, old.column(series));
@@ -149,8 +168,12 @@ fn search<'a>(problem: &'a Problem, last: &[Reading], aim: Aim) -> Result<Vec<We
         Aim::Outline => Ok(vec![problem.weigh(problem.plain_reading())?]),
         Aim::Sketch => Ok(vec![problem.sketch()?]),
         Aim::Revise if !is_contested() => problem.revise_all(last),
-        Aim::Explore | Aim::Revise => problem.explore(last.first()),
+        Aim::Discover | Aim::Explore | Aim::Revise => problem.explore(last.first()),
         Aim::Dates => Ok(vec![problem.revise_dates(&last[0])?]),
+        Aim::Centre => {
+            let rivals = last[1..].iter().map(|rival| problem.weigh(rival.clone()));
+            [problem.conclude(&last[0])].into_iter().chain(rivals).collect()
+        }
         Aim::Cheapen => Ok(vec![problem.revise_breaks(&last[0])?]),
     }
 }

@@ -85,6 +85,14 @@ impl Conditioner {
         (means, variances)
     }
 
+    /// Adds to the `variances` of `predict` what a series' low weights imply.
+    pub fn weigh_variances(&self, series: usize, start: usize, variances: &mut [f64]) {
+        for (rows, weight) in &self.weights[series].0 {
+            let more = self.model.noise_variance[series] * (weight.recip() - 1.0);
+            variances[rows.start - start..rows.end - start].iter_mut().for_each(|variance| *variance += more);
+        }
+    }
+
     /// Z, by rows.
     pub fn scores(&self) -> Vec<f64> {
         let (mut scores, factors) = (vec![0.0; self.pulls.len()], self.model.factors.max(1));

@@ -58,11 +58,12 @@ impl Sample {
     fn climb(&self, start: Covariance, wanted: &[usize], monitor: &Monitor) -> Result<Vec<Candidate>> {
         let series = self.counts.len();
         let log_rows = self.counts.iter().map(|count| count.ln()).sum::<f64>() / series as f64;
+        let loading_price = prior::LOADING_PRICE() * log_rows + prior::LOADING_USE() * log_rows.exp();
         let fit = |model: Covariance| -> Result<Candidate> {
-            let (model, deviance) = self.refine(model, TOLERANCE * series as f64 * log_rows, monitor)?;
+            let (model, deviance) = self.refine(model, TOLERANCE * series as f64 * loading_price, monitor)?;
             let variances = model.variance.parameters(series, 0);
             let loadings = (model.parameters() - variances) as f64;
-            let price = log_rows * (variances as f64 + prior::LOADING_PRICE() * loadings);
+            let price = log_rows * variances as f64 + loading_price * loadings;
             let comparison = Comparison { factors: model.factors, variance: model.variance, deviance, price };
             Ok((model, comparison))
         };

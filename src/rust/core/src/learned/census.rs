@@ -67,7 +67,7 @@ impl Census {
         let (size_count, picks) = (sizes.len(), sizes.len().min(SAMPLED_SIZES));
         let sizes = (0..picks).map(|pick| sizes[(2 * pick + 1) * size_count / (2 * picks)]).collect();
         let in_service = |date: usize| tallies.iter().filter(|tally| tally.span.contains(&date)).count();
-        let shared = counts.iter().filter(|entry| *entry.1 > 1);
+        let shared = counts.iter().filter(|entry| *entry.1 > 1 || (2..=3).contains(&tallies.len()));
         let total = |of: fn(&Tally) -> usize| tallies.iter().map(of).sum::<usize>() as f64;
         let mut census = Self {
             shared: shared.map(|(&date, &count)| (date, (count, in_service(date)))).collect(),
@@ -90,11 +90,16 @@ impl Census {
         census.breaks = census.own_breaks.iter().sum();
         // Frequent breaks make short segments, which are no evidence of outliers.
         let cells = total(|tally| tally.cells);
-        let short_segments = 2.0 * cells * (census.breaks / census.rows).powi(2);
+        let short_segments = 6.0 * cells * (census.breaks / census.rows).powi(2);
         let bursts = (total(|tally| tally.bursts) - short_segments).max(0.0);
-        census.burst_price = -2.0 * ((bursts + prior::BURSTS_EXPECTED()) / cells).ln();
+        census.burst_price = -2.0 * ((bursts + prior::BURSTS_EXPECTED() / (1.0 + short_segments).powi(2)) / cells).ln();
         census.tallies = tallies;
         census
+    }
+
+    /// The census of one group that knows nothing of any other.
+    pub fn alone(&self, group: usize) -> Self {
+        Self { burst_price: self.burst_price, ..Self::new(vec![self.tallies[group].clone()]) }
     }
 
     /// That `count` of the `serving` groups break together for one cause, not by
@@ -116,6 +121,11 @@ impl Census {
     /// The share of the other groups in service that break on a group's `date`.
     pub fn company(&self, date: usize) -> f64 {
         self.shared.get(&date).map_or(0.0, |&(count, serving)| (count - 1) as f64 / (serving.max(2) - 1) as f64)
+    }
+
+    /// The rate of the breaks beyond one in every other group.
+    pub fn pervasive_rate(&self) -> f64 {
+        (self.breaks - 0.5 * self.tallies.len() as f64).max(0.0) / self.rows
     }
 
     pub fn usual_rate(&self) -> f64 {
@@ -161,6 +171,8 @@ impl Census {
                 .map(|(&kind, &count)| (kind, in_others(count, &|own| own.kind == kind) / others.max(1.0)))
                 .collect(),
             penalty,
+            margin: 0.0,
+            trend_surcharge: 0.0,
         }
     }
 

@@ -24,18 +24,29 @@ pub(crate) struct Expectations {
     pub(super) kin: Vec<(Kind, f64)>,
     /// Multiplies the price of a break.
     pub penalty: f64,
+    /// Adds to the price of a trend.
+    pub trend_surcharge: f64,
+    /// Adds to that of a break.
+    pub margin: f64,
 }
 
 impl Expectations {
     /// The odds of a break at an ordinary row, given `count` others.
     pub fn rate(&self, count: usize) -> f64 {
-        ((self.breaks + count as f64) / self.exposure).min(prior::HIGHEST_RATE)
+        ((self.breaks + count as f64) / (self.exposure - count as f64).max(1.0)).min(prior::HIGHEST_RATE)
     }
 
     /// Keeps the rate at that given `count` breaks, whatever more are found.
     pub fn fix_rate(&mut self, count: usize) {
         const CERTAIN: f64 = 1e9;
         (self.breaks, self.exposure) = (CERTAIN, CERTAIN / self.rate(count));
+    }
+
+    /// Takes the rate and the families of noise from `alone`.
+    pub fn forget_others(&mut self, alone: Self) {
+        (self.breaks, self.exposure, self.family_prices) = (alone.breaks, alone.exposure, alone.family_prices);
+        self.margin = if self.trend_surcharge > 0.0 { prior::FIRST_MARGIN() } else { 0.0 };
+        self.trend_surcharge = if self.trend_surcharge > 0.0 { prior::FIRST_TREND() } else { 0.0 };
     }
 
     pub fn extra_odds(&self, row: usize) -> f64 {
@@ -46,7 +57,7 @@ impl Expectations {
     /// The price of a break at `row`, given `count` others, before that of its size.
     pub fn break_price(&self, row: usize, count: usize) -> f64 {
         let price = -2.0 * (self.rate(count) + self.extra_odds(row)).ln();
-        self.penalty * price + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
+        self.penalty * price + self.margin + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
     }
 
     /// The price of `term` in a series of `rows` rows with `kin` others of its kind.
@@ -55,11 +66,11 @@ impl Expectations {
         if shape.is_dated() {
             let usual = self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
             // Only what is rare grows likelier by recurring.
-            return price - (2.0 * (1.0 + kin as f64 + usual).ln()).min(0.5 * price.max(0.0));
+            return price - prior::recurrence_discount(kin as f64 + usual).min(prior::MOST_DISCOUNT() * price.max(0.0));
         }
         let having = self.undated.iter().find(|entry| entry.0 == shape).map_or(0.0, |entry| entry.1);
         let chance = 1.0 / (1.0 + (0.5 * price).exp());
         let against = self.others - having + prior::CHOICE_WEIGHT * (1.0 - chance);
-        2.0 * (against / (having + prior::CHOICE_WEIGHT * chance)).ln()
+        2.0 * (against / (having + prior::CHOICE_WEIGHT * chance)).ln() + if shape.kind == Kind::Trend { self.trend_surcharge } else { 0.0 }
     }
 }

@@ -19,6 +19,8 @@ pub(crate) struct NoisePrior {
     pub prices: [f64; 5],
     /// The least ratio of flicker to white noise.
     pub least_flicker: f64,
+    /// The most that an AR(1) process may keep from one step to the next.
+    pub most_persistence: f64,
     /// The least variance of an innovation.
     pub floor: f64,
     pub observations: usize,
@@ -36,7 +38,7 @@ impl NoisePrior {
     }
 
     pub fn price(&self, model: &NoiseModel) -> f64 {
-        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9) {
+        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9) || model.persistence > self.most_persistence {
             return f64::INFINITY;
         }
         let colours = model.variances()[1..].iter().filter(|&&variance| variance > 0.0).count();
@@ -45,8 +47,9 @@ impl NoisePrior {
             + prior::parameter_price(self.observations) * model.shape_parameters() as f64
     }
 
-    /// The best model near `signal.noise`, or if `afresh` in any family.
-    pub fn fit(&self, signal: &Signal, dates: &[usize], afresh: bool) -> NoiseModel {
+    /// The best model near `signal.noise`, or if `afresh` in any family, after its
+    /// deviance plus its price.
+    pub fn fit(&self, signal: &Signal, dates: &[usize], afresh: bool) -> (f64, NoiseModel) {
         let rank = |mut models: Vec<NoiseModel>| {
             models.retain(|model| self.price(model).is_finite());
             let mut ranked = profile(signal, dates, &models, self.floor);
@@ -74,7 +77,7 @@ impl NoisePrior {
             guesses.extend(self.guesses());
         }
         let ranked = rank(guesses);
-        let Some(&first) = ranked.first() else { return signal.noise };
+        let Some(&first) = ranked.first() else { return (f64::INFINITY, signal.noise) };
         let is_rival = |entry: &&(f64, NoiseModel)| {
             entry.1.family() != first.1.family() && entry.0 < first.0 + CONTENDER
         };
@@ -88,7 +91,7 @@ impl NoisePrior {
                 }
             }
         }
-        best.1
+        best
     }
 
     /// A coarse grid on each family, in units of the observations' spacing.

@@ -25,7 +25,7 @@ pub struct NoiseModel {
 }
 
 /// A noise model is named after its most telling part.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Family {
     White,
     Autoregressive,
@@ -106,6 +106,16 @@ impl NoiseModel {
         let shares = |model: &Self| model.variances().map(|part| part / model.variances().iter().sum::<f64>());
         let is_near = |(a, b): (f64, f64)| (a - b).abs() <= 1e-9 * a;
         self.persistence == other.persistence && shares(self).into_iter().zip(shares(other)).all(is_near)
+    }
+
+    /// The variance of a long mean over that in white noise as large. Flicker and
+    /// wandering noise have no limit.
+    pub(crate) fn long_run_ratio(&self) -> f64 {
+        if self.family() > Family::Autoregressive {
+            return f64::INFINITY;
+        }
+        let lasting = self.autoregressive * (1.0 + self.persistence) / (1.0 - self.persistence);
+        (self.white + lasting) / (self.white + self.autoregressive)
     }
 
     /// Half the variance of its change over `lag` steps, on a grid of `horizon`.

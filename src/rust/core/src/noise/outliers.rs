@@ -127,14 +127,24 @@ impl Points {
         points
     }
 
+    /// The levels before and after `run`. Where the series climbs or falls without
+    /// fail, they are carried along that slope to the middle of the run.
     fn sides(&self, run: Range<usize>) -> (Option<f64>, Option<f64>) {
-        let level = |side: &[f64]| {
+        let before = run.start.saturating_sub(SIDE)..run.start;
+        let after = run.end..(run.end + SIDE).min(self.values.len());
+        let (mut rises, mut count) = ([0.0; 2 * SIDE], 0);
+        for pair in [&before, &after].into_iter().flat_map(|side| self.values[side.clone()].windows(2)) {
+            (rises[count], count) = (pair[1] - pair[0], count + 1);
+        }
+        let rising = rises.iter().filter(|&&rise| rise > 0.0).count();
+        let slope = if rising.min(count - rising) <= count / 7 { median(&mut rises[..count]) } else { 0.0 };
+        let level = |side: Range<usize>| {
             let mut copy = [0.0; SIDE];
-            copy[..side.len()].copy_from_slice(side);
-            (!side.is_empty()).then(|| median(&mut copy[..side.len()]))
+            copy[..side.len()].copy_from_slice(&self.values[side.clone()]);
+            let away = 0.5 * ((run.start + run.end) as f64 - (side.start + side.end) as f64);
+            (!side.is_empty()).then(|| median(&mut copy[..side.len()]) + slope * away)
         };
-        let after = &self.values[run.end..(run.end + SIDE).min(self.values.len())];
-        (level(&self.values[run.start.saturating_sub(SIDE)..run.start]), level(after))
+        (level(before), level(after))
     }
 
     /// In standard deviations, from the nearer level or from what lies between them.

@@ -74,20 +74,24 @@ struct Blocks {
 
 impl Blocks {
     fn new(residuals: &[f64], scales: &[f64], floor: f64) -> Self {
-        let observed = || (0..residuals.len()).filter(|&index| !residuals[index].is_nan());
-        let size = BLOCK.max(observed().count() / MOST_BLOCKS);
-        let (mut starts, mut levels) = (Vec::new(), Vec::new());
-        let (mut first, mut count, mut sum) = (0, 0, 0.0);
-        for (before, index) in observed().zip(observed().skip(1)) {
-            let square = (residuals[index] - residuals[before]).powi(2);
-            let square = square.max(2.0 * floor) / (scales[index] + scales[before]);
-            (count, sum) = (count + 1, sum + square.sqrt().sqrt());
-            if count == size {
-                starts.push(first);
-                levels.push((sum / size as f64).ln());
-                (first, count, sum) = (index + 1, 0, 0.0);
-            }
-        }
+        let observed: Vec<u32> = (0..residuals.len() as u32).filter(|&index| !residuals[index as usize].is_nan()).collect();
+        let size = BLOCK.max(observed.len() / MOST_BLOCKS);
+        let count = observed.len().saturating_sub(1) / size;
+        let at = |rank: usize| observed[rank] as usize;
+        let rise = |block: usize| (residuals[at((block + 1) * size)] - residuals[at(block * size)]) / size as f64;
+        let level = |block: usize| {
+            // A curve's slope is no noise, and one block's rise may be a break.
+            let from = block.saturating_sub(1).min(count.saturating_sub(3));
+            let slope = median(&mut [0, 1, 2].map(|offset| rise((from + offset).min(count - 1))));
+            let root = |rank: usize| {
+                let (before, index) = (at(rank), at(rank + 1));
+                let square = (residuals[index] - residuals[before] - slope).powi(2).max(2.0 * floor);
+                (square / (scales[index] + scales[before])).sqrt().sqrt()
+            };
+            ((block * size..(block + 1) * size).map(root).sum::<f64>() / size as f64).ln()
+        };
+        let levels: Vec<f64> = (0..count).map(level).collect();
+        let starts = (0..count).map(|block| if block == 0 { 0 } else { at(block * size) + 1 }).collect();
         let mut changes: Vec<f64> = levels.windows(3).map(|three| three[2] - three[0]).collect();
         let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / size as f64);
         let pulled = |block: usize| {

@@ -24,6 +24,7 @@ pub(super) fn findings(readings: &[Weighed], member: usize, series: &Series, fit
         (Concern::Ties, (series.ties > prior::MOST_TIES && has_scatter).then_some(series.ties)),
         (Concern::Structure, has_scatter.then(|| structure(best, member)).flatten()),
         (Concern::ManyBreaks, is_plenty(breaks, prior::MOST_BREAKS_SHARE).then_some(breaks)),
+        (Concern::Jumps, (best.reading.jumps > 0).then_some(best.reading.jumps as f64)),
         (Concern::ManyOutliers, is_plenty(outliers, prior::MOST_OUTLIERS_SHARE).then_some(outliers / count)),
         (Concern::Rival, rival(readings)),
         (Concern::NoSingleRate, (field == Field::Gnss).then(|| change_of_rate(fit, series)).flatten()),

@@ -65,7 +65,8 @@ impl Reporter<'_> {
             let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise));
             let own = fit.mean.coefficient_of(Kind::Trend).map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
-            let long_term = with_error(linear + alone.slope_of_motion(), about_line.as_ref().unwrap_or(whole), &doubts, run);
+            let left = about_line.as_ref().map_or(0.0, |scan| scan.coefficients[0]) / run;
+            let long_term = with_error(linear + alone.slope_of_motion() + left, about_line.as_ref().unwrap_or(whole), &doubts, run);
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
             Rate { long_term: in_unit(long_term, unit), linear: unit * linear, own: in_unit(own, unit) }
         });

@@ -85,8 +85,8 @@ fn chance_in(reading: &Weighed, breaks: &[(Odds, f64)], interval: &RangeInclusiv
 
 /// Each reading's posterior weight.
 pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
-    let top = readings.iter().map(|reading| reading.score).fold(f64::MIN, f64::max);
-    let weights: Vec<f64> = readings.iter().map(|reading| (0.5 * (reading.score - top)).exp().max(f64::MIN_POSITIVE)).collect();
+    let top = readings.iter().map(|reading| reading.evidence_score()).fold(f64::MIN, f64::max);
+    let weights: Vec<f64> = readings.iter().map(|reading| (0.5 * (reading.evidence_score() - top)).exp().max(f64::MIN_POSITIVE)).collect();
     weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
 }
 

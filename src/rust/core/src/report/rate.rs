@@ -6,7 +6,7 @@ use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
 use crate::noise::{Family, NoiseModel, NoisePrior, Scan, Signal};
 use crate::search::Reading;
-use crate::small_matrix::{Cholesky, add_outer, add_scaled};
+use crate::small_matrix::line;
 use crate::terms::{Kind, TermRef, Trend, design};
 
 /// Bends and ramps are part of the long-term motion. Steps and decays are not.
@@ -53,7 +53,7 @@ impl Alone<'_> {
         scales.resize(values.len(), 1.0);
         let mut signal = Signal { start: self.series.start, values: &values, scales: &scales, noise, horizon: self.panel.length };
         if prior.allows_colour() {
-            signal.noise = prior.fit(&signal, &self.reading.dates, true);
+            signal.noise = prior.fit(&signal, &self.reading.dates, true).1;
         }
         let mut scan = signal.scan(&design(&terms, self.series.span()), &self.reading.dates);
         let scale = scan.best_scale(prior.floor);
@@ -72,13 +72,7 @@ impl Alone<'_> {
         }
         let mut motion: Vec<f64> = self.series.values.iter().map(|value| 0.0 * value).collect();
         self.fit.mean.add_terms(1.0, self.series.start, &mut motion, is_motion);
-        let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
-        for (index, &value) in motion.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
-            add_outer(&mut gram, 1.0, &[1.0, index as f64]);
-            add_scaled(&mut line, value, &[1.0, index as f64]);
-        }
-        Cholesky::new(&gram, 2).solve(&mut line);
-        line[1]
+        line(motion.into_iter().enumerate().map(|(index, value)| (index as f64, value)))[1]
     }
 }
 

@@ -95,6 +95,8 @@ pub enum Concern {
     Structure,
     /// The value is the count.
     ManyBreaks,
+    /// The value is the number of steps that are left in the noise.
+    Jumps,
     /// The value is their share.
     ManyOutliers,
     /// The value is the other reading's number of breaks.

@@ -86,7 +86,7 @@ impl<'a> Weighed<'a> {
             }
             let mut values = signal.values.to_vec();
             self.mean(member).add_terms(-1.0, signal.start, &mut values, |_| true);
-            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, afresh)
+            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, afresh).1
         };
         let noise: Vec<_> = (0..self.scans.len()).into_par_iter().map(refit).collect();
         if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
@@ -120,6 +120,6 @@ impl<'a> Weighed<'a> {
     }
 
     pub(super) fn or_better(self, other: Self) -> Self {
-        if other.score > self.score || !self.score.is_finite() { other } else { self }
+        if other.evidence_score() > self.evidence_score() || !self.score.is_finite() { other } else { self }
     }
 }

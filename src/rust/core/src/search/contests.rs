@@ -95,6 +95,7 @@ impl Weighed<'_> {
         Scene {
             span: problem.rules.span.clone(),
             breaks: self.reading.dates.iter().enumerate().map(dated).collect(),
+            likely_dates: &problem.expected.likely_dates,
             terms: &self.reading.terms,
             menu: problem.menu,
         }
@@ -169,9 +170,9 @@ impl Weighed<'_> {
     fn price_in(&self, rest: &Reading, term: &TermRef) -> f64 {
         let shape = term.shape();
         if shape.kind != Kind::Step {
-            return self.problem.term_price(term, rest.terms.iter());
+            return self.term_price(term, rest.terms.iter());
         }
         let nearby = self.reading.dates.binary_search(&shape.start).map_or(0.0, |date| self.places[date].1);
-        self.problem.expected.break_price(shape.start, self.ordinary.min(rest.dates.len())) - nearby
+        self.break_price(shape.start, self.ordinary.min(rest.dates.len())) - nearby
     }
 }

@@ -6,12 +6,13 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use libm::lgamma;
 use rayon::prelude::*;
 
 use super::problem::{Problem, Reading};
 use crate::Result;
 use crate::design::Design;
-use crate::noise::{Evidence, Scan};
+use crate::noise::{Evidence, NoiseModel, Scan};
 use crate::prior::{self, cauchy, normal};
 use crate::terms::{Kind, Mean, TermRef, design};
 
@@ -27,7 +28,14 @@ pub(crate) struct Weighed<'a> {
     pub places: Vec<(usize, f64)>,
     /// The breaks that are neither forced nor on a likely date, which tell the rate.
     pub ordinary: usize,
+    /// What a dated term pays for the slowness of the noise.
+    surcharge: f64,
     pub score: f64,
+}
+
+/// Whether a term has a date of its own, which noise could have picked.
+fn is_found_by_search(term: &TermRef) -> bool {
+    term.shape().is_dated() && term.following(term.shape().start).is_none()
 }
 
 impl<'a> Problem<'a> {
@@ -39,7 +47,7 @@ impl<'a> Problem<'a> {
 
     fn weigh_on(&'a self, mut reading: Reading, design: Arc<Design>) -> Result<Weighed<'a>> {
         self.monitor.check()?;
-        let fit = |(member, noise): (usize, &mut crate::noise::NoiseModel)| {
+        let fit = |(member, noise): (usize, &mut NoiseModel)| {
             let mut scan = self.signal(member, *noise).scan(&design, &reading.dates);
             let scale = scan.best_scale(self.members[member].noise_prior.floor);
             scan.rescale(scale);
@@ -48,12 +56,14 @@ impl<'a> Problem<'a> {
         };
         let scans: Vec<Scan> = reading.noise.par_iter_mut().enumerate().map(fit).collect();
         let opened = scans.iter().map(|scan| scan.steps_of(&reading.dates)).collect();
+        let slowness = |noise: &NoiseModel| prior::slowness(noise.long_run_ratio(), self.rules.observed.len());
+        let surcharge = (prior::SLOW_NOISE_SURCHARGE() + if self.expected.margin > 0.0 { prior::SLOW_MARGIN() } else { 0.0 }) * reading.noise.iter().map(slowness).fold(0.0, f64::max);
         let mut weighed =
-            Weighed { problem: self, reading, design, scans, opened, places: Vec::new(), ordinary: 0, score: 0.0 };
+            Weighed { problem: self, reading, design, scans, opened, places: Vec::new(), ordinary: 0, surcharge, score: 0.0 };
         let dates = 0..weighed.reading.dates.len();
         weighed.ordinary = dates.clone().filter(|&date| weighed.is_ordinary(date)).count();
         weighed.places = dates.into_par_iter().with_min_len(16).map(|date| weighed.best_place(date)).collect();
-        weighed.score = weighed.noise_score() + weighed.steps_score() + weighed.terms_score();
+        weighed.score = weighed.noise_score() + weighed.steps_score() + weighed.spacing_score() + weighed.terms_score();
         Ok(weighed)
     }
 
@@ -81,15 +91,6 @@ impl<'a> Problem<'a> {
         let density = self.expected.sizes.density(estimate / unit, variance / (unit * unit), own);
         self.with_still_members(density / unit, estimate, variance)
     }
-
-    /// The price of `term` beside `others`, among which it is not.
-    pub(super) fn term_price<'t>(&self, term: &TermRef, others: impl Iterator<Item = &'t TermRef>) -> f64 {
-        if self.menu.requires(term.shape()) {
-            return 0.0;
-        }
-        let kin = others.filter(|other| other.shape().kind == term.shape().kind).count();
-        self.expected.term_price(term.as_ref(), kin, self.rules.span.len())
-    }
 }
 
 impl<'a> Weighed<'a> {
@@ -101,6 +102,13 @@ impl<'a> Weighed<'a> {
             return self.problem.weigh_on(reading, self.design.clone());
         }
         self.problem.weigh(reading)
+    }
+
+    /// The score on which readings with different noise are compared. The surcharge
+    /// guards against false breaks, and is no reason to think the noise white.
+    pub fn evidence_score(&self) -> f64 {
+        let is_dated = |term: &&TermRef| is_found_by_search(term);
+        self.score + self.surcharge * (self.ordinary + self.reading.terms.iter().filter(is_dated).count()) as f64
     }
 
     pub fn mean(&self, member: usize) -> Mean {
@@ -115,6 +123,30 @@ impl<'a> Weighed<'a> {
 
     fn mean_from(&self, scan: &Scan) -> Mean {
         Mean::of(scan, &self.reading.terms)
+    }
+
+    /// The price of a break at `row` in this reading's noise, given `count` others.
+    pub(super) fn break_price(&self, row: usize, count: usize) -> f64 {
+        let expected = &self.problem.expected;
+        // On a date that is known, the noise has had no chance to pick its best.
+        let by_chance = expected.rate(count) / (expected.rate(count) + expected.extra_odds(row));
+        expected.break_price(row, count) + by_chance * self.surcharge
+    }
+
+    /// The price of `term` beside `others`, among which it is not.
+    pub(super) fn term_price<'t>(&self, term: &TermRef, others: impl Iterator<Item = &'t TermRef>) -> f64 {
+        if self.problem.menu.requires(term.shape()) {
+            return 0.0;
+        }
+        let kin = others.filter(|other| other.shape().kind == term.shape().kind).count();
+        let problem = self.problem;
+        problem.expected.term_price(term.as_ref(), kin, problem.rules.span.len()) + if is_found_by_search(term) { self.surcharge } else { 0.0 }
+    }
+
+    /// On a smooth curve, a shift below the curve's usual move in one step is a
+    /// wobble of its slope, however exact the data.
+    fn is_kink(&self, member: usize, shift: f64) -> bool {
+        self.reading.noise[member].smooth > 0.0 && shift.abs() < self.problem.members[member].pace
     }
 
     fn is_ordinary(&self, date: usize) -> bool {
@@ -132,11 +164,15 @@ impl<'a> Weighed<'a> {
         let (mut score, mut count) = (0.0, 0);
         for (date, &row) in self.reading.dates.iter().enumerate() {
             if !self.problem.rules.is_forced(row) {
-                score += self.places[date].1 - self.problem.expected.break_price(row, count);
+                score += self.places[date].1 - self.break_price(row, count);
             }
             count += usize::from(self.is_ordinary(date));
+            score += if self.is_ordinary(date) { prior::UNSEEN_CREDIT() } else { 0.0 };
             for (member, scan) in self.scans.iter().enumerate() {
                 let Some(step) = self.opened[member][date].map(|step| scan.steps[step]) else { continue };
+                if self.is_kink(member, step.shift) && !self.problem.rules.is_forced(row) {
+                    score -= step.shift.powi(2) / step.variance;
+                }
                 let earlier = self.shifts(member, (0..date).rev());
                 score += self.problem.shift_score(member, step.shift, step.variance, earlier);
             }
@@ -144,9 +180,30 @@ impl<'a> Weighed<'a> {
         score
     }
 
+    /// Breaks may fall at random, or keep their distance as visits on a schedule do:
+    /// the segments' shares of the span are then Dirichlet.
+    fn spacing_score(&self) -> f64 {
+        let (rules, dates) = (self.problem.rules, &self.reading.dates);
+        if self.ordinary < dates.len() || dates.is_empty() || !self.reading.is_white() {
+            return 0.0;
+        }
+        let edges: Vec<f64> = [0].into_iter().chain(dates.iter().map(|&date| rules.rank(date))).chain([rules.observed.len()]).map(|rank| rank as f64).collect();
+        let logs: f64 = edges.windows(2).map(|edge| ((edge[1] - edge[0]) / rules.observed.len() as f64).ln()).sum();
+        let (count, shape) = (edges.len() as f64 - 1.0, prior::SPACING_SHAPE());
+        let spaced = lgamma(count * shape) - count * lgamma(shape) - lgamma(count) + (shape - 1.0) * logs;
+        let top = spaced.max(0.0);
+        2.0 * (top + ((1.0 - prior::SPACED_CHANCE()) * (-top).exp() + prior::SPACED_CHANCE() * (spaced - top).exp()).ln())
+    }
+
+    /// Whether the breaks are so many that they are how the series moves.
+    pub fn is_all_jumps(&self) -> bool {
+        let (count, rows) = (self.ordinary as f64, self.problem.rules.observed.len() as f64);
+        count >= prior::PLENTY && count > prior::JUMPING_SHARE * rows
+    }
+
     fn terms_score(&self) -> f64 {
         let terms = &self.reading.terms;
-        let price = |index: usize| self.problem.term_price(&terms[index], terms[..index].iter());
+        let price = |index: usize| self.term_price(&terms[index], terms[..index].iter());
         let size = |member, kind, estimate, variance| self.problem.size_score(member, kind, estimate, variance);
         (0..terms.len()).map(|term| self.over_coefficients(term, size) - price(term)).sum()
     }
@@ -192,7 +249,7 @@ impl<'a> Weighed<'a> {
         };
         let terms = &self.reading.terms;
         let others = terms[..term].iter().chain(&terms[term + 1..]);
-        self.over_coefficients(term, worth) - self.problem.term_price(&terms[term], others)
+        self.over_coefficients(term, worth) - self.term_price(&terms[term], others)
     }
 
     /// A member's evidence for a step at `row`, in place of break `instead` if given.
@@ -217,11 +274,14 @@ impl<'a> Weighed<'a> {
             }
             let lost = instead.and_then(|date| self.opened[member][date]).map_or(0.0, |step| scan.worth(step));
             let (estimate, variance) = (evidence.score / evidence.information, evidence.information.recip());
+            if self.is_kink(member, estimate) {
+                continue;
+            }
             let near = (next.saturating_sub(8)..self.reading.dates.len()).filter(|&date| Some(date) != instead);
             let size = self.problem.shift_score(member, estimate, variance, self.shifts(member, near));
             let own = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
             support = if support.is_finite() { support + own } else { own };
         }
-        support - self.problem.expected.break_price(row, count)
+        support - self.break_price(row, count)
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Member {
     pub scales: Vec<f64>,
     /// The standard deviation of its fast noise, in which sizes are judged.
     pub unit: f64,
+    /// Its usual change from one row to the next, trend included.
+    pub pace: f64,
     pub noise_prior: NoisePrior,
 }
 
@@ -82,11 +84,18 @@ pub(crate) struct Reading {
     pub terms: Vec<TermRef>,
     /// Each member's noise.
     pub noise: Vec<NoiseModel>,
+    /// The steps that are too many to be breaks, and are left in the noise.
+    pub jumps: usize,
 }
 
 impl Reading {
     pub fn is_white(&self) -> bool {
         self.noise.iter().all(NoiseModel::is_white)
+    }
+
+    /// Whether a member's noise has no end to its memory.
+    pub fn is_slow(&self) -> bool {
+        self.noise.iter().any(|noise| noise.long_run_ratio().is_infinite())
     }
 
     pub fn has_terms_of(&self, other: &Self) -> bool {

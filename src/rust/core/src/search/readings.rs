@@ -9,7 +9,7 @@ use super::problem::{Problem, Reading};
 use super::steps::Breaks;
 use crate::noise::{Family, NoiseModel};
 use crate::segment::{WeightedSeries, plain_breaks};
-use crate::terms::{Kind, Use, new_bend};
+use crate::terms::new_bend;
 use crate::{Result, prior};
 
 /// A start is given up if it trails by this much, and by so much an observation.
@@ -26,13 +26,15 @@ impl<'a> Problem<'a> {
             dates: self.rules.forced.clone(),
             terms: self.menu.undated().map(|entry| entry.0).collect(),
             noise: vec![NoiseModel::UNIT_WHITE; self.members.len()],
+            jumps: 0,
         }
     }
 
     /// The best reading near `last`.
     fn revise(&'a self, last: &Reading) -> Result<Weighed<'a>> {
         let near = self.weigh(last.clone())?.ascend(Breaks::Free, Noise::Nearby)?;
-        if !near.reading.is_white() {
+        // In slow noise a bump's edges are sharp enough to be found one by one.
+        if near.reading.is_slow() {
             return Ok(near);
         }
         let dates = self.exact_dates(&near, near.ordinary)?;
@@ -46,6 +48,9 @@ impl<'a> Problem<'a> {
     /// The best reading near the first of `last`, and those of the others that are
     /// still its rivals.
     pub fn revise_all(&'a self, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
+        if last[0].jumps > 0 {
+            return self.explore(None);
+        }
         let rivals = last[1..].iter().map(|rival| self.weigh(rival.clone()));
         Ok(contenders([self.revise(&last[0])].into_iter().chain(rivals).collect::<Result<_>>()?))
     }
@@ -54,6 +59,11 @@ impl<'a> Problem<'a> {
     pub fn sketch(&'a self) -> Result<Weighed<'a>> {
         let calm = self.weigh(self.plain_reading())?.with_best_noise(true)?;
         self.revise(&calm.reading)
+    }
+
+    /// Drops the breaks that don't pay, and centres the vague ones.
+    pub fn conclude(&'a self, last: &Reading) -> Result<Weighed<'a>> {
+        self.weigh(last.clone())?.settle(Breaks::NoNew)?.centred()
     }
 
     /// As `revise`, with the noise held.
@@ -72,16 +82,15 @@ impl<'a> Problem<'a> {
             let ascended = calm.changed(calm.reading.clone())?.ascend(Breaks::Free, Noise::Nearby)?;
             found.push(self.with_bends(ascended)?);
         }
-        found.extend(last.map(|last| self.revise(last)).transpose()?);
+        found.extend(last.filter(|last| last.jumps == 0).map(|last| self.revise(last)).transpose()?);
         if self.members[0].noise_prior.least_flicker == 0.0 {
-            let has_trend = |reading: &Reading| reading.terms.iter().any(|term| term.shape().kind == Kind::Trend);
-            let may_drop = self.menu.undated().any(|(term, usage)| term.shape().kind == Kind::Trend && usage == Use::IfEvident);
-            let mut starts = vec![self.whitened(&calm.reading, false)];
-            if may_drop && has_trend(&calm.reading) {
-                starts.push(self.whitened(&calm.reading, true));
-            }
+            // A slow term may have taken the place of a break.
+            let whitened = Reading { noise: self.plain_reading().noise, ..calm.reading.clone() };
+            let mut starts = vec![whitened.clone(), whitened];
+            starts[1].terms.retain(|term| self.menu.requires(term.shape()) || term.shape().is_quick(self.rules.span.len()));
+            starts.dedup_by(|a, b| a.terms.len() == b.terms.len());
             for start in starts {
-                let best = found.iter().map(|reading| reading.score).fold(calm.score, f64::max);
+                let best = found.iter().map(Weighed::evidence_score).fold(calm.score, f64::max);
                 let Some(white) = self.from_many_breaks(start, &calm, if allows_white { best } else { f64::MIN })? else { continue };
                 if allows_colour {
                     let coloured = white.changed(white.reading.clone())?.with_best_noise(true)?;
@@ -92,24 +101,21 @@ impl<'a> Problem<'a> {
                 found.push(white);
             }
         }
+        if let Some(best) = found.iter().max_by(|a, b| a.evidence_score().total_cmp(&b.evidence_score())).filter(|best| allows_colour && best.is_all_jumps()) {
+            calm.reading.jumps = best.reading.dates.len();
+            return Ok(vec![calm]);
+        }
         found.push(calm);
         Ok(contenders(found))
-    }
-
-    /// `reading` in white noise. Without `level_only` it keeps its trend.
-    fn whitened(&self, reading: &Reading, level_only: bool) -> Reading {
-        let mut reading = Reading { noise: self.plain_reading().noise, ..reading.clone() };
-        reading.terms.retain(|term| !level_only || term.shape().kind != Kind::Trend);
-        reading
     }
 
     /// Starts from the exact segmentation at a low price, and prunes it.
     fn from_many_breaks(&'a self, start: Reading, calm: &Weighed<'a>, best: f64) -> Result<Option<Weighed<'a>>> {
         let rows = self.rules.observed.len();
         let smooth = if start.has_terms_of(&calm.reading) { None } else { Some(calm.changed(start.clone())?) };
-        let dates = self.exact_dates(smooth.as_ref().unwrap_or(calm), (rows / 20).min(30))?;
+        let dates = self.exact_dates(smooth.as_ref().unwrap_or(calm), (rows / 10).min(30))?;
         let many = calm.changed(Reading { dates, ..start })?;
-        if many.score < best - HOPELESS.0 - HOPELESS.1 * (rows * self.members.len()) as f64 {
+        if many.score < best - HOPELESS.0 - prior::HOPE() * (rows * self.members.len()) as f64 {
             return Ok(None);
         }
         if !many.score.is_finite() {
@@ -154,7 +160,7 @@ impl<'a> Problem<'a> {
         for (index, member) in self.members.iter().enumerate() {
             let (rows, values, weights) = self.levels_of(fit, index);
             let variance = member.unit.powi(2) * (1.0 + (self.members.len() as f64).ln() / 4.0);
-            let price = |row: usize| variance * (self.expected.break_price(row, count) + 0.6 * prior::USUAL_SIZE_PRICE).max(1.0);
+            let price = |row: usize| variance * (self.expected.break_price(row, count) + 0.35 * prior::USUAL_SIZE_PRICE).max(1.0);
             let usual = price(usize::MAX);
             let is_uniform = rules.min_length == 1 && rules.forced.is_empty() && weights.iter().all(|&weight| weight == 1.0);
             let points = if is_uniform {
@@ -186,14 +192,15 @@ impl<'a> Problem<'a> {
 
 /// The readings near the best, in order, without those that only restate a better one.
 fn contenders(mut found: Vec<Weighed>) -> Vec<Weighed> {
-    found.sort_by(|a, b| b.score.total_cmp(&a.score));
+    found.sort_by(|a, b| b.evidence_score().total_cmp(&a.evidence_score()));
+    if std::env::var("TRACE").is_ok() { for f in &found { eprintln!("  {:.1} k={} {:?} {:?} {:?}", f.score, f.reading.dates.len(), &f.reading.dates[..f.reading.dates.len().min(16)], f.reading.noise.iter().map(|n| (n.family(), n.persistence)).collect::<Vec<_>>(), f.reading.terms.iter().map(|t| (t.shape().kind, t.shape().start)).collect::<Vec<_>>()); } eprintln!(); } // TRACE
     let mut kept: Vec<Weighed> = Vec::new();
     for candidate in found {
         let restates = |other: &Weighed| {
             let (a, b) = (&candidate.reading, &other.reading);
             a.dates.len() == b.dates.len() && a.has_terms_of(b) && a.has_families_of(b)
         };
-        let is_near = kept.first().is_none_or(|best| candidate.score > best.score - prior::RIVAL_MARGIN);
+        let is_near = kept.first().is_none_or(|best| candidate.evidence_score() > best.evidence_score() - prior::RIVAL_MARGIN);
         if is_near && !kept.iter().any(restates) {
             kept.push(candidate);
         }

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::criterion::Weighed;
 use super::problem::Reading;
-use crate::terms::Kind;
 
 /// Which moves a search may make with its breaks.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -97,8 +96,7 @@ impl Weighed<'_> {
         // A slow term and a break may each make the other idle, so only one goes.
         let term_is_first = idle.first().is_some_and(|term| moves.first().is_none_or(|best| term.0 > best.gain));
         let goes = |rank: usize, term: usize| {
-            let shape = self.reading.terms[term].shape();
-            let is_quick = shape.kind == Kind::Cycle && 3.0 * shape.scale < span as f64;
+            let is_quick = self.reading.terms[term].shape().is_quick(span);
             (rank == 0 && term_is_first) || (is_quick && !best_alone)
         };
         let mut gone: Vec<usize> = idle.iter().enumerate().filter(|(rank, term)| goes(*rank, term.1)).map(|entry| entry.1.1).collect();

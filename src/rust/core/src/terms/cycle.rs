@@ -39,6 +39,6 @@ impl Term for Cycle {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::CYCLE_PRICE
+        prior::CYCLE_PRICE()
     }
 }

@@ -5,20 +5,22 @@ use super::step::step;
 use crate::prior;
 
 /// A spell away from the level, such as snow on an antenna: 1 from `start` until
-/// before `end`.
+/// before `end`, after building up over `rise` steps.
 #[derive(Debug)]
 struct Excursion {
     start: usize,
     end: usize,
+    rise: usize,
 }
 
 impl Term for Excursion {
     fn shape(&self) -> Shape {
-        Shape { kind: Kind::Excursion, start: self.start, end: self.end, scale: 0.0 }
+        Shape { kind: Kind::Excursion, start: self.start, end: self.end, scale: self.rise as f64 }
     }
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
-        fill(first, cells, |row| f64::from((self.start..self.end).contains(&row)));
+        let height = |row: usize| ((row + 1 - self.start) as f64 / (self.rise + 1) as f64).min(1.0);
+        fill(first, cells, |row| if (self.start..self.end).contains(&row) { height(row) } else { 0.0 });
     }
 
     fn price(&self, rows: usize) -> f64 {
@@ -26,8 +28,8 @@ impl Term for Excursion {
     }
 }
 
-fn excursion(start: usize, end: usize) -> Vec<TermRef> {
-    vec![Arc::new(Excursion { start, end })]
+fn excursion(start: usize, end: usize, rise: usize) -> TermRef {
+    Arc::new(Excursion { start, end, rise })
 }
 
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
@@ -41,14 +43,14 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let pairs: Vec<_> = scene.breaks.windows(2).filter(is_pair).collect();
     let is_usual = scene.menu.excursions_are_usual
         || pairs.len() + scene.of_kind(Kind::Excursion).count() > 1;
-    let is_doubtful = |pair: &&[Dated]| is_usual || pair[0].height.abs() < prior::TALL_EXCURSION;
+    let is_doubtful = |pair: &&[Dated]| is_usual || pair[0].height.abs() < prior::TALL_EXCURSION();
     let instead_of = |pair: &[Dated]| Contest {
         window: window(pair[0].row, pair[1].row),
         held: pair.iter().map(|date| step(date.row)).collect(),
-        options: vec![excursion(pair[0].row, pair[1].row)],
+        options: vec![vec![excursion(pair[0].row, pair[1].row, 0)]],
     };
     let moved = |held: &TermRef| {
-        let Shape { start, end, .. } = held.shape();
+        let Shape { start, end, scale: rise, .. } = held.shape();
         let shifted = |by: usize| {
             [(start.saturating_sub(by), end), (start + by, end), (start, end.saturating_sub(by)), (start, end + by)]
         };
@@ -56,13 +58,31 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
             scene.span.start < start && start < end && end - start <= longest && end < scene.span.end
         };
         let spells = [1, 2, 5].into_iter().flat_map(shifted).filter(fits);
-        let options = spells.map(|(start, end)| excursion(start, end));
+        let options = spells.map(|(start, end)| vec![excursion(start, end, rise as usize)]);
         Contest {
             window: window(start, end),
             held: vec![held.clone()],
             options: options.chain([vec![step(start), step(end)]]).collect(),
         }
     };
+    // Snow gathers in falls and ramps, and goes in a day: one break may end them all.
+    let ended_by = |last: &Dated| {
+        let is_recent = |start: usize| start < last.row && last.row - start <= longest;
+        let earlier = scene.breaks.iter().filter(|date| !date.is_known).map(|date| step(date.row));
+        let mut held: Vec<TermRef> = earlier.chain(scene.of_kind(Kind::Ramp).cloned()).filter(|term| is_recent(term.shape().start)).collect();
+        held.sort_by_key(|term| std::cmp::Reverse(term.shape().start));
+        let ended = |term: &TermRef| {
+            let Shape { start, end, .. } = term.shape();
+            excursion(start, last.row, end - start)
+        };
+        let contest = |count: usize| Contest {
+            window: window(last.row.saturating_sub(longest), last.row),
+            options: vec![held[..count].iter().map(ended).collect()],
+            held: held[..count].iter().cloned().chain([step(last.row)]).collect(),
+        };
+        (1..=held.len().min(4)).map(contest).collect::<Vec<_>>()
+    };
+    let ends = scene.breaks.iter().filter(|date| scene.menu.excursions_are_usual && !date.is_known);
     let new = pairs.into_iter().filter(is_doubtful).map(instead_of);
-    new.chain(scene.of_kind(Kind::Excursion).map(moved)).collect()
+    new.chain(ends.flat_map(ended_by)).chain(scene.of_kind(Kind::Excursion).map(moved)).collect()
 }

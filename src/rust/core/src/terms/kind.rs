@@ -36,6 +36,11 @@ impl Shape {
         Self { kind, start, end: start, scale }
     }
 
+    /// Whether it is a cycle that repeats too often in `rows` to pass for a break.
+    pub(crate) fn is_quick(&self, rows: usize) -> bool {
+        self.kind == Kind::Cycle && 3.0 * self.scale < rows as f64
+    }
+
     pub fn is_dated(&self) -> bool {
         !matches!(self.kind, Kind::Trend | Kind::Cycle)
     }
@@ -94,6 +99,7 @@ pub(crate) struct Menu {
     pub decay_pace: Option<f64>,
     /// The lengths that a ramp may have.
     pub ramps: Range<usize>,
+    pub ramp_price: f64,
     pub longest_excursion: usize,
     /// Whether a lone, tall excursion may be one, and not a segment.
     pub excursions_are_usual: bool,
@@ -132,6 +138,8 @@ pub(crate) struct Dated {
 pub(crate) struct Scene<'a> {
     pub span: Range<usize>,
     pub breaks: Vec<Dated>,
+    /// The dates on which a break is likelier, with their odds.
+    pub likely_dates: &'a [(usize, f64)],
     pub terms: &'a [TermRef],
     pub menu: &'a Menu,
 }

@@ -1,6 +1,6 @@
 //! A fitted mean: levels, and terms with their coefficients.
 
-use super::kind::{Kind, TermRef};
+use super::kind::{Kind, Shape, TermRef};
 use crate::noise::Scan;
 use crate::small_matrix::add_scaled;
 
@@ -61,6 +61,11 @@ impl Mean {
         self.add_terms(-1.0, first, &mut values, |_| true);
         self.add_levels(-1.0, first, &mut values);
         values
+    }
+
+    pub fn first_column_of(&self, shape: Shape) -> Option<usize> {
+        let place = self.terms.iter().position(|term| term.shape() == shape)?;
+        Some(self.terms[..place].iter().map(|term| term.width()).sum())
     }
 
     pub fn shift_at(&self, row: usize) -> Option<usize> {

@@ -2,7 +2,6 @@ use std::sync::Arc;
 
 use super::kind::{Contest, Dated, Kind, Scene, Shape, Term, TermRef, fill};
 use super::step::step;
-use crate::prior;
 
 /// A gradual shift, such as slow slip or a growing town: 0 before `start`, 1 from
 /// `end` on, and straight between.
@@ -10,6 +9,7 @@ use crate::prior;
 struct Ramp {
     start: usize,
     end: usize,
+    price: f64,
 }
 
 impl Term for Ramp {
@@ -23,7 +23,7 @@ impl Term for Ramp {
     }
 
     fn price(&self, rows: usize) -> f64 {
-        prior::RAMP_PRICE() + 2.0 * (rows as f64 / (self.end - self.start) as f64).ln()
+        self.price + 2.0 * (rows as f64 / (self.end - self.start) as f64).ln()
     }
 }
 
@@ -32,7 +32,7 @@ fn ramp(scene: &Scene, start: f64, length: f64) -> Option<Vec<TermRef>> {
     let fits = scene.menu.ramps.contains(&end.saturating_sub(start))
         && start > scene.span.start
         && end < scene.span.end;
-    fits.then(|| vec![Arc::new(Ramp { start, end }) as TermRef])
+    fits.then(|| vec![Arc::new(Ramp { start, end, price: scene.menu.ramp_price }) as TermRef])
 }
 
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
@@ -68,7 +68,9 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         let changes = [(0.2, 0.0), (0.0, 0.2), (0.2, 0.2), (-0.2, 0.2), (0.5, 0.0), (0.0, 0.5)];
         let changes = changes.into_iter().flat_map(|(a, b)| [(a, b), (-a, -b)]);
         let ramps = changes.filter_map(|(a, b)| ramp(scene, from + a * length, (1.0 + b - a) * length));
-        let steps = [1, 2, 3].map(|quarter| vec![step(start + quarter * (end - start) / 4)]);
+        let likely = scene.likely_dates.iter().map(|date| date.0).filter(|date| (start..=end).contains(date));
+        let sixths = (1..6).map(|sixth| start + sixth * (end - start) / 6);
+        let steps = sixths.chain(likely.take(4)).map(|date| vec![step(date)]);
         Contest { window: window(start, end), held: vec![held.clone()], options: ramps.chain(steps).collect() }
     };
     runs.map(instead_of).chain(scene.of_kind(Kind::Ramp).map(moved)).collect()
