@@ -16,8 +16,8 @@
 #'   * `probability`: that a real step lies between `lower` and `upper`, given
 #'     the model. It allows for the rival readings of the series. It is `NA`
 #'     under `method = "em"`, and in fits saved before it existed.
-#'   * `factor`, on the ratio scale: the new level over the old. `shift` and `se`
-#'     are then those of its natural logarithm.
+#'   * `factor`, on the ratio scale: the new level over the old. `shift` and
+#'     `se` are then those of its natural logarithm.
 #'   * `chrom`, in a genome: the chromosome. Its ends are no breaks.
 #'
 #'   Times have the class of the data's. With no break the table has no rows.

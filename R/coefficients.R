@@ -2,7 +2,8 @@
 #'
 #' The coefficients of a series are its first `level`, a `shift` at each break,
 #' and its `trend` and seasonal `cosine` and `sine` terms if it has them. They
-#' are named like `"PORD.up:shift:2012-10-25"`.
+#' are named like `"PORD.up:shift:2012-10-25"`. Bends, decays and the like are
+#' in `fit$changes`.
 #'
 #' Intervals for shifts and trends are normal ones, under the fitted noise and
 #' given the breaks' dates. They don't allow for a break having been chosen
@@ -33,7 +34,7 @@ coef.faseg <- function(object, ...) {
 #' @export
 confint.faseg <- function(object, parm = c("shift", "trend"), level = 0.95,
                           ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   check_no_dots(...)
   level <- check_number(level, "level", min = 0, max = 1, strict = TRUE)
   if (identical(parm, "date") || identical(parm, "time")) {

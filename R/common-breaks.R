@@ -44,7 +44,12 @@ break_votes <- function(fit, station, reach = 10L) {
   from <- pmin(rows_of_times(fit, breaks$lower, rows), rows - 1L, na.rm = TRUE)
   from <- pmin(pmax(from, rows - reach), breaks$index + 1L)
   to <- pmax(rows_of_times(fit, breaks$upper, rows), rows + 1L, na.rm = TRUE)
-  to <- pmin(to, rows + reach, length(fit$data$time))
+  to <- pmin(to, rows + reach)
+  # Outside its span a series is not among those whose majority is needed.
+  span <- observed_spans(fit$data$values)
+  series <- match(breaks$series, series_names(fit))
+  from <- pmax(from, span$first[series] + 1L)
+  to <- pmin(to, span$last[series])
   still <- abs(breaks$shift) < stats::qnorm(0.975) * breaks$se
   counts <- ifelse(still %in% TRUE, 0L, to - from + 1L)
   id <- rep(seq_along(rows), counts)

@@ -4,9 +4,11 @@
 #'   `options(FASeg.threads = )` to change the default, for [F_FASeg()] too.
 #' @param progress Whether a fit that lasts more than a second or two shows a
 #'   progress bar with the time left.
-#' @param tolerance The convergence tolerance of the iterations.
-#' @param max_iterations The most iterations that a fit may take. `NULL` leaves
-#'   the limit to the method.
+#' @param tolerance The convergence tolerance. The default method stops when a
+#'   sweep over the series changes next to none of their breaks, or moves the
+#'   objective by less than this per observation.
+#' @param max_iterations The most iterations, or sweeps, that a fit may take.
+#'   `NULL` leaves the limit to the method.
 #' @param max_segments The most segments in any one series. `NULL` leaves the
 #'   limit to the method.
 #' @return A list of class `"faseg_control"`, for the `control` argument of

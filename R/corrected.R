@@ -1,21 +1,21 @@
 #' The data with the shifts removed
 #'
 #' Moves every segment of each series to one level, and removes the part of each
-#' shift that varies with the season. Under `common = "signal"` it also removes a
-#' series' own drifts and changes of slope. All that it removes is listed in
-#' [breaks()] and in `fit$changes`. The trend, the season, decays, transients and
-#' the noise stay. On the ratio scale it divides, so a zero stays zero.
+#' shift that varies with the season. Under `common = "signal"` it also removes
+#' a series' own drifts and changes of slope. All that it removes is listed in
+#' [breaks()] and in `fit$changes`. The trend, the season, decays, transients
+#' and the noise stay. On the ratio scale it divides, so a zero stays zero.
 #'
 #' @inheritParams breaks
 #' @param reference The end of each series that stays unchanged: the `"last"`,
 #'   so that new observations continue the corrected series, or the `"first"`.
 #' @param fill Whether gaps and outliers are replaced by what the fit and the
 #'   other series at that time say of them. Only the cells of the data are
-#'   filled: a long table gains no rows. An amount is filled with zero where most
-#'   of the others are zero.
+#'   filled: a long table gains no rows. An amount is filled with zero where
+#'   most of the others are zero.
 #' @return The data in the shape, the class and the row order that it came in.
-#'   With `fill`, its attribute `filled` has the same shape, and is `TRUE` at the
-#'   values that were estimated.
+#'   With `fill`, its attribute `filled` has the same shape, and is `TRUE` at
+#'   the values that were estimated.
 #' @seealso [breaks()]
 #' @examples
 #' fit <- faseg(Nile)
@@ -69,7 +69,8 @@ inhomogeneities <- function(fit, reference = "last") {
   segments <- rows_by_series(fit, fit$segments)
   for (m in which(lengths(segments) > 0L)) {
     path <- paths[, m] + level_path(fit, segments[[m]])
-    paths[, m] <- path - path[[kept[[m]]]]
+    # Amounts that are all zero have no level.
+    paths[, m] <- if (anyNA(path)) 0 else path - path[[kept[[m]]]]
   }
   seasonal <- function(change, network) {
     change_curve(change, network) -

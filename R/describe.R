@@ -1,21 +1,33 @@
 # The lines that head the printout of a fit and of its summary.
 describe_fit <- function(fit) {
-  time <- fit$data$time
-  ends <- print_time(time[c(1L, length(time))])
   c(
-    paste0(
-      "FASeg fit (", fit$method, "): ",
-      count_of(ncol(fit$data$values), "series", "series"), ", ",
-      count_of(length(time), "time"), " from ", ends[1L], " to ", ends[2L]
-    ),
+    paste0("FASeg fit (", fit$method, "): ", describe_extent(fit$data)),
     describe_layout(fit$data),
     describe_findings(fit),
+    describe_changes(fit$changes),
     describe_terms(fit),
+    describe_shifts(fit$model),
     describe_events(fit),
     describe_set_aside(fit$set_aside),
     if (!fit$converged) {
       paste("Did not converge in", count_of(fit$iterations, "iteration"))
     }
+  )
+}
+
+describe_extent <- function(network) {
+  count <- ncol(network$values)
+  time <- network$time
+  if (!is.null(network[["genome"]])) {
+    return(paste0(
+      count_of(count, "sample"), ", ", count_of(length(time), "probe"), " on ",
+      count_of(length(network$boundaries) + 1L, "chromosome")
+    ))
+  }
+  ends <- print_time(time[c(1L, length(time))])
+  paste0(
+    count_of(count, "series", "series"), ", ", count_of(length(time), "time"),
+    " from ", ends[1L], " to ", ends[2L]
   )
 }
 
@@ -31,6 +43,29 @@ describe_findings <- function(fit) {
     " (K = ", fit$K, "), ", count_of(fit$Q, "common factor"),
     if (nrow(fit$outliers) > 0L) {
       paste0(", ", count_of(nrow(fit$outliers), "outlier"))
+    }
+  )
+}
+
+describe_changes <- function(changes) {
+  nouns <- c(
+    slope = "bend", drift = "drift", decay = "decay", transient = "transient",
+    season = "seasonal shift"
+  )
+  counts <- table(factor(changes$kind, names(nouns)))
+  if (any(counts > 0L)) {
+    listed <- mapply(count_of, counts, nouns)[counts > 0L]
+    paste("Other changes, in `$changes`:", toString(listed))
+  }
+}
+
+describe_shifts <- function(model) {
+  c(
+    if (model$common == "signal") {
+      "Shifts are relative to the other series (common = \"signal\")"
+    },
+    if (model$scale == "ratio") {
+      "Shifts are logarithms of factors (scale = \"ratio\")"
     }
   )
 }
@@ -62,12 +97,33 @@ describe_season <- function(periods, axis) {
   if (length(periods) == 0L) {
     return("no season")
   }
-  per_year <- axis$steps_per_year / periods
-  harmonics <- isTRUE(all.equal(per_year, as.double(seq_along(periods))))
-  if (harmonics && axis$unit == "year") {
+  cycles <- calendar_name(periods, axis)
+  if (anyNA(cycles)) {
+    steps <- paste(signif(periods, 5L), collapse = "/")
+    return(paste("season of", steps, "steps"))
+  }
+  cycles <- unique(cycles)
+  if (identical(cycles, "yearly")) {
     return("yearly season")
   }
-  paste0("season of ", paste(signif(periods, 5L), collapse = "/"), " steps")
+  paste(
+    paste(cycles, collapse = " and "),
+    if (length(cycles) > 1L) "cycles" else "cycle"
+  )
+}
+
+# The shortest cycle of the calendar of which each period is a low harmonic.
+calendar_name <- function(periods, axis) {
+  days <- c(daily = 1, weekly = 7, yearly = 365.25)
+  if (!axis$kind %in% c("daily", "subdaily")) {
+    days <- days["yearly"]
+  }
+  cycles <- if (axis$unit == "year") axis$steps_per_year / 365.25 * days
+  vapply(periods, function(period) {
+    order <- cycles / period
+    is_harmonic <- abs(order - round(order)) < 1e-6 & round(order) %in% 1:6
+    c(names(cycles)[is_harmonic], NA_character_)[[1L]]
+  }, "")
 }
 
 # An event is counted once for each station, however many series that has and

@@ -59,7 +59,7 @@ concern_rows <- function(concern, series, value, fit) {
     ),
     ManyOutliers = diagnostic_rows(
       series, "outliers", paste(percent, "of the values are outliers"),
-      "Look for a missing-value code, or try `scale = \"ratio\"` or a transform.",
+      "Look for a missing-value code, or try `scale = \"ratio\"` or logs.",
       serious = TRUE
     ),
     Rival = diagnostic_rows(
@@ -105,7 +105,7 @@ network_wide_breaks <- function(fit) {
   diagnostic_rows(
     rep(NA_character_, length(rows)), "common",
     paste("most of the series break at", print_time(fit$data$time[rows])),
-    "If what they share is real, as a climate is, `common = \"signal\"` keeps it."
+    "If that is real, as a climate is, `common = \"signal\"` keeps it."
   )
 }
 
@@ -127,9 +127,10 @@ describe_diagnostics <- function(diagnostics) {
 announce_diagnostics <- function(fit) {
   diagnostics <- fit$diagnostics
   if (any(diagnostics$serious)) {
+    lines <- describe_diagnostics(diagnostics[diagnostics$serious, ])
     warn_faseg(
       "The model does not suit every series. See `fit$diagnostics`.\n",
-      paste(describe_diagnostics(diagnostics[diagnostics$serious, ]), collapse = "\n")
+      paste(lines, collapse = "\n")
     )
   }
   noted <- diagnostics[diagnostics$check %in% c("late", "common"), ]

@@ -76,7 +76,9 @@ white_noise_terms <- function(variance) {
     ),
     outliers = list(series = integer(), row = integer()),
     changes = no_changes(),
-    findings = list(series = integer(), concern = character(), value = numeric())
+    findings = list(
+      series = integer(), concern = character(), value = numeric()
+    )
   )
 }
 

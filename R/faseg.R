@@ -7,18 +7,28 @@
 #'
 #' @section The model:
 #' Series \eqn{m} at time \eqn{t} is a level that is constant between its own
-#' breaks, plus an optional trend and season, plus noise. The noise of the
-#' \eqn{M} series at one time has covariance \eqn{\Sigma = BB' + \Psi}, where
-#' \eqn{B} holds the loadings of \eqn{Q} factors and \eqn{\Psi} is diagonal.
-#' \eqn{K} is the number of segments in all series together.
+#' breaks, plus the trend, the cycles and the other changes that it needs, plus
+#' noise. The noise of the \eqn{M} series at one time has covariance
+#' \eqn{\Sigma = BB' + \Psi}, where \eqn{B} holds the loadings of \eqn{Q}
+#' factors and \eqn{\Psi} is diagonal. In time, each series' noise is white, or
+#' white plus an AR(1), flicker, a random walk or a smooth curve. Its variance
+#' may change in spells, steadily or with the season. \eqn{K} is the number of
+#' segments in all series together.
 #'
 #' @section The two methods:
-#' `"penalized"` minimises minus twice the log-likelihood plus a price for each
-#' break and each factor, and so chooses \eqn{K} and \eqn{Q} as it goes. It
-#' takes every argument. In white noise each step segments one series exactly,
-#' given the others. For shared breaks and correlated noise the search is local.
-#' With factors or correlated noise, a last step drops the breaks that are both
-#' faint and hard to date, unless `segments` is given.
+#' `"penalized"` takes every argument. A series can often be read in rival ways:
+#' as steps in white noise, as wandering noise with no step, or as a line that
+#' bends. Each reading gets its own best breaks, given the other series, and one
+#' criterion compares them all: the evidence, under priors for the rate and the
+#' sizes of breaks that are learned from the network. The shifts are then solved
+#' jointly. Each break has a `probability`. Where the model does not suit a
+#' series, or a rival reading is nearly as likely, `fit$diagnostics` says so.
+#'
+#' What a field knows enters as a prior. GNSS tables, which have `station` and
+#' `component` columns, have a velocity and flicker noise. A genome has no trend
+#' and no slow noise. Nor has a climate station slow noise beside its
+#' neighbours. That prior holds for dated series under `common = "signal"`, and
+#' for four or more monthly series that mostly share one quick noise.
 #'
 #' `"em"` is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 #' for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
@@ -26,6 +36,19 @@
 #' Under it `"auto"` means no trend, no season, white noise and a common
 #' variance, outliers are not screened, and breaks are shared only with
 #' `share = "all"`. Missing values, or asking for what it lacks, are an error.
+#'
+#' @section Changes that are not steps:
+#' [breaks()] lists steps only. The other changes are in `fit$changes`, which
+#' [faseg_fit] describes. `changes` names those that may be fitted:
+#'
+#' | Name | What it allows | Under `"auto"` |
+#' |---|---|---|
+#' | `"slope"` | bends in the trend | unless `trend = FALSE` |
+#' | | a climate station's drifts | likewise, under the climate prior |
+#' | `"decay"` | a decay after a break | in GNSS tables |
+#' | `"transient"` | slow slip, and spells such as snow | in GNSS tables |
+#' | | excursions of up to a month | in other daily data, if `robust` |
+#' | `"season"` | shifts that vary with the season | monthly or climate data |
 #'
 #' @section Series that are set aside:
 #' An empty series, a constant one, and an exact copy of another (even in
@@ -42,6 +65,9 @@
 #'   column, or with `NA` in it, the event applies to every series.
 #' * `forced`, optionally: `TRUE` puts a break there whatever the data say.
 #'   Other events are candidates, where a break costs less.
+#'
+#' To fit your own offsets and no others, force them and set `penalty = Inf`.
+#' There is then no search for breaks.
 #'
 #' Events outside a series' span, or at other stations, are ignored. A break
 #' matches an event when it starts at the first observation from the event on,
@@ -63,25 +89,40 @@
 #'   order. By default the components of a GNSS station share their breaks, and
 #'   other series don't.
 #' @param trend Whether each series has a linear trend: `"auto"`, `TRUE` or
-#'   `FALSE`. `"auto"` gives one to a year or more of daily data, and otherwise
-#'   tests for it.
+#'   `FALSE`. `"auto"` lets the evidence decide for each series, but a GNSS
+#'   station always has one, and a genome never.
 #' @param season Whether each series has a seasonal cycle: `"auto"`, `TRUE` (a
 #'   yearly cycle), `FALSE`, or the periods of its harmonics in steps of the
-#'   time axis, such as `c(365.25, 182.625)` for daily data. `"auto"`
-#'   gives a yearly cycle to two years or more of daily data, and otherwise
-#'   tests for the cycle of the time axis.
-#' @param noise Whether the noise is `"white"` or `"correlated"` in time, as any
-#'   sum of white, AR(1), flicker and random-walk noise. `"auto"` tests for it.
-#' @param robust Whether outliers and short bursts are flagged and left out,
-#'   instead of becoming tiny segments. A burst is up to three observations.
-#'   In daily data it is up to five, or a stretch of up to a month that comes
-#'   back to the old level and is faint or not the series' only one.
+#'   time axis, such as `c(365.25, 182.625)` for daily data. `"auto"` weighs the
+#'   yearly, weekly and daily cycles that the time axis resolves. Two years of
+#'   GNSS positions always have a yearly one.
+#' @param noise Whether the noise is `"white"` or `"correlated"` in time.
+#'   `"auto"` lets the evidence decide for each series.
+#' @param robust Whether outliers are flagged and left out, instead of becoming
+#'   tiny segments. They come in runs of up to three observations, or five in
+#'   daily data, and are judged against the local variance.
 #' @param known Logged events, such as changes of equipment. See "Known events".
 #' @param min_length The fewest observations in a segment.
-#' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks.
+#' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks,
+#'   and `Inf` only those that `known` forces.
 #' @param control Threads, progress and limits, from [faseg_control()].
+#' @param common What a change that the whole network shares is: `"breaks"`, as
+#'   an earthquake is, or `"signal"`, as the climate is. With `"signal"`, every
+#'   shift is relative to the other series, and nothing that they share is
+#'   corrected or flagged as an outlier.
+#' @param scale Whether shifts are `"additive"`, or a `"ratio"` as in amounts of
+#'   rain. Ratios are fitted to the logarithms of the positive values, and zeros
+#'   stay zero. Extreme amounts are left out of the fit, but are not listed as
+#'   outliers. `"auto"` takes ratios, with a message, for values that are
+#'   non-negative and skewed, with zeros.
+#' @param sigma The column of stated errors, or the errors themselves. They are
+#'   rescaled, and weight the observations. A GNSS table's `sigma` column is
+#'   used unless this is `FALSE`. See "Stated errors" in [faseg_input].
+#' @param changes `"auto"`, `FALSE` for none, or some of `"slope"`, `"decay"`,
+#'   `"transient"` and `"season"`. See "Changes that are not steps".
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
-#'   A fit that did not converge is returned with a warning.
+#'   A fit that did not converge, or that has a serious diagnostic, is returned
+#'   with a warning.
 #' @references Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
 #'   model approach for the joint segmentation with between-series correlation.
 #'   \doi{10.48550/arXiv.1505.05660}
@@ -94,6 +135,13 @@
 #' fit
 #' breaks(fit)
 #' network$breaks
+#'
+#' # A bend is no break
+#' faseg(rnorm(300) + pmax(1:300 - 150, 0) / 10)$changes
+#'
+#' # Only the offsets that you give
+#' offset <- data.frame(time = 1913, forced = TRUE)
+#' breaks(faseg(Nile, known = offset, penalty = Inf))
 #'
 #' # The paper's estimator
 #' faseg(network$data, method = "em")

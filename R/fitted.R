@@ -1,8 +1,9 @@
 #' Fitted values and residuals
 #'
-#' The fitted value is a series' level plus its trend and season. It is given in
-#' the gaps too, where the old level holds until the first observation at the
-#' new one.
+#' The fitted value is a series' level plus its trend, its season and its other
+#' [changes][faseg_fit]. It is given in the gaps too, where the old level holds
+#' until the first observation at the new one. On the ratio scale it is in the
+#' data's unit, and is the median of the amounts that are not zero.
 #'
 #' @param object The result of [faseg()].
 #' @param type `"raw"` for the data less the fitted values, or `"specific"` for

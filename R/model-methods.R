@@ -1,12 +1,17 @@
 #' The likelihood of a fit
 #'
+#' The likelihood is that of the residuals under the fitted noise, and on the
+#' ratio scale that of the logarithms. It is not the criterion of the default
+#' method, which compares readings by their evidence.
+#'
 #' @param object The result of [faseg()].
 #' @param ... Not used.
 #' @return `logLik()` returns the Gaussian log-likelihood, with the number of
 #'   parameters as its `df`. `nobs()` counts the values that it covers: all but
-#'   the gaps, the outliers and the series that were set aside. Compare fits
-#'   with [AIC()] or [BIC()] only when that count is the same. Neither charges
-#'   enough for a break's date to choose the number of breaks.
+#'   the gaps, the listed outliers, the series that were set aside, and zeros on
+#'   the ratio scale. Compare fits with [AIC()] or [BIC()] only when that count
+#'   and the scale are the same. Neither charges enough for a break's date to
+#'   choose the number of breaks.
 #' @examples
 #' fit <- faseg(Nile)
 #' logLik(fit)
@@ -23,9 +28,12 @@ logLik.faseg <- function(object, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.faseg <- function(object, ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   aside <- object$set_aside$series
   observed <- !is.na(object$data$values)
+  if (is_ratio(object)) {
+    observed <- observed & object$data$values > 0
+  }
   sum(observed[, !series_names(object) %in% aside]) -
     sum(!object$outliers$series %in% aside)
 }

@@ -79,8 +79,8 @@ check_min_length <- function(min_length, values) {
 check_company <- function(settings, values) {
   if (settings$common == "signal" && ncol(values) < 2L) {
     stop_faseg(
-      "`common = \"signal\"` compares each series with the others, and `x` has ",
-      "only one that varies. Add its neighbours, or leave out `common`."
+      "`common = \"signal\"` compares each series with the others, and `x` ",
+      "has only one that varies. Add its neighbours, or leave out `common`."
     )
   }
 }

@@ -7,13 +7,14 @@ choose_scale <- function(settings, network) {
   if (settings$scale != "auto") {
     return(settings$scale)
   }
-  if (settings$method == "em" || !is.null(network$field) ||
-    !look_like_amounts(values)) {
+  is_open <- settings$method != "em" && is.null(network$field)
+  if (!is_open || !look_like_amounts(values)) {
     return("additive")
   }
   inform_faseg(
-    "The values are non-negative and skewed, with zeros, like rain. Shifts are ",
-    "fitted as ratios, and zeros stay zero. `scale = \"additive\"` overrides this."
+    "The values are non-negative and skewed, with zeros, like rain. Shifts ",
+    "are fitted as ratios, and zeros stay zero. `scale = \"additive\"` ",
+    "overrides this."
   )
   "ratio"
 }

@@ -142,7 +142,7 @@ put_back <- function(estimate, roles, values) {
   estimate
 }
 
-# Gives each series the rows of its source, with the `sized` columns in its unit.
+# Gives each series its source's rows, with the `sized` columns in its unit.
 copy_rows <- function(table, source, scale, sized) {
   rows <- lapply(source, function(one) which(table$series == one))
   table <- lapply(table, `[`, unlist(rows))

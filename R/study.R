@@ -126,9 +126,9 @@ run_draws <- function(task) {
       arguments <- task$fits[[name]]
       if (is.function(arguments)) arguments <- arguments(truth)
       given <- list(x = truth$data, control = task$control)
-      fit <- suppressWarnings(
+      fit <- suppressMessages(suppressWarnings(
         call_faseg(change_arguments(given, arguments)), "faseg_warning"
-      )
+      ))
       c(
         list(draw = draw, fit = name), faseg_score(fit, truth, task$tolerance),
         fit["converged"]

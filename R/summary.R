@@ -1,8 +1,9 @@
 #' Print and summarise a fit
 #'
-#' `print()` says what was fitted and lists the first breaks. `summary()` adds
-#' each series' trend and noise, says what became of the known events, and
-#' separates the breaks that are common to the network from the others.
+#' `print()` says what was fitted, and lists the first breaks and the
+#' diagnostics. `summary()` adds the other changes and each series' trend and
+#' noise, says what became of the known events, and separates the breaks that
+#' are common to the network from the others.
 #'
 #' A break is common when more than half of the series in service at the time,
 #' and at least two, shift significantly there. Dates agree when they lie within
@@ -16,14 +17,15 @@
 #' @param ... Not used.
 #' @return `print()` returns its argument invisibly. `summary()` returns a list:
 #'   * `common`: a row per common break, with its `time`, the number of series
-#'     that it moved (`n_series`), their `median_shift`, and `known`.
+#'     that it moved (`n_series`), their `median_shift`, `known`, and in a
+#'     genome `chrom`.
 #'   * `specific`: the other rows of [breaks()].
 #'   * `breaks`: all rows of [breaks()], with the logical column `common`.
 #'   * `series`: a row per series, with its numbers of `observations`, `breaks`
 #'     and `outliers`, its `trend` and `trend_se` if it has them, the standard
 #'     deviation `sd` of its noise in `Sigma`, and the share of that variance
 #'     that is `common` to other series.
-#'   * `events`: the fit's [table of events][faseg_fit].
+#'   * `events`, `changes` and `diagnostics`: [those of the fit][faseg_fit].
 #'   * `call`, and `description`, the lines that head the printout.
 #' @examples
 #' set.seed(1)
@@ -32,7 +34,7 @@
 #' summary(faseg(y))
 #' @export
 summary.faseg <- function(object, ...) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   breaks <- object$breaks
   rows <- common_break_rows(object)
   members <- split(seq_along(rows), rows)
@@ -49,8 +51,10 @@ summary.faseg <- function(object, ...) {
     )),
     specific = list2DF(lapply(breaks, `[`, is.na(rows))),
     breaks = list2DF(c(breaks, list(common = !is.na(rows)))),
-    series = series_table(object), events = object$events
+    series = series_table(object), events = object$events,
+    changes = object$changes, diagnostics = object$diagnostics
   )
+  summary$common$chrom <- object$data$genome$chrom[sort(unique(rows))]
   class(summary) <- "summary.faseg"
   summary
 }
@@ -75,11 +79,12 @@ series_table <- function(fit) {
 #' @rdname summary.faseg
 #' @export
 print.faseg <- function(x, n = 10, digits = 3, ...) {
-  check_fit(x, "x")
+  fit <- check_fit(x, "x")
   check_print_limits(n, digits)
-  writeLines(describe_fit(x))
-  shown <- breaks_to_print(x$breaks, nrow(x$events) > 0L)
+  writeLines(describe_fit(fit))
+  shown <- breaks_to_print(fit$breaks, nrow(fit$events) > 0L)
   print_table(NULL, shown, n, digits, "breaks() lists them all")
+  print_diagnostics(fit$diagnostics)
   invisible(x)
 }
 
@@ -103,7 +108,11 @@ print.summary.faseg <- function(x, n = 20, digits = 3, ...) {
   if (logged) {
     show("Known events that moved nothing", idle_events(x$events), "events")
   }
+  if (NROW(x$changes) > 0L) {
+    show("Other changes", changes_to_print(x$changes), "changes")
+  }
   show("Series", x$series, "series")
+  print_diagnostics(x$diagnostics)
   invisible(x)
 }
 
@@ -113,10 +122,28 @@ check_print_limits <- function(n, digits) {
 }
 
 breaks_to_print <- function(breaks, logged) {
-  breaks[c(
-    "series", "time", "shift", "se",
-    if (!all(is.na(breaks$lower))) c("lower", "upper"), if (logged) "known"
-  )]
+  filled_columns(breaks, c(
+    "series", "chrom", "time", "shift", "se", "factor", "lower", "upper",
+    "probability", if (logged) "known"
+  ))
+}
+
+changes_to_print <- function(changes) {
+  filled_columns(changes, c(
+    "series", "kind", "time", "end", "size", "se", "time_constant"
+  ))
+}
+
+filled_columns <- function(table, columns) {
+  Filter(function(x) !all(is.na(x)), table[intersect(columns, names(table))])
+}
+
+print_diagnostics <- function(diagnostics) {
+  if (NROW(diagnostics) > 0L) {
+    cat("\nDiagnostics, in `$diagnostics`:\n")
+    lines <- paste("*", describe_diagnostics(diagnostics))
+    writeLines(strwrap(lines, getOption("width"), exdent = 2L))
+  }
 }
 
 idle_events <- function(events) {
@@ -131,8 +158,14 @@ print_table <- function(title, table, n, digits, advice) {
   shown <- utils::head(table, n)
   if (nrow(shown) > 0L) {
     # Times must not be rounded like measurements.
-    times <- intersect(names(shown), c("time", "lower", "upper"))
-    shown[times] <- lapply(shown[times], print_time)
+    times <- intersect(names(shown), c("time", "end", "lower", "upper"))
+    shown[times] <- lapply(shown[times], function(time) {
+      known <- !is.na(time)
+      replace(character(length(time)), known, print_time(time[known]))
+    })
+    if ("probability" %in% names(shown)) {
+      shown$probability <- sprintf("%.2f", shown$probability)
+    }
     cat("\n")
     print(shown, digits = digits, row.names = FALSE)
   }

@@ -57,7 +57,8 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
 # resolves them.
 calendar_cycles <- function(axis) {
   days <- if (axis$kind %in% c("daily", "subdaily")) c(7, 1)
-  cycles <- c(axis$steps_per_year, signif(axis$steps_per_year / 365.25 * days, 10L))
+  year <- axis$steps_per_year
+  cycles <- c(year, signif(year / 365.25 * days, 10L))
   cycles[!is.na(cycles) & cycles >= 2]
 }
 

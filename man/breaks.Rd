@@ -30,6 +30,12 @@ under the fitted noise, given the breaks' dates.
 \item \code{lower} and \code{upper}: a 95\% interval for \code{time}. They are \code{NA} under
 \code{method = "em"}.
 \item \code{known}: whether the break matches an event in \code{known}.
+\item \code{probability}: that a real step lies between \code{lower} and \code{upper}, given
+the model. It allows for the rival readings of the series. It is \code{NA}
+under \code{method = "em"}, and in fits saved before it existed.
+\item \code{factor}, on the ratio scale: the new level over the old. \code{shift} and
+\code{se} are then those of its natural logarithm.
+\item \code{chrom}, in a genome: the chromosome. Its ends are no breaks.
 }
 
 Times have the class of the data's. With no break the table has no rows.
@@ -42,5 +48,5 @@ breaks(faseg(Nile))
 }
 \seealso{
 \code{\link[=corrected]{corrected()}} to remove the shifts, and \link{faseg_fit} for the
-segments, trends, outliers and events.
+segments, trends, other changes, outliers and events.
 }

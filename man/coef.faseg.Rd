@@ -27,7 +27,8 @@ row per coefficient, or for \code{"date"} a data frame of \code{series}, \code{t
 \description{
 The coefficients of a series are its first \code{level}, a \code{shift} at each break,
 and its \code{trend} and seasonal \code{cosine} and \code{sine} terms if it has them. They
-are named like \code{"PORD.up:shift:2012-10-25"}.
+are named like \code{"PORD.up:shift:2012-10-25"}. Bends, decays and the like are
+in \code{fit$changes}.
 }
 \details{
 Intervals for shifts and trends are normal ones, under the fitted noise and

@@ -21,7 +21,11 @@ faseg(
   known = NULL,
   min_length = NULL,
   penalty = 1,
-  control = faseg_control()
+  control = faseg_control(),
+  common = c("breaks", "signal"),
+  scale = c("auto", "additive", "ratio"),
+  sigma = NULL,
+  changes = "auto"
 )
 }
 \arguments{
@@ -47,34 +51,53 @@ order. By default the components of a GNSS station share their breaks, and
 other series don't.}
 
 \item{trend}{Whether each series has a linear trend: \code{"auto"}, \code{TRUE} or
-\code{FALSE}. \code{"auto"} gives one to a year or more of daily data, and otherwise
-tests for it.}
+\code{FALSE}. \code{"auto"} lets the evidence decide for each series, but a GNSS
+station always has one, and a genome never.}
 
 \item{season}{Whether each series has a seasonal cycle: \code{"auto"}, \code{TRUE} (a
 yearly cycle), \code{FALSE}, or the periods of its harmonics in steps of the
-time axis, such as \code{c(365.25, 182.625)} for daily data. \code{"auto"}
-gives a yearly cycle to two years or more of daily data, and otherwise
-tests for the cycle of the time axis.}
+time axis, such as \code{c(365.25, 182.625)} for daily data. \code{"auto"} weighs the
+yearly, weekly and daily cycles that the time axis resolves. Two years of
+GNSS positions always have a yearly one.}
 
-\item{noise}{Whether the noise is \code{"white"} or \code{"correlated"} in time, as any
-sum of white, AR(1), flicker and random-walk noise. \code{"auto"} tests for it.}
+\item{noise}{Whether the noise is \code{"white"} or \code{"correlated"} in time.
+\code{"auto"} lets the evidence decide for each series.}
 
-\item{robust}{Whether outliers and short bursts are flagged and left out,
-instead of becoming tiny segments. A burst is up to three observations.
-In daily data it is up to five, or a stretch of up to a month that comes
-back to the old level and is faint or not the series' only one.}
+\item{robust}{Whether outliers are flagged and left out, instead of becoming
+tiny segments. They come in runs of up to three observations, or five in
+daily data, and are judged against the local variance.}
 
 \item{known}{Logged events, such as changes of equipment. See "Known events".}
 
 \item{min_length}{The fewest observations in a segment.}
 
-\item{penalty}{Multiplies the price of a break. Above 1 gives fewer breaks.}
+\item{penalty}{Multiplies the price of a break. Above 1 gives fewer breaks,
+and \code{Inf} only those that \code{known} forces.}
 
 \item{control}{Threads, progress and limits, from \code{\link[=faseg_control]{faseg_control()}}.}
+
+\item{common}{What a change that the whole network shares is: \code{"breaks"}, as
+an earthquake is, or \code{"signal"}, as the climate is. With \code{"signal"}, every
+shift is relative to the other series, and nothing that they share is
+corrected or flagged as an outlier.}
+
+\item{scale}{Whether shifts are \code{"additive"}, or a \code{"ratio"} as in amounts of
+rain. Ratios are fitted to the logarithms of the positive values, and zeros
+stay zero. Extreme amounts are left out of the fit, but are not listed as
+outliers. \code{"auto"} takes ratios, with a message, for values that are
+non-negative and skewed, with zeros.}
+
+\item{sigma}{The column of stated errors, or the errors themselves. They are
+rescaled, and weight the observations. A GNSS table's \code{sigma} column is
+used unless this is \code{FALSE}. See "Stated errors" in \link{faseg_input}.}
+
+\item{changes}{\code{"auto"}, \code{FALSE} for none, or some of \code{"slope"}, \code{"decay"},
+\code{"transient"} and \code{"season"}. See "Changes that are not steps".}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.
-A fit that did not converge is returned with a warning.
+A fit that did not converge, or that has a serious diagnostic, is returned
+with a warning.
 }
 \description{
 Finds the times at which the mean of each series shifts. The series are
@@ -85,20 +108,30 @@ stands out against the other series. The defaults need no tuning.
 \section{The model}{
 
 Series \eqn{m} at time \eqn{t} is a level that is constant between its own
-breaks, plus an optional trend and season, plus noise. The noise of the
-\eqn{M} series at one time has covariance \eqn{\Sigma = BB' + \Psi}, where
-\eqn{B} holds the loadings of \eqn{Q} factors and \eqn{\Psi} is diagonal.
-\eqn{K} is the number of segments in all series together.
+breaks, plus the trend, the cycles and the other changes that it needs, plus
+noise. The noise of the \eqn{M} series at one time has covariance
+\eqn{\Sigma = BB' + \Psi}, where \eqn{B} holds the loadings of \eqn{Q}
+factors and \eqn{\Psi} is diagonal. In time, each series' noise is white, or
+white plus an AR(1), flicker, a random walk or a smooth curve. Its variance
+may change in spells, steadily or with the season. \eqn{K} is the number of
+segments in all series together.
 }
 
 \section{The two methods}{
 
-\code{"penalized"} minimises minus twice the log-likelihood plus a price for each
-break and each factor, and so chooses \eqn{K} and \eqn{Q} as it goes. It
-takes every argument. In white noise each step segments one series exactly,
-given the others. For shared breaks and correlated noise the search is local.
-With factors or correlated noise, a last step drops the breaks that are both
-faint and hard to date, unless \code{segments} is given.
+\code{"penalized"} takes every argument. A series can often be read in rival ways:
+as steps in white noise, as wandering noise with no step, or as a line that
+bends. Each reading gets its own best breaks, given the other series, and one
+criterion compares them all: the evidence, under priors for the rate and the
+sizes of breaks that are learned from the network. The shifts are then solved
+jointly. Each break has a \code{probability}. Where the model does not suit a
+series, or a rival reading is nearly as likely, \code{fit$diagnostics} says so.
+
+What a field knows enters as a prior. GNSS tables, which have \code{station} and
+\code{component} columns, have a velocity and flicker noise. A genome has no trend
+and no slow noise. Nor has a climate station slow noise beside its
+neighbours. That prior holds for dated series under \code{common = "signal"}, and
+for four or more monthly series that mostly share one quick noise.
 
 \code{"em"} is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
@@ -106,6 +139,20 @@ noise that is independent in time, and series observed at the same times.
 Under it \code{"auto"} means no trend, no season, white noise and a common
 variance, outliers are not screened, and breaks are shared only with
 \code{share = "all"}. Missing values, or asking for what it lacks, are an error.
+}
+
+\section{Changes that are not steps}{
+
+\code{\link[=breaks]{breaks()}} lists steps only. The other changes are in \code{fit$changes}, which
+\link{faseg_fit} describes. \code{changes} names those that may be fitted:\tabular{lll}{
+   Name \tab What it allows \tab Under \code{"auto"} \cr
+   \code{"slope"} \tab bends in the trend \tab unless \code{trend = FALSE} \cr
+    \tab a climate station's drifts \tab likewise, under the climate prior \cr
+   \code{"decay"} \tab a decay after a break \tab in GNSS tables \cr
+   \code{"transient"} \tab slow slip, and spells such as snow \tab in GNSS tables \cr
+    \tab excursions of up to a month \tab in other daily data, if \code{robust} \cr
+   \code{"season"} \tab shifts that vary with the season \tab monthly or climate data \cr
+}
 }
 
 \section{Series that are set aside}{
@@ -129,6 +176,9 @@ column, or with \code{NA} in it, the event applies to every series.
 Other events are candidates, where a break costs less.
 }
 
+To fit your own offsets and no others, force them and set \code{penalty = Inf}.
+There is then no search for breaks.
+
 Events outside a series' span, or at other stations, are ignored. A break
 matches an event when it starts at the first observation from the event on,
 or at the next one, or when the event lies in the interval for its date.
@@ -141,6 +191,13 @@ fit <- faseg(network$data)
 fit
 breaks(fit)
 network$breaks
+
+# A bend is no break
+faseg(rnorm(300) + pmax(1:300 - 150, 0) / 10)$changes
+
+# Only the offsets that you give
+offset <- data.frame(time = 1913, forced = TRUE)
+breaks(faseg(Nile, known = offset, penalty = Inf))
 
 # The paper's estimator
 faseg(network$data, method = "em")

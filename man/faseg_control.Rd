@@ -19,10 +19,12 @@ faseg_control(
 \item{progress}{Whether a fit that lasts more than a second or two shows a
 progress bar with the time left.}
 
-\item{tolerance}{The convergence tolerance of the iterations.}
+\item{tolerance}{The convergence tolerance. The default method stops when a
+sweep over the series changes next to none of their breaks, or moves the
+objective by less than this per observation.}
 
-\item{max_iterations}{The most iterations that a fit may take. \code{NULL} leaves
-the limit to the method.}
+\item{max_iterations}{The most iterations, or sweeps, that a fit may take.
+\code{NULL} leaves the limit to the method.}
 
 \item{max_segments}{The most segments in any one series. \code{NULL} leaves the
 limit to the method.}

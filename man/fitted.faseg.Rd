@@ -22,9 +22,10 @@ The values in the shape, the class and the row order of the data.
 Residuals are \code{NA} in the gaps, and include the outliers.
 }
 \description{
-The fitted value is a series' level plus its trend and season. It is given in
-the gaps too, where the old level holds until the first observation at the
-new one.
+The fitted value is a series' level plus its trend, its season and its other
+\link[=faseg_fit]{changes}. It is given in the gaps too, where the old level holds
+until the first observation at the new one. On the ratio scale it is in the
+data's unit, and is the median of the amounts that are not zero.
 }
 \examples{
 set.seed(1)

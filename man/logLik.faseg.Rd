@@ -17,12 +17,15 @@
 \value{
 \code{logLik()} returns the Gaussian log-likelihood, with the number of
 parameters as its \code{df}. \code{nobs()} counts the values that it covers: all but
-the gaps, the outliers and the series that were set aside. Compare fits
-with \code{\link[=AIC]{AIC()}} or \code{\link[=BIC]{BIC()}} only when that count is the same. Neither charges
-enough for a break's date to choose the number of breaks.
+the gaps, the listed outliers, the series that were set aside, and zeros on
+the ratio scale. Compare fits with \code{\link[=AIC]{AIC()}} or \code{\link[=BIC]{BIC()}} only when that count
+and the scale are the same. Neither charges enough for a break's date to
+choose the number of breaks.
 }
 \description{
-The likelihood of a fit
+The likelihood is that of the residuals under the fitted noise, and on the
+ratio scale that of the logarithms. It is not the criterion of the default
+method, which compares readings by their evidence.
 }
 \examples{
 fit <- faseg(Nile)

@@ -25,21 +25,23 @@
 \code{print()} returns its argument invisibly. \code{summary()} returns a list:
 \itemize{
 \item \code{common}: a row per common break, with its \code{time}, the number of series
-that it moved (\code{n_series}), their \code{median_shift}, and \code{known}.
+that it moved (\code{n_series}), their \code{median_shift}, \code{known}, and in a
+genome \code{chrom}.
 \item \code{specific}: the other rows of \code{\link[=breaks]{breaks()}}.
 \item \code{breaks}: all rows of \code{\link[=breaks]{breaks()}}, with the logical column \code{common}.
 \item \code{series}: a row per series, with its numbers of \code{observations}, \code{breaks}
 and \code{outliers}, its \code{trend} and \code{trend_se} if it has them, the standard
 deviation \code{sd} of its noise in \code{Sigma}, and the share of that variance
 that is \code{common} to other series.
-\item \code{events}: the fit's \link[=faseg_fit]{table of events}.
+\item \code{events}, \code{changes} and \code{diagnostics}: \link[=faseg_fit]{those of the fit}.
 \item \code{call}, and \code{description}, the lines that head the printout.
 }
 }
 \description{
-\code{print()} says what was fitted and lists the first breaks. \code{summary()} adds
-each series' trend and noise, says what became of the known events, and
-separates the breaks that are common to the network from the others.
+\code{print()} says what was fitted, and lists the first breaks and the
+diagnostics. \code{summary()} adds the other changes and each series' trend and
+noise, says what became of the known events, and separates the breaks that
+are common to the network from the others.
 }
 \details{
 A break is common when more than half of the series in service at the time,

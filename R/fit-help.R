@@ -1,0 +1,117 @@
+#' The fields of a fit
+#'
+#' [faseg()] returns a plain list of class `"faseg"`. It holds the data, so it
+#' can be saved with [saveRDS()] and used in this and later releases. Below,
+#' \eqn{M} is the number of series, and a *row* is a position among the data's
+#' distinct times, in order. A table with nothing to list has no rows.
+#'
+#' @section The mean:
+#' * `breaks`: the table of [breaks()].
+#' * `segments`: a row per segment: `series`, the rows of its first and last
+#'   observations (`begin`, `end`), their times (`from`, `to`), and its `level`
+#'   apart from trend, season and `changes`. A genome adds `chrom`, and starts a
+#'   segment on each chromosome.
+#' * `K`: the number of segments in the series that were fitted. Series that
+#'   share their breaks count as one.
+#' * `trend`: `series`, `trend` and its standard error `se`, per year on a
+#'   calendar and otherwise per unit of time. `trend` is the long-term rate:
+#'   bends and ramps are part of it, and decays are not. It is 0, with an `se`
+#'   of `NA`, for a series without a trend. `linear` is the slope of the
+#'   straight term alone, which is zero in the middle of the time axis.
+#' * `season`: `series`, `period` (in time steps), the coefficients `cosine` and
+#'   `sine` of that harmonic, counted from the first time, and its `amplitude`.
+#'
+#' On the ratio scale, the mean and the noise are those of natural logarithms.
+#'
+#' @section Changes that are not steps:
+#' `changes` has a row for each, with its `series`, its `kind`, the `time` of
+#' the first observation that it touches, its `end` if it has one, its `size`
+#' and `se`, a decay's `time_constant` \eqn{\tau} in days (or units of time, off
+#' the calendar), and its `form`. With \eqn{u} the time since it began:
+#'
+#' | `kind` | `form` | What it adds |
+#' |---|---|---|
+#' | slope | bend | a further slope of `size`, in the unit of `trend` |
+#' | decay | logarithmic | `size` times \eqn{\log(1 + u / \tau)} |
+#' | decay | exponential | `size` times \eqn{1 - \exp(-u / \tau)} |
+#' | transient | ramp | a steady rise to `size` at `end`, which stays |
+#' | transient | excursion | `size`, up to just before `end` |
+#' | drift | ramp | a ramp that lasts more than a year |
+#' | drift | line | nothing: the series' own part of `trend`, over its span |
+#' | season | harmonic | a yearly wave of amplitude `size`, from a break on |
+#'
+#' The last columns fix the curves exactly. `phase` is the angle, in radians
+#' from the first time, at which a harmonic peaks. `first_step` and `last_step`
+#' are `time` and `end` in steps of the time grid, counted from 1. An excursion
+#' takes `rise_steps` to reach its size.
+#'
+#' @section Diagnostics:
+#' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
+#' the network), the `check`, a `reason` and a `remedy` in words, and whether it
+#' is `serious`. Serious ones are also a warning.
+#'
+#' | `check` | Finding | Serious |
+#' |---|---|---|
+#' | ties | most values repeat the one before | yes |
+#' | breaks, outliers | there are implausibly many | yes |
+#' | jumps | steps are so frequent that they are read as noise | yes |
+#' | structure | the residuals are still correlated | no |
+#' | rival | another number of breaks is nearly as likely | no |
+#' | rate | no single velocity describes a GNSS series | no |
+#' | late | the last values are outliers or a new level | no |
+#' | common | most of the series break at one time | no |
+#'
+#' @section The noise:
+#' * `Q`: the number of factors.
+#' * `Sigma`, `Psi`, `B`: the covariance of the series at one time, which is
+#'   `B %*% t(B) + Psi`; its diagonal part, both \eqn{M \times M}; and the
+#'   \eqn{M \times Q} loadings. With noise correlated in time they describe its
+#'   fast part. `Sigma` and `Psi` are `NULL` beyond 5,000 series.
+#' * `Z`: the factors' estimated values, with a row per time. `B` and `Z` are
+#'   determined only up to a rotation.
+#' * `noise`: a row per `series`. `specific` is the diagonal of `Psi`. The other
+#'   columns describe the whole noise, factors included, as a sum of five parts:
+#'   the variance of the `white` part; the variance (`autoregressive`) and the
+#'   coefficient (`persistence`) of an AR(1); the variance of the white noise
+#'   from which the `flicker` is filtered; that of one `random_walk` step; and
+#'   that of one step in the slope of a `smooth` curve.
+#' * `outliers`: `series`, `row`, `time` and `value` of the observations that
+#'   were left out. On the ratio scale none are listed.
+#'
+#' @section Known events:
+#' `events` has a row for each event in `known` and each series that it
+#' concerns:
+#' * `series`, `time`, `forced`, and the first `row` from the event on.
+#' * `break_time`: the time of the break that matches it, or `NA`.
+#' * `moved`: whether there is such a break. For a forced event, whether its
+#'   shift differs from zero at the 5% level.
+#' * `shift` and `se`: the shift at the event, whether or not it became a break.
+#' * The other columns of `known`.
+#'
+#' @section The estimation:
+#' * `method`, `call`, and `settings`, the arguments as they were checked.
+#' * `model`: what was fitted, once `"auto"` had chosen: `variance`, `noise`,
+#'   `trend`, `season` (the periods), `robust`, `share` (a group label per
+#'   series, or `NA`), `common` and `scale`. A term counts as fitted if any
+#'   series has it, and the noise as correlated if any series' is.
+#' * `selection`: the models compared, with `K`, `Q`, `loglik`, `BIC` and
+#'   `selected`. `"em"` adds `mBIC`, and `"penalized"` adds `variance`. Larger
+#'   criteria are better, as in the paper.
+#' * `loglik` and `df`: the log-likelihood and the number of parameters.
+#' * `objective`, `iterations`, `converged`: the objective after each iteration,
+#'   their number, and whether they settled. Under `"penalized"` it is minus the
+#'   sum of the series' scores after each sweep. It need not fall, as the priors
+#'   are learned between sweeps.
+#' * `set_aside`: the `series` that were left out of the estimation, the
+#'   `reason` (`"empty"`, `"constant"` or `"copy"`), and a copy's `original`. A
+#'   copy has its original's parameters in its own unit, so `Sigma` does not
+#'   show the two as perfectly correlated. On the ratio scale, a series of
+#'   nothing but zeros counts as empty.
+#' * `data`: the data, of which `values` (a matrix with a column per series) and
+#'   `time` (one for each row) are meant for use.
+#' * `format_version`: 2, the version of this layout. Every function also takes
+#'   fits of format 1, which have no changes, diagnostics or probabilities.
+#'
+#' @name faseg_fit
+#' @seealso [faseg()], [breaks()], [corrected()]
+NULL
