@@ -1,18 +1,28 @@
-# Saves fits in the current format for the tests. Run it once for each new
-# format version, and never overwrite the file of a released one.
+# Saves fits in the current format for the tests, each beside its results. Run
+# it once for each new format version, and never overwrite the file of a
+# released one.
 library(FASeg)
+source("tests/testthat/helper-fields.R")
 set.seed(1)
-station <- faseg_simulate(
-  n = 400, n_series = 2, sigma = 1, mean_breaks = 1, shifts = 12,
-  start = "2020-01-01", trend = 5, season = 1, flicker = 1,
-  components = c(east = 1, up = 3)
-)
-station$data$value[c(5, 9)] <- c(NA, 40)
-log <- data.frame(station = "s1", time = as.Date("2020-06-01"), forced = TRUE)
+station <- station_table(earthquake(600, 300) + 20 * (1:600 %in% 100:140))
+station$value[c(5, 9)] <- c(NA, 40)
+station$sigma <- 1
+log <- data.frame(station = "SITE", time = as.Date("2016-06-01"), forced = TRUE)
+climate <- weather(240, 5)
+climate[121:240, 1] <- climate[121:240, 1] + 3 + 2 * sinpi(121:240 / 6)
+climate[, 2] <- climate[, 2] + 1:240 / 50
 fits <- list(
-  faseg(station$data, known = log, season = TRUE, noise = "correlated"),
-  faseg(Y, method = "em"),
-  faseg(Nile)
+  faseg(station, known = log),
+  faseg(on_months(climate), common = "signal"),
+  faseg(rain(200, 4), scale = "ratio"),
+  faseg(three_chromosomes()),
+  faseg(rnorm(200) + pmax(1:200 - 100, 0) / 5),
+  faseg(Y, method = "em")
 )
+methods <- c("breaks", "fitted", "corrected", "tidy", "glance")
+saved <- lapply(fits, function(fit) {
+  results <- sapply(methods, do.call, list(fit), simplify = FALSE)
+  list(fit = fit, results = results)
+})
 file <- paste0("fits-format-", fits[[1L]]$format_version, ".rds")
-saveRDS(fits, file.path("tests/testthat/fixtures", file), compress = "xz")
+saveRDS(saved, file.path("tests/testthat/fixtures", file), compress = "xz")

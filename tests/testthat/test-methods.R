@@ -59,18 +59,3 @@ test_that("a fit with no break has a table with no rows", {
   expect_output(print(fit), "No breaks")
   expect_output(print(summary(fit)), "specific breaks: none")
 })
-
-test_that("fits saved in format 1 open whole", {
-  withr::local_pdf(NULL)
-  for (fit in readRDS(test_path("fixtures", "fits-format-1.rds"))) {
-    again <- update(fit)
-    expect_true(all(names(again) %in% names(fit)))
-    expect_identical(found(again), found(fit))
-    expect_equal(corrected(fit), corrected(again), tolerance = 0.01)
-    expect_equal(tidy(fit), tidy(again), tolerance = 0.01)
-    expect_output(print(summary(fit)), "FASeg fit")
-    expect_identical(plot(fit), fit)
-  }
-  fit$format_version <- 99L
-  expect_refusal(breaks(fit), "later release")
-})

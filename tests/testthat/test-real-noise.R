@@ -10,11 +10,13 @@ test_that("intervals for shifts, trends and dates cover", {
     fit <- faseg(network$data)
     pairs <- merge(breaks(fit), network$breaks, by = "series")
     pairs <- pairs[abs(pairs$index.x - pairs$index.y) <= 5, ]
+    # A series that was given no trend has no interval, which is a miss.
+    reach <- 1.96 * replace(fit$trend$se, is.na(fit$trend$se), 0)
     with(pairs, c(
       found = nrow(pairs) / nrow(network$breaks),
       shift = mean(abs(shift.x - shift.y) < 1.96 * se),
       date = mean(lower <= time.y & time.y <= upper),
-      trend = mean(abs(fit$trend$trend - network$trend) < 1.96 * fit$trend$se)
+      trend = mean(abs(fit$trend$trend - network$trend) < reach)
     ))
   }))
   expect_true(all(colMeans(covered) > 0.85))
@@ -40,27 +42,30 @@ test_that("outliers and bursts are listed, and a short segment survives", {
   expect_true("s1 15" %in% found(faseg(y, robust = FALSE)))
 })
 
-test_that("repeated excursions are bursts, and a lone tall one is a segment", {
+test_that("repeated excursions are transients, and a lone one a segment", {
   data <- daily_network(1)$data
   spells <- c(300:314, 700:711)
   data$s1[spells] <- data$s1[spells] + 10
   data$s2[500:514] <- data$s2[500:514] + 10
   fit <- faseg(data)
   expect_identical(found(fit), c("s2 499", "s2 514"))
-  expect_true(all(spells %in% fit$outliers$row[fit$outliers$series == "s1"]))
+  expect_identical(fit$changes$series, c("s1", "s1"))
+  expect_identical(fit$changes$kind, rep("transient", 2))
+  expect_identical(fit$changes$time, data$time[c(300, 700)])
+  expect_identical(fit$changes$end, data$time[c(315, 712)])
 })
 
 test_that("a break in most of the network is found in each series it moves", {
   withr::local_seed(2)
   for (moved in list(1:10, 1:8)) {
     y <- with_shift(shared_noise(300, 10), moved, 150, 3)
-    fit <- faseg(with_shift(y, 10, 60, 4))
+    fit <- quiet_fit(with_shift(y, 10, 60, 4))
     expect_setequal(found(fit), c(paste0("s", moved, " 150"), "s10 60"))
     expect_identical(summary(fit)$common$n_series, length(moved))
     expect_identical(summary(fit)$specific$series, "s10")
 
     data <- daily_network(3, n_series = 10)$data
-    fit <- faseg(with_shift(data, moved + 1, 700, 8))
+    fit <- quiet_fit(with_shift(data, moved + 1, 700, 8))
     expect_setequal(found(fit), paste0("s", moved, " 700"))
   }
 })
