@@ -18,9 +18,11 @@ covers <- function(network) {
   pairs <- pairs[order(pairs$miss), ]
   is_nearest <- !duplicated(pairs[c("series", "index.x")])
   pairs <- pairs[is_nearest & pairs$miss <= 60, ]
+  # A series that was given no trend has no interval, which is a miss.
+  reach <- 1.96 * replace(fit$trend$se, is.na(fit$trend$se), 0)
   list(
     shift = abs(pairs$shift.x - pairs$shift.y) <= 1.96 * pairs$se,
-    trend = abs(fit$trend$trend - network$trend) <= 1.96 * fit$trend$se,
+    trend = abs(fit$trend$trend - network$trend) <= reach,
     date = pairs$lower <= pairs$time.y & pairs$time.y <= pairs$upper
   )
 }

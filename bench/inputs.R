@@ -32,6 +32,14 @@ one_series <- function(shape, n = 1e6) {
   )
 }
 
+flicker <- function(white) {
+  n <- length(white)
+  spectrum <- function(x) stats::fft(c(x, numeric(stats::nextn(2L * n) - n)))
+  weights <- cumprod(c(1, 1 - 0.5 / seq_len(n - 1L)))
+  wander <- stats::fft(spectrum(white) * spectrum(weights), TRUE)
+  Re(wander[seq_len(n)]) / length(wander)
+}
+
 # Daily positions: white and flicker noise, both correlated by distance, with a
 # velocity, an annual cycle and a break every seven years or so.
 daily_network <- function(count, n, gaps = 0) {
@@ -39,14 +47,78 @@ daily_network <- function(count, n, gaps = 0) {
   values <- draw()
   coloured <- draw()
   years <- seq_len(n) / 365.25
-  pad <- function(x) c(x, numeric(stats::nextn(2L * n) - n))
-  flicker <- stats::fft(pad(cumprod(c(1, 1 - 0.5 / seq_len(n - 1L)))))
   for (m in seq_len(count)) {
-    wander <- stats::fft(stats::fft(pad(coloured[, m])) * flicker, TRUE)
-    values[, m] <- values[, m] + 0.7 * Re(wander[seq_len(n)]) / length(wander) +
+    values[, m] <- values[, m] + 0.7 * flicker(coloured[, m]) +
       steps(n, stats::rpois(1L, n / 2500), c(-6, -4, 4, 6)) +
       stats::rnorm(1L, 0, 5) * years + sinpi(2 * (years + stats::runif(1L)))
     values[sample.int(n, gaps * n), m] <- NA
   }
   data.frame(time = as.Date("1800-01-01") + seq_len(n), values)
+}
+
+# Stations in the unit square, whose shared noise is `factors` fields that fade
+# with distance. Returns a function that draws `n` rows of it.
+regional_noise <- function(n, count, factors) {
+  place <- function(points) {
+    complex(real = stats::runif(points), imaginary = stats::runif(points))
+  }
+  loadings <- exp(-(Mod(outer(place(factors), place(count), `-`)) / 0.4)^2)
+  function(own) {
+    matrix(stats::rnorm(n * factors), n) %*% loadings +
+      stats::rnorm(n * count, sd = own)
+  }
+}
+
+# Each series is in service for a random part of the time, of `span` on average,
+# with three outages and a few lone gaps. `width` neighbours share their gaps.
+with_real_gaps <- function(values, span, width = 1L) {
+  n <- nrow(values)
+  for (m in seq(1L, ncol(values), width)) {
+    length <- round(n * min(1, span * stats::runif(1L, 0.5, 1.5)))
+    service <- sample.int(n - length + 1L, 1L) - 1L + seq_len(length)
+    outages <- outer(seq_len(n %/% 100L), sample(service, 3L), `+`)
+    seen <- setdiff(service, c(outages, sample(service, length %/% 50L)))
+    values[-seen, m + seq_len(width) - 1L] <- NA
+  }
+  values
+}
+
+# A long GNSS table with ten factors, flicker, staggered spans, gaps and a break
+# every three years or so.
+station_network <- function(stations, n) {
+  count <- 3L * stations
+  draw <- regional_noise(n, count, 10L)
+  values <- draw(1)
+  coloured <- draw(1)
+  years <- seq_len(n) / 365.25
+  for (station in seq_len(stations)) {
+    offsets <- steps(n, stats::rpois(1L, n / 1000), c(-8, -5, 5, 8))
+    for (m in 3L * station - 2:0) {
+      values[, m] <- values[, m] + 0.7 * flicker(coloured[, m]) +
+        stats::rnorm(1L) * offsets + stats::rnorm(1L, 0, 5) * years +
+        sinpi(2 * (years + stats::runif(1L)))
+    }
+  }
+  values <- with_real_gaps(values, span = 0.7, width = 3L)
+  cells <- which(!is.na(values))
+  series <- (cells - 1L) %/% n
+  data.frame(
+    time = as.Date("2000-01-01") + (cells - 1L) %% n,
+    station = sprintf("S%04d", seq_len(stations))[series %/% 3L + 1L],
+    component = c("east", "north", "up")[series %% 3L + 1L],
+    value = values[cells]
+  )
+}
+
+short_series <- function(count, n = 50L) {
+  regional_noise(n, count, 2L)(0.5) + replicate(count, steps(n, 1L, c(-3, 3)))
+}
+
+# Monthly temperatures with 60% gaps, and a break every twenty years or so.
+climate_network <- function(count, years) {
+  n <- 12L * years
+  values <- regional_noise(n, count, 20L)(0.5) + stats::rnorm(n, sd = 2) +
+    10 * cospi(seq_len(n) / 6) +
+    replicate(count, steps(n, stats::rpois(1L, years / 20)) / 2)
+  stats::ts(with_real_gaps(values, span = 0.44), start = 1895, frequency = 12)
 }

@@ -2,7 +2,8 @@
 #   Rscript bench/run.R [NAME...], with names from `benchmarks` below
 # FASeg 0.1.9 has this package's name, so it needs a library of its own: put
 # that folder in the environment variable FASEG_ORIGINAL_LIB. A call is stopped
-# after 240 seconds, or after those in FASEG_BENCH_SECONDS.
+# after 240 seconds, or after those in FASEG_BENCH_SECONDS. `gnss` and `tumours`
+# read real data from the folder in FASEG_BENCH_DATA, or ../shared/suite/data.
 script <- grep("^--file=", commandArgs(), value = TRUE)
 here <- dirname(sub("--file=", "", script))
 source(file.path(here, "inputs.R"))
@@ -54,6 +55,31 @@ compare_threads <- function(time, call, repeats) {
   ))
   checksums <- unique(do.call(rbind, runs)$checksum)
   cat("  => identical results:", length(checksums) == 1L, "\n")
+}
+
+real_files <- function(pattern) {
+  default <- file.path(here, "..", "..", "shared", "suite", "data")
+  folder <- Sys.getenv("FASEG_BENCH_DATA", default)
+  files <- Sys.glob(file.path(folder, pattern))
+  if (length(files) == 0L) cat("\nskipped:", folder, "has no", pattern, "\n")
+  files
+}
+
+# Times a default fit of a long GNSS table, and one Fpop pass over its series.
+# Fpop gets them split, and scaled to the unit noise that its penalty assumes.
+against_fpop <- function(title, table) {
+  ours <- timer_on(title, table)("faseg(x)", repeats = 3L)
+  table <- table[!is.na(table$value), ]
+  series <- split(table$value, table[c("station", "component")], drop = TRUE)
+  peer <- fpop_pass(series)
+  ratio("Fpop passes", ours, peer)
+  c(ours = ours$seconds, peer = peer$seconds)
+}
+
+fpop_pass <- function(series) {
+  scaled <- lapply(series, function(y) y * sqrt(2) / stats::mad(diff(y)))
+  time <- timer_on("The same series, one by one", scaled)
+  time("lapply(x, function(y) Fpop(y, 2 * log(length(y))))", "fpopw")
 }
 
 benchmarks <- list(
@@ -125,6 +151,59 @@ benchmarks <- list(
     }
     time <- timer_on("1000, 7300, 5% gaps", daily_network(1000L, 7300L, 0.05))
     time("faseg(x)", repeats = 1L)
+  },
+  gnss = function() {
+    seconds <- sapply(real_files("gnss/*/series.csv.gz"), function(file) {
+      table <- utils::read.csv(file)
+      table$time <- as.Date(table$time)
+      against_fpop(basename(dirname(file)), table)
+    })
+    if (length(seconds) > 0L) {
+      pooled <- sum(seconds["ours", ]) / sum(seconds["peer", ])
+      cat(sprintf("\n=> Fpop passes, pooled: %.2f\n", pooled))
+    }
+  },
+  tumours = function() {
+    for (file in real_files("genome/tumours.csv.gz")) {
+      samples <- utils::read.csv(file)
+      time <- timer_on("Tumours", as.matrix(samples))
+      ours <- time("faseg(x)", repeats = 3L)
+      white <- time("faseg(x, noise = 'white')", repeats = 3L)
+      ratio("white noise against the default", white, ours)
+      ratio("Fpop passes", ours, fpop_pass(lapply(samples, stats::na.omit)))
+    }
+  },
+  staggered = function() {
+    against_fpop("30 stations x 3 x 20 years", station_network(30L, 7300L))
+  },
+  wide = function() {
+    runs <- lapply(c(300L, 3000L), function(count) {
+      time <- timer_on(paste(count, "series of 50"), short_series(count))
+      time("faseg(x, time = 1:50)", repeats = 3L)
+    })
+    ratio("times the time", runs[[2L]], runs[[1L]])
+  },
+  stations = function() {
+    runs <- lapply(c(20L, 200L), function(count) {
+      title <- paste(count, "stations x 3 x 10 years")
+      timer_on(title, station_network(count, 3650L))("faseg(x)", repeats = 1L)
+    })
+    ratio("times the time", runs[[2L]], runs[[1L]])
+    ratio("times the memory", runs[[2L]], runs[[1L]], "added")
+  },
+  few = function() {
+    time <- timer_on("7 stations x 3 x 30 years", station_network(7L, 10950L))
+    compare_threads(time, "faseg(x)", repeats = 1L)
+    time <- timer_on("4 x 73,000 days", daily_network(4L, 73000L))
+    compare_threads(time, "faseg(x)", repeats = 1L)
+  },
+  continent = function() {
+    title <- "1,000 stations x 3 x 20 years"
+    timer_on(title, station_network(1000L, 7300L))("faseg(x)", repeats = 1L)
+  },
+  climate = function() {
+    time <- timer_on("376 stations, 60% gaps", climate_network(376L, 103L))
+    time("faseg(x, common = 'signal')", repeats = 1L)
   }
 )
 
