@@ -17,7 +17,7 @@
 #' @param ... Not used.
 #' @return `coef()` returns a named vector. `confint()` returns a matrix with a
 #'   row per coefficient, or for `"date"` a data frame of `series`, `time`,
-#'   `lower` and `upper`.
+#'   `lower` and `upper`, and in a genome `chrom`.
 #' @seealso [tidy()][faseg_tidiers] for the same in a data frame.
 #' @examples
 #' fit <- faseg(Nile)
@@ -58,7 +58,8 @@ date_intervals <- function(fit, level) {
   if (level != 0.95) {
     stop_argument("level", "0.95 for dates", level)
   }
-  fit$breaks[c("series", "time", "lower", "upper")]
+  columns <- c("series", "time", "lower", "upper", "chrom")
+  fit$breaks[intersect(columns, names(fit$breaks))]
 }
 
 find_coefficients <- function(parm, labels, terms) {

@@ -73,9 +73,8 @@ observation_table <- function(x) {
   fitted <- fitted_values(x)
   outlier <- array(FALSE, dim(values))
   outlier[outlier_cells(x)] <- TRUE
-  starts <- break_rows(x)
-  segment <- lapply(rows_by_series(x, x$breaks), function(own) {
-    findInterval(seq_len(nrow(values)), starts[own]) + 1L
+  segment <- lapply(rows_by_series(x, x$segments), function(own) {
+    findInterval(seq_len(nrow(values)), x$segments$begin[own[-1L]]) + 1L
   })
   list2DF(list(
     series = rep(colnames(values), each = nrow(values)),

@@ -22,7 +22,7 @@ coefficients, or \code{"date"} alone.}
 \value{
 \code{coef()} returns a named vector. \code{confint()} returns a matrix with a
 row per coefficient, or for \code{"date"} a data frame of \code{series}, \code{time},
-\code{lower} and \code{upper}.
+\code{lower} and \code{upper}, and in a genome \code{chrom}.
 }
 \description{
 The coefficients of a series are its first \code{level}, a \code{shift} at each break,

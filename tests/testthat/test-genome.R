@@ -8,6 +8,8 @@ test_that("a chromosome's end ends a segment, and is no break", {
   expect_identical(names(segments)[7], "chrom")
   expect_identical(segments$chrom, as.character(c(1:3, 1:3, 3, 1:3)))
   expect_near(segments$level, c(0, 1, 0, 0, 0, 0, -1, 0, 0, 0), 0.06)
+  expect_identical(augment(fit)$.segment[1:300], rep(1:3, each = 100))
+  expect_identical(confint(fit, "date")$chrom, "3")
   expect_false(fit$model$trend)
   expect_null(faseg(Nile)$segments[["chrom"]])
 })
