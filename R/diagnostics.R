@@ -100,7 +100,7 @@ late_outliers <- function(fit) {
 
 network_wide_breaks <- function(fit) {
   is_asked <- fit$model$common == "breaks" && is.null(fit$data$field) &&
-    nrow(fit$breaks) > 1L && !anyDuplicated(fit$model$share, incomparables = NA)
+    nrow(fit$noise) > 1L && !anyDuplicated(fit$model$share, incomparables = NA)
   rows <- if (is_asked) sort(unique(common_break_rows(fit)))
   diagnostic_rows(
     rep(NA_character_, length(rows)), "common",

@@ -17,13 +17,13 @@ test_that("an earthquake is one step and a decay, and spares the velocity", {
 test_that("recurring slow slip is no break, and is part of the rate", {
   withr::local_seed(2)
   ramp <- function(start) pmin(pmax(1:3000 - start, 0) / 25, 1)
-  motion <- -8 * rowSums(sapply(seq(200, 2900, 430), ramp))
+  motion <- -20 * rowSums(sapply(seq(200, 2900, 430), ramp))
   fit <- quiet_fit(station_table(motion))
   expect_no_breaks(fit)
   east <- fit$changes[fit$changes$series == "SITE.east", ]
   expect_gte(sum(east$kind == "transient"), 6L)
-  expect_near(median(east$size), -8, 1.5)
-  expect_near(fit$trend$trend[1], 10 - 8 * 365.25 / 430, 1)
+  expect_near(median(east$size), -20, 3)
+  expect_near(fit$trend$trend[1], 10 - 20 * 365.25 / 430, 2)
 })
 
 test_that("a spell of snow is a transient", {

@@ -14,7 +14,13 @@ use crate::runtime;
 /// the result. All are steps of the time grid. `fit_penalized()` makes `settings`.
 /// @noRd
 #[extendr]
-fn core_penalized(values: RMatrix<f64>, errors: RMatrix<f64>, positions: &[i32], settings: List, runtime: Robj) -> Robj {
+fn core_penalized(
+    values: RMatrix<f64>,
+    errors: RMatrix<f64>,
+    positions: &[i32],
+    settings: List,
+    runtime: Robj,
+) -> Robj {
     let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let positions: Vec<usize> = positions.iter().map(|&position| position as usize - 1).collect();
     let settings = settings_from_r(&settings);
@@ -51,7 +57,9 @@ fn settings_from_r(settings: &List) -> Settings {
             .map(|own| if own { Variance::Series } else { Variance::Common }),
         groups: counts("groups"),
         trend: usage("trend"),
-        cycles: cycles("periods", Use::Always).chain(cycles("candidates", Use::IfEvident)).collect(),
+        cycles: cycles("periods", Use::Always)
+            .chain(cycles("candidates", Use::IfEvident))
+            .collect(),
         calendar: numbers("calendar"),
         steps_per_year: numbers("steps_per_year").first().copied(),
         boundaries: counts("boundaries").into_iter().map(|row| row - 1).collect(),
@@ -177,7 +185,9 @@ fn numbered<T>(fit: &Fit, items: fn(&SeriesFit) -> &[T]) -> (Vec<i32>, Vec<&T>) 
 
 fn changes_to_r(fit: &Fit) -> List {
     let (series, changes) = numbered(fit, |series| &series.changes);
-    let column = |number: fn(&Change) -> f64| changes.iter().map(|change| number(change)).collect::<Vec<_>>();
+    let column = |number: fn(&Change) -> f64| {
+        changes.iter().map(|change| number(change)).collect::<Vec<_>>()
+    };
     list!(
         series = series,
         kind = changes.iter().map(|change| format!("{:?}", change.shape.kind)).collect::<Vec<_>>(),

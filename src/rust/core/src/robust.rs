@@ -36,6 +36,7 @@ pub(crate) fn spread(values: &mut [f64]) -> f64 {
     values.iter_mut().for_each(|value| *value = value.abs());
     let bound = 3.0 * median(values) / NORMAL_MEDIAN;
     let near = values.iter().filter(|&&value| value > 0.0 && value <= bound);
-    let (count, squares) = near.fold((0.0, 0.0), |sum, x| (sum.0 + 1.0, sum.1 + (x / bound).powi(2)));
+    let (count, squares) =
+        near.fold((0.0, 0.0), |sum, x| (sum.0 + 1.0, sum.1 + (x / bound).powi(2)));
     if count > 0.0 { bound * (squares / count / 0.973).sqrt() } else { 0.0 }
 }

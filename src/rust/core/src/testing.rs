@@ -2,6 +2,12 @@
 
 use fastrand::Rng;
 
+use crate::learned::{Census, Tally};
+use crate::noise::NoisePrior;
+use crate::search::{Member, Problem, Rules};
+use crate::terms::Menu;
+use crate::{Monitor, prior};
+
 pub fn normal(rng: &mut Rng) -> f64 {
     (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
 }
@@ -48,4 +54,61 @@ pub fn awkward_series(rng: &mut Rng, length: usize) -> Vec<f64> {
         }
     };
     (0..length).map(value).collect()
+}
+
+/// Runs `test` on one series of levels in white noise, whose unit is one.
+pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
+    let rows = values.len();
+    let census = Census::new(vec![Tally { span: 0..rows, rows, cells: rows, ..Tally::default() }]);
+    let expected = census.expectations(0, [1.0, 0.0, 0.0, 0.0, 0.0], 1.0);
+    let noise_prior = NoisePrior {
+        prices: expected.family_prices,
+        least_flicker: 0.0,
+        most_persistence: 1.0,
+        floor: 1e-12,
+        observations: rows,
+        spacing: 1.0,
+    };
+    let member = Member {
+        values: values.to_vec(),
+        scales: vec![1.0; rows],
+        unit: 1.0,
+        pace: 1.0,
+        noise_prior,
+    };
+    let rules = Rules {
+        span: 0..rows,
+        observed: (0..rows as u32).collect(),
+        min_length: 1,
+        most_breaks: rows,
+        horizon: rows,
+        ..Rules::default()
+    };
+    test(&Problem {
+        members: vec![member],
+        rules: &rules,
+        menu: &Menu::default(),
+        expected,
+        monitor: &Monitor::default(),
+    });
+}
+
+/// The log evidence of white noise with a step at `date` or with none, up to a
+/// constant. The level and the log variance are flat, and the shift is summed over a grid.
+pub fn log_evidence(values: &[f64], date: Option<usize>) -> f64 {
+    let ones = vec![1.0; values.len()];
+    let given = |date: usize, shift: f64| {
+        let left: Vec<f64> = values
+            .iter()
+            .enumerate()
+            .map(|(row, value)| value - shift * f64::from(row >= date))
+            .collect();
+        squares(&left, &ones, &[]).powf(-0.5 * (values.len() - 1) as f64)
+    };
+    let weighted =
+        |date, shift: f64| 0.02 * prior::cauchy(shift, prior::SHIFT_SCALE) * given(date, shift);
+    date.map_or(given(0, 0.0), |date| {
+        (-600..=600).map(|tick| weighted(date, 0.02 * f64::from(tick))).sum()
+    })
+    .ln()
 }

@@ -1,15 +1,17 @@
 //! A series as the search sees it: less what the others predict, weighted by its
 //! local variance, and without its outliers.
 
+use std::borrow::Cow;
+
 use super::panel::Panel;
 use super::state::{Departures, MemberFit};
+use crate::Result;
 use crate::factor::{Conditioner, mean};
 use crate::learned::Expectations;
 use crate::noise::{Covariates, Screen, local_variance};
 use crate::robust::{median, sample, spread};
 use crate::search::Member;
 use crate::small_matrix::add_scaled;
-use crate::Result;
 
 pub(crate) struct Conditioned<'a> {
     panel: &'a Panel<'a>,
@@ -22,8 +24,15 @@ pub(crate) struct Conditioned<'a> {
 }
 
 impl<'a> Conditioned<'a> {
-    pub fn new(panel: &'a Panel, others: &Conditioner, pulls: &[f64], index: usize, fit: &'a MemberFit) -> Self {
-        let (prediction, mut scales) = others.predict(pulls, index, fit.column(&panel.series[index]));
+    pub fn new(
+        panel: &'a Panel,
+        others: &Conditioner,
+        pulls: &[f64],
+        index: usize,
+        fit: &'a MemberFit,
+    ) -> Self {
+        let (prediction, mut scales) =
+            others.predict(pulls, index, fit.column(&panel.series[index]));
         let usual = median(&mut sample(scales.len(), |row| scales[row] + 0.0 * fit.residuals[row]));
         scales.iter_mut().for_each(|scale| *scale /= usual);
         Self { panel, index, fit, prediction, scales }
@@ -36,7 +45,8 @@ impl<'a> Conditioned<'a> {
         left.retain(|value| !value.is_nan());
         let means: Vec<f64> = left.chunks(left.len().isqrt().max(1)).map(mean).collect();
         let centre = means.iter().sum::<f64>() / means.len() as f64;
-        means.iter().map(|mean| ((mean - centre) / self.fit.unit).powi(2)).sum::<f64>() / means.len() as f64
+        means.iter().map(|mean| ((mean - centre) / self.fit.unit).powi(2)).sum::<f64>()
+            / means.len() as f64
     }
 
     /// The local variance and then the outliers, which are judged against it.
@@ -47,13 +57,30 @@ impl<'a> Conditioned<'a> {
 
         let steady = |index: usize| vec![index as f64 / residuals.len() as f64];
         let amount = |index: usize| vec![self.prediction[index]];
-        let cyclic: Vec<_> = panel.calendar.iter().map(|cycle| move |index: usize| cycle.at(series.start + index)).collect();
+        let cyclic: Vec<_> = panel
+            .calendar
+            .iter()
+            .map(|cycle| move |index: usize| cycle.at(series.start + index))
+            .collect();
         let mut drivers: Vec<Covariates> = vec![&steady];
         drivers.extend(cyclic.iter().map(|driver| driver as Covariates));
         drivers.extend(panel.settings.are_log_amounts.then_some(&amount as Covariates));
-        let local = local_variance(&residuals, &times(&self.scales, &series.stated), series.floor, &drivers, panel.monitor)?;
-        let inflation = local.map_or_else(|| series.stated.clone(), |local| times(&local, &series.stated));
+        let local = local_variance(
+            &residuals,
+            &times(&self.scales, &series.stated),
+            series.floor,
+            &drivers,
+            panel.settings.is_daily(),
+            panel.monitor,
+        )?;
+        let inflation = local.map_or_else(
+            || series.stated.clone(),
+            |local| times(&local, &series.stated).into_owned(),
+        );
 
+        if panel.settings.longest_burst == 0 {
+            return Ok(Departures { inflation, outliers: Vec::new() });
+        }
         let screen = Screen {
             longest_burst: panel.settings.longest_burst,
             burst_price: expected.burst_price,
@@ -62,7 +89,10 @@ impl<'a> Conditioned<'a> {
         };
         // With the steps put back, a short segment is judged afresh.
         self.fit.mean.add_levels(1.0, series.start, &mut residuals);
-        Ok(Departures { outliers: screen.outliers(&residuals, &times(&self.scales, &inflation)), inflation })
+        Ok(Departures {
+            outliers: screen.outliers(&residuals, &times(&self.scales, &inflation)),
+            inflation,
+        })
     }
 
     /// The values less the prediction, with NaN at the outliers, and their scales.
@@ -71,18 +101,25 @@ impl<'a> Conditioned<'a> {
         add_scaled(&mut values, -1.0, &self.prediction);
         departures.outliers.iter().for_each(|&index| values[index] = f64::NAN);
         let mut scales = self.scales;
-        scales.iter_mut().zip(&departures.inflation).for_each(|(scale, inflation)| *scale *= inflation);
+        scales
+            .iter_mut()
+            .zip(&departures.inflation)
+            .for_each(|(scale, inflation)| *scale *= inflation);
         (values, scales)
     }
 
     pub fn into_member(self, departures: &Departures, family_prices: [f64; 5]) -> Member {
         let (panel, series) = (self.panel, &self.panel.series[self.index]);
         let residual = |index: usize| self.fit.residuals[index] - self.prediction[index];
-        let scale = |index: usize| self.scales[index] * departures.inflation.get(index).unwrap_or(&1.0);
+        let scale =
+            |index: usize| self.scales[index] * departures.inflation.get(index).unwrap_or(&1.0);
         let difference = |index: usize| {
             let is_seen = |&next: &usize| !series.values[next].is_nan();
-            let next = is_seen(&index).then(|| (index + 1..series.values.len()).find(is_seen)).flatten();
-            next.map_or(f64::NAN, |next| (residual(next) - residual(index)) / (scale(next) + scale(index)).sqrt())
+            let next =
+                is_seen(&index).then(|| (index + 1..series.values.len()).find(is_seen)).flatten();
+            next.map_or(f64::NAN, |next| {
+                (residual(next) - residual(index)) / (scale(next) + scale(index)).sqrt()
+            })
         };
         let unit = spread(&mut sample(series.values.len(), difference)).max(series.floor.sqrt());
         let (values, scales) = self.into_signal(departures);
@@ -92,8 +129,9 @@ impl<'a> Conditioned<'a> {
 }
 
 /// The product, where an empty `factors` stands for ones.
-fn times(scales: &[f64], factors: &[f64]) -> Vec<f64> {
-    let mut product = scales.to_vec();
-    product.iter_mut().zip(factors).for_each(|(scale, factor)| *scale *= factor);
-    product
+fn times<'a>(scales: &'a [f64], factors: &[f64]) -> Cow<'a, [f64]> {
+    if factors.is_empty() {
+        return Cow::Borrowed(scales);
+    }
+    scales.iter().zip(factors).map(|(scale, factor)| scale * factor).collect()
 }

@@ -26,8 +26,14 @@ pub(super) fn meet(panel: &Panel, free: State, others: &mut Conditioner) -> Resu
     Ok(best)
 }
 
-fn with_breaks(panel: &Panel, mut state: State, others: &mut Conditioner, wanted: usize) -> Result<State> {
-    let count = |state: &State| state.groups.iter().map(|group| group.best().dates.len()).sum::<usize>();
+fn with_breaks(
+    panel: &Panel,
+    mut state: State,
+    others: &mut Conditioner,
+    wanted: usize,
+) -> Result<State> {
+    let count =
+        |state: &State| state.groups.iter().map(|group| group.best().dates.len()).sum::<usize>();
     for done in 1.. {
         let before = count(&state);
         state = reallocate(panel, state, others, wanted, wanted.saturating_sub(before))?;
@@ -48,7 +54,13 @@ fn with_breaks(panel: &Panel, mut state: State, others: &mut Conditioner, wanted
 }
 
 /// Shares `wanted` breaks among the groups, or as near as one step can get.
-fn reallocate(panel: &Panel, mut state: State, others: &Conditioner, wanted: usize, lacking: usize) -> Result<State> {
+fn reallocate(
+    panel: &Panel,
+    mut state: State,
+    others: &Conditioner,
+    wanted: usize,
+    lacking: usize,
+) -> Result<State> {
     let (groups, census) = (panel.groups.len(), state.census(panel));
     let extra = lacking.min((4 * lacking).div_ceil(groups)) + 2;
     let ladder = |group: usize| {
@@ -57,10 +69,14 @@ fn reallocate(panel: &Panel, mut state: State, others: &Conditioner, wanted: usi
         problem.ladder(fit.best(), (fit.best().dates.len() + extra).min(wanted))
     };
     let ladders = (0..groups).into_par_iter().map(ladder).collect::<Result<Vec<_>>>()?;
-    let costs = |ladder: &Vec<(f64, _)>| ladder.iter().map(|rung| (rung.0 - ladder[0].0).clamp(-1e15, 1e15)).collect();
+    let costs = |ladder: &Vec<(f64, _)>| {
+        ladder.iter().map(|rung| (rung.0 - ladder[0].0).clamp(-1e15, 1e15)).collect()
+    };
     let forced: usize = ladders.iter().map(|ladder| ladder[0].1.dates.len()).sum();
-    let total = ladders.iter().map(Vec::len).sum::<usize>().min(groups + wanted.saturating_sub(forced));
-    let counts = Allocation::new(ladders.iter().map(costs).collect(), total, panel.monitor)?.counts(total);
+    let total =
+        ladders.iter().map(Vec::len).sum::<usize>().min(groups + wanted.saturating_sub(forced));
+    let counts =
+        Allocation::new(ladders.iter().map(costs).collect(), total, panel.monitor)?.counts(total);
     for ((fit, mut ladder), count) in state.groups.iter_mut().zip(ladders).zip(counts) {
         fit.readings = vec![ladder.swap_remove(count - 1).1];
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::panel::Panel;
+use crate::Result;
 use crate::factor::Conditioner;
 use crate::learned::{Census, Tally};
 use crate::noise::{Evidence, NoisePrior};
@@ -10,7 +11,6 @@ use crate::prior::{self, Field};
 use crate::robust::{sample, spread};
 use crate::search::{Member, Problem, Rules};
 use crate::terms::{Kind, Menu, Use};
-use crate::Result;
 
 /// What the factors' scores say of a change in them.
 pub(super) struct FactorEvidence {
@@ -30,45 +30,99 @@ impl FactorEvidence {
 
 /// One factor's scores, with NaN where no series is observed.
 pub(super) fn scores_of(scores: &[f64], factors: usize, factor: usize) -> Vec<f64> {
-    scores.iter().skip(factor).step_by(factors).map(|&score| if score == 0.0 { f64::NAN } else { score }).collect()
+    scores
+        .iter()
+        .skip(factor)
+        .step_by(factors)
+        .map(|&score| if score == 0.0 { f64::NAN } else { score })
+        .collect()
 }
 
 pub(super) fn read_factors(panel: &Panel, others: &Conditioner) -> Result<Vec<FactorEvidence>> {
     let (scores, factors) = (others.scores(), others.model.factors);
-    (0..factors).into_par_iter().map(|factor| read(panel, scores_of(&scores, factors, factor))).collect()
+    (0..factors)
+        .into_par_iter()
+        .map(|factor| read(panel, scores_of(&scores, factors, factor)))
+        .collect()
 }
 
 fn read(panel: &Panel, values: Vec<f64>) -> Result<FactorEvidence> {
-    let observed: Vec<u32> = (0..values.len() as u32).filter(|&row| !values[row as usize].is_nan()).collect();
+    let observed: Vec<u32> =
+        (0..values.len() as u32).filter(|&row| !values[row as usize].is_nan()).collect();
     let rows = observed.len();
     if rows < 3 {
-        return Ok(FactorEvidence { dates: Vec::new(), steps: Vec::new(), slope: Evidence { score: 0.0, information: 0.0 } });
+        return Ok(FactorEvidence {
+            dates: Vec::new(),
+            steps: Vec::new(),
+            slope: Evidence { score: 0.0, information: 0.0 },
+        });
     }
-    let difference = |rank: usize| values[observed[rank + 1] as usize] - values[observed[rank] as usize];
+    let difference =
+        |rank: usize| values[observed[rank + 1] as usize] - values[observed[rank] as usize];
     let unit = (spread(&mut sample(rows - 1, difference)) / 2.0_f64.sqrt()).max(1e-6);
     // A factor may be as slow as anything, whatever the series' own noise is.
     let chances = match panel.settings.correlated {
         Some(false) => panel.family_chances(),
         _ => prior::family_chances(Field::General),
     };
-    let census = Census::new(vec![Tally { span: 0..panel.length, rows, cells: rows, ..Tally::default() }]);
+    let census =
+        Census::new(vec![Tally { span: 0..panel.length, rows, cells: rows, ..Tally::default() }]);
     let expected = census.expectations(0, chances, 1.0);
     let spacing = ((observed[rows - 1] - observed[0]) as f64 / rows as f64).round().max(1.0);
-    let noise_prior = NoisePrior { prices: expected.family_prices, least_flicker: 0.0, most_persistence: 1.0, floor: 1e-12, observations: rows, spacing };
-    let rules = Rules { span: 0..panel.length, observed, min_length: prior::SHORTEST_LEG, most_breaks: rows / 20, horizon: panel.length, ..Rules::default() };
-    let menu = Menu { undated: panel.menu.first(Kind::Trend).map(|trend| (trend, Use::Always)).into_iter().collect(), ..Menu::default() };
+    let noise_prior = NoisePrior {
+        prices: expected.family_prices,
+        least_flicker: 0.0,
+        most_persistence: 1.0,
+        floor: 1e-12,
+        observations: rows,
+        spacing,
+    };
+    let rules = Rules {
+        span: 0..panel.length,
+        observed,
+        min_length: prior::SHORTEST_LEG,
+        most_breaks: rows / 20,
+        horizon: panel.length,
+        ..Rules::default()
+    };
+    let menu = Menu {
+        undated: panel
+            .menu
+            .first(Kind::Trend)
+            .map(|trend| (trend, Use::Always))
+            .into_iter()
+            .collect(),
+        ..Menu::default()
+    };
     let member = Member { scales: vec![1.0; values.len()], values, unit, pace: unit, noise_prior };
-    let problem = Problem { members: vec![member], rules: &rules, menu: &menu, expected, monitor: panel.monitor };
+    let problem = Problem {
+        members: vec![member],
+        rules: &rules,
+        menu: &menu,
+        expected,
+        monitor: panel.monitor,
+    };
 
     let best = problem.sketch()?;
     let (scan, dates) = (&best.scans[0], &best.reading.dates);
     // Near a step of its own, the question is whether the step lies here instead.
     let step = |row: usize| {
         let next = dates.partition_point(|&date| date + prior::SHORTEST_LEG <= row);
-        best.evidence(0, row, dates.get(next).filter(|&&date| date < row + prior::SHORTEST_LEG).map(|_| next))
+        best.evidence(
+            0,
+            row,
+            dates.get(next).filter(|&&date| date < row + prior::SHORTEST_LEG).map(|_| next),
+        )
     };
     let run = panel.length as f64;
-    let information = scan.coefficient_variances.first().filter(|&&variance| variance > 0.0 && best.reading.noise[0].smooth == 0.0).map_or(0.0, |variance| run * run / variance);
-    let slope = Evidence { score: scan.coefficients.first().map_or(0.0, |size| size / run * information), information };
+    let information = scan
+        .coefficient_variances
+        .first()
+        .filter(|&&variance| variance > 0.0 && best.reading.noise[0].smooth == 0.0)
+        .map_or(0.0, |variance| run * run / variance);
+    let slope = Evidence {
+        score: scan.coefficients.first().map_or(0.0, |size| size / run * information),
+        information,
+    };
     Ok(FactorEvidence { dates: dates.clone(), steps: (0..panel.length).map(step).collect(), slope })
 }

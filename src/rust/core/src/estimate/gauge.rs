@@ -12,17 +12,27 @@ use crate::terms::{Kind, TermRef, design};
 
 /// Gives the first factor the slope of the median series: as a trend that it carries
 /// if that is evident, and else as part of its noise.
-pub(super) fn hand_over_slope(panel: &Panel, state: &mut State, others: &Conditioner, evidence: Evidence) {
+pub(super) fn hand_over_slope(
+    panel: &Panel,
+    state: &mut State,
+    others: &Conditioner,
+    evidence: Evidence,
+) {
     let run = panel.length as f64;
-    let slope = |fit: &MemberFit| fit.common_slope + fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / run;
+    let slope = |fit: &MemberFit| {
+        fit.common_slope + fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / run
+    };
     let loading = |series: usize| others.model.loadings_of(series)[0];
-    let strength = |series: usize| loading(series).abs() / others.model.noise_variance[series].sqrt();
+    let strength =
+        |series: usize| loading(series).abs() / others.model.noise_variance[series].sqrt();
     let least = 0.3 * median(&mut (0..panel.series.len()).map(strength).collect::<Vec<_>>());
     let loaded = state.members().enumerate().filter(|entry| strength(entry.0) > least);
     let mut ratios: Vec<f64> = loaded.map(|(series, fit)| slope(fit) / loading(series)).collect();
     let handed = median(&mut ratios);
-    let common = handed + if evidence.information > 0.0 { evidence.score / evidence.information } else { 0.0 };
-    let is_evident = panel.settings.common_is_signal || common * common * evidence.information > prior::TREND_PRICE() + prior::USUAL_SIZE_PRICE;
+    let common = handed
+        + if evidence.information > 0.0 { evidence.score / evidence.information } else { 0.0 };
+    let is_evident = panel.settings.common_is_signal
+        || common * common * evidence.information > prior::TREND_PRICE + prior::USUAL_SIZE_PRICE;
     for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
         let own = slope(fit) - handed * loading(series);
         // The trend is the first term.
@@ -37,21 +47,35 @@ pub(super) fn hand_over_slope(panel: &Panel, state: &mut State, others: &Conditi
 /// The first factor's slope joins the one that it carries.
 pub(super) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &Conditioner) {
     let is_carried = state.members().any(|fit| fit.common_slope != 0.0);
-    let is_everywhere = |term: &TermRef| state.members().all(|fit| fit.mean.first_column_of(term.shape()).is_some());
+    let is_everywhere = |term: &TermRef| {
+        state.members().all(|fit| fit.mean.first_column_of(term.shape()).is_some())
+    };
     let is_taken = |term: &TermRef| match term.shape().kind {
-        Kind::Trend => is_carried || (panel.settings.common_is_signal && is_everywhere(term)),
+        Kind::Trend => is_carried || (panel.is_relative() && is_everywhere(term)),
         _ => is_everywhere(term),
     };
     let terms: Vec<TermRef> = panel.menu.undated().map(|entry| entry.0).filter(is_taken).collect();
-    let (columns, scales, scores) = (design(&terms, 0..panel.length), vec![1.0; panel.length], others.scores());
+    let (columns, scales, scores) =
+        (design(&terms, 0..panel.length), vec![1.0; panel.length], others.scores());
     for factor in 0..others.model.factors {
         let values = scores_of(&scores, others.model.factors, factor);
-        let signal = Signal { start: 0, values: &values, scales: &scales, noise: NoiseModel::UNIT_WHITE, horizon: panel.length };
+        let signal = Signal {
+            start: 0,
+            values: &values,
+            scales: &scales,
+            noise: NoiseModel::UNIT_WHITE,
+            horizon: panel.length,
+        };
         let scan = signal.scan(&columns, &[]);
-        for (series, fit) in state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
-            let (loading, mut sizes) = (others.model.loadings_of(series)[factor], scan.coefficients.iter());
+        for (series, fit) in
+            state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate()
+        {
+            let (loading, mut sizes) =
+                (others.model.loadings_of(series)[factor], scan.coefficients.iter());
             fit.mean.steps[0].1 += loading * scan.steps.first().map_or(0.0, |level| level.shift);
-            for (term, column) in terms.iter().flat_map(|term| (0..term.width()).map(move |column| (term, column))) {
+            for (term, column) in
+                terms.iter().flat_map(|term| (0..term.width()).map(move |column| (term, column)))
+            {
                 let size = loading * sizes.next().unwrap_or(&0.0);
                 if term.shape().kind == Kind::Trend && is_carried {
                     fit.common_slope += if factor == 0 { size / panel.length as f64 } else { 0.0 };
@@ -61,7 +85,11 @@ pub(super) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &
             }
         }
     }
-    if is_carried && panel.menu.first(Kind::Trend).is_some_and(|trend| state.members().all(|fit| fit.mean.first_column_of(trend.shape()).is_some())) {
+    if is_carried
+        && panel.menu.first(Kind::Trend).is_some_and(|trend| {
+            state.members().all(|fit| fit.mean.first_column_of(trend.shape()).is_some())
+        })
+    {
         hand_over_slope(panel, state, others, Evidence { score: 0.0, information: f64::MAX });
     }
 }

@@ -6,10 +6,10 @@
 
 use rayon::prelude::*;
 
+use super::gauge::take_back_from_factors;
 use super::network::strict_conditioner;
 use super::panel::Panel;
-use super::gauge::take_back_from_factors;
-use super::state::{GroupFit, MemberFit, State};
+use super::state::{GroupFit, MemberFit, State, refresh};
 use super::sweep::{replace, turns};
 use crate::Result;
 use crate::factor::Conditioner;
@@ -19,19 +19,25 @@ use crate::terms::{Mean, design};
 
 const MOST_PASSES: usize = 40;
 const LEAST_PASSES: usize = 3;
+/// No step goes further than one over the root of this times a pass's change.
+const RIDGE: f64 = 1e-4;
 const MEMORY: usize = 12;
 /// The passes end when the sizes move by this share of their errors, on average.
 const TOLERANCE: f64 = 0.01;
 
 pub(super) fn solve(panel: &Panel, mut state: State) -> Result<State> {
-    let has_shifts_to_solve = |group: &GroupFit| group.best().noise.iter().any(|noise| is_nearly_white(panel, noise));
+    let has_shifts_to_solve =
+        |group: &GroupFit| group.best().noise.iter().any(|noise| is_nearly_white(panel, noise));
     let others = &mut strict_conditioner(panel, &state);
     if others.model.factors == 0 || !state.groups.iter().any(has_shifts_to_solve) {
         return Ok(state);
     }
     let weight = |variance: &f64| if *variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
-    let weights: Vec<f64> = state.members().flat_map(|fit| fit.variances.iter().map(weight).chain([0.0])).collect();
-    let weighted = |to: &[f64], from: &[f64]| -> Vec<f64> { (0..to.len()).map(|i| (to[i] - from[i]) * weights[i]).collect() };
+    let weights: Vec<f64> =
+        state.members().flat_map(|fit| fit.variances.iter().map(weight).chain([0.0])).collect();
+    let weighted = |to: &[f64], from: &[f64]| -> Vec<f64> {
+        (0..to.len()).map(|i| (to[i] - from[i]) * weights[i]).collect()
+    };
     let turns = turns(panel, &state, others);
     let mut history: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
     for pass in 0..MOST_PASSES {
@@ -44,9 +50,7 @@ pub(super) fn solve(panel: &Panel, mut state: State) -> Result<State> {
 
         let next = extrapolate(&history);
         sizes(&mut state).zip(&next).for_each(|(size, next)| *size = *next);
-        let fits: Vec<_> = state.groups.iter_mut().flat_map(|group| &mut group.members).collect();
-        fits.into_par_iter().zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
-        others.reset(&state.columns(panel));
+        refresh(panel, &mut state, others);
         let step = weighted(&next, &before);
         if pass + 1 >= LEAST_PASSES && dot(&step, &step) < TOLERANCE.powi(2) * step.len() as f64 {
             break;
@@ -65,20 +69,35 @@ fn extrapolate(history: &[(Vec<f64>, Vec<f64>)]) -> Vec<f64> {
     let ((change, result), earlier) = history.split_last().expect("one pass at least");
     let less = |a: &[f64], b: &[f64]| -> Vec<f64> { a.iter().zip(b).map(|(a, b)| a - b).collect() };
     let columns: Vec<_> = earlier.iter().rev().map(|old| less(change, &old.0)).collect();
-    let mut gram: Vec<f64> = columns.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
+    let mut gram: Vec<f64> =
+        columns.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
     // The ridge leaves alone what the data don't determine.
-    gram.iter_mut().step_by(columns.len() + 1).for_each(|entry| *entry = *entry * (1.0 + 1e-8) + crate::prior::RIDGE() * dot(change, change) + 1e-12);
+    gram.iter_mut()
+        .step_by(columns.len() + 1)
+        .for_each(|entry| *entry = *entry * (1.0 + 1e-8) + RIDGE * dot(change, change) + 1e-12);
     let mut shares: Vec<f64> = columns.iter().map(|column| dot(column, change)).collect();
     Cholesky::new(&gram, columns.len()).solve(&mut shares);
     let mut next = result.clone();
-    earlier.iter().rev().zip(shares).for_each(|(old, share)| add_scaled(&mut next, -share, &less(result, &old.1)));
+    earlier
+        .iter()
+        .rev()
+        .zip(shares)
+        .for_each(|(old, share)| add_scaled(&mut next, -share, &less(result, &old.1)));
     next
 }
 
-fn refit_all(panel: &Panel, mut state: State, others: &mut Conditioner, turns: &[Vec<usize>]) -> Result<State> {
+fn refit_all(
+    panel: &Panel,
+    mut state: State,
+    others: &mut Conditioner,
+    turns: &[Vec<usize>],
+) -> Result<State> {
     for turn in turns {
         panel.monitor.check()?;
-        let fits: Vec<_> = turn.par_iter().map(|&group| refit(panel, others, group, &state.groups[group])).collect();
+        let fits: Vec<_> = turn
+            .par_iter()
+            .map(|&group| refit(panel, others, group, &state.groups[group]))
+            .collect();
         for (&group, members) in turn.iter().zip(fits) {
             replace(panel, others, group, &mut state.groups[group].members, members);
         }
@@ -101,8 +120,17 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
         add_scaled(&mut values, -1.0, &prediction);
         old.departures.outliers.iter().for_each(|&outlier| values[outlier] = f64::NAN);
         let noise = NoiseModel::UNIT_WHITE;
-        let signal = Signal { start: span.start, values: &values, scales: &scales, noise, horizon: panel.length };
-        let mut new = MemberFit { mean: Mean::of(&signal.scan(&design, &best.dates), &best.terms), ..old.clone() };
+        let signal = Signal {
+            start: span.start,
+            values: &values,
+            scales: &scales,
+            noise,
+            horizon: panel.length,
+        };
+        let mut new = MemberFit {
+            mean: Mean::of(&signal.scan(&design, &best.dates), &best.terms),
+            ..old.clone()
+        };
         new.refresh(panel, series);
         if fit.members.len() > 1 {
             others.add_pulls(&mut pulls, index, -1.0, old.column(series));
@@ -116,5 +144,6 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
 /// Least squares loses little in such noise. In slower noise a shift is told by the
 /// rows near it, and the sweeps have settled it.
 fn is_nearly_white(panel: &Panel, noise: &NoiseModel) -> bool {
-    noise.family() <= Family::Autoregressive && noise.variogram(1e3, panel.length) < 2.5 * noise.variogram(1.0, panel.length)
+    noise.family() <= Family::Autoregressive
+        && noise.variogram(1e3, panel.length) < 2.5 * noise.variogram(1.0, panel.length)
 }

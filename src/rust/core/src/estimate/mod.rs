@@ -7,11 +7,13 @@ mod factor_series;
 mod gauge;
 mod joint;
 mod network;
+mod opening;
 mod panel;
 mod rounds;
 mod series;
 mod settings;
 mod shared;
+mod shared_date;
 mod state;
 mod sweep;
 

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 use super::series::Series;
 use super::settings::Settings;
 use super::state::GroupFit;
+use crate::Monitor;
 use crate::learned::{Census, Expectations};
 use crate::noise::NoisePrior;
 use crate::prior::{self, Field};
 use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
-use crate::Monitor;
 
 /// Series that break on the same dates.
 pub(crate) struct Group {
@@ -47,20 +47,33 @@ impl<'a> Panel<'a> {
     ) -> Self {
         let length = positions[positions.len() - 1] + 1;
         let mut labelled: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        settings.groups.iter().enumerate().for_each(|(column, &label)| labelled.entry(label).or_default().push(column));
+        settings
+            .groups
+            .iter()
+            .enumerate()
+            .for_each(|(column, &label)| labelled.entry(label).or_default().push(column));
         let lay_out = |columns: Vec<usize>| {
             let data: Vec<_> = columns.iter().map(|&column| column_of(values, column)).collect();
             let is_seen = |&index: &usize| data.iter().any(|values| !values[index].is_nan());
-            let observed: Vec<u32> = (0..positions.len()).filter(is_seen).map(|index| positions[index] as u32).collect();
+            let observed: Vec<u32> =
+                (0..positions.len()).filter(is_seen).map(|index| positions[index] as u32).collect();
             let span = observed[0] as usize..observed[observed.len() - 1] as usize + 1;
             let series = |(&column, values): (&usize, &&[f64])| {
                 Series::new(column, values, column_of(errors, column), positions, span.clone())
             };
             let mut members: Vec<Series> = columns.iter().zip(&data).map(series).collect();
             members.sort_by(|a, b| a.key.total_cmp(&b.key));
-            (members, rules_of(&columns, Rules { span, observed, horizon: length, ..Rules::default() }, settings))
+            (
+                members,
+                rules_of(
+                    &columns,
+                    Rules { span, observed, horizon: length, ..Rules::default() },
+                    settings,
+                ),
+            )
         };
-        let mut laid: Vec<_> = labelled.into_values().collect::<Vec<_>>().into_par_iter().map(lay_out).collect();
+        let mut laid: Vec<_> =
+            labelled.into_values().collect::<Vec<_>>().into_par_iter().map(lay_out).collect();
         laid.sort_by(|a, b| a.0[0].key.total_cmp(&b.0[0].key));
         let (mut series, mut groups) = (Vec::new(), Vec::new());
         for (members, rules) in laid {
@@ -68,8 +81,20 @@ impl<'a> Panel<'a> {
             series.extend(members);
         }
         let harmonics = settings.calendar.iter().flat_map(|&period| [period, period / 2.0]);
-        let calendar = harmonics.filter(|&period| period > 20.0).map(|period| Cycle::new(period, length)).collect();
-        Self { series, groups, length, menu: settings.menu(length), calendar, field: settings.field, settings, monitor }
+        let calendar = harmonics
+            .filter(|&period| period > 20.0)
+            .map(|period| Cycle::new(period, length))
+            .collect();
+        Self {
+            series,
+            groups,
+            length,
+            menu: settings.menu(settings.field, length),
+            calendar,
+            field: settings.field,
+            settings,
+            monitor,
+        }
     }
 
     /// The priors of a group: what the others teach, and its logged events.
@@ -77,13 +102,17 @@ impl<'a> Panel<'a> {
         let (settings, rules) = (self.settings, &self.groups[group].rules);
         let penalty = if settings.penalty.is_finite() { settings.penalty.max(1.0) } else { 1.0 };
         let mut expected = census.expectations(group, self.family_chances(), penalty);
-        expected.trend_surcharge = if self.field == Field::Climate { prior::OWN_TREND_SURCHARGE() } else { 0.0 };
+        if self.field == Field::Climate {
+            expected.trend_surcharge = prior::OWN_DRIFT_SURCHARGE;
+            expected.drift_surcharge = prior::OWN_DRIFT_SURCHARGE;
+        }
         // Slow noise jumps in neighbours together. Only earthquakes outweigh that.
         let is_slow = fit.readings.first().is_some_and(Reading::is_slow);
         expected.likely_dates.retain(|_| self.field == Field::Gnss || !is_slow);
         let mut odds: BTreeMap<usize, f64> = BTreeMap::new();
         // An event late in its day first shows in the next one.
-        let logged = rules.logged.iter().flat_map(|&row| [row, row + 1].into_iter().zip(prior::EVENT_ODDS));
+        let logged =
+            rules.logged.iter().flat_map(|&row| [row, row + 1].into_iter().zip(prior::EVENT_ODDS));
         for (row, more) in expected.likely_dates.iter().copied().chain(logged) {
             if let Some(entry) = rules.snap(row).map(|row| odds.entry(row).or_insert(0.0)) {
                 *entry = entry.max(more);
@@ -104,17 +133,22 @@ impl<'a> Panel<'a> {
         chances
     }
 
+    /// Whether shifts are told from the differences between the series alone.
+    pub fn is_relative(&self) -> bool {
+        self.settings.common_is_signal || self.field == Field::Climate
+    }
+
     pub fn noise_prior(&self, series: &Series, prices: [f64; 5]) -> NoisePrior {
         let has_flicker = self.field == Field::Gnss && self.settings.correlated != Some(false);
         let memory = match (self.field, self.settings.steps_per_year) {
-            (Field::Climate, Some(year)) => (prior::MEMORY_YEARS() * year).max(series.spacing),
-            (Field::Genome, _) => prior::MEMORY_PROBES(),
+            (Field::Climate, Some(year)) => (prior::MEMORY_YEARS * year).max(series.spacing),
+            (Field::Genome, _) => prior::MEMORY_PROBES,
             _ => f64::INFINITY,
         };
         NoisePrior {
             most_persistence: (-memory.recip()).exp(),
             prices,
-            least_flicker: if has_flicker { prior::LEAST_GNSS_FLICKER() } else { 0.0 },
+            least_flicker: if has_flicker { prior::LEAST_GNSS_FLICKER } else { 0.0 },
             floor: series.floor,
             observations: series.count,
             spacing: series.spacing,
@@ -136,7 +170,10 @@ fn column_of(matrix: MatRef<'_, f64>, column: usize) -> &[f64] {
 
 fn rules_of(columns: &[usize], rules: Rules, settings: &Settings) -> Rules {
     let events = |forced: bool| {
-        let own = settings.events.iter().filter(move |event| event.forced == forced && columns.contains(&event.series));
+        let own = settings
+            .events
+            .iter()
+            .filter(move |event| event.forced == forced && columns.contains(&event.series));
         own.map(|event| event.row)
     };
     let snapped = |rows: &mut dyn Iterator<Item = usize>| {
@@ -148,5 +185,11 @@ fn rules_of(columns: &[usize], rules: Rules, settings: &Settings) -> Rules {
     let forced = snapped(&mut events(true).chain(settings.boundaries.iter().copied()));
     let logged = snapped(&mut events(false));
     let most_breaks = if settings.penalty.is_finite() { settings.max_segments - 1 } else { 0 };
-    Rules { most_breaks: most_breaks.max(forced.len()), min_length: settings.min_length, forced, logged, ..rules }
+    Rules {
+        most_breaks: most_breaks.max(forced.len()),
+        min_length: settings.min_length,
+        forced,
+        logged,
+        ..rules
+    }
 }

@@ -95,25 +95,33 @@ impl Settings {
         Choices { factors: &self.factors, variance: self.variance }
     }
 
+    pub(crate) fn is_daily(&self) -> bool {
+        self.steps_per_year.is_some_and(|year| (100.0..730.0).contains(&year))
+    }
+
     pub(crate) fn is_monthly(&self) -> bool {
         self.steps_per_year.is_some_and(|year| (4.0..=12.0).contains(&year))
     }
 
     /// The terms on a grid of `length` rows.
-    pub(crate) fn menu(&self, length: usize) -> Menu {
+    pub(crate) fn menu(&self, field: Field, length: usize) -> Menu {
         let trend = (Arc::new(Trend { length }) as TermRef, self.trend);
-        let cycle = |&(period, usage): &(f64, Use)| (Arc::new(Cycle::new(period, length)) as TermRef, usage);
-        let mut undated: Vec<_> = [trend].into_iter().chain(self.cycles.iter().map(cycle)).collect();
+        let cycle = |&(period, usage): &(f64, Use)| {
+            (Arc::new(Cycle::new(period, length)) as TermRef, usage)
+        };
+        let mut undated: Vec<_> =
+            [trend].into_iter().chain(self.cycles.iter().map(cycle)).collect();
         undated.retain(|entry| entry.1 != Use::Never);
 
-        let (is_gnss, year) = (self.field == Field::Gnss, self.steps_per_year);
+        let (is_gnss, year) = (field == Field::Gnss, self.steps_per_year);
         let day = year.map_or(1.0, |year| year / 365.25);
-        let is_daily = year.is_some() && (0.3..2.0).contains(&day);
-        let is_climate = self.field == Field::Climate || (!is_gnss && self.is_monthly());
+        let is_climate = field == Field::Climate || (!is_gnss && self.is_monthly());
         let Changes { slope, decay, transient, season } = self.changes;
         let bends = slope.unwrap_or(self.trend != Use::Never);
         let ramps = match year {
-            Some(year) if self.field == Field::Climate && bends => (prior::SHORTEST_DRIFT_YEARS * year) as usize..length,
+            Some(year) if field == Field::Climate && self.common_is_signal && bends => {
+                (prior::SHORTEST_DRIFT_YEARS * year) as usize..length
+            }
             _ if transient.unwrap_or(is_gnss) => {
                 let [shortest, longest] = prior::SLIP_DAYS.map(|days| (days * day) as usize);
                 shortest.max(3)..longest
@@ -121,14 +129,22 @@ impl Settings {
             _ => 0..0,
         };
         let excursions_are_usual = transient.unwrap_or(is_gnss);
-        let has_excursions = transient.unwrap_or(self.longest_burst > 0 && (is_gnss || is_daily));
+        let has_excursions =
+            transient.unwrap_or(self.longest_burst > 0 && (is_gnss || self.is_daily()));
         let excursion_days = prior::EXCURSION_DAYS[usize::from(!excursions_are_usual)];
-        let yearly = undated.iter().map(|entry| &entry.0).find(|term| Some(term.shape().scale) == year && term.width() == 2);
+        let yearly = undated
+            .iter()
+            .map(|entry| &entry.0)
+            .find(|term| Some(term.shape().scale) == year && term.width() == 2);
         Menu {
             bends,
             decay_pace: decay.unwrap_or(is_gnss).then_some(day),
             ramps,
-            ramp_price: if self.field == Field::Climate { prior::DRIFT_PRICE() } else { prior::RAMP_PRICE() },
+            ramp_price: if field == Field::Climate {
+                prior::DRIFT_PRICE
+            } else {
+                prior::RAMP_PRICE
+            },
             longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
             excursions_are_usual,
             seasonal_shifts: yearly.filter(|_| season.unwrap_or(is_climate)).cloned(),

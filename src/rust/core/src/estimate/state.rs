@@ -1,11 +1,13 @@
 //! What is believed of each group between two sweeps.
 
+use rayon::prelude::*;
+
 use super::panel::Panel;
 use super::series::Series;
-use crate::factor::{Column, Comparison, Covariance};
+use crate::factor::{Column, Comparison, Conditioner, Covariance};
 use crate::learned::{Census, Tally};
-use crate::search::{Reading, Weighed};
 use crate::noise::NoiseModel;
+use crate::search::{Reading, Weighed};
 use crate::small_matrix::line;
 use crate::terms::{Kind, Mean};
 
@@ -57,7 +59,9 @@ impl MemberFit {
     pub fn own_values(&self, panel: &Panel, series: &Series) -> Vec<f64> {
         let mut values = series.values.clone();
         if self.common_slope != 0.0 {
-            (series.start..).zip(&mut values).for_each(|(row, value)| *value -= self.common_slope * panel.time(row));
+            (series.start..)
+                .zip(&mut values)
+                .for_each(|(row, value)| *value -= self.common_slope * panel.time(row));
         }
         values
     }
@@ -73,8 +77,15 @@ impl MemberFit {
             return;
         }
         let has_slope = noise.smooth > 0.0 && self.mean.coefficient_of(Kind::Trend).is_some();
-        let time = |index: usize| if has_slope { panel.time(series.start + index) / panel.length as f64 } else { 0.0 };
-        let [level, slope] = line(self.clean_residuals().into_iter().enumerate().map(|(index, value)| (time(index), value)));
+        let time = |index: usize| {
+            if has_slope { panel.time(series.start + index) / panel.length as f64 } else { 0.0 }
+        };
+        let [level, slope] = line(
+            self.clean_residuals()
+                .into_iter()
+                .enumerate()
+                .map(|(index, value)| (time(index), value)),
+        );
         self.mean.steps[0].1 += level;
         if has_slope {
             self.mean.coefficients[0] += slope;
@@ -98,7 +109,9 @@ impl MemberFit {
         let (scan, observed) = (&best.scans[member], &best.problem.rules.observed);
         let shifts = scan.steps.iter().map(|step| step.variance);
         self.variances = shifts.chain(scan.coefficient_variances.iter().copied()).collect();
-        let at = |part: usize| scan.evidence(observed[(2 * part + 1) * observed.len() / 32] as usize).information;
+        let at = |part: usize| {
+            scan.evidence(observed[(2 * part + 1) * observed.len() / 32] as usize).information
+        };
         self.information = crate::robust::median(&mut (0..16).map(at).collect::<Vec<_>>());
     }
 }
@@ -123,12 +136,15 @@ impl State {
             let (rules, mut tally) = (&group.rules, Tally::default());
             for member in &fit.members {
                 let steps = member.mean.steps.iter().zip(&member.variances).skip(1);
-                let clear = steps.filter(|(step, variance)| step.1 * step.1 > 4.0 * **variance && !rules.is_forced(step.0));
+                let clear = steps.filter(|(step, variance)| {
+                    step.1 * step.1 > 4.0 * **variance && !rules.is_forced(step.0)
+                });
                 tally.sizes.extend(clear.map(|(step, _)| step.1 / member.unit));
                 tally.bursts += member.departures.outliers.chunk_by(|a, b| a + 1 == *b).count();
             }
             if let Some(best) = fit.readings.first() {
-                tally.dates = best.dates.iter().copied().filter(|&date| !rules.is_forced(date)).collect();
+                tally.dates =
+                    best.dates.iter().copied().filter(|&date| !rules.is_forced(date)).collect();
                 tally.families = best.noise.iter().map(|noise| noise.family()).collect();
                 tally.shapes = best.terms.iter().map(|term| term.shape()).collect();
             }
@@ -141,4 +157,11 @@ impl State {
         };
         Census::new(self.groups.iter().zip(&panel.groups).map(tally).collect())
     }
+}
+
+/// Brings the residuals, and what `others` knows of them, up to date with the means.
+pub(super) fn refresh(panel: &Panel, state: &mut State, others: &mut Conditioner) {
+    let fits: Vec<_> = state.groups.iter_mut().flat_map(|group| &mut group.members).collect();
+    fits.into_par_iter().zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
+    others.reset(&state.columns(panel));
 }

@@ -8,8 +8,9 @@ use super::state::{Departures, GroupFit, MemberFit, State};
 use crate::Result;
 use crate::factor::Conditioner;
 use crate::learned::{Census, Expectations};
+use crate::prior::{self, Field};
 use crate::search::{Problem, Reading, Weighed};
-use crate::terms::Menu;
+use crate::terms::{Kind, Menu, Shape};
 
 /// Groups that are fitted at once don't see each other's changes, so a sweep has
 /// at least this many turns.
@@ -28,10 +29,12 @@ pub(super) enum Aim {
     Explore,
     /// The best reading near the last, and its rivals only where they are close.
     Revise,
+    /// For each group that drifts, its best reading in white noise.
+    Whiten,
     /// The dates of as many breaks.
     Dates,
     /// The breaks that are worth listing, each in the middle of its likely dates.
-    Centre,
+    Conclude,
     /// Breaks at a `penalty` below one. The rate and the noise stay as they are, or
     /// false breaks would make breaks cheaper until every point was one.
     Cheapen,
@@ -45,8 +48,17 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     if others.model.factors == 0 {
         return vec![order];
     }
-    let unrest = |(index, fit): (usize, &MemberFit)| Conditioned::new(panel, others, others.pulls(), index, fit).unrest();
-    let of_group = |group: usize| panel.groups[group].members.clone().zip(&state.groups[group].members).map(unrest).fold(0.0, f64::max);
+    let unrest = |(index, fit): (usize, &MemberFit)| {
+        Conditioned::new(panel, others, others.pulls(), index, fit).unrest()
+    };
+    let of_group = |group: usize| {
+        panel.groups[group]
+            .members
+            .clone()
+            .zip(&state.groups[group].members)
+            .map(unrest)
+            .fold(0.0, f64::max)
+    };
     let unrest: Vec<f64> = (0..groups).into_par_iter().map(of_group).collect();
     order.sort_by(|&a, &b| unrest[b].total_cmp(&unrest[a]));
     let size = (groups / TURNS).max(1);
@@ -54,7 +66,13 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
 }
 
 /// Puts `new` in the place of a group's fit, and tells `others`.
-pub(super) fn replace(panel: &Panel, others: &mut Conditioner, group: usize, old: &mut Vec<MemberFit>, new: Vec<MemberFit>) {
+pub(super) fn replace(
+    panel: &Panel,
+    others: &mut Conditioner,
+    group: usize,
+    old: &mut Vec<MemberFit>,
+    new: Vec<MemberFit>,
+) {
     for ((index, old), new) in panel.groups[group].members.clone().zip(old.iter()).zip(&new) {
         others.absorb(index, -1.0, old.column(&panel.series[index]));
         others.absorb(index, 1.0, new.column(&panel.series[index]));
@@ -62,16 +80,32 @@ pub(super) fn replace(panel: &Panel, others: &mut Conditioner, group: usize, old
     *old = new;
 }
 
+/// Whether a group is read with slow noise, or with a slope that it need not have.
+pub(super) fn drifts(panel: &Panel, fit: &GroupFit) -> bool {
+    let is_slope = |shape: Shape| {
+        matches!(shape.kind, Kind::Trend | Kind::Bend) && !panel.menu.requires(shape)
+    };
+    fit.best().is_slow() || fit.best().terms.iter().any(|term| is_slope(term.shape()))
+}
+
 /// Returns the new state, and how many groups it reads differently.
-pub(super) fn sweep(panel: &Panel, menu: &Menu, mut state: State, others: &mut Conditioner, aim: Aim) -> Result<(State, usize)> {
+pub(super) fn sweep(
+    panel: &Panel,
+    menu: &Menu,
+    mut state: State,
+    others: &mut Conditioner,
+    aim: Aim,
+) -> Result<(State, usize)> {
     let (census, mut changed) = (state.census(panel), 0);
     for turn in turns(panel, &state, others) {
-        let refit = |&group: &usize| refit(panel, menu, others, &census, group, &state.groups[group], aim);
+        let refit =
+            |&group: &usize| refit(panel, menu, others, &census, group, &state.groups[group], aim);
         let fits = turn.par_iter().map(refit).collect::<Result<Vec<_>>>()?;
         for (group, fit) in turn.into_iter().zip(fits) {
             let Some(GroupFit { readings, members, score }) = fit else { continue };
             let old = &mut state.groups[group];
-            changed += usize::from(old.readings.first().is_none_or(|old| differs(old, &readings[0])));
+            changed +=
+                usize::from(old.readings.first().is_none_or(|old| differs(old, &readings[0])));
             (old.readings, old.score) = (readings, score);
             replace(panel, others, group, &mut old.members, members);
         }
@@ -92,48 +126,103 @@ pub(crate) fn problem_of<'a>(
     conditioned: Vec<Conditioned>,
     departures: &[&Departures],
 ) -> Problem<'a> {
-    let member = |(series, departures): (Conditioned, &&Departures)| series.into_member(departures, expected.family_prices);
+    let member = |(series, departures): (Conditioned, &&Departures)| {
+        series.into_member(departures, expected.family_prices)
+    };
     let members = conditioned.into_iter().zip(departures).map(member).collect();
     Problem { members, rules: &panel.groups[group].rules, menu, expected, monitor: panel.monitor }
 }
 
-fn conditioned<'a>(panel: &'a Panel, others: &Conditioner, group: usize, fit: &'a GroupFit) -> Vec<Conditioned<'a>> {
+fn conditioned<'a>(
+    panel: &'a Panel,
+    others: &Conditioner,
+    group: usize,
+    fit: &'a GroupFit,
+) -> Vec<Conditioned<'a>> {
     let members = panel.groups[group].members.clone().into_par_iter().zip(&fit.members);
-    members.map(|(index, member)| Conditioned::new(panel, others, others.pulls(), index, member)).collect()
+    members
+        .map(|(index, member)| Conditioned::new(panel, others, others.pulls(), index, member))
+        .collect()
 }
 
 /// A group's problem as it stands.
-pub(crate) fn standing_problem<'a>(panel: &'a Panel, others: &Conditioner, census: &Census, group: usize, fit: &GroupFit) -> Problem<'a> {
+pub(crate) fn standing_problem<'a>(
+    panel: &'a Panel,
+    others: &Conditioner,
+    census: &Census,
+    group: usize,
+    fit: &GroupFit,
+) -> Problem<'a> {
     let departures: Vec<_> = fit.members.iter().map(|member| &member.departures).collect();
-    problem_of(panel, &panel.menu, group, panel.expectations(census, group, fit), conditioned(panel, others, group, fit), &departures)
+    problem_of(
+        panel,
+        &panel.menu,
+        group,
+        panel.expectations(census, group, fit),
+        conditioned(panel, others, group, fit),
+        &departures,
+    )
 }
 
 /// `None` if the group's problem is the one that it has solved.
-fn refit(panel: &Panel, menu: &Menu, others: &Conditioner, census: &Census, group: usize, last: &GroupFit, aim: Aim) -> Result<Option<GroupFit>> {
+fn refit(
+    panel: &Panel,
+    menu: &Menu,
+    others: &Conditioner,
+    census: &Census,
+    group: usize,
+    last: &GroupFit,
+    aim: Aim,
+) -> Result<Option<GroupFit>> {
+    if aim == Aim::Whiten && !drifts(panel, last) {
+        return Ok(None);
+    }
     let mut expected = panel.expectations(census, group, last);
     // Rough readings have too few breaks to teach their rate.
     if aim == Aim::Discover {
-        expected.forget_others(census.alone(group).expectations(0, panel.family_chances(), expected.penalty));
+        expected.forget_others(census.alone(group).expectations(
+            0,
+            panel.family_chances(),
+            expected.penalty,
+        ));
+        if panel.field == Field::Climate {
+            expected.trend_surcharge = prior::FIRST_TREND_SURCHARGE;
+        }
     }
-    let (conditioned, count) = (conditioned(panel, others, group, last), last.readings.first().map_or(0, |best| best.dates.len()));
+    let (conditioned, count) = (
+        conditioned(panel, others, group, last),
+        last.readings.first().map_or(0, |best| best.dates.len()),
+    );
     let departures: Vec<Departures> = match aim {
-        Aim::Dates | Aim::Centre | Aim::Cheapen => last.members.iter().map(|member| member.departures.clone()).collect(),
-        _ => conditioned.par_iter().map(|series| series.departures(&expected, count)).collect::<Result<_>>()?,
+        Aim::Dates | Aim::Conclude | Aim::Cheapen => {
+            last.members.iter().map(|member| member.departures.clone()).collect()
+        }
+        _ => conditioned
+            .par_iter()
+            .map(|series| series.departures(&expected, count))
+            .collect::<Result<_>>()?,
     };
     panel.monitor.advance(1);
     let is_unchanged = departures.iter().eq(last.members.iter().map(|member| &member.departures));
     if aim == Aim::Revise && panel.series.len() == 1 && is_unchanged {
         return Ok(None);
     }
-    if aim == Aim::Centre {
+    if aim == Aim::Conclude {
         expected.fix_rate(count.saturating_sub(panel.groups[group].rules.forced.len() + 1));
-        expected.margin = if panel.field == crate::prior::Field::Climate { crate::prior::CLIMATE_MARGIN() } else { crate::prior::LISTING_MARGIN() };
+        expected.margin = prior::LISTING_MARGINS[usize::from(others.model.factors > 0)];
     }
     if aim == Aim::Cheapen {
         expected.fix_rate(count);
         expected.penalty = panel.settings.penalty;
     }
-    let problem = problem_of(panel, menu, group, expected, conditioned, &departures.iter().collect::<Vec<_>>());
+    let problem = problem_of(
+        panel,
+        menu,
+        group,
+        expected,
+        conditioned,
+        &departures.iter().collect::<Vec<_>>(),
+    );
     let readings = search(&problem, &last.readings, aim)?;
     let best = &readings[0];
 
@@ -141,14 +230,25 @@ fn refit(panel: &Panel, menu: &Menu, others: &Conditioner, census: &Census, grou
     let in_turn = others.model.factors > 0 && departures.len() > 1;
     let mut pulls = if in_turn { others.pulls().to_vec() } else { Vec::new() };
     let mut members = Vec::new();
-    for (member, (index, departures)) in panel.groups[group].members.clone().zip(departures).enumerate() {
+    for (member, (index, departures)) in
+        panel.groups[group].members.clone().zip(departures).enumerate()
+    {
         let (old, series) = (&last.members[member], &panel.series[index]);
         let mean = match in_turn && member > 0 {
-            true => best.refitted(member, &Conditioned::new(panel, others, &pulls, index, old).into_signal(&departures).0),
+            true => best.refitted(
+                member,
+                &Conditioned::new(panel, others, &pulls, index, old).into_signal(&departures).0,
+            ),
             false => best.mean(member),
         };
         let unit = problem.members[member].unit;
-        let mut new = MemberFit { mean, common_slope: old.common_slope, departures, unit, ..MemberFit::default() };
+        let mut new = MemberFit {
+            mean,
+            common_slope: old.common_slope,
+            departures,
+            unit,
+            ..MemberFit::default()
+        };
         new.refresh(panel, series);
         new.centre(panel, series, &best.reading.noise[member]);
         new.note_precision(best, member);
@@ -159,21 +259,27 @@ fn refit(panel: &Panel, menu: &Menu, others: &Conditioner, census: &Census, grou
         members.push(new);
     }
     let score = best.score;
-    Ok(Some(GroupFit { readings: readings.into_iter().map(|weighed| weighed.reading).collect(), members, score }))
+    Ok(Some(GroupFit {
+        readings: readings.into_iter().map(|weighed| weighed.reading).collect(),
+        members,
+        score,
+    }))
 }
 
 fn search<'a>(problem: &'a Problem, last: &[Reading], aim: Aim) -> Result<Vec<Weighed<'a>>> {
-    let is_contested = || last[1..].iter().any(|rival| !rival.has_families_of(&last[0]) || rival.dates.len().abs_diff(last[0].dates.len()) > 1);
+    let is_contested = || {
+        last[1..].iter().any(|rival| {
+            !rival.has_families_of(&last[0]) || rival.dates.len().abs_diff(last[0].dates.len()) > 1
+        })
+    };
     match aim {
         Aim::Outline => Ok(vec![problem.weigh(problem.plain_reading())?]),
         Aim::Sketch => Ok(vec![problem.sketch()?]),
         Aim::Revise if !is_contested() => problem.revise_all(last),
         Aim::Discover | Aim::Explore | Aim::Revise => problem.explore(last.first()),
+        Aim::Whiten => Ok(vec![problem.whiten(&last[0])?]),
         Aim::Dates => Ok(vec![problem.revise_dates(&last[0])?]),
-        Aim::Centre => {
-            let rivals = last[1..].iter().map(|rival| problem.weigh(rival.clone()));
-            [problem.conclude(&last[0])].into_iter().chain(rivals).collect()
-        }
+        Aim::Conclude => problem.conclude(last),
         Aim::Cheapen => Ok(vec![problem.revise_breaks(&last[0])?]),
     }
 }

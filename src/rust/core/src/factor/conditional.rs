@@ -22,9 +22,15 @@ pub(crate) struct Conditioner {
 }
 
 impl Conditioner {
-    pub fn new(model: Covariance, weights: Vec<Weights>, columns: &[Column], length: usize) -> Self {
+    pub fn new(
+        model: Covariance,
+        weights: Vec<Weights>,
+        columns: &[Column],
+        length: usize,
+    ) -> Self {
         let covariances = RowCovariances::new(&model, &weights.iter().collect::<Vec<_>>(), length);
-        let mut conditioner = Self { pulls: vec![0.0; length * model.factors], model, weights, covariances };
+        let mut conditioner =
+            Self { pulls: vec![0.0; length * model.factors], model, weights, covariances };
         conditioner.reset(columns);
         conditioner
     }
@@ -52,7 +58,9 @@ impl Conditioner {
         for (rows, weight) in self.weights[series].0.iter().filter(|_| factors > 0) {
             let weight = scale * weight / self.model.noise_variance[series];
             let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
-            for (pull, residual) in pulls[rows.start * factors..].chunks_exact_mut(factors).zip(residuals) {
+            for (pull, residual) in
+                pulls[rows.start * factors..].chunks_exact_mut(factors).zip(residuals)
+            {
                 add_scaled(pull, weight * residual, loadings);
             }
         }
@@ -89,14 +97,25 @@ impl Conditioner {
     pub fn weigh_variances(&self, series: usize, start: usize, variances: &mut [f64]) {
         for (rows, weight) in &self.weights[series].0 {
             let more = self.model.noise_variance[series] * (weight.recip() - 1.0);
-            variances[rows.start - start..rows.end - start].iter_mut().for_each(|variance| *variance += more);
+            variances[rows.start - start..rows.end - start]
+                .iter_mut()
+                .for_each(|variance| *variance += more);
         }
+    }
+
+    /// p′Wp at `row`, for a pull p.
+    pub fn explained(&self, row: usize, pull: &[f64]) -> f64 {
+        let mut scores = vec![0.0; pull.len()];
+        multiply(&mut scores, self.covariances.at(row), pull);
+        dot(&scores, pull)
     }
 
     /// Z, by rows.
     pub fn scores(&self) -> Vec<f64> {
         let (mut scores, factors) = (vec![0.0; self.pulls.len()], self.model.factors.max(1));
-        for (row, (scores, pull)) in scores.chunks_exact_mut(factors).zip(self.pulls.chunks_exact(factors)).enumerate() {
+        for (row, (scores, pull)) in
+            scores.chunks_exact_mut(factors).zip(self.pulls.chunks_exact(factors)).enumerate()
+        {
             multiply(scores, self.covariances.at(row), pull);
         }
         scores
@@ -105,10 +124,14 @@ impl Conditioner {
     /// −2 log L of the residuals that this conditioner is up to date with.
     pub fn deviance(&self, columns: &[Column]) -> f64 {
         let mut deviance = self.covariances.log_precision - dot(&self.scores(), &self.pulls);
-        for ((column, weights), own) in columns.iter().zip(&self.weights).zip(&self.model.noise_variance) {
+        for ((column, weights), own) in
+            columns.iter().zip(&self.weights).zip(&self.model.noise_variance)
+        {
             for (rows, weight) in &weights.0 {
-                let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
-                deviance += rows.len() as f64 * (TAU * own / weight).ln() + dot(residuals, residuals) * weight / own;
+                let residuals =
+                    &column.residuals[rows.start - column.start..rows.end - column.start];
+                deviance += rows.len() as f64 * (TAU * own / weight).ln()
+                    + dot(residuals, residuals) * weight / own;
             }
         }
         deviance

@@ -40,7 +40,12 @@ impl Covariance {
     pub fn with_loadings(&self, factors: usize, loading: impl Fn(usize, usize) -> f64) -> Self {
         let cells = 0..self.noise_variance.len() * factors;
         let loadings = cells.map(|cell| loading(cell / factors, cell % factors)).collect();
-        Self { factors, loadings, noise_variance: self.noise_variance.clone(), variance: self.variance }
+        Self {
+            factors,
+            loadings,
+            noise_variance: self.noise_variance.clone(),
+            variance: self.variance,
+        }
     }
 
     /// With one more factor, before the others.
@@ -55,18 +60,23 @@ impl Covariance {
     pub fn rotated(self) -> Self {
         let series = 0..self.noise_variance.len();
         let strength = Mat::from_fn(self.factors, self.factors, |a, b| {
-            let part = |m: usize| self.loadings_of(m)[a] * self.loadings_of(m)[b] / self.noise_variance[m];
+            let part =
+                |m: usize| self.loadings_of(m)[a] * self.loadings_of(m)[b] / self.noise_variance[m];
             series.clone().map(part).sum::<f64>()
         });
-        let Some(eigen) = (self.factors > 0).then(|| strength.self_adjoint_eigen(Side::Lower).ok()).flatten() else {
+        let Some(eigen) =
+            (self.factors > 0).then(|| strength.self_adjoint_eigen(Side::Lower).ok()).flatten()
+        else {
             return self;
         };
         let turned = self.with_loadings(self.factors, |m, factor| {
             let axis = eigen.U().col(self.factors - 1 - factor);
             self.loadings_of(m).iter().zip(axis.iter()).map(|(a, b)| a * b).sum()
         });
-        let sign = |factor| series.clone().map(|m| turned.loadings_of(m)[factor]).sum::<f64>().signum();
+        let sign =
+            |factor| series.clone().map(|m| turned.loadings_of(m)[factor]).sum::<f64>().signum();
         let signs: Vec<f64> = (0..self.factors).map(sign).collect();
-        turned.with_loadings(self.factors, |m, factor| signs[factor] * turned.loadings_of(m)[factor])
+        turned
+            .with_loadings(self.factors, |m, factor| signs[factor] * turned.loadings_of(m)[factor])
     }
 }

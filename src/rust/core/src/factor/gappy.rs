@@ -13,7 +13,8 @@ use super::vector;
 use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot, multiply};
 use crate::{Monitor, Result, prior};
 
-const MOST_STEPS: usize = 60;
+/// The most steps, and the most cells that they may go through in all.
+const MOST_STEPS: (usize, usize) = (1000, 20_000_000);
 const POWER_STEPS: usize = 8;
 /// Rows of a product in one parallel task.
 const BLOCK: usize = 512;
@@ -48,23 +49,36 @@ fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
         blocks.push((block, right.subcols(start, count)));
         (rest, start) = (later, start + count);
     }
-    blocks.into_par_iter().for_each(|(block, right)| matmul(block, Accum::Replace, left, right, 1.0, Par::Seq));
+    blocks
+        .into_par_iter()
+        .for_each(|(block, right)| matmul(block, Accum::Replace, left, right, 1.0, Par::Seq));
     product
 }
 
 impl Sample {
     /// Each column has its first row and its values, with NaN at gaps. No series'
     /// own variance will be below its entry of `floors`.
-    pub fn new(columns: Vec<(usize, Vec<f64>)>, length: usize, units: Vec<f64>, mut floors: Vec<f64>) -> Self {
+    pub fn new(
+        columns: Vec<(usize, Vec<f64>)>,
+        length: usize,
+        units: Vec<f64>,
+        mut floors: Vec<f64>,
+    ) -> Self {
         let mut values = Mat::zeros(length, columns.len());
         let (mut present, mut counts, mut squares) = (Vec::new(), Vec::new(), Vec::new());
         for (series, (start, column)) in columns.into_iter().enumerate() {
             let cells = &mut values.col_as_slice_mut(series)[start..];
-            cells.iter_mut().zip(&column).for_each(|(cell, &value)| *cell = if value.is_nan() { 0.0 } else { value });
+            cells
+                .iter_mut()
+                .zip(&column)
+                .for_each(|(cell, &value)| *cell = if value.is_nan() { 0.0 } else { value });
             squares.push(vector::dot(cells, cells));
-            present.push(Weights::new(start, column.iter().map(|value| f64::from(!value.is_nan()))));
-            counts.push(present[series].0.iter().map(|run| run.0.len()).sum::<usize>().max(1) as f64);
-            floors[series] = floors[series].max(prior::LEAST_OWN_SHARE() * squares[series] / counts[series]);
+            present
+                .push(Weights::new(start, column.iter().map(|value| f64::from(!value.is_nan()))));
+            counts
+                .push(present[series].0.iter().map(|run| run.0.len()).sum::<usize>().max(1) as f64);
+            floors[series] =
+                floors[series].max(prior::LEAST_OWN_SHARE * squares[series] / counts[series]);
         }
         Self { values, present, counts, squares, units, floors }
     }
@@ -76,12 +90,17 @@ impl Sample {
 
     /// The ratio of the widest variance to the narrowest.
     pub(super) fn variance_ratio(&self) -> f64 {
-        let variances = || (0..self.counts.len()).map(|m| self.units[m].powi(2) * self.squares[m] / self.counts[m]);
+        let variances = || {
+            (0..self.counts.len()).map(|m| self.units[m].powi(2) * self.squares[m] / self.counts[m])
+        };
         variances().fold(0.0, f64::max) / variances().fold(f64::MAX, f64::min)
     }
 
     pub(super) fn independent(&self, variance: Variance) -> Covariance {
-        Covariance { variance, ..Covariance::independent(self.own_variances(&self.squares, variance)) }
+        Covariance {
+            variance,
+            ..Covariance::independent(self.own_variances(&self.squares, variance))
+        }
     }
 
     fn own_variances(&self, squares: &[f64], variance: Variance) -> Vec<f64> {
@@ -92,19 +111,27 @@ impl Sample {
         }
         let largest = self.units.iter().copied().fold(0.0, f64::max);
         let square = |m: usize| (self.units[m] / largest).powi(2).max(1e-100);
-        let common = series.clone().map(|m| self.counts[m] * own(m) * square(m)).sum::<f64>() / self.counts.iter().sum::<f64>();
+        let common = series.clone().map(|m| self.counts[m] * own(m) * square(m)).sum::<f64>()
+            / self.counts.iter().sum::<f64>();
         series.map(|m| common / square(m)).collect()
     }
 
     /// Improves `model` until a step gains less than `tolerance`, and gives its −2 log L.
-    pub fn refine(&self, mut model: Covariance, tolerance: f64, monitor: &Monitor) -> Result<(Covariance, f64)> {
+    pub fn refine(
+        &self,
+        mut model: Covariance,
+        tolerance: f64,
+        monitor: &Monitor,
+    ) -> Result<(Covariance, f64)> {
+        let most =
+            (MOST_STEPS.1 / (self.values.nrows() * self.values.ncols())).clamp(20, MOST_STEPS.0);
         let mut last = f64::INFINITY;
         for step in 0.. {
             monitor.check()?;
             let expectation = self.expect(&model);
             let has_settled = step > 1 && last - expectation.deviance < tolerance;
             last = expectation.deviance;
-            if has_settled || step == MOST_STEPS || (step > 0 && model.factors == 0) {
+            if has_settled || step == most || (step > 0 && model.factors == 0) {
                 break;
             }
             model = self.maximise(&model, &expectation);
@@ -114,10 +141,16 @@ impl Sample {
 
     fn expect(&self, model: &Covariance) -> Expectation {
         let (length, series) = self.values.shape();
-        let weighted = Mat::from_fn(model.factors, series, |q, m| model.loadings_of(m)[q] / model.noise_variance[m]);
+        let weighted = Mat::from_fn(model.factors, series, |q, m| {
+            model.loadings_of(m)[q] / model.noise_variance[m]
+        });
         let mut scores = product(weighted.as_ref(), self.values.transpose());
-        let covariances = RowCovariances::new(model, &self.present.iter().collect::<Vec<_>>(), length);
-        let own = |m: usize| self.counts[m] * (TAU * model.noise_variance[m]).ln() + self.squares[m] / model.noise_variance[m];
+        let covariances =
+            RowCovariances::new(model, &self.present.iter().collect::<Vec<_>>(), length);
+        let own = |m: usize| {
+            self.counts[m] * (TAU * model.noise_variance[m]).ln()
+                + self.squares[m] / model.noise_variance[m]
+        };
         let mut deviance = (0..series).map(own).sum::<f64>() + covariances.log_precision;
         let mut pull = vec![0.0; model.factors];
         for row in (0..length).filter(|_| model.factors > 0) {
@@ -141,7 +174,8 @@ impl Sample {
             (is_edge[run.start], is_edge[run.end]) = (true, true);
         }
         // Σ E[zz′] over the rows before each edge of a run.
-        let (mut total, mut totals, mut places) = (vec![0.0; size], Vec::new(), vec![0; length + 1]);
+        let (mut total, mut totals, mut places) =
+            (vec![0.0; size], Vec::new(), vec![0; length + 1]);
         for row in 0..=length {
             if is_edge[row] {
                 places[row] = totals.len();
@@ -155,7 +189,11 @@ impl Sample {
         let moments = product(expectation.scores.as_ref(), self.values.as_ref());
         let regress = |series: usize| {
             // The ridge of one row keeps a short series from being fitted away.
-            let mut gram: Vec<f64> = (0..size).map(|cell| f64::from(cell % (factors + 1) == 0) * factors as f64 / self.counts[series]).collect();
+            let mut gram: Vec<f64> = (0..size)
+                .map(|cell| {
+                    f64::from(cell % (factors + 1) == 0) * factors as f64 / self.counts[series]
+                })
+                .collect();
             for (run, _) in &self.present[series].0 {
                 add_scaled(&mut gram, 1.0, &totals[places[run.end]..][..size]);
                 add_scaled(&mut gram, -1.0, &totals[places[run.start]..][..size]);
@@ -165,10 +203,15 @@ impl Sample {
             let left = self.squares[series] - dot(&loadings, moments.col_as_slice(series));
             (loadings, left)
         };
-        let (loadings, squares): (Vec<_>, Vec<_>) = (0..self.counts.len()).into_par_iter().with_min_len(8).map(regress).unzip();
+        let (loadings, squares): (Vec<_>, Vec<_>) =
+            (0..self.counts.len()).into_par_iter().with_min_len(8).map(regress).unzip();
         let spread = Mat::from_fn(factors, factors, |a, b| total[a * factors + b] / length as f64);
-        let root = spread.llt(faer::Side::Lower).map_or(Mat::identity(factors, factors), |root| root.L().to_owned());
-        let mut next = model.with_loadings(factors, |series, factor| dot(&loadings[series], root.col_as_slice(factor)));
+        let root = spread
+            .llt(faer::Side::Lower)
+            .map_or(Mat::identity(factors, factors), |root| root.L().to_owned());
+        let mut next = model.with_loadings(factors, |series, factor| {
+            dot(&loadings[series], root.col_as_slice(factor))
+        });
         next.noise_variance = self.own_variances(&squares, model.variance);
         next
     }
@@ -179,7 +222,10 @@ impl Sample {
         let loadings = Mat::from_fn(model.factors, series, |q, m| model.loadings_of(m)[q]);
         let mut left = product(scores.transpose(), loadings.as_ref());
         for m in 0..series {
-            let (values, scale) = (self.values.col_as_slice(m), (model.noise_variance[m] * self.counts[m]).sqrt().recip());
+            let (values, scale) = (
+                self.values.col_as_slice(m),
+                (model.noise_variance[m] * self.counts[m]).sqrt().recip(),
+            );
             let (cells, mut from) = (left.col_as_slice_mut(m), 0);
             for (run, _) in &self.present[m].0 {
                 cells[from..run.start].fill(0.0);
@@ -188,11 +234,13 @@ impl Sample {
             }
             cells[from..].fill(0.0);
         }
-        let mut direction: Vec<f64> = (0..series).map(|m| 0.5 + (((m + 1) * (m + 2 + model.factors)) as f64).sin()).collect();
+        let mut direction: Vec<f64> =
+            (0..series).map(|m| 0.5 + (((m + 1) * (m + 2 + model.factors)) as f64).sin()).collect();
         let mut strength = 0.0;
         for _ in 0..POWER_STEPS {
             let mut image = vec![0.0; left.nrows()];
-            (0..series).for_each(|m| vector::add_scaled(&mut image, direction[m], left.col_as_slice(m)));
+            (0..series)
+                .for_each(|m| vector::add_scaled(&mut image, direction[m], left.col_as_slice(m)));
             direction = (0..series).map(|m| vector::dot(&image, left.col_as_slice(m))).collect();
             strength = dot(&direction, &direction).sqrt().max(f64::MIN_POSITIVE);
             direction.iter_mut().for_each(|entry| *entry /= strength);

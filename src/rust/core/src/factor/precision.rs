@@ -55,7 +55,11 @@ impl RowCovariances {
             let mut runs: Vec<(usize, Vec<f64>, f64)> = Vec::new();
             for (row, changes) in changes[..rows.len()].iter().enumerate() {
                 for &(series, weight) in changes {
-                    add_outer(&mut precision, weight / model.noise_variance[series], model.loadings_of(series));
+                    add_outer(
+                        &mut precision,
+                        weight / model.noise_variance[series],
+                        model.loadings_of(series),
+                    );
                 }
                 match runs.last_mut() {
                     Some(run) if row > 0 && changes.is_empty() => run.0 += 1,

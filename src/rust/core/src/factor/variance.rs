@@ -14,4 +14,3 @@ impl Variance {
         factors * (2 * series - factors + 1) / 2 + variances
     }
 }
-

@@ -49,7 +49,8 @@ pub(crate) struct Census {
 impl Census {
     pub fn new(tallies: Vec<Tally>) -> Self {
         let mut counts = BTreeMap::new();
-        let (mut families, mut undated, mut kinds) = ([0.0; 5], Vec::<(Shape, f64)>::new(), BTreeMap::new());
+        let (mut families, mut undated, mut kinds) =
+            ([0.0; 5], Vec::<(Shape, f64)>::new(), BTreeMap::new());
         let mut sizes = Vec::new();
         for (group, tally) in tallies.iter().enumerate() {
             tally.dates.iter().for_each(|&date| *counts.entry(date).or_insert(0) += 1);
@@ -65,9 +66,11 @@ impl Census {
         }
         sizes.sort_by(|a, b| a.1.total_cmp(&b.1));
         let (size_count, picks) = (sizes.len(), sizes.len().min(SAMPLED_SIZES));
-        let sizes = (0..picks).map(|pick| sizes[(2 * pick + 1) * size_count / (2 * picks)]).collect();
-        let in_service = |date: usize| tallies.iter().filter(|tally| tally.span.contains(&date)).count();
-        let shared = counts.iter().filter(|entry| *entry.1 > 1 || (2..=3).contains(&tallies.len()));
+        let sizes =
+            (0..picks).map(|pick| sizes[(2 * pick + 1) * size_count / (2 * picks)]).collect();
+        let in_service =
+            |date: usize| tallies.iter().filter(|tally| tally.span.contains(&date)).count();
+        let shared = counts.iter().filter(|entry| *entry.1 > 1 || tallies.len() <= 3);
         let total = |of: fn(&Tally) -> usize| tallies.iter().map(of).sum::<usize>() as f64;
         let mut census = Self {
             shared: shared.map(|(&date, &count)| (date, (count, in_service(date)))).collect(),
@@ -84,7 +87,10 @@ impl Census {
             tallies: Vec::new(),
         };
         let own = |date: &usize| {
-            census.shared.get(date).map_or(1.0, |&(count, serving)| 1.0 - census.event_chance(count, serving))
+            census
+                .shared
+                .get(date)
+                .map_or(1.0, |&(count, serving)| 1.0 - census.event_chance(count, serving))
         };
         census.own_breaks = tallies.iter().map(|tally| tally.dates.iter().map(own).sum()).collect();
         census.breaks = census.own_breaks.iter().sum();
@@ -92,7 +98,8 @@ impl Census {
         let cells = total(|tally| tally.cells);
         let short_segments = 6.0 * cells * (census.breaks / census.rows).powi(2);
         let bursts = (total(|tally| tally.bursts) - short_segments).max(0.0);
-        census.burst_price = -2.0 * ((bursts + prior::BURSTS_EXPECTED() / (1.0 + short_segments).powi(2)) / cells).ln();
+        census.burst_price = -2.0
+            * ((bursts + prior::BURSTS_EXPECTED / (1.0 + short_segments).powi(2)) / cells).ln();
         census.tallies = tallies;
         census
     }
@@ -115,12 +122,17 @@ impl Census {
 
     /// The dates on which a third of the groups in service break, or more.
     pub fn widespread_dates(&self) -> impl Iterator<Item = usize> + '_ {
-        self.shared.iter().filter(|(_, (count, serving))| 3 * count >= *serving).map(|entry| *entry.0)
+        self.shared
+            .iter()
+            .filter(|(_, (count, serving))| 3 * count >= *serving)
+            .map(|entry| *entry.0)
     }
 
     /// The share of the other groups in service that break on a group's `date`.
     pub fn company(&self, date: usize) -> f64 {
-        self.shared.get(&date).map_or(0.0, |&(count, serving)| (count - 1) as f64 / (serving.max(2) - 1) as f64)
+        self.shared
+            .get(&date)
+            .map_or(0.0, |&(count, serving)| (count - 1) as f64 / (serving.max(2) - 1) as f64)
     }
 
     /// The rate of the breaks beyond one in every other group.
@@ -129,7 +141,7 @@ impl Census {
     }
 
     pub fn usual_rate(&self) -> f64 {
-        (self.breaks + prior::RATE_SHAPE()) / self.rows
+        (self.breaks + prior::RATE_SHAPE) / self.rows
     }
 
     /// The priors of `group`, from the others. `chances` are those of the families
@@ -137,13 +149,14 @@ impl Census {
     pub fn expectations(&self, group: usize, chances: [f64; 5], penalty: f64) -> Expectations {
         let own = &self.tallies[group];
         let (rows, others) = (own.rows as f64, (self.tallies.len() - 1) as f64);
-        let seen = prior::RATE_SHAPE() + (self.breaks - self.own_breaks[group]).max(0.0);
-        let exposure = prior::RATE_EXPOSURE() * rows + self.rows - rows;
-        let breaks = seen.min(prior::MOST_POOLED_BREAKS());
+        let seen = prior::RATE_SHAPE + (self.breaks - self.own_breaks[group]).max(0.0);
+        let exposure = prior::RATE_EXPOSURE * rows + self.rows - rows;
+        let breaks = seen.min(prior::MOST_POOLED_BREAKS);
 
         let likely = |(&date, &(count, serving)): (&usize, &(usize, usize))| {
             let count = count - usize::from(own.dates.binary_search(&date).is_ok());
-            let odds = self.event_chance(count, serving) * count as f64 / (serving.max(count) + 1 - count) as f64;
+            let odds = self.event_chance(count, serving) * count as f64
+                / (serving.max(count) + 1 - count) as f64;
             (odds > 0.0).then_some((date, odds.min(1.0)))
         };
         let mut families = self.families;
@@ -162,22 +175,28 @@ impl Census {
             likely_dates: self.shared.iter().filter_map(likely).collect(),
             sizes: self.sizes_without(group),
             family_prices: std::array::from_fn(family_price),
+            slow_share: families[Family::RandomWalk as usize..].iter().sum::<f64>()
+                / families.iter().sum::<f64>().max(1.0),
             burst_price: self.burst_price,
             others,
             undated: (self.undated.iter())
                 .map(|&(shape, count)| (shape, in_others(count, &|own| *own == shape)))
                 .collect(),
             kin: (self.kinds.iter())
-                .map(|(&kind, &count)| (kind, in_others(count, &|own| own.kind == kind) / others.max(1.0)))
+                .map(|(&kind, &count)| {
+                    (kind, in_others(count, &|own| own.kind == kind) / others.max(1.0))
+                })
                 .collect(),
             penalty,
             margin: 0.0,
             trend_surcharge: 0.0,
+            drift_surcharge: 0.0,
         }
     }
 
     fn sizes_without(&self, group: usize) -> Sizes {
-        let others: Vec<f64> = self.sizes.iter().filter(|size| size.0 != group).map(|size| size.1).collect();
+        let others: Vec<f64> =
+            self.sizes.iter().filter(|size| size.0 != group).map(|size| size.1).collect();
         let count = (self.size_count - self.tallies[group].sizes.len()) as f64;
         Sizes { weight: if others.is_empty() { 0.0 } else { count.min(MOST_POOLED_SIZES) }, others }
     }

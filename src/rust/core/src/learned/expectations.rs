@@ -15,6 +15,8 @@ pub(crate) struct Expectations {
     pub sizes: Sizes,
     /// −2 log of the chance of each family of noise.
     pub family_prices: [f64; 5],
+    /// The share of the other series whose noise is slow.
+    pub slow_share: f64,
     /// −2 log of the rate of bursts of outliers.
     pub burst_price: f64,
     /// The number of other groups, and how many of them have each undated term.
@@ -26,14 +28,17 @@ pub(crate) struct Expectations {
     pub penalty: f64,
     /// Adds to the price of a trend.
     pub trend_surcharge: f64,
-    /// Adds to that of a break.
+    /// Adds to that of a bend.
+    pub drift_surcharge: f64,
+    /// Adds to the price of a break that is to be listed, and is zero until then.
     pub margin: f64,
 }
 
 impl Expectations {
     /// The odds of a break at an ordinary row, given `count` others.
     pub fn rate(&self, count: usize) -> f64 {
-        ((self.breaks + count as f64) / (self.exposure - count as f64).max(1.0)).min(prior::HIGHEST_RATE)
+        ((self.breaks + count as f64) / (self.exposure - count as f64).max(1.0))
+            .min(prior::HIGHEST_RATE)
     }
 
     /// Keeps the rate at that given `count` breaks, whatever more are found.
@@ -44,9 +49,19 @@ impl Expectations {
 
     /// Takes the rate and the families of noise from `alone`.
     pub fn forget_others(&mut self, alone: Self) {
-        (self.breaks, self.exposure, self.family_prices) = (alone.breaks, alone.exposure, alone.family_prices);
-        self.margin = if self.trend_surcharge > 0.0 { prior::FIRST_MARGIN() } else { 0.0 };
-        self.trend_surcharge = if self.trend_surcharge > 0.0 { prior::FIRST_TREND() } else { 0.0 };
+        (self.breaks, self.exposure, self.family_prices) =
+            (alone.breaks, alone.exposure, alone.family_prices);
+    }
+
+    /// The dates within this many observations count as the same break. One that is
+    /// to be listed must be dated well, for the length of a usual segment.
+    pub fn same_date(&self, count: usize) -> usize {
+        let (least, share) = if self.margin > 0.0 {
+            (0.0, prior::LISTED_DATE_SHARE)
+        } else {
+            (prior::SAME_DATE, prior::SAME_DATE_SHARE)
+        };
+        (share / self.rate(count)).clamp(least, prior::FURTHEST_SAME_DATE) as usize
     }
 
     pub fn extra_odds(&self, row: usize) -> f64 {
@@ -64,13 +79,19 @@ impl Expectations {
     pub fn term_price(&self, term: &dyn Term, kin: usize, rows: usize) -> f64 {
         let (shape, price) = (term.shape(), term.price(rows));
         if shape.is_dated() {
-            let usual = self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
+            let usual =
+                self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
             // Only what is rare grows likelier by recurring.
-            return price - prior::recurrence_discount(kin as f64 + usual).min(prior::MOST_DISCOUNT() * price.max(0.0));
+            let drift = if shape.kind == Kind::Bend { self.drift_surcharge } else { 0.0 };
+            return price + drift
+                - prior::recurrence_discount(kin as f64 + usual)
+                    .min(prior::MOST_DISCOUNT * price.max(0.0));
         }
-        let having = self.undated.iter().find(|entry| entry.0 == shape).map_or(0.0, |entry| entry.1);
+        let having =
+            self.undated.iter().find(|entry| entry.0 == shape).map_or(0.0, |entry| entry.1);
         let chance = 1.0 / (1.0 + (0.5 * price).exp());
         let against = self.others - having + prior::CHOICE_WEIGHT * (1.0 - chance);
-        2.0 * (against / (having + prior::CHOICE_WEIGHT * chance)).ln() + if shape.kind == Kind::Trend { self.trend_surcharge } else { 0.0 }
+        2.0 * (against / (having + prior::CHOICE_WEIGHT * chance)).ln()
+            + if shape.kind == Kind::Trend { self.trend_surcharge } else { 0.0 }
     }
 }

@@ -38,7 +38,9 @@ impl NoisePrior {
     }
 
     pub fn price(&self, model: &NoiseModel) -> f64 {
-        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9) || model.persistence > self.most_persistence {
+        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9)
+            || model.persistence > self.most_persistence
+        {
             return f64::INFINITY;
         }
         let colours = model.variances()[1..].iter().filter(|&&variance| variance > 0.0).count();
@@ -82,7 +84,12 @@ impl NoisePrior {
             entry.1.family() != first.1.family() && entry.0 < first.0 + CONTENDER
         };
         let better = |a: (f64, NoiseModel), b: (f64, NoiseModel)| if b.0 < a.0 { b } else { a };
-        let mut best = ranked.iter().find(is_rival).map(|&rival| refined(rival)).into_iter().fold(refined(first), better);
+        let mut best = ranked
+            .iter()
+            .find(is_rival)
+            .map(|&rival| refined(rival))
+            .into_iter()
+            .fold(refined(first), better);
         if afresh {
             for _ in 0..2 {
                 match best_of(self.with_other_parts(best.1)) {
@@ -104,7 +111,8 @@ impl NoisePrior {
             ..base
         };
         let mut guesses = Vec::new();
-        guesses.extend([0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.96].map(|p| process(alone, 1.0, p)));
+        guesses
+            .extend([0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.96].map(|p| process(alone, 1.0, p)));
         for persistence in [0.7, 0.9, 0.97] {
             guesses.extend([0.15, 1.5].map(|ratio| process(white, ratio, persistence)));
         }

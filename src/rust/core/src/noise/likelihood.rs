@@ -124,14 +124,17 @@ impl Batch<'_> {
                                 simd.minus(covariance[i][j], simd.times(gain, spread[j]));
                         }
                     }
-                    sums.cost = simd.plus(sums.cost, simd.times(simd.times(error, error), precision));
+                    sums.cost =
+                        simd.plus(sums.cost, simd.times(simd.times(error, error), precision));
                     product = simd.times(product, variance);
                     sums.count += 1.0;
                 }
             } else if row % STRIDE == 0 {
                 // In a long gap these fade into subnormal numbers, which are slow.
                 let fading = covariance.as_flattened_mut().iter_mut().chain(&mut state);
-                fading.for_each(|lanes| *lanes = lanes.map(|x| if x.abs() < 1e-150 { 0.0 } else { x }));
+                fading.for_each(|lanes| {
+                    *lanes = lanes.map(|x| if x.abs() < 1e-150 { 0.0 } else { x })
+                });
             }
             if row % STRIDE == 0 && product.iter().any(|x| !(1e-100..1e100).contains(x)) {
                 sums.log_determinant = simd.plus(sums.log_determinant, product.map(f64::ln));

@@ -103,9 +103,12 @@ impl NoiseModel {
 
     /// Whether the two differ by their scale alone.
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
-        let shares = |model: &Self| model.variances().map(|part| part / model.variances().iter().sum::<f64>());
+        let shares = |model: &Self| {
+            model.variances().map(|part| part / model.variances().iter().sum::<f64>())
+        };
         let is_near = |(a, b): (f64, f64)| (a - b).abs() <= 1e-9 * a;
-        self.persistence == other.persistence && shares(self).into_iter().zip(shares(other)).all(is_near)
+        self.persistence == other.persistence
+            && shares(self).into_iter().zip(shares(other)).all(is_near)
     }
 
     /// The variance of a long mean over that in white noise as large. Flicker and

@@ -35,9 +35,6 @@ struct Points {
 impl Screen {
     /// The indices of the outliers.
     pub fn outliers(&self, values: &[f64], scales: &[f64]) -> Vec<usize> {
-        if self.longest_burst == 0 {
-            return Vec::new();
-        }
         let indices: Vec<usize> = (0..values.len()).filter(|&i| !values[i].is_nan()).collect();
         let count = indices.len();
         if count < 2 * SIDE {
@@ -52,7 +49,9 @@ impl Screen {
             point == 0
                 || point == count
                 || (points.values[point] - points.values[point - 1]).abs()
-                    > LEAST_JUMP * points.two_sided * points.deviations[point].min(points.deviations[point - 1])
+                    > LEAST_JUMP
+                        * points.two_sided
+                        * points.deviations[point].min(points.deviations[point - 1])
         };
         let (mut outliers, mut start) = (Vec::new(), 0);
         while start < count {
@@ -98,6 +97,7 @@ impl Screen {
             + distances.iter().enumerate().skip(1).map(further).sum::<f64>();
 
         let mean = values[run.clone()].iter().sum::<f64>() / run.len() as f64;
+        let is_lone = run.len() == 1 && before.zip(after).is_none();
         let scatter: f64 = values[run].iter().map(|value| ((value - mean) / unit).powi(2)).sum();
         let step = |size: f64| self.break_price + prior::outlier_size_price(size / unit);
         let edges: f64 = [before, after].iter().flatten().map(|level| step(mean - level)).sum();
@@ -105,7 +105,9 @@ impl Screen {
             step(after - before).min(((after - before) / unit).powi(2))
         });
         let gain = distances.iter().map(|distance| distance * distance).sum::<f64>() - as_burst;
-        (gain > 0.0 && as_burst + anyway < edges + scatter).then_some(gain)
+        (gain > 0.0
+            && as_burst + anyway < edges + scatter + f64::from(is_lone) * prior::LONE_VALUE_PRICE)
+            .then_some(gain)
     }
 }
 
@@ -133,11 +135,14 @@ impl Points {
         let before = run.start.saturating_sub(SIDE)..run.start;
         let after = run.end..(run.end + SIDE).min(self.values.len());
         let (mut rises, mut count) = ([0.0; 2 * SIDE], 0);
-        for pair in [&before, &after].into_iter().flat_map(|side| self.values[side.clone()].windows(2)) {
+        for pair in
+            [&before, &after].into_iter().flat_map(|side| self.values[side.clone()].windows(2))
+        {
             (rises[count], count) = (pair[1] - pair[0], count + 1);
         }
         let rising = rises.iter().filter(|&&rise| rise > 0.0).count();
-        let slope = if rising.min(count - rising) <= count / 7 { median(&mut rises[..count]) } else { 0.0 };
+        let slope =
+            if rising.min(count - rising) <= count / 7 { median(&mut rises[..count]) } else { 0.0 };
         let level = |side: Range<usize>| {
             let mut copy = [0.0; SIDE];
             copy[..side.len()].copy_from_slice(&self.values[side.clone()]);

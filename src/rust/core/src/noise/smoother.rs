@@ -26,7 +26,10 @@ impl Terms {
         let count = products.len() / blocks;
         let rows = || products.chunks(blocks).map(<[Lanes]>::as_flattened);
         let mut gram: Vec<f64> = rows().flat_map(|row| &row[..count]).copied().collect();
-        gram.iter_mut().step_by(count + 1).filter(|square| **square < least).for_each(|square| *square = 0.0);
+        gram.iter_mut()
+            .step_by(count + 1)
+            .filter(|square| **square < least)
+            .for_each(|square| *square = 0.0);
         let gram = Cholesky::new(&gram, count);
         let mut coefficients: Vec<f64> = rows().map(|row| row[count]).collect();
         gram.solve(&mut coefficients);
@@ -41,7 +44,11 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         let simd = self.simd;
         let Filtered { rows, openings, mut innovations, products, log_determinant } =
             self.filter(regression, blocks);
-        let terms = Terms::new(&products, blocks, ROUNDING * rows.iter().map(|row| row.precision).sum::<f64>());
+        let terms = Terms::new(
+            &products,
+            blocks,
+            ROUNDING * rows.iter().map(|row| row.precision).sum::<f64>(),
+        );
         let start = regression.signal.start;
         let mut scan = Scan::blank(start, rows.len());
         let predicted = rows.iter().filter(|row| row.precision > 0.0).count();
@@ -187,7 +194,8 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             }
             let left = scan.information[row] - explained;
             scan.information[row] = if left < 1e-9 * explained { 0.0 } else { left };
-            next += usize::from(scan.steps.get(next).is_some_and(|step| step.row == scan.start + row));
+            next +=
+                usize::from(scan.steps.get(next).is_some_and(|step| step.row == scan.start + row));
         }
         scan.coefficient_variances = inverse.into_iter().step_by(count + 1).collect();
         scan.coefficients = terms.coefficients;

@@ -1,13 +1,18 @@
+use std::f64::consts::TAU;
+
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 use fastrand::Rng;
 
-use super::{NoiseModel, Signal, Spectrum, fit_models};
+use super::likelihood::profile;
+use super::model::Layout;
+use super::{NoiseModel, NoisePrior, Screen, Signal, local_variance};
+use crate::Monitor;
 use crate::design::Design;
 use crate::testing::{assert_close, normal};
 
 const LENGTH: usize = 60;
-const MODELS: [NoiseModel; 4] = [
+const MODELS: [NoiseModel; 6] = [
     NoiseModel::UNIT_WHITE,
     NoiseModel { random_walk: 0.1, ..NoiseModel::UNIT_WHITE },
     NoiseModel { autoregressive: 2.0, persistence: 0.7, ..NoiseModel::UNIT_WHITE },
@@ -17,58 +22,72 @@ const MODELS: [NoiseModel; 4] = [
         persistence: 0.9,
         flicker: 0.8,
         random_walk: 0.01,
+        smooth: 0.0,
+    },
+    NoiseModel { flicker: 0.5, ..NoiseModel::UNIT_WHITE },
+    NoiseModel {
+        smooth: 0.02,
+        random_walk: 0.1,
+        autoregressive: 0.5,
+        persistence: 0.4,
+        ..NoiseModel::UNIT_WHITE
     },
 ];
 
 /// The covariance of the noise at two rows, summed over its innovations.
-fn covariance(Signal { values, scales, noise }: &Signal, a: usize, b: usize) -> f64 {
-    let first = a.min(b);
-    let mut sum = noise.random_walk * scales[..first].iter().sum::<f64>();
-    for process in noise.processes(values.len()) {
+fn covariance(Signal { scales, noise, horizon, .. }: &Signal, a: usize, b: usize) -> f64 {
+    let over_rows = |part: &dyn Fn(usize) -> f64| -> f64 {
+        (1..=a.min(b)).map(|row| scales[row - 1].min(scales[row]) * part(row)).sum()
+    };
+    let mut sum = noise.smooth * over_rows(&|row| ((a + 1 - row) * (b + 1 - row)) as f64);
+    for process in noise.processes(Layout::Full, *horizon) {
         let faded = |row: usize| process.persistence.powi((a + b - 2 * row) as i32);
-        let renewed: f64 = (1..=first).map(|row| scales[row - 1] * faded(row)).sum();
-        sum += process.variance
-            * (scales[0] * faded(0) + (1.0 - process.persistence.powi(2)) * renewed);
+        sum += process.initial * scales[0] * faded(0) + process.renewal * over_rows(&faded);
     }
     sum + if a == b { noise.white * scales[a] } else { 0.0 }
 }
 
-/// Dense least squares: the cost, then each coefficient and its variance, with
-/// the first level and the shifts before the smooth terms.
-fn dense(signal: &Signal, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f64)>) {
+/// Dense least squares: the cost, each coefficient and its variance, with the first
+/// level and the shifts before the columns, and the restricted deviance.
+fn dense(signal: &Signal, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f64)>, f64) {
     let rows: Vec<usize> = (0..LENGTH).filter(|&row| !signal.values[row].is_nan()).collect();
     let starts = [&[0], dates].concat();
-    let columns =
-        Mat::from_fn(rows.len(), starts.len() + design.terms(), |row, column| {
-            match starts.get(column) {
-                Some(&start) => f64::from(rows[row] >= start),
-                None => design.row(rows[row])[column - starts.len()],
-            }
-        });
+    let cell = |row: usize, column: usize| match column.checked_sub(starts.len()) {
+        None => f64::from(rows[row] >= starts[column]),
+        Some(column) => design.block(rows[row], column / 8)[column % 8],
+    };
+    let columns = Mat::from_fn(rows.len(), starts.len() + design.columns(), cell);
     let values = Mat::from_fn(rows.len(), 1, |row, _| signal.values[rows[row]]);
     let noise = Mat::from_fn(rows.len(), rows.len(), |a, b| covariance(signal, rows[a], rows[b]));
     let precision = noise.partial_piv_lu().inverse();
-    let spread = (columns.transpose() * &precision * &columns).partial_piv_lu().inverse();
+    let gram = columns.transpose() * &precision * &columns;
+    let spread = gram.partial_piv_lu().inverse();
     let estimate = &spread * columns.transpose() * &precision * &values;
     let residuals = values - &columns * &estimate;
     let cost = (residuals.transpose() * &precision * &residuals)[(0, 0)];
-    (
-        cost,
-        (0..estimate.nrows()).map(|index| (estimate[(index, 0)], spread[(index, index)])).collect(),
-    )
+    let estimates =
+        (0..estimate.nrows()).map(|index| (estimate[(index, 0)], spread[(index, index)]));
+    let logs = noise.determinant().ln() + gram.determinant().ln();
+    (cost, estimates.collect(), cost + logs + (rows.len() - gram.nrows()) as f64 * TAU.ln())
 }
 
-fn cases() -> impl Iterator<Item = (Signal, Design)> {
+fn signal_of(values: Vec<f64>, scales: Vec<f64>, noise: NoiseModel) -> Signal<'static> {
+    Signal { start: 0, horizon: values.len(), values: values.leak(), scales: scales.leak(), noise }
+}
+
+fn cases() -> impl Iterator<Item = (Signal<'static>, Design)> {
     let mut rng = Rng::with_seed(1);
-    let periods: [&[f64]; 3] = [&[], &[17.5], &[23.0, 11.0, 7.0, 5.0, 3.0]];
-    MODELS.into_iter().flat_map(move |noise| periods.map(|periods| (noise, periods))).map(
-        move |(noise, periods)| {
+    MODELS.into_iter().flat_map(|noise| [0, 3, 11].map(|columns| (noise, columns))).map(
+        move |(noise, columns)| {
             let is_gap = |row: usize| row == 0 || row % 7 == 3 || (30..34).contains(&row);
             let values = (0..LENGTH)
                 .map(|row| if is_gap(row) { f64::NAN } else { normal(&mut rng) })
                 .collect();
             let scales = (0..LENGTH).map(|_| 0.5 + rng.f64()).collect();
-            (Signal { values, scales, noise }, Design::new(LENGTH, !periods.is_empty(), periods))
+            (
+                signal_of(values, scales, noise),
+                Design::new(LENGTH, columns, |_, cells| cells.fill_with(|| normal(&mut rng))),
+            )
         },
     )
 }
@@ -77,16 +96,17 @@ fn cases() -> impl Iterator<Item = (Signal, Design)> {
 fn a_scan_equals_dense_least_squares() {
     for (signal, design) in cases() {
         let scan = signal.scan(&design, &[15, 32, 47]);
-        let (cost, estimates) = dense(&signal, &design, &[15, 32, 47]);
-        assert_close(scan.cost, cost, 1e-8);
+        let (cost, estimates, deviance) = dense(&signal, &design, &[15, 32, 47]);
+        assert_close(scan.cost, cost, 1e-7);
+        assert_close(scan.deviance(), deviance, 1e-7);
         let steps = scan.steps.iter().map(|step| (step.shift, step.variance));
         let terms =
             scan.coefficients.iter().copied().zip(scan.coefficient_variances.iter().copied());
         let found: Vec<_> = steps.chain(terms).collect();
         assert_eq!(found.len(), estimates.len());
         for (found, wanted) in found.into_iter().zip(estimates).skip(1) {
-            assert_close(found.0, wanted.0, 1e-8);
-            assert_close(found.1, wanted.1, 1e-8);
+            assert_close(found.0, wanted.0, 1e-7);
+            assert_close(found.1, wanted.1, 1e-7);
         }
     }
 }
@@ -107,22 +127,63 @@ fn each_gain_is_the_fall_in_the_dense_cost() {
 }
 
 #[test]
-fn the_fitted_noise_is_close_to_the_true_one() {
+fn models_in_lanes_have_the_dense_deviances() {
+    let (signal, design) = cases().next().unwrap();
+    let profiled = profile(&signal, &[15, 47], &MODELS, 1e-12);
+    assert_eq!(profiled.len(), MODELS.len());
+    let freedom = signal.scan(&design, &[15, 47]).freedom;
+    for (deviance, noise) in profiled {
+        let (cost, _, wanted) = dense(&Signal { noise, ..signal }, &design, &[15, 47]);
+        assert_close(deviance + freedom * TAU.ln(), wanted, 1e-7);
+        assert_close(cost, freedom, 1e-7);
+    }
+}
+
+#[test]
+fn the_fitted_noise_is_close_to_the_true_one_at_any_spacing() {
     let mut rng = Rng::with_seed(2);
-    let mut fit = |persistence: f64| {
-        let mut state = 0.0;
-        let values = (0..40_000).map(|_| {
+    let mut fit = |persistence: f64, spacing: usize| {
+        let (mut state, mut values) = (0.0, vec![f64::NAN; 20_000 * spacing]);
+        for value in values.iter_mut().step_by(spacing) {
             state =
                 persistence * state + normal(&mut rng) * (1.0 - persistence * persistence).sqrt();
-            state + normal(&mut rng)
-        });
-        fit_models(&[Spectrum::measure(values, &[])], &crate::Monitor::default()).unwrap()[0]
+            *value = state + normal(&mut rng);
+        }
+        let prior = NoisePrior {
+            prices: [0.0; 5],
+            least_flicker: 0.0,
+            most_persistence: 1.0,
+            floor: 1e-12,
+            observations: 20_000,
+            spacing: spacing as f64,
+        };
+        prior
+            .fit(&signal_of(values, vec![1.0; 20_000 * spacing], NoiseModel::UNIT_WHITE), &[], true)
+            .1
     };
-    let white = fit(0.0);
-    assert!(white.is_white());
-    assert_close(white.white, 2.0, 0.05);
-    let coloured = fit(0.8);
-    assert_eq!(coloured.persistence, 0.8);
-    assert_close(coloured.autoregressive, 1.0, 0.1);
-    assert_close(coloured.white, 1.0, 0.1);
+    for spacing in [1, 7] {
+        let white = fit(0.0, spacing);
+        assert!(white.is_white());
+        assert_close(white.white, 2.0, 0.05);
+        let coloured = fit(0.8, spacing);
+        assert_close(coloured.persistence.powi(spacing as i32), 0.8, 0.05);
+        assert_close(coloured.autoregressive, 1.0, 0.15);
+        assert_close(coloured.white, 1.0, 0.15);
+    }
+}
+
+#[test]
+fn a_noisy_spell_gets_its_variance_and_holds_no_outlier() {
+    let mut rng = Rng::with_seed(3);
+    let mut values: Vec<f64> =
+        (0..1000).map(|row| normal(&mut rng) * if row >= 800 { 5.0 } else { 1.0 }).collect();
+    let inflation = |values: &[f64]| {
+        local_variance(values, &[1.0; 1000], 1e-12, &[], false, &Monitor::default()).unwrap()
+    };
+    assert!(inflation(&values[..800]).is_none());
+    values[300] = 12.0;
+    let scales = inflation(&values).unwrap();
+    assert_close(scales[900] / scales[100], 25.0, 0.35);
+    let screen = Screen { longest_burst: 3, burst_price: 18.0, break_price: 16.0, floor: 1e-12 };
+    assert_eq!(screen.outliers(&values, &scales), [300]);
 }

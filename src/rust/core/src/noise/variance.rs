@@ -11,6 +11,8 @@ use crate::{Monitor, Result, prior};
 /// The differences in a block, unless that makes more blocks than the most.
 const BLOCK: usize = 5;
 const MOST_BLOCKS: usize = 2000;
+/// A longer block is sampled.
+const MOST_DIFFERENCES: usize = 64;
 /// The variance of the log mean of √|d| in Gaussian noise, times the block's size.
 const LOG_ROOT_VARIANCE: f64 = 0.25;
 /// A block is pulled to within this many standard deviations of those around it.
@@ -27,9 +29,10 @@ pub(crate) fn local_variance(
     scales: &[f64],
     floor: f64,
     drivers: &[Covariates],
+    has_weather: bool,
     monitor: &Monitor,
 ) -> Result<Option<Vec<f64>>> {
-    let blocks = Blocks::new(residuals, scales, floor);
+    let blocks = Blocks::new(residuals, scales, floor, has_weather);
     if blocks.levels.len() < 2 * prior::SHORTEST_SPELL {
         return Ok(None);
     }
@@ -70,37 +73,53 @@ struct Blocks {
     levels: Vec<f64>,
     /// One over the variance of a level.
     weight: f64,
+    has_weather: bool,
 }
 
 impl Blocks {
-    fn new(residuals: &[f64], scales: &[f64], floor: f64) -> Self {
-        let observed: Vec<u32> = (0..residuals.len() as u32).filter(|&index| !residuals[index as usize].is_nan()).collect();
+    fn new(residuals: &[f64], scales: &[f64], floor: f64, has_weather: bool) -> Self {
+        let observed: Vec<u32> = (0..residuals.len() as u32)
+            .filter(|&index| !residuals[index as usize].is_nan())
+            .collect();
         let size = BLOCK.max(observed.len() / MOST_BLOCKS);
         let count = observed.len().saturating_sub(1) / size;
+        let stride = size.div_ceil(MOST_DIFFERENCES);
+        let used = size.div_ceil(stride);
         let at = |rank: usize| observed[rank] as usize;
-        let rise = |block: usize| (residuals[at((block + 1) * size)] - residuals[at(block * size)]) / size as f64;
+        let rise = |block: usize| {
+            (residuals[at((block + 1) * size)] - residuals[at(block * size)]) / size as f64
+        };
         let level = |block: usize| {
             // A curve's slope is no noise, and one block's rise may be a break.
             let from = block.saturating_sub(1).min(count.saturating_sub(3));
             let slope = median(&mut [0, 1, 2].map(|offset| rise((from + offset).min(count - 1))));
             let root = |rank: usize| {
                 let (before, index) = (at(rank), at(rank + 1));
-                let square = (residuals[index] - residuals[before] - slope).powi(2).max(2.0 * floor);
+                let square =
+                    (residuals[index] - residuals[before] - slope).powi(2).max(2.0 * floor);
                 (square / (scales[index] + scales[before])).sqrt().sqrt()
             };
-            ((block * size..(block + 1) * size).map(root).sum::<f64>() / size as f64).ln()
+            ((block * size..(block + 1) * size).step_by(stride).map(root).sum::<f64>()
+                / used as f64)
+                .ln()
         };
         let levels: Vec<f64> = (0..count).map(level).collect();
-        let starts = (0..count).map(|block| if block == 0 { 0 } else { at(block * size) + 1 }).collect();
+        let starts =
+            (0..count).map(|block| if block == 0 { 0 } else { at(block * size) + 1 }).collect();
         let mut changes: Vec<f64> = levels.windows(3).map(|three| three[2] - three[0]).collect();
-        let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / size as f64);
+        let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / used as f64);
         let pulled = |block: usize| {
             let from = block.saturating_sub(2).min(levels.len().saturating_sub(5));
             let centre = median(&mut levels[from..(from + 5).min(levels.len())].to_vec());
             let reach = REACH * variance.sqrt();
             levels[block].max(centre - reach).min(centre + reach)
         };
-        Self { starts, levels: (0..levels.len()).map(pulled).collect(), weight: variance.recip() }
+        Self {
+            starts,
+            levels: (0..levels.len()).map(pulled).collect(),
+            weight: variance.recip(),
+            has_weather,
+        }
     }
 
     /// The covariates' mean over a few indices of a block.
@@ -146,13 +165,35 @@ impl Blocks {
         (self.weight * dot(&coefficients, &products), coefficients)
     }
 
-    /// The cost of the best spells, and `levels` with each spell at its mean.
-    fn spells(&self, mut levels: Vec<f64>, monitor: &Monitor) -> Result<(f64, Vec<f64>)> {
-        let (weights, price) = (vec![self.weight; levels.len()], prior::spell_price(levels.len()));
-        let series =
-            WeightedSeries { values: &levels, weights: &weights, min_length: prior::SHORTEST_SPELL };
-        let edges = [&[0], &series.best_breaks(|_| price, monitor)?[..], &[levels.len()]].concat();
-        let mut cost = price * (edges.len() - 2) as f64;
+    /// The cost of the best spells, and `levels` with each spell at its mean. Spells
+    /// are rare, unless they come with the weather.
+    fn spells(&self, levels: Vec<f64>, monitor: &Monitor) -> Result<(f64, Vec<f64>)> {
+        let blocks = levels.len();
+        let rare = self.spells_at(|_| prior::rare_spell_price(blocks), levels.clone(), monitor)?;
+        if !self.has_weather {
+            return Ok(rare);
+        }
+        let frequent =
+            self.spells_at(|others| prior::weather_spell_price(blocks, others), levels, monitor)?;
+        Ok(if frequent.0 < rare.0 { frequent } else { rare })
+    }
+
+    /// `price` is that of an edge beside so many others.
+    fn spells_at(
+        &self,
+        price: impl Fn(usize) -> f64,
+        mut levels: Vec<f64>,
+        monitor: &Monitor,
+    ) -> Result<(f64, Vec<f64>)> {
+        let (weights, blocks) = (vec![self.weight; levels.len()], levels.len());
+        let series = WeightedSeries {
+            values: &levels,
+            weights: &weights,
+            min_length: prior::SHORTEST_SPELL,
+        };
+        let usual = price((blocks / prior::WEATHER_SPELL).max(1));
+        let edges = [&[0], &series.best_breaks(|_| usual, monitor)?[..], &[blocks]].concat();
+        let mut cost: f64 = (0..edges.len() - 2).map(price).sum();
         for edge in edges.windows(2) {
             let spell = &mut levels[edge[0]..edge[1]];
             let mean = spell.iter().sum::<f64>() / spell.len() as f64;

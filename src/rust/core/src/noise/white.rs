@@ -5,9 +5,10 @@ use super::signal::{LogSum, Signal};
 
 pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     let Signal { start: first, values, scales, noise, .. } = *signal;
-    let weight =
-        |row: usize| if values[row].is_nan() { 0.0 } else { (noise.white * scales[row]).recip() };
-    let first_observed = |date: usize| (date.saturating_sub(first)..values.len()).find(|&row| !values[row].is_nan());
+    let usual = noise.white.recip();
+    let weight = |row: usize| if scales[row] == 1.0 { usual } else { usual / scales[row] };
+    let first_observed =
+        |date: usize| (date.saturating_sub(first)..values.len()).find(|&row| !values[row].is_nan());
     let mut starts: Vec<usize> =
         [0].iter().chain(dates).filter_map(|&date| first_observed(date)).collect();
     starts.dedup();

@@ -13,9 +13,16 @@ use crate::terms::Kind;
 const ROWS: usize = 20_000;
 const LAGS: usize = 60;
 
-pub(super) fn findings(readings: &[Weighed], member: usize, series: &Series, fit: &MemberFit, field: Field) -> Vec<Finding> {
+pub(super) fn findings(
+    readings: &[Weighed],
+    member: usize,
+    series: &Series,
+    fit: &MemberFit,
+    field: Field,
+) -> Vec<Finding> {
     let best = &readings[0];
-    let (breaks, count) = ((best.reading.dates.len() - best.problem.rules.forced.len()) as f64, series.count as f64);
+    let (breaks, count) =
+        ((best.reading.dates.len() - best.problem.rules.forced.len()) as f64, series.count as f64);
     let outliers = fit.departures.outliers.len() as f64;
     let is_plenty = |number: f64, share: f64| number >= prior::PLENTY && number > share * count;
     // A noiseless staircase is all ties too, but it leaves no residual.
@@ -25,35 +32,60 @@ pub(super) fn findings(readings: &[Weighed], member: usize, series: &Series, fit
         (Concern::Structure, has_scatter.then(|| structure(best, member)).flatten()),
         (Concern::ManyBreaks, is_plenty(breaks, prior::MOST_BREAKS_SHARE).then_some(breaks)),
         (Concern::Jumps, (best.reading.jumps > 0).then_some(best.reading.jumps as f64)),
-        (Concern::ManyOutliers, is_plenty(outliers, prior::MOST_OUTLIERS_SHARE).then_some(outliers / count)),
+        (
+            Concern::ManyOutliers,
+            is_plenty(outliers, prior::MOST_OUTLIERS_SHARE).then_some(outliers / count),
+        ),
         (Concern::Rival, rival(readings)),
-        (Concern::NoSingleRate, (field == Field::Gnss).then(|| change_of_rate(fit, series)).flatten()),
+        (
+            Concern::NoSingleRate,
+            (field == Field::Gnss).then(|| change_of_rate(fit, series)).flatten(),
+        ),
     ];
-    checks.into_iter().filter_map(|(concern, value)| Some(Finding { concern, value: value? })).collect()
+    checks
+        .into_iter()
+        .filter_map(|(concern, value)| Some(Finding { concern, value: value? }))
+        .collect()
 }
 
 /// The lag of the largest autocorrelation of the innovations, if together they are
 /// both significant and large.
 fn structure(best: &Weighed, member: usize) -> Option<f64> {
     let span = &best.problem.rules.span;
-    let signal = best.problem.signal(member, best.reading.noise[member]).window(span.start..span.end.min(span.start + ROWS));
+    let signal = best
+        .problem
+        .signal(member, best.reading.noise[member])
+        .window(span.start..span.end.min(span.start + ROWS));
     let mut values = signal.values.to_vec();
     best.mean(member).add_terms(-1.0, span.start, &mut values, |_| true);
     let (errors, variances) = Signal { values: &values, ..signal }.innovations(&best.reading.dates);
-    let errors: Vec<f64> = errors.iter().zip(variances).map(|(error, variance)| error / variance.sqrt()).filter(|error| !error.is_nan()).collect();
-    let (count, total, lags) = (errors.len() as f64, dot(&errors, &errors), LAGS.min(errors.len() / 4));
-    let squares: Vec<f64> = (1..=lags).map(|lag| (crate::factor::dot(&errors[lag..], &errors[..errors.len() - lag]) / total).powi(2)).collect();
+    let errors: Vec<f64> = errors
+        .iter()
+        .zip(variances)
+        .map(|(error, variance)| error / variance.sqrt())
+        .filter(|error| !error.is_nan())
+        .collect();
+    let (count, total, lags) =
+        (errors.len() as f64, dot(&errors, &errors), LAGS.min(errors.len() / 4));
+    let squares: Vec<f64> = (1..=lags)
+        .map(|lag| {
+            (crate::factor::dot(&errors[lag..], &errors[..errors.len() - lag]) / total).powi(2)
+        })
+        .collect();
     let excess = squares.iter().sum::<f64>() - lags as f64 / count;
     let is_significant = count * excess > 6.0 * (2.0 * lags as f64).sqrt();
     let largest = (0..lags).max_by(|&a, &b| squares[a].total_cmp(&squares[b]))?;
-    (is_significant && excess > prior::MOST_STRUCTURE && squares[largest] > 0.04).then_some((largest + 1) as f64)
+    (is_significant && excess > prior::MOST_STRUCTURE && squares[largest] > 0.04)
+        .then_some((largest + 1) as f64)
 }
 
 /// The breaks of a nearly as likely reading that has another number of them.
 fn rival(readings: &[Weighed]) -> Option<f64> {
     let (weights, forced) = (weights(readings), readings[0].problem.rules.forced.len());
     let count = |index: usize| readings[index].reading.dates.len() - forced;
-    let rival = (1..readings.len()).find(|&index| count(index) != count(0) && weights[index] > prior::CLOSE_RIVAL * weights[0])?;
+    let rival = (1..readings.len()).find(|&index| {
+        count(index) != count(0) && weights[index] > prior::CLOSE_RIVAL * weights[0]
+    })?;
     Some(count(rival) as f64)
 }
 
@@ -64,13 +96,26 @@ fn change_of_rate(fit: &MemberFit, series: &Series) -> Option<f64> {
     let (mut column, mut largest) = (fit.mean.steps.len(), None::<f64>);
     for (term, sizes) in fit.mean.parts() {
         let shape = term.shape();
-        let (row, mut cells) = (if shape.kind == Kind::Bend { shape.start } else { middle + shape.start.saturating_sub(series.start) }, [0.0; 2]);
+        let (row, mut cells) = (
+            if shape.kind == Kind::Bend {
+                shape.start
+            } else {
+                middle + shape.start.saturating_sub(series.start)
+            },
+            [0.0; 2],
+        );
         let is_clear = sizes[0].powi(2) > 9.0 * fit.variances[column];
-        if is_clear && row < series.span().end && matches!(shape.kind, Kind::Bend | Kind::LogDecay | Kind::ExpDecay) {
+        if is_clear
+            && row < series.span().end
+            && matches!(shape.kind, Kind::Bend | Kind::LogDecay | Kind::ExpDecay)
+        {
             term.write(0, row, &mut cells);
             let change = sizes[0] * (cells[1] - cells[0]);
-            let matters = change.abs() * series.values.len() as f64 > prior::RATE_THAT_MATTERS * fit.unit;
-            largest = largest.filter(|largest| !matters || largest.abs() > change.abs()).or(matters.then_some(change));
+            let matters =
+                change.abs() * series.values.len() as f64 > prior::RATE_THAT_MATTERS * fit.unit;
+            largest = largest
+                .filter(|largest| !matters || largest.abs() > change.abs())
+                .or(matters.then_some(change));
         }
         column += sizes.len();
     }

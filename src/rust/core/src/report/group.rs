@@ -25,9 +25,14 @@ pub(super) type Reported = (SeriesFit, Vec<(usize, Estimate)>);
 impl Reporter<'_> {
     pub fn group(&self, group: usize, fit: &GroupFit) -> Result<Vec<Reported>> {
         let problem = standing_problem(self.panel, self.others, self.census, group, fit);
-        let readings = fit.readings.iter().map(|reading| problem.weigh(reading.clone())).collect::<Result<Vec<_>>>()?;
+        let readings = fit
+            .readings
+            .iter()
+            .map(|reading| problem.weigh(reading.clone()))
+            .collect::<Result<Vec<_>>>()?;
         let datings = datings(&readings);
-        let members = self.panel.series[self.panel.groups[group].members.clone()].iter().enumerate();
+        let members =
+            self.panel.series[self.panel.groups[group].members.clone()].iter().enumerate();
         let report = |(member, series): (usize, &Series)| {
             let result = self.member(&readings, &datings, fit, member, series);
             (result, self.events(&readings[0], &datings, &fit.members[member].mean, member, series))
@@ -35,20 +40,39 @@ impl Reporter<'_> {
         Ok(members.map(report).collect())
     }
 
-    fn member(&self, readings: &[Weighed], datings: &[Dating], group: &GroupFit, member: usize, series: &Series) -> SeriesFit {
+    fn member(
+        &self,
+        readings: &[Weighed],
+        datings: &[Dating],
+        group: &GroupFit,
+        member: usize,
+        series: &Series,
+    ) -> SeriesFit {
         let (best, fit, unit) = (&readings[0], &group.members[member], series.unit);
         let (given, run) = (&best.scans[member], self.panel.length as f64);
-        let alone = Alone { panel: self.panel, series, fit, reading: &best.reading, prior: best.problem.members[member].noise_prior };
-        let whole = (self.others.model.factors > 0).then(|| alone.whole(best.reading.noise[member]));
-        let (noise, whole) = whole.as_ref().map_or((best.reading.noise[member], given), |whole| (whole.0, &whole.1));
+        let alone = Alone {
+            panel: self.panel,
+            series,
+            fit,
+            reading: &best.reading,
+            prior: best.problem.members[member].noise_prior,
+        };
+        let whole =
+            (self.others.model.factors > 0).then(|| alone.whole(best.reading.noise[member]));
+        let (noise, whole) =
+            whole.as_ref().map_or((best.reading.noise[member], given), |whole| (whole.0, &whole.1));
 
         let (mut breaks, mut doubts, mut level) = (Vec::new(), Vec::new(), fit.mean.steps[0].1);
-        for ((&date, dating), step) in best.reading.dates.iter().zip(datings).zip(&best.opened[member]) {
+        for ((&date, dating), step) in
+            best.reading.dates.iter().zip(datings).zip(&best.opened[member])
+        {
             let Some(step) = *step else { continue };
             // The more groups break with it, the less the others can tell of its shift.
-            let company = if self.panel.settings.common_is_signal { 0.0 } else { self.census.company(date) };
+            let company =
+                if self.panel.settings.common_is_signal { 0.0 } else { self.census.company(date) };
             let variance = given.steps[step].variance;
-            let variance = variance + company.powi(2) * (whole.steps[step].variance - variance).max(0.0);
+            let variance =
+                variance + company.powi(2) * (whole.steps[step].variance - variance).max(0.0);
             let row = series.next_observed(date).unwrap_or(date);
             level += fit.mean.steps[step].1;
             doubts.push((fit.mean.steps[step].1, dating.probability));
@@ -63,18 +87,39 @@ impl Reporter<'_> {
         }
         let rate = alone.has_rate().then(|| {
             let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise));
-            let own = fit.mean.coefficient_of(Kind::Trend).map(|size| with_error(size / run, given, &doubts, run));
+            let own = fit
+                .mean
+                .coefficient_of(Kind::Trend)
+                .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
             let left = about_line.as_ref().map_or(0.0, |scan| scan.coefficients[0]) / run;
-            let long_term = with_error(linear + alone.slope_of_motion() + left, about_line.as_ref().unwrap_or(whole), &doubts, run);
+            let long_term = with_error(
+                linear + alone.slope_of_motion() + left,
+                about_line.as_ref().unwrap_or(whole),
+                &doubts,
+                run,
+            );
+            let long_term = Estimate {
+                error: long_term.error.hypot(alone.unseen_variance(&noise).sqrt()),
+                ..long_term
+            };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
-            Rate { long_term: in_unit(long_term, unit), linear: unit * linear, own: in_unit(own, unit) }
+            Rate {
+                long_term: in_unit(long_term, unit),
+                linear: unit * linear,
+                own: in_unit(own, unit),
+            }
         });
         SeriesFit {
             first_level: series.offset + unit * fit.mean.steps[0].1,
             breaks,
             rate,
-            waves: self.periods.iter().flat_map(|&period| wave(&fit.mean, period)).map(|size| size * unit).collect(),
+            waves: self
+                .periods
+                .iter()
+                .flat_map(|&period| wave(&fit.mean, period))
+                .map(|size| size * unit)
+                .collect(),
             changes: changes(&fit.mean, given, unit),
             noise: noise.scaled(unit * unit),
             noise_variance: f64::NAN,
@@ -84,21 +129,48 @@ impl Reporter<'_> {
     }
 
     /// The shift of the break at an event, or else the one that a break there would have.
-    fn events(&self, best: &Weighed, datings: &[Dating], mean: &Mean, member: usize, series: &Series) -> Vec<(usize, Estimate)> {
+    fn events(
+        &self,
+        best: &Weighed,
+        datings: &[Dating],
+        mean: &Mean,
+        member: usize,
+        series: &Series,
+    ) -> Vec<(usize, Estimate)> {
         let (dates, rules) = (&best.reading.dates, best.problem.rules);
         let shift = |row: usize| {
             let row = rules.snap(row)?;
-            let is_near = |&date: &usize| datings[date].interval.contains(&row) || rules.rank(dates[date]) == rules.rank(row) + 1;
-            let date = (0..dates.len()).filter(is_near).min_by_key(|&date| dates[date].abs_diff(row));
-            let own = date.filter(|&date| dates[date] == row || rules.rank(dates[date]) == rules.rank(row) + 1);
+            let is_near = |&date: &usize| {
+                datings[date].interval.contains(&row)
+                    || rules.rank(dates[date]) == rules.rank(row) + 1
+            };
+            let date =
+                (0..dates.len()).filter(is_near).min_by_key(|&date| dates[date].abs_diff(row));
+            let own = date.filter(|&date| {
+                dates[date] == row || rules.rank(dates[date]) == rules.rank(row) + 1
+            });
             if let Some(step) = own.and_then(|date| best.opened[member][date]) {
-                return Some(Estimate { value: mean.steps[step].1, error: best.scans[member].steps[step].variance.sqrt() });
+                return Some(Estimate {
+                    value: mean.steps[step].1,
+                    error: best.scans[member].steps[step].variance.sqrt(),
+                });
             }
             let evidence = best.evidence(member, row, date);
-            (evidence.information > 0.0).then(|| Estimate { value: evidence.score / evidence.information, error: evidence.information.sqrt().recip() })
+            (evidence.information > 0.0).then(|| Estimate {
+                value: evidence.score / evidence.information,
+                error: evidence.information.sqrt().recip(),
+            })
         };
-        let events = self.panel.settings.events.iter().enumerate().filter(|entry| entry.1.series == series.column);
-        events.filter_map(|(place, event)| Some((place, in_unit(shift(event.row)?, series.unit)))).collect()
+        let events = self
+            .panel
+            .settings
+            .events
+            .iter()
+            .enumerate()
+            .filter(|entry| entry.1.series == series.column);
+        events
+            .filter_map(|(place, event)| Some((place, in_unit(shift(event.row)?, series.unit))))
+            .collect()
     }
 }
 
@@ -107,17 +179,26 @@ fn in_unit(estimate: Estimate, unit: f64) -> Estimate {
 }
 
 fn wave(mean: &Mean, period: f64) -> [f64; 2] {
-    let part = mean.parts().find(|part| part.0.shape().kind == Kind::Cycle && part.0.shape().scale == period);
+    let part = mean
+        .parts()
+        .find(|part| part.0.shape().kind == Kind::Cycle && part.0.shape().scale == period);
     [0, 1].map(|column| part.and_then(|part| part.1.get(column)).copied().unwrap_or(0.0))
 }
 
 fn changes(mean: &Mean, scan: &Scan, unit: f64) -> Vec<Change> {
     let mut variances = scan.coefficient_variances.iter();
     let change = |(term, sizes): (&crate::terms::TermRef, &[f64])| {
-        let estimate = |(&value, variance): (&f64, &f64)| in_unit(Estimate { value, error: variance.sqrt() }, unit);
-        Change { shape: term.shape(), coefficients: sizes.iter().zip(&mut variances).map(estimate).collect() }
+        let estimate = |(&value, variance): (&f64, &f64)| {
+            in_unit(Estimate { value, error: variance.sqrt() }, unit)
+        };
+        Change {
+            shape: term.shape(),
+            coefficients: sizes.iter().zip(&mut variances).map(estimate).collect(),
+        }
     };
-    let is_listed = |change: &Change| change.shape.is_dated() && change.coefficients.iter().any(|size| size.error > 0.0);
+    let is_listed = |change: &Change| {
+        change.shape.is_dated() && change.coefficients.iter().any(|size| size.error > 0.0)
+    };
     let mut changes: Vec<Change> = mean.parts().map(change).filter(is_listed).collect();
     changes.sort_by_key(|change| change.shape.start);
     changes

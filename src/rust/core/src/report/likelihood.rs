@@ -7,28 +7,40 @@ use crate::estimate::{MemberFit, Panel, State, sample_of, typical_noise, whitene
 use crate::factor::{Column, Comparison, Conditioner, Covariance, Variance, Weights};
 use crate::noise::{NoiseModel, Signal};
 
-/// The final Σ is refined until a step gains less than this.
-const TOLERANCE: f64 = 0.05;
+/// The final Σ is refined until a step gains less than this share of the tolerance.
+const TOLERANCE: f64 = 0.1;
 
 /// Σ by maximum likelihood, on the final residuals.
 pub(super) fn final_covariance(panel: &Panel, state: &State) -> Result<Covariance> {
-    let (fits, noise): (Vec<&MemberFit>, _) = (state.members().collect(), typical_noise(panel, state));
-    let columns = fits.par_iter().map(|fit| whitened(panel, fit.clean_residuals(), noise)).collect();
+    let (fits, noise): (Vec<&MemberFit>, _) =
+        (state.members().collect(), typical_noise(panel, state));
+    let columns =
+        fits.par_iter().map(|fit| whitened(panel, fit.clean_residuals(), noise)).collect();
     let mut start = state.covariance.clone();
     if fits.len() == 1 {
         start.variance = panel.settings.variance.unwrap_or(Variance::Common);
     }
-    let tolerance = TOLERANCE * fits.len() as f64;
+    let tolerance = TOLERANCE * panel.settings.tolerance * (fits.len() * panel.length) as f64;
     Ok(sample_of(panel, columns).refine(start, tolerance, panel.monitor)?.0.rotated())
 }
 
 fn conditioner_on(panel: &Panel, covariance: &Covariance, columns: &[Column]) -> Conditioner {
-    let weights = |column: &Column| Weights::new(column.start, column.residuals.iter().map(|value| f64::from(!value.is_nan())));
-    Conditioner::new(covariance.clone(), columns.iter().map(weights).collect(), columns, panel.length)
+    let weights = |column: &Column| {
+        Weights::new(column.start, column.residuals.iter().map(|value| f64::from(!value.is_nan())))
+    };
+    Conditioner::new(
+        covariance.clone(),
+        columns.iter().map(weights).collect(),
+        columns,
+        panel.length,
+    )
 }
 
 fn as_columns<'a>(panel: &Panel, residuals: impl Iterator<Item = &'a Vec<f64>>) -> Vec<Column<'a>> {
-    residuals.zip(&panel.series).map(|(residuals, series)| Column { start: series.start, residuals }).collect()
+    residuals
+        .zip(&panel.series)
+        .map(|(residuals, series)| Column { start: series.start, residuals })
+        .collect()
 }
 
 /// Z, by rows.
@@ -42,10 +54,16 @@ pub(super) fn scores(panel: &Panel, state: &State, covariance: &Covariance) -> V
 
 /// −2 log L in the input's units. Each series' innovations under its whole `noise`
 /// have the correlations of Σ.
-pub(super) fn deviance(panel: &Panel, state: &State, covariance: &Covariance, noise: &[NoiseModel]) -> f64 {
+pub(super) fn deviance(
+    panel: &Panel,
+    state: &State,
+    covariance: &Covariance,
+    noise: &[NoiseModel],
+) -> f64 {
     let innovations = |(index, fit): (usize, &MemberFit)| {
         let (series, mut values) = (&panel.series[index], fit.clean_residuals());
-        let mut jacobian = 2.0 * series.unit.ln() * values.iter().filter(|value| !value.is_nan()).count() as f64;
+        let mut jacobian =
+            2.0 * series.unit.ln() * values.iter().filter(|value| !value.is_nan()).count() as f64;
         if noise[index].is_white() && fit.departures.inflation.is_empty() {
             return (values, jacobian);
         }
@@ -54,9 +72,14 @@ pub(super) fn deviance(panel: &Panel, state: &State, covariance: &Covariance, no
         let noise = noise[index].scaled(series.unit.powi(-2));
         let (errors, variances) = match noise.is_white() {
             true => (values.clone(), scales.iter().map(|scale| scale * noise.white).collect()),
-            false => Signal { start: 0, values: &values, scales: &scales, noise, horizon: panel.length }.innovations(&[]),
+            false => {
+                Signal { start: 0, values: &values, scales: &scales, noise, horizon: panel.length }
+                    .innovations(&[])
+            }
         };
-        for ((value, error), variance) in values.iter_mut().zip(errors).zip(variances).filter(|cell| !cell.0.1.is_nan()) {
+        for ((value, error), variance) in
+            values.iter_mut().zip(errors).zip(variances).filter(|cell| !cell.0.1.is_nan())
+        {
             let ratio = variance / covariance.total_variance(index);
             (*value, jacobian) = (error / ratio.sqrt(), jacobian + ratio.ln());
         }
@@ -69,10 +92,31 @@ pub(super) fn deviance(panel: &Panel, state: &State, covariance: &Covariance, no
 }
 
 /// The comparisons, shifted so that the chosen model has the final `deviance`.
-pub(super) fn comparisons(panel: &Panel, state: &State, chosen: &Covariance, deviance: f64) -> Vec<Comparison> {
+pub(super) fn comparisons(
+    panel: &Panel,
+    state: &State,
+    chosen: &Covariance,
+    deviance: f64,
+) -> Vec<Comparison> {
     let (factors, variance) = (chosen.factors, chosen.variance);
-    match state.comparisons.iter().find(|entry| (entry.factors, entry.variance) == (factors, variance)) {
-        Some(own) => state.comparisons.iter().map(|entry| Comparison { deviance: entry.deviance - own.deviance + deviance, ..*entry }).collect(),
-        None => vec![Comparison { factors, variance, deviance, price: (panel.series[0].count as f64).ln() }],
+    match state
+        .comparisons
+        .iter()
+        .find(|entry| (entry.factors, entry.variance) == (factors, variance))
+    {
+        Some(own) => state
+            .comparisons
+            .iter()
+            .map(|entry| Comparison {
+                deviance: entry.deviance - own.deviance + deviance,
+                ..*entry
+            })
+            .collect(),
+        None => vec![Comparison {
+            factors,
+            variance,
+            deviance,
+            price: (panel.series[0].count as f64).ln(),
+        }],
     }
 }

@@ -20,12 +20,22 @@ use group::Reporter;
 pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
 
 pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
-    let shapes = || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
-    let is_used = |period: &f64| shapes().any(|shape| shape.kind == Kind::Cycle && shape.scale == *period);
-    let periods: Vec<f64> = panel.settings.cycles.iter().map(|cycle| cycle.0).filter(is_used).collect();
-    let reporter = Reporter { panel, others: &conditioner(panel, &state), census: &state.census(panel), periods: &periods };
-    let reported = state.groups.par_iter().enumerate().map(|(group, fit)| reporter.group(group, fit));
-    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) = reported.collect::<Result<Vec<_>>>()?.into_iter().flatten().unzip();
+    let shapes =
+        || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
+    let is_used =
+        |period: &f64| shapes().any(|shape| shape.kind == Kind::Cycle && shape.scale == *period);
+    let periods: Vec<f64> =
+        panel.settings.cycles.iter().map(|cycle| cycle.0).filter(is_used).collect();
+    let reporter = Reporter {
+        panel,
+        others: &conditioner(panel, &state),
+        census: &state.census(panel),
+        periods: &periods,
+    };
+    let reported =
+        state.groups.par_iter().enumerate().map(|(group, fit)| reporter.group(group, fit));
+    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) =
+        reported.collect::<Result<Vec<_>>>()?.into_iter().flatten().unzip();
     let mut events = vec![Estimate::UNKNOWN; panel.settings.events.len()];
     shifts.into_iter().flatten().for_each(|(place, shift)| events[place] = shift);
 
@@ -58,7 +68,10 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         scores: Mat::from_fn(panel.length, factors, |row, factor| scores[row * factors + factor]),
         comparisons: likelihood::comparisons(panel, &state, &covariance, deviance),
         log_likelihood: -0.5 * deviance,
-        parameters: dates + sizes + covariance.parameters() + noise.iter().map(NoiseModel::shape_parameters).sum::<usize>(),
+        parameters: dates
+            + sizes
+            + covariance.parameters()
+            + noise.iter().map(NoiseModel::shape_parameters).sum::<usize>(),
         objective: state.objective,
         converged: state.converged,
     })

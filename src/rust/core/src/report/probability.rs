@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use rayon::prelude::*;
+
 use crate::prior;
 use crate::search::Weighed;
 
@@ -57,12 +59,18 @@ fn breaks_of(reading: &Weighed) -> Vec<(Odds, f64)> {
         true => Odds::new(vec![(dates[date], 0.5 * reading.support(dates[date], Some(date)))]),
         false => Odds::new(reading.log_odds(reading.room_of(date), Some(date))),
     };
-    let odds: Vec<Odds> = (0..dates.len()).map(odds_of).collect();
+    let odds: Vec<Odds> = (0..dates.len()).into_par_iter().with_min_len(16).map(odds_of).collect();
     // A break may be absent alone, or together with the other edge of its bump.
-    let with = |date: usize| odds[date].log_total + odds[date + 1].log_total - 0.5 * reading.overlap(date);
+    let with =
+        |date: usize| odds[date].log_total + odds[date + 1].log_total - 0.5 * reading.overlap(date);
     let exists = |date: usize| {
         let pairs = (date.saturating_sub(1)..(date + 1).min(dates.len() - 1)).map(with);
-        1.0 / (1.0 + pairs.chain([odds[date].log_total]).map(|log| (-log).exp()).filter(|odds| !odds.is_nan()).sum::<f64>())
+        1.0 / (1.0
+            + pairs
+                .chain([odds[date].log_total])
+                .map(|log| (-log).exp())
+                .filter(|odds| !odds.is_nan())
+                .sum::<f64>())
     };
     let chances: Vec<f64> = (0..dates.len()).map(exists).collect();
     odds.into_iter().zip(chances).collect()
@@ -74,28 +82,35 @@ fn chance_in(reading: &Weighed, breaks: &[(Odds, f64)], interval: &RangeInclusiv
     let first = dates.partition_point(|date| date < interval.start());
     let last = dates.partition_point(|date| date <= interval.end());
     let near = &breaks[first.saturating_sub(1)..(last + 1).min(dates.len())];
-    let none: f64 = near.iter().map(|(odds, exists)| 1.0 - exists * odds.share_in(interval)).product();
+    let none: f64 =
+        near.iter().map(|(odds, exists)| 1.0 - exists * odds.share_in(interval)).product();
     if first < last {
         return 1.0 - none;
     }
     let room = reading.room_before(first);
-    let inside = room.partition_point(|&row| (row as usize) < *interval.start())..room.partition_point(|&row| row as usize <= *interval.end());
+    let inside = room.partition_point(|&row| (row as usize) < *interval.start())
+        ..room.partition_point(|&row| row as usize <= *interval.end());
     1.0 - none * (1.0 - chance(Odds::new(reading.log_odds(&room[inside], None)).log_total))
 }
 
 /// Each reading's posterior weight.
 pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
     let top = readings.iter().map(|reading| reading.evidence_score()).fold(f64::MIN, f64::max);
-    let weights: Vec<f64> = readings.iter().map(|reading| (0.5 * (reading.evidence_score() - top)).exp().max(f64::MIN_POSITIVE)).collect();
+    let weights: Vec<f64> = readings
+        .iter()
+        .map(|reading| (0.5 * (reading.evidence_score() - top)).exp().max(f64::MIN_POSITIVE))
+        .collect();
     weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
 }
 
 /// For each break of the first of `readings`, averaged over them all.
 pub(super) fn datings(readings: &[Weighed]) -> Vec<Dating> {
-    let (breaks, weights): (Vec<_>, _) = (readings.iter().map(breaks_of).collect(), weights(readings));
+    let (breaks, weights): (Vec<_>, _) =
+        (readings.iter().map(breaks_of).collect(), weights(readings));
     let dating = |(date, &row): (usize, &usize)| {
         let interval = breaks[0][date].0.interval(row);
-        let chances = (0..readings.len()).map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
+        let chances = (0..readings.len())
+            .map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
         Dating { probability: chances.sum::<f64>().clamp(0.0, 1.0), interval }
     };
     readings[0].reading.dates.iter().enumerate().map(dating).collect()

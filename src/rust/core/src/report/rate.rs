@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
 use crate::noise::{Family, NoiseModel, NoisePrior, Scan, Signal};
+use crate::prior::{self, Field};
 use crate::search::Reading;
 use crate::small_matrix::line;
 use crate::terms::{Kind, TermRef, Trend, design};
@@ -26,7 +27,13 @@ pub(super) struct Alone<'a> {
 impl Alone<'_> {
     /// The noise of the residuals, and a scan under it.
     pub fn whole(&self, start: NoiseModel) -> (NoiseModel, Scan) {
-        self.scan(self.fit.clean_residuals(), self.reading.terms.clone(), self.prior, start)
+        self.scan(
+            self.fit.clean_residuals(),
+            self.reading.terms.clone(),
+            self.prior,
+            start,
+            start.family() != Family::Flicker,
+        )
     }
 
     /// Whether `whole` misses something that the rate's error must allow for.
@@ -42,18 +49,32 @@ impl Alone<'_> {
         self.fit.mean.add_terms(1.0, self.series.start, &mut values, is_motion);
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
         let terms = self.reading.terms.iter().filter(|term| !is_motion(term)).cloned().collect();
-        self.scan(values, terms, prior, if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start }).1
+        let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
+        self.scan(values, terms, prior, start, true).1
     }
 
-    fn scan(&self, values: Vec<f64>, mut terms: Vec<TermRef>, prior: NoisePrior, noise: NoiseModel) -> (NoiseModel, Scan) {
+    fn scan(
+        &self,
+        values: Vec<f64>,
+        mut terms: Vec<TermRef>,
+        prior: NoisePrior,
+        noise: NoiseModel,
+        afresh: bool,
+    ) -> (NoiseModel, Scan) {
         if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
             terms.insert(0, Arc::new(Trend { length: self.panel.length }));
         }
         let mut scales = self.fit.departures.inflation.clone();
         scales.resize(values.len(), 1.0);
-        let mut signal = Signal { start: self.series.start, values: &values, scales: &scales, noise, horizon: self.panel.length };
+        let mut signal = Signal {
+            start: self.series.start,
+            values: &values,
+            scales: &scales,
+            noise,
+            horizon: self.panel.length,
+        };
         if prior.allows_colour() {
-            signal.noise = prior.fit(&signal, &self.reading.dates, true).1;
+            signal.noise = prior.fit(&signal, &self.reading.dates, afresh).1;
         }
         let mut scan = signal.scan(&design(&terms, self.series.span()), &self.reading.dates);
         let scale = scan.best_scale(prior.floor);
@@ -61,8 +82,22 @@ impl Alone<'_> {
         (signal.noise.scaled(scale), scan)
     }
 
+    /// What a station's offsets that are too small to find add to the variance of its
+    /// rate. They add up to a random walk (Williams 2003).
+    pub fn unseen_variance(&self, whole: &NoiseModel) -> f64 {
+        let year = self.panel.settings.steps_per_year.filter(|_| self.panel.field == Field::Gnss);
+        let walk =
+            |year: f64| prior::UNSEEN_OFFSETS * whole.variogram(1.0, self.panel.length) / year;
+        year.map_or(0.0, walk) / self.series.values.len() as f64
+    }
+
     pub fn has_rate(&self) -> bool {
-        self.fit.common_slope != 0.0 || self.reading.terms.iter().any(|term| is_motion(term) || term.shape().kind == Kind::Trend)
+        self.fit.common_slope != 0.0
+            || self
+                .reading
+                .terms
+                .iter()
+                .any(|term| is_motion(term) || term.shape().kind == Kind::Trend)
     }
 
     /// The least-squares slope of the bends and ramps.
@@ -80,8 +115,10 @@ impl Alone<'_> {
 /// doubtful step would do to it. `doubts` has a step's shift and its probability.
 pub(super) fn with_error(value: f64, scan: &Scan, doubts: &[(f64, f64)], run: f64) -> Estimate {
     let doubt = |(step, &(shift, probability)): (&crate::noise::Step, &(f64, f64))| {
-        (1.0 - probability) * (shift * step.covariance_with_column / step.variance).powi(2)
+        (1.0 - probability / prior::DATE_COVERAGE).max(0.0)
+            * (shift * step.covariance_with_column / step.variance).powi(2)
     };
-    let variance = scan.coefficient_variances[0] + scan.steps.iter().skip(1).zip(doubts).map(doubt).sum::<f64>();
+    let variance = scan.coefficient_variances[0]
+        + scan.steps.iter().skip(1).zip(doubts).map(doubt).sum::<f64>();
     Estimate { value, error: variance.sqrt() / run }
 }

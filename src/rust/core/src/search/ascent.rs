@@ -8,6 +8,7 @@ use super::problem::Reading;
 use super::steps::Breaks;
 use crate::Result;
 use crate::noise::Signal;
+use crate::prior::ROWS_PER_BREAK;
 use crate::terms::contests;
 
 const MOST_MOVES: usize = 40;
@@ -33,7 +34,10 @@ impl<'a> Weighed<'a> {
         for _ in 0..MOST_ROUNDS {
             self = self.settle(breaks)?;
             let settled = self.score;
-            if noise == Noise::Nearby && self.reading.dates.len() != fitted_count {
+            if noise == Noise::Nearby
+                && self.reading.dates.len().abs_diff(fitted_count) * ROWS_PER_BREAK
+                    > self.problem.rules.observed.len()
+            {
                 noise = Noise::Afresh;
             }
             if noise != Noise::Fixed {
@@ -44,9 +48,12 @@ impl<'a> Weighed<'a> {
             if self.score > settled + 10.0 * LEAST_GAIN {
                 continue;
             }
-            if self.score > judged_at + 2.0 * LEAST_GAIN {
+            if self.score > judged_at + 6.0 * LEAST_GAIN {
                 judged_at = self.score;
                 self = self.with_best_terms(breaks)?;
+            }
+            if self.score == settled {
+                return Ok(self);
             }
             if self.score < settled + LEAST_GAIN {
                 break;
@@ -62,7 +69,9 @@ impl<'a> Weighed<'a> {
         'moves: for _ in 0..MOST_MOVES {
             seen.push((self.reading.dates.clone(), self.reading.terms.len()));
             for best_alone in [false, true] {
-                let Some(reading) = self.improved(breaks, best_alone).map(Reading::tidied) else { break };
+                let Some(reading) = self.improved(breaks, best_alone).map(Reading::tidied) else {
+                    break;
+                };
                 if seen.iter().any(|old| old.0 == reading.dates && old.1 == reading.terms.len()) {
                     continue;
                 }
@@ -80,7 +89,10 @@ impl<'a> Weighed<'a> {
     pub(super) fn with_best_noise(self, afresh: bool) -> Result<Self> {
         let problem = self.problem;
         let refit = |member: usize| {
-            let (signal, prior) = (problem.signal(member, self.reading.noise[member]), &problem.members[member].noise_prior);
+            let (signal, prior) = (
+                problem.signal(member, self.reading.noise[member]),
+                &problem.members[member].noise_prior,
+            );
             if !prior.allows_colour() {
                 return signal.noise;
             }
@@ -101,8 +113,12 @@ impl<'a> Weighed<'a> {
         for outcome in self.judge(contests(&self.scene())) {
             let mut reading = self.reading.clone();
             outcome.apply(&mut reading);
-            let keeps_count = breaks != Breaks::SameCount || reading.dates.len() == self.reading.dates.len();
-            if outcome.gain > LEAST_GAIN && keeps_count && !winners.iter().any(|other| other.clashes_with(&outcome)) {
+            let keeps_count =
+                breaks != Breaks::SameCount || reading.dates.len() == self.reading.dates.len();
+            if outcome.gain > LEAST_GAIN
+                && keeps_count
+                && !winners.iter().any(|other| other.clashes_with(&outcome))
+            {
                 winners.push(outcome);
             }
         }
@@ -120,6 +136,10 @@ impl<'a> Weighed<'a> {
     }
 
     pub(super) fn or_better(self, other: Self) -> Self {
-        if other.evidence_score() > self.evidence_score() || !self.score.is_finite() { other } else { self }
+        if other.evidence_score() > self.evidence_score() || !self.score.is_finite() {
+            other
+        } else {
+            self
+        }
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::criterion::Weighed;
 use super::problem::Reading;
 use crate::noise::Signal;
+use crate::prior;
 use crate::small_matrix::{Cholesky, dot};
 use crate::terms::{Contest, Dated, Kind, Scene, TermRef, design};
 
@@ -21,7 +22,9 @@ pub(super) struct Outcome {
 impl Outcome {
     pub fn apply(&self, reading: &mut Reading) {
         let is_step = |term: &&TermRef| term.shape().kind == Kind::Step;
-        reading.dates.retain(|&date| !self.held.iter().filter(is_step).any(|step| step.shape().start == date));
+        reading.dates.retain(|&date| {
+            !self.held.iter().filter(is_step).any(|step| step.shape().start == date)
+        });
         reading.terms.retain(|term| !holds(&self.held, term));
         reading.dates.extend(self.winner.iter().filter(is_step).map(|step| step.shape().start));
         reading.terms.extend(self.winner.iter().filter(|term| !is_step(term)).cloned());
@@ -63,16 +66,24 @@ impl Products {
     /// What `columns` take off the cost, the log determinant that they add, and each
     /// one's estimate and variance.
     fn fit(&self, columns: &[usize]) -> (f64, f64, Vec<(f64, f64)>) {
-        let gram: Vec<f64> = columns.iter().flat_map(|&a| columns.iter().map(move |&b| self.get(a, b))).collect();
+        let gram: Vec<f64> =
+            columns.iter().flat_map(|&a| columns.iter().map(move |&b| self.get(a, b))).collect();
         let is_empty = |index: usize| gram[index * (columns.len() + 1)] <= 0.0;
-        let gram: Vec<f64> = (0..gram.len()).map(|cell| if is_empty(cell / columns.len()) { 0.0 } else { gram[cell] }).collect();
+        let gram: Vec<f64> = (0..gram.len())
+            .map(|cell| if is_empty(cell / columns.len()) { 0.0 } else { gram[cell] })
+            .collect();
         let gram = Cholesky::new(&gram, columns.len());
-        let scores: Vec<f64> = columns.iter().map(|&column| self.get(column, self.rows.len())).collect();
+        let scores: Vec<f64> =
+            columns.iter().map(|&column| self.get(column, self.rows.len())).collect();
         let mut estimates = scores.clone();
         gram.solve(&mut estimates);
         let gain = dot(&scores, &estimates);
         let variances = gram.inverse().into_iter().step_by(columns.len() + 1);
-        (gain, gram.log_determinant() - gram.rank() as f64 * TAU.ln(), estimates.into_iter().zip(variances).collect())
+        (
+            gain,
+            gram.log_determinant() - gram.rank() as f64 * TAU.ln(),
+            estimates.into_iter().zip(variances).collect(),
+        )
     }
 }
 
@@ -96,6 +107,14 @@ impl Weighed<'_> {
             span: problem.rules.span.clone(),
             breaks: self.reading.dates.iter().enumerate().map(dated).collect(),
             likely_dates: &problem.expected.likely_dates,
+            swings: if problem.menu.ramps.start < problem.rules.span.len() / 16
+                && !problem.menu.ramps.is_empty()
+            {
+                self.swings(4 * problem.menu.ramps.start)
+            } else {
+                Vec::new()
+            },
+            is_faulty: problem.expected.burst_price < -2.0 * prior::FAULTY_RATE.ln(),
             terms: &self.reading.terms,
             menu: problem.menu,
         }
@@ -125,16 +144,22 @@ impl Weighed<'_> {
         let rows = window.clone().unwrap_or(self.problem.rules.span.clone());
         let columns = design(&terms, rows.clone());
         let products = |member: usize| {
-            let signal = self.problem.signal(member, self.reading.noise[member]).window(rows.clone());
+            let signal =
+                self.problem.signal(member, self.reading.noise[member]).window(rows.clone());
             let mut values = signal.values.to_vec();
             if window.is_some() {
-                self.mean(member).add_terms(-1.0, rows.start, &mut values, |term| !holds(&held, term));
+                self.mean(member)
+                    .add_terms(-1.0, rows.start, &mut values, |term| !holds(&held, term));
             }
-            Products::new(Signal { values: &values, ..signal }.products(&columns, &rest.dates), given)
+            Products::new(
+                Signal { values: &values, ..signal }.products(&columns, &rest.dates),
+                given,
+            )
         };
         let products: Vec<Products> = (0..self.scans.len()).map(products).collect();
 
-        let layout: Vec<&TermRef> = terms.iter().flat_map(|term| std::iter::repeat_n(term, term.width())).collect();
+        let layout: Vec<&TermRef> =
+            terms.iter().flat_map(|term| std::iter::repeat_n(term, term.width())).collect();
         let columns_of = |option: &[TermRef]| -> Vec<usize> {
             (given..layout.len()).filter(|&column| holds(option, layout[column])).collect()
         };
@@ -145,26 +170,40 @@ impl Weighed<'_> {
             for (member, products) in products.iter().enumerate() {
                 let (gain, log_determinant, estimates) = products.fit(&columns);
                 score += self.fall(member, lost[member], gain) - log_determinant;
-                for (&column, (estimate, variance)) in columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0) {
-                    score += self.problem.size_score(member, layout[column].shape().kind, estimate, variance);
+                for (&column, (estimate, variance)) in
+                    columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0)
+                {
+                    score += self.problem.size_score(
+                        member,
+                        layout[column].shape().kind,
+                        estimate,
+                        variance,
+                    );
                 }
             }
             score
         };
         let scored = options.into_iter().map(|option| (score(&option), option));
-        let (best, winner) = scored.filter(|entry| entry.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (best, winner) =
+            scored.filter(|entry| entry.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some(Outcome { gain: best - score(&held), held, winner })
     }
 
     /// Whether the steps of `option` lie where breaks may.
     fn has_room(&self, dates: &[usize], option: &[TermRef]) -> bool {
         let (rules, mut dates) = (self.problem.rules, dates.to_vec());
-        option.iter().map(|term| term.shape()).filter(|shape| shape.kind == Kind::Step).all(|shape| {
-            let next = dates.partition_point(|&date| date < shape.start);
-            let room = rules.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
-            dates.insert(next, shape.start);
-            dates.len() <= rules.most_breaks && room.binary_search(&(shape.start as u32)).is_ok()
-        })
+        option.iter().map(|term| term.shape()).filter(|shape| shape.kind == Kind::Step).all(
+            |shape| {
+                let next = dates.partition_point(|&date| date < shape.start);
+                let room = rules.between(
+                    next.checked_sub(1).map(|before| dates[before]),
+                    dates.get(next).copied(),
+                );
+                dates.insert(next, shape.start);
+                dates.len() <= rules.most_breaks
+                    && room.binary_search(&(shape.start as u32)).is_ok()
+            },
+        )
     }
 
     fn price_in(&self, rest: &Reading, term: &TermRef) -> f64 {
@@ -172,7 +211,8 @@ impl Weighed<'_> {
         if shape.kind != Kind::Step {
             return self.term_price(term, rest.terms.iter());
         }
-        let nearby = self.reading.dates.binary_search(&shape.start).map_or(0.0, |date| self.places[date].1);
+        let nearby =
+            self.reading.dates.binary_search(&shape.start).map_or(0.0, |date| self.places[date].1);
         self.break_price(shape.start, self.ordinary.min(rest.dates.len())) - nearby
     }
 }

@@ -21,7 +21,8 @@ impl<'a> Problem<'a> {
         let mut rungs = vec![rung(&fit)];
         let mut fewer = self.weigh(free.clone())?;
         loop {
-            let free = (0..fewer.reading.dates.len()).filter(|&date| !self.rules.is_forced(fewer.reading.dates[date]));
+            let free = (0..fewer.reading.dates.len())
+                .filter(|&date| !self.rules.is_forced(fewer.reading.dates[date]));
             let worths = free.map(|date| (fewer.break_worth(date), date));
             let Some((_, weakest)) = worths.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
             let mut reading = fewer.reading.clone();
@@ -32,7 +33,8 @@ impl<'a> Problem<'a> {
         rungs.reverse();
         let mut more = fit;
         while more.reading.dates.len() < most {
-            let additions = more.additions().filter(|addition| addition.gain.is_finite());
+            let additions =
+                more.additions().into_iter().filter(|addition| addition.gain.is_finite());
             let Some(best) = additions.max_by(|a, b| a.gain.total_cmp(&b.gain)) else { break };
             let mut reading = more.reading.clone();
             more.apply(&best, &mut reading);
@@ -46,16 +48,31 @@ impl<'a> Problem<'a> {
     /// One series in white noise has an exact best for each count, given its terms.
     fn exact_ladder(&'a self, fit: &Weighed<'a>, most: usize) -> Result<Vec<(f64, Reading)>> {
         let (rows, values, weights) = self.levels_of(fit, 0);
-        let series = WeightedSeries { values: &values, weights: &weights, min_length: self.rules.min_length };
-        let forced: Vec<usize> = self.rules.forced.iter().map(|&date| rows.partition_point(|&row| row < date)).collect();
+        let series = WeightedSeries {
+            values: &values,
+            weights: &weights,
+            min_length: self.rules.min_length,
+        };
+        let forced: Vec<usize> =
+            self.rules.forced.iter().map(|&date| rows.partition_point(|&row| row < date)).collect();
         let price = |point: usize| if forced.contains(&point) { FORCED } else { 0.0 };
-        let date = |point: usize| forced.iter().position(|&own| own == point).map_or(rows[point], |at| self.rules.forced[at]);
+        let date = |point: usize| {
+            forced
+                .iter()
+                .position(|&own| own == point)
+                .map_or(rows[point], |at| self.rules.forced[at])
+        };
         let rung = |points: Vec<usize>| {
             let dates = points.into_iter().map(date).collect();
             let rung = fit.changed(Reading { dates, ..fit.reading.clone() })?;
             Ok((-rung.score, rung.reading))
         };
-        series.best_breaks_by_count(most, price, self.monitor)?.into_iter().skip(forced.len()).map(rung).collect()
+        series
+            .best_breaks_by_count(most, price, self.monitor)?
+            .into_iter()
+            .skip(forced.len())
+            .map(rung)
+            .collect()
     }
 
     /// The best reading near `last` that has as many breaks.

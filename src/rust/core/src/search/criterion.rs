@@ -17,6 +17,7 @@ use crate::prior::{self, cauchy, normal};
 use crate::terms::{Kind, Mean, TermRef, design};
 
 /// A reading with its least-squares fits and its score.
+#[derive(Clone)]
 pub(crate) struct Weighed<'a> {
     pub problem: &'a Problem<'a>,
     pub reading: Reading,
@@ -56,36 +57,74 @@ impl<'a> Problem<'a> {
         };
         let scans: Vec<Scan> = reading.noise.par_iter_mut().enumerate().map(fit).collect();
         let opened = scans.iter().map(|scan| scan.steps_of(&reading.dates)).collect();
-        let slowness = |noise: &NoiseModel| prior::slowness(noise.long_run_ratio(), self.rules.observed.len());
-        let surcharge = (prior::SLOW_NOISE_SURCHARGE() + if self.expected.margin > 0.0 { prior::SLOW_MARGIN() } else { 0.0 }) * reading.noise.iter().map(slowness).fold(0.0, f64::max);
-        let mut weighed =
-            Weighed { problem: self, reading, design, scans, opened, places: Vec::new(), ordinary: 0, surcharge, score: 0.0 };
+        let slowness = |noise: &NoiseModel| {
+            prior::slowness(
+                noise.long_run_ratio(),
+                self.rules.observed.len(),
+                self.expected.slow_share,
+            )
+        };
+        let surcharge = (prior::SLOW_NOISE_SURCHARGE
+            + if self.expected.margin > 0.0 { prior::SLOW_LISTING_MARGIN } else { 0.0 })
+            * reading.noise.iter().map(slowness).fold(0.0, f64::max);
+        let surcharge = surcharge
+            + prior::OVERFIT_ROWS * (self.members.len() - 1) as f64
+                / self.rules.observed.len() as f64;
+        let mut weighed = Weighed {
+            problem: self,
+            reading,
+            design,
+            scans,
+            opened,
+            places: Vec::new(),
+            ordinary: 0,
+            surcharge,
+            score: 0.0,
+        };
         let dates = 0..weighed.reading.dates.len();
         weighed.ordinary = dates.clone().filter(|&date| weighed.is_ordinary(date)).count();
-        weighed.places = dates.into_par_iter().with_min_len(16).map(|date| weighed.best_place(date)).collect();
-        weighed.score = weighed.noise_score() + weighed.steps_score() + weighed.spacing_score() + weighed.terms_score();
+        weighed.places =
+            dates.into_par_iter().with_min_len(16).map(|date| weighed.best_place(date)).collect();
+        weighed.score = weighed.noise_score()
+            + weighed.steps_score()
+            + weighed.spacing_score()
+            + weighed.terms_score();
         Ok(weighed)
     }
 
     /// Twice the log density of a member's estimate. A member of a group may stay put.
     fn with_still_members(&self, density: f64, estimate: f64, variance: f64) -> f64 {
         let moves = if self.members.len() > 1 { prior::MEMBER_MOVES } else { 1.0 };
-        2.0 * (moves * density + (1.0 - moves) * normal(estimate, variance)).max(f64::MIN_POSITIVE).ln()
+        2.0 * (moves * density + (1.0 - moves) * normal(estimate, variance))
+            .max(f64::MIN_POSITIVE)
+            .ln()
     }
 
     /// Twice the log prior density of a coefficient's estimate.
-    pub(super) fn size_score(&self, member: usize, kind: Kind, estimate: f64, variance: f64) -> f64 {
+    pub(super) fn size_score(
+        &self,
+        member: usize,
+        kind: Kind,
+        estimate: f64,
+        variance: f64,
+    ) -> f64 {
         let unit = self.members[member].unit;
         let scale = match kind {
             Kind::Step => return self.shift_score(member, estimate, variance, std::iter::empty()),
-            Kind::Trend | Kind::Cycle | Kind::Bend => prior::TERM_SCALE(),
-            _ => prior::LOCAL_TERM_SCALE(),
+            Kind::Trend | Kind::Cycle | Kind::Bend => prior::TERM_SCALE,
+            _ => prior::LOCAL_TERM_SCALE,
         };
         let density = cauchy(estimate, ((scale * unit).powi(2) + variance).sqrt());
         self.with_still_members(density, estimate, variance)
     }
 
-    fn shift_score(&self, member: usize, estimate: f64, variance: f64, own: impl Iterator<Item = f64>) -> f64 {
+    fn shift_score(
+        &self,
+        member: usize,
+        estimate: f64,
+        variance: f64,
+        own: impl Iterator<Item = f64>,
+    ) -> f64 {
         let unit = self.members[member].unit;
         let own = own.map(|shift| shift / unit);
         let density = self.expected.sizes.density(estimate / unit, variance / (unit * unit), own);
@@ -97,7 +136,8 @@ impl<'a> Weighed<'a> {
     /// Weighs a changed reading, on the same columns if its terms are the same.
     pub fn changed(&self, reading: Reading) -> Result<Self> {
         let reading = reading.tidied();
-        let shapes = |reading: &Reading| reading.terms.iter().map(|term| term.shape()).collect::<Vec<_>>();
+        let shapes =
+            |reading: &Reading| reading.terms.iter().map(|term| term.shape()).collect::<Vec<_>>();
         if shapes(&reading) == shapes(&self.reading) {
             return self.problem.weigh_on(reading, self.design.clone());
         }
@@ -108,7 +148,12 @@ impl<'a> Weighed<'a> {
     /// guards against false breaks, and is no reason to think the noise white.
     pub fn evidence_score(&self) -> f64 {
         let is_dated = |term: &&TermRef| is_found_by_search(term);
-        self.score + self.surcharge * (self.ordinary + self.reading.terms.iter().filter(is_dated).count()) as f64
+        let count = (self.ordinary + self.reading.terms.iter().filter(is_dated).count()) as f64;
+        // A long staircase in coloured noise is only another picture of slow noise.
+        self.score
+            + self.surcharge
+                * (count.min(prior::FEW_BREAKS)
+                    - prior::STAIRCASE_SURCHARGES * (count - prior::FEW_BREAKS).max(0.0))
     }
 
     pub fn mean(&self, member: usize) -> Mean {
@@ -118,7 +163,9 @@ impl<'a> Weighed<'a> {
     /// The mean that a member would have if its values were `values`.
     pub fn refitted(&self, member: usize, values: &[f64]) -> Mean {
         let signal = self.problem.signal(member, self.reading.noise[member]);
-        self.mean_from(&crate::noise::Signal { values, ..signal }.scan(&self.design, &self.reading.dates))
+        self.mean_from(
+            &crate::noise::Signal { values, ..signal }.scan(&self.design, &self.reading.dates),
+        )
     }
 
     fn mean_from(&self, scan: &Scan) -> Mean {
@@ -134,13 +181,18 @@ impl<'a> Weighed<'a> {
     }
 
     /// The price of `term` beside `others`, among which it is not.
-    pub(super) fn term_price<'t>(&self, term: &TermRef, others: impl Iterator<Item = &'t TermRef>) -> f64 {
+    pub(super) fn term_price<'t>(
+        &self,
+        term: &TermRef,
+        others: impl Iterator<Item = &'t TermRef>,
+    ) -> f64 {
         if self.problem.menu.requires(term.shape()) {
             return 0.0;
         }
         let kin = others.filter(|other| other.shape().kind == term.shape().kind).count();
         let problem = self.problem;
-        problem.expected.term_price(term.as_ref(), kin, problem.rules.span.len()) + if is_found_by_search(term) { self.surcharge } else { 0.0 }
+        problem.expected.term_price(term.as_ref(), kin, problem.rules.span.len())
+            + if is_found_by_search(term) { self.surcharge } else { 0.0 }
     }
 
     /// On a smooth curve, a shift below the curve's usual move in one step is a
@@ -156,7 +208,9 @@ impl<'a> Weighed<'a> {
 
     fn noise_score(&self) -> f64 {
         let members = self.problem.members.iter().zip(&self.reading.noise).zip(&self.scans);
-        -members.map(|((member, noise), scan)| scan.deviance() + member.noise_prior.price(noise)).sum::<f64>()
+        -members
+            .map(|((member, noise), scan)| scan.deviance() + member.noise_prior.price(noise))
+            .sum::<f64>()
     }
 
     /// Each break is priced given those before it, so the sum is a joint prior.
@@ -167,9 +221,11 @@ impl<'a> Weighed<'a> {
                 score += self.places[date].1 - self.break_price(row, count);
             }
             count += usize::from(self.is_ordinary(date));
-            score += if self.is_ordinary(date) { prior::UNSEEN_CREDIT() } else { 0.0 };
+            score += if self.is_ordinary(date) { prior::UNSEEN_CREDIT } else { 0.0 };
             for (member, scan) in self.scans.iter().enumerate() {
-                let Some(step) = self.opened[member][date].map(|step| scan.steps[step]) else { continue };
+                let Some(step) = self.opened[member][date].map(|step| scan.steps[step]) else {
+                    continue;
+                };
                 if self.is_kink(member, step.shift) && !self.problem.rules.is_forced(row) {
                     score -= step.shift.powi(2) / step.variance;
                 }
@@ -187,24 +243,39 @@ impl<'a> Weighed<'a> {
         if self.ordinary < dates.len() || dates.is_empty() || !self.reading.is_white() {
             return 0.0;
         }
-        let edges: Vec<f64> = [0].into_iter().chain(dates.iter().map(|&date| rules.rank(date))).chain([rules.observed.len()]).map(|rank| rank as f64).collect();
-        let logs: f64 = edges.windows(2).map(|edge| ((edge[1] - edge[0]) / rules.observed.len() as f64).ln()).sum();
-        let (count, shape) = (edges.len() as f64 - 1.0, prior::SPACING_SHAPE());
-        let spaced = lgamma(count * shape) - count * lgamma(shape) - lgamma(count) + (shape - 1.0) * logs;
+        let edges: Vec<f64> = [0]
+            .into_iter()
+            .chain(dates.iter().map(|&date| rules.rank(date)))
+            .chain([rules.observed.len()])
+            .map(|rank| rank as f64)
+            .collect();
+        let logs: f64 = edges
+            .windows(2)
+            .map(|edge| ((edge[1] - edge[0]) / rules.observed.len() as f64).ln())
+            .sum();
+        let (count, shape) = (edges.len() as f64 - 1.0, prior::SPACING_SHAPE);
+        let spaced =
+            lgamma(count * shape) - count * lgamma(shape) - lgamma(count) + (shape - 1.0) * logs;
         let top = spaced.max(0.0);
-        2.0 * (top + ((1.0 - prior::SPACED_CHANCE()) * (-top).exp() + prior::SPACED_CHANCE() * (spaced - top).exp()).ln())
+        2.0 * (top
+            + ((1.0 - prior::SPACED_CHANCE) * (-top).exp()
+                + prior::SPACED_CHANCE * (spaced - top).exp())
+            .ln())
     }
 
     /// Whether the breaks are so many that they are how the series moves.
     pub fn is_all_jumps(&self) -> bool {
         let (count, rows) = (self.ordinary as f64, self.problem.rules.observed.len() as f64);
-        count >= prior::PLENTY && count > prior::JUMPING_SHARE * rows
+        let wanders = self.reading.noise.iter().any(|noise| noise.long_run_ratio() > 3.0);
+        count >= prior::PLENTY && count > prior::JUMPING_SHARES[usize::from(wanders)] * rows
     }
 
     fn terms_score(&self) -> f64 {
         let terms = &self.reading.terms;
         let price = |index: usize| self.term_price(&terms[index], terms[..index].iter());
-        let size = |member, kind, estimate, variance| self.problem.size_score(member, kind, estimate, variance);
+        let size = |member, kind, estimate, variance| {
+            self.problem.size_score(member, kind, estimate, variance)
+        };
         (0..terms.len()).map(|term| self.over_coefficients(term, size) - price(term)).sum()
     }
 
@@ -214,15 +285,26 @@ impl<'a> Weighed<'a> {
         let first: usize = terms[..term].iter().map(|term| term.width()).sum();
         let mut sum = 0.0;
         for (member, scan) in self.scans.iter().enumerate() {
-            for column in (first..first + terms[term].width()).filter(|&c| scan.coefficient_variances[c] > 0.0) {
-                sum += of(member, terms[term].shape().kind, scan.coefficients[column], scan.coefficient_variances[column]);
+            for column in (first..first + terms[term].width())
+                .filter(|&c| scan.coefficient_variances[c] > 0.0)
+            {
+                sum += of(
+                    member,
+                    terms[term].shape().kind,
+                    scan.coefficients[column],
+                    scan.coefficient_variances[column],
+                );
             }
         }
         sum
     }
 
     /// A member's clear shifts at `dates`.
-    pub fn shifts(&self, member: usize, dates: impl Iterator<Item = usize>) -> impl Iterator<Item = f64> {
+    pub fn shifts(
+        &self,
+        member: usize,
+        dates: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = f64> {
         let scan = &self.scans[member];
         let steps = dates.filter_map(move |date| self.opened[member][date]);
         steps.filter(|&step| scan.worth(step) > 4.0).map(|step| scan.steps[step].shift)
@@ -245,7 +327,9 @@ impl<'a> Weighed<'a> {
     pub(super) fn term_worth(&self, term: usize) -> f64 {
         let worth = |member, kind, estimate: f64, variance: f64| {
             let gain = estimate * estimate / variance;
-            self.fall(member, gain, gain) + (TAU * variance).ln() + self.problem.size_score(member, kind, estimate, variance)
+            self.fall(member, gain, gain)
+                + (TAU * variance).ln()
+                + self.problem.size_score(member, kind, estimate, variance)
         };
         let terms = &self.reading.terms;
         let others = terms[..term].iter().chain(&terms[term + 1..]);
@@ -272,13 +356,18 @@ impl<'a> Weighed<'a> {
             if evidence.information <= 0.0 {
                 continue;
             }
-            let lost = instead.and_then(|date| self.opened[member][date]).map_or(0.0, |step| scan.worth(step));
-            let (estimate, variance) = (evidence.score / evidence.information, evidence.information.recip());
+            let lost = instead
+                .and_then(|date| self.opened[member][date])
+                .map_or(0.0, |step| scan.worth(step));
+            let (estimate, variance) =
+                (evidence.score / evidence.information, evidence.information.recip());
             if self.is_kink(member, estimate) {
                 continue;
             }
-            let near = (next.saturating_sub(8)..self.reading.dates.len()).filter(|&date| Some(date) != instead);
-            let size = self.problem.shift_score(member, estimate, variance, self.shifts(member, near));
+            let near = (next.saturating_sub(8)..self.reading.dates.len())
+                .filter(|&date| Some(date) != instead);
+            let size =
+                self.problem.shift_score(member, estimate, variance, self.shifts(member, near));
             let own = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
             support = if support.is_finite() { support + own } else { own };
         }

@@ -1,22 +1,28 @@
 //! The evidence for a break over the rows at which it could lie.
 
 use super::criterion::Weighed;
+use crate::robust::spread;
 use crate::{Result, prior};
 
 /// Rows whose sum of squares is this much worse than the best have no weight.
 const NEGLIGIBLE: f64 = 24.0;
+const MOST_SWINGS: usize = 12;
 
 impl Weighed<'_> {
     /// The rows open to break `date`, between its neighbours.
     pub fn room_of(&self, date: usize) -> &[u32] {
         let dates = &self.reading.dates;
-        self.problem.rules.between(date.checked_sub(1).map(|before| dates[before]), dates.get(date + 1).copied())
+        self.problem
+            .rules
+            .between(date.checked_sub(1).map(|before| dates[before]), dates.get(date + 1).copied())
     }
 
     /// The rows open to a new break just before break `next`, or after the last.
     pub fn room_before(&self, next: usize) -> &[u32] {
         let dates = &self.reading.dates;
-        self.problem.rules.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied())
+        self.problem
+            .rules
+            .between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied())
     }
 
     /// What a step at each of `rows` takes off the sum of squares, and what a
@@ -27,12 +33,16 @@ impl Weighed<'_> {
         for (member, scan) in self.scans.iter().enumerate() {
             let cells = gains.iter_mut().zip(rows);
             match instead.and_then(|date| self.opened[member][date]) {
-                Some(step) => cells.for_each(|(gain, &row)| *gain += scan.evidence_without(step, row as usize).gain()),
+                Some(step) => cells.for_each(|(gain, &row)| {
+                    *gain += scan.evidence_without(step, row as usize).gain()
+                }),
                 None => cells.for_each(|(gain, &row)| *gain += scan.evidence(row as usize).gain()),
             }
         }
         let expected = &self.problem.expected;
-        let from = expected.likely_dates.partition_point(|date| rows.first().is_none_or(|&row| date.0 < row as usize));
+        let from = expected
+            .likely_dates
+            .partition_point(|date| rows.first().is_none_or(|&row| date.0 < row as usize));
         for &(row, odds) in &expected.likely_dates[from..] {
             match rows.binary_search(&(row as u32)) {
                 Ok(index) => gains[index] += 2.0 * (odds / expected.rate(self.ordinary)).ln_1p(),
@@ -47,7 +57,8 @@ impl Weighed<'_> {
     /// the same break, over its own.
     pub(super) fn peak(&self, rows: &[u32], instead: Option<usize>) -> Option<(usize, f64)> {
         let gains = self.gains(rows, instead);
-        let present = instead.and_then(|date| rows.binary_search(&(self.reading.dates[date] as u32)).ok());
+        let present =
+            instead.and_then(|date| rows.binary_search(&(self.reading.dates[date] as u32)).ok());
         // A tie must not move a break to and fro.
         let mut best = present.unwrap_or(0);
         let mut bar = gains.get(best)? * (1.0 + 1e-9) + 1e-6;
@@ -56,7 +67,7 @@ impl Weighed<'_> {
                 (best, bar) = (index, gain);
             }
         }
-        let reach = prior::SAME_DATE() as usize;
+        let reach = self.problem.expected.same_date(self.ordinary);
         let near = &gains[best.saturating_sub(reach)..(best + reach + 1).min(gains.len())];
         let odds: f64 = near.iter().map(|gain| (0.5 * (gain - gains[best])).exp()).sum();
         Some((rows[best] as usize, 2.0 * odds.ln()))
@@ -72,26 +83,68 @@ impl Weighed<'_> {
     /// best row of a flat profile is chance.
     pub fn centred(self) -> Result<Self> {
         let (mut reading, rules) = (self.reading.clone(), self.problem.rules);
-        for (date, &row) in self.reading.dates.iter().enumerate().filter(|entry| !rules.is_forced(*entry.1)) {
-            let rows = rules.between(date.checked_sub(1).map(|before| reading.dates[before]), reading.dates.get(date + 1).copied());
+        for (date, &row) in self.reading.dates.iter().enumerate().filter(|&(date, &row)| {
+            !rules.is_forced(row) && (0.5 * self.places[date].1).exp() > 0.6 / prior::CLEAR_DATE
+        }) {
+            let rows = rules.between(
+                date.checked_sub(1).map(|before| reading.dates[before]),
+                reading.dates.get(date + 1).copied(),
+            );
             let room = self.room_of(date);
             let gains = self.gains(room, Some(date));
             let top = gains.iter().copied().fold(f64::MIN, f64::max);
-            let odds: Vec<f64> = gains.iter().map(|gain| if top - gain < NEGLIGIBLE { (0.5 * (gain - top)).exp() } else { 0.0 }).collect();
-            if prior::CLEAR_DATE() * odds.iter().sum::<f64>() < 1.0 {
+            let odds: Vec<f64> = gains
+                .iter()
+                .map(|gain| if top - gain < NEGLIGIBLE { (0.5 * (gain - top)).exp() } else { 0.0 })
+                .collect();
+            if prior::CLEAR_DATE * odds.iter().sum::<f64>() < 1.0 {
                 continue;
             }
-            let reach = prior::VAGUE_REACH() as usize;
+            let reach = prior::VAGUE_REACH;
             let near = |index: usize| {
                 let around = index.saturating_sub(reach)..(index + reach + 1).min(odds.len());
-                around.map(|other| odds[other] * (1.0 - (other.abs_diff(index) as f64 / reach as f64).powi(2))).sum::<f64>()
+                around
+                    .map(|other| {
+                        odds[other] * (1.0 - (other.abs_diff(index) as f64 / reach as f64).powi(2))
+                    })
+                    .sum::<f64>()
             };
-            let open = (0..room.len()).filter(|&index| odds[index] > 0.0 && rows.binary_search(&room[index]).is_ok());
-            if let Some((_, best)) = open.map(|index| (near(index), index)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            let open = (0..room.len())
+                .filter(|&index| odds[index] > 0.0 && rows.binary_search(&room[index]).is_ok());
+            if let Some((_, best)) =
+                open.map(|index| (near(index), index)).max_by(|a, b| a.0.total_cmp(&b.0))
+            {
                 reading.move_break(row, room[best] as usize);
             }
         }
         if reading.dates == self.reading.dates { Ok(self) } else { self.changed(reading) }
+    }
+
+    /// The middles of the stretches of `length` rows in which the evidence for a step
+    /// adds up to far more than is usual, at most `MOST_SWINGS`.
+    pub(super) fn swings(&self, length: usize) -> Vec<usize> {
+        let span = &self.problem.rules.span;
+        let starts: Vec<usize> =
+            (span.start..span.end.saturating_sub(length)).step_by(length.div_ceil(4)).collect();
+        let mut ratios = vec![0.0_f64; starts.len()];
+        for scan in &self.scans {
+            let sums: Vec<f64> = starts
+                .iter()
+                .map(|&start| (start..start + length).map(|row| scan.evidence(row).score).sum())
+                .collect();
+            let usual = spread(&mut sums.clone()).max(f64::MIN_POSITIVE);
+            ratios
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(ratio, sum)| *ratio = ratio.max((sum / usual).powi(2)));
+        }
+        let is_peak = |&index: &usize| {
+            let near = &ratios[index.saturating_sub(8)..(index + 9).min(ratios.len())];
+            ratios[index] > prior::LEAST_SWING && near.iter().all(|&other| other <= ratios[index])
+        };
+        let mut peaks: Vec<usize> = (0..starts.len()).filter(is_peak).collect();
+        peaks.sort_by(|&a, &b| ratios[b].total_cmp(&ratios[a]));
+        peaks.into_iter().take(MOST_SWINGS).map(|index| starts[index] + length / 2).collect()
     }
 
     /// The log odds of a break at each of `rows` that has any weight.

@@ -99,7 +99,10 @@ impl Reading {
     }
 
     pub fn has_terms_of(&self, other: &Self) -> bool {
-        self.terms.iter().map(|term| term.shape().kind).eq(other.terms.iter().map(|term| term.shape().kind))
+        self.terms
+            .iter()
+            .map(|term| term.shape().kind)
+            .eq(other.terms.iter().map(|term| term.shape().kind))
     }
 
     pub fn has_families_of(&self, other: &Self) -> bool {
@@ -116,7 +119,9 @@ impl Reading {
         });
         self.terms.sort_by(|a, b| {
             let (a, b) = (a.shape(), b.shape());
-            (a.kind, a.start, a.end).cmp(&(b.kind, b.start, b.end)).then(b.scale.total_cmp(&a.scale))
+            (a.kind, a.start, a.end)
+                .cmp(&(b.kind, b.start, b.end))
+                .then(b.scale.total_cmp(&a.scale))
         });
         self.terms.dedup_by_key(|term| term.shape());
         self

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::criterion::Weighed;
 use super::problem::Reading;
 
@@ -30,15 +32,22 @@ impl Weighed<'_> {
 
     fn is_droppable(&self, date: usize) -> bool {
         let row = self.reading.dates[date];
-        let belongs = |term: &crate::terms::TermRef| term.shape().start == row && term.following(row).is_some();
+        let belongs = |term: &crate::terms::TermRef| {
+            term.shape().start == row && term.following(row).is_some()
+        };
         !self.problem.rules.is_forced(row) && !self.reading.terms.iter().any(belongs)
     }
 
-    pub(super) fn additions(&self) -> impl Iterator<Item = Move> {
-        (0..=self.reading.dates.len()).filter_map(|next| {
+    pub(super) fn additions(&self) -> Vec<Move> {
+        let addition = |next: usize| {
             let (row, nearby) = self.peak(self.room_before(next), None)?;
             Some(Move { gain: self.support(row, None) + nearby, out: next..next, row: Some(row) })
-        })
+        };
+        (0..self.reading.dates.len() + 1)
+            .into_par_iter()
+            .with_min_len(8)
+            .filter_map(addition)
+            .collect()
     }
 
     fn moves(&self, breaks: Breaks) -> Vec<Move> {
@@ -51,16 +60,24 @@ impl Weighed<'_> {
                 moves.push(Move { gain: (-worths[date]).min(1e9), out: date..date + 1, row: None });
             } else if row != dates[date] {
                 let gain = self.support(row, Some(date)) - self.support(dates[date], Some(date));
-                moves.push(Move { gain: gain.clamp(1e-3, 1e9), out: date..date + 1, row: Some(row) });
+                moves.push(Move {
+                    gain: gain.clamp(1e-3, 1e9),
+                    out: date..date + 1,
+                    row: Some(row),
+                });
             }
             // The two edges of a bump each need the other, and may not be worth it together.
             if may_drop && date + 1 < dates.len() && self.is_droppable(date + 1) {
                 let gain = self.overlap(date) - worths[date] - worths[date + 1];
-                moves.extend(gain.is_finite().then_some(Move { gain, out: date..date + 2, row: None }));
+                moves.extend(gain.is_finite().then_some(Move {
+                    gain,
+                    out: date..date + 2,
+                    row: None,
+                }));
             }
         }
         if breaks == Breaks::Free && 2 * (dates.len() + 1) < rules.observed.len() {
-            let mut additions: Vec<Move> = self.additions().collect();
+            let mut additions: Vec<Move> = self.additions();
             additions.sort_by(|a, b| b.gain.total_cmp(&a.gain));
             moves.extend(additions.into_iter().take(rules.most_breaks.saturating_sub(dates.len())));
         }
@@ -82,8 +99,12 @@ impl Weighed<'_> {
     /// The terms that are not worth their price, the least first.
     fn idle_terms(&self) -> Vec<(f64, usize)> {
         let terms = &self.reading.terms;
-        let optional = (0..terms.len()).filter(|&term| !self.problem.menu.requires(terms[term].shape()));
-        let mut idle: Vec<_> = optional.map(|term| (-self.term_worth(term), term)).filter(|entry| entry.0 >= 0.0).collect();
+        let optional =
+            (0..terms.len()).filter(|&term| !self.problem.menu.requires(terms[term].shape()));
+        let mut idle: Vec<_> = optional
+            .map(|term| (-self.term_worth(term), term))
+            .filter(|entry| entry.0 >= 0.0)
+            .collect();
         idle.sort_by(|a, b| b.0.total_cmp(&a.0));
         idle
     }
@@ -94,16 +115,24 @@ impl Weighed<'_> {
         let (mut moves, idle) = (self.moves(breaks), self.idle_terms());
         let (mut reading, span) = (self.reading.clone(), self.problem.rules.span.len());
         // A slow term and a break may each make the other idle, so only one goes.
-        let term_is_first = idle.first().is_some_and(|term| moves.first().is_none_or(|best| term.0 > best.gain));
+        let term_is_first =
+            idle.first().is_some_and(|term| moves.first().is_none_or(|best| term.0 > best.gain));
         let goes = |rank: usize, term: usize| {
             let is_quick = self.reading.terms[term].shape().is_quick(span);
             (rank == 0 && term_is_first) || (is_quick && !best_alone)
         };
-        let mut gone: Vec<usize> = idle.iter().enumerate().filter(|(rank, term)| goes(*rank, term.1)).map(|entry| entry.1.1).collect();
+        let mut gone: Vec<usize> = idle
+            .iter()
+            .enumerate()
+            .filter(|(rank, term)| goes(*rank, term.1))
+            .map(|entry| entry.1.1)
+            .collect();
         gone.sort_unstable();
         gone.iter().rev().for_each(|&term| drop(reading.terms.remove(term)));
         if term_is_first {
-            moves.retain(|candidate| candidate.row.is_some() && !candidate.out.is_empty() && !best_alone);
+            moves.retain(|candidate| {
+                candidate.row.is_some() && !candidate.out.is_empty() && !best_alone
+            });
         }
         moves.truncate(if best_alone { 1 } else { usize::MAX });
 

@@ -24,7 +24,7 @@ impl Term for Bend {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::BEND_PRICE()
+        prior::BEND_PRICE
     }
 }
 
@@ -48,7 +48,8 @@ pub(super) fn addition(scene: &Scene) -> Option<Contest> {
     if !scene.menu.bends || scene.of_kind(Kind::Bend).count() >= prior::MOST_BENDS {
         return None;
     }
-    let knots = (0..KNOTS).map(|knot| scene.span.start + (2 * knot + 1) * scene.span.len() / (2 * KNOTS));
+    let knots =
+        (0..KNOTS).map(|knot| scene.span.start + (2 * knot + 1) * scene.span.len() / (2 * KNOTS));
     let trend = scene.menu.first(Kind::Trend).filter(|trend| !scene.has(trend.shape()));
     let mut options = Vec::new();
     for bend in clear(scene, knots, None) {
@@ -61,7 +62,8 @@ pub(super) fn addition(scene: &Scene) -> Option<Contest> {
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let moved = |held: &TermRef| {
         let start = held.shape().start;
-        let reaches = std::iter::successors(Some(scene.span.len() / 12 + 1), |reach| Some(reach / 3));
+        let reaches =
+            std::iter::successors(Some(scene.span.len() / 12 + 1), |reach| Some(reach / 3));
         let reaches = reaches.take_while(|&reach| reach > 1).take(4).chain([1]);
         let knots = reaches.flat_map(|reach| [start.saturating_sub(reach), start + reach]);
         let options = clear(scene, knots, Some(start)).into_iter().map(|bend| vec![bend]).collect();

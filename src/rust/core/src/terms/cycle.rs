@@ -16,7 +16,8 @@ impl Cycle {
             (0..length).map(|row| of(TAU * (row as f64 % period) / period)).collect()
         };
         // At a period of two steps the sine is nothing but rounding.
-        let waves: &[fn(f64) -> f64] = if period == 2.0 { &[f64::cos] } else { &[f64::cos, f64::sin] };
+        let waves: &[fn(f64) -> f64] =
+            if period == 2.0 { &[f64::cos] } else { &[f64::cos, f64::sin] };
         Self { period, columns: waves.iter().map(|&of| wave(of)).collect() }
     }
 
@@ -39,6 +40,6 @@ impl Term for Cycle {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::CYCLE_PRICE()
+        prior::CYCLE_PRICE
     }
 }

@@ -27,7 +27,7 @@ impl Term for Decay {
     }
 
     fn price(&self, _: usize) -> f64 {
-        if self.is_shared { prior::SHARED_DECAY_PRICE() } else { prior::DECAY_PRICE() }
+        if self.is_shared { prior::SHARED_DECAY_PRICE } else { prior::DECAY_PRICE }
     }
 
     fn following(&self, date: usize) -> Option<TermRef> {
@@ -40,7 +40,7 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let Some(pace) = scene.menu.decay_pace else { return Vec::new() };
     let mut contests = Vec::new();
     for date in &scene.breaks {
-        let least = if date.is_shared { 0.0 } else { prior::DECAYING_HEIGHT() };
+        let least = if date.is_shared { 0.0 } else { prior::DECAYING_HEIGHT };
         if date.height.abs() < least || date.row + prior::SHORTEST_LEG > scene.span.end {
             continue;
         }
@@ -49,13 +49,18 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
             Arc::new(Decay { shape, is_shared: date.is_shared }) as TermRef
         };
         let is_own = |term: &&TermRef| term.shape().start == date.row;
-        let held: Vec<_> = scene.of_kind(Kind::LogDecay).chain(scene.of_kind(Kind::ExpDecay)).filter(is_own).collect();
+        let held: Vec<_> = scene
+            .of_kind(Kind::LogDecay)
+            .chain(scene.of_kind(Kind::ExpDecay))
+            .filter(is_own)
+            .collect();
         // A constant beyond the record could not be told from a change of rate.
         let longest = (scene.span.end - date.row) as f64 / 2.0;
         let fits = |term: &TermRef| term.shape().scale <= longest && !scene.has(term.shape());
         let grid = || {
             let logs = prior::LOG_DECAY_DAYS.map(|days| decay(Kind::LogDecay, days * pace));
-            logs.into_iter().chain(prior::EXP_DECAY_DAYS.map(|days| decay(Kind::ExpDecay, days * pace)))
+            logs.into_iter()
+                .chain(prior::EXP_DECAY_DAYS.map(|days| decay(Kind::ExpDecay, days * pace)))
         };
         let contest = |held: Vec<TermRef>, terms: Vec<TermRef>| Contest {
             window: None,
@@ -65,7 +70,8 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         for &term in &held {
             let Shape { kind, scale, .. } = term.shape();
             let near = [0.4, 0.7, 1.4, 2.5].map(|factor| (factor * scale).max(0.1 * pace));
-            contests.push(contest(vec![term.clone()], near.map(|scale| decay(kind, scale)).to_vec()));
+            contests
+                .push(contest(vec![term.clone()], near.map(|scale| decay(kind, scale)).to_vec()));
         }
         if held.len() < prior::MOST_DECAYS {
             contests.push(contest(Vec::new(), grid().collect()));

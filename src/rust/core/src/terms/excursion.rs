@@ -20,11 +20,15 @@ impl Term for Excursion {
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
         let height = |row: usize| ((row + 1 - self.start) as f64 / (self.rise + 1) as f64).min(1.0);
-        fill(first, cells, |row| if (self.start..self.end).contains(&row) { height(row) } else { 0.0 });
+        fill(
+            first,
+            cells,
+            |row| if (self.start..self.end).contains(&row) { height(row) } else { 0.0 },
+        );
     }
 
     fn price(&self, rows: usize) -> f64 {
-        prior::EXCURSION_PRICE() + 2.0 * (rows as f64 * (self.end - self.start) as f64).ln()
+        prior::EXCURSION_PRICE + 2.0 * (rows as f64 * (self.end - self.start) as f64).ln()
     }
 }
 
@@ -42,8 +46,9 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     };
     let pairs: Vec<_> = scene.breaks.windows(2).filter(is_pair).collect();
     let is_usual = scene.menu.excursions_are_usual
+        || scene.is_faulty
         || pairs.len() + scene.of_kind(Kind::Excursion).count() > 1;
-    let is_doubtful = |pair: &&[Dated]| is_usual || pair[0].height.abs() < prior::TALL_EXCURSION();
+    let is_doubtful = |pair: &&[Dated]| is_usual || pair[0].height.abs() < prior::TALL_EXCURSION;
     let instead_of = |pair: &[Dated]| Contest {
         window: window(pair[0].row, pair[1].row),
         held: pair.iter().map(|date| step(date.row)).collect(),
@@ -52,10 +57,18 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let moved = |held: &TermRef| {
         let Shape { start, end, scale: rise, .. } = held.shape();
         let shifted = |by: usize| {
-            [(start.saturating_sub(by), end), (start + by, end), (start, end.saturating_sub(by)), (start, end + by)]
+            [
+                (start.saturating_sub(by), end),
+                (start + by, end),
+                (start, end.saturating_sub(by)),
+                (start, end + by),
+            ]
         };
         let fits = |&(start, end): &(usize, usize)| {
-            scene.span.start < start && start < end && end - start <= longest && end < scene.span.end
+            scene.span.start < start
+                && start < end
+                && end - start <= longest
+                && end < scene.span.end
         };
         let spells = [1, 2, 5].into_iter().flat_map(shifted).filter(fits);
         let options = spells.map(|(start, end)| vec![excursion(start, end, rise as usize)]);
@@ -69,7 +82,10 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let ended_by = |last: &Dated| {
         let is_recent = |start: usize| start < last.row && last.row - start <= longest;
         let earlier = scene.breaks.iter().filter(|date| !date.is_known).map(|date| step(date.row));
-        let mut held: Vec<TermRef> = earlier.chain(scene.of_kind(Kind::Ramp).cloned()).filter(|term| is_recent(term.shape().start)).collect();
+        let mut held: Vec<TermRef> = earlier
+            .chain(scene.of_kind(Kind::Ramp).cloned())
+            .filter(|term| is_recent(term.shape().start))
+            .collect();
         held.sort_by_key(|term| std::cmp::Reverse(term.shape().start));
         let ended = |term: &TermRef| {
             let Shape { start, end, .. } = term.shape();

@@ -140,6 +140,10 @@ pub(crate) struct Scene<'a> {
     pub breaks: Vec<Dated>,
     /// The dates on which a break is likelier, with their odds.
     pub likely_dates: &'a [(usize, f64)],
+    /// Rows around which the series move unusually far.
+    pub swings: Vec<usize>,
+    /// Whether the network often has outliers.
+    pub is_faulty: bool,
     pub terms: &'a [TermRef],
     pub menu: &'a Menu,
 }

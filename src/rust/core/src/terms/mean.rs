@@ -35,7 +35,13 @@ impl Mean {
     }
 
     /// Adds `scale` times the terms that `chosen` picks to `cells`, which begin at row `first`.
-    pub fn add_terms(&self, scale: f64, first: usize, cells: &mut [f64], chosen: impl Fn(&TermRef) -> bool) {
+    pub fn add_terms(
+        &self,
+        scale: f64,
+        first: usize,
+        cells: &mut [f64],
+        chosen: impl Fn(&TermRef) -> bool,
+    ) {
         let mut column = Vec::new();
         for (term, coefficients) in self.parts().filter(|part| chosen(part.0)) {
             column.resize(cells.len(), 0.0);

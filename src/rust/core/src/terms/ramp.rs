@@ -41,21 +41,26 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         return Vec::new();
     }
     let window = |first: usize, last: usize| scene.window(first..last, 2 * lengths.end);
-    // A ramp in place of one break, or of several that go the same way.
-    let instead_of = |run: &[Dated]| {
-        let (first, last) = (run[0].row, run[run.len() - 1].row);
+    let around = |first: usize, last: usize, held: Vec<TermRef>| {
         let tried = std::iter::successors(Some(lengths.start), |length| Some(2 * length));
-        let tried = tried.take_while(|&length| length < lengths.end).filter(|&length| length >= last - first);
+        let tried = tried
+            .take_while(|&length| length < lengths.end)
+            .filter(|&length| length >= last - first);
         let placed = |length: usize| {
             let start = |share| (first + last) as f64 / 2.0 - share * length as f64;
             [0.25, 0.5, 0.75].map(|share| ramp(scene, start(share), length as f64))
         };
         Contest {
             window: window(first, last),
-            held: run.iter().map(|date| step(date.row)).collect(),
+            held,
             options: tried.flat_map(placed).flatten().collect(),
         }
     };
+    // A ramp in place of one break, or of several that go the same way.
+    let instead_of = |run: &[Dated]| {
+        around(run[0].row, run[run.len() - 1].row, run.iter().map(|date| step(date.row)).collect())
+    };
+    let new = scene.swings.iter().map(|&row| around(row, row, Vec::new()));
     let is_free = |date: &Dated| !date.is_known && !scene.is_anchor(date.row);
     let is_run = |run: &&[Dated]| {
         run[run.len() - 1].row - run[0].row < lengths.end
@@ -67,11 +72,20 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         let (from, length) = (start as f64, (end - start) as f64);
         let changes = [(0.2, 0.0), (0.0, 0.2), (0.2, 0.2), (-0.2, 0.2), (0.5, 0.0), (0.0, 0.5)];
         let changes = changes.into_iter().flat_map(|(a, b)| [(a, b), (-a, -b)]);
-        let ramps = changes.filter_map(|(a, b)| ramp(scene, from + a * length, (1.0 + b - a) * length));
-        let likely = scene.likely_dates.iter().map(|date| date.0).filter(|date| (start..=end).contains(date));
+        let ramps =
+            changes.filter_map(|(a, b)| ramp(scene, from + a * length, (1.0 + b - a) * length));
+        let likely = scene
+            .likely_dates
+            .iter()
+            .map(|date| date.0)
+            .filter(|date| (start..=end).contains(date));
         let sixths = (1..6).map(|sixth| start + sixth * (end - start) / 6);
         let steps = sixths.chain(likely.take(4)).map(|date| vec![step(date)]);
-        Contest { window: window(start, end), held: vec![held.clone()], options: ramps.chain(steps).collect() }
+        Contest {
+            window: window(start, end),
+            held: vec![held.clone()],
+            options: ramps.chain(steps).collect(),
+        }
     };
-    runs.map(instead_of).chain(scene.of_kind(Kind::Ramp).map(moved)).collect()
+    runs.map(instead_of).chain(new).chain(scene.of_kind(Kind::Ramp).map(moved)).collect()
 }

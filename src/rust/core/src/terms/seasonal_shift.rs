@@ -26,7 +26,7 @@ impl Term for SeasonalShift {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::SEASONAL_SHIFT_PRICE()
+        prior::SEASONAL_SHIFT_PRICE
     }
 
     fn following(&self, date: usize) -> Option<TermRef> {
@@ -38,11 +38,19 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let Some(cycle) = &scene.menu.seasonal_shifts else { return Vec::new() };
     let room = (2.0 * cycle.shape().scale) as usize;
     let is_open = |date: &&Dated| {
-        date.row >= scene.span.start + room && date.row + room <= scene.span.end && !scene.is_anchor(date.row)
+        date.row >= scene.span.start + room
+            && date.row + room <= scene.span.end
+            && !scene.is_anchor(date.row)
     };
-    let shift = |date: &Dated| vec![Arc::new(SeasonalShift { start: date.row, cycle: cycle.clone() }) as TermRef];
+    let shift = |date: &Dated| {
+        vec![Arc::new(SeasonalShift { start: date.row, cycle: cycle.clone() }) as TermRef]
+    };
     let options: Vec<_> = scene.breaks.iter().filter(is_open).map(shift).collect();
     // Neighbours would explain the same change, so they compete.
-    let contest = |options: &[Vec<TermRef>]| Contest { window: None, held: Vec::new(), options: options.to_vec() };
+    let contest = |options: &[Vec<TermRef>]| Contest {
+        window: None,
+        held: Vec::new(),
+        options: options.to_vec(),
+    };
     options.chunks(4).map(contest).collect()
 }

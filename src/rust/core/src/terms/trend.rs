@@ -18,6 +18,6 @@ impl Term for Trend {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::TREND_PRICE()
+        prior::TREND_PRICE
     }
 }
