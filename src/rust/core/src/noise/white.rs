@@ -21,13 +21,16 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     let Signal { start: first, values, .. } = *signal;
     let first_observed =
         |date: usize| (date.saturating_sub(first)..values.len()).find(|&row| !values[row].is_nan());
-    let mut starts: Vec<usize> = [0].iter().chain(dates).filter_map(|&date| first_observed(date)).collect();
+    let mut starts: Vec<usize> =
+        [0].iter().chain(dates).filter_map(|&date| first_observed(date)).collect();
     starts.dedup();
     let ends = starts.iter().skip(1).copied().chain([values.len()]);
 
     let mut scan = Scan::blank(first, values.len());
     let skipped = starts.first().map_or(0, |&start| start);
-    let mut rest = [&mut scan.scores, &mut scan.information, &mut scan.on_previous, &mut scan.on_next].map(|vector| &mut vector[skipped..]);
+    let mut rest =
+        [&mut scan.scores, &mut scan.information, &mut scan.on_previous, &mut scan.on_next]
+            .map(|vector| &mut vector[skipped..]);
     let task = |(&start, end): (&usize, usize)| {
         let own = rest.each_mut().map(|rest| {
             let (own, later) = std::mem::take(rest).split_at_mut(end - start);
@@ -38,7 +41,11 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     };
     let tasks: Vec<_> = starts.iter().zip(ends).map(task).collect();
     let least = (TASK * tasks.len()).div_ceil(values.len().max(1)).max(1);
-    let segments: Vec<Segment> = tasks.into_par_iter().with_min_len(least).map(|(own, cells)| segment(&own, cells)).collect();
+    let segments: Vec<Segment> = tasks
+        .into_par_iter()
+        .with_min_len(least)
+        .map(|(own, cells)| segment(&own, cells))
+        .collect();
 
     let (mut last_level, mut last_variance, mut count) = (0.0, 0.0, 0);
     for (start, segment) in starts.iter().zip(segments) {
@@ -52,7 +59,8 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
         scan.cost += segment.cost;
         scan.log_innovation += segment.log_variances;
         scan.log_determinant += segment.log_variances - segment.variance.ln();
-        (last_level, last_variance, count) = (segment.level, segment.variance, count + segment.count);
+        (last_level, last_variance, count) =
+            (segment.level, segment.variance, count + segment.count);
     }
     scan.log_innovation /= count.max(1) as f64;
     scan.freedom = (count - starts.len()) as f64;
@@ -60,7 +68,10 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
 }
 
 /// Fits a stretch that begins with an observation, and fills in its part of the scan.
-fn segment(signal: &Signal, [scores, information, on_previous, on_next]: [&mut [f64]; 4]) -> Segment {
+fn segment(
+    signal: &Signal,
+    [scores, information, on_previous, on_next]: [&mut [f64]; 4],
+) -> Segment {
     let Signal { values, scales, noise, .. } = *signal;
     let usual = noise.white.recip();
     let weight = |row: usize| if scales[row] == 1.0 { usual } else { usual / scales[row] };

@@ -34,12 +34,15 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
     };
     let reported =
         state.groups.par_iter().enumerate().map(|(group, fit)| reporter.group(group, fit));
-    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) =
-        reported.collect::<Result<Vec<_>>>()?.into_iter().flatten().unzip();
+    let (reported, covariance) = rayon::join(
+        || reported.collect::<Result<Vec<_>>>(),
+        || likelihood::final_covariance(panel, &state),
+    );
+    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) = reported?.into_iter().flatten().unzip();
     let mut events = vec![Estimate::UNKNOWN; panel.settings.events.len()];
     shifts.into_iter().flatten().for_each(|(place, shift)| events[place] = shift);
 
-    let covariance = likelihood::final_covariance(panel, &state)?;
+    let covariance = covariance?;
     let is_white = series.iter().all(|series| series.noise.is_white());
     for (index, (result, fit)) in series.iter_mut().zip(state.members()).enumerate() {
         let square = panel.series[index].unit.powi(2);
