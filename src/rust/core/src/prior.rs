@@ -89,9 +89,6 @@ pub const SHORTEST_LEG: usize = 5;
 pub const MOST_BENDS: usize = 8;
 /// What a climate station's own trend or bend pays on top: most are a few small breaks.
 pub const OWN_DRIFT_SURCHARGE: f64 = 5.0;
-/// In the first sweep a trend is favoured instead. It then takes up the neighbours'
-/// mean fault, which would otherwise be cut into steps.
-pub const FIRST_TREND_SURCHARGE: f64 = -6.0;
 /// A decay after a break of one station, at any one time constant...
 pub const DECAY_PRICE: f64 = 10.0;
 /// ...and after a break that stations share.

@@ -8,7 +8,7 @@ use super::state::{Departures, GroupFit, MemberFit, State};
 use crate::Result;
 use crate::factor::Conditioner;
 use crate::learned::{Census, Expectations};
-use crate::prior::{self, Field};
+use crate::prior;
 use crate::search::{Problem, Reading, Weighed};
 use crate::terms::{Kind, Menu, Shape};
 
@@ -185,9 +185,6 @@ fn refit(
             panel.family_chances(),
             expected.penalty,
         ));
-        if panel.field == Field::Climate {
-            expected.trend_surcharge = prior::FIRST_TREND_SURCHARGE;
-        }
     }
     let (conditioned, count) = (
         conditioned(panel, others, group, last),

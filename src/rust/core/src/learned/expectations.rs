@@ -47,10 +47,12 @@ impl Expectations {
         (self.breaks, self.exposure) = (CERTAIN, CERTAIN / self.rate(count));
     }
 
-    /// Takes the rate and the families of noise from `alone`.
+    /// Takes the rate and the families of noise from `alone`. A trend is then at its
+    /// usual price, to take up the neighbours' mean fault, which else becomes steps.
     pub fn forget_others(&mut self, alone: Self) {
         (self.breaks, self.exposure, self.family_prices) =
             (alone.breaks, alone.exposure, alone.family_prices);
+        self.trend_surcharge = 0.0;
     }
 
     /// The dates within this many observations count as the same break. One that is

@@ -92,9 +92,8 @@ impl Reporter<'_> {
                 .coefficient_of(Kind::Trend)
                 .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
-            let left = about_line.as_ref().map_or(0.0, |scan| scan.coefficients[0]) / run;
             let long_term = with_error(
-                linear + alone.slope_of_motion() + left,
+                linear + alone.slope_of_motion(),
                 about_line.as_ref().unwrap_or(whole),
                 &doubts,
                 run,
