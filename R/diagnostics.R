@@ -101,12 +101,19 @@ late_outliers <- function(fit) {
 network_wide_breaks <- function(fit) {
   is_asked <- fit$model$common == "breaks" && is.null(fit$data$field) &&
     nrow(fit$noise) > 1L && !anyDuplicated(fit$model$share, incomparables = NA)
-  rows <- if (is_asked) sort(unique(common_break_rows(fit)))
+  rows <- if (is_asked) agreed_rows(common_break_rows(fit), break_rows(fit))
   diagnostic_rows(
     rep(NA_character_, length(rows)), "common",
     paste("most of the series break at", print_time(fit$data$time[rows])),
     "If that is real, as a climate is, `common = \"signal\"` keeps it."
   )
+}
+
+# Where breaks are frequent, vague ones overlap by chance. So three in four of
+# those in a `common` break must lie on its very row, or beside it.
+agreed_rows <- function(common, rows) {
+  agreement <- tapply(abs(rows - common) <= 1L, common, mean)
+  as.integer(names(agreement)[agreement >= 0.75])
 }
 
 # A line for each kind of finding.

@@ -157,3 +157,15 @@ test_that("a group with more series than times breaks only where it should", {
     expect_identical(unique(breaks(fit)$index), 25L)
   }
 })
+
+test_that("a rate is reported when the factor that carried it has gone", {
+  withr::local_seed(1)
+  for (i in 1:107) {
+    network <- faseg_simulate(
+      sigma = sample(c(0.2, 0.2, 1), 1), rho = sample(c(0.2, 0.8), 1)
+    )
+  }
+  fit <- suppressWarnings(faseg(network$data, segments = network$K))
+  expect_identical(c(fit$K, fit$Q), c(network$K, 0L))
+  expect_true(all(fit$trend$se > 0) && fit$model$trend)
+})

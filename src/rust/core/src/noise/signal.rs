@@ -93,6 +93,9 @@ macro_rules! with_dynamics {
             (layout @ Layout::Sloped, blocks) => {
                 Dynamics::<_, SLOPED>::new(simd, signal, layout).$method(regression, blocks)
             }
+            (layout @ Layout::Flicker, 1) => {
+                Dynamics::<_, FLICKER>::new(simd, signal, layout).$method(regression, 1)
+            }
             (_, 1) => Dynamics::<_, FULL>::new(simd, signal, Layout::Full).$method(regression, 1),
             (_, blocks) => {
                 Dynamics::<_, FULL>::new(simd, signal, Layout::Full).$method(regression, blocks)

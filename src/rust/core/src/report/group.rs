@@ -57,8 +57,9 @@ impl Reporter<'_> {
             reading: &best.reading,
             prior: best.problem.members[member].noise_prior,
         };
-        let whole =
-            (self.others.model.factors > 0).then(|| alone.whole(best.reading.noise[member]));
+        // A slope that the factors carried stays when the last of them goes.
+        let whole = (self.others.model.factors > 0 || fit.common_slope != 0.0)
+            .then(|| alone.whole(best.reading.noise[member]));
         let (noise, whole) =
             whole.as_ref().map_or((best.reading.noise[member], given), |whole| (whole.0, &whole.1));
 
