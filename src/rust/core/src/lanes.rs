@@ -3,11 +3,23 @@
 //! Nothing is fused and sums run in a fixed order, so every instruction set
 //! gives the same bits.
 
-use pulp::Simd;
+use std::sync::LazyLock;
+
+use pulp::{Arch, Simd};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes = [f64; LANES];
 pub(crate) const ZERO: Lanes = [0.0; LANES];
+
+/// The processor's vector instructions, unless `FASEG_NO_SIMD` is set: valgrind
+/// cannot decode all of them.
+pub(crate) fn instructions() -> Arch {
+    static CHOSEN: LazyLock<Arch> = LazyLock::new(|| match std::env::var_os("FASEG_NO_SIMD") {
+        Some(_) => Arch::Scalar,
+        None => Arch::new(),
+    });
+    *CHOSEN
+}
 
 pub(crate) trait Arithmetic: Simd {
     #[inline(always)]

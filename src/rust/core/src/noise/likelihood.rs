@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::filter::SLOPED;
 use super::model::{Layout, NoiseModel};
 use super::signal::{FLICKER, FULL, Signal};
-use crate::lanes::{Arithmetic, LANES, Lanes, ZERO};
+use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, instructions};
 
 /// Rows between two logarithms, few enough that no product overflows.
 const STRIDE: usize = 8;
@@ -31,7 +31,7 @@ pub(super) fn profile(
             Layout::Flicker if has_process => Layout::Full,
             layout => layout,
         };
-        let sums = Arch::new().dispatch(Batch { signal, dates, models, layout });
+        let sums = instructions().dispatch(Batch { signal, dates, models, layout });
         let count = sums.count.max(1.0);
         profiled.extend(models.iter().enumerate().map(|(lane, model)| {
             let (cost, log_determinant) = (sums.cost[lane], sums.log_determinant[lane]);

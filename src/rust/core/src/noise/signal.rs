@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::filter::{Dynamics, Filtered, SLOPED};
 use super::model::{FLICKER_STATES, Layout, NoiseModel};
 use super::scan::Scan;
 use crate::design::Design;
+use crate::lanes::instructions;
 
 pub(super) const FLICKER: usize = 1 + FLICKER_STATES;
 pub(super) const FULL: usize = 2 + FLICKER_STATES;
@@ -40,13 +41,13 @@ impl Signal<'_> {
         if self.noise.is_white() && design.columns() == 0 {
             return super::white::scan(self, dates);
         }
-        Arch::new().dispatch(Regression { signal: self, design, dates })
+        instructions().dispatch(Regression { signal: self, design, dates })
     }
 
     /// For each column, its products with every column and then with the values,
     /// weighted by the noise and with the levels taken out.
     pub fn products(&self, design: &Design, dates: &[usize]) -> Vec<Vec<f64>> {
-        let filtered = Arch::new().dispatch(Forward(Regression { signal: self, design, dates }));
+        let filtered = instructions().dispatch(Forward(Regression { signal: self, design, dates }));
         let rows = filtered.products.chunks(design.blocks());
         rows.map(|row| row.as_flattened()[..=design.columns()].to_vec()).collect()
     }
@@ -55,7 +56,7 @@ impl Signal<'_> {
     /// error. The first of each level has no prediction, and gets NaN.
     pub fn innovations(&self, dates: &[usize]) -> (Vec<f64>, Vec<f64>) {
         let regression = Regression { signal: self, design: &Design::empty(), dates };
-        let filtered = Arch::new().dispatch(Forward(regression));
+        let filtered = instructions().dispatch(Forward(regression));
         (filtered.innovations.iter().zip(&filtered.rows))
             .map(|(errors, row)| {
                 (if row.precision > 0.0 { errors[0] } else { f64::NAN }, row.precision.recip())

@@ -1,6 +1,7 @@
 //! The first stage: one signal's best segmentation for each number of segments.
 
 use super::{Signal, TIE, pruned, vectorised};
+use crate::lanes::instructions;
 use crate::{Error, Monitor, Result};
 
 /// From this many points on, pruning beats the vectorised search.
@@ -19,7 +20,7 @@ impl<'a> FirstStage<'a> {
         let mut stage = Self::unsolved(signal, depth)?;
         let long = signal.is_plain_series() && signal.len() >= PRUNE_FROM;
         if !(long && stage.prune(monitor)?) {
-            vectorised::fill(pulp::Arch::new(), signal, &mut stage.table, monitor)?;
+            vectorised::fill(instructions(), signal, &mut stage.table, monitor)?;
         }
         Ok(stage)
     }
