@@ -17,6 +17,7 @@ pub mod penalized;
 mod prior;
 mod report;
 mod robust;
+mod sampling;
 mod search;
 pub mod segment;
 pub mod selection;

@@ -49,6 +49,10 @@ pub const JUMPING_SHARES: [f64; 2] = [1.0 / 7.0, 0.05];
 pub const ROWS_PER_BREAK: usize = 500;
 /// The odds of a break on a logged event, and on the observation after it.
 pub const EVENT_ODDS: [f64; 2] = [0.3, 0.15];
+/// Steps this tall in two stations on one day are a great earthquake...
+pub const GREAT_HEIGHT: f64 = 20.0;
+/// ...whose steps far away have this variance, over that of their estimates.
+pub const FAINT_VARIANCE: f64 = 6.0;
 /// The chance that a break of a group moves a given member.
 pub const MEMBER_MOVES: f64 = 0.7;
 /// Noise fitted on n rows overstates each member's gain by a share of about this over
@@ -101,10 +105,24 @@ pub const EXP_DECAY_DAYS: [f64; 5] = [5.0, 20.0, 70.0, 250.0, 900.0];
 /// The most decays after one break.
 pub const MOST_DECAYS: usize = 2;
 /// Slow slip of a given length, before its place is paid for, and its range in days.
-pub const RAMP_PRICE: f64 = 6.0;
+pub const RAMP_PRICE: f64 = 9.0;
+/// Where other stations slip, it pays this and for their share.
+pub const SHARED_SLIP_PRICE: f64 = 2.0;
+/// They slip together if it is within this many of the shortest slips.
+pub const SLIP_REACH: usize = 3;
 pub const SLIP_DAYS: [f64; 2] = [5.0, 90.0];
 /// It is tried where the square of a swing is this many times the usual one.
 pub const LEAST_SWING: f64 = 12.0;
+/// Slip recurs once a station has this many episodes that are alike, or this many stations
+/// slip at once.
+pub const RECURRING: usize = 3;
+/// Two episodes are alike if their product is this share of their mean square.
+pub const SLIP_LIKENESS: f64 = 0.6;
+/// What the shortest ramp must gain over a step if it doesn't recur. This falls with the
+/// square of its length.
+pub const BLURRED_STEP_CREDIT: f64 = 40.0;
+/// The chance that a ramp which doesn't recur is the ground's motion, and no fault.
+pub const LONE_RAMP_MOVES: f64 = 0.5;
 /// A station's drift of a given length, and the fewest years that it lasts.
 pub const DRIFT_PRICE: f64 = 18.0;
 pub const SHORTEST_DRIFT_YEARS: f64 = 8.0;
@@ -234,6 +252,18 @@ pub const UNFOUND_VARIANCE: f64 = 10.0;
 /// share is worth explaining otherwise.
 pub const SIGNAL_VARIANCE: f64 = 400.0;
 
+// ---- A climate station's faults, averaged
+
+/// Before any are seen, the variance of a step and that of its seasonal part.
+pub const FAULT_VARIANCES: [f64; 2] = [4.0, 0.5];
+/// A step's variance is one of these times the usual one, with these cumulative chances.
+pub const FAULT_BREADTHS: [(f64, f64); 3] = [(0.25, 0.2), (1.0, 0.98), (25.0, 1.0)];
+/// Fitted breaks take up some of the noise's memory, so a long mean varies this much more
+/// than the residuals say.
+pub const UNSEEN_MEMORY: f64 = 1.3;
+/// A seasonal shift is listed if its averaged size, squared, is this many of its variances.
+pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
+
 // ---- What is reported
 
 /// A break is listed if it adds this much to the score, as a false one misleads more
@@ -251,6 +281,8 @@ pub const VAGUE_REACH: usize = 8;
 pub const DATE_COVERAGE: f64 = 0.95;
 /// The variance that a GNSS station's offsets too small to find add in a year.
 pub const UNSEEN_OFFSETS: f64 = 0.25;
+/// The share of a GNSS rate that comes from the median of one-year changes.
+pub const MEDIAN_RATE_SHARE: f64 = 0.5;
 /// A reading is kept while its score is this near the best.
 pub const RIVAL_MARGIN: f64 = 14.0;
 /// A rival with this share of the best reading's probability is worth a word.

@@ -1,8 +1,11 @@
 //! The default estimator's one loop: the noise between the series, what they share,
 //! and then each group given the others.
 
+mod averaging;
+mod block;
 mod conditioned;
 mod count;
+mod earthquake;
 mod factor_series;
 mod gauge;
 mod joint;

@@ -11,7 +11,7 @@ use super::settings::Settings;
 use super::state::GroupFit;
 use crate::Monitor;
 use crate::learned::{Census, Expectations};
-use crate::noise::NoisePrior;
+use crate::noise::{NoiseModel, NoisePrior, Signal};
 use crate::prior::{self, Field};
 use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
@@ -153,6 +153,17 @@ impl<'a> Panel<'a> {
             observations: series.count,
             spacing: series.spacing,
         }
+    }
+
+    /// `values` begin at row `start` of the grid.
+    pub fn signal<'s>(
+        &self,
+        start: usize,
+        values: &'s [f64],
+        scales: &'s [f64],
+        noise: NoiseModel,
+    ) -> Signal<'s> {
+        Signal { start, values, scales, noise, horizon: self.length }
     }
 
     /// The slope's column at `row`: the steps from the middle of the grid.

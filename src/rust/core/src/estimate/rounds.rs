@@ -1,8 +1,8 @@
 use super::network::{conditioner, covariance_for_noise, typical_noise};
 use super::panel::Panel;
-use super::state::State;
+use super::state::{State, refresh};
 use super::sweep::{Aim, drifts, sweep};
-use super::{count, joint, opening, shared};
+use super::{averaging, count, earthquake, joint, opening, shared};
 use crate::Result;
 use crate::noise::Family;
 use crate::prior::Field;
@@ -19,8 +19,14 @@ pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     while !state.converged && state.objective.len() < settings.max_iterations {
         state = round(panel, state)?;
     }
+    if averaging::applies(panel) {
+        return averaging::conclude(panel, state);
+    }
     let mut others = conditioner(panel, &state);
     if settings.segments.is_empty() {
+        if settings.penalty.is_finite() && earthquake::extend_earthquakes(panel, &mut state) {
+            refresh(panel, &mut state, &mut others);
+        }
         let aim = if settings.penalty < 1.0 { Aim::Cheapen } else { Aim::Conclude };
         state = sweep(panel, &panel.menu, state, &mut others, aim)?.0;
     }

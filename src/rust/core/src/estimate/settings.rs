@@ -140,6 +140,7 @@ impl Settings {
             bends,
             decay_pace: decay.unwrap_or(is_gnss).then_some(day),
             ramps,
+            ramps_recur: is_gnss,
             ramp_price: if field == Field::Climate {
                 prior::DRIFT_PRICE
             } else {

@@ -90,7 +90,6 @@ struct Party {
 }
 
 struct SharedStep {
-    date: usize,
     parties: Vec<Party>,
     factors: Vec<Evidence>,
     /// The prices of a break in one group, and of an event in the network.
@@ -140,11 +139,7 @@ impl SharedStep {
                     loadings: others.model.loadings_of(series).to_vec(),
                 })
             };
-            let (next, breaks) = (dates.partition_point(|&own| own < row), dates.contains(&row));
-            let room = rules
-                .between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
-            let has_room =
-                dates.len() < rules.most_breaks && room.binary_search(&(row as u32)).is_ok();
+            let breaks = dates.contains(&row);
             let parts =
                 panel.groups[group].members.clone().zip(&fit.members).filter_map(part).collect();
             Some(Party {
@@ -152,7 +147,7 @@ impl SharedStep {
                 row,
                 parts,
                 breaks,
-                is_free: if breaks { !rules.is_forced(row) } else { has_room },
+                is_free: if breaks { !rules.is_forced(row) } else { rules.has_room(dates, row) },
             })
         };
         let mut factors: Vec<Evidence> = factors.iter().map(|factor| factor.step(date)).collect();
@@ -164,7 +159,6 @@ impl SharedStep {
                 + (panel.settings.penalty.clamp(1.0, 1e9) - 1.0) * (price + prior::USUAL_SIZE_PRICE)
         };
         Self {
-            date,
             parties: state.groups.iter().enumerate().filter_map(party).collect(),
             factors,
             alone: priced(-2.0 * rate.ln()),
@@ -295,24 +289,14 @@ impl SharedStep {
     }
 
     fn apply(&self, panel: &Panel, state: &mut State, moved: &[f64], breaking: &[bool]) {
-        let share_after = 1.0 - self.date as f64 / panel.length as f64;
         for (party, &breaks) in self.parties.iter().zip(breaking) {
             let fit = &mut state.groups[party.group];
-            fit.readings.truncate(1);
-            fit.readings[0].dates.retain(|&date| date != party.row);
-            fit.readings[0].dates.extend(breaks.then_some(party.row));
-            fit.readings[0].dates.sort_unstable();
+            fit.set_break(party.row, breaks);
             for part in &party.parts {
                 let member =
                     &mut fit.members[part.series - panel.groups[party.group].members.start];
                 let shift = if breaks { part.shift + dot(&part.loadings, moved) } else { 0.0 };
-                let at = member.mean.steps.partition_point(|step| step.0 < part.row);
-                if member.mean.shift_at(part.row).is_none() {
-                    member.mean.steps.insert(at, (part.row, 0.0));
-                    member.variances.insert(at, part.information.recip());
-                }
-                member.mean.steps[at].1 = shift;
-                member.mean.steps[0].1 -= share_after * (shift - part.shift);
+                member.set_shift(panel, part.row, shift, part.information.recip());
             }
         }
     }

@@ -7,6 +7,7 @@ use super::series::Series;
 use crate::factor::{Column, Comparison, Conditioner, Covariance};
 use crate::learned::{Census, Tally};
 use crate::noise::NoiseModel;
+use crate::prior;
 use crate::search::{Reading, Weighed};
 use crate::small_matrix::line;
 use crate::terms::{Kind, Mean};
@@ -18,6 +19,13 @@ pub(crate) struct Departures {
     pub inflation: Vec<f64>,
     /// As indices into its values.
     pub outliers: Vec<usize>,
+}
+
+impl Departures {
+    /// The inflation at each of `rows`.
+    pub fn scales(&self, rows: usize) -> Vec<f64> {
+        if self.inflation.is_empty() { vec![1.0; rows] } else { self.inflation.clone() }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -93,6 +101,18 @@ impl MemberFit {
         self.refresh(panel, series);
     }
 
+    /// Gives the step at `row` this shift, and keeps the mean level.
+    pub fn set_shift(&mut self, panel: &Panel, row: usize, shift: f64, variance: f64) {
+        let at = self.mean.steps.partition_point(|step| step.0 < row);
+        if self.mean.shift_at(row).is_none() {
+            self.mean.steps.insert(at, (row, 0.0));
+            self.variances.insert(at, variance);
+        }
+        let share_after = 1.0 - row as f64 / panel.length as f64;
+        self.mean.steps[0].1 -= share_after * (shift - self.mean.steps[at].1);
+        self.mean.steps[at].1 = shift;
+    }
+
     pub fn column<'a>(&'a self, series: &Series) -> Column<'a> {
         Column { start: series.start, residuals: &self.residuals }
     }
@@ -119,6 +139,15 @@ impl MemberFit {
 impl GroupFit {
     pub fn best(&self) -> &Reading {
         &self.readings[0]
+    }
+
+    /// Overrules the search, whose rival readings then no longer hold.
+    pub fn set_break(&mut self, row: usize, breaks: bool) {
+        self.readings.truncate(1);
+        let dates = &mut self.readings[0].dates;
+        dates.retain(|&date| date != row);
+        dates.extend(breaks.then_some(row));
+        dates.sort_unstable();
     }
 }
 
@@ -147,6 +176,13 @@ impl State {
                     best.dates.iter().copied().filter(|&date| !rules.is_forced(date)).collect();
                 tally.families = best.noise.iter().map(|noise| noise.family()).collect();
                 tally.shapes = best.terms.iter().map(|term| term.shape()).collect();
+                let slips = tally
+                    .shapes
+                    .iter()
+                    .filter(|shape| shape.kind == Kind::Ramp && panel.menu.ramps_recur);
+                let reach = prior::SLIP_REACH * panel.menu.ramps.start;
+                tally.slips =
+                    slips.map(|slip| slip.start.saturating_sub(reach)..slip.end + reach).collect();
             }
             Tally {
                 span: rules.span.clone(),

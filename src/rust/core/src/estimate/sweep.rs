@@ -27,6 +27,8 @@ pub(super) enum Aim {
     Discover,
     /// All rival readings.
     Explore,
+    /// All rival readings, with the outliers and the local variance as they are.
+    Reread,
     /// The best reading near the last, and its rivals only where they are close.
     Revise,
     /// For each group that drifts, its best reading in white noise.
@@ -165,7 +167,7 @@ pub(crate) fn standing_problem<'a>(
 }
 
 /// `None` if the group's problem is the one that it has solved.
-fn refit(
+pub(super) fn refit(
     panel: &Panel,
     menu: &Menu,
     others: &Conditioner,
@@ -191,7 +193,7 @@ fn refit(
         last.readings.first().map_or(0, |best| best.dates.len()),
     );
     let departures: Vec<Departures> = match aim {
-        Aim::Dates | Aim::Conclude | Aim::Cheapen => {
+        Aim::Reread | Aim::Dates | Aim::Conclude | Aim::Cheapen => {
             last.members.iter().map(|member| member.departures.clone()).collect()
         }
         _ => conditioned
@@ -273,7 +275,7 @@ fn search<'a>(problem: &'a Problem, last: &[Reading], aim: Aim) -> Result<Vec<We
         Aim::Outline => Ok(vec![problem.weigh(problem.plain_reading())?]),
         Aim::Sketch => Ok(vec![problem.sketch()?]),
         Aim::Revise if !is_contested() => problem.revise_all(last),
-        Aim::Discover | Aim::Explore | Aim::Revise => problem.explore(last.first()),
+        Aim::Discover | Aim::Explore | Aim::Reread | Aim::Revise => problem.explore(last.first()),
         Aim::Whiten => Ok(vec![problem.whiten(&last[0])?]),
         Aim::Dates => Ok(vec![problem.revise_dates(&last[0])?]),
         Aim::Conclude => problem.conclude(last),

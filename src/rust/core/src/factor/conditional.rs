@@ -103,6 +103,29 @@ impl Conditioner {
         }
     }
 
+    /// The block of Σ⁻¹ that some series have at `row`, and their entries of Σ⁻¹r.
+    pub fn precision_among(&self, columns: &[(usize, Column)], row: usize) -> (Vec<f64>, Vec<f64>) {
+        let (model, count) = (&self.model, columns.len());
+        let own =
+            |entry: &(usize, Column)| self.weights[entry.0].at(row) / model.noise_variance[entry.0];
+        let own: Vec<f64> = columns.iter().map(own).collect();
+        let (mut precision, mut pulls) = (vec![0.0; count * count], vec![0.0; count]);
+        let mut gain = vec![0.0; model.factors];
+        for (index, &(series, column)) in
+            columns.iter().enumerate().filter(|entry| own[entry.0] > 0.0)
+        {
+            multiply(&mut gain, self.covariances.at(row), model.loadings_of(series));
+            let shared = dot(&gain, &self.pulls[row * model.factors..]);
+            pulls[index] = own[index] * (column.residuals[row - column.start] - shared);
+            for (other, entry) in columns.iter().enumerate() {
+                let through_factors = own[other] * dot(&gain, model.loadings_of(entry.0));
+                precision[index * count + other] =
+                    own[index] * (f64::from(index == other) - through_factors);
+            }
+        }
+        (precision, pulls)
+    }
+
     /// p′Wp at `row`, for a pull p.
     pub fn explained(&self, row: usize, pull: &[f64]) -> f64 {
         let mut scores = vec![0.0; pull.len()];

@@ -18,4 +18,4 @@ pub(crate) use precision::Weights;
 pub(crate) use select::Choices;
 pub use select::Comparison;
 pub use variance::Variance;
-pub(crate) use vector::{dot, mean};
+pub(crate) use vector::{add_scaled, dot, mean};

@@ -25,6 +25,11 @@ impl Weights {
         }
         Self(runs)
     }
+
+    pub fn at(&self, row: usize) -> f64 {
+        let run = self.0.get(self.0.partition_point(|run| run.0.end <= row));
+        run.filter(|run| run.0.start <= row).map_or(0.0, |run| run.1)
+    }
 }
 
 pub(super) struct RowCovariances {

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::expectations::Expectations;
 use super::sizes::Sizes;
+use super::slips::Slips;
 use crate::noise::Family;
 use crate::prior;
 use crate::terms::{Kind, Shape};
@@ -26,6 +28,8 @@ pub(crate) struct Tally {
     pub sizes: Vec<f64>,
     pub families: Vec<Family>,
     pub shapes: Vec<Shape>,
+    /// In order, the rows near its episodes of slow slip.
+    pub slips: Vec<Range<usize>>,
     pub bursts: usize,
 }
 
@@ -43,6 +47,7 @@ pub(crate) struct Census {
     families: [f64; 5],
     undated: Vec<(Shape, f64)>,
     kinds: BTreeMap<Kind, f64>,
+    slips: Arc<Slips>,
     burst_price: f64,
 }
 
@@ -83,6 +88,7 @@ impl Census {
             families,
             undated,
             kinds,
+            slips: Arc::new(Slips::new(&tallies)),
             burst_price: 0.0,
             tallies: Vec::new(),
         };
@@ -187,6 +193,7 @@ impl Census {
                     (kind, in_others(count, &|own| own.kind == kind) / others.max(1.0))
                 })
                 .collect(),
+            slips: (self.slips.clone(), own.slips.clone()),
             penalty,
             margin: 0.0,
             trend_surcharge: 0.0,

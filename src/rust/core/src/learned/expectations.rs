@@ -1,6 +1,10 @@
 //! The priors of one group.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::sizes::Sizes;
+use super::slips::Slips;
 use crate::prior;
 use crate::terms::{Kind, Shape, Term};
 
@@ -24,6 +28,8 @@ pub(crate) struct Expectations {
     pub(super) undated: Vec<(Shape, f64)>,
     /// The mean number of dated terms of each kind in another group.
     pub(super) kin: Vec<(Kind, f64)>,
+    /// The slips of all groups, and those of this one.
+    pub(super) slips: (Arc<Slips>, Vec<Range<usize>>),
     /// Multiplies the price of a break.
     pub penalty: f64,
     /// Adds to the price of a trend.
@@ -77,12 +83,22 @@ impl Expectations {
         self.penalty * price + self.margin + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
     }
 
+    /// How many other groups slip with `ramp`, and the chance that this gives it.
+    pub fn slipping(&self, ramp: Shape) -> (usize, f64) {
+        self.slips.0.company((ramp.start + ramp.end) / 2, &self.slips.1)
+    }
+
     /// The price of `term` in a series of `rows` rows with `kin` others of its kind.
     pub fn term_price(&self, term: &dyn Term, kin: usize, rows: usize) -> f64 {
         let (shape, price) = (term.shape(), term.price(rows));
         if shape.is_dated() {
             let usual =
                 self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
+            // What else slip gains by recurring, it gains by repeating its size.
+            if shape.kind == Kind::Ramp {
+                let alone = price + 0.0 - 2.0 * (4.0 * (kin as f64 + usual)).ln_1p();
+                return alone.min(prior::SHARED_SLIP_PRICE - 2.0 * self.slipping(shape).1.ln());
+            }
             // Only what is rare grows likelier by recurring.
             let drift = if shape.kind == Kind::Bend { self.drift_surcharge } else { 0.0 };
             return price + drift

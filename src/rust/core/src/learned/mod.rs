@@ -4,6 +4,7 @@
 mod census;
 mod expectations;
 mod sizes;
+mod slips;
 
 pub(crate) use census::{Census, Tally};
 pub(crate) use expectations::Expectations;

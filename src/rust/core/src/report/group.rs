@@ -4,13 +4,13 @@ use super::diagnostics::findings;
 use super::probability::{Dating, datings};
 use super::rate::{Alone, with_error};
 use super::result::{Break, Change, Estimate, Rate, SeriesFit};
-use crate::Result;
 use crate::estimate::{GroupFit, Panel, Series, standing_problem};
 use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::Scan;
 use crate::search::Weighed;
 use crate::terms::{Kind, Mean};
+use crate::{Result, prior};
 
 pub(super) struct Reporter<'a> {
     pub panel: &'a Panel<'a>,
@@ -56,6 +56,7 @@ impl Reporter<'_> {
             fit,
             reading: &best.reading,
             prior: best.problem.members[member].noise_prior,
+            lone_ramps: &best.lone_ramps(),
         };
         // A slope that the factors carried stays when the last of them goes.
         let whole = (self.others.model.factors > 0 || fit.common_slope != 0.0)
@@ -93,14 +94,22 @@ impl Reporter<'_> {
                 .coefficient_of(Kind::Trend)
                 .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
+            let (lone, robust) = (
+                alone.slope_of_lone_ramps(),
+                prior::MEDIAN_RATE_SHARE * alone.median_residual_slope(),
+            );
             let long_term = with_error(
-                linear + alone.slope_of_motion(),
+                linear + alone.slope_of_motion() + lone.value + robust,
                 about_line.as_ref().unwrap_or(whole),
                 &doubts,
                 run,
             );
             let long_term = Estimate {
-                error: long_term.error.hypot(alone.unseen_variance(&noise).sqrt()),
+                error: long_term
+                    .error
+                    .hypot(alone.unseen_variance(&noise).sqrt())
+                    .hypot(lone.error)
+                    .hypot(robust),
                 ..long_term
             };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });

@@ -4,16 +4,12 @@ use std::sync::Arc;
 
 use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
-use crate::noise::{Family, NoiseModel, NoisePrior, Scan, Signal};
+use crate::noise::{Family, NoiseModel, NoisePrior, Scan};
 use crate::prior::{self, Field};
+use crate::robust::{median, spread};
 use crate::search::Reading;
 use crate::small_matrix::line;
-use crate::terms::{Kind, TermRef, Trend, design};
-
-/// Bends and ramps are part of the long-term motion. Steps and decays are not.
-fn is_motion(term: &TermRef) -> bool {
-    matches!(term.shape().kind, Kind::Bend | Kind::Ramp)
-}
+use crate::terms::{Kind, Shape, TermRef, Trend, design};
 
 /// A series with nothing predicted by the others.
 pub(super) struct Alone<'a> {
@@ -22,9 +18,16 @@ pub(super) struct Alone<'a> {
     pub fit: &'a MemberFit,
     pub reading: &'a Reading,
     pub prior: NoisePrior,
+    pub lone_ramps: &'a [Shape],
 }
 
 impl Alone<'_> {
+    /// Bends and recurring ramps are part of the long-term motion. Steps and decays are not.
+    fn is_motion(&self, term: &TermRef) -> bool {
+        matches!(term.shape().kind, Kind::Bend | Kind::Ramp)
+            && !self.lone_ramps.contains(&term.shape())
+    }
+
     /// The noise of the residuals, and a scan under it.
     pub fn whole(&self, start: NoiseModel) -> (NoiseModel, Scan) {
         self.scan(
@@ -38,7 +41,7 @@ impl Alone<'_> {
 
     /// Whether `whole` misses something that the rate's error must allow for.
     pub fn needs_rate_scan(&self, whole: &NoiseModel) -> bool {
-        whole.smooth > 0.0 || self.reading.terms.iter().any(is_motion)
+        whole.smooth > 0.0 || self.reading.terms.iter().any(|term| self.is_motion(term))
     }
 
     /// A scan in which all that departs from the long-term line is noise.
@@ -46,9 +49,10 @@ impl Alone<'_> {
         let mut prior = self.prior;
         prior.prices[Family::Smooth as usize] = f64::INFINITY;
         let (mut values, slope) = (self.fit.clean_residuals(), self.slope_of_motion());
-        self.fit.mean.add_terms(1.0, self.series.start, &mut values, is_motion);
+        self.fit.mean.add_terms(1.0, self.series.start, &mut values, |term| self.is_motion(term));
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
-        let terms = self.reading.terms.iter().filter(|term| !is_motion(term)).cloned().collect();
+        let terms =
+            self.reading.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect();
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
         self.scan(values, terms, prior, start, true).1
     }
@@ -64,15 +68,8 @@ impl Alone<'_> {
         if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
             terms.insert(0, Arc::new(Trend { length: self.panel.length }));
         }
-        let mut scales = self.fit.departures.inflation.clone();
-        scales.resize(values.len(), 1.0);
-        let mut signal = Signal {
-            start: self.series.start,
-            values: &values,
-            scales: &scales,
-            noise,
-            horizon: self.panel.length,
-        };
+        let scales = self.fit.departures.scales(values.len());
+        let mut signal = self.panel.signal(self.series.start, &values, &scales, noise);
         if prior.allows_colour() {
             signal.noise = prior.fit(&signal, &self.reading.dates, afresh).1;
         }
@@ -97,16 +94,45 @@ impl Alone<'_> {
                 .reading
                 .terms
                 .iter()
-                .any(|term| is_motion(term) || term.shape().kind == Kind::Trend)
+                .any(|term| self.is_motion(term) || term.shape().kind == Kind::Trend)
     }
 
-    /// The least-squares slope of the bends and ramps.
+    /// The least-squares slope of the bends and the recurring ramps.
     pub fn slope_of_motion(&self) -> f64 {
-        if !self.reading.terms.iter().any(is_motion) {
+        self.slope_of(|term| self.is_motion(term))
+    }
+
+    /// What the ramps that don't recur add to the rate, as they may be motion or faults.
+    pub fn slope_of_lone_ramps(&self) -> Estimate {
+        let (slope, chance) =
+            (self.slope_of(|term| self.lone_ramps.contains(&term.shape())), prior::LONE_RAMP_MOVES);
+        Estimate { value: chance * slope, error: (chance * (1.0 - chance)).sqrt() * slope.abs() }
+    }
+
+    /// The median change of a GNSS station's residuals in a year, per step (after Blewitt
+    /// et al. 2016). Snow and offsets that were not found sway least squares, but not this.
+    pub fn median_residual_slope(&self) -> f64 {
+        let year = self.panel.settings.steps_per_year.filter(|_| self.panel.field == Field::Gnss);
+        let Some(year) = year.map(|year| year.round().max(1.0) as usize) else { return 0.0 };
+        let residuals = self.fit.clean_residuals();
+        let pairs = residuals.iter().zip(residuals.iter().skip(year));
+        let mut changes: Vec<f64> =
+            pairs.map(|(early, late)| late - early).filter(|change| !change.is_nan()).collect();
+        // Fewer pairs than a year's are no match for least squares.
+        let trust = (changes.len() as f64 / year as f64).min(1.0);
+        let centre = median(&mut changes);
+        let reach =
+            2.0 * spread(&mut changes.iter().map(|change| change - centre).collect::<Vec<_>>());
+        changes.retain(|change| (change - centre).abs() <= reach);
+        trust * median(&mut changes) / year as f64
+    }
+
+    fn slope_of(&self, is_chosen: impl Fn(&TermRef) -> bool) -> f64 {
+        if !self.reading.terms.iter().any(&is_chosen) {
             return 0.0;
         }
         let mut motion: Vec<f64> = self.series.values.iter().map(|value| 0.0 * value).collect();
-        self.fit.mean.add_terms(1.0, self.series.start, &mut motion, is_motion);
+        self.fit.mean.add_terms(1.0, self.series.start, &mut motion, is_chosen);
         line(motion.into_iter().enumerate().map(|(index, value)| (index as f64, value)))[1]
     }
 }

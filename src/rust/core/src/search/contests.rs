@@ -173,12 +173,10 @@ impl Weighed<'_> {
                 for (&column, (estimate, variance)) in
                     columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0)
                 {
-                    score += self.problem.size_score(
-                        member,
-                        layout[column].shape().kind,
-                        estimate,
-                        variance,
-                    );
+                    score +=
+                        self.size_score(member, layout[column], (estimate, variance), |other| {
+                            !holds(&held, &self.reading.terms[other])
+                        });
                 }
             }
             score
@@ -194,14 +192,9 @@ impl Weighed<'_> {
         let (rules, mut dates) = (self.problem.rules, dates.to_vec());
         option.iter().map(|term| term.shape()).filter(|shape| shape.kind == Kind::Step).all(
             |shape| {
-                let next = dates.partition_point(|&date| date < shape.start);
-                let room = rules.between(
-                    next.checked_sub(1).map(|before| dates[before]),
-                    dates.get(next).copied(),
-                );
-                dates.insert(next, shape.start);
-                dates.len() <= rules.most_breaks
-                    && room.binary_search(&(shape.start as u32)).is_ok()
+                let has_room = rules.has_room(&dates, shape.start);
+                dates.insert(dates.partition_point(|&date| date < shape.start), shape.start);
+                has_room
             },
         )
     }

@@ -13,8 +13,8 @@ use super::problem::{Problem, Reading};
 use crate::Result;
 use crate::design::Design;
 use crate::noise::{Evidence, NoiseModel, Scan};
-use crate::prior::{self, cauchy, normal};
-use crate::terms::{Kind, Mean, TermRef, design};
+use crate::prior;
+use crate::terms::{Mean, TermRef, design};
 
 /// A reading with its least-squares fits and its score.
 #[derive(Clone)]
@@ -90,45 +90,6 @@ impl<'a> Problem<'a> {
             + weighed.spacing_score()
             + weighed.terms_score();
         Ok(weighed)
-    }
-
-    /// Twice the log density of a member's estimate. A member of a group may stay put.
-    fn with_still_members(&self, density: f64, estimate: f64, variance: f64) -> f64 {
-        let moves = if self.members.len() > 1 { prior::MEMBER_MOVES } else { 1.0 };
-        2.0 * (moves * density + (1.0 - moves) * normal(estimate, variance))
-            .max(f64::MIN_POSITIVE)
-            .ln()
-    }
-
-    /// Twice the log prior density of a coefficient's estimate.
-    pub(super) fn size_score(
-        &self,
-        member: usize,
-        kind: Kind,
-        estimate: f64,
-        variance: f64,
-    ) -> f64 {
-        let unit = self.members[member].unit;
-        let scale = match kind {
-            Kind::Step => return self.shift_score(member, estimate, variance, std::iter::empty()),
-            Kind::Trend | Kind::Cycle | Kind::Bend => prior::TERM_SCALE,
-            _ => prior::LOCAL_TERM_SCALE,
-        };
-        let density = cauchy(estimate, ((scale * unit).powi(2) + variance).sqrt());
-        self.with_still_members(density, estimate, variance)
-    }
-
-    fn shift_score(
-        &self,
-        member: usize,
-        estimate: f64,
-        variance: f64,
-        own: impl Iterator<Item = f64>,
-    ) -> f64 {
-        let unit = self.members[member].unit;
-        let own = own.map(|shift| shift / unit);
-        let density = self.expected.sizes.density(estimate / unit, variance / (unit * unit), own);
-        self.with_still_members(density / unit, estimate, variance)
     }
 }
 
@@ -230,7 +191,7 @@ impl<'a> Weighed<'a> {
                     score -= step.shift.powi(2) / step.variance;
                 }
                 let earlier = self.shifts(member, (0..date).rev());
-                score += self.problem.shift_score(member, step.shift, step.variance, earlier);
+                score += self.shift_score(member, step.shift, step.variance, earlier);
             }
         }
         score
@@ -273,14 +234,16 @@ impl<'a> Weighed<'a> {
     fn terms_score(&self) -> f64 {
         let terms = &self.reading.terms;
         let price = |index: usize| self.term_price(&terms[index], terms[..index].iter());
-        let size = |member, kind, estimate, variance| {
-            self.problem.size_score(member, kind, estimate, variance)
+        let size = |term: usize| {
+            self.over_coefficients(term, |member, size| {
+                self.size_score(member, &terms[term], size, |other| other < term)
+            })
         };
-        (0..terms.len()).map(|term| self.over_coefficients(term, size) - price(term)).sum()
+        (0..terms.len()).map(|term| size(term) - price(term)).sum()
     }
 
-    /// The sum of `of(member, kind, estimate, variance)` over a term's coefficients.
-    fn over_coefficients(&self, term: usize, of: impl Fn(usize, Kind, f64, f64) -> f64) -> f64 {
+    /// The sum of `of(member, (estimate, variance))` over a term's coefficients.
+    fn over_coefficients(&self, term: usize, of: impl Fn(usize, (f64, f64)) -> f64) -> f64 {
         let terms = &self.reading.terms;
         let first: usize = terms[..term].iter().map(|term| term.width()).sum();
         let mut sum = 0.0;
@@ -288,26 +251,10 @@ impl<'a> Weighed<'a> {
             for column in (first..first + terms[term].width())
                 .filter(|&c| scan.coefficient_variances[c] > 0.0)
             {
-                sum += of(
-                    member,
-                    terms[term].shape().kind,
-                    scan.coefficients[column],
-                    scan.coefficient_variances[column],
-                );
+                sum += of(member, (scan.coefficients[column], scan.coefficient_variances[column]));
             }
         }
         sum
-    }
-
-    /// A member's clear shifts at `dates`.
-    pub fn shifts(
-        &self,
-        member: usize,
-        dates: impl Iterator<Item = usize>,
-    ) -> impl Iterator<Item = f64> {
-        let scan = &self.scans[member];
-        let steps = dates.filter_map(move |date| self.opened[member][date]);
-        steps.filter(|&step| scan.worth(step) > 4.0).map(|step| scan.steps[step].shift)
     }
 
     /// What a member's deviance falls by when its cost goes from `more` above the
@@ -325,13 +272,13 @@ impl<'a> Weighed<'a> {
 
     /// What the score would lose without a term.
     pub(super) fn term_worth(&self, term: usize) -> f64 {
-        let worth = |member, kind, estimate: f64, variance: f64| {
+        let terms = &self.reading.terms;
+        let worth = |member, (estimate, variance): (f64, f64)| {
             let gain = estimate * estimate / variance;
             self.fall(member, gain, gain)
                 + (TAU * variance).ln()
-                + self.problem.size_score(member, kind, estimate, variance)
+                + self.size_score(member, &terms[term], (estimate, variance), |other| other != term)
         };
-        let terms = &self.reading.terms;
         let others = terms[..term].iter().chain(&terms[term + 1..]);
         self.over_coefficients(term, worth) - self.term_price(&terms[term], others)
     }
@@ -366,8 +313,7 @@ impl<'a> Weighed<'a> {
             }
             let near = (next.saturating_sub(8)..self.reading.dates.len())
                 .filter(|&date| Some(date) != instead);
-            let size =
-                self.problem.shift_score(member, estimate, variance, self.shifts(member, near));
+            let size = self.shift_score(member, estimate, variance, self.shifts(member, near));
             let own = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
             support = if support.is_finite() { support + own } else { own };
         }

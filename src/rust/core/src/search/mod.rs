@@ -11,6 +11,8 @@ mod criterion;
 mod dates;
 mod problem;
 mod readings;
+mod recurrence;
+mod sizes;
 mod steps;
 #[cfg(test)]
 mod tests;

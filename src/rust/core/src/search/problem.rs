@@ -55,6 +55,14 @@ impl Rules {
         self.observed.get(first..(last + 1).saturating_sub(self.min_length)).unwrap_or(&[])
     }
 
+    /// Whether one more break may lie at `row`, beside those at `dates`.
+    pub fn has_room(&self, dates: &[usize], row: usize) -> bool {
+        let next = dates.partition_point(|&date| date < row);
+        let room =
+            self.between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
+        dates.len() < self.most_breaks && room.binary_search(&(row as u32)).is_ok()
+    }
+
     pub fn is_forced(&self, row: usize) -> bool {
         self.forced.binary_search(&row).is_ok()
     }

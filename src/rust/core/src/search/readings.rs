@@ -69,11 +69,11 @@ impl<'a> Problem<'a> {
     /// The first of `last` without the breaks that are not worth listing, and with the
     /// vague ones centred. Then its rivals, among which is what it was before.
     pub fn conclude(&'a self, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
-        let listed = self.weigh(last[0].clone())?.settle(Breaks::NoNew)?.centred()?;
+        let listed = self.weigh(last[0].clone())?.sharpened()?.settle(Breaks::NoNew)?.centred()?;
         let rivals = &last[usize::from(listed.reading.dates.len() == last[0].dates.len())..];
         [Ok(listed)]
             .into_iter()
-            .chain(rivals.iter().map(|rival| self.weigh(rival.clone())))
+            .chain(rivals.iter().map(|rival| self.weigh(rival.clone())?.sharpened()))
             .collect()
     }
 
@@ -261,11 +261,8 @@ impl<'a> Problem<'a> {
             return Ok(dates);
         }
         for row in proposed {
-            let next = dates.partition_point(|&date| date < row);
-            let room = rules
-                .between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied());
-            if dates.len() < most && room.binary_search(&(row as u32)).is_ok() {
-                dates.insert(next, row);
+            if dates.len() < most && rules.has_room(&dates, row) {
+                dates.insert(dates.partition_point(|&date| date < row), row);
             }
         }
         Ok(dates)

@@ -99,6 +99,8 @@ pub(crate) struct Menu {
     pub decay_pace: Option<f64>,
     /// The lengths that a ramp may have.
     pub ramps: Range<usize>,
+    /// Whether they are episodes of slow slip, and not drifts.
+    pub ramps_recur: bool,
     pub ramp_price: f64,
     pub longest_excursion: usize,
     /// Whether a lone, tall excursion may be one, and not a segment.

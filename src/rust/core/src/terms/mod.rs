@@ -16,6 +16,8 @@ pub(crate) use cycle::Cycle;
 pub(crate) use kind::{Contest, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;
+pub(crate) use ramp::sharpened;
+pub(crate) use seasonal_shift::seasonal_shifts;
 pub(crate) use trend::Trend;
 
 /// Every contest that the kinds hold in `scene`.

@@ -89,3 +89,16 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     };
     runs.map(instead_of).chain(new).chain(scene.of_kind(Kind::Ramp).map(moved)).collect()
 }
+
+/// The ramps of these shapes, each against a step on any of its rows.
+pub(crate) fn sharpened(scene: &Scene, shapes: &[Shape]) -> Vec<Contest> {
+    let contest = |held: &TermRef| {
+        let Shape { start, end, .. } = held.shape();
+        Contest {
+            window: scene.window(start..end, 2 * scene.menu.ramps.end),
+            held: vec![held.clone()],
+            options: (start..=end).map(|date| vec![step(date)]).collect(),
+        }
+    };
+    scene.terms.iter().filter(|term| shapes.contains(&term.shape())).map(contest).collect()
+}

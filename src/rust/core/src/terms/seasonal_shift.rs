@@ -1,6 +1,7 @@
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::kind::{Contest, Dated, Kind, Scene, Shape, Term, TermRef};
+use super::kind::{Contest, Kind, Menu, Scene, Shape, Term, TermRef};
 use crate::prior;
 
 /// The part of a break that varies with the season: a cycle from `start` on.
@@ -34,23 +35,22 @@ impl Term for SeasonalShift {
     }
 }
 
-pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
-    let Some(cycle) = &scene.menu.seasonal_shifts else { return Vec::new() };
+/// One for each of `dates` that has two cycles on both sides.
+pub(crate) fn seasonal_shifts(menu: &Menu, dates: &[usize], span: &Range<usize>) -> Vec<TermRef> {
+    let Some(cycle) = &menu.seasonal_shifts else { return Vec::new() };
     let room = (2.0 * cycle.shape().scale) as usize;
-    let is_open = |date: &&Dated| {
-        date.row >= scene.span.start + room
-            && date.row + room <= scene.span.end
-            && !scene.is_anchor(date.row)
-    };
-    let shift = |date: &Dated| {
-        vec![Arc::new(SeasonalShift { start: date.row, cycle: cycle.clone() }) as TermRef]
-    };
-    let options: Vec<_> = scene.breaks.iter().filter(is_open).map(shift).collect();
+    let open = dates.iter().filter(|&&date| date >= span.start + room && date + room <= span.end);
+    open.map(|&start| Arc::new(SeasonalShift { start, cycle: cycle.clone() }) as TermRef).collect()
+}
+
+pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
+    let dates: Vec<usize> =
+        scene.breaks.iter().map(|date| date.row).filter(|&row| !scene.is_anchor(row)).collect();
     // Neighbours would explain the same change, so they compete.
-    let contest = |options: &[Vec<TermRef>]| Contest {
+    let contest = |shifts: &[TermRef]| Contest {
         window: None,
         held: Vec::new(),
-        options: options.to_vec(),
+        options: shifts.iter().map(|shift| vec![shift.clone()]).collect(),
     };
-    options.chunks(4).map(contest).collect()
+    seasonal_shifts(scene.menu, &dates, &scene.span).chunks(4).map(contest).collect()
 }

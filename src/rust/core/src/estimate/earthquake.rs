@@ -1,0 +1,136 @@
+//! A great earthquake moves a whole region a little, and smoothly, as common noise does.
+//!
+//! Given its neighbours, a far station then shows nothing. So on such a date each
+//! station is judged on its own positions, with odds learned from them all.
+
+use rayon::prelude::*;
+
+use super::panel::Panel;
+use super::state::{MemberFit, State};
+use crate::noise::NoiseModel;
+use crate::prior::{self, Field, normal};
+use crate::terms::{Kind, design};
+
+/// The rows on each side that judge a step.
+const WINDOW: usize = 200;
+
+/// Gives a break to the stations that a great earthquake moved. Says whether any was new.
+pub(super) fn extend_earthquakes(panel: &Panel, state: &mut State) -> bool {
+    if panel.field != Field::Gnss
+        || panel.settings.common_is_signal
+        || state.covariance.factors == 0
+    {
+        return false;
+    }
+    let mut is_extended = false;
+    for date in great_dates(state) {
+        let judge = |group: usize| Witness::new(panel, state, group, date);
+        let witnesses: Vec<Witness> =
+            (0..panel.groups.len()).into_par_iter().filter_map(judge).collect();
+        let breaking = state
+            .groups
+            .iter()
+            .filter(|fit| fit.best().dates.iter().any(|own| own.abs_diff(date) <= 1))
+            .count();
+        let odds =
+            odds_of_moving(&witnesses, breaking).powf(panel.settings.penalty.max(1.0).recip());
+        for witness in witnesses.iter().filter(|witness| odds * witness.factor > 1.0) {
+            witness.apply(panel, state);
+            is_extended = true;
+        }
+    }
+    is_extended
+}
+
+/// The days on which several stations jump by far more than a fault of equipment would.
+fn great_dates(state: &State) -> Vec<usize> {
+    let mut dates = Vec::new();
+    for fit in &state.groups {
+        let is_great = |date: &&usize| {
+            let height = |member: &MemberFit| {
+                member
+                    .mean
+                    .shift_at(**date)
+                    .map_or(0.0, |step| member.mean.steps[step].1.abs() / member.unit)
+            };
+            fit.members.iter().any(|member| height(member) > prior::GREAT_HEIGHT)
+        };
+        dates.extend(fit.best().dates.iter().filter(is_great));
+    }
+    dates.sort_unstable();
+    // The day itself may show none of the step, or a part.
+    dates
+        .chunk_by(|a: &usize, b| b - a <= 1)
+        .filter(|day| day.len() > 1)
+        .map(|day| day[0])
+        .collect()
+}
+
+/// The odds that the witnesses and the `breaking` others make likeliest, by EM.
+fn odds_of_moving(witnesses: &[Witness], breaking: usize) -> f64 {
+    (0..50).fold(1.0, |odds: f64, _| {
+        let moved: f64 =
+            witnesses.iter().map(|witness| 1.0 - (1.0 + odds * witness.factor).recip()).sum();
+        ((breaking as f64 + moved) / (witnesses.len() as f64 - moved + 1.0)).min(1.0)
+    })
+}
+
+/// A station without a break on the date.
+struct Witness {
+    group: usize,
+    row: usize,
+    /// For each member that sees it: its first row at the new level, the shift and its variance.
+    steps: Vec<Option<(usize, f64, f64)>>,
+    /// The Bayes factor of a faint step.
+    factor: f64,
+}
+
+impl Witness {
+    fn new(panel: &Panel, state: &State, group: usize, date: usize) -> Option<Self> {
+        let (fit, rules) = (&state.groups[group], &panel.groups[group].rules);
+        let (row, dates) = (rules.snap(date)?, &fit.best().dates);
+        let is_near =
+            |own: &usize| rules.rank(*own).abs_diff(rules.rank(row)) < prior::SHORTEST_LEG;
+        if dates.iter().any(is_near) || !rules.has_room(dates, row) {
+            return None;
+        }
+        let rows =
+            row.saturating_sub(WINDOW).max(rules.span.start)..(row + WINDOW).min(rules.span.end);
+        let trend = design(&Vec::from_iter(panel.menu.first(Kind::Trend)), rows.clone());
+        let prices = panel.family_chances().map(|chance| -2.0 * chance.ln());
+        let step = |((index, member), noise): ((usize, &MemberFit), &NoiseModel)| {
+            let (series, values) = (&panel.series[index], member.clean_residuals());
+            let scales = member.departures.scales(values.len());
+            let mut signal =
+                panel.signal(series.start, &values, &scales, *noise).window(rows.clone());
+            signal.noise = panel.noise_prior(series, prices).fit(&signal, &[row], false).1;
+            let mut scan = signal.scan(&trend, &[row]);
+            scan.rescale(scan.best_scale(series.floor));
+            scan.steps.get(1).map(|step| (step.row, step.shift, step.variance))
+        };
+        let steps: Vec<_> = panel.groups[group]
+            .members
+            .clone()
+            .zip(&fit.members)
+            .zip(&fit.best().noise)
+            .map(step)
+            .collect();
+        let factor = |&(_, shift, variance): &(usize, f64, f64)| {
+            let square = (shift * shift / variance).min(100.0);
+            let faint =
+                normal(square.sqrt(), 1.0 + prior::FAINT_VARIANCE) / normal(square.sqrt(), 1.0);
+            prior::MEMBER_MOVES * faint + 1.0 - prior::MEMBER_MOVES
+        };
+        Some(Self { group, row, factor: steps.iter().flatten().map(factor).product(), steps })
+    }
+
+    fn apply(&self, panel: &Panel, state: &mut State) {
+        let fit = &mut state.groups[self.group];
+        fit.set_break(self.row, true);
+        for (member, step) in fit.members.iter_mut().zip(&self.steps) {
+            if let &Some((row, shift, variance)) = step {
+                member.set_shift(panel, row, shift, variance);
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Slow slip recurs. A ramp that doesn't is more often a step, blurred by a few bad days.
+
+use super::criterion::Weighed;
+use crate::small_matrix::dot;
+use crate::terms::{Kind, Shape, sharpened};
+use crate::{Result, prior};
+
+impl Weighed<'_> {
+    /// The ramps that are no recurring slip: they are neither like the station's others,
+    /// nor at a time when its neighbours slip.
+    pub fn lone_ramps(&self) -> Vec<Shape> {
+        let terms = &self.reading.terms;
+        let is_slip =
+            |term: &usize| self.problem.menu.ramps_recur && terms[*term].shape().kind == Kind::Ramp;
+        let ramps: Vec<usize> = (0..terms.len()).filter(is_slip).collect();
+        let sizes = |&ramp: &usize| {
+            let size = |member: usize| {
+                self.ramps(member, |term| term == ramp).map(|size| size.0).sum::<f64>()
+            };
+            (0..self.scans.len())
+                .map(|member| size(member) / self.problem.members[member].unit)
+                .collect::<Vec<_>>()
+        };
+        let sizes: Vec<Vec<f64>> = ramps.iter().map(sizes).collect();
+        let is_lone = |&(&ramp, own): &(&usize, &Vec<f64>)| {
+            let is_alike = |other: &&Vec<f64>| {
+                2.0 * dot(own, other) > prior::SLIP_LIKENESS * (dot(own, own) + dot(other, other))
+            };
+            let alike = sizes.iter().filter(is_alike).count();
+            let is_shared =
+                self.problem.expected.slipping(terms[ramp].shape()).0 + 1 >= prior::RECURRING;
+            alike < prior::RECURRING
+                && !(is_shared && (alike > 1 || ramps.len() < prior::RECURRING))
+        };
+        ramps.iter().zip(&sizes).filter(is_lone).map(|entry| terms[*entry.0].shape()).collect()
+    }
+
+    /// With a step in place of each lone ramp that is short, and not far better than one.
+    pub(super) fn sharpened(self) -> Result<Self> {
+        let (lone, mut reading) = (self.lone_ramps(), self.reading.clone());
+        if lone.is_empty() {
+            return Ok(self);
+        }
+        for outcome in self.judge(sharpened(&self.scene(), &lone)) {
+            let has_room =
+                self.problem.rules.has_room(&reading.dates, outcome.winner[0].shape().start);
+            let length = outcome.held[0].shape().end - outcome.held[0].shape().start;
+            let shortness = self.problem.menu.ramps.start as f64 / length as f64;
+            if has_room && outcome.gain > -prior::BLURRED_STEP_CREDIT * shortness * shortness {
+                outcome.apply(&mut reading);
+                reading.dates.sort_unstable();
+            }
+        }
+        self.changed(reading)
+    }
+}
