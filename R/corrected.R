@@ -9,10 +9,10 @@
 #' @inheritParams breaks
 #' @param reference The end of each series that stays unchanged: the `"last"`,
 #'   so that new observations continue the corrected series, or the `"first"`.
-#' @param fill Whether gaps and outliers are replaced by what the fit and the
-#'   other series at that time say of them. Only the cells of the data are
-#'   filled: a long table gains no rows. An amount is filled with zero where
-#'   most of the others are zero.
+#' @param fill Whether gaps and outliers are replaced by what the fit, the other
+#'   series at that time and the series' own nearby values say of them. Only the
+#'   cells of the data are filled: a long table gains no rows. An amount is
+#'   filled with zero where most of the others are zero.
 #' @return The data in the shape, the class and the row order that it came in.
 #'   With `fill`, its attribute `filled` has the same shape, and is `TRUE` at
 #'   the values that were estimated.
@@ -37,7 +37,7 @@ corrected.faseg <- function(fit, reference = c("last", "first"), ...,
   }
   filled <- is.na(fit$data$values)
   filled[outlier_cells(fit)] <- TRUE
-  fit$data$values[filled] <- predicted_values(fit)[filled]
+  fit$data$values[filled] <- predicted_values(fit, filled)[filled]
   result <- restore_shape(fit$data, corrected_values(fit, reference))
   attr(result, "filled") <- restore_shape(
     fit$data, filled & !is.na(fit$data$values)
@@ -86,10 +86,17 @@ level_path <- function(fit, segments) {
   rep(fit$segments$level[segments], diff(starts))
 }
 
-# Each cell from the fit and from the series that are observed at its time.
-predicted_values <- function(fit) {
+# Each `unknown` cell from the fit, from the series that are observed at its
+# time, and from its own series at the times around it.
+predicted_values <- function(fit, unknown) {
   columns <- seq_along(series_names(fit))
   predicted <- mean_values(fit) + common_part(fit, columns)
+  own <- on_scale(fit$data, fit$model$scale)$values - predicted
+  own[unknown | !is.finite(own)] <- NA
+  predicted <- predicted + call_core(
+    core_bridge_gaps, own, as.integer(fit$data$position),
+    control = faseg_control(progress = FALSE)
+  )
   if (!is_ratio(fit)) {
     return(predicted)
   }

@@ -2,4 +2,6 @@
 
 core_em <- function(values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime) .Call(wrap__core_em, values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime)
 
+core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
+
 core_penalized <- function(values, errors, positions, settings, runtime) .Call(wrap__core_penalized, values, errors, positions, settings, runtime)

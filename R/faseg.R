@@ -47,7 +47,7 @@
 #' | | a climate station's drifts | likewise, under the climate prior |
 #' | `"decay"` | a decay after a break | in GNSS tables |
 #' | `"transient"` | slow slip, and spells such as snow | in GNSS tables |
-#' | | excursions of up to a month | in other daily data, if `robust` |
+#' | | excursions of up to 45 days | in other daily data, if `robust` |
 #' | `"season"` | shifts that vary with the season | monthly or climate data |
 #'
 #' @section Series that are set aside:

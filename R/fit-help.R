@@ -15,8 +15,8 @@
 #'   share their breaks count as one.
 #' * `trend`: `series`, `trend` and its standard error `se`, per year on a
 #'   calendar and otherwise per unit of time. `trend` is the long-term rate:
-#'   bends and ramps are part of it, and decays are not. It is 0, with an `se`
-#'   of `NA`, for a series without a trend. `linear` is the slope of the
+#'   bends and recurring slip are part of it, and decays are not. It is 0, with
+#'   an `se` of `NA`, for a series without a trend. `linear` is the slope of the
 #'   straight term alone, which is zero in the middle of the time axis.
 #' * `season`: `series`, `period` (in time steps), the coefficients `cosine` and
 #'   `sine` of that harmonic, counted from the first time, and its `amplitude`.

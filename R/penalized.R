@@ -36,6 +36,8 @@ fit_penalized <- function(values, network, settings, control) {
     tolerance = control$tolerance,
     max_iterations = c(control$max_iterations, 500L)[[1L]]
   ))
+  # R cannot see the core's memory, and would keep the garbage of a large table.
+  if (length(values) > 1e7) gc(verbose = FALSE)
   fit <- call_core(
     core_penalized,
     values = values, errors = stated_errors(network$sigma),

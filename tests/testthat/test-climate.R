@@ -74,3 +74,29 @@ test_that("gaps and outliers are filled from the other stations, and marked", {
   expect_near(c(result)[filled], clean[filled], 1.3)
   expect_refusal(corrected(faseg(Nile), fill = "yes"), "`fill`")
 })
+
+test_that("a filled gap follows the station's own nearby values", {
+  withr::local_seed(7)
+  clean <- weather(720)
+  clean[, 1] <- clean[, 1] + arima.sim(list(ar = 0.5), 720)
+  gaps <- seq(10, 710, 7)
+  fit <- relative_fit(replace(clean, gaps, NA))
+  error <- corrected(fit, fill = TRUE)[gaps, 1] - clean[gaps, 1]
+  from_others <- rowMeans(clean[gaps, -1]) - clean[gaps, 1]
+  expect_lt(sd(error), 0.92 * sd(from_others))
+})
+
+test_that("many small seasonal shifts are removed better than by levels", {
+  withr::local_seed(8)
+  clean <- weather(960)
+  faults <- sapply(1:8, function(m) {
+    period <- findInterval(1:960, sort(sample(60:900, 4))) + 1
+    level <- cumsum(c(0, sample(c(-1, 1), 4, TRUE)))
+    level[period] + rnorm(5, sd = 0.2)[period] * cospi(1:960 / 6)
+  })
+  error <- function(...) {
+    left <- corrected(relative_fit(clean + faults, ...), "first") - clean
+    sd(apply(left, 2L, function(x) x - ave(x, 1:960 %% 12)))
+  }
+  expect_lt(error(), 0.7 * error(changes = FALSE))
+})

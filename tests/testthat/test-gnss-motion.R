@@ -26,6 +26,15 @@ test_that("recurring slow slip is no break, and is part of the rate", {
   expect_near(fit$trend$trend[1], 10 - 20 * 365.25 / 430, 2)
 })
 
+test_that("faint slips are found together, and an offset among them too", {
+  withr::local_seed(10)
+  ramp <- function(start) pmin(pmax(1:3000 - start, 0) / 20, 1)
+  slips <- -6 * rowSums(sapply(seq(200, 2900, 430), ramp))
+  fit <- quiet_fit(station_table(slips + 7 * (1:3000 >= 1300), noise = 1.3))
+  expect_identical(break_days(fit), 1300L)
+  expect_identical(sum(fit$changes$series == "SITE.east"), 7L)
+})
+
 test_that("a spell of snow is a transient", {
   withr::local_seed(3)
   fit <- quiet_fit(station_table(15 * (1:1500 %in% 700:759)))
@@ -69,4 +78,34 @@ test_that("an infinite penalty fits the forced offsets and no others", {
     break_days(quiet_fit(data, known = log, penalty = Inf)), 400L
   )
   expect_no_breaks(quiet_fit(data, penalty = Inf))
+})
+
+test_that("a lone step that a few days blur is still a break", {
+  withr::local_seed(7)
+  fit <- quiet_fit(station_table(6 * pmin(pmax(1:1500 - 700, 0) / 6, 1)))
+  expect_length(break_days(fit), 1L)
+  expect_near(break_days(fit), 703, 4)
+  expect_near(fit$trend$trend, rep(10, 3), 0.7)
+})
+
+test_that("a faster rate after an earthquake is no part of the velocity", {
+  withr::local_seed(8)
+  since <- pmax(1:3000 - 1500, 0)
+  motion <- earthquake(3000, 1500, 5) + 12 * since / 365.25
+  fit <- quiet_fit(station_table(motion))
+  expect_identical(break_days(fit), 1500L)
+  expect_near(fit$trend$trend[1], 10, 1)
+})
+
+test_that("a great earthquake is found where it moves a whole region a little", {
+  withr::local_seed(9)
+  common <- rnorm(3 * 300, sd = 2)
+  sizes <- c(900, -400, rep(6, 8))
+  stations <- lapply(seq_along(sizes), function(k) {
+    table <- station_table(sizes[k] * (1:300 >= 200))
+    transform(table, station = paste0("S", k), value = value + common)
+  })
+  found <- breaks(quiet_fit(do.call(rbind, stations)))
+  expect_identical(unique(found$index), 199L)
+  expect_near(found$shift[endsWith(found$series, "east")], sizes, 3)
 })

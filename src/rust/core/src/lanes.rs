@@ -9,6 +9,7 @@ use pulp::{Arch, Simd};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes = [f64; LANES];
+pub(crate) type ShortLanes = [f32; LANES];
 pub(crate) const ZERO: Lanes = [0.0; LANES];
 
 /// The processor's vector instructions, unless `FASEG_NO_SIMD` is set: valgrind
@@ -21,46 +22,110 @@ pub(crate) fn instructions() -> Arch {
     *CHOSEN
 }
 
+/// A loop over a few states, written out: the compiler leaves a triangle's loops rolled.
+macro_rules! unrolled {
+    ($index:ident in $from:expr, $to:expr => $body:block) => {
+        unrolled!($index in $from, $to => $body, 0 1 2 3 4 5 6)
+    };
+    ($index:ident in $from:expr, $to:expr => $body:block, $($value:literal)*) => {{
+        $(let $index: usize = $value;
+        if ($from..$to).contains(&$index) $body)*
+    }};
+}
+pub(crate) use unrolled;
+
+/// Lanes of either precision.
+pub(crate) trait Vector: Copy {
+    fn of(lanes: Lanes) -> Self;
+    fn widened(self) -> Lanes;
+    fn plus<S: Simd>(self, simd: S, other: Self) -> Self;
+    fn minus<S: Simd>(self, simd: S, other: Self) -> Self;
+    fn times<S: Simd>(self, simd: S, other: Self) -> Self;
+    fn over<S: Simd>(self, simd: S, other: Self) -> Self;
+    /// With zero for what has all but faded away: subnormal numbers are slow.
+    fn flushed(self) -> Self;
+
+    #[inline(always)]
+    fn all(value: f64) -> Self {
+        Self::of([value; LANES])
+    }
+
+    #[inline(always)]
+    fn reciprocal<S: Simd>(self, simd: S) -> Self {
+        Self::all(1.0).over(simd, self)
+    }
+
+    /// By halves, so that few additions wait for each other. `COUNT` is at most seven.
+    #[inline(always)]
+    fn sum<S: Simd, const COUNT: usize>(simd: S, mut vectors: [Self; COUNT]) -> Self {
+        unrolled!(index in 4, COUNT => {
+            vectors[index % 4] = vectors[index % 4].plus(simd, vectors[index]);
+        });
+        unrolled!(index in 2, COUNT.min(4) => {
+            vectors[index % 2] = vectors[index % 2].plus(simd, vectors[index]);
+        });
+        if COUNT > 1 {
+            vectors[0] = vectors[0].plus(simd, vectors[1]);
+        }
+        vectors[0]
+    }
+}
+
+/// As `from_fn`, which is not always inlined, and then runs without the vector instructions.
+macro_rules! each_lane {
+    ($lane:ident => $value:expr) => {{
+        let mut lanes = [0.0; LANES];
+        for $lane in 0..LANES {
+            lanes[$lane] = $value;
+        }
+        lanes
+    }};
+}
+
+macro_rules! vector {
+    ($number:ty, $least:literal, $parts:ident, $mut_parts:ident, $($name:ident: $call:ident),*) => {
+        impl Vector for [$number; LANES] {
+            #[inline(always)]
+            fn of(lanes: Lanes) -> Self {
+                each_lane!(lane => lanes[lane] as $number)
+            }
+
+            #[inline(always)]
+            fn widened(self) -> Lanes {
+                each_lane!(lane => self[lane].into())
+            }
+
+            #[inline(always)]
+            fn flushed(self) -> Self {
+                each_lane!(lane => if self[lane].abs() < $least { 0.0 } else { self[lane] })
+            }
+
+            $(#[inline(always)]
+            fn $name<S: Simd>(mut self, simd: S, other: Self) -> Self {
+                let others = S::$parts(&other).0;
+                for (index, part) in S::$mut_parts(&mut self).0.iter_mut().enumerate() {
+                    *part = simd.$call(*part, others[index]);
+                }
+                self
+            })*
+        }
+    };
+}
+
+vector!(f64, 1e-150, as_simd_f64s, as_mut_simd_f64s,
+    plus: add_f64s, minus: sub_f64s, times: mul_f64s, over: div_f64s);
+vector!(f32, 1e-20, as_simd_f32s, as_mut_simd_f32s,
+    plus: add_f32s, minus: sub_f32s, times: mul_f32s, over: div_f32s);
+
 pub(crate) trait Arithmetic: Simd {
     #[inline(always)]
     fn plus(self, left: Lanes, right: Lanes) -> Lanes {
-        let mut sum = ZERO;
-        let (sums, _) = Self::as_mut_simd_f64s(&mut sum);
-        let (left, right) = (Self::as_simd_f64s(&left).0, Self::as_simd_f64s(&right).0);
-        for (index, sum) in sums.iter_mut().enumerate() {
-            *sum = self.add_f64s(left[index], right[index]);
-        }
-        sum
+        left.plus(self, right)
     }
 
     #[inline(always)]
     fn times(self, left: Lanes, right: Lanes) -> Lanes {
-        let mut product = ZERO;
-        let (products, _) = Self::as_mut_simd_f64s(&mut product);
-        let (left, right) = (Self::as_simd_f64s(&left).0, Self::as_simd_f64s(&right).0);
-        for (index, product) in products.iter_mut().enumerate() {
-            *product = self.mul_f64s(left[index], right[index]);
-        }
-        product
-    }
-
-    #[inline(always)]
-    fn minus(self, left: Lanes, right: Lanes) -> Lanes {
-        let mut difference = ZERO;
-        let (differences, _) = Self::as_mut_simd_f64s(&mut difference);
-        let (left, right) = (Self::as_simd_f64s(&left).0, Self::as_simd_f64s(&right).0);
-        for (index, difference) in differences.iter_mut().enumerate() {
-            *difference = self.sub_f64s(left[index], right[index]);
-        }
-        difference
-    }
-
-    #[inline(always)]
-    fn reciprocal(self, mut vector: Lanes) -> Lanes {
-        for part in Self::as_mut_simd_f64s(&mut vector).0 {
-            *part = self.div_f64s(self.splat_f64s(1.0), *part);
-        }
-        vector
+        left.times(self, right)
     }
 
     #[inline(always)]
@@ -82,16 +147,20 @@ pub(crate) trait Arithmetic: Simd {
     #[inline(always)]
     fn combination(self, weights: &[f64], vectors: &[Lanes]) -> Lanes {
         // Two sums halve the chain of additions that wait for each other.
-        let mut sums = [ZERO; 2];
-        for (index, vector) in vectors.iter().enumerate() {
-            sums[index % 2] = self.plus_scaled(sums[index % 2], weights[index], *vector);
+        let (mut even, mut odd, weights) = (ZERO, ZERO, &weights[..vectors.len()]);
+        for pair in 0..vectors.len() / 2 {
+            even = self.plus_scaled(even, weights[2 * pair], vectors[2 * pair]);
+            odd = self.plus_scaled(odd, weights[2 * pair + 1], vectors[2 * pair + 1]);
         }
-        self.plus(sums[0], sums[1])
+        if vectors.len() % 2 == 1 {
+            even = self.plus_scaled(even, weights[vectors.len() - 1], vectors[vectors.len() - 1]);
+        }
+        self.plus(even, odd)
     }
 
     #[inline(always)]
     fn sum<const COUNT: usize>(self, vectors: &[Lanes; COUNT]) -> Lanes {
-        self.combination(&[1.0; COUNT], vectors)
+        Vector::sum(self, *vectors)
     }
 }
 

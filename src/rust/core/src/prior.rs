@@ -102,10 +102,14 @@ pub const DECAYING_HEIGHT: f64 = 6.0;
 /// The time constants at which a decay is first tried.
 pub const LOG_DECAY_DAYS: [f64; 5] = [1.0, 4.0, 15.0, 60.0, 240.0];
 pub const EXP_DECAY_DAYS: [f64; 5] = [5.0, 20.0, 70.0, 250.0, 900.0];
+/// A bend within this many days of a decay's start is part of that decay.
+pub const RELAXATION_DAYS: f64 = 365.0;
 /// The most decays after one break.
 pub const MOST_DECAYS: usize = 2;
 /// Slow slip of a given length, before its place is paid for, and its range in days.
 pub const RAMP_PRICE: f64 = 9.0;
+/// The rate of slips has a gamma prior of this shape: most stations never slip.
+pub const SLIP_SHAPE: f64 = 0.02;
 /// Where other stations slip, it pays this and for their share.
 pub const SHARED_SLIP_PRICE: f64 = 2.0;
 /// They slip together if it is within this many of the shortest slips.
@@ -121,6 +125,8 @@ pub const SLIP_LIKENESS: f64 = 0.6;
 /// What the shortest ramp must gain over a step if it doesn't recur. This falls with the
 /// square of its length.
 pub const BLURRED_STEP_CREDIT: f64 = 40.0;
+/// A brief one that does recur must gain this, which is about what recurring saved it.
+pub const BRIEF_SLIP_CREDIT: f64 = 12.0;
 /// The chance that a ramp which doesn't recur is the ground's motion, and no fault.
 pub const LONE_RAMP_MOVES: f64 = 0.5;
 /// A station's drift of a given length, and the fewest years that it lasts.
@@ -128,8 +134,8 @@ pub const DRIFT_PRICE: f64 = 18.0;
 pub const SHORTEST_DRIFT_YEARS: f64 = 8.0;
 /// An excursion, before its start and its length are paid for.
 pub const EXCURSION_PRICE: f64 = 4.0;
-/// The longest excursion in days: of snow on an antenna, and in other daily data.
-pub const EXCURSION_DAYS: [f64; 2] = [150.0, 31.0];
+/// The longest excursion in days: of snow on an antenna, and of one pattern of weather.
+pub const EXCURSION_DAYS: [f64; 2] = [150.0, 45.0];
 /// Outside GNSS, a lone excursion this tall is a segment...
 pub const TALL_EXCURSION: f64 = 6.0;
 /// ...unless the network has more bursts of outliers per observation than this.
@@ -270,7 +276,7 @@ pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 /// than a missed one: without factors, and with them, whose errors add to the doubt.
 pub const LISTING_MARGINS: [f64; 2] = [1.5, 3.2];
 /// In slow noise it must add this much more.
-pub const SLOW_LISTING_MARGIN: f64 = 7.0;
+pub const SLOW_LISTING_MARGIN: f64 = 4.0;
 /// Only the dates within this share of a usual segment count for that.
 pub const LISTED_DATE_SHARE: f64 = 0.02;
 /// A date is vague if its best row holds less than this share of its odds. It is then
@@ -282,7 +288,7 @@ pub const DATE_COVERAGE: f64 = 0.95;
 /// The variance that a GNSS station's offsets too small to find add in a year.
 pub const UNSEEN_OFFSETS: f64 = 0.25;
 /// The share of a GNSS rate that comes from the median of one-year changes.
-pub const MEDIAN_RATE_SHARE: f64 = 0.5;
+pub const MEDIAN_RATE_SHARE: f64 = 0.25;
 /// A reading is kept while its score is this near the best.
 pub const RIVAL_MARGIN: f64 = 14.0;
 /// A rival with this share of the best reading's probability is worth a word.

@@ -41,6 +41,12 @@ impl Cholesky {
         }
     }
 
+    /// A row of L before its diagonal, and one over its entry there.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> (&[f64], f64) {
+        (&self.lower[row * self.size..][..row], self.lower[row * self.size + row])
+    }
+
     /// Replaces `vector` by A⁻¹ `vector`.
     pub fn solve(&self, vector: &mut [f64]) {
         self.whiten(vector);

@@ -49,37 +49,44 @@ impl<'a> Conditioned<'a> {
             / means.len() as f64
     }
 
-    /// The local variance and then the outliers, which are judged against it.
-    pub fn departures(&self, expected: &Expectations, breaks: usize) -> Result<Departures> {
-        let (panel, series) = (self.panel, &self.panel.series[self.index]);
+    fn residuals(&self) -> Vec<f64> {
         let mut residuals = self.fit.residuals.clone();
         add_scaled(&mut residuals, -1.0, &self.prediction);
+        residuals
+    }
 
-        let steady = |index: usize| vec![index as f64 / residuals.len() as f64];
-        let amount = |index: usize| vec![self.prediction[index]];
-        let cyclic: Vec<_> = panel
-            .calendar
-            .iter()
-            .map(|cycle| move |index: usize| cycle.at(series.start + index))
-            .collect();
-        let mut drivers: Vec<Covariates> = vec![&steady];
-        drivers.extend(cyclic.iter().map(|driver| driver as Covariates));
-        drivers.extend(panel.settings.are_log_amounts.then_some(&amount as Covariates));
+    /// The stated variances times the local one.
+    pub fn inflation(&self) -> Result<Vec<f64>> {
+        let (panel, series) = (self.panel, &self.panel.series[self.index]);
+        let rows = series.values.len();
+        let steady: Vec<f64> = (0..rows).map(|index| index as f64 / rows as f64).collect();
+        let mut drivers: Vec<Covariates> = vec![vec![&steady]];
+        drivers.extend(panel.calendar.iter().map(|cycle| cycle.columns_from(series.start)));
+        drivers.extend(panel.settings.are_log_amounts.then(|| vec![&self.prediction[..]]));
         let local = local_variance(
-            &residuals,
+            &self.residuals(),
             &times(&self.scales, &series.stated),
             series.floor,
             &drivers,
             panel.settings.is_daily(),
             panel.monitor,
         )?;
-        let inflation = local.map_or_else(
+        Ok(local.map_or_else(
             || series.stated.clone(),
             |local| times(&local, &series.stated).into_owned(),
-        );
+        ))
+    }
 
+    /// `inflation`, and the outliers as judged against it.
+    pub fn departures(
+        &self,
+        inflation: Vec<f64>,
+        expected: &Expectations,
+        breaks: usize,
+    ) -> Departures {
+        let (panel, series) = (self.panel, &self.panel.series[self.index]);
         if panel.settings.longest_burst == 0 {
-            return Ok(Departures { inflation, outliers: Vec::new() });
+            return Departures { inflation, outliers: Vec::new() };
         }
         let screen = Screen {
             longest_burst: panel.settings.longest_burst,
@@ -88,11 +95,12 @@ impl<'a> Conditioned<'a> {
             floor: series.floor,
         };
         // With the steps put back, a short segment is judged afresh.
+        let mut residuals = self.residuals();
         self.fit.mean.add_levels(1.0, series.start, &mut residuals);
-        Ok(Departures {
+        Departures {
             outliers: screen.outliers(&residuals, &times(&self.scales, &inflation)),
             inflation,
-        })
+        }
     }
 
     /// The values less the prediction, with NaN at the outliers, and their scales.

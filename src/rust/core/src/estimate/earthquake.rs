@@ -7,14 +7,14 @@ use rayon::prelude::*;
 
 use super::panel::Panel;
 use super::state::{MemberFit, State};
-use crate::noise::NoiseModel;
+use crate::noise::{Effort, NoiseModel};
 use crate::prior::{self, Field, normal};
 use crate::terms::{Kind, design};
 
 /// The rows on each side that judge a step.
 const WINDOW: usize = 200;
 
-/// Gives a break to the stations that a great earthquake moved. Says whether any was new.
+/// Gives a break to the stations that a great earthquake moved. Says whether there were any.
 pub(super) fn extend_earthquakes(panel: &Panel, state: &mut State) -> bool {
     if panel.field != Field::Gnss
         || panel.settings.common_is_signal
@@ -27,14 +27,10 @@ pub(super) fn extend_earthquakes(panel: &Panel, state: &mut State) -> bool {
         let judge = |group: usize| Witness::new(panel, state, group, date);
         let witnesses: Vec<Witness> =
             (0..panel.groups.len()).into_par_iter().filter_map(judge).collect();
-        let breaking = state
-            .groups
-            .iter()
-            .filter(|fit| fit.best().dates.iter().any(|own| own.abs_diff(date) <= 1))
-            .count();
-        let odds =
-            odds_of_moving(&witnesses, breaking).powf(panel.settings.penalty.max(1.0).recip());
-        for witness in witnesses.iter().filter(|witness| odds * witness.factor > 1.0) {
+        let odds = odds_of_moving(&witnesses).powf(panel.settings.penalty.max(1.0).recip());
+        for witness in
+            witnesses.iter().filter(|witness| witness.breaks || odds * witness.factor > 1.0)
+        {
             witness.apply(panel, state);
             is_extended = true;
         }
@@ -66,20 +62,23 @@ fn great_dates(state: &State) -> Vec<usize> {
         .collect()
 }
 
-/// The odds that the witnesses and the `breaking` others make likeliest, by EM.
-fn odds_of_moving(witnesses: &[Witness], breaking: usize) -> f64 {
+/// The odds that the witnesses make likeliest, by EM.
+fn odds_of_moving(witnesses: &[Witness]) -> f64 {
     (0..50).fold(1.0, |odds: f64, _| {
-        let moved: f64 =
-            witnesses.iter().map(|witness| 1.0 - (1.0 + odds * witness.factor).recip()).sum();
-        ((breaking as f64 + moved) / (witnesses.len() as f64 - moved + 1.0)).min(1.0)
+        let doubtful = witnesses.iter().filter(|witness| !witness.breaks);
+        let still: f64 = doubtful.map(|witness| (1.0 + odds * witness.factor).recip()).sum();
+        ((witnesses.len() as f64 - still) / (still + 1.0)).min(1.0)
     })
 }
 
-/// A station without a break on the date.
+/// A station in service on the date.
 struct Witness {
     group: usize,
     row: usize,
-    /// For each member that sees it: its first row at the new level, the shift and its variance.
+    /// Whether it has the break already.
+    breaks: bool,
+    /// For each member that sees it: its first row at the new level, the shift that its
+    /// residuals show, and the variance of that.
     steps: Vec<Option<(usize, f64, f64)>>,
     /// The Bayes factor of a faint step.
     factor: f64,
@@ -91,9 +90,13 @@ impl Witness {
         let (row, dates) = (rules.snap(date)?, &fit.best().dates);
         let is_near =
             |own: &usize| rules.rank(*own).abs_diff(rules.rank(row)) < prior::SHORTEST_LEG;
-        if dates.iter().any(is_near) || !rules.has_room(dates, row) {
+        let own = dates.iter().copied().filter(is_near).min_by_key(|own| own.abs_diff(row));
+        if !own.map_or(rules.has_room(dates, row), |own| {
+            rules.rank(own).abs_diff(rules.rank(row)) <= 1
+        }) {
             return None;
         }
+        let row = own.unwrap_or(row);
         let rows =
             row.saturating_sub(WINDOW).max(rules.span.start)..(row + WINDOW).min(rules.span.end);
         let trend = design(&Vec::from_iter(panel.menu.first(Kind::Trend)), rows.clone());
@@ -103,7 +106,7 @@ impl Witness {
             let scales = member.departures.scales(values.len());
             let mut signal =
                 panel.signal(series.start, &values, &scales, *noise).window(rows.clone());
-            signal.noise = panel.noise_prior(series, prices).fit(&signal, &[row], false).1;
+            signal.noise = panel.noise_prior(series, prices).fit(&signal, &[row], Effort::Nearby).1;
             let mut scan = signal.scan(&trend, &[row]);
             scan.rescale(scan.best_scale(series.floor));
             scan.steps.get(1).map(|step| (step.row, step.shift, step.variance))
@@ -121,15 +124,25 @@ impl Witness {
                 normal(square.sqrt(), 1.0 + prior::FAINT_VARIANCE) / normal(square.sqrt(), 1.0);
             prior::MEMBER_MOVES * faint + 1.0 - prior::MEMBER_MOVES
         };
-        Some(Self { group, row, factor: steps.iter().flatten().map(factor).product(), steps })
+        Some(Self {
+            group,
+            row,
+            breaks: own.is_some(),
+            factor: steps.iter().flatten().map(factor).product(),
+            steps,
+        })
     }
 
     fn apply(&self, panel: &Panel, state: &mut State) {
         let fit = &mut state.groups[self.group];
-        fit.set_break(self.row, true);
+        if !self.breaks {
+            fit.set_break(self.row, true);
+        }
         for (member, step) in fit.members.iter_mut().zip(&self.steps) {
             if let &Some((row, shift, variance)) = step {
-                member.set_shift(panel, row, shift, variance);
+                let present =
+                    member.mean.shift_at(row).map_or(0.0, |step| member.mean.steps[step].1);
+                member.set_shift(panel, row, present + shift, variance);
             }
         }
     }

@@ -38,15 +38,20 @@ pub(super) fn scores_of(scores: &[f64], factors: usize, factor: usize) -> Vec<f6
         .collect()
 }
 
-pub(super) fn read_factors(panel: &Panel, others: &Conditioner) -> Result<Vec<FactorEvidence>> {
+/// A sketch can take a tall step for slow noise. If `is_thorough`, all readings are tried.
+pub(super) fn read_factors(
+    panel: &Panel,
+    others: &Conditioner,
+    is_thorough: bool,
+) -> Result<Vec<FactorEvidence>> {
     let (scores, factors) = (others.scores(), others.model.factors);
     (0..factors)
         .into_par_iter()
-        .map(|factor| read(panel, scores_of(&scores, factors, factor)))
+        .map(|factor| read(panel, scores_of(&scores, factors, factor), is_thorough))
         .collect()
 }
 
-fn read(panel: &Panel, values: Vec<f64>) -> Result<FactorEvidence> {
+fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvidence> {
     let observed: Vec<u32> =
         (0..values.len() as u32).filter(|&row| !values[row as usize].is_nan()).collect();
     let rows = observed.len();
@@ -103,7 +108,8 @@ fn read(panel: &Panel, values: Vec<f64>) -> Result<FactorEvidence> {
         monitor: panel.monitor,
     };
 
-    let best = problem.sketch()?;
+    let best =
+        if is_thorough { problem.explore(None)?.swap_remove(0) } else { problem.sketch()? };
     let (scan, dates) = (&best.scans[0], &best.reading.dates);
     // Near a step of its own, the question is whether the step lies here instead.
     let step = |row: usize| {

@@ -5,7 +5,7 @@ use super::factor_series::scores_of;
 use super::panel::Panel;
 use super::state::{MemberFit, State};
 use crate::factor::Conditioner;
-use crate::noise::{Evidence, NoiseModel, Signal};
+use crate::noise::{Evidence, NoiseModel};
 use crate::prior;
 use crate::robust::median;
 use crate::terms::{Kind, TermRef, design};
@@ -59,13 +59,7 @@ pub(super) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &
         (design(&terms, 0..panel.length), vec![1.0; panel.length], others.scores());
     for factor in 0..others.model.factors {
         let values = scores_of(&scores, others.model.factors, factor);
-        let signal = Signal {
-            start: 0,
-            values: &values,
-            scales: &scales,
-            noise: NoiseModel::UNIT_WHITE,
-            horizon: panel.length,
-        };
+        let signal = panel.signal(0, &values, &scales, NoiseModel::UNIT_WHITE);
         let scan = signal.scan(&columns, &[]);
         for (series, fit) in
             state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate()

@@ -13,7 +13,7 @@ use super::state::{GroupFit, MemberFit, State, refresh};
 use super::sweep::{replace, turns};
 use crate::Result;
 use crate::factor::Conditioner;
-use crate::noise::{Family, NoiseModel, Signal};
+use crate::noise::{Family, NoiseModel};
 use crate::small_matrix::{Cholesky, add_scaled, dot};
 use crate::terms::{Mean, design};
 
@@ -120,13 +120,7 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
         add_scaled(&mut values, -1.0, &prediction);
         old.departures.outliers.iter().for_each(|&outlier| values[outlier] = f64::NAN);
         let noise = NoiseModel::UNIT_WHITE;
-        let signal = Signal {
-            start: span.start,
-            values: &values,
-            scales: &scales,
-            noise,
-            horizon: panel.length,
-        };
+        let signal = panel.signal(span.start, &values, &scales, noise);
         let mut new = MemberFit {
             mean: Mean::of(&signal.scan(&design, &best.dates), &best.terms),
             ..old.clone()

@@ -17,6 +17,7 @@ mod series;
 mod settings;
 mod shared;
 mod shared_date;
+mod shared_step;
 mod state;
 mod sweep;
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::panel::Panel;
 use super::state::{MemberFit, State};
 use crate::factor::{Comparison, Conditioner, Covariance, Sample, Weights};
-use crate::noise::{NoiseModel, Signal};
+use crate::noise::{Effort, NoiseModel};
 use crate::robust::{median, quantile, sample, spread};
 use crate::small_matrix::add_scaled;
 use crate::{Result, prior};
@@ -38,8 +38,7 @@ pub(crate) fn whitened(panel: &Panel, residuals: Vec<f64>, noise: NoiseModel) ->
         return residuals;
     }
     let scales = vec![1.0; residuals.len()];
-    let signal =
-        Signal { start: 0, values: &residuals, scales: &scales, noise, horizon: panel.length };
+    let signal = panel.signal(0, &residuals, &scales, noise);
     let (errors, variances) = signal.innovations(&[]);
     let usual = median(&mut sample(errors.len(), |row| variances[row] + 0.0 * errors[row]));
     errors
@@ -80,7 +79,9 @@ pub(super) fn covariance(
             .for_each(|error| *error = error.clamp(-bound, bound));
         errors
     };
-    let columns = map_weights(panel, state, |_, fit, weights| column((fit, weights)));
+    let checked =
+        |_, fit: &MemberFit, weights| panel.monitor.check().map(|()| column((fit, weights)));
+    let columns = map_weights(panel, state, checked).into_iter().collect::<Result<_>>()?;
     let last = (!state.comparisons.is_empty()).then_some(&state.covariance);
     sample_of(panel, columns).select(panel.settings.choices(), last, panel.monitor)
 }
@@ -128,14 +129,8 @@ fn unpredictability(panel: &Panel, state: &State, model: Covariance) -> f64 {
         let (series, mut values) = (&panel.series[index], fit.clean_residuals());
         let (prediction, scales) = others.predict(others.pulls(), index, fit.column(series));
         add_scaled(&mut values, -1.0, &prediction);
-        let signal = Signal {
-            start: 0,
-            values: &values,
-            scales: &scales,
-            noise: NoiseModel::UNIT_WHITE,
-            horizon: panel.length,
-        };
-        panel.noise_prior(series, prices).fit(&signal, &[], true).0
+        let signal = panel.signal(0, &values, &scales, NoiseModel::UNIT_WHITE);
+        panel.noise_prior(series, prices).fit(&signal, &[], Effort::Afresh).0
     };
     state
         .members()

@@ -15,6 +15,8 @@ use crate::terms::{Kind, Menu, Shape};
 /// Groups that are fitted at once don't see each other's changes, so a sweep has
 /// at least this many turns.
 const TURNS: usize = 12;
+/// From this many on they go in pairs at least, unless they see only each other.
+const PAIRED_GROUPS: usize = 6;
 
 /// What a sweep looks for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,7 +65,8 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     };
     let unrest: Vec<f64> = (0..groups).into_par_iter().map(of_group).collect();
     order.sort_by(|&a, &b| unrest[b].total_cmp(&unrest[a]));
-    let size = (groups / TURNS).max(1);
+    let size =
+        (groups / TURNS).max(if groups >= PAIRED_GROUPS && !panel.is_relative() { 2 } else { 1 });
     order.chunks(size).map(<[usize]>::to_vec).collect()
 }
 
@@ -196,10 +199,20 @@ pub(super) fn refit(
         Aim::Reread | Aim::Dates | Aim::Conclude | Aim::Cheapen => {
             last.members.iter().map(|member| member.departures.clone()).collect()
         }
-        _ => conditioned
-            .par_iter()
-            .map(|series| series.departures(&expected, count))
-            .collect::<Result<_>>()?,
+        _ => {
+            let judge = |(member, series): (usize, &Conditioned)| {
+                // The local variance comes from differences, which a revision barely changes.
+                let inflation = match aim {
+                    Aim::Outline => {
+                        panel.series[panel.groups[group].members.start + member].stated.clone()
+                    }
+                    Aim::Revise => last.members[member].departures.inflation.clone(),
+                    _ => series.inflation()?,
+                };
+                Ok(series.departures(inflation, &expected, count))
+            };
+            conditioned.par_iter().enumerate().map(judge).collect::<Result<_>>()?
+        }
     };
     panel.monitor.advance(1);
     let is_unchanged = departures.iter().eq(last.members.iter().map(|member| &member.departures));

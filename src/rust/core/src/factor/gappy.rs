@@ -217,7 +217,7 @@ impl Sample {
     }
 
     /// `model` with a further factor, along what it leaves most unexplained.
-    pub(super) fn widened(&self, model: &Covariance) -> Covariance {
+    pub(super) fn widened(&self, model: &Covariance, monitor: &Monitor) -> Result<Covariance> {
         let (series, scores) = (self.counts.len(), self.expect(model).scores);
         let loadings = Mat::from_fn(model.factors, series, |q, m| model.loadings_of(m)[q]);
         let mut left = product(scores.transpose(), loadings.as_ref());
@@ -238,6 +238,7 @@ impl Sample {
             (0..series).map(|m| 0.5 + (((m + 1) * (m + 2 + model.factors)) as f64).sin()).collect();
         let mut strength = 0.0;
         for _ in 0..POWER_STEPS {
+            monitor.check()?;
             let mut image = vec![0.0; left.nrows()];
             (0..series)
                 .for_each(|m| vector::add_scaled(&mut image, direction[m], left.col_as_slice(m)));
@@ -246,6 +247,7 @@ impl Sample {
             direction.iter_mut().for_each(|entry| *entry /= strength);
         }
         let size = |m: usize| ((strength - 1.0).max(0.2) * model.noise_variance[m]).sqrt();
-        model.with_first_factor(&(0..series).map(|m| direction[m] * size(m)).collect::<Vec<_>>())
+        Ok(model
+            .with_first_factor(&(0..series).map(|m| direction[m] * size(m)).collect::<Vec<_>>()))
     }
 }

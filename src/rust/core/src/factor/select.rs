@@ -95,7 +95,7 @@ impl Sample {
             if wanted.is_empty() && 2 * tried[at].0.parameters() == series * (series + 1) {
                 break;
             }
-            tried.push(fit(self.widened(&tried[at].0))?);
+            tried.push(fit(self.widened(&tried[at].0, monitor)?)?);
             if !gains(&tried, at) {
                 break;
             }

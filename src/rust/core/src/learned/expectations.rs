@@ -96,7 +96,7 @@ impl Expectations {
                 self.kin.iter().find(|entry| entry.0 == shape.kind).map_or(0.0, |entry| entry.1);
             // What else slip gains by recurring, it gains by repeating its size.
             if shape.kind == Kind::Ramp {
-                let alone = price + 0.0 - 2.0 * (4.0 * (kin as f64 + usual)).ln_1p();
+                let alone = price - 2.0 * ((kin as f64 + usual) / prior::SLIP_SHAPE).ln_1p();
                 return alone.min(prior::SHARED_SLIP_PRICE - 2.0 * self.slipping(shape).1.ln());
             }
             // Only what is rare grows likelier by recurring.

@@ -8,7 +8,7 @@ use pulp::Simd;
 
 use super::model::Layout;
 use super::signal::{LogSum, Regression, Signal};
-use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, total};
+use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, total};
 
 /// The size of the one state whose second number is a slope.
 pub(super) const SLOPED: usize = 3;
@@ -77,7 +77,6 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         let mut rows = Vec::with_capacity(values.len());
         let mut openings = Vec::new();
         let mut innovations = Vec::with_capacity(values.len() * blocks);
-        let mut products = vec![ZERO; terms * blocks];
         let mut data_lane = vec![ZERO; blocks];
         data_lane[terms / LANES][terms % LANES] = 1.0;
 
@@ -125,12 +124,6 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 }
                 innovations.push(errors);
             }
-            let errors = &innovations[row * blocks..][..blocks];
-            for (products, error) in products.chunks_exact_mut(blocks).zip(errors.as_flattened()) {
-                for (product, errors) in products.iter_mut().zip(errors) {
-                    *product = simd.plus_scaled(*product, record.precision * error, *errors);
-                }
-            }
             rows.push(record);
 
             echo = self.faded(echo, row);
@@ -148,6 +141,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 );
             }
         }
+        let products = cross_products(simd, &innovations, &rows, blocks, terms);
         Filtered { rows, openings, innovations, products, log_determinant: log_determinant.total() }
     }
 
@@ -159,11 +153,50 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     }
 }
 
+/// The weighted products of the first `terms` columns with all of them. A few rows and
+/// a few terms go at a time, so that the sums stay in registers.
+#[inline(always)]
+fn cross_products<S: Simd>(
+    simd: S,
+    innovations: &[Lanes],
+    rows: &[Row],
+    blocks: usize,
+    terms: usize,
+) -> Vec<Lanes> {
+    const TILE: usize = 4;
+    const ROWS: usize = 64;
+    let mut products = vec![ZERO; terms.next_multiple_of(TILE) * blocks];
+    for (innovations, rows) in innovations.chunks(ROWS * blocks).zip(rows.chunks(ROWS)) {
+        for first in (0..terms).step_by(TILE) {
+            for block in first / LANES..blocks {
+                let mut sums = [ZERO; TILE];
+                for (errors, row) in innovations.chunks_exact(blocks).zip(rows) {
+                    let weighted = simd.scaled(row.precision, errors[block]);
+                    let own = &errors[first / LANES][first % LANES..][..TILE];
+                    for term in 0..TILE {
+                        sums[term] = simd.plus_scaled(sums[term], own[term], weighted);
+                    }
+                }
+                for (term, sum) in sums.into_iter().enumerate() {
+                    let product = &mut products[(first + term) * blocks + block];
+                    *product = simd.plus(*product, sum);
+                }
+            }
+        }
+    }
+    products.truncate(terms * blocks);
+    let (cells, width) = (products.as_flattened_mut(), blocks * LANES);
+    for term in 0..terms {
+        (0..term).for_each(|other| cells[term * width + other] = cells[other * width + term]);
+    }
+    products
+}
+
 const FIRST_LANE: Lanes = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 
 #[cold]
 fn flushed(vector: Lanes) -> Lanes {
-    vector.map(|entry| if entry.abs() < 1e-150 { 0.0 } else { entry })
+    Vector::flushed(vector)
 }
 
 /// The covariance and the echo once an observation has set a new level.

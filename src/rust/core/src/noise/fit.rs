@@ -3,14 +3,23 @@
 use super::likelihood::profile;
 use super::model::{Family, NoiseModel};
 use super::signal::Signal;
-use crate::lanes::LANES;
 use crate::prior;
 
-/// A refinement ends once a move gains less than this.
-const TOLERANCE: f64 = 0.3;
-const MOST_MOVES: usize = 8;
 /// A family is refined if its best guess is this near the best of all.
 const CONTENDER: f64 = 6.0;
+
+/// A model after its deviance, with or without its price.
+pub(super) type Scored = (f64, NoiseModel);
+
+/// How far the fit of a noise model looks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// The parts that the model has, or none.
+    Nearby,
+    /// A coarse grid on each family.
+    Rough,
+    Afresh,
+}
 
 /// What noise is expected of one series.
 #[derive(Debug, Clone, Copy)]
@@ -38,8 +47,9 @@ impl NoisePrior {
     }
 
     pub fn price(&self, model: &NoiseModel) -> f64 {
+        let longest = (-0.5 / (self.observations as f64 * self.spacing)).exp();
         if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9)
-            || model.persistence > self.most_persistence
+            || model.persistence > self.most_persistence.min(longest)
         {
             return f64::INFINITY;
         }
@@ -49,53 +59,39 @@ impl NoisePrior {
             + prior::parameter_price(self.observations) * model.shape_parameters() as f64
     }
 
-    /// The best model near `signal.noise`, or if `afresh` in any family, after its
-    /// deviance plus its price.
-    pub fn fit(&self, signal: &Signal, dates: &[usize], afresh: bool) -> (f64, NoiseModel) {
+    /// The best model from `signal.noise` on, after its deviance plus its price.
+    pub fn fit(&self, signal: &Signal, dates: &[usize], effort: Effort) -> Scored {
+        let judge = |models: &[NoiseModel]| profile(signal, dates, models, self.floor);
         let rank = |mut models: Vec<NoiseModel>| {
             models.retain(|model| self.price(model).is_finite());
-            let mut ranked = profile(signal, dates, &models, self.floor);
+            let mut ranked = judge(&models);
             ranked.iter_mut().for_each(|entry| entry.0 += self.price(&entry.1));
             ranked.retain(|entry| entry.0.is_finite());
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             ranked
         };
-        let best_of = |models| rank(models).first().copied();
-        let refined = |mut best: (f64, NoiseModel)| {
-            let mut stride = 0.5;
-            for _ in 0..MOST_MOVES {
-                let Some(next) = best_of(self.neighbours(best.1, stride)) else { break };
-                let gain = best.0 - next.0;
-                best = if gain > 0.0 { next } else { best };
-                if gain < TOLERANCE {
-                    break;
-                }
-                stride *= if gain < 10.0 * TOLERANCE { 0.6 } else { 1.0 };
-            }
-            best
+        let better = |a: Scored, b: Scored| if b.0 < a.0 { b } else { a };
+        let refined = |start: Scored| match start.1.shape_parameters() {
+            0 => start,
+            _ => better(start, self.refined(start.1, judge)),
         };
-        let mut guesses = vec![signal.noise, NoiseModel::UNIT_WHITE];
-        if afresh {
-            guesses.extend(self.guesses());
+        if effort == Effort::Nearby {
+            let white = rank(vec![NoiseModel::UNIT_WHITE]);
+            return white.into_iter().fold(self.refined(signal.noise, judge), better);
         }
-        let ranked = rank(guesses);
+        let ranked = rank([vec![signal.noise, NoiseModel::UNIT_WHITE], self.guesses()].concat());
         let Some(&first) = ranked.first() else { return (f64::INFINITY, signal.noise) };
-        let is_rival = |entry: &&(f64, NoiseModel)| {
-            entry.1.family() != first.1.family() && entry.0 < first.0 + CONTENDER
-        };
-        let better = |a: (f64, NoiseModel), b: (f64, NoiseModel)| if b.0 < a.0 { b } else { a };
-        let mut best = ranked
-            .iter()
-            .find(is_rival)
-            .map(|&rival| refined(rival))
-            .into_iter()
-            .fold(refined(first), better);
-        if afresh {
-            for _ in 0..2 {
-                match best_of(self.with_other_parts(best.1)) {
-                    Some(next) if next.0 < best.0 + 1.0 => best = better(best, refined(next)),
-                    _ => break,
-                }
+        if effort == Effort::Rough {
+            return first;
+        }
+        let is_rival =
+            |entry: &&Scored| entry.1.family() != first.1.family() && entry.0 < first.0 + CONTENDER;
+        let rival = ranked.iter().find(is_rival).map(|&rival| refined(rival));
+        let mut best = rival.into_iter().fold(refined(first), better);
+        for _ in 0..2 {
+            match rank(self.with_other_parts(best.1)).first() {
+                Some(&next) if next.0 < best.0 + 1.0 => best = better(best, refined(next)),
+                _ => break,
             }
         }
         best
@@ -119,38 +115,13 @@ impl NoisePrior {
         let walk = |base, ratio: f64| NoiseModel { random_walk: ratio / self.spacing, ..base };
         guesses.extend([1e-4, 1e-3, 0.01, 0.05, 0.25, 1.5].map(|ratio| walk(white, ratio)));
         guesses.push(walk(alone, 1.0));
-        let flickers = [0.04, 0.1, 0.25, 0.6, 1.5, 4.0, 12.0];
+        let flickers = [0.04, 0.12, 0.3, 0.8, 2.5, 8.0];
         guesses.extend(flickers.map(|flicker| NoiseModel { flicker, ..white }));
+        guesses.extend([0.02, 0.3].map(|ratio| walk(NoiseModel { flicker: 0.5, ..white }, ratio)));
         let curve = |base, ratio: f64| NoiseModel { smooth: ratio / self.spacing.powi(3), ..base };
         guesses.extend([1e-8, 1e-6, 1e-4, 3e-3, 0.1, 3.0].map(|ratio| curve(white, ratio)));
         guesses.extend([curve(alone, 1.0), curve(walk(alone, 1.0), 0.03)]);
         guesses
-    }
-
-    /// One batch of models that differ from `model` in one parameter.
-    fn neighbours(&self, model: NoiseModel, stride: f64) -> Vec<NoiseModel> {
-        let variances = model.variances();
-        let mut parts: Vec<usize> = (0..variances.len()).filter(|&i| variances[i] > 0.0).collect();
-        // The scale is free, so of two variances one says it all.
-        if parts.len() <= 2 {
-            parts.remove(0);
-        }
-        let mut neighbours = Vec::new();
-        for multiple in [1.0, -1.0, 3.0, -3.0, 0.3, -0.3, 1.8, -1.8] {
-            let factor = f64::exp(multiple * stride);
-            for &part in &parts {
-                let mut changed = variances;
-                changed[part] *= factor;
-                neighbours.push(model.with_variances(changed));
-            }
-            if model.autoregressive > 0.0 {
-                let longest = (-0.5 / (self.observations as f64 * self.spacing)).exp();
-                let persistence = model.persistence.powf(factor.sqrt()).min(longest);
-                neighbours.push(NoiseModel { persistence, ..model });
-            }
-        }
-        neighbours.truncate(LANES);
-        neighbours
     }
 
     /// Models with one part more or less than `model`.

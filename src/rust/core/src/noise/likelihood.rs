@@ -3,11 +3,12 @@
 use std::array::from_fn;
 
 use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
 
 use super::filter::SLOPED;
 use super::model::{Layout, NoiseModel};
 use super::signal::{FLICKER, FULL, Signal};
-use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, instructions};
+use crate::lanes::{Arithmetic, LANES, Lanes, ShortLanes, Vector, ZERO, instructions, unrolled};
 
 /// Rows between two logarithms, few enough that no product overflows.
 const STRIDE: usize = 8;
@@ -20,25 +21,27 @@ pub(super) fn profile(
     models: &[NoiseModel],
     floor: f64,
 ) -> Vec<(f64, NoiseModel)> {
-    let mut models = models.to_vec();
-    models.sort_by_key(|model| std::cmp::Reverse(model.layout() as usize));
-    let mut profiled = Vec::new();
-    let sloped = |model: &NoiseModel| model.layout() == Layout::Sloped;
-    let (with_slope, without): (Vec<_>, Vec<_>) = models.into_iter().partition(sloped);
-    for models in with_slope.chunks(LANES).chain(without.chunks(LANES)) {
+    let mut profiled: Vec<_> = models.iter().map(|model| (f64::NAN, model.in_unit())).collect();
+    let mut order: Vec<&mut (f64, NoiseModel)> = profiled.iter_mut().collect();
+    order.sort_by_key(|entry| std::cmp::Reverse(entry.1.layout() as usize));
+    let (mut with_slope, mut without): (Vec<_>, Vec<_>) =
+        order.into_iter().partition(|entry| entry.1.layout() == Layout::Sloped);
+    let batches: Vec<_> = with_slope.chunks_mut(LANES).chain(without.chunks_mut(LANES)).collect();
+    batches.into_par_iter().for_each(|entries| {
+        let models: Vec<NoiseModel> = entries.iter().map(|entry| entry.1).collect();
         let has_process = models.iter().any(|model| model.autoregressive > 0.0);
         let layout = match models[0].layout() {
             Layout::Flicker if has_process => Layout::Full,
             layout => layout,
         };
-        let sums = instructions().dispatch(Batch { signal, dates, models, layout });
+        let sums = instructions().dispatch(Batch { signal, dates, models: &models, layout });
         let count = sums.count.max(1.0);
-        profiled.extend(models.iter().enumerate().map(|(lane, model)| {
+        for (lane, entry) in entries.iter_mut().enumerate() {
             let (cost, log_determinant) = (sums.cost[lane], sums.log_determinant[lane]);
             let scale = (cost / count).max(floor * (-log_determinant / count).exp());
-            (log_determinant + count * scale.ln() + cost / scale, model.scaled(scale))
-        }));
-    }
+            **entry = (log_determinant + count * scale.ln() + cost / scale, entry.1.scaled(scale));
+        }
+    });
     profiled
 }
 
@@ -59,81 +62,89 @@ struct Sums {
 impl WithSimd for Batch<'_> {
     type Output = Sums;
 
+    /// Flicker's many states are kept in single precision, which halves the work. The
+    /// result only proposes a model, which a scan then judges in full.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Sums {
         match self.layout {
-            Layout::Level => self.filter::<S, 1>(simd),
-            Layout::Autoregressive => self.filter::<S, 2>(simd),
-            Layout::Sloped => self.filter::<S, SLOPED>(simd),
-            Layout::Flicker => self.filter::<S, FLICKER>(simd),
-            Layout::Full => self.filter::<S, FULL>(simd),
+            Layout::Level => self.filter::<S, Lanes, 1>(simd),
+            Layout::Autoregressive => self.filter::<S, Lanes, 2>(simd),
+            Layout::Sloped => self.filter::<S, Lanes, SLOPED>(simd),
+            Layout::Flicker => self.filter::<S, ShortLanes, FLICKER>(simd),
+            Layout::Full => self.filter::<S, ShortLanes, FULL>(simd),
         }
     }
 }
 
 impl Batch<'_> {
     /// The recursion of `Dynamics::filter`, on the lower triangle of the covariance.
+    /// The level is kept less the last value, so that its size costs no digits.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    fn filter<S: Simd, const D: usize>(self, simd: S) -> Sums {
+    fn filter<S: Simd, V: Vector, const D: usize>(self, simd: S) -> Sums {
         let Self { signal, mut dates, models, layout } = self;
         let model = |lane: usize| models[lane.min(models.len() - 1)];
         let processes: [_; LANES] = from_fn(|lane| model(lane).processes(layout, signal.horizon));
-        let white: Lanes = from_fn(|lane| model(lane).white);
-        let persistence: [Lanes; D] = from_fn(|i| from_fn(|lane| processes[lane][i].persistence));
-        let renewal: [Lanes; D] = from_fn(|i| from_fn(|lane| processes[lane][i].renewal));
-        let decay: [[Lanes; D]; D] =
-            from_fn(|i| from_fn(|j| simd.times(persistence[i], persistence[j])));
-        let mut covariance = [[ZERO; D]; D];
+        let (zero, white) = (V::all(0.0), V::of(from_fn(|lane| model(lane).white)));
+        let persistence: [V; D] =
+            from_fn(|i| V::of(from_fn(|lane| processes[lane][i].persistence)));
+        let renewal: [V; D] = from_fn(|i| V::of(from_fn(|lane| processes[lane][i].renewal)));
+        let decay: [[V; D]; D] =
+            from_fn(|i| from_fn(|j| persistence[i].times(simd, persistence[j])));
+        let mut covariance = [[zero; D]; D];
         for i in 0..D {
-            covariance[i][i] = from_fn(|lane| processes[lane][i].initial * signal.scales[0]);
+            covariance[i][i] = V::of(from_fn(|lane| processes[lane][i].initial * signal.scales[0]));
         }
-        let mut state = [ZERO; D];
+        let mut state = [zero; D];
         let mut sums = Sums { cost: ZERO, log_determinant: ZERO, count: 0.0 };
-        let (mut product, mut level_is_new) = ([1.0; LANES], true);
+        let (mut product, mut level_is_new, mut last) = ([1.0; LANES], true, 0.0);
 
         for (row, (&value, &scale)) in signal.values.iter().zip(signal.scales).enumerate() {
             while dates.first().is_some_and(|&date| date <= signal.start + row) {
                 (level_is_new, dates) = (true, &dates[1..]);
             }
             if !value.is_nan() {
-                let mut spread = [ZERO; D];
-                for i in 0..D {
-                    spread[i] = covariance[i][i];
-                    for j in 0..i {
-                        spread[i] = simd.plus(spread[i], covariance[i][j]);
-                        spread[j] = simd.plus(spread[j], covariance[i][j]);
-                    }
-                }
-                let variance = simd.plus_scaled(simd.sum(&spread), scale, white);
-                let error = simd.minus([value; LANES], simd.sum(&state));
+                let mut spread = [zero; D];
+                unrolled!(i in 0, D => {
+                    let mut line = covariance[i];
+                    unrolled!(j in i + 1, D => {
+                        line[j] = covariance[j][i];
+                    });
+                    spread[i] = V::sum(simd, line);
+                });
+                let variance = V::sum(simd, spread).plus(simd, V::all(scale).times(simd, white));
+                let rise = V::all(if level_is_new { 0.0 } else { value - last });
+                (state[0], last) = (state[0].minus(simd, rise), value);
+                let excess = V::sum(simd, state);
                 if level_is_new {
                     level_is_new = false;
-                    state[0] = simd.plus(state[0], error);
-                    covariance[0][0] = simd.plus(covariance[0][0], simd.minus(variance, spread[0]));
-                    for i in 0..D {
-                        covariance[i][0] = simd.minus(covariance[i][0], spread[i]);
-                    }
+                    state[0] = state[0].minus(simd, excess);
+                    covariance[0][0] = covariance[0][0].plus(simd, variance.minus(simd, spread[0]));
+                    unrolled!(i in 0, D => {
+                        covariance[i][0] = covariance[i][0].minus(simd, spread[i]);
+                    });
                 } else {
-                    let precision = simd.reciprocal(variance);
-                    for i in 0..D {
-                        let gain = simd.times(spread[i], precision);
-                        state[i] = simd.plus(state[i], simd.times(gain, error));
-                        for j in 0..=i {
+                    let precision = variance.reciprocal(simd);
+                    unrolled!(i in 0, D => {
+                        let gain = spread[i].times(simd, precision);
+                        state[i] = state[i].minus(simd, gain.times(simd, excess));
+                        unrolled!(j in 0, i + 1 => {
                             covariance[i][j] =
-                                simd.minus(covariance[i][j], simd.times(gain, spread[j]));
-                        }
-                    }
-                    sums.cost =
-                        simd.plus(sums.cost, simd.times(simd.times(error, error), precision));
-                    product = simd.times(product, variance);
+                                covariance[i][j].minus(simd, gain.times(simd, spread[j]));
+                        });
+                    });
+                    let weighted = excess.times(simd, precision).widened();
+                    sums.cost = simd.plus(sums.cost, simd.times(weighted, excess.widened()));
+                    product = simd.times(product, variance.widened());
                     sums.count += 1.0;
                 }
-            } else if row % STRIDE == 0 {
+            } else if row % (STRIDE / 2) == 0 {
                 // In a long gap these fade into subnormal numbers, which are slow.
-                let fading = covariance.as_flattened_mut().iter_mut().chain(&mut state);
-                fading.for_each(|lanes| {
-                    *lanes = lanes.map(|x| if x.abs() < 1e-150 { 0.0 } else { x })
+                unrolled!(i in 1, D => {
+                    state[i] = state[i].flushed();
+                    unrolled!(j in 0, i => {
+                        covariance[i][j] = covariance[i][j].flushed();
+                    });
                 });
             }
             if row % STRIDE == 0 && product.iter().any(|x| !(1e-100..1e100).contains(x)) {
@@ -142,23 +153,23 @@ impl Batch<'_> {
             }
             if D == SLOPED {
                 let (slope, last) = (SLOPED.min(D) / 2, D - 1);
-                state[0] = simd.plus(state[0], state[slope]);
-                let crossed = simd.plus(covariance[slope][0], covariance[slope][slope]);
+                state[0] = state[0].plus(simd, state[slope]);
+                let crossed = covariance[slope][0].plus(simd, covariance[slope][slope]);
                 covariance[0][0] =
-                    simd.plus(covariance[0][0], simd.plus(covariance[slope][0], crossed));
+                    covariance[0][0].plus(simd, covariance[slope][0].plus(simd, crossed));
                 covariance[slope][0] = crossed;
-                covariance[last][0] = simd.plus(covariance[last][0], covariance[last][slope]);
+                covariance[last][0] = covariance[last][0].plus(simd, covariance[last][slope]);
             }
-            let scale = signal.lasting_scale(row);
-            for i in 1..D {
-                state[i] = simd.times(state[i], persistence[i]);
-                for j in 0..=i {
-                    covariance[i][j] = simd.times(covariance[i][j], decay[i][j]);
-                }
-            }
-            for i in 0..D {
-                covariance[i][i] = simd.plus_scaled(covariance[i][i], scale, renewal[i]);
-            }
+            let scale = V::all(signal.lasting_scale(row));
+            unrolled!(i in 1, D => {
+                state[i] = state[i].times(simd, persistence[i]);
+                unrolled!(j in 0, i + 1 => {
+                    covariance[i][j] = covariance[i][j].times(simd, decay[i][j]);
+                });
+            });
+            unrolled!(i in 0, D => {
+                covariance[i][i] = covariance[i][i].plus(simd, scale.times(simd, renewal[i]));
+            });
         }
         sums.log_determinant = simd.plus(sums.log_determinant, product.map(f64::ln));
         sums

@@ -3,9 +3,11 @@
 
 mod filter;
 mod fit;
+mod kriging;
 mod likelihood;
 mod model;
 mod outliers;
+mod refine;
 mod scan;
 mod signal;
 mod smoother;
@@ -14,7 +16,8 @@ mod tests;
 mod variance;
 mod white;
 
-pub(crate) use fit::NoisePrior;
+pub(crate) use fit::{Effort, NoisePrior};
+pub use kriging::bridge_gaps;
 pub(crate) use model::Family;
 pub use model::NoiseModel;
 pub(crate) use outliers::Screen;

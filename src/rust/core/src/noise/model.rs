@@ -101,6 +101,11 @@ impl NoiseModel {
         self.with_variances(self.variances().map(|variance| variance * factor))
     }
 
+    /// The same shape, with variances that add up to one.
+    pub(super) fn in_unit(self) -> Self {
+        self.scaled(self.variances().iter().sum::<f64>().recip())
+    }
+
     /// Whether the two differ by their scale alone.
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
         let shares = |model: &Self| {

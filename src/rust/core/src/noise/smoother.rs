@@ -6,8 +6,8 @@ use pulp::Simd;
 use super::filter::{Dynamics, Filtered, Opening, Row, SLOPED};
 use super::scan::{Scan, Step};
 use super::signal::Regression;
-use crate::lanes::{Arithmetic, LANES, Lanes, ZERO, in_lanes};
-use crate::small_matrix::{Cholesky, dot};
+use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, in_lanes};
+use crate::small_matrix::{Cholesky, add_scaled, dot};
 
 /// The square of what rounding leaves of a column of order one.
 const ROUNDING: f64 = 1e-20;
@@ -170,34 +170,44 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             step.covariance_with_column = -leverage.first().unwrap_or(&0.0);
             step.covariance_with_next +=
                 shifts.get(index + 1).map_or(0.0, |next| dot(&leverage, next.as_flattened()));
-            leverages.push(in_lanes(&leverage, blocks));
+            leverages.push(leverage);
         }
-        let inverse = terms.gram.inverse();
-        let by_rows: Vec<Vec<Lanes>> =
-            inverse.chunks(count.max(1)).map(|row| in_lanes(row, blocks)).collect();
-        let by_blocks: Vec<Vec<Lanes>> =
-            (0..blocks).map(|block| by_rows.iter().map(|row| row[block]).collect()).collect();
-
-        let mut next = 0;
-        for (row, scores) in scores.chunks_exact(blocks).enumerate() {
-            let mut explained = 0.0;
-            for (block, own) in scores.iter().enumerate() {
-                scan.scores[row] += simd.inner(*own, terms.to_residual[block]);
-                explained +=
-                    simd.inner(*own, simd.combination(scores.as_flattened(), &by_blocks[block]));
-                if next > 0 {
-                    scan.on_previous[row] -= simd.inner(*own, leverages[next - 1][block]);
+        // Eight rows of a segment go at a time, a row to a lane.
+        let (start, to_residual) = (scan.start, terms.to_residual.as_flattened());
+        let edges = scan.steps.iter().map(|step| step.row + 1 - start);
+        let edges: Vec<usize> = [0].into_iter().chain(edges).chain([scan.scores.len()]).collect();
+        let mut columns = vec![ZERO; count + 1];
+        for (next, edge) in edges.windows(2).enumerate() {
+            for first in (edge[0]..edge[1]).step_by(LANES) {
+                let rows = first..edge[1].min(first + LANES);
+                for (lane, row) in rows.clone().enumerate() {
+                    let own = scores[row * blocks..][..blocks].as_flattened();
+                    columns.iter_mut().zip(own).for_each(|(column, score)| column[lane] = *score);
                 }
-                if let Some(leverage) = leverages.get(next) {
-                    scan.on_next[row] -= simd.inner(*own, leverage[block]);
+                let residual = simd.combination(to_residual, &columns);
+                scan.scores[rows.clone()].copy_from_slice(&residual[..rows.len()]);
+                let sides =
+                    [(next.wrapping_sub(1), &mut scan.on_previous), (next, &mut scan.on_next)];
+                for (step, overlaps) in sides {
+                    if let Some(leverage) = leverages.get(step) {
+                        let taken = simd.combination(leverage, &columns[..count]);
+                        add_scaled(&mut overlaps[rows.clone()], -1.0, &taken);
+                    }
+                }
+                let mut explained = ZERO;
+                for column in 0..count {
+                    let (earlier, scale) = terms.gram.row(column);
+                    let known = simd.combination(earlier, &columns[..column]);
+                    columns[column] = simd.scaled(scale, columns[column].minus(simd, known));
+                    explained = simd.plus(explained, simd.times(columns[column], columns[column]));
+                }
+                for (information, explained) in scan.information[rows].iter_mut().zip(explained) {
+                    let left = *information - explained;
+                    *information = if left < 1e-9 * explained { 0.0 } else { left };
                 }
             }
-            let left = scan.information[row] - explained;
-            scan.information[row] = if left < 1e-9 * explained { 0.0 } else { left };
-            next +=
-                usize::from(scan.steps.get(next).is_some_and(|step| step.row == scan.start + row));
         }
-        scan.coefficient_variances = inverse.into_iter().step_by(count + 1).collect();
+        scan.coefficient_variances = terms.gram.inverse().into_iter().step_by(count + 1).collect();
         scan.coefficients = terms.coefficients;
     }
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::likelihood::profile;
 use super::model::Layout;
-use super::{NoiseModel, NoisePrior, Screen, Signal, local_variance};
+use super::{Effort, NoiseModel, NoisePrior, Screen, Signal, bridge_gaps, local_variance};
 use crate::Monitor;
 use crate::design::Design;
 use crate::testing::{assert_close, normal};
@@ -134,8 +134,10 @@ fn models_in_lanes_have_the_dense_deviances() {
     let freedom = signal.scan(&design, &[15, 47]).freedom;
     for (deviance, noise) in profiled {
         let (cost, _, wanted) = dense(&Signal { noise, ..signal }, &design, &[15, 47]);
-        assert_close(deviance + freedom * TAU.ln(), wanted, 1e-7);
-        assert_close(cost, freedom, 1e-7);
+        // Models that share a pass with flicker are in single precision.
+        let tolerance = if noise.smooth > 0.0 { 1e-7 } else { 1e-5 };
+        assert_close(deviance + freedom * TAU.ln(), wanted, tolerance);
+        assert_close(cost, freedom, tolerance);
     }
 }
 
@@ -158,7 +160,11 @@ fn the_fitted_noise_is_close_to_the_true_one_at_any_spacing() {
             spacing: spacing as f64,
         };
         prior
-            .fit(&signal_of(values, vec![1.0; 20_000 * spacing], NoiseModel::UNIT_WHITE), &[], true)
+            .fit(
+                &signal_of(values, vec![1.0; 20_000 * spacing], NoiseModel::UNIT_WHITE),
+                &[],
+                Effort::Afresh,
+            )
             .1
     };
     for spacing in [1, 7] {
@@ -170,6 +176,51 @@ fn the_fitted_noise_is_close_to_the_true_one_at_any_spacing() {
         assert_close(coloured.autoregressive, 1.0, 0.15);
         assert_close(coloured.white, 1.0, 0.15);
     }
+}
+
+#[test]
+fn a_refined_model_is_as_good_as_the_best_of_a_fine_grid() {
+    let (mut rng, mut state) = (Rng::with_seed(4), 0.0);
+    let mut value = || {
+        state = 0.8 * state + normal(&mut rng);
+        1e6 + state + normal(&mut rng)
+    };
+    let signal = signal_of((0..3000).map(|_| value()).collect(), vec![1.0; 3000], MODELS[0]);
+    let prior = NoisePrior {
+        prices: [0.0; 5],
+        least_flicker: 0.0,
+        most_persistence: 1.0,
+        floor: 1e-12,
+        observations: 3000,
+        spacing: 1.0,
+    };
+    let judge = |models: &[NoiseModel]| profile(&signal, &[], models, 1e-12);
+    let size = |cell: i32| (0.05 * f64::from(cell % 80 - 20)).exp();
+    let process = |cell: i32| NoiseModel {
+        autoregressive: size(cell),
+        persistence: 0.6 + 0.01 * f64::from(cell / 80),
+        ..MODELS[0]
+    };
+    let flicker = |cell: i32| NoiseModel { flicker: size(cell), ..MODELS[0] };
+    for grid in [(0..2400).map(process).collect::<Vec<_>>(), (0..80).map(flicker).collect()] {
+        let least = judge(&grid).iter().map(|entry| entry.0).fold(f64::MAX, f64::min);
+        let refined = prior.refined(grid[0], judge).1;
+        assert!(judge(&[refined])[0].0 < least + 1.0, "{refined:?}");
+    }
+}
+
+#[test]
+fn a_gap_in_an_autoregression_gets_its_conditional_mean() {
+    let (mut rng, mut state) = (Rng::with_seed(5), 0.0);
+    let mut values = Mat::from_fn(5000, 2, |_, column| {
+        state = normal(&mut rng) + if column == 0 { 0.8 * state } else { 0.0 };
+        state
+    });
+    (values[(100, 0)], values[(100, 1)]) = (f64::NAN, f64::NAN);
+    let positions: Vec<usize> = (0..5000).collect();
+    let bridged = bridge_gaps(values.as_ref(), &positions, &Monitor::default()).unwrap();
+    assert_close(bridged[(100, 0)], 0.8 / 1.64 * (values[(99, 0)] + values[(101, 0)]), 0.05);
+    assert_eq!((bridged[(100, 1)], bridged[(99, 0)]), (0.0, values[(99, 0)]));
 }
 
 #[test]

@@ -3,9 +3,10 @@
 //! It is read from the differences of successive observations, which a break
 //! barely touches, so it is the same under every reading of the mean.
 
+use crate::factor::dot;
 use crate::robust::{median, sample, spread};
 use crate::segment::WeightedSeries;
-use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
+use crate::small_matrix::{Cholesky, add_scaled};
 use crate::{Monitor, Result, prior};
 
 /// The differences in a block, unless that makes more blocks than the most.
@@ -18,8 +19,8 @@ const LOG_ROOT_VARIANCE: f64 = 0.25;
 /// A block is pulled to within this many standard deviations of those around it.
 const REACH: f64 = 2.5;
 
-/// The values of a few covariates at an index.
-pub(crate) type Covariates<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
+/// A few columns, each as long as the residuals.
+pub(crate) type Covariates<'a> = Vec<&'a [f64]>;
 
 /// What `scales` must be multiplied by at each index, if by anything. Its median
 /// is about one. `floor` is the variance of rounding, and each of `drivers` is a
@@ -37,13 +38,13 @@ pub(crate) fn local_variance(
         return Ok(None);
     }
     let (driven, coefficients, price) = blocks.regression(drivers);
-    let smooth = |covariates: Vec<f64>| dot(&covariates, &coefficients);
-    let at = |index: usize| driven.iter().flat_map(|&driver| drivers[driver](index)).collect();
     let mut best = (blocks.spells(blocks.levels.clone(), monitor)?, false);
     if !driven.is_empty() {
-        let rest = (0..blocks.levels.len())
-            .map(|block| blocks.levels[block] - smooth(blocks.mean_of(block, &at)));
-        let with_drivers = blocks.spells(rest.collect(), monitor)?;
+        let mut rest = blocks.levels.clone();
+        for (column, coefficient) in driven.iter().zip(&coefficients) {
+            add_scaled(&mut rest, -coefficient, &blocks.means_of(column));
+        }
+        let with_drivers = blocks.spells(rest, monitor)?;
         if with_drivers.0 + price < best.0.0 {
             best = (with_drivers, true);
         }
@@ -58,8 +59,10 @@ pub(crate) fn local_variance(
         let near = &levels[block.saturating_sub(1)..(block + 2).min(levels.len())];
         let level = near.iter().copied().fold(f64::MIN, f64::max);
         let end = blocks.starts.get(block + 1).copied().unwrap_or(residuals.len());
-        let indices = logs.len()..end;
-        logs.extend(indices.map(|index| level + if is_driven { smooth(at(index)) } else { 0.0 }));
+        logs.resize(end, level);
+    }
+    for (column, &coefficient) in driven.iter().zip(&coefficients).filter(|_| is_driven) {
+        add_scaled(&mut logs, coefficient, column);
     }
     let observed = |index: usize| logs[index] + 0.0 * residuals[index];
     let centre = median(&mut sample(logs.len(), observed));
@@ -110,7 +113,12 @@ impl Blocks {
         let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / used as f64);
         let pulled = |block: usize| {
             let from = block.saturating_sub(2).min(levels.len().saturating_sub(5));
-            let centre = median(&mut levels[from..(from + 5).min(levels.len())].to_vec());
+            let centre = {
+                let mut near = [0.0; 5];
+                let near = &mut near[..levels.len().min(5)];
+                near.copy_from_slice(&levels[from..from + near.len()]);
+                median(near)
+            };
             let reach = REACH * variance.sqrt();
             levels[block].max(centre - reach).min(centre + reach)
         };
@@ -122,46 +130,39 @@ impl Blocks {
         }
     }
 
-    /// The covariates' mean over a few indices of a block.
-    fn mean_of(&self, block: usize, covariates: Covariates) -> Vec<f64> {
-        let start = self.starts[block];
-        let length = self.starts.get(block + 1).map_or(1, |next| next - start);
-        let mut sum = covariates(start);
-        for part in 1..BLOCK {
-            add_scaled(&mut sum, 1.0, &covariates(start + part * length / BLOCK));
-        }
-        sum.iter().map(|sum| sum / BLOCK as f64).collect()
+    /// A column's mean over a few indices of each block.
+    fn means_of(&self, column: &[f64]) -> Vec<f64> {
+        let mean = |(block, &start): (usize, &usize)| {
+            let length = self.starts.get(block + 1).map_or(1, |next| next - start);
+            (0..BLOCK).map(|part| column[start + part * length / BLOCK]).sum::<f64>() / BLOCK as f64
+        };
+        self.starts.iter().enumerate().map(mean).collect()
     }
 
-    /// The drivers that pay their price, their coefficients, and that price.
-    fn regression(&self, drivers: &[Covariates]) -> (Vec<usize>, Vec<f64>, f64) {
-        let mut rows = vec![vec![1.0]; self.levels.len()];
-        let (mut driven, mut best, mut price) = (Vec::new(), self.least_squares(&rows), 0.0);
-        for (driver, covariates) in drivers.iter().enumerate() {
-            let widened = |(block, row): (usize, &Vec<f64>)| {
-                [&row[..], &self.mean_of(block, covariates)].concat()
-            };
-            let wider: Vec<_> = rows.iter().enumerate().map(widened).collect();
-            let fit = self.least_squares(&wider);
-            let cost = prior::driver_price(rows.len(), wider[0].len() - rows[0].len());
+    /// The columns of the drivers that pay their price, their coefficients, and that price.
+    fn regression<'a>(&self, drivers: &[Covariates<'a>]) -> (Covariates<'a>, Vec<f64>, f64) {
+        let mut columns = vec![vec![1.0; self.levels.len()]];
+        let (mut driven, mut best, mut price) = (Vec::new(), self.least_squares(&columns), 0.0);
+        for covariates in drivers {
+            columns.extend(covariates.iter().map(|column| self.means_of(column)));
+            let fit = self.least_squares(&columns);
+            let cost = prior::driver_price(self.levels.len(), covariates.len());
             if fit.0 - best.0 > cost {
-                (rows, best, price) = (wider, fit, price + cost);
-                driven.push(driver);
+                (best, price) = (fit, price + cost);
+                driven.extend(covariates);
             }
+            columns.truncate(driven.len() + 1);
         }
         (driven, best.1.split_off(1), price)
     }
 
-    /// The weighted sum of squares that `rows` explain, and their coefficients.
-    fn least_squares(&self, rows: &[Vec<f64>]) -> (f64, Vec<f64>) {
-        let width = rows[0].len();
-        let (mut gram, mut products) = (vec![0.0; width * width], vec![0.0; width]);
-        for (row, &level) in rows.iter().zip(&self.levels) {
-            add_outer(&mut gram, 1.0, row);
-            add_scaled(&mut products, level, row);
-        }
+    /// The weighted sum of squares that `columns` explain, and their coefficients.
+    fn least_squares(&self, columns: &[Vec<f64>]) -> (f64, Vec<f64>) {
+        let gram: Vec<f64> =
+            columns.iter().flat_map(|a| columns.iter().map(|b| dot(a, b))).collect();
+        let products: Vec<f64> = columns.iter().map(|column| dot(column, &self.levels)).collect();
         let mut coefficients = products.clone();
-        Cholesky::new(&gram, width).solve(&mut coefficients);
+        Cholesky::new(&gram, columns.len()).solve(&mut coefficients);
         (self.weight * dot(&coefficients, &products), coefficients)
     }
 

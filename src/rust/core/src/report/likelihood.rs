@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::Result;
 use crate::estimate::{MemberFit, Panel, State, sample_of, typical_noise, whitened};
 use crate::factor::{Column, Comparison, Conditioner, Covariance, Variance, Weights};
-use crate::noise::{NoiseModel, Signal};
+use crate::noise::NoiseModel;
 
 /// The final Σ is refined until a step gains less than this share of the tolerance.
 const TOLERANCE: f64 = 0.1;
@@ -72,10 +72,7 @@ pub(super) fn deviance(
         let noise = noise[index].scaled(series.unit.powi(-2));
         let (errors, variances) = match noise.is_white() {
             true => (values.clone(), scales.iter().map(|scale| scale * noise.white).collect()),
-            false => {
-                Signal { start: 0, values: &values, scales: &scales, noise, horizon: panel.length }
-                    .innovations(&[])
-            }
+            false => panel.signal(0, &values, &scales, noise).innovations(&[]),
         };
         for ((value, error), variance) in
             values.iter_mut().zip(errors).zip(variances).filter(|cell| !cell.0.1.is_nan())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
-use crate::noise::{Family, NoiseModel, NoisePrior, Scan};
+use crate::noise::{Effort, Family, NoiseModel, NoisePrior, Scan};
 use crate::prior::{self, Field};
 use crate::robust::{median, spread};
 use crate::search::Reading;
@@ -26,6 +26,17 @@ impl Alone<'_> {
     fn is_motion(&self, term: &TermRef) -> bool {
         matches!(term.shape().kind, Kind::Bend | Kind::Ramp)
             && !self.lone_ramps.contains(&term.shape())
+            && !self.is_relaxation(term.shape())
+    }
+
+    /// A bend near the start of a decay is the part of it that outlasts the record.
+    fn is_relaxation(&self, shape: Shape) -> bool {
+        let reach = prior::RELAXATION_DAYS * self.panel.menu.decay_pace.unwrap_or(0.0);
+        let is_near = |other: Shape| {
+            matches!(other.kind, Kind::LogDecay | Kind::ExpDecay)
+                && (other.start.abs_diff(shape.start) as f64) < reach
+        };
+        shape.kind == Kind::Bend && self.reading.terms.iter().any(|term| is_near(term.shape()))
     }
 
     /// The noise of the residuals, and a scan under it.
@@ -35,7 +46,7 @@ impl Alone<'_> {
             self.reading.terms.clone(),
             self.prior,
             start,
-            start.family() != Family::Flicker,
+            if start.family() == Family::Flicker { Effort::Nearby } else { Effort::Afresh },
         )
     }
 
@@ -54,7 +65,7 @@ impl Alone<'_> {
         let terms =
             self.reading.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect();
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
-        self.scan(values, terms, prior, start, true).1
+        self.scan(values, terms, prior, start, Effort::Afresh).1
     }
 
     fn scan(
@@ -63,7 +74,7 @@ impl Alone<'_> {
         mut terms: Vec<TermRef>,
         prior: NoisePrior,
         noise: NoiseModel,
-        afresh: bool,
+        effort: Effort,
     ) -> (NoiseModel, Scan) {
         if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
             terms.insert(0, Arc::new(Trend { length: self.panel.length }));
@@ -71,7 +82,7 @@ impl Alone<'_> {
         let scales = self.fit.departures.scales(values.len());
         let mut signal = self.panel.signal(self.series.start, &values, &scales, noise);
         if prior.allows_colour() {
-            signal.noise = prior.fit(&signal, &self.reading.dates, afresh).1;
+            signal.noise = prior.fit(&signal, &self.reading.dates, effort).1;
         }
         let mut scan = signal.scan(&design(&terms, self.series.span()), &self.reading.dates);
         let scale = scan.best_scale(prior.floor);
@@ -89,12 +100,12 @@ impl Alone<'_> {
     }
 
     pub fn has_rate(&self) -> bool {
+        let may_drift = self.panel.menu.first(Kind::Trend).is_some();
         self.fit.common_slope != 0.0
-            || self
-                .reading
-                .terms
-                .iter()
-                .any(|term| self.is_motion(term) || term.shape().kind == Kind::Trend)
+            || self.reading.terms.iter().any(|term| {
+                (may_drift && self.is_motion(term))
+                    || matches!(term.shape().kind, Kind::Trend | Kind::Bend)
+            })
     }
 
     /// The least-squares slope of the bends and the recurring ramps.

@@ -7,7 +7,7 @@ use super::criterion::Weighed;
 use super::problem::Reading;
 use super::steps::Breaks;
 use crate::Result;
-use crate::noise::Signal;
+use crate::noise::{Effort, Signal};
 use crate::prior::ROWS_PER_BREAK;
 use crate::terms::contests;
 
@@ -17,32 +17,28 @@ const MOST_ROUNDS: usize = 12;
 const LEAST_GAIN: f64 = 0.5;
 /// A move's gain is approximate, so it may lose this much and still lead somewhere.
 const SLACK: f64 = 2.0;
-
-/// How far an ascent may change the noise.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Noise {
-    Fixed,
-    Nearby,
-    Afresh,
-}
+/// A contest that is lost by this much is not held again on a like reading.
+const CLEAR_LOSS: f64 = 5.0;
 
 impl<'a> Weighed<'a> {
-    /// Breaks, noise and terms in turn, until none of them gains.
-    pub(super) fn ascend(mut self, breaks: Breaks, mut noise: Noise) -> Result<Self> {
+    /// Breaks, noise and terms in turn, until none of them gains. `effort` is that of
+    /// the first fit of the noise, which without one stays as it is.
+    pub(super) fn ascend(mut self, breaks: Breaks, mut effort: Option<Effort>) -> Result<Self> {
         let mut fitted_count = self.reading.dates.len();
-        let mut judged_at = f64::NEG_INFINITY;
+        let (mut fitted_at, mut judged_at) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         for _ in 0..MOST_ROUNDS {
             self = self.settle(breaks)?;
             let settled = self.score;
-            if noise == Noise::Nearby
+            if effort == Some(Effort::Nearby)
                 && self.reading.dates.len().abs_diff(fitted_count) * ROWS_PER_BREAK
                     > self.problem.rules.observed.len()
             {
-                noise = Noise::Afresh;
+                effort = Some(Effort::Afresh);
             }
-            if noise != Noise::Fixed {
-                self = self.with_best_noise(noise == Noise::Afresh)?;
-                (noise, fitted_count) = (Noise::Nearby, self.reading.dates.len());
+            if let Some(now) = effort.filter(|&now| now == Effort::Afresh || settled > fitted_at) {
+                self = self.with_best_noise(now)?;
+                (fitted_at, fitted_count) = (self.score, self.reading.dates.len());
+                effort = Some(if now == Effort::Afresh { Effort::Nearby } else { now });
             }
             // While the noise moves much, the breaks come first.
             if self.score > settled + 10.0 * LEAST_GAIN {
@@ -86,7 +82,7 @@ impl<'a> Weighed<'a> {
         Ok(self)
     }
 
-    pub(super) fn with_best_noise(self, afresh: bool) -> Result<Self> {
+    pub(super) fn with_best_noise(self, effort: Effort) -> Result<Self> {
         let problem = self.problem;
         let refit = |member: usize| {
             let (signal, prior) = (
@@ -98,7 +94,7 @@ impl<'a> Weighed<'a> {
             }
             let mut values = signal.values.to_vec();
             self.mean(member).add_terms(-1.0, signal.start, &mut values, |_| true);
-            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, afresh).1
+            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, effort).1
         };
         let noise: Vec<_> = (0..self.scans.len()).into_par_iter().map(refit).collect();
         if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
@@ -108,9 +104,15 @@ impl<'a> Weighed<'a> {
         Ok(self.or_better(next))
     }
 
-    fn with_best_terms(self, breaks: Breaks) -> Result<Self> {
+    fn with_best_terms(mut self, breaks: Breaks) -> Result<Self> {
         let mut winners: Vec<Outcome> = Vec::new();
-        for outcome in self.judge(contests(&self.scene())) {
+        let (mut open, size) = (contests(&self.scene()), self.reading.size());
+        self.reading.lost.retain(|lost| lost.0 == size);
+        open.retain(|contest| !self.reading.lost.contains(&(size, contest.name())));
+        let outcomes = self.judge(open);
+        let lost = outcomes.iter().filter(|outcome| outcome.gain < -CLEAR_LOSS);
+        self.reading.lost.extend(lost.map(|outcome| (size, outcome.name)));
+        for outcome in outcomes {
             let mut reading = self.reading.clone();
             outcome.apply(&mut reading);
             let keeps_count =

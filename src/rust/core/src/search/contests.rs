@@ -10,10 +10,11 @@ use super::problem::Reading;
 use crate::noise::Signal;
 use crate::prior;
 use crate::small_matrix::{Cholesky, dot};
-use crate::terms::{Contest, Dated, Kind, Scene, TermRef, design};
+use crate::terms::{Contest, ContestName, Dated, Kind, Scene, TermRef, design};
 
 /// The option that won a contest.
 pub(super) struct Outcome {
+    pub name: ContestName,
     pub gain: f64,
     pub held: Vec<TermRef>,
     pub winner: Vec<TermRef>,
@@ -130,9 +131,10 @@ impl Weighed<'_> {
 
     fn best_option(&self, contest: Contest) -> Option<Outcome> {
         self.problem.monitor.check().ok()?;
+        let name = contest.name();
         let Contest { window, held, mut options } = contest;
         let mut rest = self.reading.clone();
-        Outcome { gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
+        Outcome { name, gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
         options.retain(|option| self.has_room(&rest.dates, option));
         let mut terms = if window.is_none() { rest.terms.clone() } else { Vec::new() };
         let given = terms.iter().map(|term| term.width()).sum();
@@ -184,7 +186,7 @@ impl Weighed<'_> {
         let scored = options.into_iter().map(|option| (score(&option), option));
         let (best, winner) =
             scored.filter(|entry| entry.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Outcome { gain: best - score(&held), held, winner })
+        Some(Outcome { name, gain: best - score(&held), held, winner })
     }
 
     /// Whether the steps of `option` lie where breaks may.

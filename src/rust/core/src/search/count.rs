@@ -1,9 +1,8 @@
 //! The best readings with given numbers of breaks.
 
-use super::ascent::Noise;
 use super::criterion::Weighed;
+use super::exact::FORCED;
 use super::problem::{Problem, Reading};
-use super::readings::FORCED;
 use super::steps::Breaks;
 use crate::Result;
 use crate::segment::WeightedSeries;
@@ -77,6 +76,6 @@ impl<'a> Problem<'a> {
 
     /// The best reading near `last` that has as many breaks.
     pub fn revise_dates(&'a self, last: &Reading) -> Result<Weighed<'a>> {
-        self.weigh(last.clone())?.ascend(Breaks::SameCount, Noise::Fixed)
+        self.weigh(last.clone())?.ascend(Breaks::SameCount, None)
     }
 }

@@ -43,12 +43,24 @@ impl<'a> Problem<'a> {
     pub fn weigh(&'a self, reading: Reading) -> Result<Weighed<'a>> {
         let reading = reading.tidied();
         let design = Arc::new(design(&reading.terms, self.rules.span.clone()));
-        self.weigh_on(reading, design)
+        self.weigh_on(reading, design, None)
     }
 
-    fn weigh_on(&'a self, mut reading: Reading, design: Arc<Design>) -> Result<Weighed<'a>> {
+    /// `before` has the same columns and dates, so its scans hold where the noise does.
+    fn weigh_on(
+        &'a self,
+        mut reading: Reading,
+        design: Arc<Design>,
+        before: Option<&Weighed>,
+    ) -> Result<Weighed<'a>> {
         self.monitor.check()?;
         let fit = |(member, noise): (usize, &mut NoiseModel)| {
+            if let Some(before) =
+                before.filter(|before| before.reading.noise[member].has_shape_of(noise))
+            {
+                *noise = before.reading.noise[member];
+                return before.scans[member].clone();
+            }
             let mut scan = self.signal(member, *noise).scan(&design, &reading.dates);
             let scale = scan.best_scale(self.members[member].noise_prior.floor);
             scan.rescale(scale);
@@ -100,7 +112,8 @@ impl<'a> Weighed<'a> {
         let shapes =
             |reading: &Reading| reading.terms.iter().map(|term| term.shape()).collect::<Vec<_>>();
         if shapes(&reading) == shapes(&self.reading) {
-            return self.problem.weigh_on(reading, self.design.clone());
+            let before = (reading.dates == self.reading.dates).then_some(self);
+            return self.problem.weigh_on(reading, self.design.clone(), before);
         }
         self.problem.weigh(reading)
     }

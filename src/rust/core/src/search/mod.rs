@@ -9,9 +9,11 @@ mod contests;
 mod count;
 mod criterion;
 mod dates;
+mod exact;
 mod problem;
 mod readings;
 mod recurrence;
+mod restarts;
 mod sizes;
 mod steps;
 #[cfg(test)]

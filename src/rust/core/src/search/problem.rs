@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::Monitor;
 use crate::learned::Expectations;
 use crate::noise::{NoiseModel, NoisePrior, Signal};
-use crate::terms::{Menu, TermRef};
+use crate::terms::{ContestName, Menu, TermRef};
 
 /// One series, less what the others predict of it, on its group's span.
 #[derive(Debug, Clone)]
@@ -94,9 +94,21 @@ pub(crate) struct Reading {
     pub noise: Vec<NoiseModel>,
     /// The steps that are too many to be breaks, and are left in the noise.
     pub jumps: usize,
+    /// The contests that were clearly lost, after the reading's size at the time. They
+    /// are not held again until that changes.
+    pub lost: Vec<([usize; 3], ContestName)>,
 }
 
 impl Reading {
+    /// Its numbers of dates, of terms and of parameters of the noise.
+    pub fn size(&self) -> [usize; 3] {
+        [
+            self.dates.len(),
+            self.terms.len(),
+            self.noise.iter().map(NoiseModel::shape_parameters).sum(),
+        ]
+    }
+
     pub fn is_white(&self) -> bool {
         self.noise.iter().all(NoiseModel::is_white)
     }

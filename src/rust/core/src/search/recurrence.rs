@@ -6,6 +6,10 @@ use crate::terms::{Kind, Shape, sharpened};
 use crate::{Result, prior};
 
 impl Weighed<'_> {
+    fn is_shared(&self, ramp: Shape) -> bool {
+        self.problem.expected.slipping(ramp).0 + 1 >= prior::RECURRING
+    }
+
     /// The ramps that are no recurring slip: they are neither like the station's others,
     /// nor at a time when its neighbours slip.
     pub fn lone_ramps(&self) -> Vec<Shape> {
@@ -27,26 +31,40 @@ impl Weighed<'_> {
                 2.0 * dot(own, other) > prior::SLIP_LIKENESS * (dot(own, own) + dot(other, other))
             };
             let alike = sizes.iter().filter(is_alike).count();
-            let is_shared =
-                self.problem.expected.slipping(terms[ramp].shape()).0 + 1 >= prior::RECURRING;
+            let is_shared = self.is_shared(terms[ramp].shape());
             alike < prior::RECURRING
                 && !(is_shared && (alike > 1 || ramps.len() < prior::RECURRING))
         };
         ramps.iter().zip(&sizes).filter(is_lone).map(|entry| terms[*entry.0].shape()).collect()
     }
 
-    /// With a step in place of each lone ramp that is short, and not far better than one.
+    /// With a step in place of each short ramp that is not far better than one. Even among
+    /// slips, a ramp that no neighbour shares must show that it lasts.
     pub(super) fn sharpened(self) -> Result<Self> {
         let (lone, mut reading) = (self.lone_ramps(), self.reading.clone());
-        if lone.is_empty() {
+        let (menu, scene) = (self.problem.menu, self.scene());
+        let is_brief = |shape: &Shape| {
+            menu.ramps_recur
+                && shape.end - shape.start < 2 * menu.ramps.start
+                && !self.is_shared(*shape)
+        };
+        let ramps = scene.of_kind(Kind::Ramp).map(|term| term.shape());
+        let doubtful: Vec<Shape> =
+            ramps.filter(|shape| lone.contains(shape) || is_brief(shape)).collect();
+        if doubtful.is_empty() {
             return Ok(self);
         }
-        for outcome in self.judge(sharpened(&self.scene(), &lone)) {
+        for outcome in self.judge(sharpened(&scene, &doubtful)) {
             let has_room =
                 self.problem.rules.has_room(&reading.dates, outcome.winner[0].shape().start);
-            let length = outcome.held[0].shape().end - outcome.held[0].shape().start;
-            let shortness = self.problem.menu.ramps.start as f64 / length as f64;
-            if has_room && outcome.gain > -prior::BLURRED_STEP_CREDIT * shortness * shortness {
+            let ramp = outcome.held[0].shape();
+            let shortness = menu.ramps.start as f64 / (ramp.end - ramp.start) as f64;
+            let credit = if lone.contains(&ramp) {
+                prior::BLURRED_STEP_CREDIT * shortness * shortness
+            } else {
+                prior::BRIEF_SLIP_CREDIT
+            };
+            if has_room && outcome.gain > -credit {
                 outcome.apply(&mut reading);
                 reading.dates.sort_unstable();
             }

@@ -21,8 +21,8 @@ impl Cycle {
         Self { period, columns: waves.iter().map(|&of| wave(of)).collect() }
     }
 
-    pub fn at(&self, row: usize) -> Vec<f64> {
-        self.columns.iter().map(|column| column[row]).collect()
+    pub fn columns_from(&self, row: usize) -> Vec<&[f64]> {
+        self.columns.iter().map(|column| &column[row..]).collect()
     }
 }
 

@@ -179,3 +179,13 @@ pub(crate) struct Contest {
     pub held: Vec<TermRef>,
     pub options: Vec<Vec<TermRef>>,
 }
+
+/// The first term that a contest holds, and its first option.
+pub(crate) type ContestName = [Option<Shape>; 2];
+
+impl Contest {
+    pub fn name(&self) -> ContestName {
+        let first = self.options.first().and_then(|option| option.last());
+        [self.held.first(), first].map(|term| term.map(|term| term.shape()))
+    }
+}

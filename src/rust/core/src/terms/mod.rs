@@ -13,7 +13,7 @@ mod step;
 mod trend;
 
 pub(crate) use cycle::Cycle;
-pub(crate) use kind::{Contest, Dated, Menu, Scene, Term, TermRef, design};
+pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;
 pub(crate) use ramp::sharpened;
@@ -35,6 +35,11 @@ pub(crate) fn contests(scene: &Scene) -> Vec<Contest> {
     contests.extend(kinds.iter().flat_map(|kind| kind(scene)));
     contests.retain(|contest| !contest.options.is_empty());
     contests
+}
+
+/// The contests in which a ramp may enter or change.
+pub(crate) fn ramp_contests(scene: &Scene) -> Vec<Contest> {
+    ramp::contests(scene)
 }
 
 /// The contest for one more bend.

@@ -19,7 +19,11 @@ impl Term for Ramp {
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
         let slope = ((self.end + 1 - self.start) as f64).recip();
-        fill(first, cells, |row| ((row + 1).saturating_sub(self.start) as f64 * slope).min(1.0));
+        let [from, to] =
+            [self.start, self.end].map(|row| row.saturating_sub(first).min(cells.len()));
+        cells[..from].fill(0.0);
+        fill(first + from, &mut cells[from..to], |row| (row + 1 - self.start) as f64 * slope);
+        cells[to..].fill(1.0);
     }
 
     fn price(&self, rows: usize) -> f64 {

@@ -1,0 +1,133 @@
+//! Fresh starts from a reading in coloured noise, where one part may hide or stand in for
+//! another, so that no single move gains.
+
+use super::criterion::Weighed;
+use super::problem::{Problem, Reading};
+use super::readings::BEYOND_DOUBT;
+use super::steps::Breaks;
+use crate::noise::{Effort, Family, NoiseModel};
+use crate::terms::{Kind, Shape, new_bend, ramp_contests};
+use crate::{Result, prior};
+
+/// A bend is tried with the noise refitted unless it loses more than this without.
+const BEND_HANDICAP: f64 = 18.0;
+/// It is given up if it then still trails by this much.
+const BEND_DEFICIT: f64 = 8.0;
+/// In a record of this many memories, stationary noise is set by its quick part.
+const LONG_RECORD: f64 = 1000.0;
+/// A start without its ramps and bends is tried unless it loses more than this for each.
+const PROP_HANDICAP: f64 = 25.0;
+/// A start without its random walk is tried unless its steps leave it this far behind.
+const WALK_HANDICAP: f64 = 5.0;
+/// Slips are tried together unless each loses more than this alone.
+const SLIP_HANDICAP: f64 = 10.0;
+
+impl<'a> Problem<'a> {
+    /// `best`, or the better reading that one of the starts leads to.
+    pub(super) fn restarted(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
+        self.with_bends(self.with_slips(self.without_walk(self.without_props(best)?)?)?)
+    }
+
+    /// A few steps of middling size pass for a random walk, which then hides each of them.
+    fn without_walk(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
+        let mut reading = best.reading.clone();
+        reading
+            .noise
+            .iter_mut()
+            .filter(|noise| noise.flicker > 0.0)
+            .for_each(|noise| noise.random_walk = 0.0);
+        if reading.noise == best.reading.noise {
+            return Ok(best);
+        }
+        let stepped = best.changed(reading)?.settle(Breaks::Free)?;
+        if stepped.reading.dates.len() <= best.reading.dates.len()
+            || stepped.score < best.score - WALK_HANDICAP
+        {
+            return Ok(best);
+        }
+        Ok(best.or_better(stepped.ascend(Breaks::Free, Some(Effort::Nearby))?))
+    }
+
+    /// The first slip is dear, so several may be worth it together where none is alone.
+    fn with_slips(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
+        let scene = best.scene();
+        if !self.menu.ramps_recur || scene.of_kind(Kind::Ramp).count() >= prior::RECURRING {
+            return Ok(best);
+        }
+        let mut contests = ramp_contests(&scene);
+        contests.retain(|contest| contest.held.len() < 2);
+        let (mut reading, mut slips) = (best.reading.clone(), Vec::<Shape>::new());
+        for outcome in best.judge(contests).iter().filter(|outcome| outcome.gain > -SLIP_HANDICAP) {
+            let slip = outcome.winner[0].shape();
+            let is_apart = |other: &Shape| other.start.abs_diff(slip.start) > self.menu.ramps.end;
+            if slip.kind == Kind::Ramp && slips.iter().all(is_apart) {
+                outcome.apply(&mut reading);
+                slips.push(slip);
+            }
+        }
+        if slips.len() < prior::RECURRING {
+            return Ok(best);
+        }
+        let slipping = best.changed(reading)?.with_best_noise(Effort::Nearby)?;
+        Ok(best.or_better(slipping.ascend(Breaks::Free, Some(Effort::Nearby))?))
+    }
+
+    /// Ramps that are alike make each other cheap, and so may stand in for a slope.
+    fn without_props(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
+        let mut reading = best.reading.clone();
+        reading.terms.retain(|term| !matches!(term.shape().kind, Kind::Ramp | Kind::Bend));
+        let props = best.reading.terms.len() - reading.terms.len();
+        if props < prior::RECURRING {
+            return Ok(best);
+        }
+        let mut bare = best.changed(reading.clone())?;
+        let bend = bare.judge(new_bend(&bare.scene()).into_iter().collect()).pop();
+        if let Some(outcome) = bend.filter(|outcome| outcome.gain > BEYOND_DOUBT) {
+            outcome.apply(&mut reading);
+            bare = bare.changed(reading)?;
+        }
+        let bare = bare.with_best_noise(Effort::Afresh)?;
+        if bare.score < best.score - PROP_HANDICAP * props as f64 {
+            return Ok(best);
+        }
+        let bare = bare.ascend(Breaks::Free, Some(Effort::Nearby))?;
+        Ok(best.or_better(bare))
+    }
+
+    /// Slow noise hides a bend as it hides a break, so each is tried with its own noise.
+    fn with_bends(&'a self, mut best: Weighed<'a>) -> Result<Weighed<'a>> {
+        // A smooth curve may be a broken line.
+        if self.menu.bends
+            && best.reading.noise.iter().any(|noise| noise.family() == Family::Smooth)
+        {
+            let straight = best
+                .changed(Reading { noise: self.plain_reading().noise, ..best.reading.clone() })?;
+            let broken =
+                straight.ascend(Breaks::SameCount, None)?.with_best_noise(Effort::Afresh)?;
+            best = best.or_better(broken.ascend(Breaks::Free, Some(Effort::Nearby))?);
+        }
+        let may_hide = |noise: &NoiseModel| {
+            noise.random_walk + noise.smooth > 0.0
+                || (!noise.is_white()
+                    && (self.rules.observed.len() as f64) * (1.0 - noise.persistence) < LONG_RECORD)
+        };
+        while best.reading.noise.iter().any(may_hide) {
+            let outcome = best.judge(new_bend(&best.scene()).into_iter().collect()).pop();
+            let Some(outcome) = outcome.filter(|outcome| outcome.gain > -BEND_HANDICAP) else {
+                break;
+            };
+            let mut reading = best.reading.clone();
+            outcome.apply(&mut reading);
+            let bent = best.changed(reading)?.with_best_noise(Effort::Afresh)?;
+            if bent.score < best.score - BEND_DEFICIT {
+                break;
+            }
+            let bent = bent.ascend(Breaks::Free, Some(Effort::Nearby))?;
+            if bent.score < best.score + 1.0 {
+                break;
+            }
+            best = bent;
+        }
+        Ok(best)
+    }
+}
