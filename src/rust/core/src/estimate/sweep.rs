@@ -15,8 +15,9 @@ use crate::terms::{Kind, Menu, Shape};
 /// Groups that are fitted at once don't see each other's changes, so a sweep has
 /// at least this many turns.
 const TURNS: usize = 12;
-/// From this many on they go in pairs at least, unless they see only each other.
-const PAIRED_GROUPS: usize = 6;
+/// They go in pairs at least among this many, or on this many rows, unless they see only
+/// each other. With fewer of both, a second thread saves little.
+const PAIRED: (usize, usize) = (6, 10_000);
 
 /// What a sweep looks for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,8 +66,9 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     };
     let unrest: Vec<f64> = (0..groups).into_par_iter().map(of_group).collect();
     order.sort_by(|&a, &b| unrest[b].total_cmp(&unrest[a]));
-    let size =
-        (groups / TURNS).max(if groups >= PAIRED_GROUPS && !panel.is_relative() { 2 } else { 1 });
+    let is_paired =
+        !panel.is_relative() && (groups >= PAIRED.0 || (groups > 2 && panel.length >= PAIRED.1));
+    let size = (groups / TURNS).max(if is_paired { 2 } else { 1 });
     order.chunks(size).map(<[usize]>::to_vec).collect()
 }
 
@@ -134,7 +136,7 @@ pub(crate) fn problem_of<'a>(
     let member = |(series, departures): (Conditioned, &&Departures)| {
         series.into_member(departures, expected.family_prices)
     };
-    let members = conditioned.into_iter().zip(departures).map(member).collect();
+    let members = conditioned.into_par_iter().zip(departures).map(member).collect();
     Problem { members, rules: &panel.groups[group].rules, menu, expected, monitor: panel.monitor }
 }
 

@@ -1,5 +1,7 @@
 //! The result for the members of one group.
 
+use rayon::prelude::*;
+
 use super::diagnostics::findings;
 use super::probability::{Dating, datings};
 use super::rate::{Alone, with_error};
@@ -32,7 +34,7 @@ impl Reporter<'_> {
             .collect::<Result<Vec<_>>>()?;
         let datings = datings(&readings);
         let members =
-            self.panel.series[self.panel.groups[group].members.clone()].iter().enumerate();
+            self.panel.series[self.panel.groups[group].members.clone()].par_iter().enumerate();
         let report = |(member, series): (usize, &Series)| {
             let result = self.member(&readings, &datings, fit, member, series);
             (result, self.events(&readings[0], &datings, &fit.members[member].mean, member, series))

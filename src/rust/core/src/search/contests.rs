@@ -158,7 +158,7 @@ impl Weighed<'_> {
                 given,
             )
         };
-        let products: Vec<Products> = (0..self.scans.len()).map(products).collect();
+        let products: Vec<Products> = (0..self.scans.len()).into_par_iter().map(products).collect();
 
         let layout: Vec<&TermRef> =
             terms.iter().flat_map(|term| std::iter::repeat_n(term, term.width())).collect();
