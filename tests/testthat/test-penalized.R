@@ -74,7 +74,9 @@ test_that("a fifth of the values may be missing", {
   rates <- replicate(20, {
     network <- faseg_simulate()
     network$data[sample(1000, 200)] <- NA
-    faseg_score(quiet_fit(network$data), network, tolerance = 1)$TPR
+    # The design can draw so many breaks that the fit warns of them.
+    fit <- suppressWarnings(quiet_fit(network$data))
+    faseg_score(fit, network, tolerance = 1)$TPR
   })
   expect_gte(mean(rates), 0.9)
 })

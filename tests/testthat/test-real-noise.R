@@ -103,3 +103,9 @@ test_that("forced events hold in any noise, and must leave room", {
   }
   expect_refusal(faseg(y, known = log, min_length = 5), "s1.*`min_length`")
 })
+
+test_that("the seat-belt law is the one break in the road casualties", {
+  fit <- quiet_fit(log(Seatbelts[, c("drivers", "front", "rear")]))
+  expect_identical(found(fit), c("drivers 169", "front 169"))
+  expect_near(breaks(fit)$shift, c(-0.23, -0.33), 0.03)
+})

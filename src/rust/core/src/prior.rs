@@ -254,6 +254,8 @@ pub const WIDEST_COMMON_RATIO: f64 = 4.0;
 pub const LEAST_OWN_SHARE: f64 = 0.002;
 /// The squared size of the breaks that are not found yet, for each one that is.
 pub const UNFOUND_VARIANCE: f64 = 10.0;
+/// A factor's steps go to every series, so they must beat its slow noise by this much.
+pub const FACTOR_STEP_MARGIN: f64 = 8.0;
 /// A shared signal has this many times the series' variance, so that nothing which they
 /// share is worth explaining otherwise.
 pub const SIGNAL_VARIANCE: f64 = 400.0;

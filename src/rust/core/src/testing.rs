@@ -61,14 +61,7 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
     let rows = values.len();
     let census = Census::new(vec![Tally { span: 0..rows, rows, cells: rows, ..Tally::default() }]);
     let expected = census.expectations(0, [1.0, 0.0, 0.0, 0.0, 0.0], 1.0);
-    let noise_prior = NoisePrior {
-        prices: expected.family_prices,
-        least_flicker: 0.0,
-        most_persistence: 1.0,
-        floor: 1e-12,
-        observations: rows,
-        spacing: 1.0,
-    };
+    let noise_prior = NoisePrior::plain(expected.family_prices, rows, 1.0);
     let member = Member {
         values: values.to_vec(),
         scales: vec![1.0; rows],

@@ -74,14 +74,7 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
         Census::new(vec![Tally { span: 0..panel.length, rows, cells: rows, ..Tally::default() }]);
     let expected = census.expectations(0, chances, 1.0);
     let spacing = ((observed[rows - 1] - observed[0]) as f64 / rows as f64).round().max(1.0);
-    let noise_prior = NoisePrior {
-        prices: expected.family_prices,
-        least_flicker: 0.0,
-        most_persistence: 1.0,
-        floor: 1e-12,
-        observations: rows,
-        spacing,
-    };
+    let noise_prior = NoisePrior::plain(expected.family_prices, rows, spacing);
     let rules = Rules {
         span: 0..panel.length,
         observed,
@@ -108,8 +101,13 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
         monitor: panel.monitor,
     };
 
-    let best =
-        if is_thorough { problem.explore(None)?.swap_remove(0) } else { problem.sketch()? };
+    let mut best = problem.sketch()?;
+    if is_thorough {
+        let explored = problem.explore(Some(&best.reading))?.swap_remove(0);
+        if explored.score > best.score + prior::FACTOR_STEP_MARGIN {
+            best = explored;
+        }
+    }
     let (scan, dates) = (&best.scans[0], &best.reading.dates);
     // Near a step of its own, the question is whether the step lies here instead.
     let step = |row: usize| {

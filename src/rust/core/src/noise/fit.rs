@@ -38,6 +38,18 @@ pub(crate) struct NoisePrior {
 }
 
 impl NoisePrior {
+    /// With no field's bounds, for values of order one.
+    pub fn plain(prices: [f64; 5], observations: usize, spacing: f64) -> Self {
+        Self {
+            prices,
+            least_flicker: 0.0,
+            most_persistence: 1.0,
+            floor: 1e-12,
+            observations,
+            spacing,
+        }
+    }
+
     pub fn allows(&self, family: Family) -> bool {
         self.prices[family as usize].is_finite()
     }

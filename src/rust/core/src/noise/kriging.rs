@@ -68,14 +68,7 @@ fn noise_of(values: &[f64], observed: &[usize]) -> NoiseModel {
     let mut prices = prior::family_chances(Field::General).map(|chance| -2.0 * chance.ln());
     prices[super::Family::Smooth as usize] = f64::INFINITY;
     let span = observed[observed.len() - 1] - observed[0];
-    let prior = NoisePrior {
-        prices,
-        least_flicker: 0.0,
-        most_persistence: 1.0,
-        floor: 1e-12,
-        observations: observed.len(),
-        spacing: (span / observed.len()).max(1) as f64,
-    };
+    let prior = NoisePrior::plain(prices, observed.len(), (span / observed.len()).max(1) as f64);
     let values: Vec<f64> = values.iter().map(|value| value / largest).collect();
     let (scales, noise) = (vec![1.0; values.len()], NoiseModel::UNIT_WHITE);
     let signal =

@@ -151,14 +151,7 @@ fn the_fitted_noise_is_close_to_the_true_one_at_any_spacing() {
                 persistence * state + normal(&mut rng) * (1.0 - persistence * persistence).sqrt();
             *value = state + normal(&mut rng);
         }
-        let prior = NoisePrior {
-            prices: [0.0; 5],
-            least_flicker: 0.0,
-            most_persistence: 1.0,
-            floor: 1e-12,
-            observations: 20_000,
-            spacing: spacing as f64,
-        };
+        let prior = NoisePrior::plain([0.0; 5], 20_000, spacing as f64);
         prior
             .fit(
                 &signal_of(values, vec![1.0; 20_000 * spacing], NoiseModel::UNIT_WHITE),
@@ -186,14 +179,7 @@ fn a_refined_model_is_as_good_as_the_best_of_a_fine_grid() {
         1e6 + state + normal(&mut rng)
     };
     let signal = signal_of((0..3000).map(|_| value()).collect(), vec![1.0; 3000], MODELS[0]);
-    let prior = NoisePrior {
-        prices: [0.0; 5],
-        least_flicker: 0.0,
-        most_persistence: 1.0,
-        floor: 1e-12,
-        observations: 3000,
-        spacing: 1.0,
-    };
+    let prior = NoisePrior::plain([0.0; 5], 3000, 1.0);
     let judge = |models: &[NoiseModel]| profile(&signal, &[], models, 1e-12);
     let size = |cell: i32| (0.05 * f64::from(cell % 80 - 20)).exp();
     let process = |cell: i32| NoiseModel {
