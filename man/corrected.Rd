@@ -17,10 +17,10 @@ corrected(fit, ...)
 \item{reference}{The end of each series that stays unchanged: the \code{"last"},
 so that new observations continue the corrected series, or the \code{"first"}.}
 
-\item{fill}{Whether gaps and outliers are replaced by what the fit and the
-other series at that time say of them. Only the cells of the data are
-filled: a long table gains no rows. An amount is filled with zero where
-most of the others are zero.}
+\item{fill}{Whether gaps and outliers are replaced by what the fit, the other
+series at that time and the series' own nearby values say of them. Only the
+cells of the data are filled: a long table gains no rows. An amount is
+filled with zero where most of the others are zero.}
 }
 \value{
 The data in the shape, the class and the row order that it came in.

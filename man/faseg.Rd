@@ -150,7 +150,7 @@ variance, outliers are not screened, and breaks are shared only with
     \tab a climate station's drifts \tab likewise, under the climate prior \cr
    \code{"decay"} \tab a decay after a break \tab in GNSS tables \cr
    \code{"transient"} \tab slow slip, and spells such as snow \tab in GNSS tables \cr
-    \tab excursions of up to a month \tab in other daily data, if \code{robust} \cr
+    \tab excursions of up to 45 days \tab in other daily data, if \code{robust} \cr
    \code{"season"} \tab shifts that vary with the season \tab monthly or climate data \cr
 }
 }

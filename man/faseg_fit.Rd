@@ -21,8 +21,8 @@ segment on each chromosome.
 share their breaks count as one.
 \item \code{trend}: \code{series}, \code{trend} and its standard error \code{se}, per year on a
 calendar and otherwise per unit of time. \code{trend} is the long-term rate:
-bends and ramps are part of it, and decays are not. It is 0, with an \code{se}
-of \code{NA}, for a series without a trend. \code{linear} is the slope of the
+bends and recurring slip are part of it, and decays are not. It is 0, with
+an \code{se} of \code{NA}, for a series without a trend. \code{linear} is the slope of the
 straight term alone, which is zero in the middle of the time axis.
 \item \code{season}: \code{series}, \code{period} (in time steps), the coefficients \code{cosine} and
 \code{sine} of that harmonic, counted from the first time, and its \code{amplitude}.
