@@ -97,7 +97,7 @@ test_that("a faster rate after an earthquake is no part of the velocity", {
   expect_near(fit$trend$trend[1], 10, 1)
 })
 
-test_that("a great earthquake is found where it moves a whole region a little", {
+test_that("a great earthquake is found where it moves a region a little", {
   withr::local_seed(9)
   common <- rnorm(3 * 300, sd = 2)
   sizes <- c(900, -400, rep(6, 8))
