@@ -162,6 +162,11 @@ pub fn family_chances(field: Field) -> [f64; 5] {
     }
 }
 
+/// Infinite for a family that is ruled out.
+pub fn prices_of(chances: [f64; 5]) -> [f64; 5] {
+    chances.map(|chance| -2.0 * chance.ln())
+}
+
 /// GNSS positions have at least this much flicker for their white noise.
 pub const LEAST_GNSS_FLICKER: f64 = 0.25;
 /// The longest time scale of an AR(1) process at a climate station, and on a genome.

@@ -100,7 +100,7 @@ impl Witness {
         let rows =
             row.saturating_sub(WINDOW).max(rules.span.start)..(row + WINDOW).min(rules.span.end);
         let trend = design(&Vec::from_iter(panel.menu.first(Kind::Trend)), rows.clone());
-        let prices = panel.family_chances().map(|chance| -2.0 * chance.ln());
+        let prices = prior::prices_of(panel.family_chances());
         let step = |((index, member), noise): ((usize, &MemberFit), &NoiseModel)| {
             let (series, values) = (&panel.series[index], member.clean_residuals());
             let scales = member.departures.scales(values.len());

@@ -124,7 +124,7 @@ pub(super) fn covariance_for_noise(
 /// The sum of the series' deviances given the others, each in its best noise.
 fn unpredictability(panel: &Panel, state: &State, model: Covariance) -> f64 {
     let others = conditioner_for(panel, state, model, false);
-    let prices = panel.family_chances().map(|chance| -2.0 * chance.ln());
+    let prices = prior::prices_of(panel.family_chances());
     let deviance = |(index, fit): (usize, &MemberFit)| {
         let (series, mut values) = (&panel.series[index], fit.clean_residuals());
         let (prediction, scales) = others.predict(others.pulls(), index, fit.column(series));

@@ -65,7 +65,7 @@ fn noise_of(values: &[f64], observed: &[usize]) -> NoiseModel {
         return NoiseModel::UNIT_WHITE;
     }
     // A smooth curve has no covariances.
-    let mut prices = prior::family_chances(Field::General).map(|chance| -2.0 * chance.ln());
+    let mut prices = prior::prices_of(prior::family_chances(Field::General));
     prices[super::Family::Smooth as usize] = f64::INFINITY;
     let span = observed[observed.len() - 1] - observed[0];
     let prior = NoisePrior::plain(prices, observed.len(), (span / observed.len()).max(1) as f64);

@@ -67,8 +67,7 @@ pub(super) fn deviance(
         if noise[index].is_white() && fit.departures.inflation.is_empty() {
             return (values, jacobian);
         }
-        let mut scales = fit.departures.inflation.clone();
-        scales.resize(values.len(), 1.0);
+        let scales = fit.departures.scales(values.len());
         let noise = noise[index].scaled(series.unit.powi(-2));
         let (errors, variances) = match noise.is_white() {
             true => (values.clone(), scales.iter().map(|scale| scale * noise.white).collect()),

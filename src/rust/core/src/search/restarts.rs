@@ -1,6 +1,7 @@
 //! Fresh starts from a reading in coloured noise, where one part may hide or stand in for
 //! another, so that no single move gains.
 
+use super::contests::Outcome;
 use super::criterion::Weighed;
 use super::problem::{Problem, Reading};
 use super::readings::BEYOND_DOUBT;
@@ -81,8 +82,7 @@ impl<'a> Problem<'a> {
             return Ok(best);
         }
         let mut bare = best.changed(reading.clone())?;
-        let bend = bare.judge(new_bend(&bare.scene()).into_iter().collect()).pop();
-        if let Some(outcome) = bend.filter(|outcome| outcome.gain > BEYOND_DOUBT) {
+        if let Some(outcome) = bare.best_bend().filter(|outcome| outcome.gain > BEYOND_DOUBT) {
             outcome.apply(&mut reading);
             bare = bare.changed(reading)?;
         }
@@ -112,8 +112,8 @@ impl<'a> Problem<'a> {
                     && (self.rules.observed.len() as f64) * (1.0 - noise.persistence) < LONG_RECORD)
         };
         while best.reading.noise.iter().any(may_hide) {
-            let outcome = best.judge(new_bend(&best.scene()).into_iter().collect()).pop();
-            let Some(outcome) = outcome.filter(|outcome| outcome.gain > -BEND_HANDICAP) else {
+            let Some(outcome) = best.best_bend().filter(|outcome| outcome.gain > -BEND_HANDICAP)
+            else {
                 break;
             };
             let mut reading = best.reading.clone();
@@ -129,5 +129,11 @@ impl<'a> Problem<'a> {
             best = bent;
         }
         Ok(best)
+    }
+}
+
+impl Weighed<'_> {
+    fn best_bend(&self) -> Option<Outcome> {
+        self.judge(new_bend(&self.scene()).into_iter().collect()).pop()
     }
 }

@@ -16,7 +16,7 @@ pub(crate) use cycle::Cycle;
 pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;
-pub(crate) use ramp::sharpened;
+pub(crate) use ramp::{contests as ramp_contests, sharpened};
 pub(crate) use seasonal_shift::seasonal_shifts;
 pub(crate) use trend::Trend;
 
@@ -35,11 +35,6 @@ pub(crate) fn contests(scene: &Scene) -> Vec<Contest> {
     contests.extend(kinds.iter().flat_map(|kind| kind(scene)));
     contests.retain(|contest| !contest.options.is_empty());
     contests
-}
-
-/// The contests in which a ramp may enter or change.
-pub(crate) fn ramp_contests(scene: &Scene) -> Vec<Contest> {
-    ramp::contests(scene)
 }
 
 /// The contest for one more bend.

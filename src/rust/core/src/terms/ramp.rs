@@ -39,7 +39,7 @@ fn ramp(scene: &Scene, start: f64, length: f64) -> Option<Vec<TermRef>> {
     fits.then(|| vec![Arc::new(Ramp { start, end, price: scene.menu.ramp_price }) as TermRef])
 }
 
-pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
+pub(crate) fn contests(scene: &Scene) -> Vec<Contest> {
     let lengths = &scene.menu.ramps;
     if lengths.is_empty() {
         return Vec::new();
