@@ -109,3 +109,11 @@ test_that("the seat-belt law is the one break in the road casualties", {
   expect_identical(found(fit), c("drivers 169", "front 169"))
   expect_near(breaks(fit)$shift, c(-0.23, -0.33), 0.03)
 })
+
+test_that("the law stands out in the casualties' monthly anomalies too", {
+  y <- log(Seatbelts[, c("drivers", "front", "rear")])
+  y[] <- y - apply(y, 2, ave, cycle(y))
+  listed <- found(quiet_fit(y))
+  expect_true(all(c("drivers 169", "front 169") %in% listed))
+  expect_lte(length(listed), 4L)
+})

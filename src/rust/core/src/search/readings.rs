@@ -11,6 +11,9 @@ use crate::{Result, prior};
 
 /// A start is given up if it trails by this much, and by so much an observation.
 const HOPELESS: (f64, f64) = (40.0, 0.03);
+/// From this many rows on, a sketch takes its noise from a grid. On fewer that saves
+/// little, and noise that fits badly turns close races for the breaks.
+const ROUGH_ROWS: usize = 1000;
 /// What a break or a term is worth once no rival reading could do without it.
 pub(super) const BEYOND_DOUBT: f64 = 100.0;
 
@@ -42,7 +45,11 @@ impl<'a> Problem<'a> {
 
     /// A reading from coloured noise alone, which is quick and keeps only clear breaks.
     pub fn sketch(&'a self) -> Result<Weighed<'a>> {
-        self.weigh(self.plain_reading())?.with_best_noise(Effort::Rough)?.improve(Effort::Rough)
+        let (first, later) = match self.rules.observed.len() < ROUGH_ROWS {
+            true => (Effort::Afresh, Effort::Nearby),
+            false => (Effort::Rough, Effort::Rough),
+        };
+        self.weigh(self.plain_reading())?.with_best_noise(first)?.improve(later)
     }
 
     /// The best reading in white noise without slow terms, however poor.
