@@ -72,11 +72,36 @@ inhomogeneities <- function(fit, reference = "last") {
     # Amounts that are all zero have no level.
     paths[, m] <- if (anyNA(path)) 0 else path - path[[kept[[m]]]]
   }
+  if (fit$model$field == "gnss") {
+    paths <- with_partial_days(fit, paths)
+  }
   seasonal <- function(change, network) {
     change_curve(change, network) -
       if (reference == "last") change_curve(change, network, 0) else 0
   }
   paths + change_curves(fit, fit$changes$kind == "season", curve = seasonal)
+}
+
+# A daily position is a mean over the day. On the day of a break, one that fits
+# neither level has moved a part of the way, and only that part is removed.
+with_partial_days <- function(fit, paths) {
+  cells <- outlier_cells(fit)
+  key <- paste(fit$outliers$series, as.double(fit$outliers$time))
+  beside <- function(time) {
+    fit$breaks$shift[match(key, paste(fit$breaks$series, as.double(time)))]
+  }
+  # The way from the fitted level to the other one.
+  way <- rowSums(
+    cbind(-beside(fit$breaks$time), beside(fit$breaks$before)),
+    na.rm = TRUE
+  )
+  cells <- cells[way != 0, , drop = FALSE]
+  way <- way[way != 0]
+  if (length(way) > 0L) {
+    share <- residual_values(fit, "raw")[cells] / way
+    paths[cells] <- paths[cells] + way * pmin(pmax(share, 0), 1)
+  }
+  paths
 }
 
 # The level at every row, from one series' rows of `fit$segments`. In a gap the

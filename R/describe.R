@@ -6,6 +6,7 @@ describe_fit <- function(fit) {
     describe_findings(fit),
     describe_changes(fit$changes),
     describe_terms(fit),
+    describe_field(fit),
     describe_shifts(fit$model),
     describe_events(fit),
     describe_set_aside(fit$set_aside),
@@ -56,6 +57,17 @@ describe_changes <- function(changes) {
   if (any(counts > 0L)) {
     listed <- mapply(count_of, counts, nouns)[counts > 0L]
     paste("Other changes, in `$changes`:", toString(listed))
+  }
+}
+
+describe_field <- function(fit) {
+  field <- fit$model$field
+  subjects <- c(
+    general = "series of any kind", gnss = "GNSS positions",
+    climate = "climate stations", genome = "copy number"
+  )
+  if (fit$method != "em") {
+    paste0("Priors: ", subjects[[field]], " (field = \"", field, "\")")
   }
 }
 

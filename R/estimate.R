@@ -69,7 +69,7 @@ estimate_by_em <- function(values, time, groups, settings, control) {
 white_noise_terms <- function(variance) {
   none <- numeric(length(variance))
   list(
-    correlated = FALSE,
+    correlated = FALSE, field = "general",
     noise = list(
       white = variance, autoregressive = none, persistence = none,
       flicker = none, random_walk = none, smooth = none

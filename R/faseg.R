@@ -8,11 +8,11 @@
 #' @section The model:
 #' Series \eqn{m} at time \eqn{t} is a level that is constant between its own
 #' breaks, plus the trend, the cycles and the other changes that it needs, plus
-#' noise. The noise of the \eqn{M} series at one time has covariance
-#' \eqn{\Sigma = BB' + \Psi}, where \eqn{B} holds the loadings of \eqn{Q}
-#' factors and \eqn{\Psi} is diagonal. In time, each series' noise is white, or
-#' white plus an AR(1), flicker, a random walk or a smooth curve. Its variance
-#' may change in spells, steadily or with the season. \eqn{K} is the number of
+#' noise. The noise of the \eqn{M} series has covariance \eqn{\Sigma = BB' +
+#' \Psi}, where \eqn{B} holds the loadings of \eqn{Q} factors and \eqn{\Psi} is
+#' diagonal. Each factor and each series' own noise may be white or slow, so
+#' there is one such \eqn{\Sigma} for each time scale. A series' variance may
+#' change in spells, steadily or with the season. \eqn{K} is the number of
 #' segments in all series together.
 #'
 #' @section The two methods:
@@ -24,11 +24,13 @@
 #' jointly. Each break has a `probability`. Where the model does not suit a
 #' series, or a rival reading is nearly as likely, `fit$diagnostics` says so.
 #'
-#' What a field knows enters as a prior. GNSS tables, which have `station` and
-#' `component` columns, have a velocity and flicker noise. A genome has no trend
+#' What a field knows enters as a prior, which `field` names and [print()]
+#' shows. GNSS tables, which have a `station` column and directions in a
+#' `component` column, have a velocity and flicker noise. A genome has no trend
 #' and no slow noise. Nor has a climate station slow noise beside its
 #' neighbours. That prior holds for dated series under `common = "signal"`, and
-#' for four or more monthly series that mostly share one quick noise.
+#' for four or more monthly series that mostly share one noise, by like amounts,
+#' and whose own noise is quick.
 #'
 #' `"em"` is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 #' for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
@@ -120,6 +122,8 @@
 #'   used unless this is `FALSE`. See "Stated errors" in [faseg_input].
 #' @param changes `"auto"`, `FALSE` for none, or some of `"slope"`, `"decay"`,
 #'   `"transient"` and `"season"`. See "Changes that are not steps".
+#' @param field Whose priors to use: `"general"`, `"gnss"`, `"climate"` or
+#'   `"genome"`. `"auto"` goes by the table. See "The two methods".
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.
@@ -156,7 +160,8 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
                   control = faseg_control(),
                   common = c("breaks", "signal"),
                   scale = c("auto", "additive", "ratio"),
-                  sigma = NULL, changes = "auto") {
+                  sigma = NULL, changes = "auto",
+                  field = c("auto", "general", "gnss", "climate", "genome")) {
   if (missing(x)) {
     stop_faseg("`x` is missing. Give the series to segment.")
   }
@@ -168,9 +173,10 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
     robust = if (!missing(robust)) check_flag(robust, "robust"),
     known = known, min_length = min_length, penalty = penalty,
     control = control, common = common, scale = scale, sigma = sigma,
-    changes = changes
+    changes = changes, field = field
   ))
   network <- as_network(x, time, series, value, sigma)
+  network$field <- choose_field(settings$field, network$field)
   groups <- share_groups(settings, network)
   events <- place_events(settings$known, network, groups)
   scale <- choose_scale(settings, network)

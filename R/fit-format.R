@@ -8,7 +8,14 @@ check_fit <- function(fit, arg = "fit") {
       "`", arg, "` was made by a later release of FASeg. Update the package."
     )
   }
-  invisible(if (fit$format_version == 1L) from_format_1(fit) else fit)
+  if (fit$format_version == 1L) {
+    fit <- from_format_1(fit)
+  }
+  # Not every fit of format 2 names its field. Its table's layout then does.
+  if (is.null(fit$model$field)) {
+    fit$model$field <- c(fit$data$field, "general")[[1L]]
+  }
+  invisible(fit)
 }
 
 from_format_1 <- function(fit) {

@@ -38,7 +38,8 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
         noise = if (estimate$correlated) "correlated" else "white",
         trend = !is.null(estimate$trend), season = as.double(estimate$periods),
         robust = settings$method != "em" && !isFALSE(settings$robust),
-        share = groups, common = settings$common, scale = estimate$scale
+        share = groups, common = settings$common, scale = estimate$scale,
+        field = estimate$field
       ),
       settings = settings,
       changes = changes_table(estimate, network, settings)

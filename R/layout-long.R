@@ -3,16 +3,28 @@ read_long <- function(columns, layout) {
   series <- read_labels(columns[layout$series])
   timeline <- long_timeline(layout$timeline, series$codes)
   spread <- spread_rows(columns[layout$value], series, timeline)
-  is_gnss <- identical(
+  has_stations <- identical(
     column_keys(names(columns)[layout$series]), c("station", "component")
   )
   network <- new_network(
     spread$values, timeline, list(layout = "long", cells = spread$cells),
-    groups = if (is_gnss) rep(series$groups, each = length(layout$value)),
-    field = if (is_gnss) "gnss"
+    groups = if (has_stations) {
+      rep(series$groups, each = length(layout$value))
+    },
+    field = if (has_stations && are_axes(columns[[layout$series[[2L]]]])) "gnss"
   )
   warn_if_interleaved(network$values, length(spread$cells))
   network
+}
+
+# Whether components are directions in space, and not gases or vitamins.
+are_axes <- function(components) {
+  axes <- paste0(
+    "^(d|delta)?[ _.]?(e|east(ing)?|ew|n|north(ing)?|ns|u|up|ud|v|vert(ical)?|",
+    "h|height|x|y|z|lat(itude)?|lon(g|gitude)?|r|rad(ial)?|[123])([^a-z0-9]|$)"
+  )
+  labels <- as.character(unique(components))
+  any(grepl(axes, labels, ignore.case = TRUE, useBytes = TRUE))
 }
 
 read_labels <- function(columns) {

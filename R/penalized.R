@@ -21,9 +21,7 @@ fit_penalized <- function(values, network, settings, control) {
     groups = settings$groups,
     correlated = choice(settings$noise, "correlated"),
     longest_burst = if (!settings$robust) 0L else longest_burst(axis),
-    gnss = identical(network$field, "gnss"),
-    genome = identical(network$field, "genome"),
-    climate = settings$common == "signal" && axis$unit == "year",
+    field = match(known_field(settings, network), field_names),
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
     ratio = network$scale == "ratio",
@@ -49,6 +47,15 @@ fit_penalized <- function(values, network, settings, control) {
     fit$outliers <- lapply(fit$outliers, `[`, 0L)
   }
   label_penalized(fit, values, position)
+}
+
+# NULL leaves the core to tell climate stations by their values.
+known_field <- function(settings, network) {
+  if (settings$field != "auto") {
+    return(settings$field)
+  }
+  is_climate <- settings$common == "signal" && network$axis$unit == "year"
+  c(network$field, if (is_climate) "climate")[1L]
 }
 
 stated_errors <- function(sigma) {
@@ -136,6 +143,7 @@ label_penalized <- function(fit, values, position) {
   fit$cosine <- fit$waves[is_cosine, , drop = FALSE]
   fit$sine <- fit$waves[!is_cosine, , drop = FALSE]
   fit$waves <- NULL
+  fit$field <- field_names[[fit$field]]
   fit$noise <- list2DF(fit$noise)
   fit$events <- list2DF(lapply(fit$events, nan_to_na))
   tried <- fit$selection

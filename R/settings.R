@@ -20,6 +20,7 @@ check_settings <- function(given) {
     common = choose("common"),
     scale = choose("scale"),
     changes = check_changes(given$changes),
+    field = choose("field"),
     # Threads and progress belong to the machine, and change no result.
     control = given$control[c("tolerance", "max_iterations", "max_segments")]
   )
@@ -28,6 +29,13 @@ check_settings <- function(given) {
     refuse_beyond_em(given)
   }
   given
+}
+
+field_names <- c("general", "gnss", "climate", "genome")
+
+# The field that is asked for, or else the one that the table's layout shows.
+choose_field <- function(asked, shown) {
+  if (asked == "auto") shown else if (asked %in% c("gnss", "genome")) asked
 }
 
 check_candidates <- function(x, arg, min) {
@@ -90,7 +98,8 @@ refuse_beyond_em <- function(settings) {
     common = settings$common == "signal",
     scale = settings$scale == "ratio",
     sigma = !is.null(settings$sigma) && !isFALSE(settings$sigma),
-    changes = any(settings$changes %in% change_kinds)
+    changes = any(settings$changes %in% change_kinds),
+    field = !settings$field %in% c("auto", "general")
   )
   lacks <- c(
     trend = "fit a trend", season = "fit a season",
@@ -98,7 +107,8 @@ refuse_beyond_em <- function(settings) {
     known = "use known events", min_length = "keep a minimum segment length",
     penalty = "change the price of a break",
     common = "keep what the series share", scale = "fit ratios",
-    sigma = "weight the observations", changes = "fit changes besides steps"
+    sigma = "weight the observations", changes = "fit changes besides steps",
+    field = "use a field's priors"
   )
   if (any(asked)) {
     arg <- names(which(asked))[1L]

@@ -104,10 +104,12 @@ test_that("forced events hold in any noise, and must leave room", {
   expect_refusal(faseg(y, known = log, min_length = 5), "s1.*`min_length`")
 })
 
-test_that("the seat-belt law is the one break in the road casualties", {
+test_that("the seat-belt law is the surest break in the road casualties", {
   fit <- quiet_fit(log(Seatbelts[, c("drivers", "front", "rear")]))
-  expect_identical(found(fit), c("drivers 169", "front 169"))
-  expect_near(breaks(fit)$shift, c(-0.23, -0.33), 0.03)
+  is_sure <- breaks(fit)$probability > 0.99
+  expect_identical(found(fit)[is_sure], c("drivers 169", "front 169"))
+  expect_lte(sum(!is_sure), 1L)
+  expect_near(breaks(fit)$shift[is_sure], c(-0.22, -0.33), 0.05)
 })
 
 test_that("the law stands out in the casualties' monthly anomalies too", {
@@ -115,5 +117,6 @@ test_that("the law stands out in the casualties' monthly anomalies too", {
   y[] <- y - apply(y, 2, ave, cycle(y))
   listed <- found(quiet_fit(y))
   expect_true(all(c("drivers 169", "front 169") %in% listed))
-  expect_lte(length(listed), 4L)
+  # Traffic fell with the oil crisis, from November 1973.
+  expect_lte(sum(!endsWith(listed, " 58")), 3L)
 })

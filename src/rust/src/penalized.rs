@@ -10,6 +10,9 @@ use faseg_core::penalized::{
 use crate::convert::{matrix_from_r, matrix_to_r};
 use crate::runtime;
 
+/// In the order of `field_names` in R.
+const FIELDS: [Field; 4] = [Field::General, Field::Gnss, Field::Climate, Field::Genome];
+
 /// `positions` and the events' rows and series count from 1, as do the rows in
 /// the result. All are steps of the time grid. `fit_penalized()` makes `settings`.
 /// @noRd
@@ -44,10 +47,7 @@ fn settings_from_r(settings: &List) -> Settings {
         Some(false) => Use::Never,
     };
     let cycles = |name, usage| numbers(name).into_iter().map(move |period| (period, usage));
-    let field = [("gnss", Field::Gnss), ("genome", Field::Genome), ("climate", Field::Climate)]
-        .into_iter()
-        .find(|field| choice(field.0) == Some(true))
-        .map_or(Field::General, |field| field.1);
+    let field = counts("field").first().map(|&number| FIELDS[number - 1]);
     let events =
         counts("event_series").into_iter().zip(counts("event_rows")).zip(counts("event_forced"));
     Settings {
@@ -121,6 +121,7 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
         ),
         levels = List::from_values(fit.series.iter().map(levels)),
         K = fit.segments as i32,
+        field = FIELDS.iter().take_while(|&&field| field != fit.field).count() as i32 + 1,
         trend = rates_to_r(fit),
         changes = changes_to_r(fit),
         findings = findings_to_r(fit),

@@ -17,8 +17,64 @@ pub enum Field {
     Genome,
 }
 
-/// Monthly series in quick noise that share this much of it are climate stations.
+/// What a field knows.
+#[derive(Debug, Clone, Copy)]
+pub struct Knowledge {
+    /// The odds of white, AR(1), random-walk, flicker and smooth noise.
+    pub family_chances: [f64; 5],
+    /// The least ratio of flicker to white noise.
+    pub least_flicker: f64,
+    /// The longest time scale of an AR(1) process: in years, and in rows.
+    pub memory: (f64, f64),
+    /// Whether the series are positions of the ground, which quakes, relaxes and slips.
+    pub is_ground: bool,
+    /// Whether they are stations under one weather, which see only each other.
+    pub is_relative: bool,
+    /// What a series' own trend or bend pays on top, where most are a few small breaks.
+    pub drift_surcharge: f64,
+    /// The variance that offsets too small to find add in a year.
+    pub unseen_offsets: f64,
+}
+
+impl Field {
+    pub fn knowledge(self) -> Knowledge {
+        let general = Knowledge {
+            family_chances: [2.0, 0.25, 0.1, 0.05, 0.1],
+            least_flicker: 0.0,
+            memory: (f64::INFINITY, f64::INFINITY),
+            is_ground: false,
+            is_relative: false,
+            drift_surcharge: 0.0,
+            unseen_offsets: 0.0,
+        };
+        let quick = Knowledge { family_chances: [0.7, 0.3, 0.0, 0.0, 0.0], ..general };
+        match self {
+            Self::General => general,
+            Self::Gnss => Knowledge {
+                family_chances: [0.0, 0.0, 0.0, 1.0, 0.0],
+                least_flicker: 0.25,
+                is_ground: true,
+                unseen_offsets: 0.25,
+                ..general
+            },
+            Self::Climate => Knowledge {
+                memory: (0.1, f64::INFINITY),
+                is_relative: true,
+                drift_surcharge: 5.0,
+                ..quick
+            },
+            Self::Genome => Knowledge { memory: (f64::INFINITY, 10.0), ..quick },
+        }
+    }
+}
+
+/// Monthly series are taken for climate stations if the median one shares this much of its
+/// noise...
 pub const CLIMATE_SHARE: f64 = 0.6;
+/// ...if the log size of what it shares is this near the others'...
+pub const CLIMATE_UNLIKENESS: f64 = 0.2;
+/// ...and if its own noise, breaks included, is at most this much greater over four months.
+pub const CLIMATE_SLOWNESS: f64 = 2.5;
 
 // ---- Breaks
 
@@ -36,7 +92,8 @@ pub const SAME_DATE_SHARE: f64 = 0.04;
 pub const SAME_DATE: f64 = 5.0;
 pub const FURTHEST_SAME_DATE: f64 = 20.0;
 /// Where breaks are found, others are too faint to find. Summing over those adds this
-/// much to the score for each one found.
+/// much to the score for each one found, and a tenth to the breaks found in the paper's
+/// noisiest simulation.
 pub const UNSEEN_CREDIT: f64 = 0.8;
 /// The chance that a series' breaks keep their distance, and the gamma shape of the
 /// distances then.
@@ -44,7 +101,7 @@ pub const SPACED_CHANCE: f64 = 0.2;
 pub const SPACING_SHAPE: f64 = 6.0;
 /// A series that steps at more than this share of its rows has jumps for its noise: if
 /// it is steady between them, and if it wanders too.
-pub const JUMPING_SHARES: [f64; 2] = [1.0 / 7.0, 0.05];
+pub const JUMPING_SHARES: [f64; 2] = [1.0 / SHORTEST_LEG as f64, 0.05];
 /// One break in more rows than this barely changes the noise that fits them.
 pub const ROWS_PER_BREAK: usize = 500;
 /// The odds of a break on a logged event, and on the observation after it.
@@ -91,8 +148,6 @@ pub const BEND_PRICE: f64 = 8.0;
 pub const SHORTEST_LEG: usize = 5;
 /// A series with more bends than this is a curve.
 pub const MOST_BENDS: usize = 8;
-/// What a climate station's own trend or bend pays on top: most are a few small breaks.
-pub const OWN_DRIFT_SURCHARGE: f64 = 5.0;
 /// A decay after a break of one station, at any one time constant...
 pub const DECAY_PRICE: f64 = 10.0;
 /// ...and after a break that stations share.
@@ -153,47 +208,19 @@ pub fn recurrence_discount(seen: f64) -> f64 {
 
 // ---- Noise in time
 
-/// The odds of white, AR(1), random-walk, flicker and smooth noise.
-pub fn family_chances(field: Field) -> [f64; 5] {
-    match field {
-        Field::General => [2.0, 0.25, 0.1, 0.05, 0.1],
-        Field::Gnss => [0.0, 0.0, 0.0, 1.0, 0.0],
-        Field::Climate | Field::Genome => [0.7, 0.3, 0.0, 0.0, 0.0],
-    }
-}
-
 /// Infinite for a family that is ruled out.
 pub fn prices_of(chances: [f64; 5]) -> [f64; 5] {
     chances.map(|chance| -2.0 * chance.ln())
 }
 
-/// GNSS positions have at least this much flicker for their white noise.
-pub const LEAST_GNSS_FLICKER: f64 = 0.25;
-/// The longest time scale of an AR(1) process at a climate station, and on a genome.
-pub const MEMORY_YEARS: f64 = 0.1;
-pub const MEMORY_PROBES: f64 = 10.0;
 /// A second coloured part.
 pub const EXTRA_COLOUR_PRICE: f64 = 3.0;
 /// Real slow noise is not Gaussian: it jumps more often than the model says. A break
-/// in it pays this on top.
-pub const SLOW_NOISE_SURCHARGE: f64 = 4.0;
-/// Between readings, the surcharge is waived for this many breaks...
+/// in it pays this on top. At 4, F1 for logged GNSS offsets falls from 0.74 to 0.54.
+pub const SLOW_NOISE_SURCHARGE: f64 = 7.0;
+/// Between readings, the surcharge is waived for this many breaks. A longer staircase in
+/// coloured noise is only another picture of slow noise.
 pub const FEW_BREAKS: f64 = 8.0;
-/// ...and each further one pays this many surcharges more.
-pub const STAIRCASE_SURCHARGES: f64 = 2.0;
-
-/// The share of the surcharge that is due. An AR(1) process passes for slow noise once
-/// it is strong and the record is long. In a record of thousands of rows any colour
-/// does, and so does white noise among slow neighbours.
-pub fn slowness(long_run_ratio: f64, rows: usize, slow_neighbours: f64) -> f64 {
-    if long_run_ratio.is_infinite() {
-        return 1.0;
-    }
-    let is_suspect = long_run_ratio > 1.0 || slow_neighbours > 0.66;
-    let strength =
-        long_run_ratio.log(5.0).max(f64::from(is_suspect) * (rows as f64 / 1000.0).log(4.0));
-    strength.min(1.0) * (rows as f64 / 200.0).log10().clamp(0.0, 1.0)
-}
 
 /// What integrating over one parameter of the noise costs.
 pub fn parameter_price(observations: usize) -> f64 {
@@ -246,19 +273,25 @@ pub fn outlier_size_price(size: f64) -> f64 {
 
 // ---- Noise between series
 
+/// The odds that a factor, or a series' own noise, varies more at slow time scales.
+pub const COLOUR_ODDS: f64 = 0.8;
 /// The most factors that a free search tries.
 pub const MOST_FACTORS: usize = 15;
 /// A loading's share of BIC's price. A weak factor still helps to find breaks.
 pub const LOADING_PRICE: f64 = 0.7;
 /// In a long record every faint factor is significant, but leaning on a few neighbours
-/// passes their faults on. So a loading pays this for each row too.
+/// passes their faults on. So a loading pays this for each row in which its factor shows.
+/// Without it, real GNSS networks get ten factors for two, and false breaks.
 pub const LOADING_PRICE_PER_ROW: f64 = 0.015;
+/// A slow factor pays for this share of the rows at least, or a few breaks would make one.
+pub const LEAST_ACTIVE_SHARE: f64 = 0.3;
+/// A step that gains this much counts half as a break and half as noise, while a slow
+/// factor is fitted. On random networks, that takes a third off the sure breaks that are false.
+pub const DOUBTFUL_GAIN: f64 = 60.0;
 /// The widest ratio of two variances at which a common one is considered.
 pub const WIDEST_COMMON_RATIO: f64 = 4.0;
 /// The least share of a series' variance that is its own.
 pub const LEAST_OWN_SHARE: f64 = 0.002;
-/// The squared size of the breaks that are not found yet, for each one that is.
-pub const UNFOUND_VARIANCE: f64 = 10.0;
 /// A factor's steps go to every series, so they must beat its slow noise by this much.
 pub const FACTOR_STEP_MARGIN: f64 = 8.0;
 /// A shared signal has this many times the series' variance, so that nothing which they
@@ -279,23 +312,19 @@ pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 
 // ---- What is reported
 
-/// A break is listed if it adds this much to the score, as a false one misleads more
-/// than a missed one: without factors, and with them, whose errors add to the doubt.
-pub const LISTING_MARGINS: [f64; 2] = [1.5, 3.2];
-/// In slow noise it must add this much more.
-pub const SLOW_LISTING_MARGIN: f64 = 4.0;
-/// Only the dates within this share of a usual segment count for that.
+/// A break is listed if a step close to its date has this probability, against none...
+pub const LISTED_PROBABILITY: f64 = 0.72;
+/// ...where close is within this share of a usual segment.
 pub const LISTED_DATE_SHARE: f64 = 0.02;
+/// The doubt in the other series' levels divides a break's gain by no more than this. Beyond
+/// it they break together, and the question is whose the step is.
+pub const MOST_INFLATION: f64 = 2.0;
 /// A date is vague if its best row holds less than this share of its odds. It is then
 /// put where most of them lie within this many observations.
 pub const CLEAR_DATE: f64 = 0.4;
 pub const VAGUE_REACH: usize = 8;
 /// The posterior chance that a date's interval holds.
 pub const DATE_COVERAGE: f64 = 0.95;
-/// The variance that a GNSS station's offsets too small to find add in a year.
-pub const UNSEEN_OFFSETS: f64 = 0.25;
-/// The share of a GNSS rate that comes from the median of one-year changes.
-pub const MEDIAN_RATE_SHARE: f64 = 0.25;
 /// A reading is kept while its score is this near the best.
 pub const RIVAL_MARGIN: f64 = 14.0;
 /// A rival with this share of the best reading's probability is worth a word.

@@ -79,6 +79,8 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
     };
     test(&Problem {
         members: vec![member],
+        first: 0,
+        factors: Vec::new(),
         rules: &rules,
         menu: &Menu::default(),
         expected,

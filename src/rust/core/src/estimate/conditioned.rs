@@ -2,6 +2,7 @@
 //! local variance, and without its outliers.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::panel::Panel;
 use super::state::{Departures, MemberFit};
@@ -12,9 +13,11 @@ use crate::noise::{Covariates, Screen, local_variance};
 use crate::robust::{median, sample, spread};
 use crate::search::Member;
 use crate::small_matrix::add_scaled;
+use crate::terms::{FactorPath, TermRef};
 
 pub(crate) struct Conditioned<'a> {
     panel: &'a Panel<'a>,
+    others: &'a Conditioner,
     index: usize,
     fit: &'a MemberFit,
     /// What the others predict of its residuals.
@@ -26,16 +29,14 @@ pub(crate) struct Conditioned<'a> {
 impl<'a> Conditioned<'a> {
     pub fn new(
         panel: &'a Panel,
-        others: &Conditioner,
-        pulls: &[f64],
+        others: &'a Conditioner,
         index: usize,
         fit: &'a MemberFit,
     ) -> Self {
-        let (prediction, mut scales) =
-            others.predict(pulls, index, fit.column(&panel.series[index]));
+        let (prediction, mut scales) = others.predict(index, fit.column(&panel.series[index]));
         let usual = median(&mut sample(scales.len(), |row| scales[row] + 0.0 * fit.residuals[row]));
         scales.iter_mut().for_each(|scale| *scale /= usual);
-        Self { panel, index, fit, prediction, scales }
+        Self { panel, others, index, fit, prediction, scales }
     }
 
     /// How much of what is left is slow: the variance of its means over stretches.
@@ -47,6 +48,17 @@ impl<'a> Conditioned<'a> {
         let centre = means.iter().sum::<f64>() / means.len() as f64;
         means.iter().map(|mean| ((mean - centre) / self.fit.unit).powi(2)).sum::<f64>()
             / means.len() as f64
+    }
+
+    /// The paths of the factors whose loadings are told by slow noise, as breaks are.
+    pub fn slow_factors(&self) -> Vec<TermRef> {
+        let series = &self.panel.series[self.index];
+        let path = |(factor, values)| {
+            Arc::new(FactorPath { factor, start: series.start, values }) as TermRef
+        };
+        let paths = (!self.panel.is_relative())
+            .then(|| self.others.slow_paths(self.index, self.fit.column(series)));
+        paths.into_iter().flatten().enumerate().map(path).collect()
     }
 
     fn residuals(&self) -> Vec<f64> {
@@ -130,9 +142,14 @@ impl<'a> Conditioned<'a> {
             })
         };
         let unit = spread(&mut sample(series.values.len(), difference)).max(series.floor.sqrt());
+        let mut noise_prior = panel.noise_prior(series, family_prices);
+        if noise_prior.allows_colour() {
+            noise_prior.inherited =
+                self.others.inherited_noise(self.index, series.start + series.values.len() / 2);
+        }
         let (values, scales) = self.into_signal(departures);
         let pace = spread(&mut sample(values.len() - 1, |index| values[index + 1] - values[index]));
-        Member { values, scales, unit, pace, noise_prior: panel.noise_prior(series, family_prices) }
+        Member { values, scales, unit, pace, noise_prior }
     }
 }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::panel::Panel;
 use super::state::State;
-use super::sweep::{Aim, standing_problem, sweep};
+use super::sweep::{Judge, standing_problem, sweep};
 use crate::allocate::Allocation;
 use crate::factor::Conditioner;
 use crate::{Error, Result};
@@ -13,13 +13,12 @@ use crate::{Error, Result};
 const LEAST_REALLOCATIONS: usize = 2;
 
 /// The best fit among the candidates for K, or `free` if there are none.
-pub(super) fn meet(panel: &Panel, free: State, others: &mut Conditioner) -> Result<State> {
-    let score = |state: &State| state.groups.iter().map(|group| group.score).sum::<f64>();
+pub(crate) fn meet(panel: &Panel, free: State, others: &mut Conditioner) -> Result<State> {
     let mut best: Option<State> = None;
     for &segments in &panel.settings.segments {
         others.reset(&free.columns(panel));
         let state = with_breaks(panel, free.clone(), others, segments - panel.groups.len())?;
-        best = best.filter(|best| score(best) >= score(&state)).or(Some(state));
+        best = best.filter(|best| best.score() >= state.score()).or(Some(state));
     }
     let best = best.unwrap_or(free);
     others.reset(&best.columns(panel));
@@ -37,7 +36,10 @@ fn with_breaks(
     for done in 1.. {
         let before = count(&state);
         state = reallocate(panel, state, others, wanted, wanted.saturating_sub(before))?;
-        state = sweep(panel, &panel.menu, state, others, Aim::Dates)?.0;
+        state = sweep(panel, &panel.menu, state, others, Judge::Nothing, |own, last| {
+            Ok(vec![own.revise_dates(&last[0])?])
+        })?
+        .0;
         if count(&state) == wanted && done >= LEAST_REALLOCATIONS {
             break;
         }

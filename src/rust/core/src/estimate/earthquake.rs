@@ -6,21 +6,23 @@
 use rayon::prelude::*;
 
 use super::panel::Panel;
-use super::state::{MemberFit, State};
+use super::state::{MemberFit, State, refresh};
+use crate::factor::Conditioner;
 use crate::noise::{Effort, NoiseModel};
-use crate::prior::{self, Field, normal};
+use crate::prior::{self, normal};
 use crate::terms::{Kind, design};
 
 /// The rows on each side that judge a step.
 const WINDOW: usize = 200;
 
-/// Gives a break to the stations that a great earthquake moved. Says whether there were any.
-pub(super) fn extend_earthquakes(panel: &Panel, state: &mut State) -> bool {
-    if panel.field != Field::Gnss
+/// Gives a break to the stations that a great earthquake moved.
+pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut Conditioner) {
+    if !panel.knows().is_ground
         || panel.settings.common_is_signal
-        || state.covariance.factors == 0
+        || panel.settings.penalty.is_infinite()
+        || state.network.factors() == 0
     {
-        return false;
+        return;
     }
     let mut is_extended = false;
     for date in great_dates(state) {
@@ -35,7 +37,9 @@ pub(super) fn extend_earthquakes(panel: &Panel, state: &mut State) -> bool {
             is_extended = true;
         }
     }
-    is_extended
+    if is_extended {
+        refresh(panel, state, others);
+    }
 }
 
 /// The days on which several stations jump by far more than a fault of equipment would.

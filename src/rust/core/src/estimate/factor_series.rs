@@ -44,7 +44,7 @@ pub(super) fn read_factors(
     others: &Conditioner,
     is_thorough: bool,
 ) -> Result<Vec<FactorEvidence>> {
-    let (scores, factors) = (others.scores(), others.model.factors);
+    let (scores, factors) = (others.rows.scores(), others.factors());
     (0..factors)
         .into_par_iter()
         .map(|factor| read(panel, scores_of(&scores, factors, factor), is_thorough))
@@ -68,7 +68,7 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
     // A factor may be as slow as anything, whatever the series' own noise is.
     let chances = match panel.settings.correlated {
         Some(false) => panel.family_chances(),
-        _ => prior::family_chances(Field::General),
+        _ => Field::General.knowledge().family_chances,
     };
     let census =
         Census::new(vec![Tally { span: 0..panel.length, rows, cells: rows, ..Tally::default() }]);
@@ -95,6 +95,8 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
     let member = Member { scales: vec![1.0; values.len()], values, unit, pace: unit, noise_prior };
     let problem = Problem {
         members: vec![member],
+        first: 0,
+        factors: Vec::new(),
         rules: &rules,
         menu: &menu,
         expected,

@@ -22,9 +22,9 @@ pub(super) fn hand_over_slope(
     let slope = |fit: &MemberFit| {
         fit.common_slope + fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / run
     };
-    let loading = |series: usize| others.model.loadings_of(series)[0];
+    let loading = |series: usize| others.rows.model.loadings_of(series)[0];
     let strength =
-        |series: usize| loading(series).abs() / others.model.noise_variance[series].sqrt();
+        |series: usize| loading(series).abs() / others.rows.model.noise_variance[series].sqrt();
     let least = 0.3 * median(&mut (0..panel.series.len()).map(strength).collect::<Vec<_>>());
     let loaded = state.members().enumerate().filter(|entry| strength(entry.0) > least);
     let mut ratios: Vec<f64> = loaded.map(|(series, fit)| slope(fit) / loading(series)).collect();
@@ -45,7 +45,7 @@ pub(super) fn hand_over_slope(
 
 /// Moves the scores' mean, and the cycles that every series has, to the series.
 /// The first factor's slope joins the one that it carries.
-pub(super) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &Conditioner) {
+pub(crate) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &Conditioner) {
     let is_carried = state.members().any(|fit| fit.common_slope != 0.0);
     let is_everywhere = |term: &TermRef| {
         state.members().all(|fit| fit.mean.first_column_of(term.shape()).is_some())
@@ -56,16 +56,16 @@ pub(super) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &
     };
     let terms: Vec<TermRef> = panel.menu.undated().map(|entry| entry.0).filter(is_taken).collect();
     let (columns, scales, scores) =
-        (design(&terms, 0..panel.length), vec![1.0; panel.length], others.scores());
-    for factor in 0..others.model.factors {
-        let values = scores_of(&scores, others.model.factors, factor);
+        (design(&terms, 0..panel.length), vec![1.0; panel.length], others.rows.scores());
+    for factor in 0..others.factors() {
+        let values = scores_of(&scores, others.factors(), factor);
         let signal = panel.signal(0, &values, &scales, NoiseModel::UNIT_WHITE);
         let scan = signal.scan(&columns, &[]);
         for (series, fit) in
             state.groups.iter_mut().flat_map(|group| &mut group.members).enumerate()
         {
             let (loading, mut sizes) =
-                (others.model.loadings_of(series)[factor], scan.coefficients.iter());
+                (others.rows.model.loadings_of(series)[factor], scan.coefficients.iter());
             fit.mean.steps[0].1 += loading * scan.steps.first().map_or(0.0, |level| level.shift);
             for (term, column) in
                 terms.iter().flat_map(|term| (0..term.width()).map(move |column| (term, column)))

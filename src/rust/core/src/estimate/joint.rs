@@ -25,11 +25,11 @@ const MEMORY: usize = 12;
 /// The passes end when the sizes move by this share of their errors, on average.
 const TOLERANCE: f64 = 0.01;
 
-pub(super) fn solve(panel: &Panel, mut state: State) -> Result<State> {
+pub(crate) fn solve(panel: &Panel, mut state: State) -> Result<State> {
     let has_shifts_to_solve =
         |group: &GroupFit| group.best().noise.iter().any(|noise| is_nearly_white(panel, noise));
     let others = &mut strict_conditioner(panel, &state);
-    if others.model.factors == 0 || !state.groups.iter().any(has_shifts_to_solve) {
+    if others.factors() == 0 || !state.groups.iter().any(has_shifts_to_solve) {
         return Ok(state);
     }
     let weight = |variance: &f64| if *variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
@@ -107,15 +107,16 @@ fn refit_all(
 
 fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> Vec<MemberFit> {
     let (best, span) = (fit.best(), panel.groups[group].rules.span.clone());
-    let (design, mut pulls) = (design(&best.terms, span.clone()), others.pulls().to_vec());
+    let (design, mut others) =
+        (design(&best.terms, span.clone()), std::borrow::Cow::Borrowed(others));
     let members = panel.groups[group].members.clone().zip(&fit.members).zip(&best.noise);
     let refit = |((index, old), noise): ((usize, &MemberFit), &NoiseModel)| {
         let series = &panel.series[index];
         if !is_nearly_white(panel, noise) {
             return old.clone();
         }
-        let (prediction, mut scales) = others.predict(&pulls, index, old.column(series));
-        others.weigh_variances(index, span.start, &mut scales);
+        let (prediction, mut scales) = others.predict(index, old.column(series));
+        others.rows.weigh_variances(index, span.start, &mut scales);
         let mut values = old.own_values(panel, series);
         add_scaled(&mut values, -1.0, &prediction);
         old.departures.outliers.iter().for_each(|&outlier| values[outlier] = f64::NAN);
@@ -127,8 +128,7 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
         };
         new.refresh(panel, series);
         if fit.members.len() > 1 {
-            others.add_pulls(&mut pulls, index, -1.0, old.column(series));
-            others.add_pulls(&mut pulls, index, 1.0, new.column(series));
+            others.to_mut().replace(index, old.column(series), &new.residuals);
         }
         new
     };

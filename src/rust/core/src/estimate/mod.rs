@@ -1,8 +1,6 @@
 //! The default estimator's one loop: the noise between the series, what they share,
 //! and then each group given the others.
 
-mod averaging;
-mod block;
 mod conditioned;
 mod count;
 mod earthquake;
@@ -16,15 +14,23 @@ mod rounds;
 mod series;
 mod settings;
 mod shared;
-mod shared_date;
 mod shared_step;
 mod state;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use network::{conditioner, sample_of, typical_noise, whitened};
+pub(crate) use count::meet;
+pub(crate) use earthquake::extend_earthquakes;
+pub(crate) use gauge::take_back_from_factors;
+pub(crate) use joint::solve;
+pub(crate) use network::{
+    conditioner, flat_sample, strict_conditioner, typical_noise, whitened, with_signal,
+};
 pub(crate) use panel::Panel;
 pub(crate) use rounds::estimate;
 pub(crate) use series::Series;
 pub use settings::{Changes, Event, Settings};
-pub(crate) use state::{GroupFit, MemberFit, State};
-pub(crate) use sweep::standing_problem;
+pub(crate) use shared::attributions;
+pub(crate) use state::{GroupFit, MemberFit, State, refresh};
+pub(crate) use sweep::{Judge, Search, refit, replace, standing_problem, sweep};

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::panel::Panel;
+use super::series::Series;
 use super::state::{MemberFit, State};
-use crate::factor::{Comparison, Conditioner, Covariance, Sample, Weights};
-use crate::noise::{Effort, NoiseModel};
+use crate::factor::{Band, Conditioner, Covariance, Haar, Rows, Sample, Weights};
+use crate::noise::{Family, NoiseModel};
 use crate::robust::{median, quantile, sample, spread};
-use crate::small_matrix::add_scaled;
+use crate::small_matrix::{add_scaled, dot};
 use crate::{Result, prior};
 
 /// In Σ, no residual counts for more than this many standard deviations.
@@ -17,19 +18,23 @@ const SHARED_EXTREME: f64 = 1.0 / 3.0;
 /// ...and it is no more than this many standard deviations out.
 const WILDEST_SHARED: f64 = 20.0;
 /// Innovations under this noise are differences, which unfound breaks barely touch.
-pub(super) const DIFFERENCES: NoiseModel =
+const DIFFERENCES: NoiseModel =
     NoiseModel { white: 0.0, random_walk: 1.0, ..NoiseModel::UNIT_WHITE };
 
 /// The noise of the series that is in the middle, from the whitest to the slowest.
 pub(crate) fn typical_noise(panel: &Panel, state: &State) -> NoiseModel {
     let noise = state.groups.iter().flat_map(|group| &group.best().noise).zip(&panel.series);
-    let slowness = |(noise, series): (&NoiseModel, &super::series::Series)| {
+    let slowness = |(noise, series): (&NoiseModel, &Series)| {
         let at = |lag: f64| noise.variogram(lag * series.spacing, panel.length);
         (at(20.0) / at(1.0), *noise)
     };
     let mut ranked: Vec<_> = noise.map(slowness).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked[(ranked.len() - 1) / 2].1
+}
+
+pub(super) fn has_quick_noise(panel: &Panel, state: &State) -> bool {
+    typical_noise(panel, state).family() <= Family::Autoregressive
 }
 
 /// The innovations of `residuals` under `noise`, on the scale of the usual one.
@@ -48,150 +53,168 @@ pub(crate) fn whitened(panel: &Panel, residuals: Vec<f64>, noise: NoiseModel) ->
         .collect()
 }
 
-pub(crate) fn sample_of(panel: &Panel, columns: Vec<Vec<f64>>) -> Sample {
-    let series = || panel.series.iter();
-    let columns = series().map(|series| series.start).zip(columns).collect();
-    let (units, floors) = series().map(|series| (series.unit, series.floor)).unzip();
-    Sample::new(columns, panel.length, units, floors)
+fn sample_of(panel: &Panel, bands: Vec<Band>, has_colour: bool) -> Sample {
+    let (units, floors) = panel.series.iter().map(|series| (series.unit, series.floor)).unzip();
+    Sample::new(bands, has_colour, units, floors)
 }
 
-/// Σ of the residuals whitened by `noise`. The weights that predict one series from
-/// the others are then the best for noise of that colour.
-pub(super) fn covariance(
-    panel: &Panel,
-    state: &State,
-    noise: NoiseModel,
-) -> Result<(Covariance, Vec<Comparison>)> {
+/// The series' `columns` as independent rows.
+pub(crate) fn flat_sample(panel: &Panel, columns: &[Vec<f64>]) -> Sample {
+    let starts = panel.series.iter().map(|series| series.start);
+    let columns: Vec<_> = starts.zip(columns.iter().map(Vec::as_slice)).collect();
+    sample_of(panel, vec![Band::new(1.0, &columns)], false)
+}
+
+/// The residuals that count in Σ, with NaN for the others.
+fn counted(fit: &MemberFit, weights: &[f64]) -> Vec<f64> {
+    let counted = |(&residual, &weight)| if weight >= 0.25 { residual } else { f64::NAN };
+    fit.residuals.iter().zip(weights).map(counted).collect()
+}
+
+fn clip(values: &mut [f64]) {
+    let bound = CLIP * spread(&mut sample(values.len(), |row| values[row]));
+    values.iter_mut().filter(|_| bound > 0.0).for_each(|value| *value = value.clamp(-bound, bound));
+}
+
+/// One Σ, from the differences of the residuals, which unfound breaks barely touch.
+pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
     if panel.series.len() == 1 {
-        return Ok((state.covariance.clone(), Vec::new()));
+        return Ok(());
     }
-    let column = |(fit, weights): (&MemberFit, Vec<f64>)| {
-        let counted = fit
-            .residuals
-            .iter()
-            .zip(&weights)
-            .map(|(&residual, &weight)| if weight >= 0.25 { residual } else { f64::NAN });
-        let mut errors = whitened(panel, counted.collect(), noise);
-        let bound = CLIP * spread(&mut sample(errors.len(), |row| errors[row]));
-        errors
-            .iter_mut()
-            .filter(|_| bound > 0.0)
-            .for_each(|error| *error = error.clamp(-bound, bound));
-        errors
+    let column = |_, fit: &MemberFit, weights: Vec<f64>| {
+        panel.monitor.check()?;
+        let mut differences = whitened(panel, counted(fit, &weights), DIFFERENCES);
+        clip(&mut differences);
+        Ok(differences)
     };
-    let checked =
-        |_, fit: &MemberFit, weights| panel.monitor.check().map(|()| column((fit, weights)));
-    let columns = map_weights(panel, state, checked).into_iter().collect::<Result<_>>()?;
-    let last = (!state.comparisons.is_empty()).then_some(&state.covariance);
-    sample_of(panel, columns).select(panel.settings.choices(), last, panel.monitor)
-}
-
-/// Σ for the series' own noise. Noise that is slow hides a slow factor from that
-/// Σ, so the plain residuals propose one, which must make the series easier to predict.
-pub(super) fn covariance_for_noise(
-    panel: &Panel,
-    state: &State,
-) -> Result<(Covariance, Vec<Comparison>)> {
-    let noise = typical_noise(panel, state);
-    // Breaks that are not found yet add up to a random walk, and must not become factors.
-    let unfound = prior::UNFOUND_VARIANCE
-        * state.census(panel).pervasive_rate()
-        * noise.variogram(1.0, panel.length);
-    let fast = covariance(
-        panel,
-        state,
-        NoiseModel { random_walk: noise.random_walk.max(unfound), ..noise },
+    let columns: Vec<_> = map_weights(panel, state, column).into_iter().collect::<Result<_>>()?;
+    (state.network, state.comparisons) = flat_sample(panel, &columns).select(
+        panel.settings.choices(),
+        &state.network,
+        panel.monitor,
     )?;
-    if fast.0.factors > 0 || noise.is_white() || panel.series.len() == 1 {
-        return Ok(fast);
-    }
-    let slow = covariance(panel, state, NoiseModel::UNIT_WHITE)?;
-    if slow.0.factors == 0 {
-        return Ok(fast);
-    }
-    let price = |(model, tried): &(Covariance, Vec<Comparison>)| {
-        tried
-            .iter()
-            .find(|entry| (entry.factors, entry.variance) == (model.factors, model.variance))
-            .map_or(0.0, |entry| entry.price)
-    };
-    let cost = |candidate: &(Covariance, _)| {
-        unpredictability(panel, state, candidate.0.clone()) + 0.5 * price(candidate)
-    };
-    Ok(if cost(&slow) < cost(&fast) { slow } else { fast })
+    Ok(())
 }
 
-/// The sum of the series' deviances given the others, each in its best noise.
-fn unpredictability(panel: &Panel, state: &State, model: Covariance) -> f64 {
-    let others = conditioner_for(panel, state, model, false);
-    let prices = prior::prices_of(panel.family_chances());
-    let deviance = |(index, fit): (usize, &MemberFit)| {
-        let (series, mut values) = (&panel.series[index], fit.clean_residuals());
-        let (prediction, scales) = others.predict(others.pulls(), index, fit.column(series));
-        add_scaled(&mut values, -1.0, &prediction);
-        let signal = panel.signal(0, &values, &scales, NoiseModel::UNIT_WHITE);
-        panel.noise_prior(series, prices).fit(&signal, &[], Effort::Afresh).0
+/// The loadings and the spectra, from the Haar details of the residuals.
+pub(super) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> Result<()> {
+    /// Fewer details don't tell what is usual.
+    const FEWEST_CLIPPED: usize = 16;
+    if panel.series.len() == 1 {
+        return Ok(());
+    }
+    let weights = map_weights(panel, state, |_, _, weights| weights);
+    let rows = rows_under(panel, state, state.network.pooled(panel.rows()), &weights);
+    let (scores, factors) = (rows.scores(), rows.model.factors);
+    let mut is_served = vec![false; panel.length];
+    for (series, weights) in panel.series.iter().zip(&weights) {
+        is_served[series.span()].iter_mut().zip(weights).for_each(|(is, &w)| *is |= w > 0.0);
+    }
+    let haar = Haar::new(&is_served);
+    let may_be_slow = has_colour
+        && !panel.is_relative()
+        && (state.objective.is_empty() || factors == 0 || state.network.has_slow_factor());
+    let details = |(index, (fit, weights)): (usize, (&MemberFit, Vec<f64>))| {
+        panel.monitor.check()?;
+        let loadings = rows.model.loadings_of(index);
+        let common: Vec<f64> =
+            (0..panel.length).map(|row| dot(loadings, &scores[row * factors..])).collect();
+        let mut own = vec![f64::NAN; panel.length];
+        own[panel.series[index].span()].copy_from_slice(&counted(fit, &weights));
+        add_scaled(&mut own, -1.0, &common);
+        // A date that several series keep is theirs.
+        if may_be_slow && panel.groups[panel.group_of(index)].members.len() == 1 {
+            add_doubtful_steps(
+                fit,
+                panel.series[index].start,
+                &mut own[panel.series[index].span()],
+            );
+        }
+        let mut details = haar.details(&own, &common);
+        for depth in FEWEST_CLIPPED.ilog2()..haar.depths() {
+            clip(&mut details[1 << depth..2 << depth]);
+        }
+        Ok(details)
     };
-    state
-        .members()
-        .enumerate()
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .map(deviance)
-        .collect::<Vec<_>>()
-        .iter()
-        .sum()
+    let fits: Vec<_> = state.members().zip(weights).collect();
+    let details: Vec<_> = fits.into_par_iter().enumerate().map(details).collect::<Result<_>>()?;
+    let band = |depth: u32| {
+        let columns: Vec<_> = details.iter().map(|own| (0, &own[1 << depth..2 << depth])).collect();
+        Band::new((haar.half(depth) / panel.spacing()).max(1.0), &columns)
+    };
+    let bands = (0..haar.depths()).into_par_iter().rev().map(band).collect();
+    drop(details);
+    let (choices, monitor) = (panel.settings.choices(), panel.monitor);
+    (state.network, state.comparisons) =
+        sample_of(panel, bands, has_colour).select(choices, &state.network, monitor)?;
+    Ok(())
+}
+
+/// A doubtful step may be a piece of a slow factor, which would vanish if each series were
+/// cut so. Such steps are put back, by degrees.
+fn add_doubtful_steps(fit: &MemberFit, start: usize, residuals: &mut [f64]) {
+    let mut doubtful = fit.mean.clone();
+    for (step, variance) in doubtful.steps.iter_mut().zip(&fit.variances) {
+        step.1 /= 1.0 + (step.1 * step.1 / variance / prior::DOUBTFUL_GAIN).powi(2);
+    }
+    doubtful.add_levels(1.0, start, residuals);
+}
+
+fn rows_under(panel: &Panel, state: &State, model: Covariance, weights: &[Vec<f64>]) -> Rows {
+    let runs = |(series, weights): (&Series, &Vec<f64>)| {
+        Weights::new(series.start, weights.iter().copied())
+    };
+    let weights = panel.series.par_iter().zip(weights).map(runs).collect();
+    Rows::new(model, weights, &state.columns(panel), panel.length)
 }
 
 /// Every series on its own.
 pub(super) fn no_conditioner(panel: &Panel) -> Conditioner {
     let count = panel.series.len();
-    Conditioner::new(
-        Covariance::independent(vec![1.0; count]),
-        vec![Weights::default(); count],
-        &[],
-        panel.length,
-    )
+    let model = Covariance::independent(vec![1.0; count]);
+    Conditioner::flat(Rows::new(model, vec![Weights::default(); count], &[], panel.length))
 }
 
 pub(crate) fn conditioner(panel: &Panel, state: &State) -> Conditioner {
-    conditioner_for(panel, state, state.covariance.clone(), false)
-}
-
-/// One in which no outlier counts, shared or not.
-pub(super) fn strict_conditioner(panel: &Panel, state: &State) -> Conditioner {
-    conditioner_for(panel, state, state.covariance.clone(), true)
-}
-
-fn conditioner_for(
-    panel: &Panel,
-    state: &State,
-    mut model: Covariance,
-    is_strict: bool,
-) -> Conditioner {
-    if panel.is_relative() {
-        // With equal loadings and no bound, the weights of the others add up to one.
-        let spread = |(index, series): (usize, &super::series::Series)| {
-            series.unit * model.total_variance(index).sqrt()
-        };
-        let size = prior::SIGNAL_VARIANCE.sqrt()
-            * median(&mut panel.series.iter().enumerate().map(spread).collect::<Vec<_>>());
-        model = model.with_first_factor(
-            &panel.series.iter().map(|series| size / series.unit).collect::<Vec<_>>(),
-        );
+    let others = flat_conditioner(panel, state, false);
+    if others.factors() == 0 || state.network.is_flat() {
+        return others;
     }
+    let extend = |model| with_signal(panel, model);
+    Conditioner::new(others.rows, &state.columns(panel), panel.spacing(), &state.network, extend)
+}
+
+/// One Σ for all time scales, under which no outlier counts, shared or not.
+pub(crate) fn strict_conditioner(panel: &Panel, state: &State) -> Conditioner {
+    flat_conditioner(panel, state, true)
+}
+
+fn flat_conditioner(panel: &Panel, state: &State, is_strict: bool) -> Conditioner {
+    let model = with_signal(panel, state.network.pooled(panel.rows()).rotated());
     if model.factors == 0 {
         return no_conditioner(panel);
     }
-    let weights = map_weights(panel, state, |start, fit, mut weights| {
-        fit.departures
-            .outliers
-            .iter()
-            .filter(|_| is_strict)
-            .for_each(|&outlier| weights[outlier] = 0.0);
-        Weights::new(start, weights.into_iter())
+    let weights = map_weights(panel, state, |_, fit, mut weights| {
+        let outliers = fit.departures.outliers.iter().filter(|_| is_strict);
+        outliers.for_each(|&outlier| weights[outlier] = 0.0);
+        weights
     });
-    Conditioner::new(model, weights, &state.columns(panel), panel.length)
+    Conditioner::flat(rows_under(panel, state, model, &weights))
+}
+
+/// Where shifts are told from differences alone, `model` with a first factor whose loadings
+/// are equal and huge. The weights of the other series then add up to one.
+pub(crate) fn with_signal(panel: &Panel, model: Covariance) -> Covariance {
+    if !panel.is_relative() {
+        return model;
+    }
+    let spread =
+        |(index, series): (usize, &Series)| series.unit * model.total_variance(index).sqrt();
+    let size = prior::SIGNAL_VARIANCE.sqrt()
+        * median(&mut panel.series.iter().enumerate().map(spread).collect::<Vec<_>>());
+    model.with_first_factor(
+        &panel.series.iter().map(|series| size / series.unit).collect::<Vec<_>>(),
+    )
 }
 
 /// Applies `work` to each series' first row, its fit, and how much each of its

@@ -1,35 +1,40 @@
 //! The first state: each series on its own, and the field that this shows.
 
-use super::network::{DIFFERENCES, covariance, no_conditioner, typical_noise};
+use std::collections::BTreeSet;
+
+use super::network::{conditioner, fit_fast_noise, fit_noise, no_conditioner};
 use super::panel::{Group, Panel};
-use super::state::{GroupFit, MemberFit, State};
-use super::sweep::{Aim, sweep};
+use super::state::{Departures, GroupFit, MemberFit, State};
+use super::sweep::{Judge, sweep};
 use crate::Result;
-use crate::factor::Covariance;
+use crate::factor::NetworkNoise;
 use crate::prior::{self, Field};
 use crate::robust::median;
 use crate::terms::{Kind, Menu, Use};
 
+/// Each series is sketched on its own, unless all that is shared is signal. The network's noise
+/// is fitted to what is left, in which unfound breaks pass for a series' own slow noise.
 pub(super) fn open(panel: &mut Panel) -> Result<State> {
-    let mut state = sketch(panel)?;
-    (state.covariance, state.comparisons) = covariance(panel, &state, DIFFERENCES)?;
+    let mut state = outline(panel)?;
+    if panel.series.len() > 1 && !panel.settings.common_is_signal {
+        // A curve that the series share must not become bends in each of them.
+        let menu = Menu { bends: false, seasonal_shifts: None, ..panel.menu.clone() };
+        let alone = &mut no_conditioner(panel);
+        state = sweep(panel, &menu, state, alone, Judge::All, |own, _| Ok(vec![own.sketch()?]))?.0;
+    }
+    fit_fast_noise(panel, &mut state)?;
+    fit_noise(panel, &mut state, true)?;
     if is_climate_network(panel, &state) {
         panel.field = Field::Climate;
         state.groups = outline(panel)?.groups;
     }
+    let mut others = conditioner(panel, &state);
+    state = sweep(panel, &panel.menu, state, &mut others, Judge::All, |own, last| {
+        own.explore(last.first())
+    })?
+    .0;
+    state.objective.push(-state.score());
     Ok(state)
-}
-
-/// Each series on its own, so that its residuals can show what it shares. Where all
-/// that is shared is signal, a series on its own says nothing of its breaks.
-fn sketch(panel: &Panel) -> Result<State> {
-    let state = outline(panel)?;
-    if panel.series.len() == 1 || panel.settings.common_is_signal {
-        return Ok(state);
-    }
-    // A curve that the series share must not become bends in each of them.
-    let menu = Menu { bends: false, seasonal_shifts: None, ..panel.menu.clone() };
-    Ok(sweep(panel, &menu, state, &mut no_conditioner(panel), Aim::Sketch)?.0)
 }
 
 /// The level, the trend and the cycles, by least squares.
@@ -37,6 +42,7 @@ fn outline(panel: &Panel) -> Result<State> {
     let blank = |group: &Group| {
         let member = |series: &super::Series| MemberFit {
             residuals: series.values.clone(),
+            departures: Departures { inflation: series.stated.clone(), outliers: Vec::new() },
             ..MemberFit::default()
         };
         GroupFit {
@@ -46,10 +52,11 @@ fn outline(panel: &Panel) -> Result<State> {
     };
     let state = State {
         groups: panel.groups.iter().map(blank).collect(),
-        covariance: Covariance::independent(vec![1.0; panel.series.len()]),
+        network: NetworkNoise::independent(panel.series.len()),
         comparisons: Vec::new(),
         objective: Vec::new(),
         converged: false,
+        divided: BTreeSet::new(),
     };
     let mut menu = panel.menu.clone();
     menu.undated.retain(|(term, usage)| {
@@ -58,19 +65,30 @@ fn outline(panel: &Panel) -> Result<State> {
     if panel.series.len() == 1 && menu.undated.is_empty() {
         return Ok(state);
     }
-    Ok(sweep(panel, &menu, state, &mut no_conditioner(panel), Aim::Outline)?.0)
+    Ok(sweep(panel, &menu, state, &mut no_conditioner(panel), Judge::Outliers, |own, _| {
+        Ok(vec![own.weigh(own.plain_reading())?])
+    })?
+    .0)
 }
 
-/// Monthly series that mostly share one quick noise are stations under one weather.
+/// Monthly series that mostly share one noise, and share it alike, are stations under one
+/// weather, unless what is their own is slow.
 fn is_climate_network(panel: &Panel, state: &State) -> bool {
-    let (settings, model) = (panel.settings, &state.covariance);
-    let shared = |series: usize| 1.0 - model.noise_variance[series] / model.total_variance(series);
-    panel.field == Field::General
-        && settings.is_monthly()
-        && settings.correlated.is_none()
-        && panel.groups.len() > 3
-        && median(&mut (0..panel.series.len()).map(shared).collect::<Vec<_>>())
-            > prior::CLIMATE_SHARE
-        && typical_noise(panel, state).variogram(120.0, panel.length)
-            < 2.0 * typical_noise(panel, state).variogram(1.0, panel.length)
+    let settings = panel.settings;
+    if settings.field.is_some()
+        || !settings.is_monthly()
+        || settings.correlated.is_some()
+        || panel.groups.len() < 4
+    {
+        return false;
+    }
+    let (model, own) = (state.network.at(1.0), &state.network.own);
+    let all = |of: &dyn Fn(usize) -> f64| (0..own.len()).map(of).collect::<Vec<_>>();
+    let shared = |series: usize| model.total_variance(series) - model.noise_variance[series];
+    let size = |series: usize| (panel.series[series].unit * shared(series).sqrt()).ln();
+    let usual = median(&mut all(&size));
+    median(&mut all(&|series| shared(series) / model.total_variance(series))) > prior::CLIMATE_SHARE
+        && median(&mut all(&|series| (size(series) - usual).abs())) < prior::CLIMATE_UNLIKENESS
+        && median(&mut all(&|series| own[series].at(4.0) / own[series].at(1.0)))
+            < prior::CLIMATE_SLOWNESS
 }

@@ -8,11 +8,10 @@ use rayon::prelude::*;
 
 use super::series::Series;
 use super::settings::Settings;
-use super::state::GroupFit;
 use crate::Monitor;
 use crate::learned::{Census, Expectations};
 use crate::noise::{NoiseModel, NoisePrior, Signal};
-use crate::prior::{self, Field};
+use crate::prior::{self, Field, Knowledge};
 use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
 
@@ -80,6 +79,7 @@ impl<'a> Panel<'a> {
             groups.push(Group { members: series.len()..series.len() + members.len(), rules });
             series.extend(members);
         }
+        let field = settings.field.unwrap_or(Field::General);
         let harmonics = settings.calendar.iter().flat_map(|&period| [period, period / 2.0]);
         let calendar = harmonics
             .filter(|&period| period > 20.0)
@@ -89,26 +89,25 @@ impl<'a> Panel<'a> {
             series,
             groups,
             length,
-            menu: settings.menu(settings.field, length),
+            menu: settings.menu(field.knowledge(), length),
             calendar,
-            field: settings.field,
+            field,
             settings,
             monitor,
         }
     }
 
     /// The priors of a group: what the others teach, and its logged events.
-    pub fn expectations(&self, census: &Census, group: usize, fit: &GroupFit) -> Expectations {
+    pub fn expectations(&self, census: &Census, group: usize, last: &[Reading]) -> Expectations {
         let (settings, rules) = (self.settings, &self.groups[group].rules);
-        let penalty = if settings.penalty.is_finite() { settings.penalty.max(1.0) } else { 1.0 };
+        let penalty = if settings.penalty.is_finite() { settings.penalty } else { 1.0 };
         let mut expected = census.expectations(group, self.family_chances(), penalty);
-        if self.field == Field::Climate {
-            expected.trend_surcharge = prior::OWN_DRIFT_SURCHARGE;
-            expected.drift_surcharge = prior::OWN_DRIFT_SURCHARGE;
-        }
+        expected.drift_surcharge = self.knows().drift_surcharge;
+        // At first a trend takes up the neighbours' mean fault, which would else become steps.
+        expected.trend_surcharge = f64::from(census.is_read) * expected.drift_surcharge;
         // Slow noise jumps in neighbours together. Only earthquakes outweigh that.
-        let is_slow = fit.readings.first().is_some_and(Reading::is_slow);
-        expected.likely_dates.retain(|_| self.field == Field::Gnss || !is_slow);
+        let is_slow = last.first().is_some_and(Reading::is_slow);
+        expected.likely_dates.retain(|_| self.knows().is_ground || !is_slow);
         let mut odds: BTreeMap<usize, f64> = BTreeMap::new();
         // An event late in its day first shows in the next one.
         let logged =
@@ -124,7 +123,7 @@ impl<'a> Panel<'a> {
 
     /// The chance of each family of noise, with zero for those ruled out.
     pub fn family_chances(&self) -> [f64; 5] {
-        let mut chances = prior::family_chances(self.field);
+        let mut chances = self.knows().family_chances;
         match self.settings.correlated {
             Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
             Some(true) => chances[0] = 0.0,
@@ -133,25 +132,45 @@ impl<'a> Panel<'a> {
         chances
     }
 
+    pub fn knows(&self) -> Knowledge {
+        self.field.knowledge()
+    }
+
+    pub fn group_of(&self, series: usize) -> usize {
+        self.groups.partition_point(|group| group.members.end <= series)
+    }
+
+    /// The usual number of rows between two observations, in the densest series.
+    pub fn spacing(&self) -> f64 {
+        self.series.iter().map(|series| series.spacing).fold(f64::MAX, f64::min)
+    }
+
+    /// The observations that the grid would hold at that spacing.
+    pub fn rows(&self) -> usize {
+        (self.length as f64 / self.spacing()) as usize
+    }
+
     /// Whether shifts are told from the differences between the series alone.
     pub fn is_relative(&self) -> bool {
-        self.settings.common_is_signal || self.field == Field::Climate
+        self.settings.common_is_signal || self.knows().is_relative
     }
 
     pub fn noise_prior(&self, series: &Series, prices: [f64; 5]) -> NoisePrior {
-        let has_flicker = self.field == Field::Gnss && self.settings.correlated != Some(false);
-        let memory = match (self.field, self.settings.steps_per_year) {
-            (Field::Climate, Some(year)) => (prior::MEMORY_YEARS * year).max(series.spacing),
-            (Field::Genome, _) => prior::MEMORY_PROBES,
-            _ => f64::INFINITY,
-        };
+        let Knowledge { least_flicker, memory: (years, rows), .. } = self.knows();
+        let in_years = |year: f64| (years * year).max(series.spacing);
+        let memory = self.settings.steps_per_year.map_or(rows, in_years).min(rows);
         NoisePrior {
             most_persistence: (-memory.recip()).exp(),
             prices,
-            least_flicker: if has_flicker { prior::LEAST_GNSS_FLICKER } else { 0.0 },
+            least_flicker: if self.settings.correlated == Some(false) {
+                0.0
+            } else {
+                least_flicker
+            },
             floor: series.floor,
             observations: series.count,
             spacing: series.spacing,
+            inherited: NoiseModel::UNIT_WHITE,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::factor::{Choices, Variance};
-use crate::prior::{self, Field};
+use crate::prior::{self, Field, Knowledge};
 use crate::terms::{Cycle, Menu, TermRef, Trend, Use};
 
 /// `None` and empty lists leave the choice to the data.
@@ -35,7 +35,8 @@ pub struct Settings {
     pub events: Vec<Event>,
     /// Rows at which every series starts afresh.
     pub boundaries: Vec<usize>,
-    pub field: Field,
+    /// `None` is the general field, unless the values are those of climate stations.
+    pub field: Option<Field>,
     /// Whether all that the series share is signal, never a break.
     pub common_is_signal: bool,
     /// Whether the values are logs of amounts, whose scatter depends on their size.
@@ -82,7 +83,7 @@ impl Settings {
             penalty: 1.0,
             events: Vec::new(),
             boundaries: Vec::new(),
-            field: Field::General,
+            field: None,
             common_is_signal: false,
             are_log_amounts: false,
             changes: Changes::default(),
@@ -104,7 +105,7 @@ impl Settings {
     }
 
     /// The terms on a grid of `length` rows.
-    pub(crate) fn menu(&self, field: Field, length: usize) -> Menu {
+    pub(crate) fn menu(&self, knows: Knowledge, length: usize) -> Menu {
         let trend = (Arc::new(Trend { length }) as TermRef, self.trend);
         let cycle = |&(period, usage): &(f64, Use)| {
             (Arc::new(Cycle::new(period, length)) as TermRef, usage)
@@ -113,13 +114,13 @@ impl Settings {
             [trend].into_iter().chain(self.cycles.iter().map(cycle)).collect();
         undated.retain(|entry| entry.1 != Use::Never);
 
-        let (is_gnss, year) = (field == Field::Gnss, self.steps_per_year);
+        let (is_gnss, year) = (knows.is_ground, self.steps_per_year);
         let day = year.map_or(1.0, |year| year / 365.25);
-        let is_climate = field == Field::Climate || (!is_gnss && self.is_monthly());
+        let is_climate = knows.is_relative || (!is_gnss && self.is_monthly());
         let Changes { slope, decay, transient, season } = self.changes;
         let bends = slope.unwrap_or(self.trend != Use::Never);
         let ramps = match year {
-            Some(year) if field == Field::Climate && self.common_is_signal && bends => {
+            Some(year) if knows.is_relative && self.common_is_signal && bends => {
                 (prior::SHORTEST_DRIFT_YEARS * year) as usize..length
             }
             _ if transient.unwrap_or(is_gnss) => {
@@ -141,11 +142,7 @@ impl Settings {
             decay_pace: decay.unwrap_or(is_gnss).then_some(day),
             ramps,
             ramps_recur: is_gnss,
-            ramp_price: if field == Field::Climate {
-                prior::DRIFT_PRICE
-            } else {
-                prior::RAMP_PRICE
-            },
+            ramp_price: if knows.is_relative { prior::DRIFT_PRICE } else { prior::RAMP_PRICE },
             longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
             excursions_are_usual,
             seasonal_shifts: yearly.filter(|_| season.unwrap_or(is_climate)).cloned(),

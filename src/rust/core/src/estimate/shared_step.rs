@@ -1,245 +1,304 @@
 //! One step on one date, divided between the series and the factors.
+//!
+//! Series m shows a step d_m, with information D_m. If the factors hand ζ to the series, it
+//! shows d_m + b_m′ζ, which is noise unless it breaks. The factors' own series say what ζ
+//! may be. The sizes and ζ are integrated out, for any set of groups that break.
+
+use std::iter::repeat;
 
 use super::factor_series::FactorEvidence;
 use super::panel::Panel;
-use super::state::{MemberFit, State};
+use super::state::State;
 use crate::factor::Conditioner;
 use crate::noise::Evidence;
 use crate::prior;
+use crate::search::Weighed;
 use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
 
-/// The groups that are tried as the one that stayed put.
-const ANCHORS: usize = 6;
+/// The groups that are tried as the only one that moved, and as the only one that did not.
+const ANCHORS: usize = 8;
+/// Breaks within this many observations are on the same date.
+pub(super) const REACH: usize = 3;
+/// What the dates around a break typically add to its score.
+const NEARBY_DATES: f64 = 2.0;
+const DESCENTS: usize = 4;
 
-/// One series' part in a shared step.
-struct Part {
+/// What one series shows.
+struct Shift {
     series: usize,
-    /// Its first row at the new level, and its present shift there.
+    /// Its first row at the new level.
     row: usize,
-    shift: f64,
+    size: f64,
     information: f64,
+    /// The scale of its prior.
+    scale: f64,
     loadings: Vec<f64>,
 }
 
 /// A group that is in service at the date.
-struct Party {
+pub(super) struct Candidate {
     group: usize,
     row: usize,
-    parts: Vec<Part>,
+    shifts: Vec<Shift>,
     breaks: bool,
     /// Whether the rules let it change its mind.
     is_free: bool,
+    /// The price of its break, if that has no cause in common with others.
+    price: f64,
+}
+
+/// The groups that break, what the factors hand them, and the cost of it all.
+struct Division {
+    breaking: Vec<bool>,
+    handed: Vec<f64>,
+    cost: f64,
 }
 
 pub(super) struct SharedStep {
-    parties: Vec<Party>,
+    date: usize,
+    candidates: Vec<Candidate>,
     factors: Vec<Evidence>,
-    /// The prices of a break in one group, and of an event in the network.
-    alone: f64,
+    /// The price of an event in the network.
     event: f64,
 }
 
-impl SharedStep {
-    pub(super) fn new(
+impl Candidate {
+    /// `best` is the group's reading, given the others.
+    pub fn new(
         panel: &Panel,
         state: &State,
         others: &Conditioner,
-        factors: &[FactorEvidence],
+        group: usize,
+        best: &Weighed,
         date: usize,
-        rate: f64,
-    ) -> Self {
-        let party = |(group, fit): (usize, &super::state::GroupFit)| {
-            let rules = &panel.groups[group].rules;
-            let (row, dates) = (rules.snap(date)?, &fit.best().dates);
-            let is_same = |own: &usize| rules.rank(*own).abs_diff(rules.rank(row)) <= 1;
-            let row = dates
-                .iter()
-                .copied()
-                .filter(is_same)
-                .min_by_key(|own| own.abs_diff(row))
-                .unwrap_or(row);
-            let part = |(series, member): (usize, &MemberFit)| {
-                let is_counted = |&row: &usize| {
-                    !member.residuals[row - rules.span.start].is_nan()
-                        && member
-                            .departures
-                            .outliers
-                            .binary_search(&(row - rules.span.start))
-                            .is_err()
-                };
-                let row = (row..rules.span.end)
-                    .find(is_counted)
-                    .filter(|&row| row > member.mean.steps[0].0)?;
-                let step = member.mean.shift_at(row);
-                Some(Part {
-                    series,
-                    row,
-                    shift: step.map_or(0.0, |step| member.mean.steps[step].1),
-                    information: step
-                        .and_then(|step| member.variances.get(step))
-                        .map_or(member.information, |variance| variance.recip()),
-                    loadings: others.model.loadings_of(series).to_vec(),
-                })
-            };
-            let breaks = dates.contains(&row);
-            let parts =
-                panel.groups[group].members.clone().zip(&fit.members).filter_map(part).collect();
-            Some(Party {
-                group,
+    ) -> Option<Self> {
+        let (rules, dates) = (best.problem.rules, &best.reading.dates);
+        let row = rules.snap(date)?;
+        let distance = |&own: &usize| rules.rank(dates[own]).abs_diff(rules.rank(row));
+        let own = (0..dates.len()).min_by_key(distance).filter(|own| distance(own) <= REACH);
+        let row = own.map_or(row, |own| dates[own]);
+        let shift = |(member, series): (usize, usize)| {
+            let (fit, values) =
+                (&state.groups[group].members[member], &best.problem.members[member].values);
+            let row = (row..rules.span.end).find(|row| !values[row - rules.span.start].is_nan())?;
+            let Evidence { score, information } = best.evidence(member, row, own);
+            // The evidence is given the others, whose error is part of ζ's here.
+            let own_share = others.rows.own_share(series, row);
+            let present = fit.mean.shift_at(row).map_or(0.0, |step| fit.mean.steps[step].1);
+            (information > 0.0).then(|| Shift {
+                series,
                 row,
-                parts,
-                breaks,
-                is_free: if breaks { !rules.is_forced(row) } else { rules.has_room(dates, row) },
+                size: present + own_share * (score / information - present),
+                information: information / own_share,
+                scale: prior::SHIFT_SCALE * fit.unit,
+                loadings: others.rows.model.loadings_of(series).to_vec(),
             })
         };
+        Some(Self {
+            group,
+            row,
+            shifts: panel.groups[group].members.clone().enumerate().filter_map(shift).collect(),
+            breaks: own.is_some(),
+            is_free: own.map_or(rules.has_room(dates, row), |_| !rules.is_forced(row)),
+            price: best.problem.expected.break_price(usize::MAX, best.ordinary) - NEARBY_DATES,
+        })
+    }
+
+    fn cost(&self, breaks: bool, handed: &[f64]) -> f64 {
+        let cost = |shift: &Shift| {
+            let square = shift.size_with(handed).powi(2);
+            let cost = |weight: f64| weight * square + (shift.information / weight).ln();
+            let [still, moved] = [false, true].map(|moves| cost(shift.weight(moves, handed)));
+            match (breaks, self.shifts.len()) {
+                (false, _) => still,
+                (true, 1) => moved,
+                // A member of a group may stay put.
+                _ => {
+                    let (least, share) = (still.min(moved), prior::MEMBER_MOVES);
+                    let odds = |cost: f64| (0.5 * (least - cost)).exp();
+                    least - 2.0 * (share * odds(moved) + (1.0 - share) * odds(still)).ln()
+                }
+            }
+        };
+        self.shifts.iter().map(cost).sum()
+    }
+}
+
+impl Shift {
+    fn size_with(&self, handed: &[f64]) -> f64 {
+        self.size + dot(&self.loadings, handed)
+    }
+
+    /// One over the variance of the size that it shows. That of a break grows with the size,
+    /// which gives it Cauchy's tails.
+    fn weight(&self, breaks: bool, handed: &[f64]) -> f64 {
+        let variance = f64::from(breaks) * (self.scale.powi(2) + self.size_with(handed).powi(2));
+        (self.information.recip() + variance).recip()
+    }
+}
+
+impl SharedStep {
+    pub fn new(
+        panel: &Panel,
+        candidates: Vec<Candidate>,
+        factors: &[FactorEvidence],
+        date: usize,
+    ) -> Self {
         let mut factors: Vec<Evidence> = factors.iter().map(|factor| factor.step(date)).collect();
         if panel.settings.common_is_signal {
             factors[0] = Evidence { score: 0.0, information: 0.0 };
         }
-        let priced = |price: f64| {
-            price
-                + (panel.settings.penalty.clamp(1.0, 1e9) - 1.0) * (price + prior::USUAL_SIZE_PRICE)
-        };
-        Self {
-            parties: state.groups.iter().enumerate().filter_map(party).collect(),
-            factors,
-            alone: priced(-2.0 * rate.ln()),
-            event: priced(2.0 * (panel.length as f64 / prior::RATE_SHAPE).ln()),
-        }
+        let price = 2.0 * (panel.length as f64 / prior::RATE_SHAPE).ln();
+        let more =
+            (panel.settings.penalty.clamp(1.0, 1e9) - 1.0) * (price + prior::USUAL_SIZE_PRICE);
+        // A signal is no event.
+        let event = if panel.settings.common_is_signal { f64::INFINITY } else { price + more };
+        Self { date, candidates, factors, event }
     }
 
-    /// The price of the date when `count` groups break on it.
-    fn price(&self, count: usize) -> f64 {
-        let (all, some) = (self.parties.len() as f64, count as f64);
+    /// The price of `count` breaks, which cost `apart` if each has its own cause.
+    fn price(&self, count: usize, apart: f64) -> f64 {
+        let (all, some) = (self.candidates.len() as f64, count as f64);
         let ways =
             libm::lgamma(all + 2.0) - libm::lgamma(some + 1.0) - libm::lgamma(all - some + 1.0);
-        (some * self.alone).min(self.event + 2.0 * ways)
+        apart.min(self.event + 2.0 * ways)
     }
 
-    /// A group's cost if it doesn't break, and if it does, once `moved` of the
-    /// factors' step has gone to the series.
-    fn costs(party: &Party, moved: &[f64]) -> (f64, f64) {
-        let misfit =
-            |part: &Part| part.information * (part.shift + dot(&part.loadings, moved)).powi(2);
-        let sized = |misfit: f64| {
-            if party.parts.len() > 1 {
-                misfit.min(prior::USUAL_SIZE_PRICE)
-            } else {
-                prior::USUAL_SIZE_PRICE
-            }
-        };
-        party
-            .parts
-            .iter()
-            .map(misfit)
-            .fold((0.0, 0.0), |sum, misfit| (sum.0 + misfit, sum.1 + sized(misfit)))
-    }
-
-    /// The best amount to move, given which groups break, and the cost of it all.
-    fn divide(&self, breaking: &[bool]) -> (f64, Vec<f64>) {
+    /// The best amount to hand over, from a guess at it.
+    fn divide(&self, breaking: Vec<bool>, guess: &[f64]) -> Division {
         let size = self.factors.len();
-        let (mut gram, mut moved) = (
-            vec![0.0; size * size],
-            self.factors.iter().map(|factor| factor.score).collect::<Vec<_>>(),
-        );
+        let mut gram = vec![0.0; size * size];
         (0..size).for_each(|factor| gram[factor * (size + 1)] = self.factors[factor].information);
-        for part in self
-            .parties
-            .iter()
-            .zip(breaking)
-            .filter(|entry| !entry.1)
-            .flat_map(|entry| &entry.0.parts)
+        let mut handed: Vec<f64> = self.factors.iter().map(|factor| factor.score).collect();
+        let entries = || self.candidates.iter().zip(breaking.iter().copied());
+        for (shift, breaks) in
+            entries().flat_map(|(own, breaks)| own.shifts.iter().zip(repeat(breaks)))
         {
-            add_outer(&mut gram, part.information, &part.loadings);
-            add_scaled(&mut moved, -part.information * part.shift, &part.loadings);
+            let weight = shift.weight(breaks, guess);
+            add_outer(&mut gram, weight, &shift.loadings);
+            add_scaled(&mut handed, -weight * shift.size, &shift.loadings);
         }
-        Cholesky::new(&gram, size).solve(&mut moved);
-        let in_factor = |(factor, moved): (&Evidence, &f64)| {
-            moved * (factor.information * moved - 2.0 * factor.score)
+        let gram = Cholesky::new(&gram, size);
+        gram.solve(&mut handed);
+        let in_factor = |(factor, part): (&Evidence, &f64)| {
+            part * (factor.information * part - 2.0 * factor.score)
         };
-        let in_series = |(party, &breaks): (&Party, &bool)| {
-            let costs = Self::costs(party, &moved);
-            if breaks { costs.1 } else { costs.0 }
-        };
-        let cost = self.factors.iter().zip(&moved).map(in_factor).sum::<f64>()
-            + self.parties.iter().zip(breaking).map(in_series).sum::<f64>();
-        (cost + self.price(breaking.iter().filter(|&&breaks| breaks).count()), moved)
+        let prices = || entries().filter(|entry| entry.1).map(|entry| entry.0.price);
+        let cost = self.factors.iter().zip(&handed).map(in_factor).sum::<f64>()
+            + entries().map(|(own, breaks)| own.cost(breaks, &handed)).sum::<f64>()
+            + gram.log_determinant()
+            + self.price(prices().count(), prices().sum());
+        Division { breaking, handed, cost }
     }
 
-    /// The groups that had best break, given what is moved.
-    fn choose(&self, moved: &[f64]) -> Vec<bool> {
-        let mut breaking: Vec<bool> =
-            self.parties.iter().map(|party| party.breaks && !party.is_free).collect();
-        let gain = |index: usize| {
-            let costs = Self::costs(&self.parties[index], moved);
-            (costs.0 - costs.1, index)
+    /// The groups that had best break, given what is handed over.
+    fn choose(&self, handed: &[f64]) -> Vec<bool> {
+        let mut breaking = self.with_free(|_| false);
+        let gain = |(index, own): (usize, &Candidate)| {
+            own.is_free.then(|| (own.cost(false, handed) - own.cost(true, handed), index))
         };
-        let mut gains: Vec<_> = (0..self.parties.len())
-            .filter(|&index| self.parties[index].is_free)
-            .map(gain)
-            .collect();
+        let mut gains: Vec<_> = self.candidates.iter().enumerate().filter_map(gain).collect();
         gains.sort_by(|a, b| b.0.total_cmp(&a.0));
         let fixed = breaking.iter().filter(|&&breaks| breaks).count();
-        let (mut sum, mut best) = (0.0, (-self.price(fixed), 0));
-        for (rank, gain) in gains.iter().enumerate() {
-            sum += gain.0;
-            best = if sum - self.price(fixed + rank + 1) > best.0 {
-                (sum - self.price(fixed + rank + 1), rank + 1)
-            } else {
-                best
-            };
+        let (mut sum, mut apart, mut best) = (0.0, 0.0, (0.0, 0));
+        for (count, &(gain, index)) in (1..).zip(&gains) {
+            (sum, apart) = (sum + gain, apart + self.candidates[index].price);
+            let net = sum - self.price(fixed + count, apart);
+            best = if net > best.0 { (net, count) } else { best };
         }
         gains[..best.1].iter().for_each(|gain| breaking[gain.1] = true);
         breaking
     }
 
-    /// Starts from the present division, from all in the series, from all in the factors,
-    /// and from each of a few groups being the one that did not move.
-    pub(super) fn better_division(&self) -> Option<(Vec<f64>, Vec<bool>)> {
-        let with_free = |free: Option<bool>| -> Vec<bool> {
-            self.parties
-                .iter()
-                .map(|party| free.filter(|_| party.is_free).unwrap_or(party.breaks))
-                .collect()
+    fn with_free(&self, breaks: impl Fn(usize) -> bool) -> Vec<bool> {
+        let choice = |(index, own): (usize, &Candidate)| {
+            if own.is_free { breaks(index) } else { own.breaks }
         };
-        let descend = |mut breaking: Vec<bool>| {
-            for _ in 0..6 {
-                breaking = self.choose(&self.divide(&breaking).1);
-            }
-            let (cost, moved) = self.divide(&breaking);
-            (cost, moved, breaking)
-        };
-        let anchors = (0..self.parties.len()).step_by(self.parties.len().div_ceil(ANCHORS).max(1));
-        let anchored = anchors.filter(|&anchor| self.parties[anchor].is_free).map(|anchor| {
-            let mut breaking = with_free(Some(true));
-            breaking[anchor] = false;
-            breaking
-        });
-        let starts = [None, Some(true), Some(false)];
-        let (cost, moved, breaking) = starts
-            .map(with_free)
-            .into_iter()
-            .chain(anchored)
-            .map(descend)
-            .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        // Where little changes hands, a sweep judges each group better.
-        let parts = self.parties.iter().flat_map(|party| &party.parts);
-        let handed: f64 =
-            parts.map(|part| part.information * dot(&part.loadings, &moved).powi(2)).sum();
-        let is_better = breaking != with_free(None) && cost < self.divide(&with_free(None)).0 - 1.0;
-        (is_better && handed > self.alone).then_some((moved, breaking))
+        self.candidates.iter().enumerate().map(choice).collect()
     }
 
-    pub(super) fn apply(&self, panel: &Panel, state: &mut State, moved: &[f64], breaking: &[bool]) {
-        for (party, &breaks) in self.parties.iter().zip(breaking) {
-            let fit = &mut state.groups[party.group];
-            fit.set_break(party.row, breaks);
-            for part in &party.parts {
-                let member =
-                    &mut fit.members[part.series - panel.groups[party.group].members.start];
-                let shift = if breaks { part.shift + dot(&part.loadings, moved) } else { 0.0 };
-                member.set_shift(panel, part.row, shift, part.information.recip());
+    /// The present division, and then the others that are met on the way down from all in
+    /// the series, from all in the factors, and from each anchor against the rest.
+    fn divisions(&self) -> Vec<Division> {
+        let present = |index: usize| self.candidates[index].breaks;
+        let mut starts = vec![
+            self.with_free(present),
+            self.with_free(|index| !present(index)),
+            self.with_free(|_| true),
+            self.with_free(|_| false),
+        ];
+        for anchor in
+            (0..self.candidates.len()).step_by(self.candidates.len().div_ceil(ANCHORS).max(1))
+        {
+            starts.extend(
+                [true, false].map(|moves| self.with_free(|index| (index == anchor) == moves)),
+            );
+        }
+        let mut met: Vec<Division> = Vec::new();
+        for mut breaking in starts {
+            for _ in 0..DESCENTS {
+                if met.iter().any(|old| old.breaking == breaking) {
+                    break;
+                }
+                let guess = self.divide(breaking, &vec![0.0; self.factors.len()]);
+                let division = self.divide(guess.breaking, &guess.handed);
+                breaking = self.choose(&division.handed);
+                met.push(division);
             }
         }
+        met
+    }
+
+    /// For each group that breaks: its row, and the chance that the step is its own, and
+    /// not one of groups that now have none.
+    pub fn attributions(&self) -> Vec<(usize, usize, f64)> {
+        let divisions = self.divisions();
+        let present = &divisions[0];
+        let has_new = |other: &&Division| {
+            present.breaking.iter().zip(&other.breaking).any(|(old, new)| !old && *new)
+        };
+        let rivals: Vec<&Division> = divisions.iter().filter(has_new).collect();
+        // The search has had its say, so no rival is likelier than what it found.
+        let odds = |other: &&Division| (0.5 * (present.cost - other.cost)).min(0.0).exp();
+        let of_group = |(index, own): (usize, &Candidate)| {
+            let against: f64 = rivals.iter().filter(|other| !other.breaking[index]).map(odds).sum();
+            own.breaks.then_some((own.group, own.row, (1.0 + against).recip()))
+        };
+        self.candidates.iter().enumerate().filter_map(of_group).collect()
+    }
+
+    /// Makes the best division, unless a sweep would find it. Gives its gain.
+    pub fn improve(&self, panel: &Panel, state: &mut State) -> f64 {
+        if state.divided.range(self.date.saturating_sub(REACH)..=self.date + REACH).next().is_some()
+        {
+            return 0.0;
+        }
+        let divisions = self.divisions();
+        let Some(best) = divisions.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
+            return 0.0;
+        };
+        let changed =
+            self.candidates.iter().zip(&best.breaking).filter(|(own, new)| own.breaks != **new);
+        if changed.map(|entry| entry.0.shifts.len()).sum::<usize>() < 2
+            || best.cost >= divisions[0].cost
+        {
+            return 0.0;
+        }
+        state.divided.insert(self.date);
+        for (own, &breaks) in
+            self.candidates.iter().zip(&best.breaking).filter(|entry| entry.0.breaks || *entry.1)
+        {
+            let (fit, group) = (&mut state.groups[own.group], &panel.groups[own.group]);
+            if !own.breaks && !group.rules.has_room(&fit.best().dates, own.row) {
+                continue;
+            }
+            fit.set_break(own.row, breaks);
+            for shift in &own.shifts {
+                let size = if breaks { shift.size_with(&best.handed) } else { 0.0 };
+                let member = &mut fit.members[shift.series - group.members.start];
+                member.set_shift(panel, shift.row, size, shift.information.recip());
+            }
+        }
+        divisions[0].cost - best.cost
     }
 }

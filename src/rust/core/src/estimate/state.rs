@@ -1,10 +1,12 @@
 //! What is believed of each group between two sweeps.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::panel::Panel;
 use super::series::Series;
-use crate::factor::{Column, Comparison, Conditioner, Covariance};
+use crate::factor::{Column, Comparison, Conditioner, NetworkNoise};
 use crate::learned::{Census, Tally};
 use crate::noise::NoiseModel;
 use crate::prior;
@@ -40,8 +42,6 @@ pub(crate) struct MemberFit {
     pub unit: f64,
     /// The variances of the mean's shifts and coefficients.
     pub variances: Vec<f64>,
-    /// One over the variance of a new shift at a typical row.
-    pub information: f64,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -50,16 +50,20 @@ pub(crate) struct GroupFit {
     pub readings: Vec<Reading>,
     pub members: Vec<MemberFit>,
     pub score: f64,
+    /// The dates of its earlier best readings. To return to one is a tie, and no progress.
+    pub visited: Vec<Vec<usize>>,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct State {
     pub groups: Vec<GroupFit>,
-    pub covariance: Covariance,
+    pub network: NetworkNoise,
     pub comparisons: Vec<Comparison>,
     /// Minus the sum of the scores after each sweep.
     pub objective: Vec<f64>,
     pub converged: bool,
+    /// The dates whose step has changed hands. If a sweep undoes that, the sweep is right.
+    pub divided: BTreeSet<usize>,
 }
 
 impl MemberFit {
@@ -126,13 +130,10 @@ impl MemberFit {
 
     /// Records how well `best` knows this member's mean.
     pub fn note_precision(&mut self, best: &Weighed, member: usize) {
-        let (scan, observed) = (&best.scans[member], &best.problem.rules.observed);
+        let scan = &best.scans[member];
         let shifts = scan.steps.iter().map(|step| step.variance);
-        self.variances = shifts.chain(scan.coefficient_variances.iter().copied()).collect();
-        let at = |part: usize| {
-            scan.evidence(observed[(2 * part + 1) * observed.len() / 32] as usize).information
-        };
-        self.information = crate::robust::median(&mut (0..16).map(at).collect::<Vec<_>>());
+        let own = scan.coefficient_variances.len() - best.problem.factors.len();
+        self.variances = shifts.chain(scan.coefficient_variances[..own].iter().copied()).collect();
     }
 }
 
@@ -152,6 +153,10 @@ impl GroupFit {
 }
 
 impl State {
+    pub fn score(&self) -> f64 {
+        self.groups.iter().map(|group| group.score).sum()
+    }
+
     pub fn members(&self) -> impl Iterator<Item = &MemberFit> {
         self.groups.iter().flat_map(|group| &group.members)
     }
@@ -191,12 +196,14 @@ impl State {
                 ..tally
             }
         };
-        Census::new(self.groups.iter().zip(&panel.groups).map(tally).collect())
+        let mut census = Census::new(self.groups.iter().zip(&panel.groups).map(tally).collect());
+        census.is_read = !self.objective.is_empty();
+        census
     }
 }
 
 /// Brings the residuals, and what `others` knows of them, up to date with the means.
-pub(super) fn refresh(panel: &Panel, state: &mut State, others: &mut Conditioner) {
+pub(crate) fn refresh(panel: &Panel, state: &mut State, others: &mut Conditioner) {
     let fits: Vec<_> = state.groups.iter_mut().flat_map(|group| &mut group.members).collect();
     fits.into_par_iter().zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
     others.reset(&state.columns(panel));

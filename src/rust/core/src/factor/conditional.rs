@@ -1,162 +1,216 @@
-//! What the series observed at each time say of the factors, and so of each other.
+//! Each series given the others, at every time scale.
+//!
+//! The residuals are split into octaves, and each octave is predicted row by row under
+//! its own Σ. A series that wanders thus has no say in the slow part of a factor, and a
+//! slow factor takes none of the series' fast noise.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::covariance::Covariance;
-use super::precision::{RowCovariances, Weights};
-use crate::small_matrix::{add_scaled, dot, multiply};
+use super::model::NetworkNoise;
+use super::precision::Weights;
+use super::pyramid::{joined, local_means, octaves_of, reductions, scale_of, split};
+use super::rows::{Column, Rows};
+use crate::noise::NoiseModel;
+use crate::small_matrix::add_scaled;
 
-/// A series' residuals from row `start` on.
-#[derive(Clone, Copy)]
-pub(crate) struct Column<'a> {
-    pub start: usize,
-    pub residuals: &'a [f64],
-}
-
+/// A copy shares all but what is known of the residuals.
+#[derive(Clone)]
 pub(crate) struct Conditioner {
-    pub model: Covariance,
-    weights: Vec<Weights>,
-    covariances: RowCovariances,
-    /// B′Ψ⁻¹r, by rows.
-    pulls: Vec<f64>,
+    /// Each row on its own, under the pooled Σ.
+    pub rows: Rows,
+    /// The finest first. None if one Σ serves all time scales.
+    octaves: Vec<Rows>,
+    /// The octaves of each factor's scores in `rows`. They stand in at a series' gaps, or
+    /// the factors' fast noise would pass for its slow noise there.
+    common: Arc<Vec<Vec<Vec<f64>>>>,
+    scores: Arc<Vec<f64>>,
+    /// In each octave, each factor's standard deviation.
+    sizes: Arc<Vec<Vec<f64>>>,
 }
 
 impl Conditioner {
+    /// One Σ for all time scales.
+    pub fn flat(rows: Rows) -> Self {
+        Self {
+            rows,
+            octaves: Vec::new(),
+            common: Arc::default(),
+            scores: Arc::default(),
+            sizes: Arc::default(),
+        }
+    }
+
+    /// `rows` holds the `columns`, whose observations are `spacing` rows apart. Σ at each time
+    /// scale is what `extend` makes of that of `model`.
     pub fn new(
-        model: Covariance,
-        weights: Vec<Weights>,
+        rows: Rows,
         columns: &[Column],
-        length: usize,
+        spacing: f64,
+        model: &NetworkNoise,
+        extend: impl Fn(Covariance) -> Covariance + Sync,
     ) -> Self {
-        let covariances = RowCovariances::new(&model, &weights.iter().collect::<Vec<_>>(), length);
-        let mut conditioner =
-            Self { pulls: vec![0.0; length * model.factors], model, weights, covariances };
-        conditioner.reset(columns);
+        let (length, mut conditioner) = (rows.length(), Self::flat(rows));
+        let (rows, count) = (&conditioner.rows, octaves_of(length));
+        let coarse = |series: usize| {
+            let cover = reductions(rows.weights_of(series).cells(length), count);
+            let of_octave = |(octave, cover): (usize, &Vec<f64>)| match octave {
+                0 => rows.weights_of(series).clone(),
+                _ => Weights::new(0, cover.iter().map(|share| Weights::rounded(spacing * share))),
+            };
+            cover.iter().enumerate().map(of_octave).collect::<Vec<_>>()
+        };
+        let weights: Vec<_> = (0..columns.len()).into_par_iter().map(coarse).collect();
+        let scale = |octave: usize| (scale_of(octave) / spacing).max(1.0);
+        let sizes =
+            |octave| model.shared.iter().map(|factor| factor.at(scale(octave)).sqrt()).collect();
+        conditioner.sizes = Arc::new((0..count).map(sizes).collect());
+        let octave = |octave: usize| {
+            let weights = weights.iter().map(|own| own[octave].clone()).collect();
+            let model = extend(model.at(scale(octave)));
+            Rows::new(model, weights, &[], length.div_ceil(1 << octave))
+        };
+        conditioner.octaves = (0..count).into_par_iter().map(octave).collect();
+        conditioner.fill_octaves(columns);
         conditioner
+    }
+
+    pub fn factors(&self) -> usize {
+        self.rows.model.factors
     }
 
     /// Starts again from other residuals, with the same weights.
     pub fn reset(&mut self, columns: &[Column]) {
-        self.pulls.fill(0.0);
-        columns.iter().enumerate().for_each(|(series, &column)| self.absorb(series, 1.0, column));
+        self.rows.reset(columns);
+        if !self.octaves.is_empty() {
+            self.fill_octaves(columns);
+        }
     }
 
-    /// Adds `scale` times a series' residuals to what is known.
-    pub fn absorb(&mut self, series: usize, scale: f64, column: Column) {
-        let mut pulls = std::mem::take(&mut self.pulls);
-        self.add_pulls(&mut pulls, series, scale, column);
-        self.pulls = pulls;
+    fn fill_octaves(&mut self, columns: &[Column]) {
+        /// Series that are split at once.
+        const BATCH: usize = 16;
+        let (scores, factors) = (self.rows.scores(), self.factors());
+        let served = scores.chunks_exact(factors).map(|row| f64::from(row[0] != 0.0));
+        let served = reductions(served.collect(), self.octaves.len());
+        let of_factor = |factor: usize| {
+            let own = scores.iter().skip(factor).step_by(factors).copied().collect();
+            let mut levels = local_means(own, &served);
+            split(&mut levels);
+            levels
+        };
+        self.common = Arc::new((0..factors).into_par_iter().map(of_factor).collect());
+        self.scores = Arc::new(scores);
+        self.octaves.iter_mut().for_each(|octave| octave.reset(&[]));
+        for (batch, columns) in columns.chunks(BATCH).enumerate() {
+            let split = |(index, &column)| self.split(batch * BATCH + index, column, true);
+            let parts: Vec<_> = columns.par_iter().enumerate().map(split).collect();
+            self.octaves.par_iter_mut().enumerate().for_each(|(octave, rows)| {
+                for (index, parts) in parts.iter().enumerate() {
+                    rows.absorb(batch * BATCH + index, 1.0, Column::whole(&parts[octave]));
+                }
+            });
+        }
     }
 
-    /// A copy of what is known, for a task to change on its own with `add_pulls`.
-    pub fn pulls(&self) -> &[f64] {
-        &self.pulls
+    /// The octaves of a series' residuals, or of a change in them.
+    fn split(&self, series: usize, column: Column, has_common: bool) -> Vec<Vec<f64>> {
+        let loadings = if has_common { self.rows.model.loadings_of(series) } else { &[] };
+        let mut own = vec![0.0; self.rows.length()];
+        own[column.start..][..column.residuals.len()].copy_from_slice(column.residuals);
+        if has_common {
+            let shared = self.scores.chunks_exact(loadings.len());
+            own.iter_mut()
+                .zip(shared)
+                .for_each(|(x, z)| *x -= crate::small_matrix::dot(loadings, z));
+        }
+        let cover = reductions(self.rows.weights_of(series).cells(own.len()), self.octaves.len());
+        let mut parts = local_means(own, &cover);
+        split(&mut parts);
+        for (common, &loading) in self.common.iter().zip(loadings) {
+            parts.iter_mut().zip(common).for_each(|(part, z)| add_scaled(part, loading, z));
+        }
+        parts
     }
 
-    pub fn add_pulls(&self, pulls: &mut [f64], series: usize, scale: f64, column: Column) {
-        let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
-        for (rows, weight) in self.weights[series].0.iter().filter(|_| factors > 0) {
-            let weight = scale * weight / self.model.noise_variance[series];
-            let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
-            for (pull, residual) in
-                pulls[rows.start * factors..].chunks_exact_mut(factors).zip(residuals)
-            {
-                add_scaled(pull, weight * residual, loadings);
+    /// Puts a series' `new` residuals in the place of its `old` ones.
+    pub fn replace(&mut self, series: usize, old: Column, new: &[f64]) {
+        if self.factors() == 0 {
+            return;
+        }
+        let mut change = new.to_vec();
+        add_scaled(&mut change, -1.0, old.residuals);
+        let change = Column { residuals: &change, ..old };
+        self.rows.absorb(series, 1.0, change);
+        if !self.octaves.is_empty() {
+            let parts = self.split(series, change, false);
+            for (rows, part) in self.octaves.iter_mut().zip(parts) {
+                rows.absorb(series, 1.0, Column::whole(&part));
             }
         }
     }
 
-    /// What the other series predict of a series' residual at each of its rows, and
-    /// the variance of the error.
-    pub fn predict(&self, pulls: &[f64], series: usize, column: Column) -> (Vec<f64>, Vec<f64>) {
-        let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
-        let (own, length) = (self.model.noise_variance[series], column.residuals.len());
-        let (mut means, mut variances) = (vec![0.0; length], vec![own; length]);
-        if factors == 0 {
-            return (means, variances);
+    /// What the other series predict of a series' residual at each of its rows, and the
+    /// variance of the error's fast part.
+    pub fn predict(&self, series: usize, column: Column) -> (Vec<f64>, Vec<f64>) {
+        if self.octaves.is_empty() {
+            return self.rows.predict(series, column);
         }
-        let (mut gain, mut leverage, mut known) = (vec![0.0; factors], 0.0, u32::MAX);
-        let mut runs = self.weights[series].0.iter().peekable();
-        for (index, row) in (column.start..column.start + length).enumerate() {
-            if known != self.covariances.runs[row] {
-                multiply(&mut gain, self.covariances.at(row), loadings);
-                (leverage, known) = (dot(&gain, loadings), self.covariances.runs[row]);
-            }
-            runs.next_if(|run| run.0.end <= row);
-            let weight = runs.peek().filter(|run| run.0.start <= row).map_or(0.0, |run| run.1);
-            let share = leverage * weight / own;
-            let from_itself = if weight > 0.0 { share * column.residuals[index] } else { 0.0 };
-            let stretch = (1.0 - share).max(1e-12).recip();
-            means[index] = (dot(&gain, &pulls[row * factors..]) - from_itself) * stretch;
-            variances[index] += leverage * stretch;
-        }
-        (means, variances)
+        let predict = |(rows, part): (&Rows, Vec<f64>)| rows.predict(series, Column::whole(&part));
+        let (means, mut variances): (Vec<_>, Vec<_>) =
+            self.octaves.iter().zip(self.split(series, column, true)).map(predict).unzip();
+        (column.cut(joined(means)), column.cut(variances.swap_remove(0)))
     }
 
-    /// Adds to the `variances` of `predict` what a series' low weights imply.
-    pub fn weigh_variances(&self, series: usize, start: usize, variances: &mut [f64]) {
-        for (rows, weight) in &self.weights[series].0 {
-            let more = self.model.noise_variance[series] * (weight.recip() - 1.0);
-            variances[rows.start - start..rows.end - start]
-                .iter_mut()
-                .for_each(|variance| *variance += more);
-        }
+    /// What the other series say, at each of a series' rows, of each factor whose loading
+    /// in it is told largely by slow noise.
+    pub fn slow_paths(&self, series: usize, column: Column) -> Vec<Vec<f64>> {
+        /// An octave with so few cells is slow, and this share of all information is large.
+        const SLOW: (usize, f64) = (100, 0.2);
+        let first = self.octaves.iter().position(|rows| rows.length() < SLOW.0).unwrap_or(0).max(3);
+        let is_slow = |&factor: &usize| {
+            let told = |(rows, sizes): (&Rows, &Vec<f64>)| {
+                rows.length() as f64 * sizes[factor].powi(2) / rows.model.noise_variance[series]
+            };
+            let told: Vec<f64> = self.octaves.iter().zip(self.sizes.iter()).map(told).collect();
+            told.iter().skip(first).sum::<f64>() > SLOW.1 * told.iter().sum::<f64>()
+        };
+        let factors: Vec<usize> = (0..self.factors()).filter(is_slow).collect();
+        let parts = if factors.is_empty() { Vec::new() } else { self.split(series, column, true) };
+        let path = |factor: usize| {
+            let of_octave = |((rows, sizes), part): ((&Rows, &Vec<f64>), &Vec<f64>)| {
+                let mut along = vec![0.0; sizes.len()];
+                along[factor] = sizes[factor];
+                rows.predict_along(&along, series, Column::whole(part)).0
+            };
+            let octaves = self.octaves.iter().zip(self.sizes.iter()).zip(&parts);
+            column.cut(joined(octaves.map(of_octave).collect()))
+        };
+        factors.into_iter().map(path).collect()
     }
 
-    /// The block of Σ⁻¹ that some series have at `row`, and their entries of Σ⁻¹r.
-    pub fn precision_among(&self, columns: &[(usize, Column)], row: usize) -> (Vec<f64>, Vec<f64>) {
-        let (model, count) = (&self.model, columns.len());
-        let own =
-            |entry: &(usize, Column)| self.weights[entry.0].at(row) / model.noise_variance[entry.0];
-        let own: Vec<f64> = columns.iter().map(own).collect();
-        let (mut precision, mut pulls) = (vec![0.0; count * count], vec![0.0; count]);
-        let mut gain = vec![0.0; model.factors];
-        for (index, &(series, column)) in
-            columns.iter().enumerate().filter(|entry| own[entry.0] > 0.0)
-        {
-            multiply(&mut gain, self.covariances.at(row), model.loadings_of(series));
-            let shared = dot(&gain, &self.pulls[row * model.factors..]);
-            pulls[index] = own[index] * (column.residuals[row - column.start] - shared);
-            for (other, entry) in columns.iter().enumerate() {
-                let through_factors = own[other] * dot(&gain, model.loadings_of(entry.0));
-                precision[index * count + other] =
-                    own[index] * (f64::from(index == other) - through_factors);
-            }
+    /// The noise, of variance one, that a white series has given the others around `row`.
+    /// The error of their prediction adds slow noise, which is drawn as an AR(1) process.
+    pub fn inherited_noise(&self, series: usize, row: usize) -> NoiseModel {
+        /// Less slow noise than this share of the fast is left out.
+        const SLIGHT: f64 = 0.05;
+        // The slowest octaves hold few breaks' evidence, and are known badly.
+        let told = &self.octaves[..self.octaves.len().saturating_sub(2)];
+        let error = |(octave, rows): (usize, &Rows)| rows.error_variance(series, row >> octave);
+        let errors: Vec<f64> = told.iter().enumerate().map(error).collect();
+        let Some(&fast) = errors.first() else { return NoiseModel::UNIT_WHITE };
+        let white = told[0].model.noise_variance[series] + fast;
+        let rise = errors.iter().fold(0.0, |rise, error| (error - fast).max(rise));
+        if rise < SLIGHT * white {
+            return NoiseModel::UNIT_WHITE;
         }
-        (precision, pulls)
-    }
-
-    /// p′Wp at `row`, for a pull p.
-    pub fn explained(&self, row: usize, pull: &[f64]) -> f64 {
-        let mut scores = vec![0.0; pull.len()];
-        multiply(&mut scores, self.covariances.at(row), pull);
-        dot(&scores, pull)
-    }
-
-    /// Z, by rows.
-    pub fn scores(&self) -> Vec<f64> {
-        let (mut scores, factors) = (vec![0.0; self.pulls.len()], self.model.factors.max(1));
-        for (row, (scores, pull)) in
-            scores.chunks_exact_mut(factors).zip(self.pulls.chunks_exact(factors)).enumerate()
-        {
-            multiply(scores, self.covariances.at(row), pull);
-        }
-        scores
-    }
-
-    /// −2 log L of the residuals that this conditioner is up to date with.
-    pub fn deviance(&self, columns: &[Column]) -> f64 {
-        let mut deviance = self.covariances.log_precision - dot(&self.scores(), &self.pulls);
-        for ((column, weights), own) in
-            columns.iter().zip(&self.weights).zip(&self.model.noise_variance)
-        {
-            for (rows, weight) in &weights.0 {
-                let residuals =
-                    &column.residuals[rows.start - column.start..rows.end - column.start];
-                deviance += rows.len() as f64 * (TAU * own / weight).ln()
-                    + dot(residuals, residuals) * weight / own;
-            }
-        }
-        deviance
+        let halfway = errors.iter().position(|error| error - fast > 0.5 * rise).unwrap_or(0);
+        // An AR(1) process is halfway to its long-run variance at three times its memory.
+        let persistence = (-3.0 / scale_of(halfway)).exp();
+        let autoregressive = rise * (1.0 - persistence) / (1.0 + persistence);
+        NoiseModel { white, autoregressive, persistence, ..NoiseModel::UNIT_WHITE }
+            .scaled((white + autoregressive).recip())
     }
 }

@@ -30,12 +30,6 @@ impl Covariance {
         self.noise_variance[series] + dot(self.loadings_of(series), self.loadings_of(series))
     }
 
-    /// D_Q.
-    pub fn parameters(&self) -> usize {
-        let series = self.noise_variance.len();
-        self.variance.parameters(series, self.factors).min(series * (series + 1) / 2)
-    }
-
     /// The same Ψ with `factors` factors, whose loadings are `loading(series, factor)`.
     pub fn with_loadings(&self, factors: usize, loading: impl Fn(usize, usize) -> f64) -> Self {
         let cells = 0..self.noise_variance.len() * factors;

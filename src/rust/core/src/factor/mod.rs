@@ -1,20 +1,32 @@
-//! Noise between series: Σ = BB′ + Ψ, and each series given the others.
+//! Noise between series: Σ = BB′ + Ψ at each time scale, and each series given the others.
 
+mod band;
 mod complete;
 mod conditional;
 mod covariance;
-mod gappy;
+mod haar;
+mod model;
 mod precision;
+mod pyramid;
+mod rows;
+mod sample;
 mod select;
+mod spectrum;
+#[cfg(test)]
+mod tests;
 mod variance;
 mod vector;
 
+pub(crate) use band::Band;
 pub(crate) use complete::invert;
 pub use complete::{FactorModel, Posterior};
-pub(crate) use conditional::{Column, Conditioner};
+pub(crate) use conditional::Conditioner;
 pub(crate) use covariance::Covariance;
-pub(crate) use gappy::Sample;
+pub(crate) use haar::Haar;
+pub(crate) use model::NetworkNoise;
 pub(crate) use precision::Weights;
+pub(crate) use rows::{Column, Rows};
+pub(crate) use sample::Sample;
 pub(crate) use select::Choices;
 pub use select::Comparison;
 pub use variance::Variance;

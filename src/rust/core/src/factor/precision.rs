@@ -26,6 +26,21 @@ impl Weights {
         Self(runs)
     }
 
+    /// A share of the rows as a weight of 1, 1/4 or 0, so that many rows have the same.
+    pub fn rounded(share: f64) -> f64 {
+        match share {
+            0.5.. => 1.0,
+            0.125.. => 0.25,
+            _ => 0.0,
+        }
+    }
+
+    pub fn cells(&self, length: usize) -> Vec<f64> {
+        let mut cells = vec![0.0; length];
+        self.0.iter().for_each(|(rows, weight)| cells[rows.clone()].fill(*weight));
+        cells
+    }
+
     pub fn at(&self, row: usize) -> f64 {
         let run = self.0.get(self.0.partition_point(|run| run.0.end <= row));
         run.filter(|run| run.0.start <= row).map_or(0.0, |run| run.1)

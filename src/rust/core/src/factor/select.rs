@@ -1,13 +1,21 @@
 //! The number of factors and the shape of Ψ, by BIC.
 
-use super::covariance::Covariance;
-use super::gappy::Sample;
+use faer::Mat;
+
+use super::band::Band;
+use super::model::NetworkNoise;
+use super::sample::Sample;
+use super::spectrum::{Level, Power, Spectrum};
 use super::variance::Variance;
+use super::vector::{add_scaled, dot};
 use crate::{Monitor, Result, prior};
 
 /// A model is close enough to compare once a step gains less than this share of a
 /// factor's price.
 const TOLERANCE: f64 = 0.01;
+const POWER_STEPS: usize = 8;
+/// A new factor is sought from these time scales on.
+const SOUGHT_SCALES: [f64; 2] = [1.0, 8.0];
 
 /// One of the covariance models that were compared.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +35,7 @@ pub(crate) struct Choices<'a> {
     pub variance: Option<Variance>,
 }
 
-type Candidate = (Covariance, Comparison);
+type Candidate = (NetworkNoise, Comparison);
 
 fn score(candidate: &Candidate) -> f64 {
     candidate.1.deviance + candidate.1.price
@@ -38,9 +46,9 @@ impl Sample {
     pub fn select(
         &self,
         choices: Choices,
-        last: Option<&Covariance>,
+        last: &NetworkNoise,
         monitor: &Monitor,
-    ) -> Result<(Covariance, Vec<Comparison>)> {
+    ) -> Result<(NetworkNoise, Vec<Comparison>)> {
         let shapes = match choices.variance {
             Some(shape) => vec![shape],
             None if self.counts.len() == 1 => vec![Variance::Common],
@@ -52,12 +60,15 @@ impl Sample {
             tried.iter().min_by(|a, b| score(a).total_cmp(&score(b))).map(|best| best.0.clone())
         };
         for variance in shapes {
-            let start =
-                best_of(&tried).or(last.cloned()).unwrap_or_else(|| self.independent(variance));
-            tried.extend(self.climb(Covariance { variance, ..start }, choices.factors, monitor)?);
+            let start = best_of(&tried).unwrap_or_else(|| last.clone());
+            tried.extend(self.climb(
+                NetworkNoise { variance, ..start },
+                choices.factors,
+                monitor,
+            )?);
         }
         tried.sort_by_key(|entry| (entry.1.variance == Variance::Series, entry.1.factors));
-        let best = best_of(&tried).expect("there is a candidate for Q").rotated();
+        let best = best_of(&tried).expect("there is a candidate for Q");
         Ok((best, tried.into_iter().map(|entry| entry.1).collect()))
     }
 
@@ -65,25 +76,30 @@ impl Sample {
     /// `wanted`, goes through all of those.
     fn climb(
         &self,
-        start: Covariance,
+        start: NetworkNoise,
         wanted: &[usize],
         monitor: &Monitor,
     ) -> Result<Vec<Candidate>> {
         let series = self.counts.len();
         let log_rows = self.counts.iter().map(|count| count.ln()).sum::<f64>() / series as f64;
-        let loading_price =
-            prior::LOADING_PRICE * log_rows + prior::LOADING_PRICE_PER_ROW * log_rows.exp();
-        let fit = |model: Covariance| -> Result<Candidate> {
+        let loading_price = |active: f64| {
+            let rows = active * log_rows.exp();
+            prior::LOADING_PRICE * rows.ln_1p() + prior::LOADING_PRICE_PER_ROW * rows
+        };
+        let fit = |model: NetworkNoise| -> Result<Candidate> {
             let (model, deviance) =
-                self.refine(model, TOLERANCE * series as f64 * loading_price, monitor)?;
+                self.refine(model, TOLERANCE * series as f64 * loading_price(1.0), monitor)?;
             let variances = model.variance.parameters(series, 0);
-            let loadings = (model.parameters() - variances) as f64;
-            let price = log_rows * variances as f64 + loading_price * loadings;
+            let loadings = (model.parameters() - variances) as f64 / model.factors().max(1) as f64;
+            let active = (0..model.factors()).map(|factor| self.active_share(&model, factor));
+            let price =
+                log_rows * variances as f64 + loadings * active.map(loading_price).sum::<f64>();
             let comparison =
-                Comparison { factors: model.factors, variance: model.variance, deviance, price };
+                Comparison { factors: model.factors(), variance: model.variance, deviance, price };
             Ok((model, comparison))
         };
-        let free_limit = prior::MOST_FACTORS.min(series - 1).min(self.rows() / 4);
+        let rows = self.counts.iter().copied().fold(0.0, f64::max) as usize;
+        let free_limit = prior::MOST_FACTORS.min(series - 1).min((rows + 1) / 4);
         let (least, most) =
             (wanted.first().map_or(0, |&q| q), wanted.last().map_or(free_limit, |&q| q));
         let mut tried = vec![fit(start)?];
@@ -91,8 +107,11 @@ impl Sample {
             !wanted.is_empty() || score(&tried[tried.len() - 1]) < score(&tried[from])
         };
         let mut at = 0;
-        while tried[at].0.factors < most {
-            if wanted.is_empty() && 2 * tried[at].0.parameters() == series * (series + 1) {
+        while tried[at].0.factors() < most {
+            if wanted.is_empty()
+                && tried[at].0.is_flat()
+                && 2 * tried[at].0.parameters() == series * (series + 1)
+            {
                 break;
             }
             tried.push(fit(self.widened(&tried[at].0, monitor)?)?);
@@ -103,18 +122,120 @@ impl Sample {
         }
         if at == 0 || !wanted.is_empty() {
             at = 0;
-            while tried[at].0.factors > least {
-                let model = tried[at].0.clone().rotated();
-                tried.push(fit(
-                    model.with_loadings(model.factors - 1, |m, q| model.loadings_of(m)[q])
-                )?);
+            while tried[at].0.factors() > least {
+                tried.push(fit(self.narrowed(&tried[at].0))?);
                 if !gains(&tried, at) {
                     break;
                 }
                 at = tried.len() - 1;
             }
         }
-        tried.retain(|entry| wanted.is_empty() || wanted.contains(&entry.0.factors));
+        tried.retain(|entry| wanted.is_empty() || wanted.contains(&entry.0.factors()));
         Ok(tried)
     }
+
+    /// For each band: its rows, and a factor's variance over that of its estimate.
+    fn strengths(&self, model: &NetworkNoise, factor: usize) -> Vec<(f64, f64)> {
+        let of_band = |band: &Band| {
+            let part = |(m, own): (usize, &Spectrum)| {
+                model.loadings_of(m)[factor].powi(2) / own.at(band.scale)
+            };
+            let information: f64 = model.own.iter().enumerate().map(part).sum();
+            (band.rows() as f64, information * model.shared[factor].at(band.scale))
+        };
+        self.bands.iter().map(of_band).collect()
+    }
+
+    /// The share of the rows in which a factor shows. A slow one shows in few.
+    fn active_share(&self, model: &NetworkNoise, factor: usize) -> f64 {
+        let strengths = self.strengths(model, factor);
+        let bar = strengths.iter().fold(1e-100, |bar, band| band.1.max(bar)).min(1.0);
+        let active: f64 = strengths.iter().map(|(rows, ratio)| rows * (ratio / bar).min(1.0)).sum();
+        let rows: f64 = strengths.iter().map(|band| band.0).sum();
+        if model.shared[factor].is_flat() {
+            1.0
+        } else {
+            (active / rows).max(prior::LEAST_ACTIVE_SHARE)
+        }
+    }
+
+    /// `model` without its weakest factor.
+    fn narrowed(&self, model: &NetworkNoise) -> NetworkNoise {
+        let worth = |&factor: &usize| -> f64 {
+            self.strengths(model, factor).iter().map(|(rows, ratio)| rows * ratio.ln_1p()).sum()
+        };
+        let weakest = (0..model.factors()).min_by(|a, b| worth(a).total_cmp(&worth(b)));
+        model.without_factor(weakest.expect("a factor"))
+    }
+
+    /// `model` with a further factor, along what it leaves most unexplained: at all time
+    /// scales, or at the slow ones alone.
+    fn widened(&self, model: &NetworkNoise, monitor: &Monitor) -> Result<NetworkNoise> {
+        let left: Vec<Mat<f64>> =
+            self.bands.iter().map(|band| band.unexplained(&model.at(band.scale))).collect();
+        let mut best = (f64::NEG_INFINITY, model.clone());
+        for scale in SOUGHT_SCALES {
+            let first = self.bands.partition_point(|band| band.scale < scale);
+            if first > 0 && (first == left.len() || !self.palette.has_colour()) {
+                break;
+            }
+            let direction = leading_direction(&left[first..], model, monitor)?;
+            let size = |(part, own): (&f64, &Spectrum)| part * own.at(2.0 * scale).sqrt();
+            let loadings: Vec<f64> = direction.iter().zip(&model.own).map(size).collect();
+            let power = self.power_along(&loadings, model, &left);
+            let spectrum = self.palette.best(&power, Level::AtLeast(1e-6));
+            let gain = self.palette.cost(&power, &Spectrum::flat(0.0))
+                - self.palette.cost(&power, &spectrum);
+            if gain > best.0 || best.1.factors() == model.factors() {
+                best = (gain, model.with_factor(&loadings, spectrum));
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// What is `left` of each band along `loadings`.
+    fn power_along(&self, loadings: &[f64], model: &NetworkNoise, left: &[Mat<f64>]) -> Power {
+        let mut power = Power::default();
+        for (band, left) in self.bands.iter().zip(left) {
+            let weights: Vec<f64> = loadings
+                .iter()
+                .zip(&model.own)
+                .map(|(b, own)| b / own.at(band.scale).sqrt())
+                .collect();
+            let (image, rows) = (combined(left, &weights), band.rows() as f64);
+            let parts = weights.iter().zip(&band.counts);
+            let information = parts.map(|(w, count)| w * w * count / rows).sum::<f64>().max(1e-12);
+            power.counts.push(rows);
+            power.squares.push(dot(&image, &image) / information.powi(2));
+            power.blur.push(information.recip());
+        }
+        power
+    }
+}
+
+fn combined(columns: &Mat<f64>, weights: &[f64]) -> Vec<f64> {
+    let mut sum = vec![0.0; columns.nrows()];
+    weights.iter().enumerate().for_each(|(m, &w)| add_scaled(&mut sum, w, columns.col_as_slice(m)));
+    sum
+}
+
+/// The first principal axis of the rows of all `parts`, by the power method.
+fn leading_direction(
+    parts: &[Mat<f64>],
+    model: &NetworkNoise,
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    let start = |m: usize| 0.5 + (((m + 1) * (m + 2 + model.factors())) as f64).sin();
+    let mut direction: Vec<f64> = (0..model.own.len()).map(start).collect();
+    for _ in 0..POWER_STEPS {
+        monitor.check()?;
+        let mut next = vec![0.0; direction.len()];
+        for part in parts {
+            let image = combined(part, &direction);
+            (0..next.len()).for_each(|m| next[m] += dot(&image, part.col_as_slice(m)));
+        }
+        let length = dot(&next, &next).sqrt().max(f64::MIN_POSITIVE);
+        direction = next.iter().map(|entry| entry / length).collect();
+    }
+    Ok(direction)
 }

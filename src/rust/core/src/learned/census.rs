@@ -1,12 +1,12 @@
 //! What the groups' best readings hold, counted once for a sweep.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::expectations::Expectations;
 use super::sizes::Sizes;
 use super::slips::Slips;
+use super::tally::Tally;
 use crate::noise::Family;
 use crate::prior;
 use crate::terms::{Kind, Shape};
@@ -16,24 +16,9 @@ const SAMPLED_SIZES: usize = 32;
 /// The others' shifts count for no more than this many of the series' own.
 const MOST_POOLED_SIZES: f64 = 20.0;
 
-/// What one group holds.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Tally {
-    pub span: Range<usize>,
-    /// The rows at which it is observed, and its members' observations.
-    pub rows: usize,
-    pub cells: usize,
-    /// Its breaks that were not forced.
-    pub dates: Vec<usize>,
-    pub sizes: Vec<f64>,
-    pub families: Vec<Family>,
-    pub shapes: Vec<Shape>,
-    /// In order, the rows near its episodes of slow slip.
-    pub slips: Vec<Range<usize>>,
-    pub bursts: usize,
-}
-
 pub(crate) struct Census {
+    /// A sketch has too few breaks to teach their rate, or the families of noise.
+    pub is_read: bool,
     tallies: Vec<Tally>,
     /// For each date of several groups: how many break, and how many are in service.
     shared: BTreeMap<usize, (usize, usize)>,
@@ -91,6 +76,7 @@ impl Census {
             slips: Arc::new(Slips::new(&tallies)),
             burst_price: 0.0,
             tallies: Vec::new(),
+            is_read: true,
         };
         let own = |date: &usize| {
             census
@@ -108,11 +94,6 @@ impl Census {
             * ((bursts + prior::BURSTS_EXPECTED / (1.0 + short_segments).powi(2)) / cells).ln();
         census.tallies = tallies;
         census
-    }
-
-    /// The census of one group that knows nothing of any other.
-    pub fn alone(&self, group: usize) -> Self {
-        Self { burst_price: self.burst_price, ..Self::new(vec![self.tallies[group].clone()]) }
     }
 
     /// That `count` of the `serving` groups break together for one cause, not by
@@ -134,29 +115,14 @@ impl Census {
             .map(|entry| *entry.0)
     }
 
-    /// The share of the other groups in service that break on a group's `date`.
-    pub fn company(&self, date: usize) -> f64 {
-        self.shared
-            .get(&date)
-            .map_or(0.0, |&(count, serving)| (count - 1) as f64 / (serving.max(2) - 1) as f64)
-    }
-
-    /// The rate of the breaks beyond one in every other group.
-    pub fn pervasive_rate(&self) -> f64 {
-        (self.breaks - 0.5 * self.tallies.len() as f64).max(0.0) / self.rows
-    }
-
-    pub fn usual_rate(&self) -> f64 {
-        (self.breaks + prior::RATE_SHAPE) / self.rows
-    }
-
     /// The priors of `group`, from the others. `chances` are those of the families
     /// of noise before any is seen.
     pub fn expectations(&self, group: usize, chances: [f64; 5], penalty: f64) -> Expectations {
         let own = &self.tallies[group];
         let (rows, others) = (own.rows as f64, (self.tallies.len() - 1) as f64);
-        let seen = prior::RATE_SHAPE + (self.breaks - self.own_breaks[group]).max(0.0);
-        let exposure = prior::RATE_EXPOSURE * rows + self.rows - rows;
+        let read = f64::from(self.is_read);
+        let seen = prior::RATE_SHAPE + read * (self.breaks - self.own_breaks[group]).max(0.0);
+        let exposure = prior::RATE_EXPOSURE * rows + read * (self.rows - rows);
         let breaks = seen.min(prior::MOST_POOLED_BREAKS);
 
         let likely = |(&date, &(count, serving)): (&usize, &(usize, usize))| {
@@ -167,10 +133,11 @@ impl Census {
         };
         let mut families = self.families;
         own.families.iter().for_each(|&family| families[family as usize] -= 1.0);
-        let all = families.iter().sum::<f64>() / prior::CHOICE_WEIGHT + chances.iter().sum::<f64>();
+        let all = read * families.iter().sum::<f64>() / prior::CHOICE_WEIGHT
+            + chances.iter().sum::<f64>();
         let family_price = |family: usize| match chances[family] {
             0.0 => f64::INFINITY,
-            chance => -2.0 * ((families[family] / prior::CHOICE_WEIGHT + chance) / all).ln(),
+            chance => -2.0 * ((read * families[family] / prior::CHOICE_WEIGHT + chance) / all).ln(),
         };
         let in_others = |count: f64, is_own: &dyn Fn(&Shape) -> bool| {
             count - own.shapes.iter().filter(|shape| is_own(shape)).count() as f64
@@ -194,8 +161,8 @@ impl Census {
                 })
                 .collect(),
             slips: (self.slips.clone(), own.slips.clone()),
-            penalty,
-            margin: 0.0,
+            penalty: penalty.max(1.0),
+            asked_penalty: penalty,
             trend_surcharge: 0.0,
             drift_surcharge: 0.0,
         }

@@ -31,13 +31,13 @@ pub(crate) struct Expectations {
     /// The slips of all groups, and those of this one.
     pub(super) slips: (Arc<Slips>, Vec<Range<usize>>),
     /// Multiplies the price of a break.
-    pub penalty: f64,
+    pub(super) penalty: f64,
+    /// The same, where it may be below one.
+    pub(super) asked_penalty: f64,
     /// Adds to the price of a trend.
     pub trend_surcharge: f64,
     /// Adds to that of a bend.
     pub drift_surcharge: f64,
-    /// Adds to the price of a break that is to be listed, and is zero until then.
-    pub margin: f64,
 }
 
 impl Expectations {
@@ -47,29 +47,18 @@ impl Expectations {
             .min(prior::HIGHEST_RATE)
     }
 
-    /// Keeps the rate at that given `count` breaks, whatever more are found.
-    pub fn fix_rate(&mut self, count: usize) {
+    /// Keeps the rate at that given `count` breaks, whatever more are found, and lets a
+    /// `penalty` below one count.
+    pub fn conclude(&mut self, count: usize) {
         const CERTAIN: f64 = 1e9;
         (self.breaks, self.exposure) = (CERTAIN, CERTAIN / self.rate(count));
+        self.penalty = self.asked_penalty;
     }
 
-    /// Takes the rate and the families of noise from `alone`. A trend is then at its
-    /// usual price, to take up the neighbours' mean fault, which else becomes steps.
-    pub fn forget_others(&mut self, alone: Self) {
-        (self.breaks, self.exposure, self.family_prices) =
-            (alone.breaks, alone.exposure, alone.family_prices);
-        self.trend_surcharge = 0.0;
-    }
-
-    /// The dates within this many observations count as the same break. One that is
-    /// to be listed must be dated well, for the length of a usual segment.
+    /// The dates within this many observations count as the same break.
     pub fn same_date(&self, count: usize) -> usize {
-        let (least, share) = if self.margin > 0.0 {
-            (0.0, prior::LISTED_DATE_SHARE)
-        } else {
-            (prior::SAME_DATE, prior::SAME_DATE_SHARE)
-        };
-        (share / self.rate(count)).clamp(least, prior::FURTHEST_SAME_DATE) as usize
+        let reach = prior::SAME_DATE_SHARE / self.rate(count);
+        reach.clamp(prior::SAME_DATE, prior::FURTHEST_SAME_DATE) as usize
     }
 
     pub fn extra_odds(&self, row: usize) -> f64 {
@@ -77,10 +66,15 @@ impl Expectations {
         found.map_or(0.0, |index| self.likely_dates[index].1)
     }
 
+    /// Whether `row` is logged, or the date of an event in the network.
+    pub fn is_likely(&self, row: usize) -> bool {
+        self.extra_odds(row) > 0.01
+    }
+
     /// The price of a break at `row`, given `count` others, before that of its size.
     pub fn break_price(&self, row: usize, count: usize) -> f64 {
         let price = -2.0 * (self.rate(count) + self.extra_odds(row)).ln();
-        self.penalty * price + self.margin + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
+        self.penalty * price + (self.penalty - 1.0) * prior::USUAL_SIZE_PRICE
     }
 
     /// How many other groups slip with `ramp`, and the chance that this gives it.

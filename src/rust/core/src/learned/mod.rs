@@ -5,6 +5,8 @@ mod census;
 mod expectations;
 mod sizes;
 mod slips;
+mod tally;
 
-pub(crate) use census::{Census, Tally};
+pub(crate) use census::Census;
 pub(crate) use expectations::Expectations;
+pub(crate) use tally::Tally;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::census::Tally;
+use super::tally::Tally;
 
 /// For each row, how many groups slip near it, and how many are in service.
 #[derive(Debug, Default)]

@@ -1,15 +1,12 @@
 //! The noise model with the most evidence, given a series' breaks.
 
 use super::likelihood::profile;
-use super::model::{Family, NoiseModel};
+use super::model::NoiseModel;
+use super::prior::{NoisePrior, Scored};
 use super::signal::Signal;
-use crate::prior;
 
 /// A family is refined if its best guess is this near the best of all.
 const CONTENDER: f64 = 6.0;
-
-/// A model after its deviance, with or without its price.
-pub(super) type Scored = (f64, NoiseModel);
 
 /// How far the fit of a noise model looks.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,59 +18,17 @@ pub(crate) enum Effort {
     Afresh,
 }
 
-/// What noise is expected of one series.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct NoisePrior {
-    /// −2 log of each family's probability. Infinite rules it out.
-    pub prices: [f64; 5],
-    /// The least ratio of flicker to white noise.
-    pub least_flicker: f64,
-    /// The most that an AR(1) process may keep from one step to the next.
-    pub most_persistence: f64,
-    /// The least variance of an innovation.
-    pub floor: f64,
-    pub observations: usize,
-    /// The usual number of steps between two observations.
-    pub spacing: f64,
-}
-
 impl NoisePrior {
-    /// With no field's bounds, for values of order one.
-    pub fn plain(prices: [f64; 5], observations: usize, spacing: f64) -> Self {
-        Self {
-            prices,
-            least_flicker: 0.0,
-            most_persistence: 1.0,
-            floor: 1e-12,
-            observations,
-            spacing,
-        }
-    }
-
-    pub fn allows(&self, family: Family) -> bool {
-        self.prices[family as usize].is_finite()
-    }
-
-    pub fn allows_colour(&self) -> bool {
-        self.prices[1..].iter().any(|price| price.is_finite())
-    }
-
-    pub fn price(&self, model: &NoiseModel) -> f64 {
-        let longest = (-0.5 / (self.observations as f64 * self.spacing)).exp();
-        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9)
-            || model.persistence > self.most_persistence.min(longest)
-        {
-            return f64::INFINITY;
-        }
-        let colours = model.variances()[1..].iter().filter(|&&variance| variance > 0.0).count();
-        self.prices[model.family() as usize]
-            + prior::EXTRA_COLOUR_PRICE * colours.saturating_sub(1) as f64
-            + prior::parameter_price(self.observations) * model.shape_parameters() as f64
-    }
-
     /// The best model from `signal.noise` on, after its deviance plus its price.
     pub fn fit(&self, signal: &Signal, dates: &[usize], effort: Effort) -> Scored {
-        let judge = |models: &[NoiseModel]| profile(signal, dates, models, self.floor);
+        let judge = |models: &[NoiseModel]| {
+            let seen: Vec<_> = models.iter().map(|&model| self.as_seen(model)).collect();
+            let mut judged = profile(signal, dates, &seen, self.floor);
+            for (entry, _) in judged.iter_mut().zip(models).filter(|entry| entry.1.is_white()) {
+                entry.1 = NoiseModel::UNIT_WHITE.scaled(entry.1.white + entry.1.autoregressive);
+            }
+            judged
+        };
         let rank = |mut models: Vec<NoiseModel>| {
             models.retain(|model| self.price(model).is_finite());
             let mut ranked = judge(&models);

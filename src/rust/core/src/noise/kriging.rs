@@ -3,8 +3,9 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::fit::{Effort, NoisePrior};
+use super::fit::Effort;
 use super::model::NoiseModel;
+use super::prior::NoisePrior;
 use super::signal::Signal;
 use crate::prior::{self, Field};
 use crate::small_matrix::{Cholesky, dot};
@@ -65,7 +66,7 @@ fn noise_of(values: &[f64], observed: &[usize]) -> NoiseModel {
         return NoiseModel::UNIT_WHITE;
     }
     // A smooth curve has no covariances.
-    let mut prices = prior::prices_of(prior::family_chances(Field::General));
+    let mut prices = prior::prices_of(Field::General.knowledge().family_chances);
     prices[super::Family::Smooth as usize] = f64::INFINITY;
     let span = observed[observed.len() - 1] - observed[0];
     let prior = NoisePrior::plain(prices, observed.len(), (span / observed.len()).max(1) as f64);

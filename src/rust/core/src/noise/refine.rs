@@ -1,8 +1,8 @@
 //! Newton's method on the logarithms of a noise model's parameters. The slopes and the
 //! curvatures come from a few models around the present one, which share one pass.
 
-use super::fit::{NoisePrior, Scored};
 use super::model::NoiseModel;
+use super::prior::{NoisePrior, Scored};
 use crate::lanes::LANES;
 use crate::small_matrix::{Cholesky, dot};
 

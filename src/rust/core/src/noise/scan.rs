@@ -130,15 +130,21 @@ impl Scan {
     #[inline]
     pub fn evidence_without(&self, step: usize, row: usize) -> Evidence {
         let Step { shift, variance, .. } = self.steps[step];
-        let overlap = if row > self.steps[step].row {
+        let overlap = self.overlap(step, row);
+        let (Evidence { score, information }, pull) = (self.evidence(row), overlap / variance);
+        Evidence { score: score + pull * shift, information: information + pull * overlap }
+    }
+
+    /// How much of a unit step at `row`, between its neighbours, `step` would take up.
+    #[inline]
+    pub fn overlap(&self, step: usize, row: usize) -> f64 {
+        if row > self.steps[step].row {
             self.on_previous[row - self.start]
         } else if row > self.steps[step - 1].row {
             self.on_next[row - self.start]
         } else {
             0.0
-        };
-        let (Evidence { score, information }, pull) = (self.evidence(row), overlap / variance);
-        Evidence { score: score + pull * shift, information: information + pull * overlap }
+        }
     }
 
     /// What `step` gains.

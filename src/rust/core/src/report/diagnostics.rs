@@ -4,7 +4,7 @@ use super::probability::weights;
 use super::result::{Concern, Finding};
 use crate::estimate::{MemberFit, Series};
 use crate::noise::Signal;
-use crate::prior::{self, Field};
+use crate::prior;
 use crate::search::Weighed;
 use crate::small_matrix::dot;
 use crate::terms::Kind;
@@ -18,7 +18,7 @@ pub(super) fn findings(
     member: usize,
     series: &Series,
     fit: &MemberFit,
-    field: Field,
+    is_ground: bool,
 ) -> Vec<Finding> {
     let best = &readings[0];
     let (breaks, count) =
@@ -37,10 +37,7 @@ pub(super) fn findings(
             is_plenty(outliers, prior::MOST_OUTLIERS_SHARE).then_some(outliers / count),
         ),
         (Concern::Rival, rival(readings)),
-        (
-            Concern::NoSingleRate,
-            (field == Field::Gnss).then(|| change_of_rate(fit, series)).flatten(),
-        ),
+        (Concern::NoSingleRate, is_ground.then(|| change_of_rate(fit, series)).flatten()),
     ];
     checks
         .into_iter()
@@ -57,7 +54,7 @@ fn structure(best: &Weighed, member: usize) -> Option<f64> {
         .signal(member, best.reading.noise[member])
         .window(span.start..span.end.min(span.start + ROWS));
     let mut values = signal.values.to_vec();
-    best.mean(member).add_terms(-1.0, span.start, &mut values, |_| true);
+    best.mean_with_factors(member).add_terms(-1.0, span.start, &mut values, |_| true);
     let (errors, variances) = Signal { values: &values, ..signal }.innovations(&best.reading.dates);
     let errors: Vec<f64> = errors
         .iter()

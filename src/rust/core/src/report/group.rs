@@ -1,21 +1,30 @@
 //! The result for the members of one group.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
+use super::block::CELLS;
 use super::diagnostics::findings;
-use super::probability::{Dating, datings};
+use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
 use super::result::{Break, Change, Estimate, Rate, SeriesFit};
+use super::shift_error::{Neighbours, variance_given_others};
+use crate::Result;
 use crate::estimate::{GroupFit, Panel, Series, standing_problem};
 use crate::factor::Conditioner;
 use crate::learned::Census;
-use crate::noise::Scan;
+use crate::noise::{NoiseModel, NoisePrior, Scan};
 use crate::search::Weighed;
 use crate::terms::{Kind, Mean};
-use crate::{Result, prior};
 
 pub(super) struct Reporter<'a> {
     pub panel: &'a Panel<'a>,
+    pub neighbours: &'a Neighbours<'a>,
+    /// By group and row, the chance that a step is that group's.
+    pub attributions: &'a BTreeMap<(usize, usize), f64>,
+    /// For each group that was sampled, the chance of a step at each of its rows.
+    pub sampled: &'a [Vec<f64>],
     pub others: &'a Conditioner,
     pub census: &'a Census,
     pub periods: &'a [f64],
@@ -32,11 +41,29 @@ impl Reporter<'_> {
             .iter()
             .map(|reading| problem.weigh(reading.clone()))
             .collect::<Result<Vec<_>>>()?;
-        let datings = datings(&readings);
+        let mut datings = datings(&readings, &|reading, date| self.neighbours.doubt(reading, date));
+        for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
+            dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
+            if let Some(chances) = self.sampled.get(group).filter(|chances| !chances.is_empty()) {
+                // The chains step at the edges of cells.
+                let slack = self.panel.length.div_ceil(CELLS);
+                let start = problem.rules.span.start;
+                let first = dating.interval.start().saturating_sub(start + slack);
+                let near =
+                    chances.iter().take(dating.interval.end() + slack + 1 - start).skip(first);
+                dating.probability = dating.probability.min(near.sum());
+            }
+        }
         let members =
             self.panel.series[self.panel.groups[group].members.clone()].par_iter().enumerate();
         let report = |(member, series): (usize, &Series)| {
-            let result = self.member(&readings, &datings, fit, member, series);
+            let result = self.member(
+                &readings,
+                &datings,
+                fit,
+                member,
+                self.panel.groups[group].members.start + member,
+            );
             (result, self.events(&readings[0], &datings, &fit.members[member].mean, member, series))
         };
         Ok(members.map(report).collect())
@@ -48,8 +75,9 @@ impl Reporter<'_> {
         datings: &[Dating],
         group: &GroupFit,
         member: usize,
-        series: &Series,
+        index: usize,
     ) -> SeriesFit {
+        let series = &self.panel.series[index];
         let (best, fit, unit) = (&readings[0], &group.members[member], series.unit);
         let (given, run) = (&best.scans[member], self.panel.length as f64);
         let alone = Alone {
@@ -57,26 +85,25 @@ impl Reporter<'_> {
             series,
             fit,
             reading: &best.reading,
-            prior: best.problem.members[member].noise_prior,
+            prior: NoisePrior {
+                inherited: NoiseModel::UNIT_WHITE,
+                ..best.problem.members[member].noise_prior
+            },
             lone_ramps: &best.lone_ramps(),
         };
         // A slope that the factors carried stays when the last of them goes.
-        let whole = (self.others.model.factors > 0 || fit.common_slope != 0.0)
+        let whole = (self.others.factors() > 0 || fit.common_slope != 0.0)
             .then(|| alone.whole(best.reading.noise[member]));
         let (noise, whole) =
             whole.as_ref().map_or((best.reading.noise[member], given), |whole| (whole.0, &whole.1));
 
         let (mut breaks, mut doubts, mut level) = (Vec::new(), Vec::new(), fit.mean.steps[0].1);
-        for ((&date, dating), step) in
-            best.reading.dates.iter().zip(datings).zip(&best.opened[member])
-        {
-            let Some(step) = *step else { continue };
-            // The more groups break with it, the less the others can tell of its shift.
-            let company =
-                if self.panel.settings.common_is_signal { 0.0 } else { self.census.company(date) };
-            let variance = given.steps[step].variance;
-            let variance =
-                variance + company.powi(2) * (whole.steps[step].variance - variance).max(0.0);
+        let weights = weights(readings);
+        for (place, (&date, dating)) in best.reading.dates.iter().zip(datings).enumerate() {
+            let Some(step) = best.opened[member][place] else { continue };
+            let variance = variance_given_others(readings, &weights, (member, place), dating)
+                + given.steps[step].variance
+                    * (self.neighbours.inflation(best, member, step) - 1.0);
             let row = series.next_observed(date).unwrap_or(date);
             level += fit.mean.steps[step].1;
             doubts.push((fit.mean.steps[step].1, dating.probability));
@@ -96,12 +123,9 @@ impl Reporter<'_> {
                 .coefficient_of(Kind::Trend)
                 .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
-            let (lone, robust) = (
-                alone.slope_of_lone_ramps(),
-                prior::MEDIAN_RATE_SHARE * alone.median_residual_slope(),
-            );
+            let lone = alone.slope_of_lone_ramps();
             let long_term = with_error(
-                linear + alone.slope_of_motion() + lone.value + robust,
+                linear + alone.slope_of_motion() + lone.value,
                 about_line.as_ref().unwrap_or(whole),
                 &doubts,
                 run,
@@ -110,8 +134,7 @@ impl Reporter<'_> {
                 error: long_term
                     .error
                     .hypot(alone.unseen_variance(&noise).sqrt())
-                    .hypot(lone.error)
-                    .hypot(robust),
+                    .hypot(lone.error),
                 ..long_term
             };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
@@ -135,7 +158,7 @@ impl Reporter<'_> {
             noise: noise.scaled(unit * unit),
             noise_variance: f64::NAN,
             outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
-            findings: findings(readings, member, series, fit, self.panel.settings.field),
+            findings: findings(readings, member, series, fit, self.panel.knows().is_ground),
         }
     }
 

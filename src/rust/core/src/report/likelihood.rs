@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::estimate::{MemberFit, Panel, State, sample_of, typical_noise, whitened};
-use crate::factor::{Column, Comparison, Conditioner, Covariance, Variance, Weights};
+use crate::estimate::{MemberFit, Panel, State, flat_sample, typical_noise, whitened};
+use crate::factor::{Column, Comparison, Covariance, NetworkNoise, Rows, Variance, Weights};
 use crate::noise::NoiseModel;
 
 /// The final Σ is refined until a step gains less than this share of the tolerance.
@@ -14,26 +14,21 @@ const TOLERANCE: f64 = 0.1;
 pub(super) fn final_covariance(panel: &Panel, state: &State) -> Result<Covariance> {
     let (fits, noise): (Vec<&MemberFit>, _) =
         (state.members().collect(), typical_noise(panel, state));
-    let columns =
+    let columns: Vec<_> =
         fits.par_iter().map(|fit| whitened(panel, fit.clean_residuals(), noise)).collect();
-    let mut start = state.covariance.clone();
+    let mut start = NetworkNoise::from(&state.network.pooled(panel.rows()));
     if fits.len() == 1 {
         start.variance = panel.settings.variance.unwrap_or(Variance::Common);
     }
     let tolerance = TOLERANCE * panel.settings.tolerance * (fits.len() * panel.length) as f64;
-    Ok(sample_of(panel, columns).refine(start, tolerance, panel.monitor)?.0.rotated())
+    Ok(flat_sample(panel, &columns).refine(start, tolerance, panel.monitor)?.0.at(1.0).rotated())
 }
 
-fn conditioner_on(panel: &Panel, covariance: &Covariance, columns: &[Column]) -> Conditioner {
+fn conditioner_on(panel: &Panel, covariance: &Covariance, columns: &[Column]) -> Rows {
     let weights = |column: &Column| {
         Weights::new(column.start, column.residuals.iter().map(|value| f64::from(!value.is_nan())))
     };
-    Conditioner::new(
-        covariance.clone(),
-        columns.iter().map(weights).collect(),
-        columns,
-        panel.length,
-    )
+    Rows::new(covariance.clone(), columns.iter().map(weights).collect(), columns, panel.length)
 }
 
 fn as_columns<'a>(panel: &Panel, residuals: impl Iterator<Item = &'a Vec<f64>>) -> Vec<Column<'a>> {

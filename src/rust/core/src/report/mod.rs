@@ -1,11 +1,15 @@
 //! Sizes, intervals, probabilities and diagnostics, from a finished fit.
 
+mod averaging;
+mod block;
 mod diagnostics;
 mod group;
 mod likelihood;
+mod listing;
 mod probability;
 mod rate;
 mod result;
+mod shift_error;
 #[cfg(test)]
 mod tests;
 
@@ -13,22 +17,35 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::estimate::{Panel, State, conditioner};
+use crate::estimate::{Panel, State, attributions, conditioner};
 use crate::noise::NoiseModel;
 use crate::terms::Kind;
 use group::Reporter;
 pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+use shift_error::Neighbours;
 
 pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
+    let (state, sampled) = match averaging::applies(panel) {
+        true => averaging::conclude(panel, state)?,
+        false => (listing::conclude(panel, state)?, Vec::new()),
+    };
     let shapes =
         || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
     let is_used =
         |period: &f64| shapes().any(|shape| shape.kind == Kind::Cycle && shape.scale == *period);
     let periods: Vec<f64> =
         panel.settings.cycles.iter().map(|cycle| cycle.0).filter(is_used).collect();
+    let others = conditioner(panel, &state);
     let reporter = Reporter {
         panel,
-        others: &conditioner(panel, &state),
+        neighbours: &Neighbours::new(panel, &state),
+        attributions: &if sampled.is_empty() {
+            attributions(panel, &state, &others)?
+        } else {
+            Default::default()
+        },
+        sampled: &sampled,
+        others: &others,
         census: &state.census(panel),
         periods: &periods,
     };
@@ -62,6 +79,7 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
     Ok(Fit {
         series: order.iter().map(|&index| series[index].clone()).collect(),
         segments: dates + panel.groups.len(),
+        field: panel.field,
         periods,
         events,
         variance: covariance.variance,
@@ -73,7 +91,7 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         log_likelihood: -0.5 * deviance,
         parameters: dates
             + sizes
-            + covariance.parameters()
+            + state.network.parameters()
             + noise.iter().map(NoiseModel::shape_parameters).sum::<usize>(),
         objective: state.objective,
         converged: state.converged,

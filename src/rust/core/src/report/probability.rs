@@ -7,10 +7,15 @@ use rayon::prelude::*;
 use crate::prior;
 use crate::search::Weighed;
 
+/// What the rest of the network takes off the log odds of a reading's break.
+pub(super) type Doubt<'a> = &'a (dyn Fn(&Weighed, usize) -> f64 + Sync);
+
 #[derive(Debug, Clone)]
 pub(super) struct Dating {
     pub interval: RangeInclusive<usize>,
     pub probability: f64,
+    /// That of a step close to its date, against there being none.
+    pub well_dated: f64,
 }
 
 /// The odds of one break over its rows, against there being none.
@@ -53,13 +58,17 @@ fn chance(log_odds: f64) -> f64 {
 }
 
 /// A reading's breaks: each one's odds, and the chance that it is there at all.
-fn breaks_of(reading: &Weighed) -> Vec<(Odds, f64)> {
+fn breaks_of(reading: &Weighed, doubt: Doubt) -> Vec<(Odds, f64)> {
     let dates = &reading.reading.dates;
     let odds_of = |date: usize| match reading.problem.rules.is_forced(dates[date]) {
         true => Odds::new(vec![(dates[date], 0.5 * reading.support(dates[date], Some(date)))]),
         false => Odds::new(reading.log_odds(reading.room_of(date), Some(date))),
     };
-    let odds: Vec<Odds> = (0..dates.len()).into_par_iter().with_min_len(16).map(odds_of).collect();
+    let doubted = |date: usize| {
+        let odds = odds_of(date);
+        Odds { log_total: odds.log_total - doubt(reading, date), ..odds }
+    };
+    let odds: Vec<Odds> = (0..dates.len()).into_par_iter().with_min_len(16).map(doubted).collect();
     // A break may be absent alone, or together with the other edge of its bump.
     let with =
         |date: usize| odds[date].log_total + odds[date + 1].log_total - 0.5 * reading.overlap(date);
@@ -104,14 +113,19 @@ pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
 }
 
 /// For each break of the first of `readings`, averaged over them all.
-pub(super) fn datings(readings: &[Weighed]) -> Vec<Dating> {
+pub(super) fn datings(readings: &[Weighed], doubt: Doubt) -> Vec<Dating> {
     let (breaks, weights): (Vec<_>, _) =
-        (readings.iter().map(breaks_of).collect(), weights(readings));
+        (readings.iter().map(|reading| breaks_of(reading, doubt)).collect(), weights(readings));
+    let segment = readings[0].problem.expected.rate(readings[0].ordinary).recip();
+    let reach = (prior::LISTED_DATE_SHARE * segment).min(prior::FURTHEST_SAME_DATE) as usize;
     let dating = |(date, &row): (usize, &usize)| {
         let interval = breaks[0][date].0.interval(row);
         let chances = (0..readings.len())
             .map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
-        Dating { probability: chances.sum::<f64>().clamp(0.0, 1.0), interval }
+        let (probability, odds) = (chances.sum::<f64>().clamp(0.0, 1.0), &breaks[0][date].0);
+        let exists = (probability / odds.share_in(&interval)).min(1.0);
+        let close = exists * odds.share_in(&(row.saturating_sub(reach)..=row + reach));
+        Dating { probability, well_dated: close / (close + 1.0 - exists), interval }
     };
     readings[0].reading.dates.iter().enumerate().map(dating).collect()
 }

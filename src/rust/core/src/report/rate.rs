@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
 use crate::noise::{Effort, Family, NoiseModel, NoisePrior, Scan};
-use crate::prior::{self, Field};
-use crate::robust::{median, spread};
+use crate::prior;
 use crate::search::Reading;
 use crate::small_matrix::line;
 use crate::terms::{Kind, Shape, TermRef, Trend, design};
@@ -32,10 +31,8 @@ impl Alone<'_> {
     /// A bend near the start of a decay is the part of it that outlasts the record.
     fn is_relaxation(&self, shape: Shape) -> bool {
         let reach = prior::RELAXATION_DAYS * self.panel.menu.decay_pace.unwrap_or(0.0);
-        let is_near = |other: Shape| {
-            matches!(other.kind, Kind::LogDecay | Kind::ExpDecay)
-                && (other.start.abs_diff(shape.start) as f64) < reach
-        };
+        let is_near =
+            |other: Shape| other.is_decay() && (other.start.abs_diff(shape.start) as f64) < reach;
         shape.kind == Kind::Bend && self.reading.terms.iter().any(|term| is_near(term.shape()))
     }
 
@@ -93,9 +90,10 @@ impl Alone<'_> {
     /// What a station's offsets that are too small to find add to the variance of its
     /// rate. They add up to a random walk (Williams 2003).
     pub fn unseen_variance(&self, whole: &NoiseModel) -> f64 {
-        let year = self.panel.settings.steps_per_year.filter(|_| self.panel.field == Field::Gnss);
-        let walk =
-            |year: f64| prior::UNSEEN_OFFSETS * whole.variogram(1.0, self.panel.length) / year;
+        let year = self.panel.settings.steps_per_year;
+        let walk = |year: f64| {
+            self.panel.knows().unseen_offsets * whole.variogram(1.0, self.panel.length) / year
+        };
         year.map_or(0.0, walk) / self.series.values.len() as f64
     }
 
@@ -118,24 +116,6 @@ impl Alone<'_> {
         let (slope, chance) =
             (self.slope_of(|term| self.lone_ramps.contains(&term.shape())), prior::LONE_RAMP_MOVES);
         Estimate { value: chance * slope, error: (chance * (1.0 - chance)).sqrt() * slope.abs() }
-    }
-
-    /// The median change of a GNSS station's residuals in a year, per step (after Blewitt
-    /// et al. 2016). Snow and offsets that were not found sway least squares, but not this.
-    pub fn median_residual_slope(&self) -> f64 {
-        let year = self.panel.settings.steps_per_year.filter(|_| self.panel.field == Field::Gnss);
-        let Some(year) = year.map(|year| year.round().max(1.0) as usize) else { return 0.0 };
-        let residuals = self.fit.clean_residuals();
-        let pairs = residuals.iter().zip(residuals.iter().skip(year));
-        let mut changes: Vec<f64> =
-            pairs.map(|(early, late)| late - early).filter(|change| !change.is_nan()).collect();
-        // Fewer pairs than a year's are no match for least squares.
-        let trust = (changes.len() as f64 / year as f64).min(1.0);
-        let centre = median(&mut changes);
-        let reach =
-            2.0 * spread(&mut changes.iter().map(|change| change - centre).collect::<Vec<_>>());
-        changes.retain(|change| (change - centre).abs() <= reach);
-        trust * median(&mut changes) / year as f64
     }
 
     fn slope_of(&self, is_chosen: impl Fn(&TermRef) -> bool) -> f64 {

@@ -4,11 +4,14 @@ use faer::Mat;
 
 use crate::factor::{Comparison, Variance};
 use crate::noise::NoiseModel;
+use crate::prior::Field;
 use crate::terms::Shape;
 
 #[derive(Debug, Clone)]
 pub struct Fit {
     pub series: Vec<SeriesFit>,
+    /// The field whose priors were used.
+    pub field: Field,
     /// K, with a date that a group shares counted once.
     pub segments: usize,
     /// The periods of the harmonics that any series has.

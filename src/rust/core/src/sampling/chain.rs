@@ -15,18 +15,21 @@ const WARMING_EPOCHS: usize = 3;
 /// The moves of an epoch, for each station and for each step.
 const MOVES: (usize, usize) = (40, 16);
 const MOVES_PER_DRAW: usize = 10;
+/// Steps are near each other within one of this many parts of the record.
+const NEAR_PARTS: usize = 30;
 /// A move costs the square of their number.
 pub(crate) const MOST_STEPS: usize = 300;
 /// The prior variance of a station's first level, which is as good as unknown.
 const FIRST_LEVEL: f64 = 1e4;
 
-/// The posterior mean of the shift at each opening of `table`. The chains start from
+/// The posterior mean of the shift at each opening of `table`, and last the chance that
+/// there is one. The chains start from
 /// the steps at `places`. A station's first level is its shift in the first cell.
 pub(crate) fn average(
     table: &Table,
     places: &[usize],
     monitor: &Monitor,
-) -> Result<Vec<[f64; CHANNELS]>> {
+) -> Result<Vec<[f64; CHANNELS + 1]>> {
     let run = |seed: u64| Chain::new(table, places, seed).run(monitor);
     let means = (0..CHAINS).into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
     let mean = |place: usize, channel: usize| {
@@ -86,8 +89,8 @@ impl<'a> Chain<'a> {
         }
     }
 
-    fn run(mut self, monitor: &Monitor) -> Result<Vec<[f64; CHANNELS]>> {
-        let (mut sums, mut draws) = (vec![[0.0; CHANNELS]; self.table.openings.len()], 0.0);
+    fn run(mut self, monitor: &Monitor) -> Result<Vec<[f64; CHANNELS + 1]>> {
+        let (mut sums, mut draws) = (vec![[0.0; CHANNELS + 1]; self.table.openings.len()], 0.0);
         let moves = MOVES.0 * self.table.stations + MOVES.1 * self.steps.len();
         for epoch in 0..EPOCHS {
             self.rebuild();
@@ -104,13 +107,13 @@ impl<'a> Chain<'a> {
         Ok(sums.iter().map(|sum| sum.map(|sum| sum / draws)).collect())
     }
 
-    fn add_draw(&self, sums: &mut [[f64; CHANNELS]]) {
+    fn add_draw(&self, sums: &mut [[f64; CHANNELS + 1]]) {
         for (index, step) in self.steps.iter().enumerate() {
             let [cosine, sine] = self.seasons.sizes.get(index).copied().unwrap_or_default();
             crate::factor::add_scaled(
                 &mut sums[step.place],
                 1.0,
-                &[self.levels.sizes[index][0], cosine, sine],
+                &[self.levels.sizes[index][0], cosine, sine, 1.0],
             );
         }
     }
@@ -155,17 +158,43 @@ impl<'a> Chain<'a> {
         if self.open.is_empty() || self.steps.len() >= MOST_STEPS {
             return;
         }
-        let pick = self.pick(self.open.len());
-        let step = Step { place: self.open[pick], breadth: self.breadth() };
-        let odds = self.odds(step.place, free) * self.open.len() as f64 / (free + 1) as f64;
+        let place = if self.random.bool() && free > 0 {
+            let (near, offset) = (self.pick(free), self.pick(2 * self.reach() + 1));
+            (self.steps[self.fixed + near].place + offset).wrapping_sub(self.reach())
+        } else {
+            let pick = self.pick(self.open.len());
+            self.open[pick]
+        };
+        if self.open.binary_search(&place).is_err() {
+            return;
+        }
+        let step = Step { place, breadth: self.breadth() };
+        let odds = self.odds(place, free) / self.birth_chance(place, None) / (free + 1) as f64;
         if self.accepts(self.gain(step, None) + odds.ln()) {
             self.add(step);
         }
     }
 
+    /// The places on each side of a step that are near it.
+    fn reach(&self) -> usize {
+        self.table.stations * self.table.cells.div_ceil(NEAR_PARTS)
+    }
+
+    /// That a birth is proposed at `place`, once the step `without` is gone. Half are proposed
+    /// near a step, where it may stand in for several at other stations.
+    fn birth_chance(&self, place: usize, without: Option<usize>) -> f64 {
+        let others = (self.fixed..self.steps.len()).filter(|&step| Some(step) != without);
+        let (count, anywhere) = (others.clone().count(), (self.open.len() as f64).recip());
+        let near = others.filter(|&step| self.steps[step].place.abs_diff(place) <= self.reach());
+        match count {
+            0 => anywhere,
+            _ => 0.5 * (anywhere + near.count() as f64 / (count * (2 * self.reach() + 1)) as f64),
+        }
+    }
+
     fn propose_death(&mut self, step: usize, free: usize) {
-        let odds =
-            self.odds(self.steps[step].place, free - 1) * self.open.len() as f64 / free as f64;
+        let place = self.steps[step].place;
+        let odds = self.odds(place, free - 1) / self.birth_chance(place, Some(step)) / free as f64;
         if self.accepts(-self.worth(step) - odds.ln()) {
             self.remove(step);
         }

@@ -85,15 +85,13 @@ impl<'a> Weighed<'a> {
     pub(super) fn with_best_noise(self, effort: Effort) -> Result<Self> {
         let problem = self.problem;
         let refit = |member: usize| {
-            let (signal, prior) = (
-                problem.signal(member, self.reading.noise[member]),
-                &problem.members[member].noise_prior,
-            );
+            let (noise, prior) = (self.reading.noise[member], &problem.members[member].noise_prior);
+            let signal = Signal { noise, ..problem.signal(member, noise) };
             if !prior.allows_colour() {
                 return signal.noise;
             }
             let mut values = signal.values.to_vec();
-            self.mean(member).add_terms(-1.0, signal.start, &mut values, |_| true);
+            self.mean_with_factors(member).add_terms(-1.0, signal.start, &mut values, |_| true);
             prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, effort).1
         };
         let noise: Vec<_> = (0..self.scans.len()).into_par_iter().map(refit).collect();

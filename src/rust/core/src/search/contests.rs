@@ -101,7 +101,7 @@ impl Weighed<'_> {
                 row,
                 height: heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0),
                 is_known,
-                is_shared: !is_known && problem.expected.extra_odds(row) > 0.01,
+                is_shared: !is_known && problem.expected.is_likely(row),
             }
         };
         Scene {
@@ -136,7 +136,8 @@ impl Weighed<'_> {
         let mut rest = self.reading.clone();
         Outcome { name, gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
         options.retain(|option| self.has_room(&rest.dates, option));
-        let mut terms = if window.is_none() { rest.terms.clone() } else { Vec::new() };
+        let mut terms =
+            if window.is_none() { self.problem.with_factors(&rest.terms) } else { Vec::new() };
         let given = terms.iter().map(|term| term.width()).sum();
         for term in held.iter().chain(options.iter().flatten()) {
             if !holds(&terms, term) {
@@ -150,7 +151,7 @@ impl Weighed<'_> {
                 self.problem.signal(member, self.reading.noise[member]).window(rows.clone());
             let mut values = signal.values.to_vec();
             if window.is_some() {
-                self.mean(member)
+                self.mean_with_factors(member)
                     .add_terms(-1.0, rows.start, &mut values, |term| !holds(&held, term));
             }
             Products::new(

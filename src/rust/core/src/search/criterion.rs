@@ -9,12 +9,15 @@ use std::sync::Arc;
 use libm::lgamma;
 use rayon::prelude::*;
 
-use super::problem::{Problem, Reading};
+use super::problem::{Member, Problem, Reading};
 use crate::Result;
 use crate::design::Design;
-use crate::noise::{Evidence, NoiseModel, Scan};
+use crate::noise::{Evidence, Family, NoiseModel, Scan};
 use crate::prior;
 use crate::terms::{Mean, TermRef, design};
+
+/// A price that no evidence pays.
+const RULED_OUT: f64 = 1e9;
 
 /// A reading with its least-squares fits and its score.
 #[derive(Clone)]
@@ -34,6 +37,16 @@ pub(crate) struct Weighed<'a> {
     pub score: f64,
 }
 
+/// The share of the surcharge that is due: all of it in flicker, which is real noise's own
+/// mark. In thousands of rows any colour is suspect, and so is none among slow neighbours.
+fn slowness(noise: Family, rows: usize, slow_neighbours: f64) -> f64 {
+    match noise {
+        Family::Flicker => 1.0,
+        Family::White if slow_neighbours < 0.66 => 0.0,
+        _ => (rows as f64 / 1000.0).log(4.0).clamp(0.0, 1.0),
+    }
+}
+
 /// Whether a term has a date of its own, which noise could have picked.
 fn is_found_by_search(term: &TermRef) -> bool {
     term.shape().is_dated() && term.following(term.shape().start).is_none()
@@ -42,7 +55,7 @@ fn is_found_by_search(term: &TermRef) -> bool {
 impl<'a> Problem<'a> {
     pub fn weigh(&'a self, reading: Reading) -> Result<Weighed<'a>> {
         let reading = reading.tidied();
-        let design = Arc::new(design(&reading.terms, self.rules.span.clone()));
+        let design = Arc::new(design(&self.with_factors(&reading.terms), self.rules.span.clone()));
         self.weigh_on(reading, design, None)
     }
 
@@ -69,16 +82,11 @@ impl<'a> Problem<'a> {
         };
         let scans: Vec<Scan> = reading.noise.par_iter_mut().enumerate().map(fit).collect();
         let opened = scans.iter().map(|scan| scan.steps_of(&reading.dates)).collect();
-        let slowness = |noise: &NoiseModel| {
-            prior::slowness(
-                noise.long_run_ratio(),
-                self.rules.observed.len(),
-                self.expected.slow_share,
-            )
+        let share = |noise: &NoiseModel| {
+            slowness(noise.family(), self.rules.observed.len(), self.expected.slow_share)
         };
-        let surcharge = (prior::SLOW_NOISE_SURCHARGE
-            + if self.expected.margin > 0.0 { prior::SLOW_LISTING_MARGIN } else { 0.0 })
-            * reading.noise.iter().map(slowness).fold(0.0, f64::max);
+        let surcharge =
+            prior::SLOW_NOISE_SURCHARGE * reading.noise.iter().map(share).fold(0.0, f64::max);
         let surcharge = surcharge
             + prior::OVERFIT_ROWS * (self.members.len() - 1) as f64
                 / self.rules.observed.len() as f64;
@@ -123,15 +131,16 @@ impl<'a> Weighed<'a> {
     pub fn evidence_score(&self) -> f64 {
         let is_dated = |term: &&TermRef| is_found_by_search(term);
         let count = (self.ordinary + self.reading.terms.iter().filter(is_dated).count()) as f64;
-        // A long staircase in coloured noise is only another picture of slow noise.
-        self.score
-            + self.surcharge
-                * (count.min(prior::FEW_BREAKS)
-                    - prior::STAIRCASE_SURCHARGES * (count - prior::FEW_BREAKS).max(0.0))
+        self.score + self.surcharge * count.min(prior::FEW_BREAKS)
     }
 
     pub fn mean(&self, member: usize) -> Mean {
         self.mean_from(&self.scans[member])
+    }
+
+    /// The same, with the corrections to its loadings.
+    pub fn mean_with_factors(&self, member: usize) -> Mean {
+        Mean::of(&self.scans[member], &self.problem.with_factors(&self.reading.terms))
     }
 
     /// The mean that a member would have if its values were `values`.
@@ -252,7 +261,26 @@ impl<'a> Weighed<'a> {
                 self.size_score(member, &terms[term], size, |other| other < term)
             })
         };
-        (0..terms.len()).map(|term| size(term) - price(term)).sum()
+        let ruled_out = |term: usize| if self.cancels(term) { RULED_OUT } else { 0.0 };
+        (0..terms.len()).map(|term| size(term) - price(term) - ruled_out(term)).sum()
+    }
+
+    /// Whether a decay runs against an earlier one of the same break. The ground relaxes one
+    /// way, and such a pair can draw any curve.
+    fn cancels(&self, term: usize) -> bool {
+        let terms = &self.reading.terms;
+        let is_twin = |&other: &usize| {
+            let (a, b) = (terms[term].shape(), terms[other].shape());
+            a.is_decay() && b.is_decay() && a.start == b.start
+        };
+        let column = |term: usize| terms[..term].iter().map(|term| term.width()).sum::<usize>();
+        (0..term).filter(is_twin).any(|other| {
+            let product = |(scan, member): (&Scan, &Member)| {
+                scan.coefficients[column(term)] * scan.coefficients[column(other)]
+                    / member.unit.powi(2)
+            };
+            self.scans.iter().zip(&self.problem.members).map(product).sum::<f64>() < 0.0
+        })
     }
 
     /// The sum of `of(member, (estimate, variance))` over a term's coefficients.
@@ -272,7 +300,7 @@ impl<'a> Weighed<'a> {
 
     /// What a member's deviance falls by when its cost goes from `more` above the
     /// present one to `less` below that, with the scale of the noise refitted.
-    pub(super) fn fall(&self, member: usize, more: f64, less: f64) -> f64 {
+    pub fn fall(&self, member: usize, more: f64, less: f64) -> f64 {
         let scan = &self.scans[member];
         let least = self.problem.members[member].noise_prior.floor / scan.innovation_variance();
         let freedom = scan.freedom.max(1.0);
@@ -285,6 +313,9 @@ impl<'a> Weighed<'a> {
 
     /// What the score would lose without a term.
     pub(super) fn term_worth(&self, term: usize) -> f64 {
+        if self.cancels(term) {
+            return -RULED_OUT;
+        }
         let terms = &self.reading.terms;
         let worth = |member, (estimate, variance): (f64, f64)| {
             let gain = estimate * estimate / variance;

@@ -18,7 +18,7 @@ impl Problem<'_> {
     ) -> (Vec<usize>, Vec<f64>, Vec<f64>) {
         let (own, start) = (&self.members[member], self.rules.span.start);
         let mut values = own.values.clone();
-        fit.mean(member).add_terms(-1.0, start, &mut values, |_| true);
+        fit.mean_with_factors(member).add_terms(-1.0, start, &mut values, |_| true);
         let rows: Vec<usize> = (0..values.len())
             .filter(|&index| !values[index].is_nan())
             .map(|index| start + index)

@@ -69,7 +69,12 @@ impl Rules {
 }
 
 pub(crate) struct Problem<'a> {
+    /// The place of its first member in the network.
+    pub first: usize,
     pub members: Vec<Member>,
+    /// The slow factors. A missed break bends their loadings, which would then hide it, so
+    /// each reading refits them.
+    pub factors: Vec<TermRef>,
     pub rules: &'a Rules,
     pub menu: &'a Menu,
     pub expected: Expectations,
@@ -77,8 +82,14 @@ pub(crate) struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    /// `terms`, and then the factors.
+    pub fn with_factors(&self, terms: &[TermRef]) -> Vec<TermRef> {
+        [terms, &self.factors].concat()
+    }
+
     pub fn signal(&self, member: usize, noise: NoiseModel) -> Signal<'_> {
-        let Member { values, scales, .. } = &self.members[member];
+        let Member { values, scales, noise_prior, .. } = &self.members[member];
+        let noise = noise_prior.as_seen(noise);
         Signal { start: self.rules.span.start, values, scales, noise, horizon: self.rules.horizon }
     }
 }

@@ -13,9 +13,9 @@ use crate::{Result, prior};
 const HOPELESS: (f64, f64) = (40.0, 0.03);
 /// From this many rows on, a sketch takes its noise from a grid. On fewer that saves
 /// little, and noise that fits badly turns close races for the breaks.
-const ROUGH_ROWS: usize = 1000;
+pub(super) const ROUGH_ROWS: usize = 1000;
 /// What a break or a term is worth once no rival reading could do without it.
-pub(super) const BEYOND_DOUBT: f64 = 100.0;
+const BEYOND_DOUBT: f64 = 100.0;
 
 impl<'a> Problem<'a> {
     /// Every term on the menu that has no date, in white noise.
@@ -34,10 +34,13 @@ impl<'a> Problem<'a> {
     }
 
     /// The best reading near the first of `last`, and those of the others that are
-    /// still its rivals.
+    /// still its rivals. A close race is run again from the start.
     pub fn revise_all(&'a self, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
-        if last[0].jumps > 0 {
-            return self.explore(None);
+        let contests = |rival: &Reading| {
+            !rival.has_families_of(&last[0]) || rival.dates.len().abs_diff(last[0].dates.len()) > 1
+        };
+        if last[0].jumps > 0 || last[1..].iter().any(contests) {
+            return self.explore(last.first());
         }
         let rivals = last[1..].iter().map(|rival| self.weigh(rival.clone()));
         Ok(contenders([self.revise(&last[0])].into_iter().chain(rivals).collect::<Result<_>>()?))
@@ -52,31 +55,12 @@ impl<'a> Problem<'a> {
         self.weigh(self.plain_reading())?.with_best_noise(first)?.improve(later)
     }
 
-    /// The best reading in white noise without slow terms, however poor.
-    pub fn whiten(&'a self, last: &Reading) -> Result<Weighed<'a>> {
-        let start =
-            self.without_slow_terms(Reading { noise: self.plain_reading().noise, ..last.clone() });
-        let calm = self.weigh(start.clone())?;
-        Ok(self.pruned_from_many(start, &calm, f64::MIN)?.unwrap_or(calm))
-    }
-
     /// A slow term may have taken the place of a break.
     fn without_slow_terms(&self, mut reading: Reading) -> Reading {
         reading.terms.retain(|term| {
             self.menu.requires(term.shape()) || term.shape().is_quick(self.rules.span.len())
         });
         reading
-    }
-
-    /// The first of `last` without the breaks that are not worth listing, and with the
-    /// vague ones centred. Then its rivals, among which is what it was before.
-    pub fn conclude(&'a self, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
-        let listed = self.weigh(last[0].clone())?.sharpened()?.settle(Breaks::NoNew)?.centred()?;
-        let rivals = &last[usize::from(listed.reading.dates.len() == last[0].dates.len())..];
-        [Ok(listed)]
-            .into_iter()
-            .chain(rivals.iter().map(|rival| self.weigh(rival.clone())?.sharpened()))
-            .collect()
     }
 
     /// As `revise`, with the noise held.

@@ -40,7 +40,7 @@ impl Weighed<'_> {
 
     /// With a step in place of each short ramp that is not far better than one. Even among
     /// slips, a ramp that no neighbour shares must show that it lasts.
-    pub(super) fn sharpened(self) -> Result<Self> {
+    pub fn sharpened(self) -> Result<Self> {
         let (lone, mut reading) = (self.lone_ramps(), self.reading.clone());
         let (menu, scene) = (self.problem.menu, self.scene());
         let is_brief = |shape: &Shape| {

@@ -4,7 +4,7 @@
 use super::contests::Outcome;
 use super::criterion::Weighed;
 use super::problem::{Problem, Reading};
-use super::readings::BEYOND_DOUBT;
+use super::readings::ROUGH_ROWS;
 use super::steps::Breaks;
 use crate::noise::{Effort, Family, NoiseModel};
 use crate::terms::{Kind, Shape, new_bend, ramp_contests};
@@ -16,34 +16,50 @@ const BEND_HANDICAP: f64 = 18.0;
 const BEND_DEFICIT: f64 = 8.0;
 /// In a record of this many memories, stationary noise is set by its quick part.
 const LONG_RECORD: f64 = 1000.0;
-/// A start without its ramps and bends is tried unless it loses more than this for each.
-const PROP_HANDICAP: f64 = 25.0;
 /// A start without its random walk is tried unless its steps leave it this far behind.
-const WALK_HANDICAP: f64 = 5.0;
+const WALK_HANDICAP: f64 = 15.0;
+/// What such a start keeps from one observation to the next.
+const SHORT_MEMORY: f64 = 0.75;
 /// Slips are tried together unless each loses more than this alone.
 const SLIP_HANDICAP: f64 = 10.0;
 
 impl<'a> Problem<'a> {
     /// `best`, or the better reading that one of the starts leads to.
     pub(super) fn restarted(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        self.with_bends(self.with_slips(self.without_walk(self.without_props(best)?)?)?)
+        self.with_bends(self.with_slips(self.without_walk(best)?)?)
     }
 
-    /// A few steps of middling size pass for a random walk, which then hides each of them.
+    /// A few steps of middling size pass for a long memory, which then hides each of them.
+    /// On random networks, this start finds a third of the clear breaks that are missed without it.
     fn without_walk(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
         let mut reading = best.reading.clone();
-        reading
-            .noise
-            .iter_mut()
-            .filter(|noise| noise.flicker > 0.0)
-            .for_each(|noise| noise.random_walk = 0.0);
+        for (noise, member) in reading.noise.iter_mut().zip(&self.members) {
+            let prior = &member.noise_prior;
+            let persistence = SHORT_MEMORY.powf(prior.spacing.recip());
+            if noise.flicker > 0.0
+                && (prior.least_flicker > 0.0 || prior.observations >= ROUGH_ROWS)
+            {
+                noise.random_walk = 0.0;
+            } else if noise.family() > Family::Autoregressive || noise.persistence > persistence {
+                let lasting = noise.variogram(prior.spacing, self.rules.horizon) - noise.white;
+                let autoregressive = lasting / (1.0 - SHORT_MEMORY);
+                *noise = NoiseModel {
+                    white: noise.white,
+                    autoregressive,
+                    persistence,
+                    ..NoiseModel::UNIT_WHITE
+                };
+            }
+        }
         if reading.noise == best.reading.noise {
             return Ok(best);
         }
         let stepped = best.changed(reading)?.settle(Breaks::Free)?;
-        if stepped.reading.dates.len() <= best.reading.dates.len()
-            || stepped.score < best.score - WALK_HANDICAP
-        {
+        if stepped.reading.dates.len() <= best.reading.dates.len() {
+            return Ok(best);
+        }
+        let stepped = stepped.with_best_noise(Effort::Nearby)?;
+        if stepped.score < best.score - WALK_HANDICAP {
             return Ok(best);
         }
         Ok(best.or_better(stepped.ascend(Breaks::Free, Some(Effort::Nearby))?))
@@ -71,27 +87,6 @@ impl<'a> Problem<'a> {
         }
         let slipping = best.changed(reading)?.with_best_noise(Effort::Nearby)?;
         Ok(best.or_better(slipping.ascend(Breaks::Free, Some(Effort::Nearby))?))
-    }
-
-    /// Ramps that are alike make each other cheap, and so may stand in for a slope.
-    fn without_props(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        let mut reading = best.reading.clone();
-        reading.terms.retain(|term| !matches!(term.shape().kind, Kind::Ramp | Kind::Bend));
-        let props = best.reading.terms.len() - reading.terms.len();
-        if props < prior::RECURRING {
-            return Ok(best);
-        }
-        let mut bare = best.changed(reading.clone())?;
-        if let Some(outcome) = bare.best_bend().filter(|outcome| outcome.gain > BEYOND_DOUBT) {
-            outcome.apply(&mut reading);
-            bare = bare.changed(reading)?;
-        }
-        let bare = bare.with_best_noise(Effort::Afresh)?;
-        if bare.score < best.score - PROP_HANDICAP * props as f64 {
-            return Ok(best);
-        }
-        let bare = bare.ascend(Breaks::Free, Some(Effort::Nearby))?;
-        Ok(best.or_better(bare))
     }
 
     /// Slow noise hides a bend as it hides a break, so each is tried with its own noise.

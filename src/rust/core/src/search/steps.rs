@@ -30,7 +30,14 @@ impl Weighed<'_> {
         self.support(row, Some(date)) + nearby
     }
 
-    fn is_droppable(&self, date: usize) -> bool {
+    /// Without the breaks at these places, and with the others' dates settled.
+    pub fn without_breaks(&self, gone: &[usize]) -> crate::Result<Self> {
+        let mut reading = self.reading.clone();
+        reading.dates.retain(|row| gone.iter().all(|&date| self.reading.dates[date] != *row));
+        self.changed(reading)?.settle(Breaks::NoNew)
+    }
+
+    pub fn is_droppable(&self, date: usize) -> bool {
         let row = self.reading.dates[date];
         let belongs = |term: &crate::terms::TermRef| {
             term.shape().start == row && term.following(row).is_some()

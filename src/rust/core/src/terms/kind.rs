@@ -17,6 +17,7 @@ pub enum Kind {
     Ramp,
     Excursion,
     SeasonalShift,
+    Factor,
 }
 
 /// All that defines a term.
@@ -41,8 +42,12 @@ impl Shape {
         self.kind == Kind::Cycle && 3.0 * self.scale < rows as f64
     }
 
+    pub(crate) fn is_decay(&self) -> bool {
+        matches!(self.kind, Kind::LogDecay | Kind::ExpDecay)
+    }
+
     pub fn is_dated(&self) -> bool {
-        !matches!(self.kind, Kind::Trend | Kind::Cycle)
+        !matches!(self.kind, Kind::Trend | Kind::Cycle | Kind::Factor)
     }
 }
 

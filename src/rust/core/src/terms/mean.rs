@@ -18,7 +18,7 @@ impl Mean {
         Self {
             steps: scan.steps.iter().map(|step| (step.row, step.shift)).collect(),
             terms: terms.to_vec(),
-            coefficients: scan.coefficients.clone(),
+            coefficients: scan.coefficients[..terms.iter().map(|term| term.width()).sum()].to_vec(),
         }
     }
 

@@ -5,14 +5,18 @@ mod bend;
 mod cycle;
 mod decay;
 mod excursion;
+mod factor;
 mod kind;
 mod mean;
 mod ramp;
 mod seasonal_shift;
 mod step;
+#[cfg(test)]
+mod tests;
 mod trend;
 
 pub(crate) use cycle::Cycle;
+pub(crate) use factor::FactorPath;
 pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;

@@ -4,55 +4,76 @@
 use rayon::prelude::*;
 
 use super::block::{Block, blocks};
-use super::gauge::take_back_from_factors;
-use super::network::strict_conditioner;
-use super::panel::Panel;
-use super::state::{GroupFit, MemberFit, State, refresh};
-use super::sweep::{Aim, refit, replace, standing_problem};
+use super::listing::listed;
 use crate::Result;
+use crate::estimate::{
+    GroupFit, Judge, MemberFit, Panel, Search, State, refit, refresh, replace, standing_problem,
+    strict_conditioner, take_back_from_factors,
+};
 use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::{NoiseModel, Scan};
-use crate::prior::{self, Field};
-use crate::search::Reading;
+use crate::prior;
+use crate::search::{Problem, Reading, Weighed};
 use crate::small_matrix::add_scaled;
 use crate::terms::{Kind, Mean, design, seasonal_shifts};
 
 /// Whether the stations are free to break on their own, as often as the data ask.
 pub(super) fn applies(panel: &Panel) -> bool {
     let settings = panel.settings;
-    panel.field == Field::Climate
+    panel.knows().is_relative
         && panel.groups.len() == panel.series.len()
         && settings.segments.is_empty()
-        && (1.0..f64::INFINITY).contains(&settings.penalty)
+        && settings.penalty.is_finite()
 }
 
-pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<State> {
+/// Gives the chance of a step at each row of each station too.
+pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Vec<f64>>)> {
     let (census, others) = (state.census(panel), &mut strict_conditioner(panel, &state));
     // The factors' own noise has judged what much of the network shares.
     let settled: Vec<usize> =
         census.widespread_dates().filter(|_| !panel.settings.common_is_signal).collect();
+    let mut sampled = vec![Vec::new(); panel.series.len()];
     for stations in blocks(panel, &state, (0..panel.series.len()).collect()) {
         let block = Block { panel, state: &state, stations: &stations, settled: &settled };
-        for (&station, residuals) in stations.iter().zip(block.averaged_residuals(others)?) {
+        for (&station, [residuals, chances]) in stations.iter().zip(block.averaged(others)?) {
+            sampled[station] = chances;
             let members = &mut state.groups[station].members;
             let averaged = MemberFit { residuals, ..members[0].clone() };
             replace(panel, others, station, members, vec![averaged]);
         }
     }
-    let reread = |(station, averaged): (usize, &GroupFit)| {
+    let redraw = |(station, averaged): (usize, &GroupFit)| {
         let mut fit = averaged.clone();
-        for aim in [Aim::Reread, Aim::Conclude] {
+        let searches: [&dyn Search; 2] = [&reread, &list];
+        for search in searches {
             fit.members[0].residuals.clone_from(&averaged.members[0].residuals);
-            fit = refit(panel, &panel.menu, others, &census, station, &fit, aim)?.unwrap_or(fit);
+            let new = refit(
+                panel,
+                &panel.menu,
+                others,
+                &census,
+                (station, &fit),
+                Judge::Nothing,
+                search,
+            )?;
+            fit = new.map_or(fit, |new| new.0);
         }
         drawn(panel, others, &census, station, fit, &averaged.members[0])
     };
-    state.groups = state.groups.par_iter().enumerate().map(reread).collect::<Result<_>>()?;
+    state.groups = state.groups.par_iter().enumerate().map(redraw).collect::<Result<_>>()?;
     refresh(panel, &mut state, others);
     take_back_from_factors(panel, &mut state, others);
     refresh(panel, &mut state, others);
-    Ok(state)
+    Ok((state, sampled))
+}
+
+fn reread<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
+    problem.explore(last.first())
+}
+
+fn list<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
+    listed(problem, last, &|_, _| 0.0)
 }
 
 /// `fit` with the sizes, and the seasonal shifts, that come nearest the `averaged` mean.

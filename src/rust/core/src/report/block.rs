@@ -2,9 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::panel::Panel;
-use super::state::{MemberFit, State};
 use crate::Result;
+use crate::estimate::{MemberFit, Panel, State};
 use crate::factor::Conditioner;
 use crate::prior;
 use crate::robust::median;
@@ -14,7 +13,7 @@ use crate::terms::{Kind, TermRef};
 
 const MOST_STATIONS: usize = 16;
 /// Time is cut into about this many cells, and at every break and event.
-const CELLS: usize = 1500;
+pub(super) const CELLS: usize = 1500;
 
 /// The stations in blocks, halved along the factor on which they differ most.
 pub(super) fn blocks(panel: &Panel, state: &State, mut stations: Vec<usize>) -> Vec<Vec<usize>> {
@@ -26,16 +25,15 @@ pub(super) fn blocks(panel: &Panel, state: &State, mut stations: Vec<usize>) -> 
     if stations.len() == 1 {
         return Vec::new();
     }
+    let model = state.network.pooled(panel.rows()).rotated();
     let loading = |station: usize, factor: usize| {
-        panel.series[station].unit * state.covariance.loadings_of(station)[factor]
+        panel.series[station].unit * model.loadings_of(station)[factor]
     };
     let scatter = |factor: usize| {
         let loadings: Vec<f64> = stations.iter().map(|&station| loading(station, factor)).collect();
         dot(&loadings, &loadings) - loadings.iter().sum::<f64>().powi(2) / loadings.len() as f64
     };
-    if let Some(factor) =
-        (0..state.covariance.factors).max_by(|&a, &b| scatter(a).total_cmp(&scatter(b)))
-    {
+    if let Some(factor) = (0..model.factors).max_by(|&a, &b| scatter(a).total_cmp(&scatter(b))) {
         stations.sort_by(|&a, &b| loading(a, factor).total_cmp(&loading(b, factor)));
     }
     let later = stations.split_off(stations.len() / 2);
@@ -52,8 +50,8 @@ pub(super) struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// Each station's residuals from the mean of its faults.
-    pub fn averaged_residuals(&self, others: &Conditioner) -> Result<Vec<Vec<f64>>> {
+    /// Each station's residuals from the mean of its faults, and the chance of a step at each row.
+    pub fn averaged(&self, others: &Conditioner) -> Result<Vec<[Vec<f64>; 2]>> {
         let (starts, count) = (self.cell_starts(), self.stations.len());
         let faults: Vec<[Vec<f64>; 2]> =
             self.stations.iter().map(|&station| self.faults(station)).collect();
@@ -77,14 +75,20 @@ impl Block<'_> {
             let (span, mut residuals) =
                 (self.panel.series[station].span(), self.fit(station).residuals.clone());
             faults[member].iter().for_each(|fault| add_scaled(&mut residuals, 1.0, fault));
-            let mut sizes = [0.0; CHANNELS];
+            let (mut sizes, mut chances) = ([0.0; CHANNELS], vec![0.0; span.len()]);
             for (cell, edge) in starts.windows(2).enumerate() {
                 add_scaled(&mut sizes, units[member], &shifts[cell * count + member]);
                 for row in edge[0].max(span.start)..edge[1].min(span.end) {
                     residuals[row - span.start] -= dot(&sizes, &waves[row]);
                 }
+                if let Some(chance) = chances.get_mut(edge[0].wrapping_sub(span.start)) {
+                    *chance = shifts[cell * count + member][CHANNELS];
+                }
             }
-            residuals
+            let settled =
+                self.fit(station).mean.steps.iter().filter(|step| self.settled.contains(&step.0));
+            settled.for_each(|step| chances[step.0 - span.start] = 1.0);
+            [residuals, chances]
         };
         Ok(self.stations.iter().enumerate().map(residuals).collect())
     }
@@ -185,7 +189,7 @@ impl Block<'_> {
             (vec![Opening::default(); cells * count], vec![None; count]);
         for (cell, edge) in starts.windows(2).enumerate() {
             for (row, wave) in waves.iter().enumerate().take(edge[1]).skip(edge[0]) {
-                let (precision, pulls) = others.precision_among(&columns, row);
+                let (precision, pulls) = others.rows.precision_among(&columns, row);
                 let [steady, seasonal] = [0, 1].map(|part| {
                     let at = |member: usize| {
                         faults[member][part]

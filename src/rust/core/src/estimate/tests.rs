@@ -1,0 +1,111 @@
+use faer::Mat;
+use fastrand::Rng;
+
+use super::*;
+use crate::Monitor;
+use crate::small_matrix::Cholesky;
+use crate::testing::{assert_close, normal};
+
+const SERIES: usize = 4;
+
+/// Series on one `factor`, with gaps, plus `shift(series, row)`.
+fn network(factor: &[f64], shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+    let mut rng = Rng::with_seed(2);
+    Mat::from_fn(factor.len(), SERIES, |row, series| match (7 * row + 3 * series) % 11 {
+        0 => f64::NAN,
+        _ => {
+            (1.0 + 0.2 * series as f64) * factor[row] + 0.3 * normal(&mut rng) + shift(series, row)
+        }
+    })
+}
+
+fn with_fit(values: &Mat<f64>, settings: &Settings, test: impl FnOnce(&Panel, State)) {
+    let (positions, monitor): (Vec<usize>, _) = ((0..values.nrows()).collect(), Monitor::default());
+    let errors = Mat::zeros(0, 0);
+    let mut panel = Panel::new(values.as_ref(), errors.as_ref(), &positions, settings, &monitor);
+    let state = estimate(&mut panel).unwrap();
+    test(&panel, state);
+}
+
+/// Each column's dates.
+fn dates(panel: &Panel, state: &State) -> Vec<Vec<usize>> {
+    let mut dates = vec![Vec::new(); SERIES];
+    for (series, group) in panel.series.iter().zip(&state.groups) {
+        dates[series.column].clone_from(&group.best().dates);
+    }
+    dates
+}
+
+#[test]
+fn the_joint_shifts_are_those_of_dense_least_squares() {
+    let mut rng = Rng::with_seed(1);
+    let factor: Vec<f64> = (0..40).map(|_| normal(&mut rng)).collect();
+    let values = network(&factor, |series, row| 6.0 * f64::from(row >= 10 + 6 * series));
+    let settings = Settings { factors: vec![1], ..Settings::plain(SERIES) };
+    with_fit(&values, &settings, |panel, state| {
+        let state = solve(panel, state).unwrap();
+        let model = state.network.at(1.0);
+        let steps: Vec<(usize, usize, f64)> = (state.members().enumerate())
+            .flat_map(|(m, fit)| fit.mean.steps.iter().map(move |step| (m, step.0, step.1)))
+            .collect();
+        let (mut gram, mut sizes) = (vec![0.0; steps.len().pow(2)], vec![0.0; steps.len()]);
+        for row in 0..40 {
+            let value = |m: usize| panel.series[m].values.get(row - panel.series[m].start.min(row));
+            let is_seen =
+                |&m: &usize| row >= panel.series[m].start && value(m).is_some_and(|x| !x.is_nan());
+            let seen: Vec<usize> = (0..SERIES).filter(is_seen).collect();
+            let entry = |a: usize, b: usize| {
+                model.loadings[a] * model.loadings[b] + f64::from(a == b) * model.noise_variance[a]
+            };
+            let sigma: Vec<f64> =
+                seen.iter().flat_map(|&a| seen.iter().map(move |&b| entry(a, b))).collect();
+            let whitened = |of: &dyn Fn(usize) -> f64| {
+                let mut cells: Vec<f64> = seen.iter().map(|&m| of(m)).collect();
+                Cholesky::new(&sigma, seen.len()).whiten(&mut cells);
+                cells
+            };
+            let column =
+                |step: &(usize, usize, f64)| whitened(&|m| f64::from(m == step.0 && row >= step.1));
+            let (columns, data): (Vec<_>, _) =
+                (steps.iter().map(column).collect(), whitened(&|m| *value(m).unwrap()));
+            for (a, own) in columns.iter().enumerate() {
+                sizes[a] += crate::factor::dot(own, &data);
+                for (b, other) in columns.iter().enumerate() {
+                    gram[a * steps.len() + b] += crate::factor::dot(own, other);
+                }
+            }
+        }
+        Cholesky::new(&gram, steps.len()).solve(&mut sizes);
+        let shifts = steps.iter().zip(sizes).filter(|(step, _)| step.1 > 1);
+        assert_eq!(shifts.clone().count(), SERIES);
+        shifts.for_each(|(step, wanted)| assert_close(step.2, wanted, 0.005));
+    });
+}
+
+#[test]
+fn a_slow_wave_is_a_factor_and_no_break() {
+    let factor: Vec<f64> = (0..300).map(|row| 2.0 * (row as f64 / 14.0).sin()).collect();
+    let values = network(&factor, |series, row| f64::from(series == 2 && row >= 170));
+    let settings = Settings { correlated: None, ..Settings::plain(SERIES) };
+    with_fit(&values, &settings, |panel, state| {
+        assert_eq!((state.network.factors(), state.converged), (1, true));
+        assert_eq!(dates(panel, &state), [vec![], vec![], vec![170], vec![]]);
+    });
+}
+
+#[test]
+fn a_step_in_most_series_stays_with_them() {
+    let mut rng = Rng::with_seed(1);
+    let factor: Vec<f64> = (0..200).map(|_| normal(&mut rng)).collect();
+    let values = network(&factor, |series, row| 3.0 * f64::from(series > 0 && row >= 91));
+    with_fit(&values, &Settings::plain(SERIES), |panel, state| {
+        assert_eq!(dates(panel, &state), [vec![], vec![91], vec![91], vec![91]]);
+    });
+}
+
+#[test]
+fn a_fit_that_is_cut_short_has_not_converged() {
+    let values = network(&[0.0; 60], |_, row| f64::from(row >= 30));
+    let settings = Settings { max_iterations: 1, ..Settings::plain(SERIES) };
+    with_fit(&values, &settings, |_, state| assert!(!state.converged));
+}

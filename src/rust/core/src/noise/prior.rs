@@ -1,0 +1,66 @@
+//! What noise is expected of a series, and the price of each model.
+
+use super::model::{Family, NoiseModel};
+use crate::prior;
+
+/// A model after its deviance, with or without its price.
+pub(super) type Scored = (f64, NoiseModel);
+
+/// What noise is expected of one series.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NoisePrior {
+    /// −2 log of each family's probability. Infinite rules it out.
+    pub prices: [f64; 5],
+    /// The least ratio of flicker to white noise.
+    pub least_flicker: f64,
+    /// The most that an AR(1) process may keep from one step to the next.
+    pub most_persistence: f64,
+    /// The least variance of an innovation.
+    pub floor: f64,
+    pub observations: usize,
+    /// The usual number of steps between two observations.
+    pub spacing: f64,
+    /// The error of what other series predict may be slow. White noise of variance one
+    /// is then seen as this.
+    pub inherited: NoiseModel,
+}
+
+impl NoisePrior {
+    /// With no field's bounds, for values of order one.
+    pub fn plain(prices: [f64; 5], observations: usize, spacing: f64) -> Self {
+        Self {
+            prices,
+            least_flicker: 0.0,
+            most_persistence: 1.0,
+            floor: 1e-12,
+            observations,
+            spacing,
+            inherited: NoiseModel::UNIT_WHITE,
+        }
+    }
+
+    pub fn as_seen(&self, model: NoiseModel) -> NoiseModel {
+        if model.is_white() { self.inherited.scaled(model.white) } else { model }
+    }
+
+    pub fn allows(&self, family: Family) -> bool {
+        self.prices[family as usize].is_finite()
+    }
+
+    pub fn allows_colour(&self) -> bool {
+        self.prices[1..].iter().any(|price| price.is_finite())
+    }
+
+    pub fn price(&self, model: &NoiseModel) -> f64 {
+        let longest = (-0.5 / (self.observations as f64 * self.spacing)).exp();
+        if model.flicker < self.least_flicker * model.white * (1.0 - 1e-9)
+            || model.persistence > self.most_persistence.min(longest)
+        {
+            return f64::INFINITY;
+        }
+        let colours = model.variances()[1..].iter().filter(|&&variance| variance > 0.0).count();
+        self.prices[model.family() as usize]
+            + prior::EXTRA_COLOUR_PRICE * colours.saturating_sub(1) as f64
+            + prior::parameter_price(self.observations) * model.shape_parameters() as f64
+    }
+}
