@@ -8,14 +8,16 @@
 #'     distinct times in order. This is the paper's \eqn{t_k}.
 #'   * `before`: the time of that observation.
 #'   * `time`: the time of the first observation at the new level.
-#'   * `shift` and `se`: the new level less the old, and its standard error
-#'     under the fitted noise, given the breaks' dates.
+#'   * `shift` and `se`: the new level less the old, and its standard error.
+#'     That allows for the doubt in the date, for faint steps near it, and for
+#'     the other series' levels. Under `method = "em"` it is given the dates.
 #'   * `lower` and `upper`: a 95% interval for `time`. They are `NA` under
 #'     `method = "em"`.
 #'   * `known`: whether the break matches an event in `known`.
 #'   * `probability`: that a real step lies between `lower` and `upper`, given
-#'     the model. It allows for the rival readings of the series. It is `NA`
-#'     under `method = "em"`, and in fits saved before it existed.
+#'     the model. It allows for the rival readings of the series, and for the
+#'     step being other series'. It is `NA` under `method = "em"`, and in fits
+#'     saved before it existed.
 #'   * `factor`, on the ratio scale: the new level over the old. `shift` and
 #'     `se` are then those of its natural logarithm.
 #'   * `chrom`, in a genome: the chromosome. Its ends are no breaks.

@@ -92,8 +92,8 @@
 #' * `method`, `call`, and `settings`, the arguments as they were checked.
 #' * `model`: what was fitted, once `"auto"` had chosen: `variance`, `noise`,
 #'   `trend`, `season` (the periods), `robust`, `share` (a group label per
-#'   series, or `NA`), `common` and `scale`. A term counts as fitted if any
-#'   series has it, and the noise as correlated if any series' is.
+#'   series, or `NA`), `common`, `scale` and `field`. A term counts as fitted
+#'   if any series has it, and the noise as correlated if any series' is.
 #' * `selection`: the models compared, with `K`, `Q`, `loglik`, `BIC` and
 #'   `selected`. `"em"` adds `mBIC`, and `"penalized"` adds `variance`. Larger
 #'   criteria are better, as in the paper.

@@ -25,14 +25,16 @@ A data frame with a row per break, by series and then by time:
 distinct times in order. This is the paper's \eqn{t_k}.
 \item \code{before}: the time of that observation.
 \item \code{time}: the time of the first observation at the new level.
-\item \code{shift} and \code{se}: the new level less the old, and its standard error
-under the fitted noise, given the breaks' dates.
+\item \code{shift} and \code{se}: the new level less the old, and its standard error.
+That allows for the doubt in the date, for faint steps near it, and for
+the other series' levels. Under \code{method = "em"} it is given the dates.
 \item \code{lower} and \code{upper}: a 95\% interval for \code{time}. They are \code{NA} under
 \code{method = "em"}.
 \item \code{known}: whether the break matches an event in \code{known}.
 \item \code{probability}: that a real step lies between \code{lower} and \code{upper}, given
-the model. It allows for the rival readings of the series. It is \code{NA}
-under \code{method = "em"}, and in fits saved before it existed.
+the model. It allows for the rival readings of the series, and for the
+step being other series'. It is \code{NA} under \code{method = "em"}, and in fits
+saved before it existed.
 \item \code{factor}, on the ratio scale: the new level over the old. \code{shift} and
 \code{se} are then those of its natural logarithm.
 \item \code{chrom}, in a genome: the chromosome. Its ends are no breaks.

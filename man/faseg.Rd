@@ -25,7 +25,8 @@ faseg(
   common = c("breaks", "signal"),
   scale = c("auto", "additive", "ratio"),
   sigma = NULL,
-  changes = "auto"
+  changes = "auto",
+  field = c("auto", "general", "gnss", "climate", "genome")
 )
 }
 \arguments{
@@ -93,6 +94,9 @@ used unless this is \code{FALSE}. See "Stated errors" in \link{faseg_input}.}
 
 \item{changes}{\code{"auto"}, \code{FALSE} for none, or some of \code{"slope"}, \code{"decay"},
 \code{"transient"} and \code{"season"}. See "Changes that are not steps".}
+
+\item{field}{Whose priors to use: \code{"general"}, \code{"gnss"}, \code{"climate"} or
+\code{"genome"}. \code{"auto"} goes by the table. See "The two methods".}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.
@@ -109,11 +113,11 @@ stands out against the other series. The defaults need no tuning.
 
 Series \eqn{m} at time \eqn{t} is a level that is constant between its own
 breaks, plus the trend, the cycles and the other changes that it needs, plus
-noise. The noise of the \eqn{M} series at one time has covariance
-\eqn{\Sigma = BB' + \Psi}, where \eqn{B} holds the loadings of \eqn{Q}
-factors and \eqn{\Psi} is diagonal. In time, each series' noise is white, or
-white plus an AR(1), flicker, a random walk or a smooth curve. Its variance
-may change in spells, steadily or with the season. \eqn{K} is the number of
+noise. The noise of the \eqn{M} series has covariance \eqn{\Sigma = BB' +
+\Psi}, where \eqn{B} holds the loadings of \eqn{Q} factors and \eqn{\Psi} is
+diagonal. Each factor and each series' own noise may be white or slow, so
+there is one such \eqn{\Sigma} for each time scale. A series' variance may
+change in spells, steadily or with the season. \eqn{K} is the number of
 segments in all series together.
 }
 
@@ -127,11 +131,13 @@ sizes of breaks that are learned from the network. The shifts are then solved
 jointly. Each break has a \code{probability}. Where the model does not suit a
 series, or a rival reading is nearly as likely, \code{fit$diagnostics} says so.
 
-What a field knows enters as a prior. GNSS tables, which have \code{station} and
-\code{component} columns, have a velocity and flicker noise. A genome has no trend
+What a field knows enters as a prior, which \code{field} names and \code{\link[=print]{print()}}
+shows. GNSS tables, which have a \code{station} column and directions in a
+\code{component} column, have a velocity and flicker noise. A genome has no trend
 and no slow noise. Nor has a climate station slow noise beside its
 neighbours. That prior holds for dated series under \code{common = "signal"}, and
-for four or more monthly series that mostly share one quick noise.
+for four or more monthly series that mostly share one noise, by like amounts,
+and whose own noise is quick.
 
 \code{"em"} is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,

@@ -113,8 +113,8 @@ shift differs from zero at the 5\% level.
 \item \code{method}, \code{call}, and \code{settings}, the arguments as they were checked.
 \item \code{model}: what was fitted, once \code{"auto"} had chosen: \code{variance}, \code{noise},
 \code{trend}, \code{season} (the periods), \code{robust}, \code{share} (a group label per
-series, or \code{NA}), \code{common} and \code{scale}. A term counts as fitted if any
-series has it, and the noise as correlated if any series' is.
+series, or \code{NA}), \code{common}, \code{scale} and \code{field}. A term counts as fitted
+if any series has it, and the noise as correlated if any series' is.
 \item \code{selection}: the models compared, with \code{K}, \code{Q}, \code{loglik}, \code{BIC} and
 \code{selected}. \code{"em"} adds \code{mBIC}, and \code{"penalized"} adds \code{variance}. Larger
 criteria are better, as in the paper.

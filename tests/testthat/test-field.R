@@ -40,3 +40,13 @@ test_that("monthly series with slow noise of their own are no stations", {
   expect_identical(slow$model$field, "general")
   expect_identical(found(slow), character())
 })
+
+test_that("climate stations with hardly a value are fitted", {
+  y <- cbind(
+    c(74.8, NA, 10.5, NA, 203.1, 145, NA, NA, 33.5),
+    c(NA, NA, NA, NA, 202.8, 143.3, NA, NA, NA),
+    c(NA, NA, NA, NA, 202.8, 145.6, NA, NA, 34.8)
+  )
+  fit <- suppressWarnings(quiet_fit(y, time = 1:9, field = "climate"))
+  expect_true(all(is.finite(fitted(fit))))
+})

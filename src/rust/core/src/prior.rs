@@ -217,7 +217,7 @@ pub fn prices_of(chances: [f64; 5]) -> [f64; 5] {
 pub const EXTRA_COLOUR_PRICE: f64 = 3.0;
 /// Real slow noise is not Gaussian: it jumps more often than the model says. A break
 /// in it pays this on top. At 4, F1 for logged GNSS offsets falls from 0.74 to 0.54.
-pub const SLOW_NOISE_SURCHARGE: f64 = 7.0;
+pub const SLOW_NOISE_SURCHARGE: f64 = 8.5;
 /// Between readings, the surcharge is waived for this many breaks. A longer staircase in
 /// coloured noise is only another picture of slow noise.
 pub const FEW_BREAKS: f64 = 8.0;

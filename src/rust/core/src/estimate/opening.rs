@@ -23,7 +23,10 @@ pub(super) fn open(panel: &mut Panel) -> Result<State> {
         state = sweep(panel, &menu, state, alone, Judge::All, |own, _| Ok(vec![own.sketch()?]))?.0;
     }
     fit_fast_noise(panel, &mut state)?;
-    fit_noise(panel, &mut state, true)?;
+    // The unfound breaks of a lone group are shared, and would pass for a slow factor.
+    if panel.groups.len() > 1 {
+        fit_noise(panel, &mut state, true)?;
+    }
     if is_climate_network(panel, &state) {
         panel.field = Field::Climate;
         state.groups = outline(panel)?.groups;

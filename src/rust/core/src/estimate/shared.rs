@@ -60,8 +60,8 @@ fn contested_dates(panel: &Panel, state: &State, others: &Conditioner) -> Vec<us
     for (fit, group) in state.groups.iter().zip(&panel.groups) {
         for &date in &fit.best().dates {
             let say = |series: usize| 1.0 - others.rows.own_share(series, date);
-            *says.entry(date).or_default() +=
-                group.members.clone().map(say).sum::<f64>() / group.members.len() as f64;
+            *says.entry(date).or_default() += group.members.clone().map(say).sum::<f64>()
+                / group.members.len().min(others.factors()) as f64;
         }
     }
     let near = |date: usize| {

@@ -99,7 +99,12 @@ fn a_step_in_most_series_stays_with_them() {
     let factor: Vec<f64> = (0..200).map(|_| normal(&mut rng)).collect();
     let values = network(&factor, |series, row| 3.0 * f64::from(series > 0 && row >= 91));
     with_fit(&values, &Settings::plain(SERIES), |panel, state| {
-        assert_eq!(dates(panel, &state), [vec![], vec![91], vec![91], vec![91]]);
+        let state = solve(panel, state).unwrap();
+        for (series, fit) in panel.series.iter().zip(state.members()) {
+            let shift = fit.mean.shift_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
+            let wanted = 3.0 * f64::from(series.column > 0);
+            assert!((series.unit * shift - wanted).abs() < 0.5, "{shift} is not {wanted}");
+        }
     });
 }
 

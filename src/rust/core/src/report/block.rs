@@ -70,6 +70,10 @@ impl Block<'_> {
         };
         let places: Vec<usize> = self.stations.iter().enumerate().flat_map(places).collect();
         let shifts = average(&table, &places, self.panel.monitor)?;
+        // With hardly a value, a station can be fitted exactly, and the sums are then singular.
+        if !shifts.as_flattened().iter().all(|shift| shift.is_finite()) {
+            return Ok(Vec::new());
+        }
 
         let residuals = |(member, &station): (usize, &usize)| {
             let (span, mut residuals) =
