@@ -313,9 +313,13 @@ pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 // ---- What is reported
 
 /// A break is listed if a step close to its date has this probability, against none...
-pub const LISTED_PROBABILITY: f64 = 0.72;
+pub const LISTED_PROBABILITY: f64 = 0.6;
 /// ...where close is within this share of a usual segment.
 pub const LISTED_DATE_SHARE: f64 = 0.02;
+/// The loadings and the spectra are fitted beside the breaks, and so favour them. With factors,
+/// a break's odds are divided by this. Without it, 8% of the breaks listed on random networks
+/// are false where `probability` states 4%.
+pub const FACTOR_DOUBT: f64 = 2.7;
 /// The doubt in the other series' levels divides a break's gain by no more than this. Beyond
 /// it they break together, and the question is whose the step is.
 pub const MOST_INFLATION: f64 = 2.0;

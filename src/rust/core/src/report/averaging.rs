@@ -73,7 +73,7 @@ fn reread<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<
 }
 
 fn list<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
-    listed(problem, last, &|_, _| 0.0)
+    listed(problem, last, None)
 }
 
 /// `fit` with the sizes, and the seasonal shifts, that come nearest the `averaged` mean.

@@ -41,7 +41,7 @@ impl Reporter<'_> {
             .iter()
             .map(|reading| problem.weigh(reading.clone()))
             .collect::<Result<Vec<_>>>()?;
-        let mut datings = datings(&readings, &|reading, date| self.neighbours.doubt(reading, date));
+        let mut datings = datings(&readings, Some(self.neighbours));
         for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
             dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
             if let Some(chances) = self.sampled.get(group).filter(|chances| !chances.is_empty()) {

@@ -1,6 +1,6 @@
 //! What is listed: the breaks that are probable enough, each in the middle of its dates.
 
-use super::probability::{Doubt, datings};
+use super::probability::datings;
 use super::shift_error::Neighbours;
 use crate::estimate::{Judge, Panel, State, conditioner, extend_earthquakes, meet, solve, sweep};
 use crate::search::{Problem, Reading, Weighed};
@@ -14,7 +14,7 @@ pub(super) fn conclude(panel: &Panel, state: State) -> Result<State> {
         extend_earthquakes(panel, &mut state, &mut others);
         let neighbours = Neighbours::new(panel, &state);
         state = sweep(panel, &panel.menu, state, &mut others, Judge::Nothing, |own, last| {
-            listed(own, last, &|reading, date| neighbours.doubt(reading, date))
+            listed(own, last, Some(&neighbours))
         })?
         .0;
     }
@@ -26,7 +26,7 @@ pub(super) fn conclude(panel: &Panel, state: State) -> Result<State> {
 pub(super) fn listed<'a>(
     problem: &'a mut Problem,
     last: &[Reading],
-    doubt: Doubt,
+    neighbours: Option<&Neighbours>,
 ) -> Result<Vec<Weighed<'a>>> {
     // The rate stays as it is, or at a `penalty` below one, false breaks would make breaks
     // cheaper until every point was one.
@@ -39,7 +39,7 @@ pub(super) fn listed<'a>(
     let whole = readings[0].clone();
     loop {
         let chances: Vec<f64> =
-            datings(&readings, doubt).iter().map(|date| date.well_dated).collect();
+            datings(&readings, neighbours).iter().map(|date| date.well_dated).collect();
         // Two neighbours may each make the other doubtful, so only the weaker goes.
         let goes = |&date: &usize| {
             let near = &chances[date.saturating_sub(1)..(date + 2).min(chances.len())];

@@ -4,11 +4,9 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
+use super::shift_error::Neighbours;
 use crate::prior;
 use crate::search::Weighed;
-
-/// What the rest of the network takes off the log odds of a reading's break.
-pub(super) type Doubt<'a> = &'a (dyn Fn(&Weighed, usize) -> f64 + Sync);
 
 #[derive(Debug, Clone)]
 pub(super) struct Dating {
@@ -58,7 +56,7 @@ fn chance(log_odds: f64) -> f64 {
 }
 
 /// A reading's breaks: each one's odds, and the chance that it is there at all.
-fn breaks_of(reading: &Weighed, doubt: Doubt) -> Vec<(Odds, f64)> {
+fn breaks_of(reading: &Weighed, neighbours: Option<&Neighbours>) -> Vec<(Odds, f64)> {
     let dates = &reading.reading.dates;
     let odds_of = |date: usize| match reading.problem.rules.is_forced(dates[date]) {
         true => Odds::new(vec![(dates[date], 0.5 * reading.support(dates[date], Some(date)))]),
@@ -66,7 +64,8 @@ fn breaks_of(reading: &Weighed, doubt: Doubt) -> Vec<(Odds, f64)> {
     };
     let doubted = |date: usize| {
         let odds = odds_of(date);
-        Odds { log_total: odds.log_total - doubt(reading, date), ..odds }
+        let doubt = neighbours.map_or(0.0, |neighbours| neighbours.doubt(reading, date));
+        Odds { log_total: odds.log_total - doubt, ..odds }
     };
     let odds: Vec<Odds> = (0..dates.len()).into_par_iter().with_min_len(16).map(doubted).collect();
     // A break may be absent alone, or together with the other edge of its bump.
@@ -113,19 +112,28 @@ pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
 }
 
 /// For each break of the first of `readings`, averaged over them all.
-pub(super) fn datings(readings: &[Weighed], doubt: Doubt) -> Vec<Dating> {
-    let (breaks, weights): (Vec<_>, _) =
-        (readings.iter().map(|reading| breaks_of(reading, doubt)).collect(), weights(readings));
+pub(super) fn datings(readings: &[Weighed], neighbours: Option<&Neighbours>) -> Vec<Dating> {
+    let (breaks, weights): (Vec<_>, _) = (
+        readings.iter().map(|reading| breaks_of(reading, neighbours)).collect(),
+        weights(readings),
+    );
     let segment = readings[0].problem.expected.rate(readings[0].ordinary).recip();
     let reach = (prior::LISTED_DATE_SHARE * segment).min(prior::FURTHEST_SAME_DATE) as usize;
+    let has_factors = neighbours.is_some_and(Neighbours::has_factors);
+    let discount = if has_factors { prior::FACTOR_DOUBT } else { 1.0 };
     let dating = |(date, &row): (usize, &usize)| {
         let interval = breaks[0][date].0.interval(row);
         let chances = (0..readings.len())
             .map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
         let (probability, odds) = (chances.sum::<f64>().clamp(0.0, 1.0), &breaks[0][date].0);
-        let exists = (probability / odds.share_in(&interval)).min(1.0);
+        let found = (probability / odds.share_in(&interval)).min(1.0);
+        let exists = found / (found + (1.0 - found) * discount);
         let close = exists * odds.share_in(&(row.saturating_sub(reach)..=row + reach));
-        Dating { probability, well_dated: close / (close + 1.0 - exists), interval }
+        Dating {
+            probability: probability * exists / found.max(f64::MIN_POSITIVE),
+            well_dated: close / (close + 1.0 - exists),
+            interval,
+        }
     };
     readings[0].reading.dates.iter().enumerate().map(dating).collect()
 }

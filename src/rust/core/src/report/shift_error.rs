@@ -89,9 +89,13 @@ impl<'a> Neighbours<'a> {
         Self { panel, noise: state.network.clone(), dates }
     }
 
+    pub fn has_factors(&self) -> bool {
+        self.noise.factors() > 0
+    }
+
     /// What a step's variance is multiplied by, as the other series' levels are estimates too.
     pub fn inflation(&self, reading: &Weighed, member: usize, step: usize) -> f64 {
-        if self.noise.factors() == 0 && !self.panel.is_relative() {
+        if !self.has_factors() && !self.panel.is_relative() {
             return 1.0;
         }
         let index = reading.problem.first + member;

@@ -16,7 +16,7 @@ fn a_probability_is_that_of_enumeration() {
         with_problem(&values, |problem| {
             let reading =
                 problem.weigh(Reading { dates: vec![20], ..problem.plain_reading() }).unwrap();
-            let dating = datings(&[reading], &|_, _| 0.0).remove(0);
+            let dating = datings(&[reading], None).remove(0);
             let odds = |row| {
                 problem.expected.rate(0)
                     * (log_evidence(&values, Some(row)) - log_evidence(&values, None)).exp()
