@@ -109,3 +109,15 @@ test_that("a great earthquake is found where it moves a region a little", {
   expect_identical(unique(found$index), 199L)
   expect_near(found$shift[endsWith(found$series, "east")], sizes, 3)
 })
+
+test_that("what follows an earthquake is a decay, and no slip", {
+  withr::local_seed(11)
+  since <- pmax(1:2000 - 900, 0)
+  quake <- 60 * (1:2000 >= 900) + 12 * (1 - exp(-since / 14))
+  stations <- lapply(1:6, function(k) {
+    transform(station_table(quake * (0.2 + k / 8)), station = paste0("S", k))
+  })
+  fit <- quiet_fit(do.call(rbind, stations))
+  expect_identical(unique(fit$changes$kind), "decay")
+  expect_near(fit$trend$trend, rep(10, 18), 0.4)
+})

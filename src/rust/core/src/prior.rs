@@ -32,8 +32,9 @@ pub struct Knowledge {
     pub is_relative: bool,
     /// What a series' own trend or bend pays on top, where most are a few small breaks.
     pub drift_surcharge: f64,
-    /// The variance that offsets too small to find add in a year.
-    pub unseen_offsets: f64,
+    /// The variance that a monument's wander and its tiny offsets add in a year, unseen
+    /// (Williams 2003). Without it, 91% of the velocities' 95% intervals hold.
+    pub unseen_wander: f64,
 }
 
 impl Field {
@@ -45,7 +46,7 @@ impl Field {
             is_ground: false,
             is_relative: false,
             drift_surcharge: 0.0,
-            unseen_offsets: 0.0,
+            unseen_wander: 0.0,
         };
         let quick = Knowledge { family_chances: [0.7, 0.3, 0.0, 0.0, 0.0], ..general };
         match self {
@@ -54,7 +55,7 @@ impl Field {
                 family_chances: [0.0, 0.0, 0.0, 1.0, 0.0],
                 least_flicker: 0.25,
                 is_ground: true,
-                unseen_offsets: 0.25,
+                unseen_wander: 0.125,
                 ..general
             },
             Self::Climate => Knowledge {
@@ -74,7 +75,7 @@ pub const CLIMATE_SHARE: f64 = 0.6;
 /// ...if the log size of what it shares is this near the others'...
 pub const CLIMATE_UNLIKENESS: f64 = 0.2;
 /// ...and if its own noise, breaks included, is at most this much greater over four months.
-pub const CLIMATE_SLOWNESS: f64 = 2.5;
+pub const CLIMATE_SLOWNESS: f64 = 3.5;
 
 // ---- Breaks
 
@@ -92,11 +93,11 @@ pub const SAME_DATE_SHARE: f64 = 0.04;
 pub const SAME_DATE: f64 = 5.0;
 pub const FURTHEST_SAME_DATE: f64 = 20.0;
 /// Where breaks are found, others are too faint to find. Summing over those adds this
-/// much to the score for each one found, and a tenth to the breaks found in the paper's
-/// noisiest simulation.
+/// much to the score for each one found. Without it, random networks yield 55% of their
+/// faint breaks, not 59%, and the paper's simulation at σ = 1 gives 32%, not 37%.
 pub const UNSEEN_CREDIT: f64 = 0.8;
 /// The chance that a series' breaks keep their distance, and the gamma shape of the
-/// distances then.
+/// distances then. Without it, ten even teeth are counted right in 7% of draws, not 72%.
 pub const SPACED_CHANCE: f64 = 0.2;
 pub const SPACING_SHAPE: f64 = 6.0;
 /// A series that steps at more than this share of its rows has jumps for its noise: if
@@ -106,15 +107,13 @@ pub const JUMPING_SHARES: [f64; 2] = [1.0 / SHORTEST_LEG as f64, 0.05];
 pub const ROWS_PER_BREAK: usize = 500;
 /// The odds of a break on a logged event, and on the observation after it.
 pub const EVENT_ODDS: [f64; 2] = [0.3, 0.15];
-/// Steps this tall in two stations on one day are a great earthquake...
+/// Steps this tall in two stations on one day are a great earthquake, which takes F1 around
+/// the one in Nepal from 0.5 to 0.7...
 pub const GREAT_HEIGHT: f64 = 20.0;
 /// ...whose steps far away have this variance, over that of their estimates.
 pub const FAINT_VARIANCE: f64 = 6.0;
 /// The chance that a break of a group moves a given member.
 pub const MEMBER_MOVES: f64 = 0.7;
-/// Noise fitted on n rows overstates each member's gain by a share of about this over
-/// n. In a large group, those shares would add up to a break.
-pub const OVERFIT_ROWS: f64 = 20.0;
 /// What the size of a break typically adds to its price.
 pub const USUAL_SIZE_PRICE: f64 = 6.0;
 
@@ -180,8 +179,6 @@ pub const SLIP_LIKENESS: f64 = 0.6;
 /// What the shortest ramp must gain over a step if it doesn't recur. This falls with the
 /// square of its length.
 pub const BLURRED_STEP_CREDIT: f64 = 40.0;
-/// A brief one that does recur must gain this, which is about what recurring saved it.
-pub const BRIEF_SLIP_CREDIT: f64 = 12.0;
 /// The chance that a ramp which doesn't recur is the ground's motion, and no fault.
 pub const LONE_RAMP_MOVES: f64 = 0.5;
 /// A station's drift of a given length, and the fewest years that it lasts.
@@ -218,9 +215,6 @@ pub const EXTRA_COLOUR_PRICE: f64 = 3.0;
 /// Real slow noise is not Gaussian: it jumps more often than the model says. A break
 /// in it pays this on top. At 4, F1 for logged GNSS offsets falls from 0.74 to 0.54.
 pub const SLOW_NOISE_SURCHARGE: f64 = 8.5;
-/// Between readings, the surcharge is waived for this many breaks. A longer staircase in
-/// coloured noise is only another picture of slow noise.
-pub const FEW_BREAKS: f64 = 8.0;
 
 /// What integrating over one parameter of the noise costs.
 pub fn parameter_price(observations: usize) -> f64 {
@@ -292,7 +286,8 @@ pub const DOUBTFUL_GAIN: f64 = 60.0;
 pub const WIDEST_COMMON_RATIO: f64 = 4.0;
 /// The least share of a series' variance that is its own.
 pub const LEAST_OWN_SHARE: f64 = 0.002;
-/// A factor's steps go to every series, so they must beat its slow noise by this much.
+/// A factor's steps go to every series, so they must beat its slow noise by this much. Without
+/// it, a slow fall in road casualties becomes a sure break in each of three series.
 pub const FACTOR_STEP_MARGIN: f64 = 8.0;
 /// A shared signal has this many times the series' variance, so that nothing which they
 /// share is worth explaining otherwise.
@@ -320,13 +315,6 @@ pub const LISTED_DATE_SHARE: f64 = 0.02;
 /// a break's odds are divided by this. Without it, 8% of the breaks listed on random networks
 /// are false where `probability` states 4%.
 pub const FACTOR_DOUBT: f64 = 2.7;
-/// The doubt in the other series' levels divides a break's gain by no more than this. Beyond
-/// it they break together, and the question is whose the step is.
-pub const MOST_INFLATION: f64 = 2.0;
-/// A date is vague if its best row holds less than this share of its odds. It is then
-/// put where most of them lie within this many observations.
-pub const CLEAR_DATE: f64 = 0.4;
-pub const VAGUE_REACH: usize = 8;
 /// The posterior chance that a date's interval holds.
 pub const DATE_COVERAGE: f64 = 0.95;
 /// A reading is kept while its score is this near the best.

@@ -19,7 +19,8 @@ pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     let cells: usize = panel.series.iter().map(|series| series.count).sum();
     let settings = panel.settings;
     let slight = (SLIGHT_GAIN * panel.groups.len() as f64).max(settings.tolerance * cells as f64);
-    // Breaks run close to quick noise, so what the network teaches may turn the race.
+    // Breaks run close to quick noise, so what the network teaches may turn the race. On
+    // random networks, running it again finds an eighth of the clear breaks that are missed.
     let mut is_close = panel.groups.len() > 1 && has_quick_noise(panel, &state);
     let (mut best, mut idle) = (state.score(), 0);
     while !state.converged && state.objective.len() < settings.max_iterations {

@@ -31,7 +31,8 @@ pub(super) fn apportion(
         return Ok((state, 0.0));
     }
     let factors = read_factors(panel, others, has_quick_noise(panel, &state))?;
-    let steps = shared_steps(panel, &state, others, &factors)?;
+    let contested = contested_dates(panel, &state, others);
+    let steps = shared_steps(panel, &state, others, &contested, &factors)?;
     let gain = steps.iter().map(|step| step.improve(panel, &mut state)).sum();
     if panel.settings.trend == Use::IfEvident {
         hand_over_slope(panel, &mut state, others, factors[0].slope);
@@ -46,10 +47,13 @@ pub(crate) fn attributions(
     state: &State,
     others: &Conditioner,
 ) -> Result<BTreeMap<(usize, usize), f64>> {
-    if others.factors() == 0 || contested_dates(panel, state, others).is_empty() {
+    let contested =
+        if others.factors() == 0 { Vec::new() } else { contested_dates(panel, state, others) };
+    if contested.is_empty() {
         return Ok(BTreeMap::new());
     }
-    let steps = shared_steps(panel, state, others, &read_factors(panel, others, false)?)?;
+    let steps =
+        shared_steps(panel, state, others, &contested, &read_factors(panel, others, false)?)?;
     let chances = steps.iter().flat_map(SharedStep::attributions);
     Ok(chances.map(|(group, row, chance)| ((group, row), chance)).collect())
 }
@@ -80,12 +84,13 @@ fn shared_steps(
     panel: &Panel,
     state: &State,
     others: &Conditioner,
+    contested: &[usize],
     factors: &[FactorEvidence],
 ) -> Result<Vec<SharedStep>> {
     let may_break = !panel.settings.common_is_signal && panel.settings.penalty.is_finite();
     let in_factors = factors.iter().filter(|_| may_break).flat_map(|factor| &factor.dates);
     let mut dates: BTreeSet<usize> = BTreeSet::new();
-    for &date in contested_dates(panel, state, others).iter().chain(in_factors) {
+    for &date in contested.iter().chain(in_factors) {
         if dates.range(date.saturating_sub(2 * REACH)..=date + 2 * REACH).next().is_none() {
             dates.insert(date);
         }

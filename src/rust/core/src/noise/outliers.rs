@@ -30,6 +30,8 @@ struct Points {
     /// About the level on one side, and about the mean of both sides.
     one_sided: f64,
     two_sided: f64,
+    /// About the mean of the two next to each. In slow noise, that is the least of the three.
+    adjacent: f64,
 }
 
 impl Screen {
@@ -82,7 +84,9 @@ impl Screen {
         {
             return None;
         }
-        let distances: Vec<f64> = run.clone().map(|i| points.distance(i, before, after)).collect();
+        let spike = if run.len() == 1 { points.spike(run.start) } else { 0.0 };
+        let distances: Vec<f64> =
+            run.clone().map(|i| points.distance(i, before, after).max(spike)).collect();
         if distances.iter().any(|&distance| distance < LEAST_JUMP) {
             return None;
         }
@@ -113,7 +117,7 @@ impl Screen {
 
 impl Points {
     fn new(values: Vec<f64>, deviations: Vec<f64>, floor: f64) -> Self {
-        let mut points = Self { values, deviations, one_sided: 0.0, two_sided: 0.0 };
+        let mut points = Self { values, deviations, one_sided: 0.0, two_sided: 0.0, adjacent: 0.0 };
         let stride = points.values.len().div_ceil(1500);
         let scatter = |of: fn(f64, f64) -> f64| {
             let mut errors = sample(points.values.len() / stride, |pick| {
@@ -126,7 +130,27 @@ impl Points {
         };
         (points.one_sided, points.two_sided) =
             (scatter(|before, _| before), scatter(|before, after| 0.5 * (before + after)));
+        let mut errors = sample(points.values.len() / stride, |pick| {
+            points.rises(pick * stride).map_or(f64::NAN, |[early, late]| 0.5 * (early + late))
+        });
+        points.adjacent = spread(&mut errors).max((prior::ROUNDING_MARGIN * floor).sqrt());
         points
+    }
+
+    /// How far a point lies above each of the two next to it.
+    fn rises(&self, point: usize) -> Option<[f64; 2]> {
+        let next = [self.values[point.checked_sub(1)?], *self.values.get(point + 1)?];
+        Some(next.map(|value| (self.values[point] - value) / self.deviations[point]))
+    }
+
+    /// As `distance`, from the two next to it, if they tell more than the levels do.
+    fn spike(&self, point: usize) -> f64 {
+        let is_spike =
+            |[early, late]: &[f64; 2]| early * late > 0.0 && self.adjacent < self.two_sided;
+        self.rises(point).filter(is_spike).map_or(0.0, |rises| {
+            let [early, late] = rises.map(|rise| rise.abs() / self.adjacent);
+            (0.5 * (early + late)).min(early.min(late) + 1.0)
+        })
     }
 
     /// The levels before and after `run`. Where the series climbs or falls without

@@ -224,3 +224,19 @@ fn a_noisy_spell_gets_its_variance_and_holds_no_outlier() {
     let screen = Screen { longest_burst: 3, burst_price: 18.0, break_price: 16.0, floor: 1e-12 };
     assert_eq!(screen.outliers(&values, &scales), [300]);
 }
+
+#[test]
+fn a_spike_in_slow_noise_is_an_outlier() {
+    let (mut rng, mut level) = (Rng::with_seed(3), 0.0);
+    let mut walk = || {
+        level += normal(&mut rng);
+        level
+    };
+    let mut values: Vec<f64> = (0..2000).map(|_| walk()).collect();
+    let spikes: Vec<usize> = (50..2000).step_by(100).collect();
+    spikes.iter().for_each(|&row| values[row] += 5.0);
+    let screen = Screen { longest_burst: 3, burst_price: 9.0, break_price: 16.0, floor: 1e-12 };
+    let outliers = screen.outliers(&values, &vec![1.0; values.len()]);
+    let found = spikes.iter().filter(|row| outliers.contains(row)).count();
+    assert!(found >= 18 && outliers.len() <= found + 3, "{outliers:?}");
+}

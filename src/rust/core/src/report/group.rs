@@ -10,6 +10,7 @@ use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
 use super::result::{Break, Change, Estimate, Rate, SeriesFit};
 use super::shift_error::{Neighbours, variance_given_others};
+use super::unfound;
 use crate::Result;
 use crate::estimate::{GroupFit, Panel, Series, standing_problem};
 use crate::factor::Conditioner;
@@ -36,11 +37,12 @@ pub(super) type Reported = (SeriesFit, Vec<(usize, Estimate)>);
 impl Reporter<'_> {
     pub fn group(&self, group: usize, fit: &GroupFit) -> Result<Vec<Reported>> {
         let problem = standing_problem(self.panel, self.others, self.census, group, fit);
-        let readings = fit
+        let mut readings = fit
             .readings
             .iter()
             .map(|reading| problem.weigh(reading.clone()))
             .collect::<Result<Vec<_>>>()?;
+        readings.extend(readings[0].one_break_off(&readings)?);
         let mut datings = datings(&readings, Some(self.neighbours));
         for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
             dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
@@ -124,19 +126,19 @@ impl Reporter<'_> {
                 .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
             let lone = alone.slope_of_lone_ramps();
+            let [unseen, unseen_variance] = if own.is_some() && self.panel.knows().is_ground {
+                unfound::in_slope(best, member)
+            } else {
+                [0.0; 2]
+            };
             let long_term = with_error(
-                linear + alone.slope_of_motion() + lone.value,
+                linear + alone.slope_of_motion() + lone.value - unseen,
                 about_line.as_ref().unwrap_or(whole),
                 &doubts,
                 run,
             );
-            let long_term = Estimate {
-                error: long_term
-                    .error
-                    .hypot(alone.unseen_variance(&noise).sqrt())
-                    .hypot(lone.error),
-                ..long_term
-            };
+            let more = alone.wander_variance(&noise) + unseen_variance + lone.error.powi(2);
+            let long_term = Estimate { error: long_term.error.hypot(more.sqrt()), ..long_term };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
             Rate {
                 long_term: in_unit(long_term, unit),
@@ -158,7 +160,13 @@ impl Reporter<'_> {
             noise: noise.scaled(unit * unit),
             noise_variance: f64::NAN,
             outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
-            findings: findings(readings, member, series, fit, self.panel.knows().is_ground),
+            findings: findings(
+                &readings[..group.readings.len()],
+                member,
+                series,
+                fit,
+                self.panel.knows().is_ground,
+            ),
         }
     }
 

@@ -1,4 +1,4 @@
-//! What is listed: the breaks that are probable enough, each in the middle of its dates.
+//! What is listed: the breaks that are probable enough.
 
 use super::probability::datings;
 use super::shift_error::Neighbours;
@@ -53,7 +53,6 @@ pub(super) fn listed<'a>(
         }
         readings[0] = readings[0].without_breaks(&gone)?;
     }
-    readings[0] = readings[0].clone().centred()?;
     if readings[0].reading.dates.len() < whole.reading.dates.len() {
         readings.push(whole);
     }

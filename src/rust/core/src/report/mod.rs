@@ -12,6 +12,7 @@ mod result;
 mod shift_error;
 #[cfg(test)]
 mod tests;
+mod unfound;
 
 use faer::Mat;
 use rayon::prelude::*;

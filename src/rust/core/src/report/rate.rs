@@ -87,12 +87,11 @@ impl Alone<'_> {
         (signal.noise.scaled(scale), scan)
     }
 
-    /// What a station's offsets that are too small to find add to the variance of its
-    /// rate. They add up to a random walk (Williams 2003).
-    pub fn unseen_variance(&self, whole: &NoiseModel) -> f64 {
+    /// What a random walk that the record can't show adds to the variance of the rate.
+    pub fn wander_variance(&self, whole: &NoiseModel) -> f64 {
         let year = self.panel.settings.steps_per_year;
         let walk = |year: f64| {
-            self.panel.knows().unseen_offsets * whole.variogram(1.0, self.panel.length) / year
+            self.panel.knows().unseen_wander * whole.variogram(1.0, self.panel.length) / year
         };
         year.map_or(0.0, walk) / self.series.values.len() as f64
     }

@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use super::probability::Dating;
+use super::unfound;
 use crate::estimate::{Panel, State, with_signal};
 use crate::factor::{Covariance, NetworkNoise};
-use crate::prior;
 use crate::search::Weighed;
 use crate::small_matrix::{Cholesky, add_outer, dot};
 
@@ -56,23 +56,8 @@ fn mean_square(reading: &Weighed, member: usize, date: usize, centre: f64) -> Op
         }
         square = square.max(sum / whole);
     }
-    let unfound = |next: usize| {
-        let rows = reading.room_before(next);
-        let stride = rows.len().div_ceil(64).max(1);
-        let (mut sum, mut whole) = (0.0, 1.0);
-        for row in rows.iter().step_by(stride).map(|&row| row as usize) {
-            let evidence = scan.evidence(row);
-            if evidence.information > 0.0 {
-                let odds = stride as f64 * (0.5 * reading.support(row, None)).min(50.0).exp();
-                let size = (1.0 + evidence.gain()) / evidence.information;
-                sum += odds * size * scan.overlap(step, row).powi(2);
-                whole += odds;
-            }
-        }
-        sum / whole
-    };
-    let has_room = reading.reading.dates.len() < reading.problem.rules.most_breaks;
-    Some(square + if has_room { unfound(date) + unfound(date + 1) } else { 0.0 })
+    let unfound = |next| unfound::effect(reading, member, next, |row| scan.overlap(step, row))[1];
+    Some(square + unfound(date) + unfound(date + 1))
 }
 
 /// The network, as one series' breaks see it.
@@ -142,7 +127,7 @@ impl<'a> Neighbours<'a> {
         }
         let of_member = |member: usize| {
             let step = reading.opened[member][date]?;
-            let inflation = self.inflation(reading, member, step).min(prior::MOST_INFLATION);
+            let inflation = self.inflation(reading, member, step);
             let (worth, fall) =
                 (reading.scans[member].worth(step), |gain| reading.fall(member, gain, gain));
             Some(fall(worth) - fall(worth / inflation) - inflation.ln())

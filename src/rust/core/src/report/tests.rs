@@ -1,10 +1,14 @@
+use std::sync::Arc;
+
 use faer::Mat;
 use fastrand::Rng;
 
 use super::probability::datings;
+use super::unfound;
 use crate::penalized::{Fit, Settings, fit};
 use crate::search::Reading;
-use crate::testing::{log_evidence, normal, with_problem};
+use crate::terms::{TermRef, Trend};
+use crate::testing::{assert_close, log_evidence, normal, with_problem};
 use crate::{Error, Monitor};
 
 #[test]
@@ -61,4 +65,19 @@ fn a_cancelled_fit_stops() {
     let monitor = Monitor::default();
     monitor.cancel();
     assert_eq!(fitted(3, &monitor).err(), Some(Error::Interrupted));
+}
+
+#[test]
+fn an_unfound_step_tilts_a_slope_as_least_squares_says() {
+    let mut rng = Rng::with_seed(2);
+    let values: Vec<f64> =
+        (0..60).map(|row| normal(&mut rng) + 30.0 * f64::from(row >= 25)).collect();
+    with_problem(&values, |problem| {
+        let terms = vec![Arc::new(Trend { length: values.len() }) as TermRef];
+        let without = Reading { terms, ..problem.plain_reading() };
+        let with = Reading { dates: vec![25], ..without.clone() };
+        let [without, with] = [without, with].map(|reading| problem.weigh(reading).unwrap());
+        let tilt = (without.scans[0].coefficients[0] - with.scans[0].coefficients[0]) / 60.0;
+        assert_close(unfound::in_slope(&without, 0)[0], tilt, 1e-3);
+    });
 }

@@ -30,7 +30,8 @@ pub(crate) fn average(
     places: &[usize],
     monitor: &Monitor,
 ) -> Result<Vec<[f64; CHANNELS + 1]>> {
-    let run = |seed: u64| Chain::new(table, places, seed).run(monitor);
+    let start = Chain::new(table, places).regrown(monitor)?;
+    let run = |seed: u64| Chain { random: Rng::with_seed(seed), ..start.clone() }.run(monitor);
     let means = (0..CHAINS).into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
     let mean = |place: usize, channel: usize| {
         means.iter().map(|mean| mean[place][channel]).sum::<f64>() / CHAINS as f64
@@ -41,17 +42,18 @@ pub(crate) fn average(
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Step {
-    place: usize,
+pub(super) struct Step {
+    pub place: usize,
     /// Its prior variance over the usual one.
-    breadth: f64,
+    pub breadth: f64,
 }
 
-struct Chain<'a> {
-    table: &'a Table,
+#[derive(Clone)]
+pub(super) struct Chain<'a> {
+    pub table: &'a Table,
     random: Rng,
     /// The first `fixed` are the first levels and the forced steps.
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     fixed: usize,
     levels: Posterior<1>,
     seasons: Posterior<2>,
@@ -63,7 +65,7 @@ struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    fn new(table: &'a Table, places: &[usize], seed: u64) -> Self {
+    fn new(table: &'a Table, places: &[usize]) -> Self {
         let all = table.stations..table.openings.len();
         let first = (0..table.stations).map(|place| Step { place, breadth: FIRST_LEVEL });
         let usual = |place: usize| Step { place, breadth: 1.0 };
@@ -78,7 +80,7 @@ impl<'a> Chain<'a> {
         let open: Vec<usize> = all.filter(is_open).collect();
         Self {
             table,
-            random: Rng::with_seed(seed),
+            random: Rng::with_seed(0),
             steps,
             fixed,
             levels: Posterior::default(),
@@ -119,7 +121,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Starts the posteriors afresh, with the present variances and no rounding error.
-    fn rebuild(&mut self) {
+    pub fn rebuild(&mut self) {
         (self.levels, self.seasons) = Default::default();
         std::mem::take(&mut self.steps).into_iter().for_each(|step| self.add(step));
     }
@@ -165,7 +167,7 @@ impl<'a> Chain<'a> {
             let pick = self.pick(self.open.len());
             self.open[pick]
         };
-        if self.open.binary_search(&place).is_err() {
+        if !self.is_open(place) {
             return;
         }
         let step = Step { place, breadth: self.breadth() };
@@ -183,7 +185,7 @@ impl<'a> Chain<'a> {
     /// That a birth is proposed at `place`, once the step `without` is gone. Half are proposed
     /// near a step, where it may stand in for several at other stations.
     fn birth_chance(&self, place: usize, without: Option<usize>) -> f64 {
-        let others = (self.fixed..self.steps.len()).filter(|&step| Some(step) != without);
+        let others = self.free_steps().filter(|&step| Some(step) != without);
         let (count, anywhere) = (others.clone().count(), (self.open.len() as f64).recip());
         let near = others.filter(|&step| self.steps[step].place.abs_diff(place) <= self.reach());
         match count {
@@ -212,7 +214,7 @@ impl<'a> Chain<'a> {
         let station =
             if changes_station { self.pick(table.stations) } else { from % table.stations };
         let place = cell.map(|cell| cell * table.stations + station);
-        let Some(place) = place.filter(|place| self.open.binary_search(place).is_ok()) else {
+        let Some(place) = place.filter(|&place| self.is_open(place)) else {
             return;
         };
         let (moved, others) =
@@ -225,11 +227,19 @@ impl<'a> Chain<'a> {
     }
 
     /// The prior odds of a step beside `others`, whose rate is gamma.
-    fn odds(&self, place: usize, others: usize) -> f64 {
+    pub fn odds(&self, place: usize, others: usize) -> f64 {
         let opening = self.table.openings[place];
         let rate =
             (prior::RATE_SHAPE + others as f64) / ((1.0 + prior::RATE_EXPOSURE) * self.exposure);
         rate * opening.rows + opening.odds
+    }
+
+    pub fn free_steps(&self) -> std::ops::Range<usize> {
+        self.fixed..self.steps.len()
+    }
+
+    pub fn is_open(&self, place: usize) -> bool {
+        self.open.binary_search(&place).is_ok()
     }
 
     fn pick(&mut self, count: usize) -> usize {
@@ -264,25 +274,25 @@ impl<'a> Chain<'a> {
         )
     }
 
-    fn gain(&self, step: Step, instead: Option<usize>) -> f64 {
+    pub fn gain(&self, step: Step, instead: Option<usize>) -> f64 {
         let (level, season) = self.consider(step);
         self.levels.gain(&level, instead)
             + season.map_or(0.0, |season| self.seasons.gain(&season, instead))
     }
 
-    fn worth(&self, step: usize) -> f64 {
+    pub fn worth(&self, step: usize) -> f64 {
         self.levels.worth(step)
             + if self.table.has_seasons { self.seasons.worth(step) } else { 0.0 }
     }
 
-    fn add(&mut self, step: Step) {
+    pub fn add(&mut self, step: Step) {
         let (level, season) = self.consider(step);
         self.levels.add(level);
         season.into_iter().for_each(|season| self.seasons.add(season));
         self.steps.push(step);
     }
 
-    fn remove(&mut self, step: usize) {
+    pub fn remove(&mut self, step: usize) {
         self.levels.remove(step);
         if self.table.has_seasons {
             self.seasons.remove(step);

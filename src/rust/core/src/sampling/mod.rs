@@ -6,6 +6,7 @@
 
 mod chain;
 mod posterior;
+mod regrow;
 mod table;
 #[cfg(test)]
 mod tests;

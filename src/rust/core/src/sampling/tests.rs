@@ -81,3 +81,29 @@ fn a_third_station_settles_whose_step_it_is() {
     assert_close(shifts[0], 3.0, 0.15);
     assert!(shifts[1].abs() < 0.4 && shifts[2].abs() < 0.4, "{shifts:?}");
 }
+
+#[test]
+fn eight_stations_that_change_in_turn_are_blamed_and_not_the_other_two() {
+    const CELLS: usize = 400;
+    const STATIONS: usize = 10;
+    let date = |station: usize| if station < 8 { 190 + 3 * station } else { CELLS };
+    let precision = |a: usize, b: usize| 2.0 * (f64::from(a == b) - 0.1);
+    let grams = (0..CELLS * STATIONS * STATIONS)
+        .map(|cell| precision(cell / STATIONS % STATIONS, cell % STATIONS));
+    let score = |place: usize| {
+        let changed = (0..STATIONS).filter(|&other| place / STATIONS >= date(other));
+        [changed.map(|other| 3.0 * precision(place % STATIONS, other)).sum(), 0.0, 0.0]
+    };
+    let openings = vec![Opening { rows: 1.0, ..Opening::default() }; CELLS * STATIONS];
+    let scores = (0..CELLS * STATIONS).map(score).collect();
+    let table = Table::new(STATIONS, grams.collect(), scores, openings, false);
+    // The wrong story fits as well: the same steps, less one in every station.
+    let own = (0..8).map(|station| date(station) * STATIONS + station);
+    let mut start: Vec<usize> = own.chain((0..STATIONS).map(|all| 199 * STATIONS + all)).collect();
+    start.retain(|&place| place != 199 * STATIONS + 3);
+    let means = average(&table, &start, &Monitor::default()).unwrap();
+    for station in 0..STATIONS {
+        let shift: f64 = (1..CELLS).map(|cell| means[cell * STATIONS + station][0]).sum();
+        assert!((shift - 3.0 * f64::from(station < 8)).abs() < 0.4, "{station}: {shift}");
+    }
+}

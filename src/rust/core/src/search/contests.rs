@@ -89,29 +89,33 @@ impl Products {
 }
 
 impl Weighed<'_> {
+    pub(super) fn dated(&self, date: usize) -> Dated {
+        let (problem, row) = (self.problem, self.reading.dates[date]);
+        let height = |(member, scan): (usize, &crate::noise::Scan)| {
+            Some(scan.steps[self.opened[member][date]?].shift / problem.members[member].unit)
+        };
+        let heights = self.scans.iter().enumerate().filter_map(height);
+        let is_known = problem.rules.is_forced(row) || problem.rules.logged.contains(&row);
+        Dated {
+            row,
+            height: heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0),
+            is_known,
+            is_shared: !is_known && problem.expected.is_likely(row),
+        }
+    }
+
     pub(super) fn scene(&self) -> Scene<'_> {
         let problem = self.problem;
-        let dated = |(date, &row): (usize, &usize)| {
-            let height = |(member, scan): (usize, &crate::noise::Scan)| {
-                Some(scan.steps[self.opened[member][date]?].shift / problem.members[member].unit)
-            };
-            let heights = self.scans.iter().enumerate().filter_map(height);
-            let is_known = problem.rules.is_forced(row) || problem.rules.logged.contains(&row);
-            Dated {
-                row,
-                height: heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0),
-                is_known,
-                is_shared: !is_known && problem.expected.is_likely(row),
-            }
-        };
         Scene {
             span: problem.rules.span.clone(),
-            breaks: self.reading.dates.iter().enumerate().map(dated).collect(),
+            breaks: (0..self.reading.dates.len()).map(|date| self.dated(date)).collect(),
             likely_dates: &problem.expected.likely_dates,
             swings: if problem.menu.ramps.start < problem.rules.span.len() / 16
                 && !problem.menu.ramps.is_empty()
             {
-                self.swings(4 * problem.menu.ramps.start)
+                let mut swings = self.swings(4 * problem.menu.ramps.start);
+                swings.retain(|&row| !self.follows_earthquake(row..row + problem.menu.ramps.start));
+                swings
             } else {
                 Vec::new()
             },

@@ -4,6 +4,7 @@
 //! flat prior, and each one's own prior then enters at its estimate.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 use libm::lgamma;
@@ -14,7 +15,7 @@ use crate::Result;
 use crate::design::Design;
 use crate::noise::{Evidence, Family, NoiseModel, Scan};
 use crate::prior;
-use crate::terms::{Mean, TermRef, design};
+use crate::terms::{Kind, Mean, TermRef, design};
 
 /// A price that no evidence pays.
 const RULED_OUT: f64 = 1e9;
@@ -33,7 +34,7 @@ pub(crate) struct Weighed<'a> {
     /// The breaks that are neither forced nor on a likely date, which tell the rate.
     pub ordinary: usize,
     /// What a dated term pays for the slowness of the noise.
-    surcharge: f64,
+    pub surcharge: f64,
     pub score: f64,
 }
 
@@ -87,9 +88,6 @@ impl<'a> Problem<'a> {
         };
         let surcharge =
             prior::SLOW_NOISE_SURCHARGE * reading.noise.iter().map(share).fold(0.0, f64::max);
-        let surcharge = surcharge
-            + prior::OVERFIT_ROWS * (self.members.len() - 1) as f64
-                / self.rules.observed.len() as f64;
         let mut weighed = Weighed {
             problem: self,
             reading,
@@ -131,7 +129,7 @@ impl<'a> Weighed<'a> {
     pub fn evidence_score(&self) -> f64 {
         let is_dated = |term: &&TermRef| is_found_by_search(term);
         let count = (self.ordinary + self.reading.terms.iter().filter(is_dated).count()) as f64;
-        self.score + self.surcharge * count.min(prior::FEW_BREAKS)
+        self.score + self.surcharge * count
     }
 
     pub fn mean(&self, member: usize) -> Mean {
@@ -261,8 +259,28 @@ impl<'a> Weighed<'a> {
                 self.size_score(member, &terms[term], size, |other| other < term)
             })
         };
-        let ruled_out = |term: usize| if self.cancels(term) { RULED_OUT } else { 0.0 };
+        let ruled_out = |term: usize| if self.is_ruled_out(term) { RULED_OUT } else { 0.0 };
         (0..terms.len()).map(|term| size(term) - price(term) - ruled_out(term)).sum()
+    }
+
+    fn is_ruled_out(&self, term: usize) -> bool {
+        let shape = self.reading.terms[term].shape();
+        self.cancels(term)
+            || (shape.kind == Kind::Ramp && self.follows_earthquake(shape.start..shape.end))
+    }
+
+    /// Whether the ground relaxes in `rows`. That is a decay, and no slip.
+    pub(super) fn follows_earthquake(&self, rows: Range<usize>) -> bool {
+        let (problem, dates) = (self.problem, &self.reading.dates);
+        let first = rows.start.saturating_sub(prior::SLIP_REACH * problem.menu.ramps.start);
+        let is_earthquake = |date: usize| {
+            let dated = self.dated(date);
+            dated.is_shared && dated.height.abs() >= prior::DECAYING_HEIGHT
+        };
+        problem.menu.decay_pace.is_some()
+            && (0..dates.len())
+                .filter(|&date| (first..rows.end).contains(&dates[date]))
+                .any(is_earthquake)
     }
 
     /// Whether a decay runs against an earlier one of the same break. The ground relaxes one
@@ -313,7 +331,7 @@ impl<'a> Weighed<'a> {
 
     /// What the score would lose without a term.
     pub(super) fn term_worth(&self, term: usize) -> f64 {
-        if self.cancels(term) {
+        if self.is_ruled_out(term) {
             return -RULED_OUT;
         }
         let terms = &self.reading.terms;

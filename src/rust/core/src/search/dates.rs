@@ -1,8 +1,8 @@
 //! The evidence for a break over the rows at which it could lie.
 
 use super::criterion::Weighed;
+use crate::prior;
 use crate::robust::spread;
-use crate::{Result, prior};
 
 /// Rows whose sum of squares is this much worse than the best have no weight.
 const NEGLIGIBLE: f64 = 24.0;
@@ -77,47 +77,6 @@ impl Weighed<'_> {
         let row = self.reading.dates[date];
         let is_free = !self.problem.rules.is_forced(row);
         is_free.then(|| self.peak(self.room_of(date), Some(date))).flatten().unwrap_or((row, 0.0))
-    }
-
-    /// Moves each vague break to the row that has most of its odds near it. The very
-    /// best row of a flat profile is chance.
-    pub fn centred(self) -> Result<Self> {
-        let (mut reading, rules) = (self.reading.clone(), self.problem.rules);
-        for (date, &row) in self.reading.dates.iter().enumerate().filter(|&(date, &row)| {
-            !rules.is_forced(row) && (0.5 * self.places[date].1).exp() > 0.6 / prior::CLEAR_DATE
-        }) {
-            let rows = rules.between(
-                date.checked_sub(1).map(|before| reading.dates[before]),
-                reading.dates.get(date + 1).copied(),
-            );
-            let room = self.room_of(date);
-            let gains = self.gains(room, Some(date));
-            let top = gains.iter().copied().fold(f64::MIN, f64::max);
-            let odds: Vec<f64> = gains
-                .iter()
-                .map(|gain| if top - gain < NEGLIGIBLE { (0.5 * (gain - top)).exp() } else { 0.0 })
-                .collect();
-            if prior::CLEAR_DATE * odds.iter().sum::<f64>() < 1.0 {
-                continue;
-            }
-            let reach = prior::VAGUE_REACH;
-            let near = |index: usize| {
-                let around = index.saturating_sub(reach)..(index + reach + 1).min(odds.len());
-                around
-                    .map(|other| {
-                        odds[other] * (1.0 - (other.abs_diff(index) as f64 / reach as f64).powi(2))
-                    })
-                    .sum::<f64>()
-            };
-            let open = (0..room.len())
-                .filter(|&index| odds[index] > 0.0 && rows.binary_search(&room[index]).is_ok());
-            if let Some((_, best)) =
-                open.map(|index| (near(index), index)).max_by(|a, b| a.0.total_cmp(&b.0))
-            {
-                reading.move_break(row, room[best] as usize);
-            }
-        }
-        if reading.dates == self.reading.dates { Ok(self) } else { self.changed(reading) }
     }
 
     /// The middles of the stretches of `length` rows in which the evidence for a step

@@ -10,6 +10,7 @@ mod count;
 mod criterion;
 mod dates;
 mod exact;
+mod nearby;
 mod problem;
 mod readings;
 mod recurrence;

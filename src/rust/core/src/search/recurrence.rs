@@ -38,32 +38,18 @@ impl Weighed<'_> {
         ramps.iter().zip(&sizes).filter(is_lone).map(|entry| terms[*entry.0].shape()).collect()
     }
 
-    /// With a step in place of each short ramp that is not far better than one. Even among
-    /// slips, a ramp that no neighbour shares must show that it lasts.
+    /// With a step in place of each short, lone ramp that is not far better than one.
     pub fn sharpened(self) -> Result<Self> {
         let (lone, mut reading) = (self.lone_ramps(), self.reading.clone());
-        let (menu, scene) = (self.problem.menu, self.scene());
-        let is_brief = |shape: &Shape| {
-            menu.ramps_recur
-                && shape.end - shape.start < 2 * menu.ramps.start
-                && !self.is_shared(*shape)
-        };
-        let ramps = scene.of_kind(Kind::Ramp).map(|term| term.shape());
-        let doubtful: Vec<Shape> =
-            ramps.filter(|shape| lone.contains(shape) || is_brief(shape)).collect();
-        if doubtful.is_empty() {
+        if lone.is_empty() {
             return Ok(self);
         }
-        for outcome in self.judge(sharpened(&scene, &doubtful)) {
+        for outcome in self.judge(sharpened(&self.scene(), &lone)) {
             let has_room =
                 self.problem.rules.has_room(&reading.dates, outcome.winner[0].shape().start);
             let ramp = outcome.held[0].shape();
-            let shortness = menu.ramps.start as f64 / (ramp.end - ramp.start) as f64;
-            let credit = if lone.contains(&ramp) {
-                prior::BLURRED_STEP_CREDIT * shortness * shortness
-            } else {
-                prior::BRIEF_SLIP_CREDIT
-            };
+            let shortness = self.problem.menu.ramps.start as f64 / (ramp.end - ramp.start) as f64;
+            let credit = prior::BLURRED_STEP_CREDIT * shortness * shortness;
             if has_room && outcome.gain > -credit {
                 outcome.apply(&mut reading);
                 reading.dates.sort_unstable();

@@ -6,9 +6,9 @@ use super::criterion::Weighed;
 use super::problem::{Problem, Reading};
 use super::readings::ROUGH_ROWS;
 use super::steps::Breaks;
+use crate::Result;
 use crate::noise::{Effort, Family, NoiseModel};
-use crate::terms::{Kind, Shape, new_bend, ramp_contests};
-use crate::{Result, prior};
+use crate::terms::new_bend;
 
 /// A bend is tried with the noise refitted unless it loses more than this without.
 const BEND_HANDICAP: f64 = 18.0;
@@ -20,17 +20,16 @@ const LONG_RECORD: f64 = 1000.0;
 const WALK_HANDICAP: f64 = 15.0;
 /// What such a start keeps from one observation to the next.
 const SHORT_MEMORY: f64 = 0.75;
-/// Slips are tried together unless each loses more than this alone.
-const SLIP_HANDICAP: f64 = 10.0;
 
 impl<'a> Problem<'a> {
     /// `best`, or the better reading that one of the starts leads to.
     pub(super) fn restarted(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        self.with_bends(self.with_slips(self.without_walk(best)?)?)
+        self.with_bends(self.without_walk(best)?)
     }
 
     /// A few steps of middling size pass for a long memory, which then hides each of them.
     /// On random networks, this start finds a third of the clear breaks that are missed without it.
+    /// Faint slips hide in a random walk in the same way.
     fn without_walk(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
         let mut reading = best.reading.clone();
         for (noise, member) in reading.noise.iter_mut().zip(&self.members) {
@@ -65,31 +64,8 @@ impl<'a> Problem<'a> {
         Ok(best.or_better(stepped.ascend(Breaks::Free, Some(Effort::Nearby))?))
     }
 
-    /// The first slip is dear, so several may be worth it together where none is alone.
-    fn with_slips(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        let scene = best.scene();
-        if !self.menu.ramps_recur || scene.of_kind(Kind::Ramp).count() >= prior::RECURRING {
-            return Ok(best);
-        }
-        let mut contests = ramp_contests(&scene);
-        contests.retain(|contest| contest.held.len() < 2);
-        let (mut reading, mut slips) = (best.reading.clone(), Vec::<Shape>::new());
-        for outcome in best.judge(contests).iter().filter(|outcome| outcome.gain > -SLIP_HANDICAP) {
-            let slip = outcome.winner[0].shape();
-            let is_apart = |other: &Shape| other.start.abs_diff(slip.start) > self.menu.ramps.end;
-            if slip.kind == Kind::Ramp && slips.iter().all(is_apart) {
-                outcome.apply(&mut reading);
-                slips.push(slip);
-            }
-        }
-        if slips.len() < prior::RECURRING {
-            return Ok(best);
-        }
-        let slipping = best.changed(reading)?.with_best_noise(Effort::Nearby)?;
-        Ok(best.or_better(slipping.ascend(Breaks::Free, Some(Effort::Nearby))?))
-    }
-
     /// Slow noise hides a bend as it hides a break, so each is tried with its own noise.
+    /// Without that, a change of slope gets a break in 7% of draws, not 3%.
     fn with_bends(&'a self, mut best: Weighed<'a>) -> Result<Weighed<'a>> {
         // A smooth curve may be a broken line.
         if self.menu.bends

@@ -20,7 +20,7 @@ pub(crate) use factor::FactorPath;
 pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;
-pub(crate) use ramp::{contests as ramp_contests, sharpened};
+pub(crate) use ramp::sharpened;
 pub(crate) use seasonal_shift::seasonal_shifts;
 pub(crate) use trend::Trend;
 

@@ -1,0 +1,56 @@
+//! The steps that are too faint to list, and what they do to an estimate.
+
+use crate::noise::{Evidence, Signal};
+use crate::search::Weighed;
+use crate::terms::{Kind, design};
+
+/// So many rows of a segment stand for them all.
+const SAMPLED_ROWS: usize = 64;
+
+/// The mean and the mean square of what one more step, in the segment before break `next`,
+/// adds to an estimate that takes up `share(row)` of a step at `row`.
+pub(super) fn effect(
+    reading: &Weighed,
+    member: usize,
+    next: usize,
+    share: impl Fn(usize) -> f64,
+) -> [f64; 2] {
+    if reading.reading.dates.len() >= reading.problem.rules.most_breaks {
+        return [0.0; 2];
+    }
+    let rows = reading.room_before(next);
+    let stride = rows.len().div_ceil(SAMPLED_ROWS).max(1);
+    let (mut sums, mut whole) = ([0.0; 2], 1.0);
+    for row in rows.iter().skip(stride / 2).step_by(stride).map(|&row| row as usize) {
+        let Evidence { score, information } = reading.scans[member].evidence(row);
+        if information > 0.0 {
+            // A jump of the noise harms an estimate as much as a break does.
+            let support = reading.support(row, None) + reading.surcharge;
+            let odds = stride as f64 * (0.5 * support).min(50.0).exp();
+            let (share, size) = (share(row), score / information);
+            sums[0] += odds * share * size;
+            sums[1] += odds * share * share * (size * size + information.recip());
+            whole += odds;
+        }
+    }
+    sums.map(|sum| sum / whole)
+}
+
+/// The mean and the variance of what they add to a member's slope.
+pub(super) fn in_slope(reading: &Weighed, member: usize) -> [f64; 2] {
+    let (problem, dates) = (reading.problem, &reading.reading.dates);
+    let mut terms = problem.with_factors(&reading.reading.terms);
+    terms.retain(|term| term.shape().kind != Kind::Trend);
+    let signal = problem.signal(member, reading.reading.noise[member]);
+    let time = |(row, value): (usize, &f64)| row as f64 + 0.0 * value;
+    let times: Vec<f64> = signal.values.iter().enumerate().map(time).collect();
+    // A step's product with time, given the other columns, is its part in the slope.
+    let others = design(&terms, problem.rules.span.clone());
+    let scan = Signal { values: &times, ..signal }.scan(&others, dates);
+    if scan.cost <= 0.0 {
+        return [0.0; 2];
+    }
+    (0..=dates.len())
+        .map(|next| effect(reading, member, next, |row| scan.evidence(row).score / scan.cost))
+        .fold([0.0; 2], |sum, [mean, square]| [sum[0] + mean, sum[1] + square - mean * mean])
+}

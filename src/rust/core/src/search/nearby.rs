@@ -1,0 +1,49 @@
+//! The readings that are one break away from the best.
+//!
+//! In a short record, noise that was fitted with a break favours it, and noise that was fitted
+//! without hides it. Averaging over these readings allows for that. On random networks it halves
+//! the gap between the share of false breaks and the share that `probability` states.
+
+use super::criterion::Weighed;
+use super::readings::ROUGH_ROWS;
+use super::steps::Move;
+use crate::noise::Effort;
+use crate::{Result, prior};
+
+const MOST_READINGS: usize = 4;
+
+impl Weighed<'_> {
+    /// Each in its own noise, and none that restates one of `known`.
+    pub fn one_break_off(&self, known: &[Self]) -> Result<Vec<Self>> {
+        let (rules, count) = (self.problem.rules, self.reading.dates.len());
+        if rules.observed.len() >= ROUGH_ROWS
+            || !self.problem.members[0].noise_prior.allows_colour()
+        {
+            return Ok(Vec::new());
+        }
+        let drop = |date| Move { gain: -self.break_worth(date), out: date..date + 1, row: None };
+        let mut moves: Vec<Move> =
+            (0..count).filter(|&date| self.is_droppable(date)).map(drop).collect();
+        moves.extend(self.additions().into_iter().filter(|_| count < rules.most_breaks));
+        moves.retain(|candidate| candidate.gain > -prior::RIVAL_MARGIN);
+        moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        let mut nearby = Vec::new();
+        for candidate in moves.iter().take(MOST_READINGS) {
+            let mut reading = self.reading.clone();
+            self.apply(candidate, &mut reading);
+            let near = self.changed(reading)?.with_best_noise(Effort::Nearby)?;
+            if !known.iter().any(|other| other.is_like(&near)) {
+                nearby.push(near);
+            }
+        }
+        Ok(nearby)
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        let (a, b) = (&self.reading, &other.reading);
+        let reach = self.problem.expected.same_date(0);
+        a.dates.len() == b.dates.len()
+            && a.has_families_of(b)
+            && a.dates.iter().zip(&b.dates).all(|(a, b)| a.abs_diff(*b) <= reach)
+    }
+}
