@@ -2,6 +2,8 @@
 #'
 #' @param fit The result of [faseg()], or for `breaks()` of [faseg_each()].
 #' @param ... Not used.
+#' @param by Whether the table has a row for each break of a `"series"`, or of
+#'   a `"station"` with all its components.
 #' @return A data frame with a row per break, by series and then by time:
 #'   * `series`: the series' name.
 #'   * `index`: the last observation at the old level, as a row among the data's
@@ -21,12 +23,35 @@
 #'   * `factor`, on the ratio scale: the new level over the old. `shift` and
 #'     `se` are then those of its natural logarithm.
 #'   * `chrom`, in a genome: the chromosome. Its ends are no breaks.
+#'   * `decided`: whether a person added or confirmed the break, with
+#'     [revise()].
 #'
 #'   Times have the class of the data's. With no break the table has no rows.
+#' @section By station:
+#' With `by = "station"` there is a row per station and date:
+#' * `station`, `time`, `lower`, `upper` and `probability`. A component with a
+#'   gap sees a break later than the others, so these are the earliest one's.
+#' * `known` and `decided`: whether that holds for any component.
+#' * `east`, `north` and `up`: the shifts, or `NA` where a component has no
+#'   break. `east_se`, `north_se` and `up_se` are their standard errors. Other
+#'   components give their own names to such columns.
+#'
+#' Stations come from the data's columns `station` and `component`, or from
+#' names such as `PORD_e`. Components that do not `share` their breaks in
+#' [faseg()] may date one event differently, and then it has several rows. Any
+#' other series is its own station, with the columns `shift` and `se`.
 #' @seealso [corrected()] to remove the shifts, and [faseg_fit] for the
 #'   segments, trends, other changes, outliers and events.
 #' @examples
 #' breaks(faseg(Nile))
+#'
+#' set.seed(1)
+#' x <- expand.grid(
+#'   time = as.Date("2020-01-01") + 0:399,
+#'   component = c("east", "north", "up"), station = c("AAAA", "BBBB")
+#' )
+#' x$value <- rnorm(nrow(x)) + 8 * (x$station == "AAAA" & x$time > "2020-06-30")
+#' breaks(faseg(x), by = "station")
 #' @export
 breaks <- function(fit, ...) {
   UseMethod("breaks")
@@ -34,17 +59,25 @@ breaks <- function(fit, ...) {
 
 #' @rdname breaks
 #' @export
-breaks.faseg <- function(fit, ...) {
-  check_fit(fit)$breaks
+breaks.faseg <- function(fit, ..., by = c("series", "station")) {
+  fit <- check_fit(fit)
+  if (is_by_station(by)) station_breaks(fit) else fit$breaks
 }
 
 #' @rdname breaks
 #' @export
-breaks.faseg_each <- function(fit, ...) {
-  fit$breaks
+breaks.faseg_each <- function(fit, ..., by = c("series", "station")) {
+  if (!is_by_station(by)) {
+    return(fit$breaks)
+  }
+  stack_networks(lapply(successful_fits(fit, "fit"), breaks, by = "station"))
 }
 
 #' @export
 breaks.default <- function(fit, ...) {
   check_fit(fit)
+}
+
+is_by_station <- function(by) {
+  check_choice(by, c("series", "station"), "by") == "station"
 }
