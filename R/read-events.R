@@ -1,21 +1,30 @@
 #' Read a log of GNSS events
 #'
 #' Reads the step log of the Nevada Geodetic Laboratory (`steps.txt`), which
-#' lists equipment changes, nearby earthquakes and changes of processing. The
-#' result can be passed to [faseg()] as `known`.
+#' lists equipment changes, nearby earthquakes and changes of processing, or the
+#' offsets and decays in Hector's `.mom` files. The result can be passed to
+#' [faseg()] as `known`.
 #'
 #' The log lists what may have moved a station, not what did. An earthquake is
 #' listed when the station lies within a threshold distance that grows with the
 #' magnitude. Two-digit years are read as 1980 to 2079.
 #'
-#' @param file The path of the log, which may be compressed with gzip.
-#' @return A data frame with a row per line of the log:
+#' In a `.mom` file, the lines `# offset`, `# log` and `# exp` are read. Each is
+#' dated by the first day on which Hector applies it. Slow slip and changes of
+#' slope mark no step, and are not read.
+#'
+#' @param file Paths of files, of folders, or of both. Files may be compressed
+#'   with gzip. Other files in a folder are skipped, with a message.
+#' @return A data frame with a row per event in the files:
 #'   * `station` and `time` (a `Date`);
-#'   * `kind`: `"equipment"`, `"earthquake"` or `"processing"`;
-#'   * `event`: what changed, or the earthquake's USGS identifier;
+#'   * `kind`: `"equipment"`, `"earthquake"` or `"processing"`, and in a `.mom`
+#'     file `"offset"` or `"decay"`;
+#'   * `event`: what changed, the earthquake's USGS identifier, or the decay's
+#'     form (`"logarithmic"` or `"exponential"`);
 #'   * `magnitude`, `distance` (to the epicentre, in km) and `threshold` (in
-#'     km), which are `NA` for all but earthquakes.
-#' @seealso [read_gnss()] for the positions.
+#'     km), which are `NA` for all but earthquakes;
+#'   * with `.mom` files, the `component` and a decay's `time_constant` in days.
+#' @seealso [read_gnss()] for the positions, and [write_gnss()].
 #' @examples
 #' file <- tempfile(fileext = ".txt")
 #' writeLines(c(
@@ -26,19 +35,50 @@
 #' unlink(file)
 #' @export
 read_gnss_events <- function(file) {
-  file <- check_string(file, "file")
-  refuse_absent(file, "file")
-  if (dir.exists(file)) {
+  if (!is.character(file) || length(file) == 0L || anyNA(file)) {
+    stop_argument("file", "one or more paths of files or folders", file)
+  }
+  refuse_absent(without_final_slash(file), "file")
+  found <- list_input_files(file)
+  parts <- unname(Map(read_event_file, found$path, found$in_folder))
+  skipped <- vapply(parts, is.null, NA)
+  if (all(skipped)) {
     stop_faseg(
-      "`file` names the folder ", quote_labels(file), ". Give the path of the ",
-      "step log itself."
+      "There is no step log or .mom file in ", quote_labels(file), ". ",
+      "Subfolders are not searched."
     )
   }
-  text <- read_text(file)
-  text <- keep_lines(text, !is_comment(text$lines))
-  if (length(text$lines) == 0L) {
-    warn_faseg("File ", quote_labels(file), " lists no events.")
+  if (any(skipped)) {
+    inform_faseg(
+      "Skipped, as neither step logs nor .mom files: ",
+      quote_labels(basename(found$path[skipped])), "."
+    )
   }
+  # This also fills the columns that a step log lacks.
+  parts <- stats::setNames(parts, found$path)[!skipped]
+  events <- stack_networks(parts)[-1L]
+  if (nrow(events) == 0L) {
+    warn_faseg("File ", quote_labels(names(parts)), " lists no events.")
+  }
+  events
+}
+
+# NULL for a file of another kind that was only found in a folder.
+read_event_file <- function(path, in_folder) {
+  optional <- in_folder && !has_extension(path, "mom")
+  if (dir.exists(path) || (optional && !is.null(unpacking_remedy(path)))) {
+    return(NULL)
+  }
+  text <- read_text(path)
+  format <- gnss_format(text)
+  if (identical(format, "mom")) {
+    read_mom_events(text)
+  } else if (!optional || identical(format, "steps")) {
+    read_step_log(keep_lines(text, !is_comment(text$lines)))
+  }
+}
+
+read_step_log <- function(text) {
   fields <- split_fields(text$lines)
   counts <- lengths(fields)
   cells <- as.character(unlist(fields))

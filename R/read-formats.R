@@ -63,29 +63,6 @@ header_match <- function(lines, pattern) {
   unlist(utils::head(found[lengths(found) > 0L], 1L))[-1L]
 }
 
-read_hector_mom <- function(text, unit) {
-  text <- keep_lines(text, !is_comment(text$lines))
-  # A third column is Hector's fitted model.
-  fields <- read_fields(text, 2:3, "Hector .mom")
-  stem <- file_stem(text$path)
-  named <- c(
-    header_match(stem, "^(.+)[-_.](e|n|u|east|north|up)$"),
-    header_match(stem, "^([a-z0-9]{4})_([012])$")
-  )
-  component <- "unknown"
-  if (length(named) > 0L) {
-    stem <- named[1L]
-    initial <- chartr("012", "enu", tolower(substr(named[2L], 1L, 1L)))
-    component <- c(e = "east", n = "north", u = "up")[[initial]]
-  }
-  positions(
-    text, station_code(stem), floor(fields[[1L]]) - mjd_of_1970, fields[2L],
-    list(fields[[2L]] * NA),
-    if (is.null(unit)) 1 else millimetres_per[[unit]],
-    components = component
-  )
-}
-
 # JPL and SOPAC name the station only in the file's name, as in p231CleanResid.
 file_station <- function(path) {
   station_code(sub(

@@ -27,8 +27,9 @@
 #' A `.mom` file holds one component, without sigmas. The component is taken
 #' from a name such as `PORD_east.mom`, `PORD_e.mom` or `PORD_0.mom` (0, 1 and 2
 #' for east, north and up), and is `"unknown"` otherwise. The values are left as
-#' they are unless `unit` is given, and a message says so. Its `# offset` lines
-#' and its model column are not read.
+#' they are unless `unit` is given, and a message says so. Its model column is
+#' not read, and [read_gnss_events()] reads its `# offset` lines. A name that
+#' [write_gnss()] put in the header overrides the file's.
 #'
 #' A `.neu` file with no unit in its header is read in the unit that its sigmas
 #' suggest, with a warning, unless `unit` is given. Some `.neu` files count the

@@ -1,0 +1,109 @@
+check_single_fit <- function(fit) {
+  if (inherits(fit, "faseg_each")) {
+    stop_faseg(
+      "`fit` holds several networks. Write each of `fit$fits` on its own."
+    )
+  }
+  check_fit(fit)
+}
+
+# The calendar day of each row of the data. `kinds` are the time steps that the
+# format can hold.
+row_days <- function(fit, kinds) {
+  data <- fit$data
+  numbers <- as.double(data$time)
+  days <- coded_days(data$time, numbers, data$time_coding)
+  if (is.null(days) || !data$axis$kind %in% kinds) {
+    stop_faseg(
+      "`fit` must be of ", paste(kinds, collapse = " or "), " values with ",
+      "dates, but ", if (is.null(days) || data$axis$kind == "index") {
+        "its times are on no calendar"
+      } else {
+        count <- count_of(signif(data$axis$steps_per_year, 3L), "value")
+        paste("it has", count, "a year")
+      }, ". Fit again with such dates in `time`."
+    )
+  }
+  days <- switch(data$time_coding,
+    date = calendar_days(data$time),
+    year = days_of_years(numbers, data),
+    floor(days)
+  )
+  again <- anyDuplicated(days)
+  if (again > 0L) {
+    stop_faseg(
+      "`fit` has two times on ", format(.Date(days[again])), ", and the files ",
+      "hold one value a day. Round the times to days, and fit again."
+    )
+  }
+  days
+}
+
+# A decimal year marks the start or the middle of its month or day, give or take
+# rounding.
+days_of_years <- function(years, data) {
+  if (data$axis$kind == "monthly") {
+    return(as.double(month_starts(floor(12 * years + 0.25))))
+  }
+  year <- floor(years)
+  days <- civil_days(year, 1, 1) + (years - year) * days_in_year(year) + 0.125
+  if (all(abs(days %% 1 - 0.5) < 0.45)) {
+    return(floor(days))
+  }
+  # Times that slide through the day, as those of a ts do, are counted instead.
+  step <- 365.25 / data$axis$steps_per_year
+  if (abs(step / round(step) - 1) < 0.01) step <- round(step)
+  floor(days[1L]) + round(step * (data$position - 1))
+}
+
+format_values <- function(values) {
+  sprintf("%.15g", values)
+}
+
+# `lines(k)` gives the k-th file, so that only one is in memory at a time.
+write_files <- function(folder, names, lines, overwrite) {
+  folder <- without_final_slash(check_string(folder, "folder"))
+  paths <- file.path(folder, names)
+  taken <- file.exists(paths)
+  if (!check_flag(overwrite, "overwrite") && any(taken)) {
+    stop_faseg(
+      "`folder` already has ", quote_labels(names[taken]), ", so nothing was ",
+      "written. Choose another folder, or set `overwrite = TRUE`."
+    )
+  }
+  dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+  if (!dir.exists(folder)) {
+    stop_faseg(
+      "`folder` names ", quote_labels(folder), ", which is no folder and ",
+      "cannot be made one. Choose a folder that you can write to."
+    )
+  }
+  for (k in seq_along(paths)) write_file(lines(k), paths[k])
+  invisible(paths)
+}
+
+# By way of a draft, so that a full disk does not cost the old file.
+write_file <- function(lines, path) {
+  lines <- enc2utf8(lines)
+  draft <- tempfile("draft", dirname(path.expand(path)))
+  on.exit(unlink(draft, expand = FALSE))
+  failure <- tryCatch(
+    {
+      writeLines(lines, draft, useBytes = TRUE)
+      file.rename(draft, path)
+    },
+    error = identity, warning = identity
+  )
+  if (inherits(failure, "condition")) {
+    stop_faseg(
+      "File ", quote_labels(path), " cannot be written (",
+      conditionMessage(failure), "). Choose a `folder` that you can write to."
+    )
+  }
+}
+
+inform_of_empty <- function(labels) {
+  if (length(labels) > 0L) {
+    inform_faseg("Left out, as empty: series ", quote_labels(labels), ".")
+  }
+}
