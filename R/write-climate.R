@@ -1,0 +1,213 @@
+#' Write a fit as climatol's files
+#'
+#' Writes the values, the stations and the breaks of a monthly or daily fit.
+#' climatol can then adjust the series at those breaks, and fill their gaps.
+#'
+#' For the variable `Temp` from 1961 to 2005, the files are:
+#' * `Temp_1961-2005.dat`: the values of each station in turn, padded with `NA`
+#'   to whole years.
+#' * `Temp_1961-2005.est`: each station's longitude, latitude, height, code and
+#'   name.
+#' * `Temp_1961-2005_brk.csv`: each break's station and first date at the new
+#'   level. The column `SNHT` is `NA`, as that test was not used.
+#'
+#' In that folder, run
+#' `climatol::homogen("Temp", 1961, 2005, metad = TRUE, sufbrk = "")`. It writes
+#' over some files there, so give it a folder of its own. To adjust daily values
+#' at the breaks of their monthly means, write the monthly fit as `"Temp-m"`,
+#' and leave `sufbrk` out.
+#'
+#' climatol needs some station to have a value at every date of those years. A
+#' message tells of dates with none, such as those of the padding.
+#'
+#' Series with no values are left out, with a message. Characters that climatol
+#' cannot take in a code, such as a comma, become `_`, with a warning.
+#'
+#' @inheritParams write_gnss
+#' @param fit The result of [faseg()], for monthly or daily values of one
+#'   variable, with dates.
+#' @param variable The variable's short name, which starts the files' names. By
+#'   default it is the data's `element`, as [read_climate()] gives it, or else
+#'   `"Var"`.
+#' @param values `"raw"` for the values that were fitted, or `"corrected"` for
+#'   those of [corrected()]. The list of breaks is the same.
+#' @param coordinates A data frame of `station`, `longitude`, `latitude` and
+#'   optionally `height` and `name`. By default they come from the fitted table:
+#'   from columns with those names, or from the attribute that [read_climate()]
+#'   sets. Missing ones are written as `NA`, with a warning.
+#' @return The paths of the three files, invisibly.
+#' @seealso [read_climate()] to read the values back, and [write_gnss()].
+#' @examples
+#' set.seed(1)
+#' y <- matrix(rnorm(480, sd = 0.3), 120) + rnorm(120, 15)
+#' y[61:120, 2] <- y[61:120, 2] + 2
+#' y <- ts(round(y, 1), start = 2001, frequency = 12, names = paste0("S", 1:4))
+#' places <- data.frame(
+#'   station = colnames(y), longitude = 2 + 1:4 / 10, latitude = 39, height = 5
+#' )
+#' folder <- tempfile()
+#' fit <- faseg(y)
+#' files <- write_climate(fit, folder, variable = "Temp", coordinates = places)
+#' read.csv(files[3])
+#' head(read_climate(files[1]))
+#' unlink(folder, recursive = TRUE)
+#' @export
+write_climate <- function(fit, folder, ..., variable = NULL,
+                          values = c("raw", "corrected"), coordinates = NULL,
+                          overwrite = FALSE) {
+  fit <- check_single_fit(fit)
+  check_no_dots(...)
+  if (fit$model$field == "gnss") {
+    stop_faseg("`fit` is of GNSS positions. Write it with write_gnss().")
+  }
+  calendar <- whole_years(fit)
+  stem <- paste0(
+    climate_variable(fit, variable), "_",
+    paste(sprintf("%04d", calendar$years), collapse = "-")
+  )
+  values <- switch(check_choice(values, c("raw", "corrected"), "values"),
+    raw = fit$data$values,
+    corrected = corrected_values(fit)
+  )
+  filled <- colSums(!is.na(values)) > 0L
+  stations <- climate_stations(fit)[filled]
+  codes <- climatol_codes(stations)
+  broken <- codes[match(fit$breaks$series, series_names(fit)[filled])]
+  files <- list(
+    .dat = value_lines(values[, filled, drop = FALSE], calendar),
+    .est = station_lines(fit, stations, codes, coordinates),
+    `_brk.csv` = c("\"Code\",\"Date\",\"SNHT\"", sprintf(
+      "\"%s\",\"%s\",NA", gsub("\"", "\"\"", broken, fixed = TRUE),
+      format(.Date(calendar$days[break_rows(fit)]))
+    ))
+  )
+  paths <- write_files(
+    folder, paste0(stem, names(files)), function(k) files[[k]], overwrite
+  )
+  inform_of_empty(series_names(fit)[!filled])
+  inform_of_void(setdiff(
+    calendar$all, calendar$days[rowSums(!is.na(values)) > 0L]
+  ))
+  invisible(paths)
+}
+
+inform_of_void <- function(days) {
+  if (length(days) > 0L) {
+    inform_faseg(
+      "No station has a value on ", quote_labels(format(.Date(days)), 3L),
+      ", and climatol's homogen() stops at such dates. Fit whole years with ",
+      "some value at every date, or add a series that covers them."
+    )
+  }
+}
+
+# The first and the last of the `years`, every month or day in them (`all`), and
+# the one of each row of the data (`days`).
+whole_years <- function(fit) {
+  days <- row_days(fit, c("monthly", "daily"))
+  date <- civil_dates(days)
+  years <- range(date$year)
+  all <- seq(civil_days(years[1L], 1, 1), civil_days(years[2L], 12, 31))
+  if (fit$data$axis$kind == "monthly") {
+    days <- days - date$day + 1
+    all <- all[civil_dates(all)$day == 1]
+  }
+  list(years = years, all = all, days = days)
+}
+
+# Twelve values to a line, which is a year of months.
+value_lines <- function(values, calendar) {
+  rows <- match(calendar$all, calendar$days)
+  unlist(lapply(seq_len(ncol(values)), function(m) {
+    words <- c(format_values(values[rows, m]), character(-length(rows) %% 12L))
+    columns <- asplit(matrix(words, 12L), 1L)
+    trimws(do.call(paste, columns), "right")
+  }))
+}
+
+climate_variable <- function(fit, variable) {
+  elements <- unique(as.character(fit$data$shape$columns[["element"]]))
+  if (length(elements) > 1L) {
+    stop_faseg(
+      "`fit` has the elements ", quote_labels(elements), ", and climatol's ",
+      "files hold one. Fit and write them apart."
+    )
+  }
+  is_plain <- function(name) {
+    is_string(name) &&
+      grepl("^[A-Za-z0-9][A-Za-z0-9._-]*\\z", name, perl = TRUE)
+  }
+  if (is.null(variable)) {
+    return(if (is_plain(elements)) elements else "Var")
+  }
+  if (!is_plain(variable)) {
+    stop_argument(
+      "variable", "a name of plain letters and digits, such as \"Temp\"",
+      variable
+    )
+  }
+  variable
+}
+
+# One element of a table that had several still has series such as "S1.TMAX".
+climate_stations <- function(fit) {
+  labels <- series_names(fit)
+  columns <- fit$data$shape$columns
+  stations <- as.character(columns[["station"]])
+  rows <- match(labels, paste(stations, columns[["element"]], sep = "."))
+  if (anyNA(rows)) labels else stations[rows]
+}
+
+climatol_codes <- function(stations) {
+  # climatol reads a code with a comma, but then fails on its own results.
+  codes <- make.unique(gsub(",", "_", quotable(stations), fixed = TRUE), "_")
+  changed <- codes != stations
+  if (any(changed)) {
+    warn_faseg(
+      "climatol cannot take the code ", quote_labels(stations[changed]),
+      ", so it is written as ", quote_labels(codes[changed]), "."
+    )
+  }
+  codes
+}
+
+# The list of stations has no escapes, so text can hold one kind of quote only.
+quotable <- function(text) {
+  text <- gsub("[\\x01-\\x1f\\\\]", "_", enc2utf8(text), perl = TRUE)
+  both <- grepl("'", text, fixed = TRUE)
+  replace(text, both, gsub("\"", "_", text[both], fixed = TRUE))
+}
+
+station_lines <- function(fit, stations, codes, coordinates) {
+  places <- station_places(fit, stations, coordinates)
+  # station_places() has warned of those that `coordinates` does not list.
+  listed <- is.null(coordinates) |
+    stations %in% place_columns(coordinates)$station
+  unplaced <- listed & is.na(places$longitude + places$latitude)
+  if (any(unplaced)) {
+    warn_faseg(
+      "Station ", quote_labels(stations[unplaced]), " has no coordinates, ",
+      "which climatol needs. Give them in `coordinates`."
+    )
+  }
+  quoted <- function(text) {
+    mark <- ifelse(grepl("\"", text, fixed = TRUE), "'", "\"")
+    paste0(mark, text, mark)
+  }
+  paste(
+    do.call(paste, lapply(places, format_values)), quoted(codes),
+    quoted(quotable(station_names(fit, stations, coordinates)))
+  )
+}
+
+# A station with no name goes by its code.
+station_names <- function(fit, stations, coordinates) {
+  shape <- fit$data$shape
+  tables <- list(coordinates, shape$columns, shape$attributes$coordinates)
+  for (table in tables) {
+    rows <- match(stations, place_columns(table)$station)
+    names <- as.character(table[["name"]])[rows]
+    if (!all(is.na(names))) break
+  }
+  ifelse(is.na(names) | !nzchar(names), stations, names)
+}
