@@ -20,10 +20,12 @@ reference:
       - faseg_tidiers
       - faseg_each_methods
       - ends_with(".faseg")
+  - title: Review
+    contents: [revise, faseg_review]
   - title: GNSS
-    contents: [read_gnss, read_gnss_events, velocities]
+    contents: [read_gnss, read_gnss_events, velocities, write_gnss]
   - title: Climate
-    contents: [read_climate]
+    contents: [read_climate, write_climate]
   - title: Simulation
     contents: [faseg_simulate, faseg_score, faseg_study]
   - title: FASeg 0.1.9

@@ -7,10 +7,15 @@ autoplot.faseg <- function(object, # nolint: object_name_linter.
                              "residuals", "map"
                            ),
                            series = NULL, coordinates = NULL, detrend = TRUE,
-                           main = NULL, ...) {
+                           main = NULL, ..., xlim = NULL, ylim = NULL,
+                           around = NULL, chrom = NULL,
+                           frame = c("data", "network"), xlab = NULL,
+                           ylab = NULL) {
   object <- check_fit(object, "object")
   check_no_dots(...)
-  picture <- fit_picture(object, type, series, coordinates, detrend)
+  picture <- with_titles(fit_picture(
+    object, type, series, coordinates, detrend, xlim, ylim, around, chrom, frame
+  ), xlab, ylab)
   ggplot2::ggplot() +
     gg_layers(picture) +
     gg_frame(picture) +
@@ -105,6 +110,8 @@ gg_frame <- function(picture) {
       )
     } else if (!is.na(picture$aspect)) {
       ggplot2::coord_fixed(picture$aspect, corners$x, corners$y)
+    } else {
+      ggplot2::coord_cartesian(corners$x, corners$y)
     }
   )
 }

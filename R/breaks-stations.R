@@ -40,15 +40,12 @@ station_breaks <- function(fit) {
 leading_breaks <- function(fit, station) {
   breaks <- fit$breaks
   rows <- break_rows(fit)
-  lead <- seq_along(rows)
-  sorted <- order(rows, -breaks$probability)
-  for (left in split(sorted, match(station, station)[sorted])) {
-    while (length(left) > 0L) {
-      same <- breaks$index[left] < rows[left[1L]]
-      same[1L] <- TRUE
-      lead[left[same]] <- left[1L]
-      left <- left[!same]
-    }
+  station <- match(station, station)
+  lead <- latest <- rep(NA_integer_, length(rows))
+  for (i in order(rows, -breaks$probability)) {
+    is_same <- breaks$index[[i]] < rows[latest[[station[[i]]]]]
+    if (!isTRUE(is_same)) latest[[station[[i]]]] <- i
+    lead[[i]] <- latest[[station[[i]]]]
   }
   lead
 }

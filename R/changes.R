@@ -15,7 +15,7 @@ no_changes <- function() {
 
 changes_table <- function(estimate, network, settings) {
   changes <- estimate$changes
-  if (settings$common == "signal" && identical(settings$trend, "auto")) {
+  if (lists_own_trends(settings)) {
     changes <- stack_tables(list(changes, own_trends(estimate$trend, network)))
     changes <- lapply(changes, `[`, order(changes$series, changes$start))
   }
@@ -23,6 +23,10 @@ changes_table <- function(estimate, network, settings) {
 }
 
 # Beside the shared signal, a series' own trend is a drift over its whole span.
+lists_own_trends <- function(settings) {
+  settings$common == "signal" && identical(settings$trend, "auto")
+}
+
 own_trends <- function(trend, network) {
   series <- which(as.double(trend$own) != 0)
   span <- observed_spans(network$values[, series, drop = FALSE])
@@ -34,6 +38,13 @@ own_trends <- function(trend, network) {
     end = end, scale = none, size = trend$own[series] * (end - start),
     se = trend$own_se[series] * (end - start), sine = none
   )
+}
+
+# For each row of `fit$trend`, the "size" or the "se" of that drift per step.
+own_slopes <- function(fit, column) {
+  lines <- fit$changes[fit$changes$form == "line", ]
+  per_step <- lines[[column]] / (lines$last_step - lines$first_step)
+  per_step[match(fit$trend$series, lines$series)]
 }
 
 label_changes <- function(changes, network) {
@@ -63,7 +74,8 @@ label_changes <- function(changes, network) {
     form = form,
     phase = replace(atan2(changes$sine, changes$size), !is_harmonic, NA),
     first_step = changes$start, last_step = end,
-    rise_steps = replace(changes$scale, form != "excursion", NA)
+    rise_steps = replace(changes$scale, form != "excursion", NA),
+    decided = logical(length(form))
   ))
 }
 

@@ -8,7 +8,9 @@ describe_fit <- function(fit) {
     describe_terms(fit),
     describe_field(fit),
     describe_shifts(fit$model),
+    describe_wandering(fit),
     describe_events(fit),
+    describe_decisions(fit$decisions),
     describe_set_aside(fit$set_aside),
     if (!fit$converged) {
       paste("Did not converge in", count_of(fit$iterations, "iteration"))
@@ -155,6 +157,25 @@ describe_events <- function(fit) {
     "Known events: ", moved, " with a break, ", length(unique(key)) - moved,
     " that moved nothing"
   )
+}
+
+describe_wandering <- function(fit) {
+  slow <- series_names(fit)[wanders(fit)]
+  if (length(slow) > 0L) {
+    paste(
+      "Slow noise:",
+      if (nrow(fit$noise) == 1L) "the series" else quote_labels(slow, 3L),
+      if (length(slow) == 1L) "wanders" else "wander", "about the fitted mean"
+    )
+  }
+}
+
+describe_decisions <- function(decisions) {
+  counts <- table(factor(decisions$action, c("drop", "add")))
+  if (any(counts > 0L)) {
+    listed <- paste(counts, c("dropped", "added or confirmed"))[counts > 0L]
+    paste("Decided by a person, in `$decisions`:", toString(listed))
+  }
 }
 
 describe_set_aside <- function(set_aside) {

@@ -1,7 +1,8 @@
 # Runs the chosen estimator on the series that can be fitted, and returns its
-# result, in the form of fit_penalized(), for all of them.
+# result, in the form of fit_penalized(), for all of them. `held` are further
+# breaks to force, by `series` and `row`.
 estimate_network <- function(network, roles, groups, events, settings,
-                             control) {
+                             control, held = NULL) {
   fitted <- which(roles$role == "fitted")
   values <- network$values
   if (length(fitted) < ncol(values)) {
@@ -17,7 +18,7 @@ estimate_network <- function(network, roles, groups, events, settings,
   } else {
     settings$groups <- groups
     settings$robust <- !isFALSE(settings$robust)
-    settings["events"] <- list(candidates$table)
+    settings["events"] <- list(rbind(candidates$table, held))
     fit_penalized(values, network, settings, control)
   }
   if (!is.null(events)) {

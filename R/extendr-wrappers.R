@@ -4,4 +4,8 @@ core_em <- function(values, segments, factors, series_variance, simultaneous, ma
 
 core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
 
+core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(wrap__core_slow_noise, residuals, positions, noise, memory, runtime)
+
 core_penalized <- function(values, errors, positions, settings, runtime) .Call(wrap__core_penalized, values, errors, positions, settings, runtime)
+
+core_revise <- function(values, errors, positions, settings, standing, edits, runtime) .Call(wrap__core_revise, values, errors, positions, settings, standing, edits, runtime)

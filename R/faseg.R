@@ -124,6 +124,8 @@
 #'   `"transient"` and `"season"`. See "Changes that are not steps".
 #' @param field Whose priors to use: `"general"`, `"gnss"`, `"climate"` or
 #'   `"genome"`. `"auto"` goes by the table. See "The two methods".
+#' @param decisions An analyst's decisions: the `decisions` of an earlier fit,
+#'   or that table as read from a CSV file. See [revise()].
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.
@@ -161,7 +163,8 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
                   common = c("breaks", "signal"),
                   scale = c("auto", "additive", "ratio"),
                   sigma = NULL, changes = "auto",
-                  field = c("auto", "general", "gnss", "climate", "genome")) {
+                  field = c("auto", "general", "gnss", "climate", "genome"),
+                  decisions = NULL) {
   if (missing(x)) {
     stop_faseg("`x` is missing. Give the series to segment.")
   }
@@ -182,13 +185,16 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   scale <- choose_scale(settings, network)
   scaled <- on_scale(network, scale)
   roles <- series_roles(scaled$values)
-  estimate <- estimate_network(
-    scaled, roles, groups, events, settings, control
-  )
-  estimate$scale <- scale
-  fit <- new_fit(
-    plain_call(match.call()), network, estimate, roles, groups, events, settings
-  )
+  decisions <- check_decisions(decisions, network, settings$method)
+  call <- plain_call(match.call())
+  fit_holding <- function(held) {
+    estimate <- estimate_network(
+      scaled, roles, groups, events, settings, control, held
+    )
+    estimate$scale <- scale
+    new_fit(call, network, estimate, roles, groups, events, settings)
+  }
+  fit <- fit_with_decisions(fit_holding, decisions, control)
   if (!fit$converged) {
     warn_faseg(
       "The fit did not converge in ", count_of(fit$iterations, "iteration"),

@@ -3,7 +3,7 @@ check_fit <- function(fit, arg = "fit") {
   if (!inherits(fit, "faseg")) {
     stop_argument(arg, "the result of `faseg()`", fit)
   }
-  if (!isTRUE(fit$format_version %in% 1:2)) {
+  if (!isTRUE(fit$format_version %in% 1:3)) {
     stop_faseg(
       "`", arg, "` was made by a later release of FASeg. Update the package."
     )
@@ -11,9 +11,8 @@ check_fit <- function(fit, arg = "fit") {
   if (fit$format_version == 1L) {
     fit <- from_format_1(fit)
   }
-  # Not every fit of format 2 names its field. Its table's layout then does.
-  if (is.null(fit$model$field)) {
-    fit$model$field <- c(fit$data$field, "general")[[1L]]
+  if (fit$format_version == 2L) {
+    fit <- from_format_2(fit)
   }
   invisible(fit)
 }
@@ -26,5 +25,23 @@ from_format_1 <- function(fit) {
   fit$model[c("common", "scale")] <- list("breaks", "additive")
   fit$changes <- label_changes(no_changes(), fit$data)
   fit$diagnostics <- no_diagnostics()
+  fit$settings[c("common", "changes")] <- list("breaks", "auto")
+  fit
+}
+
+from_format_2 <- function(fit) {
+  fit$format_version <- 3L
+  # Not every such fit names its field. Its table's layout then does.
+  if (is.null(fit$model$field)) {
+    fit$model$field <- c(fit$data$field, "general")[[1L]]
+  }
+  fit$breaks$decided <- logical(nrow(fit$breaks))
+  fit$changes$decided <- logical(nrow(fit$changes))
+  fit$trend$own <- fit$trend$linear
+  if (lists_own_trends(fit$settings)) {
+    own <- own_slopes(fit, "size")
+    fit$trend$own <- fit$data$axis$steps_per_unit * replace(own, is.na(own), 0)
+  }
+  fit[c("decisions", "automatic")] <- list(no_decisions(fit$data), list())
   fit
 }

@@ -2,10 +2,9 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   labels <- colnames(network$values)
   matches <- match_events(events, estimate$breaks)
   aside <- which(roles$role != "fitted")
-  outliers <- estimate$outliers
   fit <- c(
     list(
-      format_version = 2L, call = call, method = settings$method,
+      format_version = 3L, call = call, method = settings$method,
       data = network, K = as.integer(estimate$K), Q = ncol(estimate$loadings),
       segments = segments_table(estimate, network),
       breaks = breaks_table(estimate, network, matches),
@@ -18,11 +17,7 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
     ),
     covariance_fields(estimate, labels),
     list(
-      outliers = list2DF(list(
-        series = labels[outliers$series], row = outliers$row,
-        time = network$time[outliers$row],
-        value = network$values[cbind(outliers$row, outliers$series)]
-      )),
+      outliers = outliers_table(estimate$outliers, network),
       events = events_table(events, matches, estimate, network, settings$known),
       set_aside = list2DF(list(
         series = labels[aside], reason = roles$role[aside],
@@ -46,6 +41,7 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
     )
   )
   fit$diagnostics <- diagnostics_table(fit, estimate$findings)
+  fit[c("decisions", "automatic")] <- list(no_decisions(network), list())
   class(fit) <- "faseg"
   fit
 }
@@ -66,6 +62,7 @@ breaks_table <- function(estimate, network, matches) {
     table$factor <- exp(breaks$shift)
   }
   table$chrom <- network$genome$chrom[breaks$row]
+  table$decided <- logical(length(breaks$row))
   inside <- !crosses_boundary(network, breaks$index, breaks$row)
   list2DF(lapply(table, `[`, inside))
 }
@@ -109,7 +106,7 @@ trend_table <- function(trend, network) {
   list2DF(list(
     series = colnames(network$values)[seq_along(trend$slope)],
     trend = steps * as.double(trend$slope), se = steps * as.double(trend$se),
-    linear = steps * as.double(trend$linear)
+    linear = steps * as.double(trend$linear), own = steps * as.double(trend$own)
   ))
 }
 
@@ -120,6 +117,14 @@ season_table <- function(estimate, labels) {
     series = rep(labels, each = length(estimate$periods)),
     period = rep(as.double(estimate$periods), length(labels)),
     cosine = cosine, sine = sine, amplitude = sqrt(cosine^2 + sine^2)
+  ))
+}
+
+outliers_table <- function(outliers, network) {
+  list2DF(list(
+    series = colnames(network$values)[outliers$series], row = outliers$row,
+    time = network$time[outliers$row],
+    value = network$values[cbind(outliers$row, outliers$series)]
   ))
 }
 

@@ -41,8 +41,9 @@ nobs.faseg <- function(object, ...) {
 #' Refit with other arguments
 #'
 #' Calls [faseg()] again on the data and the arguments stored in the fit, so it
-#' works on a fit read from a file too. Threads and progress take their current
-#' defaults unless `control` is given.
+#' works on a fit read from a file too. The fit's [decisions][revise()] apply
+#' again. Threads and progress take their current defaults unless `control` is
+#' given.
 #'
 #' @param object The result of [faseg()].
 #' @param ... Named arguments of [faseg()] to change, `x` included. `NULL`
@@ -54,7 +55,7 @@ nobs.faseg <- function(object, ...) {
 #' update(fit, segments = 3)
 #' @export
 update.faseg <- function(object, ..., evaluate = TRUE) {
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   written <- as.list(match.call(expand.dots = FALSE)$...)
   changed <- names(written)
   if (sum(unique(changed) %in% names(formals(faseg))) < length(written)) {
@@ -70,6 +71,7 @@ update.faseg <- function(object, ..., evaluate = TRUE) {
   }
   arguments <- object$settings
   arguments$control <- do.call(faseg_control, arguments$control)
+  arguments$decisions <- object$decisions
   if (!"x" %in% changed) {
     arguments$x <- restore_shape(object$data, object$data$values)
   }

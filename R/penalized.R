@@ -1,7 +1,5 @@
 # The default estimator, on a matrix with a column per series and NA at gaps.
 fit_penalized <- function(values, network, settings, control) {
-  position <- network$position
-  axis <- network$axis
   storage.mode(values) <- "double"
   limit <- min(control$max_segments, nrow(values))
   check_segment_range(
@@ -11,42 +9,42 @@ fit_penalized <- function(values, network, settings, control) {
   check_forced_room(values, settings, limit)
   check_min_length(settings$min_length, values)
   check_company(settings, values)
+  # R cannot see the core's memory, and would keep the garbage of a large table.
+  if (length(values) > 1e7) gc(verbose = FALSE)
+  fit <- call_core(
+    core_penalized,
+    values = values, errors = stated_errors(network$sigma),
+    positions = as.integer(network$position),
+    settings = core_settings(network, settings, control), control = control
+  )
+  label_penalized(fit, values, network)
+}
+
+core_settings <- function(network, settings, control) {
+  position <- network$position
   choice <- function(given, yes) if (given != "auto") given == yes
   events <- settings$events
   terms <- c(terms_to_fit(settings, network), changes_to_fit(settings$changes))
-  core_settings <- c(terms, list(
+  lapply(c(terms, list(
     segments = sort(unique(settings$segments)),
     factors = sort(unique(settings$factors)),
     series_variance = choice(settings$variance, "series"),
     groups = settings$groups,
     correlated = choice(settings$noise, "correlated"),
-    longest_burst = if (!settings$robust) 0L else longest_burst(axis),
+    longest_burst = if (!settings$robust) 0L else longest_burst(network$axis),
     field = match(known_field(settings, network), field_names),
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
     ratio = network$scale == "ratio",
     min_length = c(settings$min_length, 1L)[[1L]],
-    max_segments = limit,
+    max_segments = min(control$max_segments, length(position)),
     penalty = settings$penalty,
     event_series = events$series,
     event_rows = position[events$row],
     event_forced = events$forced,
     tolerance = control$tolerance,
     max_iterations = c(control$max_iterations, 500L)[[1L]]
-  ))
-  # R cannot see the core's memory, and would keep the garbage of a large table.
-  if (length(values) > 1e7) gc(verbose = FALSE)
-  fit <- call_core(
-    core_penalized,
-    values = values, errors = stated_errors(network$sigma),
-    positions = as.integer(position),
-    settings = lapply(core_settings, as.double), control = control
-  )
-  # An extreme amount makes no break, but it is a true value all the same.
-  if (network$scale == "ratio") {
-    fit$outliers <- lapply(fit$outliers, `[`, 0L)
-  }
-  label_penalized(fit, values, position)
+  )), as.double)
 }
 
 # NULL leaves the core to tell climate stations by their values.
@@ -112,7 +110,25 @@ check_forced_room <- function(values, settings, limit) {
   }
 }
 
-label_penalized <- function(fit, values, position) {
+label_penalized <- function(fit, values, network) {
+  series <- label_estimates(fit$series, values, network)
+  if (all(is.nan(fit$series$trend$slope))) {
+    series["trend"] <- list(NULL)
+  }
+  fit$field <- field_names[[fit$field]]
+  fit$events <- list2DF(lapply(fit$events, nan_to_na))
+  tried <- fit$selection
+  fit$selection <- list2DF(list(
+    K = rep(fit$K, length(tried$Q)), Q = tried$Q, variance = tried$variance,
+    loglik = tried$loglik, BIC = 2 * tried$loglik - tried$price,
+    selected = tried$Q == ncol(fit$loadings) & tried$variance == fit$variance
+  ))
+  c(fit[names(fit) != "series"], series)
+}
+
+# What the core says of each series, with rows in the place of steps.
+label_estimates <- function(fit, values, network) {
+  position <- network$position
   row_of <- function(steps) {
     if (position[[length(position)]] == length(position)) {
       return(as.integer(steps))
@@ -120,6 +136,10 @@ label_penalized <- function(fit, values, position) {
     findInterval(steps, position)
   }
   columns <- seq_len(ncol(values))
+  # An extreme amount makes no break, but it is a true value all the same.
+  if (network$scale == "ratio") {
+    fit$outliers <- lapply(fit$outliers, `[`, 0L)
+  }
   fit$outliers <- list2DF(list(
     series = rep(columns, lengths(fit$outliers)),
     row = row_of(unlist(fit$outliers))
@@ -132,27 +152,20 @@ label_penalized <- function(fit, values, position) {
     lower = row_of(fit$breaks$lower), upper = row_of(fit$breaks$upper),
     probability = fit$breaks$probability
   ))
-  nan_to_na <- function(x) replace(x, is.nan(x), NA)
   without <- is.nan(fit$trend$slope)
   fit$trend <- lapply(fit$trend, nan_to_na)
-  fit$trend$slope[without] <- fit$trend$linear[without] <- 0
-  if (all(without)) {
-    fit["trend"] <- list(NULL)
-  }
+  slopes <- c("slope", "linear", "own")
+  fit$trend[slopes] <- lapply(fit$trend[slopes], replace, without, 0)
   is_cosine <- seq_len(nrow(fit$waves)) %% 2L == 1L
   fit$cosine <- fit$waves[is_cosine, , drop = FALSE]
   fit$sine <- fit$waves[!is_cosine, , drop = FALSE]
   fit$waves <- NULL
-  fit$field <- field_names[[fit$field]]
   fit$noise <- list2DF(fit$noise)
-  fit$events <- list2DF(lapply(fit$events, nan_to_na))
-  tried <- fit$selection
-  fit$selection <- list2DF(list(
-    K = rep(fit$K, length(tried$Q)), Q = tried$Q, variance = tried$variance,
-    loglik = tried$loglik, BIC = 2 * tried$loglik - tried$price,
-    selected = tried$Q == ncol(fit$loadings) & tried$variance == fit$variance
-  ))
   fit
+}
+
+nan_to_na <- function(x) {
+  replace(x, is.nan(x), NA)
 }
 
 # The last row before each of `rows` at which its series is observed.

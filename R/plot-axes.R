@@ -35,9 +35,9 @@ plain_numbers <- function(x) {
 }
 
 # The axis of the fit's rows, with each row's `place` on it.
-time_axis_of <- function(fit) {
+time_axis_of <- function(fit, chrom = NULL) {
   if (is_genome_fit(fit)) {
-    return(genome_axis(fit$data))
+    return(genome_axis(fit$data, chrom))
   }
   time <- fit$data$time
   if (!inherits(time, c("Date", "POSIXct"))) time <- as.double(time)

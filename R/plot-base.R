@@ -1,4 +1,5 @@
 # Draws a picture with base graphics. `style` overrides the layer named "data".
+# Returns a function that gives x in the last column, from shares of the page.
 draw_picture <- function(picture, main, style) {
   old <- graphics::par(
     c("mfrow", "cex", "mar", "oma", "mgp", "tcl", "las", "col.axis")
@@ -15,6 +16,8 @@ draw_picture <- function(picture, main, style) {
   draw_outer_text(picture$y$title, 2L, 0.1)
   draw_key(picture$key, picture$key_title)
   graphics::title(main, outer = TRUE, line = margins[[3L]] - 1.5)
+  edges <- graphics::grconvertX(0:1, "ndc")
+  invisible(function(across) edges[[1L]] + across * diff(edges))
 }
 
 lay_out_page <- function(picture, has_main) {
@@ -30,7 +33,7 @@ lay_out_page <- function(picture, has_main) {
     oma = c(
       axis_lines(picture$x, 1.6) + 1.3 * !is.null(picture$x$title),
       1.3 * !is.null(picture$y$title),
-      2 * has_main + 1.5 * !is.null(picture$key), 0
+      2 * has_main + 1.5 * !is.null(picture$key), 0.8
     )
   )
 }
@@ -92,6 +95,12 @@ draw_layer <- function(layer, style) {
 
 # Labels that would overlap are left out.
 draw_axis <- function(side, axis) {
+  # Within a year or so, R's own labels would not say which.
+  if (inherits(axis$limits, "Date") && diff(as.double(axis$limits)) < 730) {
+    at <- pretty(axis$limits)
+    at <- at[at >= axis$limits[[1L]] & at <= axis$limits[[2L]]]
+    return(graphics::axis(side, at, format(at), col = "grey60"))
+  }
   if (is.null(axis$ticks)) {
     return(graphics::Axis(axis$limits, side = side, col = "grey60"))
   }

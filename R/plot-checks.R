@@ -41,6 +41,11 @@ selection_picture <- function(fit) {
 }
 
 correlation_picture <- function(fit, columns) {
+  # Like components share their noise, so they make the blocks.
+  components <- series_components(fit)[columns]
+  if (!is.null(components)) {
+    columns <- columns[order(match(components, components))]
+  }
   # More cells than this are smaller than a screen's pixels.
   columns <- columns[unique(round(seq(1, length(columns), length.out = 400L)))]
   labels <- series_names(fit)[columns]

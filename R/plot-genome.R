@@ -4,26 +4,34 @@ is_genome_fit <- function(fit) {
 
 # Positions restart on each chromosome, so the chromosomes are laid end to end,
 # with `borders` between them. Each probe has a `start`, an `end` and a `place`.
-genome_axis <- function(network) {
+# One `chrom` keeps its own positions, and the others lie beyond the limits.
+genome_axis <- function(network, chrom = NULL) {
   genome <- network$genome
   start <- as.double(genome$start)
   end <- as.double(genome$end)
   first <- c(1L, network$boundaries)
-  if (length(first) == 1L) {
-    axis <- new_axis("Position", range(start, end), pretty, plain_numbers)
-    shift <- 0
+  chromosome <- findInterval(seq_along(start), first)
+  lengths <- vapply(split(end, chromosome), max, 0) - start[first]
+  # A little room keeps the probes of two chromosomes apart.
+  lengths <- unname(lengths) + max(sum(lengths) / length(start), 1e-9)
+  edges <- cumsum(c(0, lengths))
+  shift <- (edges[seq_along(first)] - start[first])[chromosome]
+  names <- sub("^chr", "", genome$chrom[first], ignore.case = TRUE)
+  shown <- if (is.null(chrom)) TRUE else genome$chrom %in% chrom
+  own <- unique(chromosome[shown])
+  if (length(own) == 1L) {
+    title <- if (length(first) > 1L) paste(" on chromosome", names[[own]])
+    axis <- new_axis(
+      paste0("Position", title), range(start[shown], end[shown]),
+      function(limits) pretty(limits, 3L), plain_numbers
+    )
+    shift <- shift - shift[[first[[own]]]]
   } else {
-    chromosome <- findInterval(seq_along(start), first)
-    lengths <- vapply(split(end, chromosome), max, 0) - start[first]
-    # A little room keeps the probes of two chromosomes apart.
-    lengths <- unname(lengths) + max(sum(lengths) / length(start), 1e-9)
-    edges <- cumsum(c(0, lengths))
-    names <- sub("^chr", "", genome$chrom[first], ignore.case = TRUE)
     axis <- labelled_axis(
-      edges[-1L] - lengths / 2, names, "Chromosome", range(edges)
+      edges[-1L] - lengths / 2, names, "Chromosome",
+      range((start + shift)[shown], (end + shift)[shown])
     )
     axis$borders <- edges[-c(1L, length(edges))]
-    shift <- (edges[seq_along(first)] - start[first])[chromosome]
   }
   c(axis, list(
     start = start + shift, end = end + shift, place = (start + end) / 2 + shift
@@ -53,7 +61,7 @@ gains_picture <- function(fit, x, y, height_of) {
     borders = upright_layer(x$borders, "faint")
   )
   new_picture(
-    list(new_panel(layers, y$limits)), x, y,
+    list(cropped(new_panel(layers, y$limits), x)), x, y,
     key = signed_key(most), key_title = "Loss or gain"
   )
 }

@@ -76,7 +76,8 @@ key_entries <- function(label, colour, shape = 15L, dash = 0L) {
 plot_colours <- c(
   data = "grey55", faint = "grey78", guide = "grey85", ink = "grey10",
   mean = "#0072B2", mark = "#D55E00", interval = "#FBE6D6", event = "#009E73",
-  decay = "#B0307F", transient = "#E69F00", spell = "#FCF1CF", drift = "#56B4E9"
+  decay = "#B0307F", transient = "#E69F00", spell = "#FCF1CF",
+  drift = "#56B4E9", marker = "#BFE8DB"
 )
 
 # From blue at `-most` through white to red at `most`.

@@ -1,8 +1,13 @@
 # The stations' velocities, on a grid of longitude and latitude that is true to
 # scale in its middle.
-map_picture <- function(fit, columns, coordinates) {
+map_picture <- function(fit, columns, coordinates, frame) {
   stations <- mapped_stations(fit, columns, coordinates)
   unit <- c(attr(stations, "unit"), "a year")[[1L]]
+  if (frame == "network") {
+    stations[velocity_components] <- lapply(
+      stations[velocity_components], function(own) own - mean(own, na.rm = TRUE)
+    )
+  }
   x <- unwrapped_longitudes(stations$longitude)
   y <- stations$latitude
   aspect <- 1 / max(cospi(mean(range(y)) / 180), 0.05)
@@ -34,8 +39,10 @@ map_picture <- function(fit, columns, coordinates) {
       corner[[2L]], aspect, 0.025 * extent
     ),
     speed = text_layer(
-      corner[[1L]], corner[[2L]], paste(plain_numbers(speed), unit), "ink",
-      c(0, -0.7)
+      corner[[1L]], corner[[2L]], paste0(
+        plain_numbers(speed), " ", unit,
+        if (frame == "network") ", less the mean motion"
+      ), "ink", c(0, -0.7)
     )
   )
   new_picture(

@@ -1,9 +1,8 @@
 # A row per series, from the top down.
-overview_picture <- function(fit, columns) {
+overview_picture <- function(fit, columns, time) {
   labels <- series_names(fit)[columns]
   height_of <- function(series) length(labels) + 1L - match(series, labels)
   y <- names_axis(height_of(labels), labels)
-  time <- time_axis_of(fit)
   if (is_genome_fit(fit)) {
     return(gains_picture(fit, time, y, height_of))
   }
@@ -26,9 +25,10 @@ overview_picture <- function(fit, columns) {
     event_layers(
       time$place[events$row], height_of(events$series), events$moved, 0.6
     ),
-    shift_layers(fit, time$place, height_of(fit$breaks$series))
+    shift_layers(fit, time$place, height_of(fit$breaks$series)),
+    decided_points(fit, time$place, height_of)
   )
-  new_picture(list(new_panel(layers, y$limits)), time, y)
+  new_picture(list(cropped(new_panel(layers, y$limits), time)), time, y)
 }
 
 # A break whose `height` is NA is not shown.
@@ -44,5 +44,17 @@ shift_layers <- function(fit, place, height) {
   list(
     up = marks(shift >= 0, "mark", 24L, "shift up"),
     down = marks(shift < 0, "mean", 25L, "shift down")
+  )
+}
+
+decided_points <- function(fit, place, height_of) {
+  marks <- function(table, colour, shape, key) {
+    height <- height_of(table$series)
+    points_layer(place[table$row], height, colour, shape, 1.8, key)
+  }
+  marked <- decided_marks(fit)
+  list(
+    added = marks(marked$added, "ink", 1L, "added or confirmed"),
+    dropped = marks(marked$dropped, "data", 4L, "dropped")
   )
 }

@@ -2,12 +2,11 @@
 
 most_panels <- 24L
 
-# `panel_of(k, time)` gives the panel of the k-th of `columns`.
-panels_picture <- function(fit, columns, y, panel_of) {
-  time <- time_axis_of(fit)
+# `panel_of(k)` gives the panel of the k-th of `columns`.
+panels_picture <- function(fit, columns, time, y, panel_of) {
   grid <- panel_grid(fit, columns)
   panels <- lapply(grid$order, function(k) {
-    if (is.na(k)) new_panel(list(), c(0, 1), "") else panel_of(k, time)
+    if (is.na(k)) new_panel(list(), c(0, 1), "") else cropped(panel_of(k), time)
   })
   new_picture(panels, time, y, grid$rows)
 }
@@ -66,9 +65,26 @@ series_marks <- function(fit, column) {
   rows <- seq_len(nrow(fit$data$values))
   list(
     title = label, breaks = own(breaks), events = own(fit$events),
+    decided = lapply(decided_marks(fit), own),
     changes = own(change_spans(fit)), segments = own(fit$segments),
     is_outlier = rows %in% own(fit$outliers)$row,
     in_span = rows >= min(observed, Inf) & rows <= max(observed, 0L)
+  )
+}
+
+# The `series` and the first `row` of what a person has added, and has dropped.
+decided_marks <- function(fit) {
+  if (nrow(fit$decisions) == 0L) {
+    none <- data.frame(series = character(), row = integer())
+    return(list(added = none, dropped = none))
+  }
+  items <- listed_items(fit)
+  before <- listed_items(automatic_fit(fit))
+  # A decay that has followed its break is still there.
+  is_gone <- !before$key %in% items$key & !before$kind %in% c("decay", "season")
+  list(
+    added = items[c(fit$breaks$decided, fit$changes$decided), ],
+    dropped = before[is_gone, ]
   )
 }
 
@@ -93,14 +109,23 @@ change_keys <- c(
   drift = "drift or bend", decay = "decay", transient = "transient"
 )
 
-# Outliers beyond `limits`, and zero amounts, are marked on the panel's edge.
-value_layers <- function(place, values, is_outlier, limits, colour = "data") {
+# Values beyond `limits`, and zero amounts, are marked on the panel's edge.
+value_layers <- function(time, values, is_outlier, limits, colour = "data") {
+  place <- time$place
+  count <- sum(time$shown)
   is_zero <- values %in% -Inf
   # Every row stays, so that a user's `col` may have a value for each.
   plain <- replace(values, is_outlier | is_zero, NA)
-  size <- if (length(values) > 1000L) 0.3 else 0.7
+  above <- which(plain > limits[[2L]])
+  below <- which(plain < limits[[1L]])
+  plain[c(above, below)] <- NA
+  size <- if (count > 1000L) 0.3 else 0.7
   list(
     data = points_layer(place, plain, colour, size = size),
+    beyond = points_layer(
+      place[c(above, below)], rep(limits[2:1], lengths(list(above, below))),
+      "ink", rep(24:25, lengths(list(above, below))), 0.5, "off the scale"
+    ),
     zeros = points_layer(
       place[is_zero], limits[[1L]], "faint", 3L, 0.5, "zero"
     ),
@@ -135,9 +160,20 @@ backdrop_layers <- function(time, marks) {
   )
 }
 
-breaks_layer <- function(place, breaks, top = Inf) {
-  x <- place[breaks$row]
-  segments_layer(x, -Inf, x, top, "mark", dash = 2L, key = "break")
+break_layers <- function(place, marks, top = Inf) {
+  x <- place[marks$breaks$row[!marks$breaks$decided]]
+  found <- segments_layer(x, -Inf, x, top, "mark", dash = 2L, key = "break")
+  c(list(breaks = found), decided_layers(place, marks, top))
+}
+
+decided_layers <- function(place, marks, top = Inf) {
+  lines <- function(table, colour, ...) {
+    segments_layer(place[table$row], -Inf, place[table$row], top, colour, ...)
+  }
+  list(
+    added = lines(marks$decided$added, "mark", key = "added or confirmed"),
+    dropped = lines(marks$decided$dropped, "ink", dash = 3L, key = "dropped")
+  )
 }
 
 event_layers <- function(x, y, moved, size = 1.3) {

@@ -1,7 +1,7 @@
 # Each series less what the others predict, where a step is not hidden by the
 # weather.
 
-relative_picture <- function(fit, columns) {
+relative_picture <- function(fit, columns, view) {
   check_has_factors(fit, "through which the others could predict a series")
   check_panel_count(columns)
   paths <- own_paths(fit, columns)
@@ -9,18 +9,19 @@ relative_picture <- function(fit, columns) {
   values <- scaled_values(fit, columns) - mean_values(fit, columns) -
     noise_from_others(fit, columns) + paths +
     change_curves(fit, fit$changes$kind == "season", columns)
-  periods <- periods_of_rows(fit$data)
+  time <- view$time
+  periods <- periods_of_rows(fit$data, time$shown)
   grid <- panel_grid(fit, columns)
   across <- ceiling(length(grid$order) / grid$rows)
   y <- value_axis_of(
     fit, c("Difference from the others", "Ratio to the others")
   )
-  panels_picture(fit, columns, y, function(k, time) {
+  panels_picture(fit, columns, time, y, function(k) {
     marks <- series_marks(fit, columns[[k]])
     place <- time$place
-    cloud <- relative_cloud(place, values[, k], paths[, k], periods, marks)
+    cloud <- relative_cloud(view, values[, k], paths[, k], periods, marks)
     top <- cloud$limits[[2L]]
-    limits <- cloud$limits + c(0, 0.3) * diff(cloud$limits)
+    limits <- cloud$limits + c(0, 0.3 * is.null(view$y)) * diff(cloud$limits)
     breaks <- judged_breaks(fit, marks$breaks, time, 0.05 * across)
     named <- breaks[breaks$has_room, ]
     new_panel(c(
@@ -29,7 +30,7 @@ relative_picture <- function(fit, columns) {
       )),
       backdrop_layers(time, marks),
       cloud$layers,
-      list(breaks = breaks_layer(place, marks$breaks, top)),
+      break_layers(place, marks, top),
       mean_layers(place, paths[, k], marks),
       list(
         yearly = cloud$yearly,
@@ -53,10 +54,11 @@ own_paths <- function(fit, columns) {
 
 # The `layers` of the values, that of their `yearly` means, and their `limits`.
 # Single days would dwarf a shift, so monthly means stand in for them.
-relative_cloud <- function(place, values, path, periods, marks) {
+relative_cloud <- function(view, values, path, periods, marks) {
+  place <- view$time$place
   # A zero amount has no ratio to the others.
   values[!is.finite(values)] <- NA
-  kept <- replace(values, marks$is_outlier, NA)
+  kept <- replace(values, marks$is_outlier | !view$time$shown, NA)
   yearly <- period_means(place, kept, periods$year)
   monthly <- period_means(place, kept, periods$month)
   shown <- if (!is.null(periods$month)) {
@@ -64,13 +66,13 @@ relative_cloud <- function(place, values, path, periods, marks) {
   } else if (!is.null(periods$year)) {
     stats::quantile(kept, c(0.01, 0.99), na.rm = TRUE)
   } else {
-    kept
+    usual_range(kept)
   }
-  limits <- finite_range(shown, yearly$y, path[marks$in_span])
+  path <- path[marks$in_span & view$time$shown]
+  limits <- c(view$y, finite_range(shown, yearly$y, path))[1:2]
   layers <- if (is.null(periods$month)) {
-    values[which(kept != clamp(kept, limits))] <- NA
     colour <- if (is.null(periods$year)) "data" else "faint"
-    value_layers(place, values, marks$is_outlier, limits, colour)
+    value_layers(view$time, values, marks$is_outlier, limits, colour)
   } else {
     list(data = points_layer(
       monthly$x, monthly$y, "faint",
@@ -84,9 +86,10 @@ relative_cloud <- function(place, values, path, periods, marks) {
 }
 
 # Each row's `year` and `month`, where their means would say something new.
-periods_of_rows <- function(network) {
+periods_of_rows <- function(network, shown = TRUE) {
   per_year <- network$axis$steps_per_year
-  if (!isTRUE(per_year >= 2 && max(network$position) >= 3 * per_year)) {
+  steps <- diff(range(network$position[shown])) + 1
+  if (!isTRUE(per_year >= 2 && steps >= 3 * per_year)) {
     return(list())
   }
   months <- if (inherits(network$time, c("Date", "POSIXct"))) {

@@ -8,6 +8,15 @@
 #' are marked on its lower edge. A genome is drawn with its chromosomes end to
 #' end.
 #'
+#' Each panel's scale holds the bulk of the data in view, and small triangles on
+#' its edge mark the values beyond. Values that lie far from zero, such as
+#' positions counted from the equator, are drawn less a round number, which the
+#' panel's title gives. A break that a person [added or confirmed][revise()] is
+#' a solid line, and one that was dropped a dotted one.
+#'
+#' An argument that the picture cannot use is an error, or for `series`,
+#' `coordinates` and `detrend` a warning.
+#'
 #' @param x,object The result of [faseg()].
 #' @param type The picture. The default is `"series"`, or `"relative"` for a fit
 #'   with `common = "signal"`. The overview takes the place of either when there
@@ -15,6 +24,7 @@
 #'   * `"series"`: a panel per series, with its fitted mean, its breaks (lines),
 #'     its outliers (crosses) and the known events (triangles, filled if they
 #'     moved it). Decays, transients and drifts colour their part of the mean.
+#'     Where a series wanders, a thin line adds its slow noise to the mean.
 #'   * `"overview"`: a row per series, with a mark at each break that points the
 #'     way it shifted. The larger the mark, the larger the shift against the
 #'     series' noise. For a genome, the gains (red) and losses (blue) of each
@@ -22,7 +32,7 @@
 #'     value is negative.
 #'   * `"selection"`: the criteria of the models that were compared.
 #'   * `"correlation"`: the correlations in `Sigma`, of at most 400 evenly
-#'     spaced series, or with `coordinates` the next picture.
+#'     spaced series and by component, or with `coordinates` the next picture.
 #'   * `"distance"`: the correlation of each pair of series against their
 #'     distance, as fitted and as seen in the residuals. GNSS series are paired
 #'     within a component.
@@ -44,9 +54,24 @@
 #'   those that came with the data from [read_gnss()] or [read_climate()].
 #' @param detrend Whether to take trend and season out of the `"series"` panels.
 #'   By default yes, because a velocity would dwarf the shifts.
-#' @param main A title.
-#' @param ... Graphical parameters for the data's points, such as `col`.
+#' @param main,xlab,ylab A title, and those of the axes.
+#' @param ... For `plot()`, the `col`, `bg`, `pch`, `cex` and `lwd` of the
+#'   data's points.
+#' @param xlim,ylim The two ends of an axis, of which one may be `NA` in a
+#'   picture over time. Give times like the data's, or dates as text. In a
+#'   genome, give positions with `chrom`, or the names of two chromosomes.
+#' @param around One break or change to see close up: a row of [breaks()] or of
+#'   `fit$changes`, or the number of a break. With a `type`, that picture is
+#'   drawn around it. See "Judging a break".
+#' @param chrom The chromosome to show, or several in a row.
+#' @param frame For the map: the velocities in the frame of the `"data"`, or
+#'   less the mean of the `"network"` that is shown.
 #' @section Judging a break:
+#' `around` shows the series, with its station's other components, less what the
+#' others predict and less its trend and season. The lines are the fit with the
+#' break and without it. Where the series wanders, they are drawn at its level
+#' in view. The last panel has the chance of each date, if the break is real.
+#'
 #' In the `"relative"` picture, the prediction comes from the other series that
 #' are observed at that time, once their own shifts and outliers are removed.
 #' The series itself takes no part in it. The season and the shared trend are
@@ -58,14 +83,15 @@
 #'
 #' So that the noise does not dwarf the shifts, three years or more of daily
 #' values are drawn as monthly means. Of weekly or monthly values, the most
-#' extreme 1% on each side may be left out.
+#' extreme 1% on each side may be off the scale.
 #' @return `plot()` returns the fit, invisibly. `autoplot()` returns a ggplot.
 #' @examples
 #' set.seed(1)
 #' network <- faseg_simulate(n_series = 4, mean_breaks = 2)
 #' fit <- faseg(network$data)
 #' plot(fit)
-#' plot(fit, "relative")
+#' plot(fit, "relative", xlim = c(20, 80))
+#' plot(fit, around = 1)
 #' plot(fit, "distance", coordinates = network$coordinates)
 #' @export
 plot.faseg <- function(x,
@@ -75,39 +101,61 @@ plot.faseg <- function(x,
                          "map"
                        ),
                        series = NULL, coordinates = NULL, detrend = TRUE,
-                       main = NULL, ...) {
-  picture <- fit_picture(check_fit(x, "x"), type, series, coordinates, detrend)
-  draw_picture(picture, main, list(...))
+                       main = NULL, ..., xlim = NULL, ylim = NULL,
+                       around = NULL, chrom = NULL,
+                       frame = c("data", "network"), xlab = NULL, ylab = NULL) {
+  picture <- fit_picture(
+    check_fit(x, "x"), type, series, coordinates, detrend,
+    xlim, ylim, around, chrom, frame
+  )
+  style <- check_style(list(...), picture)
+  draw_picture(with_titles(picture, xlab, ylab), main, style)
   invisible(x)
 }
 
 # What a picture shows, for plot() and autoplot() alike.
 fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
-                        detrend = TRUE) {
+                        detrend = TRUE, xlim = NULL, ylim = NULL,
+                        around = NULL, chrom = NULL, frame = "data") {
   detrend <- check_flag(detrend, "detrend")
-  columns <- chosen_series(fit, series)
+  frame <- check_choice(frame, c("data", "network"), "frame")
+  item <- if (!is.null(around)) chosen_item(fit, around)
+  columns <- if (is.null(item)) {
+    chosen_series(fit, series)
+  } else {
+    partner_series(fit, item$series, series)
+  }
   is_crowded <- length(columns) > if (is.null(series)) 12L else most_panels
-  type <- picture_type(fit, type, is_crowded, !is.null(coordinates))
+  type <- picture_type(fit, type, is_crowded, !is.null(coordinates), item)
+  check_picture_arguments(type, c(
+    series = !is.null(series), coordinates = !is.null(coordinates),
+    detrend = !detrend, xlim = !is.null(xlim), ylim = !is.null(ylim),
+    around = !is.null(item), chrom = !is.null(chrom), frame = frame != "data"
+  ))
+  view <- if (type %in% picture_arguments$chrom) {
+    time_view(fit, xlim, ylim, chrom, item, type != "factors")
+  }
   picture <- switch(type,
-    series = series_picture(fit, columns, detrend),
-    overview = overview_picture(fit, columns),
+    series = series_picture(fit, columns, view, detrend),
+    overview = overview_picture(fit, columns, view$time),
     selection = selection_picture(fit),
     correlation = correlation_picture(fit, columns),
     distance = distance_picture(fit, columns, coordinates),
-    factors = factors_picture(fit),
+    factors = factors_picture(fit, view),
     qq = qq_picture(fit, columns),
-    relative = relative_picture(fit, columns),
-    residuals = residuals_picture(fit, columns),
-    map = map_picture(fit, columns, coordinates)
+    relative = relative_picture(fit, columns, view),
+    residuals = residuals_picture(fit, columns, view),
+    map = map_picture(fit, columns, coordinates, frame),
+    `close-up` = close_up_picture(close_look(fit, item), columns, view)
   )
+  if (is.null(view)) picture <- zoomed(picture, xlim, ylim)
   c(list(type = type), picture)
 }
 
-picture_type <- function(fit, type, is_crowded, has_coordinates) {
+picture_type <- function(fit, type, is_crowded, has_coordinates, item) {
   types <- eval(formals(plot.faseg)$type)
-  is_relative <- all(fit$model$common == "signal", fit$Q > 0L)
-  if (identical(type, types) && is_relative) {
-    return(if (is_crowded) "overview" else "relative")
+  if (identical(type, types)) {
+    return(default_picture(fit, is_crowded, item))
   }
   type <- check_choice(type, types, "type")
   switch(type,
@@ -115,6 +163,18 @@ picture_type <- function(fit, type, is_crowded, has_coordinates) {
     correlation = if (has_coordinates) "distance" else type,
     type
   )
+}
+
+default_picture <- function(fit, is_crowded, item) {
+  if (!is.null(item) && fit$method != "em") {
+    "close-up"
+  } else if (is_crowded) {
+    "overview"
+  } else if (fit$model$common == "signal" && fit$Q > 0L) {
+    "relative"
+  } else {
+    "series"
+  }
 }
 
 chosen_series <- function(fit, series) {

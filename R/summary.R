@@ -124,13 +124,14 @@ check_print_limits <- function(n, digits) {
 breaks_to_print <- function(breaks, logged) {
   filled_columns(breaks, c(
     "series", "chrom", "time", "shift", "se", "factor", "lower", "upper",
-    "probability", if (logged) "known"
+    "probability", if (logged) "known", if (any(breaks$decided)) "decided"
   ))
 }
 
 changes_to_print <- function(changes) {
   filled_columns(changes, c(
-    "series", "kind", "time", "end", "size", "se", "time_constant"
+    "series", "kind", "time", "end", "size", "se", "time_constant",
+    if (any(changes$decided)) "decided"
   ))
 }
 

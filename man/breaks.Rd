@@ -8,14 +8,17 @@
 \usage{
 breaks(fit, ...)
 
-\method{breaks}{faseg}(fit, ...)
+\method{breaks}{faseg}(fit, ..., by = c("series", "station"))
 
-\method{breaks}{faseg_each}(fit, ...)
+\method{breaks}{faseg_each}(fit, ..., by = c("series", "station"))
 }
 \arguments{
 \item{fit}{The result of \code{\link[=faseg]{faseg()}}, or for \code{breaks()} of \code{\link[=faseg_each]{faseg_each()}}.}
 
 \item{...}{Not used.}
+
+\item{by}{Whether the table has a row for each break of a \code{"series"}, or of
+a \code{"station"} with all its components.}
 }
 \value{
 A data frame with a row per break, by series and then by time:
@@ -38,6 +41,8 @@ saved before it existed.
 \item \code{factor}, on the ratio scale: the new level over the old. \code{shift} and
 \code{se} are then those of its natural logarithm.
 \item \code{chrom}, in a genome: the chromosome. Its ends are no breaks.
+\item \code{decided}: whether a person added or confirmed the break, with
+\code{\link[=revise]{revise()}}.
 }
 
 Times have the class of the data's. With no break the table has no rows.
@@ -45,8 +50,34 @@ Times have the class of the data's. With no break the table has no rows.
 \description{
 The breaks of a fit
 }
+\section{By station}{
+
+With \code{by = "station"} there is a row per station and date:
+\itemize{
+\item \code{station}, \code{time}, \code{lower}, \code{upper} and \code{probability}. A component with a
+gap sees a break later than the others, so these are the earliest one's.
+\item \code{known} and \code{decided}: whether that holds for any component.
+\item \code{east}, \code{north} and \code{up}: the shifts, or \code{NA} where a component has no
+break. \code{east_se}, \code{north_se} and \code{up_se} are their standard errors. Other
+components give their own names to such columns.
+}
+
+Stations come from the data's columns \code{station} and \code{component}, or from
+names such as \code{PORD_e}. Components that do not \code{share} their breaks in
+\code{\link[=faseg]{faseg()}} may date one event differently, and then it has several rows. Any
+other series is its own station, with the columns \code{shift} and \code{se}.
+}
+
 \examples{
 breaks(faseg(Nile))
+
+set.seed(1)
+x <- expand.grid(
+  time = as.Date("2020-01-01") + 0:399,
+  component = c("east", "north", "up"), station = c("AAAA", "BBBB")
+)
+x$value <- rnorm(nrow(x)) + 8 * (x$station == "AAAA" & x$time > "2020-06-30")
+breaks(faseg(x), by = "station")
 }
 \seealso{
 \code{\link[=corrected]{corrected()}} to remove the shifts, and \link{faseg_fit} for the

@@ -26,7 +26,8 @@ faseg(
   scale = c("auto", "additive", "ratio"),
   sigma = NULL,
   changes = "auto",
-  field = c("auto", "general", "gnss", "climate", "genome")
+  field = c("auto", "general", "gnss", "climate", "genome"),
+  decisions = NULL
 )
 }
 \arguments{
@@ -97,6 +98,9 @@ used unless this is \code{FALSE}. See "Stated errors" in \link{faseg_input}.}
 
 \item{field}{Whose priors to use: \code{"general"}, \code{"gnss"}, \code{"climate"} or
 \code{"genome"}. \code{"auto"} goes by the table. See "The two methods".}
+
+\item{decisions}{An analyst's decisions: the \code{decisions} of an earlier fit,
+or that table as read from a CSV file. See \code{\link[=revise]{revise()}}.}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.

@@ -13,7 +13,14 @@ autoplot.faseg(
   coordinates = NULL,
   detrend = TRUE,
   main = NULL,
-  ...
+  ...,
+  xlim = NULL,
+  ylim = NULL,
+  around = NULL,
+  chrom = NULL,
+  frame = c("data", "network"),
+  xlab = NULL,
+  ylab = NULL
 )
 
 \method{plot}{faseg}(
@@ -24,7 +31,14 @@ autoplot.faseg(
   coordinates = NULL,
   detrend = TRUE,
   main = NULL,
-  ...
+  ...,
+  xlim = NULL,
+  ylim = NULL,
+  around = NULL,
+  chrom = NULL,
+  frame = c("data", "network"),
+  xlab = NULL,
+  ylab = NULL
 )
 }
 \arguments{
@@ -35,6 +49,7 @@ are more than 12 series and no \code{series}, or more than 24 in \code{series}.
 \item \code{"series"}: a panel per series, with its fitted mean, its breaks (lines),
 its outliers (crosses) and the known events (triangles, filled if they
 moved it). Decays, transients and drifts colour their part of the mean.
+Where a series wanders, a thin line adds its slow noise to the mean.
 \item \code{"overview"}: a row per series, with a mark at each break that points the
 way it shifted. The larger the mark, the larger the shift against the
 series' noise. For a genome, the gains (red) and losses (blue) of each
@@ -42,7 +57,7 @@ sample: its levels against zero, or against the median of the data if no
 value is negative.
 \item \code{"selection"}: the criteria of the models that were compared.
 \item \code{"correlation"}: the correlations in \code{Sigma}, of at most 400 evenly
-spaced series, or with \code{coordinates} the next picture.
+spaced series and by component, or with \code{coordinates} the next picture.
 \item \code{"distance"}: the correlation of each pair of series against their
 distance, as fitted and as seen in the residuals. GNSS series are paired
 within a component.
@@ -69,9 +84,23 @@ those that came with the data from \code{\link[=read_gnss]{read_gnss()}} or \cod
 \item{detrend}{Whether to take trend and season out of the \code{"series"} panels.
 By default yes, because a velocity would dwarf the shifts.}
 
-\item{main}{A title.}
+\item{main, xlab, ylab}{A title, and those of the axes.}
 
-\item{...}{Graphical parameters for the data's points, such as \code{col}.}
+\item{...}{For \code{plot()}, the \code{col}, \code{bg}, \code{pch}, \code{cex} and \code{lwd} of the
+data's points.}
+
+\item{xlim, ylim}{The two ends of an axis, of which one may be \code{NA} in a
+picture over time. Give times like the data's, or dates as text. In a
+genome, give positions with \code{chrom}, or the names of two chromosomes.}
+
+\item{around}{One break or change to see close up: a row of \code{\link[=breaks]{breaks()}} or of
+\code{fit$changes}, or the number of a break. With a \code{type}, that picture is
+drawn around it. See "Judging a break".}
+
+\item{chrom}{The chromosome to show, or several in a row.}
+
+\item{frame}{For the map: the velocities in the frame of the \code{"data"}, or
+less the mean of the \code{"network"} that is shown.}
 
 \item{x, object}{The result of \code{\link[=faseg]{faseg()}}.}
 }
@@ -87,8 +116,22 @@ A station's components share a column of panels. The axis states the unit
 where the data came with one. On the ratio scale it is logarithmic, and zeros
 are marked on its lower edge. A genome is drawn with its chromosomes end to
 end.
+
+Each panel's scale holds the bulk of the data in view, and small triangles on
+its edge mark the values beyond. Values that lie far from zero, such as
+positions counted from the equator, are drawn less a round number, which the
+panel's title gives. A break that a person \link[=revise]{added or confirmed} is
+a solid line, and one that was dropped a dotted one.
+
+An argument that the picture cannot use is an error, or for \code{series},
+\code{coordinates} and \code{detrend} a warning.
 }
 \section{Judging a break}{
+
+\code{around} shows the series, with its station's other components, less what the
+others predict and less its trend and season. The lines are the fit with the
+break and without it. Where the series wanders, they are drawn at its level
+in view. The last panel has the chance of each date, if the break is real.
 
 In the \code{"relative"} picture, the prediction comes from the other series that
 are observed at that time, once their own shifts and outliers are removed.
@@ -101,7 +144,7 @@ probability. Where labels would overlap, the likelier breaks keep theirs.
 
 So that the noise does not dwarf the shifts, three years or more of daily
 values are drawn as monthly means. Of weekly or monthly values, the most
-extreme 1\% on each side may be left out.
+extreme 1\% on each side may be off the scale.
 }
 
 \examples{
@@ -109,6 +152,7 @@ set.seed(1)
 network <- faseg_simulate(n_series = 4, mean_breaks = 2)
 fit <- faseg(network$data)
 plot(fit)
-plot(fit, "relative")
+plot(fit, "relative", xlim = c(20, 80))
+plot(fit, around = 1)
 plot(fit, "distance", coordinates = network$coordinates)
 }

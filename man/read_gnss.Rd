@@ -53,8 +53,9 @@ message tells of either.
 A \code{.mom} file holds one component, without sigmas. The component is taken
 from a name such as \code{PORD_east.mom}, \code{PORD_e.mom} or \code{PORD_0.mom} (0, 1 and 2
 for east, north and up), and is \code{"unknown"} otherwise. The values are left as
-they are unless \code{unit} is given, and a message says so. Its \verb{# offset} lines
-and its model column are not read.
+they are unless \code{unit} is given, and a message says so. Its model column is
+not read, and \code{\link[=read_gnss_events]{read_gnss_events()}} reads its \verb{# offset} lines. A name that
+\code{\link[=write_gnss]{write_gnss()}} put in the header overrides the file's.
 
 A \code{.neu} file with no unit in its header is read in the unit that its sigmas
 suggest, with a warning, unless \code{unit} is given. Some \code{.neu} files count the

@@ -7,27 +7,36 @@
 read_gnss_events(file)
 }
 \arguments{
-\item{file}{The path of the log, which may be compressed with gzip.}
+\item{file}{Paths of files, of folders, or of both. Files may be compressed
+with gzip. Other files in a folder are skipped, with a message.}
 }
 \value{
-A data frame with a row per line of the log:
+A data frame with a row per event in the files:
 \itemize{
 \item \code{station} and \code{time} (a \code{Date});
-\item \code{kind}: \code{"equipment"}, \code{"earthquake"} or \code{"processing"};
-\item \code{event}: what changed, or the earthquake's USGS identifier;
+\item \code{kind}: \code{"equipment"}, \code{"earthquake"} or \code{"processing"}, and in a \code{.mom}
+file \code{"offset"} or \code{"decay"};
+\item \code{event}: what changed, the earthquake's USGS identifier, or the decay's
+form (\code{"logarithmic"} or \code{"exponential"});
 \item \code{magnitude}, \code{distance} (to the epicentre, in km) and \code{threshold} (in
-km), which are \code{NA} for all but earthquakes.
+km), which are \code{NA} for all but earthquakes;
+\item with \code{.mom} files, the \code{component} and a decay's \code{time_constant} in days.
 }
 }
 \description{
 Reads the step log of the Nevada Geodetic Laboratory (\code{steps.txt}), which
-lists equipment changes, nearby earthquakes and changes of processing. The
-result can be passed to \code{\link[=faseg]{faseg()}} as \code{known}.
+lists equipment changes, nearby earthquakes and changes of processing, or the
+offsets and decays in Hector's \code{.mom} files. The result can be passed to
+\code{\link[=faseg]{faseg()}} as \code{known}.
 }
 \details{
 The log lists what may have moved a station, not what did. An earthquake is
 listed when the station lies within a threshold distance that grows with the
 magnitude. Two-digit years are read as 1980 to 2079.
+
+In a \code{.mom} file, the lines \verb{# offset}, \verb{# log} and \verb{# exp} are read. Each is
+dated by the first day on which Hector applies it. Slow slip and changes of
+slope mark no step, and are not read.
 }
 \examples{
 file <- tempfile(fileext = ".txt")
@@ -39,5 +48,5 @@ read_gnss_events(file)
 unlink(file)
 }
 \seealso{
-\code{\link[=read_gnss]{read_gnss()}} for the positions.
+\code{\link[=read_gnss]{read_gnss()}} for the positions, and \code{\link[=write_gnss]{write_gnss()}}.
 }

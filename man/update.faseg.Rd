@@ -19,8 +19,9 @@ A new fit.
 }
 \description{
 Calls \code{\link[=faseg]{faseg()}} again on the data and the arguments stored in the fit, so it
-works on a fit read from a file too. Threads and progress take their current
-defaults unless \code{control} is given.
+works on a fit read from a file too. The fit's \link[=revise]{decisions} apply
+again. Threads and progress take their current defaults unless \code{control} is
+given.
 }
 \examples{
 fit <- faseg(Nile)

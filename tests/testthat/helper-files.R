@@ -77,7 +77,7 @@ gnss_lines <- function(p) {
   )
 }
 
-write_gnss <- function(lines, name = "test.txt", folder = tempfile(),
+saved_text <- function(lines, name = "test.txt", folder = tempfile(),
                        end = "\n", open = file) {
   dir.create(folder, showWarnings = FALSE)
   connection <- open(file.path(folder, name), "wb")
@@ -97,8 +97,8 @@ two_stations <- c(
 
 write_climatol <- function(values, stem = "Temp_2001-2002",
                            stations = two_stations) {
-  list <- write_gnss(enc2utf8(stations), paste0(stem, ".est"))
+  list <- saved_text(enc2utf8(stations), paste0(stem, ".est"))
   rows <- split(values, (seq_along(values) - 1L) %/% 7L)
   lines <- vapply(rows, paste, "", collapse = " ")
-  write_gnss(lines, paste0(stem, ".dat"), dirname(list))
+  saved_text(lines, paste0(stem, ".dat"), dirname(list))
 }

@@ -16,8 +16,8 @@ test_that("GHCN's temperatures are read with their gaps and their inventory", {
     ghcn_line("XYM00000001", 1903, -a[c(1, 1, 3:12)]),
     ghcn_line("XYM00000001", 1901, a)
   )
-  path <- write_gnss(lines, "ghcnm.tavg.qcu.dat")
-  inventory <- write_gnss(
+  path <- saved_text(lines, "ghcnm.tavg.qcu.dat")
+  inventory <- saved_text(
     sprintf(
       "%s %8.4f %9.4f %6.1f %-30s  12R", c("XYM00000001", "ZZM00000002"),
       c(-12.5, 60), c(-170.25, 5), c(-999, 1200), c("CAPE ONE", "TWO")
@@ -38,7 +38,7 @@ test_that("GHCN's temperatures are read with their gaps and their inventory", {
   ))
   expect_identical(read_climate(dirname(path)), x)
   expect_identical(read_climate(inventory), x)
-  trimmed <- write_gnss(trimws(lines), "a.gz", end = "\r\n", open = gzfile)
+  trimmed <- saved_text(trimws(lines), "a.gz", end = "\r\n", open = gzfile)
   expect_identical(read_climate(c(trimmed, inventory)), x)
   expect_identical(nrow(attr(read_climate(trimmed), "coordinates")), 0L)
   expect_equal(read_climate(path, "ZZ")$value, 1:12 / 100)
@@ -49,7 +49,7 @@ test_that("GHCN's temperatures are read with their gaps and their inventory", {
 
 test_that("failed and estimated values are left out, unless they are wanted", {
   flags <- c(" O1", "E  ", " A,", "c U", rep("  k", 8L))
-  path <- write_gnss(ghcn_line("10160355000", 1950, 101:112, flags))
+  path <- saved_text(ghcn_line("10160355000", 1950, 101:112, flags))
   expect_message(x <- read_climate(path), "2 values")
   expect_equal(x$value, c(NA, NA, 103:112) / 100)
   expect_identical(x$quality_flag[1:4], c("O", "", "A", ""))
@@ -61,7 +61,7 @@ test_that("a GHCN line that is cut, shifted or repeated is named", {
   lines <- vapply(1951:1953, function(year) {
     ghcn_line("XYM00000001", year, 1001:1012)
   }, "")
-  read <- function(second) read_climate(write_gnss(replace(lines, 2L, second)))
+  read <- function(second) read_climate(saved_text(replace(lines, 2L, second)))
   for (end in 1:111) {
     expect_refusal(read(substr(lines[2L], 1L, end)), "line 2:")
   }
@@ -78,18 +78,18 @@ test_that("GHCN's precipitation is read in mm, with a trace as zero", {
     10.5, -20.25, 30, c(190011L, 190012L, 190102L, 190103L),
     c(1234L, -1L, 0L, 99999L), c("E, ,D", " , ,D", " , ,M", " ,R,D"), 7L
   )
-  expect_message(x <- read_climate(write_gnss(lines, "a.csv")), "1 value")
+  expect_message(x <- read_climate(saved_text(lines, "a.csv")), "1 value")
   expect_equal(x$value, c(123.4, 0, NA, 0, NA))
   expect_equal(x$time, months_from(1900, 15)[11:15])
   expect_identical(attr(x, "unit"), "mm")
   saved <- chartr(",.", ";,", sub("WET,", "WET.", lines))
-  expect_identical(suppressMessages(read_climate(write_gnss(saved))), x)
+  expect_identical(suppressMessages(read_climate(saved_text(saved))), x)
   expect_equal(
     as.list(attr(x, "coordinates")[-1L]),
     list(longitude = -20.25, latitude = 10.5, height = 30, name = "WET, HILL")
   )
   expect_refusal(
-    read_climate(write_gnss(c(lines, substr(lines[1L], 1L, 94L)))), "line 5:"
+    read_climate(saved_text(c(lines, substr(lines[1L], 1L, 94L)))), "line 5:"
   )
 })
 
@@ -109,7 +109,7 @@ test_that("climatol's pair is read station by station", {
     )
   ))
   expect_identical(read_climate(sub("dat$", "est", path)), x)
-  write_gnss("notes", "Temp_2001-2002.txt", dirname(path))
+  saved_text("notes", "Temp_2001-2002.txt", dirname(path))
   expect_message(expect_identical(read_climate(dirname(path)), x), "Skipped")
   expect_equal(read_climate(path, "S1")$value, values[1:24])
 })
@@ -149,10 +149,10 @@ test_that("a pair that is incomplete or damaged is refused", {
   expect_refusal(read("1 2 3 A a", "1 2 3 A b"), "est\", line 2: .*twice")
   expect_refusal(read("1 2 3 A a", "1,5 2 3 B b"), "est\", line 2:")
   expect_message(read("5e5 4e6 3 A", "6e5 4e6 3 B"), "not degrees")
-  expect_refusal(read_climate(write_gnss("1 2", "T_2001-2002.dat")), "[.]est")
-  expect_refusal(read_climate(write_gnss("1 2 3 A", "T.est")), "[.]dat")
-  expect_refusal(read_climate(write_gnss("year,value")), "read.csv")
-  expect_refusal(read_climate(dirname(write_gnss("notes"))), "no climate files")
+  expect_refusal(read_climate(saved_text("1 2", "T_2001-2002.dat")), "[.]est")
+  expect_refusal(read_climate(saved_text("1 2 3 A", "T.est")), "[.]dat")
+  expect_refusal(read_climate(saved_text("year,value")), "read.csv")
+  expect_refusal(read_climate(dirname(saved_text("notes"))), "no climate files")
   monthly <- write_climatol(1:48, "T-m_2001-2002")
   daily <- write_climatol(1:1460, "T_2001-2002")
   expect_refusal(read_climate(c(monthly, daily)), "time step")
@@ -172,11 +172,11 @@ test_that("faseg() takes the tables as they are", {
       }, "")
     }))
   }
-  fit <- faseg(read_climate(write_gnss(lines("TAVG"))))
+  fit <- faseg(read_climate(saved_text(lines("TAVG"))))
   expect_equal(fit$data$values, `colnames<-`(y / 100, codes))
   expect_true(as.Date("1976-01-01") %in% breaks(fit)$time)
   labels <- function(lines) {
-    colnames(as_network(read_climate(write_gnss(lines)))$values)
+    colnames(as_network(read_climate(saved_text(lines)))$values)
   }
   expect_identical(labels(lines("TAVG", 1L)), codes[1L])
   expect_identical(

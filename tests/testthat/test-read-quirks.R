@@ -9,7 +9,7 @@ test_that("a .neu header gives the place, and its height is not the unit", {
   p <- draw_positions()
   rows <- gnss_lines(p)$neu[-(1:2)]
   tails <- c("", " -0.03 -0.12 0.01 1.2", " -0.03 -0.12 0.01")
-  path <- write_gnss(c(neu_header, paste0(rows, tails)), "testRawTrend.neu")
+  path <- saved_text(c(neu_header, paste0(rows, tails)), "testRawTrend.neu")
   table <- expect_silent(read_gnss(path))
   expect_positions(table, p)
   expect_equal(
@@ -17,7 +17,7 @@ test_that("a .neu header gives the place, and its height is not the unit", {
     c(longitude = -121.75, latitude = 44.5, height = 2043.1)
   )
   expect_refusal(
-    read_gnss(write_gnss(c(neu_header, paste0(rows, c(tails[2L], " -0.0"))))),
+    read_gnss(saved_text(c(neu_header, paste0(rows, c(tails[2L], " -0.0"))))),
     "line 7:"
   )
 })
@@ -26,10 +26,10 @@ test_that("`unit` overrides a .neu header that its sigmas contradict", {
   withr::local_seed(2)
   p <- draw_positions()
   lines <- gnss_lines(p)$neu
-  wrong <- write_gnss(sub("(mm)", "(m)", lines, fixed = TRUE))
+  wrong <- saved_text(sub("(mm)", "(m)", lines, fixed = TRUE))
   expect_warning(read_gnss(wrong), "give `unit = \"mm\"`")
   expect_positions(expect_silent(read_gnss(wrong, unit = "mm")), p)
-  expect_message(table <- read_gnss(write_gnss(lines), unit = "m"), "in spite")
+  expect_message(table <- read_gnss(saved_text(lines), unit = "m"), "in spite")
   expect_positions(table, p)
 })
 
@@ -46,13 +46,13 @@ test_that("JPL's solutions of one day become their weighted mean", {
   )
   for (order in list(1:4, c(3, 1, 2, 4, 3))) {
     expect_message(
-      table <- read_gnss(write_gnss(lines[order])), "TEST.*2000-01-05"
+      table <- read_gnss(saved_text(lines[order])), "TEST.*2000-01-05"
     )
     expect_equal(table$value, rep(c(1, (16 * 10 + 9 * 35) / 25, 2), 3L))
     expect_equal(table$sigma, rep(c(2, 2.4, 2), 3L))
   }
   expect_refusal(
-    read_gnss(write_gnss(c(lines, line(5, 6, 0.5, 0.003)))), "another position"
+    read_gnss(saved_text(c(lines, line(5, 6, 0.5, 0.003)))), "another position"
   )
 })
 
@@ -78,14 +78,14 @@ test_that("a change of reference meridian leaves no step", {
   )
   for (case in cases) {
     lines <- do.call(resting_tenv3, case)
-    expect_message(table <- read_gnss(write_gnss(lines)), "meridian.*TEST")
+    expect_message(table <- read_gnss(saved_text(lines)), "meridian.*TEST")
     expect_lt(diff(range(table$value[table$component == "east"])), 0.01)
     expect_equal(
       unname(unlist(attr(table, "coordinates")[-1L])),
       c(case[[1L]], case[[2L]], 81.5),
       tolerance = 1e-9
     )
-    halves <- c(write_gnss(lines[1:2]), write_gnss(lines[3:4]))
+    halves <- c(saved_text(lines[1:2]), saved_text(lines[3:4]))
     expect_equal(suppressMessages(read_gnss(halves)), table)
   }
 })
@@ -96,7 +96,7 @@ test_that("a .pos line may lack its last column", {
   lines <- gnss_lines(p)$pos
   for (rows in list(4:15, c(4, 9))) {
     blank <- replace(lines, rows, sub("final", "", lines[rows]))
-    expect_positions(read_gnss(write_gnss(blank)), p)
+    expect_positions(read_gnss(saved_text(blank)), p)
   }
 })
 
@@ -104,13 +104,13 @@ test_that("a zip is read whatever its name, and other archives are named", {
   skip_if(!nzchar(Sys.which("zip")), "no zip program")
   withr::local_seed(4)
   p <- draw_positions()
-  plain <- write_gnss(gnss_lines(p)$neu, "test.neu")
+  plain <- saved_text(gnss_lines(p)$neu, "test.neu")
   folder <- withr::local_tempdir()
   packed <- file.path(folder, c("test.neu.Z", "all.zip", "all.tar.gz"))
   utils::zip(packed[1L], plain, "-jq", zip = "zip")
   expect_positions(read_gnss(packed[1L]), p)
 
-  utils::zip(packed[2L], c(plain, write_gnss("notes")), "-jq", zip = "zip")
+  utils::zip(packed[2L], c(plain, saved_text("notes")), "-jq", zip = "zip")
   withr::with_dir(dirname(plain), {
     utils::tar(packed[3L], "test.neu", "gzip", tar = "internal")
   })
@@ -127,7 +127,7 @@ test_that("a zip is read whatever its name, and other archives are named", {
 test_that("a folder's name may end in a slash", {
   withr::local_seed(5)
   p <- draw_positions()
-  folder <- dirname(write_gnss(gnss_lines(p)$tenv))
+  folder <- dirname(saved_text(gnss_lines(p)$tenv))
   expect_positions(read_gnss(paste0(folder, "//")), p)
   expect_identical(
     without_final_slash(c("C:\\a\\", "a/", "C:/", "C:\\", "/"), windows = TRUE),
@@ -149,10 +149,10 @@ test_that("a PBO .csv file may have been through a spreadsheet", {
     c(lines[1:3], reversed), gsub(",", "\t", lines)
   )
   for (lines in saved) {
-    expect_positions(read_gnss(write_gnss(lines)), p)
+    expect_positions(read_gnss(saved_text(lines)), p)
   }
   expect_refusal(
-    read_gnss(write_gnss(sub("^(....)-(..)-(..)", "\\3/\\2/\\1", lines))),
+    read_gnss(saved_text(sub("^(....)-(..)-(..)", "\\3/\\2/\\1", lines))),
     "line 5: .*spreadsheet"
   )
 })

@@ -11,7 +11,7 @@ moved_stations <- function(stations = c("AAAA", "BBBB")) {
 
 mom_folder <- function(fit, env = parent.frame()) {
   folder <- withr::local_tempdir(.local_envir = env)
-  FASeg::write_gnss(fit, folder)
+  write_gnss(fit, folder)
   folder
 }
 
@@ -91,7 +91,7 @@ test_that("any name stays in the folder and comes back", {
   x <- moved_stations(stations)
   fit <- suppressWarnings(faseg(x[x$component == "up", ]))
   folder <- file.path(withr::local_tempdir(), "new", "folder")
-  paths <- expect_invisible(FASeg::write_gnss(fit, folder))
+  paths <- expect_invisible(write_gnss(fit, folder))
   expect_setequal(paths, list.files(folder, full.names = TRUE))
   expect_identical(anyDuplicated(tolower(paths)), 0L)
   back <- read_gnss(folder, unit = "mm")
@@ -109,7 +109,7 @@ test_that("an empty series gets no file, and a constant one does", {
 })
 
 test_that("files are kept unless asked, and bad arguments are named", {
-  write <- FASeg::write_gnss
+  write <- write_gnss
   fit <- faseg(moved_stations())
   folder <- withr::local_tempdir()
   mine <- file.path(folder, "BBBB_up.mom")

@@ -4,13 +4,16 @@ use extendr_api::prelude::*;
 
 pub mod convert;
 mod em;
-mod gaps;
+mod noise;
 mod penalized;
+mod revision;
 pub mod runtime;
+mod series;
 
 extendr_module! {
     mod faseg;
     use em;
-    use gaps;
+    use noise;
     use penalized;
+    use revision;
 }

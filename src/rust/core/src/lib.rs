@@ -16,6 +16,7 @@ pub mod noise;
 pub mod penalized;
 mod prior;
 mod report;
+mod revision;
 mod robust;
 mod sampling;
 mod search;

@@ -7,6 +7,7 @@ use crate::estimate::{Panel, estimate};
 pub use crate::prior::Field;
 use crate::report::report;
 pub use crate::report::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+pub use crate::revision::{Edit, Revised, RevisedSeries, Standing};
 pub use crate::terms::{Kind, Shape, Use};
 use crate::{Monitor, Result};
 
@@ -24,4 +25,17 @@ pub fn fit(
     let mut panel = Panel::new(values, errors, positions, settings, monitor);
     let state = estimate(&mut panel)?;
     report(&panel, state)
+}
+
+/// The groups of `edits`, solved again. `standing` is what `fit` made of the other arguments.
+pub fn revise(
+    (values, errors): (MatRef<'_, f64>, MatRef<'_, f64>),
+    positions: &[usize],
+    settings: &Settings,
+    standing: &Standing,
+    edits: &[Edit],
+    monitor: &Monitor,
+) -> Result<Vec<Revised>> {
+    let panel = Panel::new(values, errors, positions, settings, monitor);
+    crate::revision::revise(&panel, standing, edits)
 }

@@ -39,6 +39,10 @@ impl<'a> Conditioned<'a> {
         Self { panel, others, index, fit, prediction, scales }
     }
 
+    pub fn prediction(&self) -> &[f64] {
+        &self.prediction
+    }
+
     /// How much of what is left is slow: the variance of its means over stretches.
     pub fn unrest(&self) -> f64 {
         let mut left = self.fit.clean_residuals();

@@ -20,17 +20,18 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use conditioned::Conditioned;
 pub(crate) use count::meet;
 pub(crate) use earthquake::extend_earthquakes;
 pub(crate) use gauge::take_back_from_factors;
 pub(crate) use joint::solve;
 pub(crate) use network::{
-    conditioner, flat_sample, strict_conditioner, typical_noise, whitened, with_signal,
+    conditioner, fit_noise, flat_sample, strict_conditioner, typical_noise, whitened, with_signal,
 };
-pub(crate) use panel::Panel;
+pub(crate) use panel::{Group, Panel};
 pub(crate) use rounds::estimate;
 pub(crate) use series::Series;
 pub use settings::{Changes, Event, Settings};
 pub(crate) use shared::attributions;
-pub(crate) use state::{GroupFit, MemberFit, State, refresh};
+pub(crate) use state::{Departures, GroupFit, MemberFit, State, refresh};
 pub(crate) use sweep::{Judge, Search, refit, replace, standing_problem, sweep};

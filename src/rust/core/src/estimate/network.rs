@@ -97,7 +97,7 @@ pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
 }
 
 /// The loadings and the spectra, from the Haar details of the residuals.
-pub(super) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> Result<()> {
+pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> Result<()> {
     /// Fewer details don't tell what is usual.
     const FEWEST_CLIPPED: usize = 16;
     if panel.series.len() == 1 {

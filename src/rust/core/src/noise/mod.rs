@@ -12,6 +12,7 @@ mod prior;
 mod refine;
 mod scan;
 mod signal;
+mod slow;
 mod smoother;
 #[cfg(test)]
 mod tests;
@@ -26,4 +27,5 @@ pub(crate) use outliers::Screen;
 pub(crate) use prior::NoisePrior;
 pub(crate) use scan::{Evidence, Scan, Step};
 pub(crate) use signal::Signal;
+pub use slow::slow_noise;
 pub(crate) use variance::{Covariates, local_variance};

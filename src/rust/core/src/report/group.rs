@@ -150,12 +150,7 @@ impl Reporter<'_> {
             first_level: series.offset + unit * fit.mean.steps[0].1,
             breaks,
             rate,
-            waves: self
-                .periods
-                .iter()
-                .flat_map(|&period| wave(&fit.mean, period))
-                .map(|size| size * unit)
-                .collect(),
+            waves: waves(&fit.mean, self.periods, unit),
             changes: changes(&fit.mean, given, unit),
             noise: noise.scaled(unit * unit),
             noise_variance: f64::NAN,
@@ -220,14 +215,18 @@ fn in_unit(estimate: Estimate, unit: f64) -> Estimate {
     Estimate { value: estimate.value * unit, error: estimate.error * unit }
 }
 
-fn wave(mean: &Mean, period: f64) -> [f64; 2] {
-    let part = mean
-        .parts()
-        .find(|part| part.0.shape().kind == Kind::Cycle && part.0.shape().scale == period);
-    [0, 1].map(|column| part.and_then(|part| part.1.get(column)).copied().unwrap_or(0.0))
+/// The cosine and the sine of each of `periods`.
+pub(crate) fn waves(mean: &Mean, periods: &[f64], unit: f64) -> Vec<f64> {
+    let wave = |&period: &f64| {
+        let part = mean
+            .parts()
+            .find(|part| part.0.shape().kind == Kind::Cycle && part.0.shape().scale == period);
+        [0, 1].map(|column| part.and_then(|part| part.1.get(column)).map_or(0.0, |x| unit * x))
+    };
+    periods.iter().flat_map(wave).collect()
 }
 
-fn changes(mean: &Mean, scan: &Scan, unit: f64) -> Vec<Change> {
+pub(crate) fn changes(mean: &Mean, scan: &Scan, unit: f64) -> Vec<Change> {
     let mut variances = scan.coefficient_variances.iter();
     let change = |(term, sizes): (&crate::terms::TermRef, &[f64])| {
         let estimate = |(&value, variance): (&f64, &f64)| {

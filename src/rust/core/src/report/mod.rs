@@ -22,8 +22,12 @@ use crate::estimate::{Panel, State, attributions, conditioner};
 use crate::noise::NoiseModel;
 use crate::terms::Kind;
 use group::Reporter;
+pub(crate) use group::{changes, waves};
+pub(crate) use probability::date_shares;
+pub(crate) use rate::Alone;
 pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
-use shift_error::Neighbours;
+pub(crate) use shift_error::Neighbours;
+pub(crate) use unfound::in_slope as unfound_in_slope;
 
 pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
     let (state, sampled) = match averaging::applies(panel) {

@@ -51,6 +51,11 @@ impl Odds {
     }
 }
 
+/// The chance of each row that has any, given that break `date` is real.
+pub(crate) fn date_shares(reading: &Weighed, date: usize) -> Vec<(usize, f64)> {
+    Odds::new(reading.log_odds(reading.room_of(date), Some(date))).shares
+}
+
 fn chance(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }

@@ -11,7 +11,7 @@ use crate::small_matrix::line;
 use crate::terms::{Kind, Shape, TermRef, Trend, design};
 
 /// A series with nothing predicted by the others.
-pub(super) struct Alone<'a> {
+pub(crate) struct Alone<'a> {
     pub panel: &'a Panel<'a>,
     pub series: &'a Series,
     pub fit: &'a MemberFit,

@@ -61,7 +61,7 @@ fn mean_square(reading: &Weighed, member: usize, date: usize, centre: f64) -> Op
 }
 
 /// The network, as one series' breaks see it.
-pub(super) struct Neighbours<'a> {
+pub(crate) struct Neighbours<'a> {
     panel: &'a Panel<'a>,
     noise: NetworkNoise,
     /// Each group's breaks.
@@ -72,6 +72,10 @@ impl<'a> Neighbours<'a> {
     pub fn new(panel: &'a Panel, state: &State) -> Self {
         let dates = state.groups.iter().map(|group| group.best().dates.clone()).collect();
         Self { panel, noise: state.network.clone(), dates }
+    }
+
+    pub fn set_dates(&mut self, group: usize, dates: &[usize]) {
+        self.dates[group] = dates.to_vec();
     }
 
     pub fn has_factors(&self) -> bool {

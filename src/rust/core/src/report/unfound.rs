@@ -37,7 +37,7 @@ pub(super) fn effect(
 }
 
 /// The mean and the variance of what they add to a member's slope.
-pub(super) fn in_slope(reading: &Weighed, member: usize) -> [f64; 2] {
+pub(crate) fn in_slope(reading: &Weighed, member: usize) -> [f64; 2] {
     let (problem, dates) = (reading.problem, &reading.reading.dates);
     let mut terms = problem.with_factors(&reading.reading.terms);
     terms.retain(|term| term.shape().kind != Kind::Trend);

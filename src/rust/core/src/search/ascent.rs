@@ -82,7 +82,7 @@ impl<'a> Weighed<'a> {
         Ok(self)
     }
 
-    pub(super) fn with_best_noise(self, effort: Effort) -> Result<Self> {
+    pub fn with_best_noise(self, effort: Effort) -> Result<Self> {
         let problem = self.problem;
         let refit = |member: usize| {
             let (noise, prior) = (self.reading.noise[member], &problem.members[member].noise_prior);

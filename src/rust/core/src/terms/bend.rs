@@ -28,11 +28,15 @@ impl Term for Bend {
     }
 }
 
+pub(super) fn with_run(start: usize, run: f64) -> TermRef {
+    Arc::new(Bend { start, run })
+}
+
 /// A bend at `start`, if that leaves it room.
 fn bend(scene: &Scene, start: usize) -> Option<TermRef> {
     let room = prior::SHORTEST_LEG;
     let inside = start >= scene.span.start + room && start + room <= scene.span.end;
-    inside.then(|| Arc::new(Bend { start, run: scene.span.len() as f64 / 4.0 }) as TermRef)
+    inside.then(|| with_run(start, scene.span.len() as f64 / 4.0))
 }
 
 /// The knots that are clear of every bend but the one at `moving`.

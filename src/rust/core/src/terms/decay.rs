@@ -36,6 +36,10 @@ impl Term for Decay {
     }
 }
 
+pub(super) fn of_shape(shape: Shape) -> TermRef {
+    Arc::new(Decay { shape, is_shared: false })
+}
+
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     let Some(pace) = scene.menu.decay_pace else { return Vec::new() };
     let mut contests = Vec::new();

@@ -32,7 +32,7 @@ impl Term for Excursion {
     }
 }
 
-fn excursion(start: usize, end: usize, rise: usize) -> TermRef {
+pub(super) fn excursion(start: usize, end: usize, rise: usize) -> TermRef {
     Arc::new(Excursion { start, end, rise })
 }
 

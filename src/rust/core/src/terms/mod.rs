@@ -24,6 +24,19 @@ pub(crate) use ramp::sharpened;
 pub(crate) use seasonal_shift::seasonal_shifts;
 pub(crate) use trend::Trend;
 
+/// The dated term of `shape`, on a grid of `length` rows.
+pub(crate) fn dated_term(shape: Shape, length: usize) -> TermRef {
+    let Shape { kind, start, end, scale } = shape;
+    match kind {
+        Kind::Bend => bend::with_run(start, scale),
+        Kind::LogDecay | Kind::ExpDecay => decay::of_shape(shape),
+        Kind::Ramp => ramp::between(start, end),
+        Kind::Excursion => excursion::excursion(start, end, scale as usize),
+        Kind::SeasonalShift => seasonal_shift::along(start, Cycle::new(scale, length)),
+        Kind::Step | Kind::Trend | Kind::Cycle | Kind::Factor => step::step(start),
+    }
+}
+
 /// Every contest that the kinds hold in `scene`.
 pub(crate) fn contests(scene: &Scene) -> Vec<Contest> {
     let undated = scene.menu.undated().filter(|(term, _)| !scene.has(term.shape()));

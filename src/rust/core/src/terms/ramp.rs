@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::kind::{Contest, Dated, Kind, Scene, Shape, Term, TermRef, fill};
 use super::step::step;
+use crate::prior;
 
 /// A gradual shift, such as slow slip or a growing town: 0 before `start`, 1 from
 /// `end` on, and straight between.
@@ -29,6 +30,10 @@ impl Term for Ramp {
     fn price(&self, rows: usize) -> f64 {
         self.price + 2.0 * (rows as f64 / (self.end - self.start) as f64).ln()
     }
+}
+
+pub(super) fn between(start: usize, end: usize) -> TermRef {
+    Arc::new(Ramp { start, end, price: prior::RAMP_PRICE })
 }
 
 fn ramp(scene: &Scene, start: f64, length: f64) -> Option<Vec<TermRef>> {

@@ -1,6 +1,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::cycle::Cycle;
 use super::kind::{Contest, Kind, Menu, Scene, Shape, Term, TermRef};
 use crate::prior;
 
@@ -33,6 +34,10 @@ impl Term for SeasonalShift {
     fn following(&self, date: usize) -> Option<TermRef> {
         Some(Arc::new(Self { start: date, cycle: self.cycle.clone() }))
     }
+}
+
+pub(super) fn along(start: usize, cycle: Cycle) -> TermRef {
+    Arc::new(SeasonalShift { start, cycle: Arc::new(cycle) })
 }
 
 /// One for each of `dates` that has two cycles on both sides.

@@ -1,0 +1,140 @@
+# Makes the revised fit from the automatic one and all the decisions, so their
+# order does not matter.
+
+# The fields that decisions change. `fit$automatic` keeps them as they were.
+revised_fields <- c(
+  "K", "segments", "breaks", "trend", "season", "outliers", "events", "loglik",
+  "df", "changes", "diagnostics"
+)
+
+automatic_fit <- function(fit) {
+  fit[names(fit$automatic)] <- fit$automatic
+  fit[c("decisions", "automatic")] <- list(no_decisions(fit$data), list())
+  fit
+}
+
+# `fit_holding(held)` fits the data with the breaks in `held` forced.
+fit_with_decisions <- function(fit_holding, decisions, control) {
+  fit <- fit_holding(NULL)
+  if (nrow(decisions) == 0L) {
+    return(fit)
+  }
+  decisions$kind[is.na(decisions$kind)] <- "break"
+  held <- handed_over(fit, decisions)
+  if (!is.null(held)) {
+    fit <- fit_holding(held)
+  }
+  idle <- decisions[resolve_decisions(fit, decisions)$idle, ]
+  if (nrow(idle) > 0L) {
+    inform_faseg(
+      "These data have no place for ", count_of(nrow(idle), "row"), " of ",
+      "`decisions`, which had no effect: ",
+      quote_labels(paste(idle$series, format_time(idle$time))), "."
+    )
+  }
+  apply_decisions(fit, decisions, control)
+}
+
+apply_decisions <- function(automatic, decisions, control) {
+  if (nrow(decisions) == 0L) {
+    return(automatic)
+  }
+  asked <- resolve_decisions(automatic, decisions)
+  groups <- edited_groups(asked)
+  revised <- if (length(groups) > 0L) {
+    revised_groups(automatic, asked, groups, control)
+  }
+  with_revised(automatic, revised, asked, decisions)
+}
+
+edited_groups <- function(asked) {
+  sort(unique(c(asked$items$group[asked$dropped], asked$new$group)))
+}
+
+with_revised <- function(automatic, revised, asked, decisions) {
+  fit <- automatic
+  if (!is.null(revised)) {
+    fit <- with_tables(fit, revised_tables(fit, revised))
+    totals <- c("K", "df", "loglik")
+    fit[totals] <- Map(`+`, fit[totals], revised[totals])
+    fit <- with_matched_events(fit)
+    fit$diagnostics <- rechecked(fit)
+  }
+  items <- listed_items(fit)
+  keys <- unlist(each_row(asked$added, same_keys, items = items))
+  is_break <- items$kind == "break"
+  fit$breaks$decided <- items$key[is_break] %in% keys
+  fit$changes$decided <- items$key[!is_break] %in% keys
+  fit$decisions <- decisions
+  fit$automatic <- unclass(automatic)[revised_fields]
+  fit
+}
+
+# The fit's tables for the revised series and their copies.
+revised_tables <- function(fit, revised) {
+  network <- fit$data
+  scaled <- on_scale(network, fit$model$scale)
+  roles <- series_roles(scaled$values)
+  own <- which(roles$role == "fitted")[revised$columns]
+  columns <- which(roles$source %in% own)
+  estimate <- label_estimates(
+    revised$series, scaled$values[, own, drop = FALSE], scaled
+  )
+  estimate[c("periods", "scale", "loadings")] <-
+    list(fit$model$season, fit$model$scale, matrix(0, length(own), 0L))
+  roles <- lapply(roles, `[`, columns)
+  roles$source <- match(roles$source, columns)
+  estimate <- put_back(estimate, roles, scaled$values[, columns, drop = FALSE])
+  network$values <- network$values[, columns, drop = FALSE]
+  list(
+    segments = segments_table(estimate, network),
+    breaks = breaks_table(estimate, network, NULL),
+    trend = trend_table(if (fit$model$trend) estimate$trend, network),
+    season = season_table(estimate, colnames(network$values)),
+    outliers = outliers_table(estimate$outliers, network),
+    changes = changes_table(estimate, network, fit$settings)
+  )
+}
+
+with_tables <- function(fit, tables) {
+  for (name in names(tables)) {
+    old <- fit[[name]]
+    old <- lapply(old, `[`, !old$series %in% tables$segments$series)
+    table <- stack_tables(list(old, tables[[name]]))
+    by_series <- order(match(table$series, series_names(fit)))
+    fit[[name]] <- list2DF(lapply(table, `[`, by_series))
+  }
+  fit
+}
+
+with_matched_events <- function(fit) {
+  if (nrow(fit$events) == 0L) {
+    return(fit)
+  }
+  known <- fit$settings$known
+  events <- place_events(known, fit$data, fit$model$share)
+  rows <- break_rows(fit)
+  breaks <- list(
+    series = match(fit$breaks$series, series_names(fit)), row = rows,
+    index = fit$breaks$index,
+    lower = rows_of_times(fit, fit$breaks$lower, rows),
+    upper = rows_of_times(fit, fit$breaks$upper, rows)
+  )
+  matches <- match_events(events, breaks)
+  fit$breaks$known <- seq_along(rows) %in% matches
+  sizes <- fit$events[c("shift", "se")]
+  exact <- which(rows[matches] == events$observed)
+  sizes[exact, ] <- fit$breaks[matches[exact], names(sizes)]
+  fit$events <- events_table(
+    events, matches, list(events = sizes, breaks = breaks), fit$data, known
+  )
+  fit
+}
+
+# The diagnostics that are read from the tables follow them.
+rechecked <- function(fit) {
+  kept <- !fit$diagnostics$check %in% c("late", "common")
+  list2DF(stack_tables(list(
+    fit$diagnostics[kept, ], late_outliers(fit), network_wide_breaks(fit)
+  )))
+}

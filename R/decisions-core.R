@@ -1,0 +1,142 @@
+# A finished fit and the edits to it, as the core takes them.
+
+# Solves `groups` of the automatic `fit` again, as resolve_decisions() `asked`.
+revised_groups <- function(fit, asked, groups, control) {
+  labels <- setdiff(series_names(fit), fit$set_aside$series)
+  fitted <- match(labels, series_names(fit))
+  network <- on_scale(fit$data, fit$model$scale)
+  if (length(fitted) < ncol(network$values)) {
+    network$values <- network$values[, fitted, drop = FALSE]
+    network$sigma <- network$sigma[, fitted, drop = FALSE]
+  }
+  storage.mode(network$values) <- "double"
+  settings <- fit$settings
+  chosen <- c("field", "variance", "robust")
+  settings[c(chosen, "factors")] <- c(fit$model[chosen], fit$Q)
+  settings$groups <- fitted_groups(fit)[fitted]
+  settings$events <- numbered_rows(fit$events, labels)
+  shapes <- item_shapes(fit, asked$items)
+  edit <- function(group) {
+    dropped <- asked$dropped[asked$items$group[asked$dropped] == group]
+    list(
+      series = match(group, settings$groups), dropped = shapes[dropped, ],
+      added = rival_shapes(fit$data, asked$new[asked$new$group == group, ])
+    )
+  }
+  call_core(
+    core_revise,
+    values = network$values, errors = stated_errors(network$sigma),
+    positions = as.integer(network$position),
+    settings = core_settings(network, settings, settings$control),
+    standing = as_doubles(standing_fit(fit, labels)),
+    edits = as_doubles(lapply(groups, edit)), control = control
+  )
+}
+
+as_doubles <- function(x) {
+  if (is.list(x)) lapply(x, as_doubles) else as.double(x)
+}
+
+# The rows of `table` that are of the series `labels`, with their numbers.
+numbered_rows <- function(table, labels) {
+  table$series <- match(table$series, labels)
+  lapply(table, `[`, !is.na(table$series))
+}
+
+standing_fit <- function(fit, labels) {
+  position <- fit$data$position
+  segments <- fit$segments
+  is_later <- duplicated(segments$series)
+  noise <- fit$noise
+  noise$level <- segments$level[match(noise$series, segments$series)]
+  trend <- fit$trend
+  slopes <- c("trend", "se", "linear", "own")
+  trend[slopes] <- lapply(trend[slopes], `/`, fit$data$axis$steps_per_unit)
+  trend$slope <- trend$trend
+  trend$own_se <- own_slopes(fit, "se")
+  tables <- list(
+    noise = noise, breaks = standing_breaks(fit, segments[is_later, ]),
+    trend = trend[!is.na(trend$se) | trend$linear != 0, ], season = fit$season,
+    changes = core_changes(fit$changes[fit$changes$form != "line", ], fit$data),
+    outliers = transform(fit$outliers, row = position[row])
+  )
+  c(
+    lapply(tables, numbered_rows, labels),
+    list(periods = fit$model$season, loadings = fit$B[labels, , drop = FALSE])
+  )
+}
+
+# The core counts the start of a chromosome as a break too.
+standing_breaks <- function(fit, segments) {
+  rows <- break_rows(fit)
+  listed <- match(
+    paste(segments$series, segments$begin), paste(fit$breaks$series, rows)
+  )
+  step_of <- function(times) {
+    own <- rows_of_times(fit, times, rows)[listed]
+    fit$data$position[ifelse(is.na(own), segments$begin, own)]
+  }
+  list(
+    series = segments$series, row = fit$data$position[segments$begin],
+    level = segments$level, se = fit$breaks$se[listed],
+    lower = step_of(fit$breaks$lower), upper = step_of(fit$breaks$upper),
+    probability = fit$breaks$probability[listed]
+  )
+}
+
+# The reverse of label_changes().
+core_changes <- function(changes, network) {
+  axis <- network$axis
+  form <- changes$form
+  run <- max(network$position) / 4
+  scale <- pmax(
+    changes$time_constant * steps_per_day(axis), changes$rise_steps,
+    run * (form == "bend"), ifelse(form == "harmonic", axis$steps_per_year, 0),
+    na.rm = TRUE
+  )
+  size <- changes$size * ifelse(form == "bend", run / axis$steps_per_unit, 1)
+  phase <- replace(changes$phase, is.na(changes$phase), 0)
+  list(
+    series = changes$series, kind = match(form, change_forms),
+    start = changes$first_step,
+    end = pmax(changes$first_step, changes$last_step, na.rm = TRUE),
+    scale = scale, size = size * cos(phase), sine = size * sin(phase),
+    se = changes$se
+  )
+}
+
+core_shapes <- function(form, start, end = start, scale = 0) {
+  kind <- match(form, c(change_forms, "step"))
+  shapes <- list(kind = kind, start = start, end = end, scale = scale)
+  list2DF(lapply(shapes, rep_len, length(kind)))
+}
+
+item_shapes <- function(fit, items) {
+  steps <- fit$data$position[items$date[items$kind == "break"]]
+  shapes <- core_shapes(rep("step", length(steps)), steps)
+  rbind(shapes, list2DF(core_changes(fit$changes, fit$data)[names(shapes)]))
+}
+
+# The shapes that each placed `addition` leaves open.
+rival_shapes <- function(network, additions) {
+  position <- network$position
+  shapes <- each_row(additions, function(one) {
+    forms <- if (is.na(one$form)) decision_forms[[one$kind]] else one$form
+    start <- position[[one$date]]
+    switch(one$kind,
+      `break` = core_shapes("step", start),
+      slope = core_shapes("bend", start, scale = max(position) / 4),
+      decay = if (is.na(one$time_constant)) {
+        # Up to half of what follows, or it could not be told from a trend.
+        scales <- 2^seq(0, max(0, log2((max(position) - start) / 2)), by = 0.5)
+        core_shapes(rep(forms, each = length(scales)), start, scale = scales)
+      } else {
+        scale <- one$time_constant * steps_per_day(network$axis)
+        core_shapes(forms[[1L]], start, scale = scale)
+      },
+      core_shapes(setdiff(forms, "line"), start, position[[one$last]])
+    )
+  })
+  counts <- vapply(shapes, nrow, 0L)
+  c(do.call(rbind, shapes), list(addition = rep(seq_along(counts), counts)))
+}

@@ -1,0 +1,164 @@
+# Which of a fit's breaks and changes a decision is about.
+
+# The rows by which a time may miss the interval of a break: when it is typed,
+# when it is added beside the break, and when it was dropped from other data.
+slack_rows <- c(typed = 1L, added = 2L, dropped = 10L)
+
+# A row for each of the fit's breaks, and then each of its changes. Those that a
+# group shares have one `date` and one `key`. `from` and `to` are the rows that
+# it may touch.
+listed_items <- function(fit) {
+  breaks <- fit$breaks
+  changes <- fit$changes
+  blank <- rep(NA, nrow(breaks))
+  rows <- break_rows(fit)
+  row_of <- function(steps) {
+    findInterval(steps, fit$data$position, left.open = TRUE) + 1L
+  }
+  first <- row_of(changes$first_step)
+  last <- row_of(changes$last_step)
+  series <- c(breaks$series, changes$series)
+  groups <- fitted_groups(fit)[match(series, series_names(fit))]
+  is_break <- seq_along(series) <= nrow(breaks)
+  items <- list2DF(list(
+    series = series, group = groups,
+    kind = c(rep("break", nrow(breaks)), changes$kind),
+    form = c(blank, changes$form), row = c(rows, first), last = c(blank, last),
+    time_constant = c(blank, changes$time_constant),
+    date = c(rows[leading_breaks(fit, groups[is_break])], first),
+    from = c(
+      pmin(rows_of_times(fit, breaks$lower, rows), breaks$index + 1L), first
+    ),
+    to = c(
+      rows_of_times(fit, breaks$upper, rows), pmax(first, last, na.rm = TRUE)
+    )
+  ))
+  items$key <- do.call(
+    paste, items[c("group", "kind", "form", "date", "last", "time_constant")]
+  )
+  items
+}
+
+# A ramp is a transient or a drift by its length alone.
+is_of_kind <- function(items, one) {
+  ramps <- c("transient", "drift")
+  items$group == one$group &
+    (items$kind == one$kind | (items$kind %in% ramps & one$kind %in% ramps))
+}
+
+# The keys of the items that are just what the placed decision `one` describes.
+same_keys <- function(items, one) {
+  agrees <- function(listed, given) {
+    is.na(given) | (abs(listed - given) <= 1e-6 * given) %in% TRUE
+  }
+  is_there <- items$date %in% c(one$row, one$date) |
+    (items$series == one$series & items$row %in% one$row)
+  unique(items$key[
+    is_of_kind(items, one) & is_there &
+      (is.na(one$form) | items$form %in% one$form) &
+      (is.na(one$last) | items$last %in% one$last) &
+      agrees(items$time_constant, one$time_constant)
+  ])
+}
+
+# The keys of those among `chosen` that lie near it, the nearest first.
+near_keys <- function(items, one, slack, chosen = is_of_kind(items, one)) {
+  last <- max(one$row, one$last, na.rm = TRUE, 0L)
+  near <- which(
+    chosen & items$from - slack <= last & one$row <= items$to + slack
+  )
+  unique(items$key[near[order(abs(items$row[near] - one$row))]])
+}
+
+# What a dropped item has become in other data: its like nearby, or else a break
+# in the place of a transient, or the reverse.
+dropped_keys <- function(items, one) {
+  forms <- c("break", "transient")
+  stands_in <- items$group == one$group & items$kind %in% forms &
+    one$kind %in% forms
+  slack <- slack_rows[["dropped"]]
+  found <- list(
+    same_keys(items, one), near_keys(items, one, slack),
+    near_keys(items, one, slack, stands_in)
+  )
+  c(Filter(length, found), list(character()))[[1L]]
+}
+
+each_row <- function(table, fun, ...) {
+  lapply(seq_len(nrow(table)), function(i) fun(lapply(table, `[`, i), ...))
+}
+
+# What `decisions` ask of the automatic `fit`: the `dropped` items, the placed
+# additions that it lacks (`new`) and all that are `added`. `placed` has every
+# decision, with the `keys` of its items, and `idle` those that can't be met.
+resolve_decisions <- function(fit, decisions) {
+  items <- listed_items(fit)
+  placed <- place_decisions(fit, decisions)
+  is_add <- placed$action == "add"
+  placed$keys <- each_row(placed, function(one) {
+    if (one$action == "add") same_keys(items, one) else dropped_keys(items, one)
+  })
+  is_new <- is_add & lengths(placed$keys) == 0L
+  is_idle <- is_new & !can_be_added(fit, placed)
+  displaced <- each_row(placed[is_new & !is_idle, ], function(one) {
+    is_rival <- is_of_kind(items, one) & !items$form %in% "line" &
+      (one$kind != "decay" | items$form %in% one$form)
+    utils::head(near_keys(items, one, slack_rows[["added"]], is_rival), 1L)
+  })
+  gone <- setdiff(
+    unlist(c(placed$keys[!is_add], displaced)), unlist(placed$keys[is_add])
+  )
+  is_decay <- is_new & !is_idle & placed$kind == "decay"
+  placed$date[is_decay] <- anchors(placed[is_decay, ], rbind(
+    items[items$kind == "break" & !items$key %in% gone, c("group", "date")],
+    placed[is_new & !is_idle & placed$kind == "break", c("group", "date")]
+  ))
+  is_idle <- is_idle | (is_decay & is.na(placed$date))
+  list(
+    placed = placed, added = placed[is_add & !is_idle, ],
+    new = placed[is_new & !is_idle, ],
+    dropped = which(items$key %in% gone & !duplicated(items$key)),
+    items = items,
+    idle = setdiff(seq_len(nrow(decisions)), placed$decision[!is_idle])
+  )
+}
+
+can_be_added <- function(fit, placed) {
+  starts_chromosome <- placed$date %in% observed_dates(
+    fit, rep(unique(placed$group), each = length(fit$data$boundaries)),
+    rep(as.integer(fit$data$boundaries), length(unique(placed$group)))
+  )
+  has_end <- (placed$last > placed$date) %in% TRUE
+  !is.na(placed$date) & !starts_chromosome & placed$kind != "season" &
+    !placed$form %in% "line" &
+    (has_end | !placed$kind %in% c("transient", "drift"))
+}
+
+# A decay belongs to the nearest break, and follows it when that is moved.
+anchors <- function(decays, breaks) {
+  as.integer(each_row(decays, function(one) {
+    dates <- breaks$date[breaks$group == one$group]
+    distance <- abs(dates - one$date)
+    c(dates[distance == min(distance, 2L * slack_rows[["dropped"]])], NA)[[1L]]
+  }))
+}
+
+# The dropped breaks that the fit lacks while most other groups break there, as
+# they would if it had handed them the opposite step.
+handed_over <- function(fit, decisions) {
+  asked <- resolve_decisions(fit, decisions)
+  placed <- asked$placed
+  items <- asked$items
+  groups <- fitted_groups(fit)
+  is_open <- placed$action == "drop" & placed$kind == "break" &
+    lengths(placed$keys) == 0L & !is.na(placed$date)
+  counts <- lengths(each_row(placed, function(one) {
+    near_keys(items, one, slack_rows[["dropped"]], items$kind == "break")
+  }))
+  held <- placed[is_open & 2L * counts >= max(groups, 2L, na.rm = TRUE) - 1L, ]
+  fitted <- groups[!series_names(fit) %in% fit$set_aside$series]
+  if (nrow(held) > 0L) {
+    series <- match(held$group, fitted)
+    data.frame(series = series, row = held$date, forced = TRUE)
+  }
+}

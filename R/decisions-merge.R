@@ -1,0 +1,173 @@
+# The fit's decisions with these new ones, which are held to what it lists.
+further_decisions <- function(fit, drop, add) {
+  drop <- as_listed(fit, as_decisions(drop, fit$data, "drop", "drop"))
+  add <- as_decisions(add, fit$data, "add", "add")
+  add$kind[is.na(add$kind)] <- "break"
+  check_additions(fit, add)
+  automatic <- automatic_fit(fit)
+  decisions <- rbind(
+    without_undone(fit, drop), drop[is_listed(automatic, drop), ]
+  )
+  add <- rbind(missing_anchors(fit, drop, add), add)
+  decisions <- rbind(without_repeated(automatic, decisions, add), add)
+  decisions <- decisions[!duplicated(decisions), ]
+  rownames(decisions) <- NULL
+  decisions
+}
+
+# `drop`, with the very time and shape of what each row means.
+as_listed <- function(fit, drop) {
+  found <- find_items(fit, drop, "drop")
+  listed <- item_table(fit, listed_items(fit)[found$item, ])
+  drop <- drop[found$decision, ]
+  drop[names(listed)] <- listed
+  drop
+}
+
+# Rows of listed_items(), in the columns of a decision.
+item_table <- function(fit, items) {
+  time_of <- function(rows) like_times(as.double(fit$data$time[rows]), fit$data)
+  table <- items[c("series", "kind", "form", "time_constant")]
+  table[c("time", "end")] <- list(time_of(items$row), time_of(items$last))
+  if (is_genome_fit(fit)) {
+    table$chrom <- as.character(fit$data$genome$chrom[items$row])
+  }
+  table
+}
+
+# The `item` of listed_items() that each `decision` in `table` names, for each
+# of its groups that has one.
+find_items <- function(fit, table, arg) {
+  placed <- place_named(fit, table, arg)
+  items <- listed_items(fit)
+  found <- as.integer(each_row(placed, function(one) {
+    kinds <- if (is.na(one$kind)) names(decision_forms) else one$kind
+    keys <- function(find, ...) {
+      unlist(lapply(kinds, function(kind) {
+        find(items, replace(one, "kind", kind), ...)
+      }))
+    }
+    key <- c(keys(same_keys), keys(near_keys, slack_rows[["typed"]]))[1L]
+    own <- which(items$key %in% key)
+    c(own[items$series[own] == one$series], own, NA)[[1L]]
+  }))
+  lacking <- setdiff(seq_len(nrow(table)), placed$decision[!is.na(found)])
+  if (length(lacking) > 0L) {
+    refuse_unlisted(fit, placed[match(lacking[[1L]], placed$decision), ], arg)
+  }
+  list(decision = placed$decision[!is.na(found)], item = found[!is.na(found)])
+}
+
+refuse_unlisted <- function(fit, one, arg) {
+  items <- listed_items(fit)
+  is_alike <- is.na(one$kind) | items$kind == one$kind
+  rows <- items$row[items$group == one$group & is_alike]
+  row <- min(one$row, nrow(fit$Z), na.rm = TRUE)
+  nearest <- fit$data$time[rows[which.min(abs(rows - row))]]
+  stop_faseg(
+    "Row ", one$decision, " of `", arg, "` names no ",
+    if (is.na(one$kind)) "break or change" else one$kind, " of the fit: ",
+    quote_labels(one$series), " has none at ", format_time(one$time), ". ",
+    if (length(nearest) > 0L) {
+      paste0("Its nearest is at ", format_time(nearest), ". ")
+    },
+    "Pass rows of `breaks(fit)` or of `fit$changes`."
+  )
+}
+
+place_named <- function(fit, table, arg) {
+  placed <- place_decisions(fit, table)
+  row <- setdiff(seq_len(nrow(table)), placed$decision)[1L]
+  if (!is.na(row)) {
+    name <- table$series[[row]]
+    stop_faseg(
+      "Row ", row, " of `", arg, "` names ", quote_labels(name), ", which ",
+      if (name %in% series_names(fit)) "does not vary" else "the fit lacks",
+      ". Name one of ",
+      quote_labels(series_names(fit)[!is.na(fitted_groups(fit))]), "."
+    )
+  }
+  placed
+}
+
+check_additions <- function(fit, add) {
+  placed <- place_named(fit, add, "add")
+  row <- setdiff(
+    which(!is_listed(fit, add) & !is_listed(automatic_fit(fit), add)),
+    placed$decision[can_be_added(fit, placed)]
+  )[1L]
+  if (is.na(row)) {
+    return()
+  }
+  one <- placed[match(row, placed$decision), ]
+  stop_faseg(
+    "Row ", row, " of `add` cannot put a ", one$kind, " in ",
+    quote_labels(one$series), " at ", format_time(one$time), ". ",
+    if (one$kind == "season" || one$form %in% "line") {
+      "Such a change can be dropped or confirmed, but not added."
+    } else if (!is.na(one$date) && one$kind %in% c("transient", "drift")) {
+      "Give its `end`, after its first observation and within the data."
+    } else {
+      "Give a time with observations before it and from it on."
+    }
+  )
+}
+
+# For each row of `table`, whether `fit` lists just that.
+is_listed <- function(fit, table) {
+  seq_len(nrow(table)) %in% decisions_on(fit, table, listed_items(fit)$key)
+}
+
+keys_of <- function(fit, table) {
+  items <- listed_items(fit)
+  placed <- place_decisions(fit, table)
+  keys <- each_row(placed, same_keys, items = items)
+  list(key = unlist(keys), decision = rep(placed$decision, lengths(keys)))
+}
+
+decisions_on <- function(fit, table, keys) {
+  own <- keys_of(fit, table)
+  own$decision[own$key %in% keys]
+}
+
+# The fit's decisions, less the additions that `drop` takes back.
+without_undone <- function(fit, drop) {
+  decisions <- fit$decisions
+  undone <- decisions_on(fit, decisions, keys_of(fit, drop)$key)
+  is_undone <- seq_len(nrow(decisions)) %in% undone
+  decisions[!(is_undone & decisions$action == "add"), ]
+}
+
+# `decisions`, less those on the very things that `add` names.
+without_repeated <- function(fit, decisions, add) {
+  place <- function(table) {
+    placed <- place_decisions(fit, table)
+    columns <- c("group", "kind", "date", "last", "form", "time_constant")
+    list(key = do.call(paste, placed[columns]), decision = placed$decision)
+  }
+  own <- place(decisions)
+  repeated <- c(
+    own$decision[own$key %in% place(add)$key],
+    decisions_on(fit, decisions, keys_of(fit, add)$key)
+  )
+  decisions[!seq_len(nrow(decisions)) %in% repeated, ]
+}
+
+# The breaks that the decays in `add` need.
+missing_anchors <- function(fit, drop, add) {
+  items <- listed_items(fit)
+  is_kept <- items$kind == "break" & !items$key %in% keys_of(fit, drop)$key
+  placed <- place_decisions(fit, add)
+  breaks <- rbind(
+    items[is_kept, c("group", "date")],
+    placed[placed$kind == "break", c("group", "date")]
+  )
+  decays <- placed[placed$kind == "decay", ]
+  distance <- abs(anchors(decays, breaks) - decays$date)
+  is_held <- (distance <= slack_rows[["added"]]) %in% TRUE
+  needed <- add[unique(decays$decision[!is_held]), ]
+  needed$kind[] <- "break"
+  needed$form[] <- NA
+  needed$time_constant[] <- NA
+  needed
+}

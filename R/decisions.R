@@ -1,0 +1,205 @@
+# The table of an analyst's decisions: checking it, and placing it on the data.
+
+decision_forms <- list(
+  `break` = character(), decay = c("logarithmic", "exponential"),
+  transient = c("excursion", "ramp"), drift = c("ramp", "line"),
+  slope = "bend", season = "harmonic"
+)
+
+no_decisions <- function(network) {
+  time <- like_times(numeric(), network)
+  text <- character()
+  list2DF(c(
+    list(
+      series = text, time = time, action = text, note = text, kind = text,
+      end = time, form = text, time_constant = numeric()
+    ),
+    if (!is.null(network[["genome"]])) list(chrom = text)
+  ))
+}
+
+like_times <- function(numbers, network) {
+  mostattributes(numbers) <- attributes(network$time[0L])
+  numbers
+}
+
+check_decisions <- function(decisions, network, method) {
+  table <- as_decisions(decisions, network, "decisions")
+  if (nrow(table) > 0L && method == "em") {
+    stop_em_lacks("take decisions", "Leave out `decisions`")
+  }
+  table
+}
+
+# `given` in the columns of no_decisions(). A `kind` that it leaves open is NA.
+as_decisions <- function(given, network, arg, action = NULL) {
+  if (!is.null(given) && !is.data.frame(given)) {
+    stop_argument(arg, "a data frame with a `series` and a `time`", given)
+  }
+  if (NROW(given) == 0L) {
+    return(no_decisions(network))
+  }
+  column <- function(name, ...) decision_column(given, arg, name, ...)
+  labels <- colnames(network$values)
+  lone <- if (length(labels) == 1L) labels
+  chroms <- unique(as.character(network$genome$chrom))
+  table <- list(
+    series = as_labels(
+      column(c("series", "station"), lone), c(labels, network$groups)
+    ),
+    time = decision_times(column("time"), network, arg),
+    action = tolower(if (is.null(action)) column("action") else action),
+    note = as.character(column("note", "")),
+    kind = tolower(column("kind", NA)),
+    end = decision_times(column("end", NA), network, arg),
+    form = tolower(column("form", NA)),
+    time_constant = column("time_constant", NA),
+    chrom = if (length(chroms) > 0L) {
+      as_chromosomes(column("chrom", if (length(chroms) == 1L) chroms), chroms)
+    }
+  )
+  table <- Filter(Negate(is.null), table)
+  table <- list2DF(lapply(table, rep, length.out = nrow(given)))
+  table$note[is.na(table$note)] <- ""
+  check_decision_rows(table, arg)
+}
+
+# The first of `names` that `given` has, with NA in its blank cells.
+decision_column <- function(given, arg, names, default = NULL) {
+  found <- stats::na.omit(match(names, tolower(trim_text(names(given)))))
+  if (length(found) == 0L && is.null(default)) {
+    stop_faseg(
+      "`", arg, "` needs a column called `", names[[1L]], "`. Its columns are ",
+      quote_labels(names(given), most = 12L), "."
+    )
+  }
+  column <- if (length(found) > 0L) given[[found[[1L]]]] else default
+  if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
+  if (!is.atomic(column) || !is.null(dim(column))) {
+    stop_argument(paste0(arg, "$", names[[1L]]), "a plain column", column)
+  }
+  if (is_text(column) && names[[1L]] != "note") {
+    column <- trim_text(column)
+    column[!nzchar(column)] <- NA
+  }
+  column
+}
+
+# read.csv() makes numbers of names such as "007", and FALSE of "F".
+as_labels <- function(column, labels) {
+  read <- if (is.logical(column)) {
+    as.logical(labels)
+  } else if (is.numeric(column)) {
+    suppressWarnings(as.numeric(labels))
+  }
+  known <- labels[match(column, read, incomparables = NA)]
+  known[is.na(column) & "NA" %in% labels] <- "NA"
+  ifelse(is.na(known), as.character(column), known)
+}
+
+as_chromosomes <- function(column, chroms) {
+  bare <- function(x) toupper(sub("^chr", "", x, ignore.case = TRUE))
+  known <- chroms[match(bare(column), bare(chroms))]
+  ifelse(is.na(known), as.character(column), known)
+}
+
+# A time as it is printed, to a fifth of a step, stands for its observation.
+decision_times <- function(column, network, arg) {
+  times <- rep(NA_real_, length(column))
+  given <- !is.na(column)
+  times[given] <- if (is.null(network[["genome"]])) {
+    snap_to_times(as_axis_time(network, column[given], arg), network, 0.2)
+  } else {
+    suppressWarnings(as.double(as.vector(column[given])))
+  }
+  like_times(times, network)
+}
+
+check_decision_rows <- function(table, arg) {
+  refuse <- function(is_bad, column, wanted) {
+    row <- which(is_bad)[1L]
+    if (!is.na(row)) {
+      value <- table[[column]][row]
+      stop_faseg(
+        "Row ", row, " of `", arg, "` has ",
+        if (is.na(value)) "nothing" else quote_labels(format_time(value)),
+        " in `", column, "`. Give ", rep_len(wanted, row)[[row]], "."
+      )
+    }
+  }
+  one_of <- function(x) paste("one of", quote_labels(x, most = Inf))
+  refuse(is.na(table$series), "series", "the name of a series or a station")
+  refuse(!is.finite(table$time), "time", "a time")
+  refuse(is.na(table$chrom), "chrom", "a chromosome")
+  actions <- c("drop", "add")
+  refuse(!table$action %in% actions, "action", one_of(actions))
+  kinds <- names(decision_forms)
+  refuse(!table$kind %in% c(kinds, NA), "kind", one_of(kinds))
+  forms <- decision_forms[table$kind]
+  refuse(
+    !is.na(table$form) & !mapply(`%in%`, table$form, forms), "form",
+    ifelse(lengths(forms) > 0L, vapply(forms, one_of, ""), "its `kind` too")
+  )
+  refuse(table$end <= table$time, "end", "a time after its `time`")
+  constant <- suppressWarnings(as.double(table$time_constant))
+  refuse(
+    !is.na(table$time_constant) & !(is.finite(constant) & constant > 0),
+    "time_constant", "a positive number"
+  )
+  table$time_constant <- constant
+  table
+}
+
+# The number of each series' group among those that were fitted. A copy has its
+# original's, and a constant or empty series none.
+fitted_groups <- function(fit) {
+  labels <- series_names(fit)
+  aside <- match(fit$set_aside$series, labels)
+  fitted <- setdiff(seq_along(labels), aside)
+  groups <- rep(NA_integer_, length(labels))
+  groups[fitted] <- group_numbers(fit$model$share[fitted])
+  replace(groups, aside, groups[match(fit$set_aside$original, labels)])
+}
+
+# A row for each `decision` and each `group` that it names, with the first `row`
+# from its time on, the first that the group observed (`date`) and the `last`
+# row. `date` is NA unless the group has data on both sides.
+place_decisions <- function(fit, decisions) {
+  groups <- fitted_groups(fit)
+  named <- lapply(decisions$series, function(name) {
+    own <- series_names(fit) == name
+    if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
+    sort(unique(rep_len(groups, length(own))[which(own)]))
+  })
+  decision <- rep(seq_along(named), lengths(named))
+  placed <- decisions[decision, ]
+  placed$decision <- decision
+  placed$group <- as.integer(unlist(named))
+  placed$row <- rows_from(fit$data, placed$time, placed$chrom)
+  placed$last <- rows_from(fit$data, placed$end, placed$chrom)
+  placed$date <- observed_dates(fit, placed$group, placed$row)
+  placed
+}
+
+rows_from <- function(network, times, chroms) {
+  time <- as.double(network$time)
+  vapply(seq_along(times), function(i) {
+    is_later <- time >= as.double(times[[i]])
+    if (!is.null(chroms)) {
+      is_later <- is_later & network$genome$chrom == chroms[[i]]
+    }
+    which(is_later)[1L]
+  }, 0L)
+}
+
+observed_dates <- function(fit, groups, rows) {
+  members <- fitted_groups(fit)
+  for (group in unique(groups)) {
+    values <- scaled_values(fit, which(members == group))
+    observed <- which(rowSums(is.finite(values)) > 0L)
+    own <- groups == group
+    before <- findInterval(rows[own] - 1L, observed)
+    rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
+  }
+  rows
+}

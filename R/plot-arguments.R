@@ -1,0 +1,88 @@
+# Which pictures can use an argument.
+picture_arguments <- local({
+  panels <- c("series", "relative", "residuals", "close-up")
+  over_time <- c(panels, "overview", "factors")
+  others <- c("selection", "distance", "qq", "map")
+  list(
+    series = c(panels, "overview", "correlation", others[-1L]),
+    coordinates = c("distance", "map"),
+    # A crowded picture of the series becomes the overview.
+    detrend = c("series", "overview"),
+    xlim = c(over_time, others), ylim = c(panels, "factors", others),
+    around = over_time, chrom = over_time, frame = "map"
+  )
+})
+
+# `given` says of each argument whether it has left its default.
+check_picture_arguments <- function(type, given) {
+  for (arg in names(which(given))) {
+    types <- picture_arguments[[arg]]
+    if (!type %in% types) {
+      # Released scripts may pass these to any picture.
+      is_old <- arg %in% c("series", "coordinates", "detrend")
+      (if (is_old) warn_faseg else stop_faseg)(
+        "`", arg, "` does nothing in the picture \"", type, "\". Leave it ",
+        "out, or set `type` to one of ",
+        quote_labels(setdiff(types, "close-up"), most = Inf), "."
+      )
+    }
+  }
+}
+
+check_style <- function(style, picture) {
+  known <- c("col", "bg", "pch", "cex", "lwd")
+  given <- c(names(style), character(length(style)))[seq_along(style)]
+  strange <- setdiff(given, known)
+  if (length(strange) > 0L) {
+    stop_faseg(
+      "This plot has no argument ",
+      if (nzchar(strange[[1L]])) paste0("`", strange[[1L]], "`") else "there",
+      ". Besides those in ?plot.faseg, it takes ", toString(known), "."
+    )
+  }
+  has_data <- function(panel) !is.null(panel$layers$data)
+  if (length(style) > 0L && !any(vapply(picture$panels, has_data, NA))) {
+    stop_faseg(
+      "`", given[[1L]], "` does nothing in the picture \"", picture$type,
+      "\", which has no points of data. Leave it out."
+    )
+  }
+  style
+}
+
+with_titles <- function(picture, xlab, ylab) {
+  if (!is.null(xlab)) picture$x$title <- xlab
+  if (!is.null(ylab)) picture$y$title <- ylab
+  picture
+}
+
+# The row of listed_items() that `around` names.
+chosen_item <- function(fit, around) {
+  count <- nrow(fit$breaks)
+  if (is_number(around) && around %in% seq_len(count)) {
+    around <- fit$breaks[around, ]
+  }
+  if (!is.data.frame(around) || nrow(around) != 1L) {
+    stop_argument("around", paste(
+      "one row of `breaks(fit)` or of `fit$changes`, or the number of one of",
+      "the fit's", count_of(count, "break")
+    ), around)
+  }
+  named <- as_decisions(around, fit$data, "around", "drop")
+  listed_items(fit)[find_items(fit, named, "around")$item[[1L]], ]
+}
+
+# A series and those `chosen`, or else the others of its station or small group.
+partner_series <- function(fit, label, chosen = NULL) {
+  column <- match(label, series_names(fit))
+  if (!is.null(chosen)) {
+    return(union(column, chosen_series(fit, chosen)))
+  }
+  for (groups in list(fit$data$groups, fit$model$share)) {
+    partners <- which(groups == groups[column])
+    if (length(partners) %in% 2:4) {
+      return(partners)
+    }
+  }
+  column
+}

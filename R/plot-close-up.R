@@ -1,0 +1,84 @@
+# A break close up: its series less what the others predict, the fit with and
+# without it, and the chance of each date.
+close_up_picture <- function(look, columns, view) {
+  fit <- look$current
+  time <- view$time
+  place <- time$place
+  smooth <- long_term_motion(fit, columns)
+  values <- scaled_values(fit, columns) - smooth -
+    predicted_noise(fit, look$with$predictions, columns)
+  mean_of <- function(local) {
+    (if (is.null(local)) NA else mean_values(local$fit, columns)) - smooth
+  }
+  means <- list(with = mean_of(look$with), without = mean_of(look$without))
+  key <- if (is.null(look$without)) "fitted" else "fit with it"
+  is_slow <- wanders(fit)[columns]
+  panels <- lapply(seq_along(columns), function(k) {
+    marks <- series_marks(fit, columns[[k]])
+    origin <- far_origin(values[, k])
+    own <- values[, k] - origin
+    kept <- replace(own, marks$is_outlier | !is.finite(own), NA)
+    lines <- lapply(means, function(mean) {
+      mean <- replace(mean[, k] - origin, !marks$in_span, NA)
+      offset <- stats::median((kept - mean)[time$shown], na.rm = TRUE)
+      mean + if (is_slow[[k]] && !is.na(offset)) offset else 0
+    })
+    limits <- panel_limits(view, kept, lines$with)
+    cropped(new_panel(c(
+      backdrop_layers(time, marks),
+      value_layers(time, own, marks$is_outlier, limits),
+      break_layers(place, marks),
+      list(
+        without = new_layer(
+          "steps", place, lines$without, "decay",
+          width = 1.5, dash = 2L, key = "fit without it"
+        ),
+        mean = new_layer(
+          "steps", place, lines$with, "mean",
+          width = 2, key = key
+        )
+      ),
+      event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
+    ), limits, with_origin(marks$title, origin)), time)
+  })
+  has_others <- ncol(fit$data$values) > 1L &&
+    (fit$Q > 0L || fit$model$common == "signal")
+  title <- if (has_others) "Less what the others predict" else "Value"
+  # The panels share one kind of axis, and the chances need a plain one.
+  y <- if (is_ratio(fit)) {
+    new_axis(paste(title, "(logarithm)"))
+  } else {
+    value_axis_of(fit, title)
+  }
+  new_picture(c(panels, chance_panel(look, time)), time, y)
+}
+
+# A copy's is its original's, in its own unit.
+predicted_noise <- function(fit, predictions, columns) {
+  labels <- series_names(fit)[columns]
+  original <- fit$set_aside$original[match(labels, fit$set_aside$series)]
+  source <- ifelse(is.na(original), labels, original)
+  noise <- predictions[, match(source, colnames(predictions)), drop = FALSE]
+  for (k in which(!is.na(original))) {
+    noise[, k] <- noise[, k] * copy_scale(fit, labels[[k]], original[[k]])
+  }
+  replace(noise, is.na(noise), 0)
+}
+
+copy_scale <- function(fit, label, original) {
+  values <- on_scale(fit$data, fit$model$scale)$values
+  exact_line(values[, original], values[, label])$scale
+}
+
+chance_panel <- function(look, time) {
+  chances <- date_chances(look)
+  if (length(chances$row) == 0L) {
+    return(NULL)
+  }
+  x <- time$place[chances$row]
+  bars <- segments_layer(x, 0, x, chances$chance, "mark", width = 2)
+  panel <- new_panel(
+    list(chances = bars), c(0, max(chances$chance)), "Chance of each date"
+  )
+  list(cropped(panel, time))
+}

@@ -1,0 +1,254 @@
+# A review, and what each of the analyst's actions makes of it. It knows nothing
+# of shiny.
+
+new_review <- function(fit) {
+  review <- list(
+    automatic = automatic_fit(fit), decisions = fit$decisions, history = list(),
+    filter = list(group = 0L, most = 1, changes = FALSE), kind = "break",
+    status = NULL, is_error = FALSE
+  )
+  looking_at(with_queue(review), NULL)
+}
+
+# `action` has a `name`, and the page's `note`, `kind`, `value` and `places`.
+review_step <- function(review, action) {
+  review[c("status", "is_error", "kind")] <-
+    list(NULL, FALSE, c(action$kind, review$kind)[[1L]])
+  tryCatch(review_action(review, action), error = function(error) {
+    # The page has no `add` or `drop`, and one row at a time.
+    text <- sub("^Row 1 of `[a-z]+`", "That", conditionMessage(error))
+    replace(review, c("status", "is_error"), list(text, TRUE))
+  })
+}
+
+review_action <- function(review, action) {
+  is_general <- action$name %in% c("filter", "undo", "kind")
+  if (is.null(review$look) && !is_general) {
+    return(review)
+  }
+  switch(action$name,
+    filter = filtered(review, action$value),
+    select = looking_at(review, action$value),
+    step = looking_at(review, next_entry(review, action$value)),
+    mark = marked(review, nearest_row(review, action$places)),
+    nudge = marked(review, review$marks[[1L]] + action$value),
+    span = viewing(review, sort(action$places)),
+    `in` = scaled_view(review, 0.5),
+    out = scaled_view(review, 2),
+    all = scaled_view(review, Inf),
+    note = noted(review, action$note),
+    undo = undone(review),
+    kind = review,
+    decided(review, action$name, c(action$note, "")[[1L]])
+  )
+}
+
+# A row for each break or change of a group, the doubtful breaks first. What a
+# person added follows, and then the whole record of a series that is chosen.
+with_queue <- function(review) {
+  fit <- review$automatic
+  asked <- resolve_decisions(fit, review$decisions)
+  placed <- asked$placed
+  items <- asked$items
+  on_item <- rep(placed$decision, lengths(placed$keys))[
+    match(items$key, unlist(placed$keys))
+  ]
+  state <- ifelse(is.na(on_item), "", "kept")
+  state[items$key %in% items$key[asked$dropped]] <- "dropped"
+  entries <- function(table, id, chance, state, decision) {
+    columns <- list(
+      id = id, group = table$group, kind = table$kind, row = table$date,
+      chance = chance, state = state, decision = decision
+    )
+    list2DF(lapply(columns, rep_len, length(table$group)))
+  }
+  chances <- c(fit$breaks$probability, rep(NA, nrow(fit$changes)))
+  found <- entries(items, items$key, chances, state, on_item)
+  found <- found[order(found$kind != "break", found$chance), ]
+  filter <- review$filter
+  chosen <- list(group = setdiff(filter$group, 0L), kind = "record", date = 1L)
+  queue <- rbind(
+    found[!duplicated(found$id), ],
+    entries(asked$new, added_ids(asked$new), NA, "added", asked$new$decision),
+    entries(chosen, "record", NA, "", NA)
+  )
+  is_wanted <- filter$changes | queue$kind %in% c("break", "record") |
+    nzchar(queue$state)
+  is_sure <- (queue$chance > filter$most) %in% TRUE
+  is_chosen <- filter$group == 0L | queue$group == filter$group
+  review$queue <- queue[is_wanted & is_chosen & !is_sure, ]
+  review
+}
+
+added_ids <- function(placed) {
+  do.call(paste, placed[c("action", "group", "kind", "date", "last", "form")])
+}
+
+selected_entry <- function(review) {
+  review$queue[review$queue$id %in% review$selected, ]
+}
+
+next_entry <- function(review, by) {
+  ids <- review$queue$id
+  ids[clamp(match(review$selected, ids) + by, c(1L, length(ids)))]
+}
+
+filtered <- function(review, filter) {
+  review$filter <- list(
+    group = as.integer(filter$group), changes = isTRUE(filter$changes),
+    most = if (is_number(filter$most)) filter$most else 1
+  )
+  looking_at(with_queue(review), NULL)
+}
+
+# The entry `id`, or else the first that is undecided.
+looking_at <- function(review, id) {
+  queue <- review$queue
+  at <- c(which(queue$id %in% id), which(!nzchar(queue$state)), 1L)[[1L]]
+  if (nrow(queue) == 0L) {
+    review[c("selected", "look")] <- NULL
+    return(review)
+  }
+  entry <- queue[at, ]
+  fit <- review$automatic
+  current <- local_fit(fit, review$decisions, entry$group)
+  item <- entry_item(review, entry, current$fit)
+  is_whole <- entry$kind == "record"
+  review$selected <- entry$id
+  review$look <- if (is_whole) {
+    list(item = item, current = current$fit, with = current)
+  } else {
+    close_look(fit, item, current)
+  }
+  review$view <- time_view(fit, item = if (!is_whole) item)
+  review$marks <- if (is_whole) (nrow(fit$Z) + 1L) %/% 2L else item$row
+  review
+}
+
+# Its row of listed_items(), in the automatic or else the `current` fit.
+entry_item <- function(review, entry, current) {
+  fit <- review$automatic
+  if (entry$kind == "record") {
+    series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
+    return(list(series = series, group = entry$group, kind = "record"))
+  }
+  items <- listed_items(if (entry$state == "added") current else fit)
+  key <- entry$id
+  if (entry$state == "added") {
+    new <- resolve_decisions(fit, review$decisions)$new
+    key <- same_keys(items, as.list(new[match(key, added_ids(new)), ]))
+  }
+  items[match(key[1L], items$key), ]
+}
+
+nearest_row <- function(review, place) {
+  which.min(abs(review$view$time$place - place))
+}
+
+marked <- function(review, row) {
+  time <- review$view$time
+  row <- clamp(row, c(1L, length(time$place)))
+  review$marks <- c(row, review$marks[[1L]])
+  beyond <- time$place[[row]] - clamp(time$place[[row]], as.double(time$limits))
+  viewing(review, as.double(time$limits) + 1.5 * beyond)
+}
+
+scaled_view <- function(review, factor) {
+  time <- review$view$time
+  half <- factor * diff(as.double(time$limits)) / 2
+  viewing(review, time$place[[review$marks[[1L]]]] + c(-half, half))
+}
+
+# In a genome, a break's view stays on its chromosome.
+viewing <- function(review, limits) {
+  fit <- review$automatic
+  item <- review$look$item
+  chrom <- if (item$kind != "record") chromosome_of(fit, item)
+  whole <- time_axis_of(fit, chrom)
+  limits <- clamp(limits, as.double(whole$limits))
+  if (sum(whole$place == clamp(whole$place, limits)) >= 3L) {
+    review$view$time <- time <- with_limits(whole, limits)
+    if (!time$shown[[review$marks[[1L]]]]) {
+      review$marks[[1L]] <- nearest_row(review, mean(limits))
+    }
+  }
+  review
+}
+
+decided <- function(review, name, note) {
+  look <- review$look
+  entry <- selected_entry(review)
+  asked <- asked_changes(review, name, entry)
+  asked <- lapply(asked, function(table) cbind(table, note = note))
+  decisions <- further_decisions(look$current, asked$drop, asked$add)
+  following <- next_entry(review, 1L)
+  review <- with_decisions(review, decisions)
+  if (name %in% c("keep", "drop")) {
+    review$status <- paste0(
+      if (name == "keep") "Kept " else "Dropped ",
+      group_names(look$current)[[entry$group]], " at ",
+      row_labels(look$current, entry$row), "."
+    )
+    return(looking_at(review, following))
+  }
+  limits <- as.double(review$view$time$limits)
+  is_latest <- review$queue$decision %in% nrow(decisions)
+  review <- looking_at(review, c(review$queue$id[is_latest], entry$id)[[1L]])
+  if (entry$kind == "record") review else viewing(review, limits)
+}
+
+# What to `drop` and to `add`, as revise() takes them.
+asked_changes <- function(review, name, entry) {
+  fit <- review$automatic
+  item <- review$look$item
+  is_apt <- switch(name,
+    add = TRUE,
+    move = entry$kind == "break",
+    entry$kind != "record"
+  )
+  if (!is_apt) {
+    stop_faseg("Choose a break in the queue first.")
+  }
+  kind <- if (name == "add") review$kind else "break"
+  rows <- c(review$marks[[1L]], NA)
+  if (kind == "transient") rows <- range(review$marks)
+  at_mark <- item_table(fit, list2DF(list(
+    series = item$series, kind = kind, form = NA, time_constant = NA,
+    row = rows[[1L]], last = rows[[2L]]
+  )))
+  if (name == "add") {
+    return(list(add = at_mark))
+  }
+  own <- item_table(fit, item)
+  drop <- if (entry$state != "dropped") list(drop = own)
+  switch(name,
+    keep = if (entry$state != "added") list(add = own),
+    drop = drop,
+    move = c(drop, list(add = at_mark))
+  )
+}
+
+with_decisions <- function(review, decisions) {
+  if (!identical(decisions, review$decisions)) {
+    earlier <- review[c("decisions", "selected")]
+    review$history <- c(list(earlier), review$history)
+  }
+  review$decisions <- decisions
+  with_queue(review)
+}
+
+noted <- function(review, note) {
+  decisions <- review$decisions
+  decisions$note[stats::na.omit(selected_entry(review)$decision)] <- note
+  with_decisions(review, decisions)
+}
+
+undone <- function(review) {
+  if (length(review$history) == 0L) {
+    stop_faseg("There is nothing to undo.")
+  }
+  earlier <- review$history[[1L]]
+  review[c("decisions", "history", "status")] <-
+    list(earlier$decisions, review$history[-1L], "Undone.")
+  looking_at(with_queue(review), earlier$selected)
+}

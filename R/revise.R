@@ -1,0 +1,90 @@
+#' Overrule a fit
+#'
+#' Drops breaks or other changes that the fit lists, and adds those that it
+#' lacks. To move a break, drop it and add it at its new time. To confirm one,
+#' add it where it is.
+#'
+#' You have the last word. `revise()` searches for nothing, so a dropped break
+#' comes back neither nearby nor in another series. Only the series that you
+#' name are solved again, given the others, and all other results stay exactly
+#' as they were. Series that share their breaks, as a station's components do,
+#' are revised together.
+#'
+#' The other breaks of a revised series keep their dates, intervals and
+#' probabilities, while their shifts and the trend follow your decisions. An
+#' added break gets its shift, and the probability that the data alone give a
+#' step at that very time. It takes the place of a listed break whose interval,
+#' widened by two observations, holds its time, unless you confirm that one too.
+#' A dropped break's decays pass to a break within 20 observations, as when it
+#' is moved, and otherwise go with it. Where a tall break is moved by a few
+#' observations, those between become outliers.
+#'
+#' @section The table of decisions:
+#' `fit$decisions` has a row for each decision. `drop` and `add` may have the
+#' same columns, of which they need only the first two:
+#' * `series`: the name of a series or of a station.
+#' * `time`: that of the first observation that the break or change touches.
+#' * `action`: `"drop"` or `"add"`.
+#' * `note`: your reason.
+#' * `kind`: `"break"`, or one of the kinds in [`fit$changes`][faseg_fit]. A
+#'   `"decay"`, a `"transient"`, a `"drift"` or a `"slope"` can be added.
+#' * `end`: when a transient or a drift is over.
+#' * `form` and `time_constant`, as in `fit$changes`. Where they are `NA`, the
+#'   data choose. A decay that is added where no break is gets a break too.
+#' * `chrom`, in a genome.
+#'
+#' A later decision on a break replaces an earlier one. To take all of them
+#' back, call `update(fit, decisions = NULL)`.
+#'
+#' @section Next month:
+#' Save the table with [write.csv()], and give it to [faseg()] as `decisions`.
+#' On the same data, that repeats the revised fit. On other data, a drop removes
+#' whatever the new fit lists within ten observations of it, or with it in its
+#' interval. Decisions on series or times that the data lack stay in the table,
+#' and a message names them.
+#'
+#' @param fit The result of [faseg()], with the default method.
+#' @param drop,add Data frames with a `series` and a `time`, such as rows of
+#'   [breaks()] or of `fit$changes`. See "The table of decisions".
+#' @return The revised fit. What you added or confirmed is `decided` in
+#'   [breaks()] and in `fit$changes`.
+#' @seealso [faseg_review()] to decide by eye, and [plot.faseg()] for a break
+#'   close up.
+#' @examples
+#' fit <- faseg(log(Seatbelts[, c("drivers", "front", "rear")]))
+#' doubtful <- subset(breaks(fit), probability < 0.9)
+#' doubtful$note <- "nothing changed for rear seats"
+#' fit <- revise(fit, drop = doubtful)
+#' fit <- revise(fit, add = data.frame(series = "drivers", time = 1974))
+#' fit
+#' fit$decisions
+#'
+#' write.csv(fit$decisions, file <- tempfile(), row.names = FALSE)
+#' again <- faseg(
+#'   log(Seatbelts[, c("drivers", "front", "rear")]),
+#'   decisions = read.csv(file)
+#' )
+#' all.equal(breaks(again), breaks(fit))
+#' unlink(file)
+#' @export
+revise <- function(fit, drop = NULL, add = NULL) {
+  fit <- check_revisable(fit)
+  decisions <- further_decisions(fit, drop, add)
+  if (identical(decisions, fit$decisions)) {
+    return(fit)
+  }
+  apply_decisions(automatic_fit(fit), decisions, faseg_control())
+}
+
+check_revisable <- function(fit) {
+  if (inherits(fit, "faseg_each")) {
+    stop_faseg(
+      "`fit` holds several networks. Choose one, as in `fit$fits[[1]]`."
+    )
+  }
+  fit <- check_fit(fit)
+  if (fit$method == "em") {
+    stop_em_lacks("take decisions", "Leave the fit as it is")
+  }
+  fit
+}

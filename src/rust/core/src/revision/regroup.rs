@@ -1,0 +1,234 @@
+//! One group, solved again under its edited reading.
+//!
+//! A fit's sizes come from the whole network, or from a mean over many readings, so one group's
+//! least squares would not repeat them. Each figure therefore moves by what the edit does to
+//! its least-squares estimate, and each error by the same ratio.
+
+use super::edit::{Plan, scan_alone};
+use super::standing::Standing;
+use crate::Result;
+use crate::estimate::{Conditioned, GroupFit, MemberFit, Panel, Series, State, standing_problem};
+use crate::factor::Conditioner;
+use crate::learned::Census;
+use crate::noise::{Effort, NoiseModel, Scan};
+use crate::report::{
+    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, unfound_in_slope,
+    waves,
+};
+use crate::search::{Problem, Reading, Weighed};
+use crate::small_matrix::add_scaled;
+use crate::terms::Kind;
+
+#[derive(Debug, Clone)]
+pub struct Revised {
+    pub members: Vec<RevisedSeries>,
+    /// For each of the group's breaks, the rows at which it could lie and the chance of each.
+    pub dates: Vec<(usize, Vec<(usize, f64)>)>,
+    /// What the edit adds to these fields of the fit.
+    pub segments: isize,
+    pub parameters: isize,
+    pub log_likelihood: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct RevisedSeries {
+    /// Its place in the input.
+    pub column: usize,
+    pub fit: SeriesFit,
+    /// What the other series predict of its noise, at each row of the grid.
+    pub prediction: Vec<f64>,
+}
+
+pub(super) struct Reviser<'a> {
+    pub panel: &'a Panel<'a>,
+    pub standing: &'a Standing,
+    pub state: &'a State,
+    pub others: &'a Conditioner,
+    pub census: &'a Census,
+    pub neighbours: &'a Neighbours<'a>,
+}
+
+/// A group's readings, given the others.
+struct Readings<'a> {
+    before: Weighed<'a>,
+    whole: Weighed<'a>,
+    after: Weighed<'a>,
+}
+
+impl Reviser<'_> {
+    /// `edited` is `others`, told of the edits that bear on this one. It knows the group as `new`.
+    pub fn group(&self, plan: &Plan, edited: &Conditioner, mut new: GroupFit) -> Result<Revised> {
+        let (panel, group) = (self.panel, plan.group);
+        let mut old = self.state.groups[group].clone();
+        let mut predictions = Vec::new();
+        for (member, index) in panel.groups[group].members.clone().enumerate() {
+            let given = Conditioned::new(panel, self.others, index, &old.members[member]);
+            let inflation = given.inflation()?;
+            predictions.push(self.on_grid(&panel.series[index], given.prediction()));
+            new.members[member].departures.inflation.clone_from(&inflation);
+            old.members[member].departures.inflation = inflation;
+        }
+        let problem = standing_problem(panel, self.others, self.census, group, &old);
+        let before = in_own_noise(&problem, old.best())?;
+
+        let mut problem = standing_problem(panel, edited, self.census, group, &new);
+        // With these values, least squares under the old reading gives the fit's own mean.
+        for (member, series) in plan.series(panel).iter().enumerate() {
+            let values = &mut problem.members[member].values;
+            *values = before.mean(member).residuals(series.start, std::mem::take(values));
+            add_scaled(values, 1.0, &old.members[member].own_values(panel, series));
+            add_scaled(values, -1.0, &old.members[member].residuals);
+        }
+        let whole = match plan.added_rows.is_empty() {
+            true => problem.weigh(before.reading.clone())?,
+            false => in_own_noise(&problem, &plan.whole)?,
+        };
+        let noise = whole.reading.noise.clone();
+        let after = problem.weigh(Reading { noise, ..plan.after.clone() })?;
+        let readings = Readings { before, whole, after };
+
+        let member = |(member, (series, prediction)): (usize, (&Series, Vec<f64>))| {
+            let fit = self.member(plan, &readings, [&old, &new], member);
+            RevisedSeries { column: series.column, fit, prediction }
+        };
+        let members = plan.series(panel).iter().zip(predictions).enumerate().map(member).collect();
+        Ok(readings.with_totals(members))
+    }
+
+    fn on_grid(&self, series: &Series, values: &[f64]) -> Vec<f64> {
+        let mut grid = vec![f64::NAN; self.panel.length];
+        grid[series.span()].iter_mut().zip(values).for_each(|(cell, x)| *cell = series.unit * x);
+        grid
+    }
+
+    fn member(
+        &self,
+        plan: &Plan,
+        readings: &Readings,
+        [old, new]: [&GroupFit; 2],
+        member: usize,
+    ) -> SeriesFit {
+        let (after, series) = (&readings.after, &plan.series(self.panel)[member]);
+        let listed = &self.standing.series[series.column];
+        let mut fit = MemberFit { mean: after.mean(member), ..new.members[member].clone() };
+        fit.refresh(self.panel, series);
+        fit.centre(self.panel, series, &after.reading.noise[member]);
+        SeriesFit {
+            first_level: series.offset + series.unit * fit.mean.steps[0].1,
+            breaks: self.breaks(readings, series, &fit, member),
+            rate: listed
+                .rate
+                .map(|rate| self.rate(rate, plan, readings, [&old.members[member], &fit], member)),
+            waves: waves(&fit.mean, &self.standing.periods, series.unit),
+            changes: changes(&fit.mean, &after.scans[member], series.unit),
+            outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
+            ..listed.clone()
+        }
+    }
+
+    /// Those that the fit had keep their interval and their probability.
+    fn breaks(
+        &self,
+        Readings { before, after, .. }: &Readings,
+        series: &Series,
+        fit: &MemberFit,
+        member: usize,
+    ) -> Vec<Break> {
+        let (mut breaks, mut level) = (Vec::new(), fit.mean.steps[0].1);
+        for (place, &date) in after.reading.dates.iter().enumerate() {
+            let Some(step) = after.opened[member][place] else { continue };
+            level += fit.mean.steps[step].1;
+            let (row, own) =
+                (series.next_observed(date).unwrap_or(date), after.scans[member].steps[step]);
+            let level = series.offset + series.unit * level;
+            let listed = self.standing.series[series.column].breaks.iter().find(|b| b.row == row);
+            let earlier = before.scans[member].steps.iter().find(|other| other.row == own.row);
+            breaks.push(match listed {
+                Some(listed) => {
+                    let ratio = earlier.map_or(1.0, |earlier| own.variance / earlier.variance);
+                    Break { level, error: listed.error * ratio.sqrt(), ..*listed }
+                }
+                None => Break {
+                    row,
+                    level,
+                    error: series.unit
+                        * (own.variance * self.neighbours.inflation(after, member, step)).sqrt(),
+                    earliest: date,
+                    latest: row,
+                    probability: 1.0 / (1.0 + (-0.5 * after.support(date, Some(place))).exp()),
+                },
+            });
+        }
+        breaks
+    }
+
+    fn rate(
+        &self,
+        listed: Rate,
+        plan: &Plan,
+        Readings { before, whole, after }: &Readings,
+        [old, new]: [&MemberFit; 2],
+        member: usize,
+    ) -> Rate {
+        let (panel, series) = (self.panel, &plan.series(self.panel)[member]);
+        let own = |fit: &MemberFit| {
+            fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / panel.length as f64
+        };
+        let long_term = |weighed: &Weighed, fit: &MemberFit| {
+            let prior = weighed.problem.members[member].noise_prior;
+            let (reading, lone_ramps) = (&weighed.reading, &weighed.lone_ramps()[..]);
+            let alone = Alone { panel, series, fit, reading, prior, lone_ramps };
+            own(fit) + alone.slope_of_motion() + alone.slope_of_lone_ramps().value
+        };
+        let mut change = long_term(after, new) - long_term(before, old);
+        let mut ratio = 1.0;
+        if own(old) != 0.0 && own(new) != 0.0 {
+            let variance = |fit, reading| {
+                scan_alone(panel, series, fit, reading, member).coefficient_variances[0]
+            };
+            ratio = (variance(new, &plan.after) / variance(old, plan.fit.best())).sqrt();
+            // The fit allowed for an added offset as a faint one, and must not count it twice.
+            if panel.knows().is_ground && !plan.added_rows.is_empty() {
+                change += unfound_in_slope(before, member)[0] - unfound_in_slope(whole, member)[0];
+            }
+        }
+        Rate {
+            long_term: Estimate {
+                value: listed.long_term.value + series.unit * change,
+                error: listed.long_term.error * ratio,
+            },
+            linear: series.unit * (new.common_slope + own(new)),
+            own: Estimate { value: series.unit * own(new), error: listed.own.error * ratio },
+        }
+    }
+}
+
+impl Readings<'_> {
+    fn with_totals(&self, members: Vec<RevisedSeries>) -> Revised {
+        let Self { before, after, .. } = self;
+        let count = |weighed: &Weighed| weighed.reading.dates.len() as isize;
+        let sizes = |weighed: &Weighed| {
+            let sizes = weighed.scans.iter().map(|scan| scan.steps.len() + scan.coefficients.len());
+            sizes.sum::<usize>() as isize
+        };
+        let gain = |(old, new): (&Scan, &Scan)| {
+            let rows = old.freedom + (old.steps.len() + old.coefficients.len()) as f64;
+            let square = |scan: &Scan| scan.innovation_variance() * scan.freedom;
+            0.5 * rows * (square(old) / square(new)).ln()
+        };
+        let dates = after.reading.dates.iter().enumerate();
+        Revised {
+            members,
+            dates: dates.map(|(place, &row)| (row, date_shares(after, place))).collect(),
+            segments: count(after) - count(before),
+            parameters: count(after) - count(before) + sizes(after) - sizes(before),
+            log_likelihood: before.scans.iter().zip(&after.scans).map(gain).sum(),
+        }
+    }
+}
+
+/// A fit reports each series' whole noise, and not what is left of it given the others.
+fn in_own_noise<'a>(problem: &'a Problem<'a>, reading: &Reading) -> Result<Weighed<'a>> {
+    let noise = vec![NoiseModel::UNIT_WHITE; problem.members.len()];
+    problem.weigh(Reading { noise, ..reading.clone() })?.with_best_noise(Effort::Afresh)
+}

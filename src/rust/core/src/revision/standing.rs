@@ -1,0 +1,134 @@
+//! The estimator's state, rebuilt from what a fit reports.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::estimate::{Departures, Group, GroupFit, MemberFit, Panel, Series, State, fit_noise};
+use crate::factor::{Covariance, NetworkNoise, Variance};
+use crate::report::SeriesFit;
+use crate::search::Reading;
+use crate::terms::{Cycle, Mean, TermRef, Trend, dated_term};
+
+/// A finished fit, with the fields of `Fit`.
+#[derive(Debug, Clone)]
+pub struct Standing {
+    pub series: Vec<SeriesFit>,
+    pub periods: Vec<f64>,
+    pub loadings: Mat<f64>,
+    pub variance: Variance,
+}
+
+impl Standing {
+    pub(super) fn state(&self, panel: &Panel) -> Result<State> {
+        let cycle = |&period: &f64| Arc::new(Cycle::new(period, panel.length)) as TermRef;
+        let cycles: Vec<TermRef> = self.periods.iter().map(cycle).collect();
+        let mut state = State {
+            groups: panel.groups.par_iter().map(|own| self.group(panel, own, &cycles)).collect(),
+            network: NetworkNoise::from(&self.covariance(panel)),
+            comparisons: Vec::new(),
+            objective: vec![f64::NAN],
+            converged: true,
+            divided: BTreeSet::new(),
+        };
+        // A fit reports Σ for the fast noise alone.
+        if state.network.factors() > 0 {
+            fit_noise(panel, &mut state, panel.settings.correlated != Some(false))?;
+        }
+        Ok(state)
+    }
+
+    fn covariance(&self, panel: &Panel) -> Covariance {
+        let factors = self.loadings.ncols();
+        let loadings = |series: &Series| {
+            let (column, unit) = (series.column, series.unit);
+            (0..factors).map(move |factor| self.loadings[(column, factor)] / unit)
+        };
+        Covariance {
+            factors,
+            loadings: panel.series.iter().flat_map(loadings).collect(),
+            noise_variance: panel.series.iter().map(|series| self.own_variance(series)).collect(),
+            variance: self.variance,
+        }
+    }
+
+    fn own_variance(&self, series: &Series) -> f64 {
+        (self.series[series.column].noise_variance / series.unit.powi(2)).max(series.floor)
+    }
+
+    fn group(&self, panel: &Panel, group: &Group, cycles: &[TermRef]) -> GroupFit {
+        let series = &panel.series[group.members.clone()];
+        let members: Vec<_> = series.iter().map(|own| self.member(panel, own, cycles)).collect();
+        let noise = |own: &Series| self.series[own.column].noise.scaled(own.unit.powi(-2));
+        let reading = Reading {
+            dates: self.shared_dates(series),
+            terms: members.iter().flat_map(|member| member.mean.terms.clone()).collect(),
+            noise: series.iter().map(noise).collect(),
+            ..Reading::default()
+        };
+        GroupFit { readings: vec![reading.tidied()], members, ..GroupFit::default() }
+    }
+
+    /// A member that has a gap on its group's date shows the break later.
+    fn shared_dates(&self, members: &[Series]) -> Vec<usize> {
+        let shown = members.iter().flat_map(|series| {
+            self.series[series.column].breaks.iter().map(move |found| (found.row, series))
+        });
+        let mut shown: Vec<(usize, &Series)> = shown.collect();
+        shown.sort_by_key(|entry| entry.0);
+        let mut dates: Vec<usize> = Vec::new();
+        for (row, series) in shown {
+            if dates.last().is_none_or(|&last| series.next_observed(last) != Some(row)) {
+                dates.push(row);
+            }
+        }
+        dates
+    }
+
+    fn member(&self, panel: &Panel, series: &Series, cycles: &[TermRef]) -> MemberFit {
+        let (listed, unit) = (&self.series[series.column], series.unit);
+        let mut mean = Mean {
+            steps: vec![(series.start, (listed.first_level - series.offset) / unit)],
+            ..Mean::default()
+        };
+        let (mut level, mut variances) = (listed.first_level, vec![0.0]);
+        for found in &listed.breaks {
+            mean.steps.push((found.row, (found.level - level) / unit));
+            variances.push((found.error / unit).powi(2));
+            level = found.level;
+        }
+        let mut add = |term: TermRef, sizes: &[f64]| {
+            mean.coefficients.extend(sizes.iter().take(term.width()).map(|size| size / unit));
+            mean.terms.push(term);
+        };
+        let (linear, own) = listed.rate.map_or((0.0, 0.0), |rate| (rate.linear, rate.own.value));
+        if own != 0.0 {
+            add(Arc::new(Trend { length: panel.length }), &[own * panel.length as f64]);
+        }
+        for (cycle, wave) in cycles.iter().zip(listed.waves.chunks(2)) {
+            if wave != [0.0; 2] {
+                add(cycle.clone(), wave);
+            }
+        }
+        for change in &listed.changes {
+            let sizes: Vec<f64> = change.coefficients.iter().map(|size| size.value).collect();
+            add(dated_term(change.shape, panel.length), &sizes);
+        }
+        let mut fit = MemberFit {
+            mean,
+            common_slope: (linear - own) / unit,
+            residuals: Vec::new(),
+            departures: Departures {
+                inflation: series.stated.clone(),
+                outliers: listed.outliers.iter().map(|row| row - series.start).collect(),
+            },
+            unit: self.own_variance(series).sqrt(),
+            variances,
+        };
+        fit.refresh(panel, series);
+        fit
+    }
+}

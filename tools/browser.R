@@ -1,0 +1,88 @@
+# A headless Chromium, driven by the WebDriver protocol on the loopback address.
+
+wait_until <- function(what, is_so, seconds = 60) {
+  end <- Sys.time() + seconds
+  while (!isTRUE(tryCatch(is_so(), error = function(e) FALSE))) {
+    if (Sys.time() > end) stop("Waited in vain for ", what, call. = FALSE)
+    Sys.sleep(0.05)
+  }
+}
+
+driver_request <- function(address, method, body = NULL) {
+  handle <- curl::new_handle(customrequest = method, noproxy = "*")
+  if (method == "POST") {
+    json <- jsonlite::toJSON(body, auto_unbox = TRUE)
+    curl::handle_setopt(handle, postfields = json)
+  }
+  reply <- curl::curl_fetch_memory(address, handle)
+  text <- rawToChar(reply$content)
+  Encoding(text) <- "UTF-8"
+  value <- jsonlite::fromJSON(text)$value
+  if (reply$status_code != 200L) stop(value$message, call. = FALSE)
+  value
+}
+
+new_browser <- function() {
+  port <- httpuv::randomPort()
+  driver <- processx::process$new(
+    "chromedriver", paste0("--port=", port),
+    cleanup_tree = TRUE
+  )
+  root <- paste0("http://127.0.0.1:", port)
+  wait_until("chromedriver", function() {
+    driver_request(paste0(root, "/status"), "GET")$ready
+  })
+  flags <- c(
+    "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+    "--disable-background-networking", "--disable-component-update",
+    "--disable-sync", "--disable-dev-shm-usage", "--window-size=1100,900",
+    if (Sys.info()[["effective_user"]] == "root") "--no-sandbox"
+  )
+  options <- list(binary = unname(Sys.which("chromium")), args = flags)
+  session <- driver_request(paste0(root, "/session"), "POST", list(
+    capabilities = list(alwaysMatch = list(`goog:chromeOptions` = options))
+  ))$sessionId
+  ask <- function(path, body = NULL, method = "POST") {
+    driver_request(paste0(root, "/session/", session, path), method, body)
+  }
+  run <- function(script) {
+    ask("/execute/sync", list(script = script, args = list()))
+  }
+  act <- function(type, actions) {
+    ask("/actions", list(actions = list(
+      list(type = type, id = type, actions = actions)
+    )))
+  }
+  list(
+    open = function(address) ask("/url", list(url = address)), run = run,
+    text = function(id) {
+      run(sprintf("return document.getElementById('%s').textContent", id))
+    },
+    click = function(css) {
+      found <- ask("/element", list(using = "css selector", value = css))
+      ask(paste0("/element/", found[[1L]], "/click"))
+    },
+    type = function(keys) {
+      strokes <- lapply(strsplit(keys, "")[[1L]], function(key) {
+        lapply(c("keyDown", "keyUp"), function(x) list(type = x, value = key))
+      })
+      act("key", unlist(strokes, recursive = FALSE))
+    },
+    # From one pixel of the window to another.
+    drag = function(from, to = from) {
+      move <- function(at) list(type = "pointerMove", x = at[1L], y = at[2L])
+      press <- function(type) list(type = type, button = 0L)
+      act("pointer", list(
+        move(round(from)), press("pointerDown"), move(round(to)),
+        press("pointerUp")
+      ))
+    },
+    screenshot = function(file) {
+      writeBin(jsonlite::base64_dec(ask("/screenshot", method = "GET")), file)
+    },
+    close = function() {
+      try(ask("", method = "DELETE"), silent = TRUE)
+      driver$kill_tree()
+    }
+  )
+}
