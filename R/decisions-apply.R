@@ -13,17 +13,12 @@ automatic_fit <- function(fit) {
   fit
 }
 
-# `fit_holding(held)` fits the data with the breaks in `held` forced.
-fit_with_decisions <- function(fit_holding, decisions, control) {
-  fit <- fit_holding(NULL)
+# They may come from other data, so those that have no place are no error.
+with_earlier_decisions <- function(fit, decisions, control) {
   if (nrow(decisions) == 0L) {
     return(fit)
   }
   decisions$kind[is.na(decisions$kind)] <- "break"
-  held <- handed_over(fit, decisions)
-  if (!is.null(held)) {
-    fit <- fit_holding(held)
-  }
   idle <- decisions[resolve_decisions(fit, decisions)$idle, ]
   if (nrow(idle) > 0L) {
     inform_faseg(
@@ -54,11 +49,12 @@ edited_groups <- function(asked) {
 with_revised <- function(automatic, revised, asked, decisions) {
   fit <- automatic
   if (!is.null(revised)) {
-    fit <- with_tables(fit, revised_tables(fit, revised))
+    tables <- revised_tables(fit, revised)
+    fit <- with_tables(fit, tables)
     totals <- c("K", "df", "loglik")
     fit[totals] <- Map(`+`, fit[totals], revised[totals])
     fit <- with_matched_events(fit)
-    fit$diagnostics <- rechecked(fit)
+    fit$diagnostics <- rechecked(fit, tables$segments$series)
   }
   items <- listed_items(fit)
   keys <- unlist(each_row(asked$added, same_keys, items = items))
@@ -131,10 +127,15 @@ with_matched_events <- function(fit) {
   fit
 }
 
-# The diagnostics that are read from the tables follow them.
-rechecked <- function(fit) {
-  kept <- !fit$diagnostics$check %in% c("late", "common")
-  list2DF(stack_tables(list(
-    fit$diagnostics[kept, ], late_outliers(fit), network_wide_breaks(fit)
-  )))
+# A person has settled the rival readings of the series `revised`, and maybe
+# what the fit says of its last values and of a common break.
+rechecked <- function(fit, revised) {
+  old <- fit$diagnostics
+  now <- stack_tables(list(late_outliers(fit), network_wide_breaks(fit)))
+  holds <- ifelse(
+    old$check %in% c("late", "common"),
+    paste(old$series, old$reason) %in% paste(now$series, now$reason),
+    old$check != "rival" | !old$series %in% revised
+  )
+  list2DF(lapply(old, `[`, as.logical(holds)))
 }

@@ -25,6 +25,7 @@ listed_items <- function(fit) {
     kind = c(rep("break", nrow(breaks)), changes$kind),
     form = c(blank, changes$form), row = c(rows, first), last = c(blank, last),
     time_constant = c(blank, changes$time_constant),
+    size = c(breaks$shift, changes$size), se = c(breaks$se, changes$se),
     date = c(rows[leading_breaks(fit, groups[is_break])], first),
     from = c(
       pmin(rows_of_times(fit, breaks$lower, rows), breaks$index + 1L), first
@@ -71,17 +72,27 @@ near_keys <- function(items, one, slack, chosen = is_of_kind(items, one)) {
 }
 
 # What a dropped item has become in other data: its like nearby, or else a break
-# in the place of a transient, or the reverse.
-dropped_keys <- function(items, one) {
+# in the place of a transient or the reverse, or else its opposite in the rest
+# of the `count` groups.
+dropped_keys <- function(items, one, count) {
   forms <- c("break", "transient")
   stands_in <- items$group == one$group & items$kind %in% forms &
     one$kind %in% forms
   slack <- slack_rows[["dropped"]]
   found <- list(
     same_keys(items, one), near_keys(items, one, slack),
-    near_keys(items, one, slack, stands_in)
+    near_keys(items, one, slack, stands_in), opposite_keys(items, one, count)
   )
   c(Filter(length, found), list(character()))[[1L]]
+}
+
+# Most of the others step the other way there, by a like amount.
+opposite_keys <- function(items, one, count) {
+  ratio <- -items$size / one$size
+  is_like <- items$kind == "break" & one$kind == "break" &
+    (ratio > 1 / 3 & ratio < 3) %in% TRUE
+  keys <- near_keys(items, one, slack_rows[["dropped"]], is_like)
+  if (2L * length(keys) > count - 1L) keys
 }
 
 each_row <- function(table, fun, ...) {
@@ -94,9 +105,14 @@ each_row <- function(table, fun, ...) {
 resolve_decisions <- function(fit, decisions) {
   items <- listed_items(fit)
   placed <- place_decisions(fit, decisions)
+  count <- max(fitted_groups(fit), 0L, na.rm = TRUE)
   is_add <- placed$action == "add"
   placed$keys <- each_row(placed, function(one) {
-    if (one$action == "add") same_keys(items, one) else dropped_keys(items, one)
+    if (one$action == "add") {
+      same_keys(items, one)
+    } else {
+      dropped_keys(items, one, count)
+    }
   })
   is_new <- is_add & lengths(placed$keys) == 0L
   is_idle <- is_new & !can_be_added(fit, placed)
@@ -141,24 +157,4 @@ anchors <- function(decays, breaks) {
     distance <- abs(dates - one$date)
     c(dates[distance == min(distance, 2L * slack_rows[["dropped"]])], NA)[[1L]]
   }))
-}
-
-# The dropped breaks that the fit lacks while most other groups break there, as
-# they would if it had handed them the opposite step.
-handed_over <- function(fit, decisions) {
-  asked <- resolve_decisions(fit, decisions)
-  placed <- asked$placed
-  items <- asked$items
-  groups <- fitted_groups(fit)
-  is_open <- placed$action == "drop" & placed$kind == "break" &
-    lengths(placed$keys) == 0L & !is.na(placed$date)
-  counts <- lengths(each_row(placed, function(one) {
-    near_keys(items, one, slack_rows[["dropped"]], items$kind == "break")
-  }))
-  held <- placed[is_open & 2L * counts >= max(groups, 2L, na.rm = TRUE) - 1L, ]
-  fitted <- groups[!series_names(fit) %in% fit$set_aside$series]
-  if (nrow(held) > 0L) {
-    series <- match(held$group, fitted)
-    data.frame(series = series, row = held$date, forced = TRUE)
-  }
 }

@@ -18,7 +18,8 @@ further_decisions <- function(fit, drop, add) {
 # `drop`, with the very time and shape of what each row means.
 as_listed <- function(fit, drop) {
   found <- find_items(fit, drop, "drop")
-  listed <- item_table(fit, listed_items(fit)[found$item, ])
+  items <- listed_items(fit)[found$item, ]
+  listed <- cbind(item_table(fit, items), size = items$size)
   drop <- drop[found$decision, ]
   drop[names(listed)] <- listed
   drop

@@ -12,7 +12,7 @@ no_decisions <- function(network) {
   list2DF(c(
     list(
       series = text, time = time, action = text, note = text, kind = text,
-      end = time, form = text, time_constant = numeric()
+      end = time, form = text, time_constant = numeric(), size = numeric()
     ),
     if (!is.null(network[["genome"]])) list(chrom = text)
   ))
@@ -54,12 +54,15 @@ as_decisions <- function(given, network, arg, action = NULL) {
     end = decision_times(column("end", NA), network, arg),
     form = tolower(column("form", NA)),
     time_constant = column("time_constant", NA),
+    size = if (is.null(action)) column("size", NA) else NA,
     chrom = if (length(chroms) > 0L) {
       as_chromosomes(column("chrom", if (length(chroms) == 1L) chroms), chroms)
     }
   )
   table <- Filter(Negate(is.null), table)
-  table <- list2DF(lapply(table, rep, length.out = nrow(given)))
+  filled <- function(x) x[rep_len(seq_along(x), nrow(given))]
+  table <- list2DF(lapply(table, filled))
+  table$size <- suppressWarnings(as.double(table$size))
   table$note[is.na(table$note)] <- ""
   check_decision_rows(table, arg)
 }
@@ -106,7 +109,11 @@ as_chromosomes <- function(column, chroms) {
 # A time as it is printed, to a fifth of a step, stands for its observation.
 decision_times <- function(column, network, arg) {
   times <- rep(NA_real_, length(column))
-  given <- !is.na(column)
+  if (is.character(column) && inherits(network$time, c("yearmon", "yearqtr"))) {
+    # write.csv() spells these out, as in "May 2004".
+    times <- as.double(network$time)[match(column, format(network$time))]
+  }
+  given <- !is.na(column) & is.na(times)
   times[given] <- if (is.null(network[["genome"]])) {
     snap_to_times(as_axis_time(network, column[given], arg), network, 0.2)
   } else {

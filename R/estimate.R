@@ -1,8 +1,7 @@
 # Runs the chosen estimator on the series that can be fitted, and returns its
-# result, in the form of fit_penalized(), for all of them. `held` are further
-# breaks to force, by `series` and `row`.
+# result, in the form of fit_penalized(), for all of them.
 estimate_network <- function(network, roles, groups, events, settings,
-                             control, held = NULL) {
+                             control) {
   fitted <- which(roles$role == "fitted")
   values <- network$values
   if (length(fitted) < ncol(values)) {
@@ -18,17 +17,15 @@ estimate_network <- function(network, roles, groups, events, settings,
   } else {
     settings$groups <- groups
     settings$robust <- !isFALSE(settings$robust)
-    settings["events"] <- list(rbind(candidates$table, held))
+    settings["events"] <- list(candidates$table)
     fit_penalized(values, network, settings, control)
   }
-  if (!is.null(events)) {
-    scale <- roles$scale[events$series]
-    at_events <- function(x) as.double(x)[candidates$of_event]
-    estimate$events <- list(
-      shift = scale * at_events(estimate$events$shift),
-      se = abs(scale) * at_events(estimate$events$se)
-    )
-  }
+  scale <- roles$scale[events$series]
+  at_events <- function(x) as.double(x)[candidates$of_event]
+  estimate$events <- list(
+    shift = scale * at_events(estimate$events$shift),
+    se = abs(scale) * at_events(estimate$events$se)
+  )
   put_back(estimate, roles, network$values)
 }
 

@@ -186,15 +186,14 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   scaled <- on_scale(network, scale)
   roles <- series_roles(scaled$values)
   decisions <- check_decisions(decisions, network, settings$method)
-  call <- plain_call(match.call())
-  fit_holding <- function(held) {
-    estimate <- estimate_network(
-      scaled, roles, groups, events, settings, control, held
-    )
-    estimate$scale <- scale
-    new_fit(call, network, estimate, roles, groups, events, settings)
-  }
-  fit <- fit_with_decisions(fit_holding, decisions, control)
+  estimate <- estimate_network(
+    scaled, roles, groups, events, settings, control
+  )
+  estimate$scale <- scale
+  fit <- new_fit(
+    plain_call(match.call()), network, estimate, roles, groups, events, settings
+  )
+  fit <- with_earlier_decisions(fit, decisions, control)
   if (!fit$converged) {
     warn_faseg(
       "The fit did not converge in ", count_of(fit$iterations, "iteration"),

@@ -17,7 +17,8 @@
 #'   calendar and otherwise per unit of time. `trend` is the long-term rate:
 #'   bends and recurring slip are part of it, and decays are not. It is 0, with
 #'   an `se` of `NA`, for a series without a trend. `linear` is the slope of the
-#'   straight term alone, which is zero in the middle of the time axis.
+#'   straight term alone, which is zero in the middle of the time axis. `own` is
+#'   the part of `linear` that the series does not have through the factors.
 #' * `season`: `series`, `period` (in time steps), the coefficients `cosine` and
 #'   `sine` of that harmonic, counted from the first time, and its `amplitude`.
 #'
@@ -43,7 +44,8 @@
 #' The last columns fix the curves exactly. `phase` is the angle, in radians
 #' from the first time, at which a harmonic peaks. `first_step` and `last_step`
 #' are `time` and `end` in steps of the time grid, counted from 1. An excursion
-#' takes `rise_steps` to reach its size.
+#' takes `rise_steps` to reach its size. `decided` says whether a person added
+#' or confirmed the change.
 #'
 #' @section Diagnostics:
 #' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
@@ -88,6 +90,12 @@
 #' * `shift` and `se`: the shift at the event, whether or not it became a break.
 #' * The other columns of `known`.
 #'
+#' @section Decisions:
+#' `decisions` lists what a person has dropped and added, as [revise()]
+#' describes. A revised fit keeps in `automatic` the tables that they changed,
+#' as the estimator left them. The fields of the noise, `selection` and
+#' `objective` are those of the automatic fit.
+#'
 #' @section The estimation:
 #' * `method`, `call`, and `settings`, the arguments as they were checked.
 #' * `model`: what was fitted, once `"auto"` had chosen: `variance`, `noise`,
@@ -109,8 +117,9 @@
 #'   nothing but zeros counts as empty.
 #' * `data`: the data, of which `values` (a matrix with a column per series) and
 #'   `time` (one for each row) are meant for use.
-#' * `format_version`: 2, the version of this layout. Every function also takes
-#'   fits of format 1, which have no changes, diagnostics or probabilities.
+#' * `format_version`: 3, the version of this layout. Every function also takes
+#'   fits of format 2, which have no decisions, and of format 1, which have no
+#'   changes, diagnostics or probabilities either.
 #'
 #' @name faseg_fit
 #' @seealso [faseg()], [breaks()], [corrected()]

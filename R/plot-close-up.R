@@ -3,7 +3,6 @@
 close_up_picture <- function(look, columns, view) {
   fit <- look$current
   time <- view$time
-  place <- time$place
   smooth <- long_term_motion(fit, columns)
   values <- scaled_values(fit, columns) - smooth -
     predicted_noise(fit, look$with$predictions, columns)
@@ -11,39 +10,13 @@ close_up_picture <- function(look, columns, view) {
     (if (is.null(local)) NA else mean_values(local$fit, columns)) - smooth
   }
   means <- list(with = mean_of(look$with), without = mean_of(look$without))
-  key <- if (is.null(look$without)) "fitted" else "fit with it"
-  is_slow <- wanders(fit)[columns]
   panels <- lapply(seq_along(columns), function(k) {
-    marks <- series_marks(fit, columns[[k]])
-    origin <- far_origin(values[, k])
-    own <- values[, k] - origin
-    kept <- replace(own, marks$is_outlier | !is.finite(own), NA)
-    lines <- lapply(means, function(mean) {
-      mean <- replace(mean[, k] - origin, !marks$in_span, NA)
-      offset <- stats::median((kept - mean)[time$shown], na.rm = TRUE)
-      mean + if (is_slow[[k]] && !is.na(offset)) offset else 0
-    })
-    limits <- panel_limits(view, kept, lines$with)
-    cropped(new_panel(c(
-      backdrop_layers(time, marks),
-      value_layers(time, own, marks$is_outlier, limits),
-      break_layers(place, marks),
-      list(
-        without = new_layer(
-          "steps", place, lines$without, "decay",
-          width = 1.5, dash = 2L, key = "fit without it"
-        ),
-        mean = new_layer(
-          "steps", place, lines$with, "mean",
-          width = 2, key = key
-        )
-      ),
-      event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
-    ), limits, with_origin(marks$title, origin)), time)
+    lines <- lapply(means, function(mean) mean[, k])
+    close_up_panel(look, columns[[k]], values[, k], lines, view)
   })
   has_others <- ncol(fit$data$values) > 1L &&
     (fit$Q > 0L || fit$model$common == "signal")
-  title <- if (has_others) "Less what the others predict" else "Value"
+  title <- if (has_others) "Change, less what the others predict" else "Change"
   # The panels share one kind of axis, and the chances need a plain one.
   y <- if (is_ratio(fit)) {
     new_axis(paste(title, "(logarithm)"))
@@ -51,6 +24,41 @@ close_up_picture <- function(look, columns, view) {
     value_axis_of(fit, title)
   }
   new_picture(c(panels, chance_panel(look, time)), time, y)
+}
+
+# Zero is the level just before the break. Slow noise would take the `lines`
+# away from the `values` in view, so they are moved to their level.
+close_up_panel <- function(look, column, values, lines, view) {
+  time <- view$time
+  place <- time$place
+  item <- look$item
+  marks <- series_marks(look$current, column)
+  kept <- replace(values, marks$is_outlier | !is.finite(values), NA)
+  lines <- lapply(lines, function(mean) {
+    offset <- stats::median((kept - mean)[time$shown], na.rm = TRUE)
+    mean + if (wanders(look$current)[[column]] && !is.na(offset)) offset else 0
+  })
+  origin <- lines$with[[max(item$date - 1L, 1L)]]
+  lines <- lapply(lines, function(x) replace(x - origin, !marks$in_span, NA))
+  limits <- panel_limits(view, kept - origin, lines$with)
+  line <- function(name, ...) new_layer("steps", place, lines[[name]], ...)
+  key <- if (is.null(look$without)) "fitted" else "fit with it"
+  cropped(new_panel(c(
+    backdrop_layers(time, marks),
+    list(interval = boxes_layer(
+      place[item$from], -Inf, place[item$to], Inf, "interval"
+    )),
+    value_layers(time, values - origin, marks$is_outlier, limits),
+    break_layers(place, marks),
+    list(
+      without = line(
+        "without", "decay",
+        width = 1.5, dash = 2L, key = "fit without it"
+      ),
+      mean = line("with", "mean", width = 2, key = key)
+    ),
+    event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
+  ), limits, marks$title), time)
 }
 
 # A copy's is its original's, in its own unit.
@@ -77,8 +85,9 @@ chance_panel <- function(look, time) {
   }
   x <- time$place[chances$row]
   bars <- segments_layer(x, 0, x, chances$chance, "mark", width = 2)
-  panel <- new_panel(
-    list(chances = bars), c(0, max(chances$chance)), "Chance of each date"
+  title <- paste(
+    "Chance of each", if (is_genome_fit(look$current)) "position" else "date"
   )
+  panel <- new_panel(list(chances = bars), c(0, max(chances$chance)), title)
   list(cropped(panel, time))
 }

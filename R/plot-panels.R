@@ -112,25 +112,28 @@ change_keys <- c(
 # Values beyond `limits`, and zero amounts, are marked on the panel's edge.
 value_layers <- function(time, values, is_outlier, limits, colour = "data") {
   place <- time$place
-  count <- sum(time$shown)
   is_zero <- values %in% -Inf
   # Every row stays, so that a user's `col` may have a value for each.
   plain <- replace(values, is_outlier | is_zero, NA)
-  above <- which(plain > limits[[2L]])
-  below <- which(plain < limits[[1L]])
-  plain[c(above, below)] <- NA
-  size <- if (count > 1000L) 0.3 else 0.7
+  side <- sign(values - clamp(values, limits))
+  beyond <- which(side != 0 & !is_zero)
+  plain[beyond] <- NA
+  crossed <- which(is_outlier & side == 0)
   list(
-    data = points_layer(place, plain, colour, size = size),
+    data = points_layer(
+      place, plain, colour,
+      size = if (sum(time$shown) > 1000L) 0.3 else 0.7
+    ),
     beyond = points_layer(
-      place[c(above, below)], rep(limits[2:1], lengths(list(above, below))),
-      "ink", rep(24:25, lengths(list(above, below))), 0.5, "off the scale"
+      place[beyond], clamp(values[beyond], limits),
+      c("data", "mark")[1L + is_outlier[beyond]], 4L - 2L * side[beyond],
+      key = "off the scale"
     ),
     zeros = points_layer(
       place[is_zero], limits[[1L]], "faint", 3L, 0.5, "zero"
     ),
     outliers = points_layer(
-      place[is_outlier], clamp(values[is_outlier], limits), "mark", 4L,
+      place[crossed], values[crossed], "mark", 4L,
       key = "outlier"
     )
   )

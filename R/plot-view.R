@@ -9,7 +9,8 @@ time_view <- function(fit, xlim = NULL, ylim = NULL, chrom = NULL, item = NULL,
     xlim <- NULL
   }
   if (is.null(chrom)) chrom <- chromosome_of(fit, item)
-  time <- time_axis_of(fit, chosen_chromosomes(fit, chrom))
+  chrom <- chosen_chromosomes(fit, chrom)
+  time <- time_axis_of(fit, chrom)
   limits <- as.double(time$limits)
   if (!is.null(xlim)) {
     limits <- check_limits(times_on_axis(fit, xlim), "xlim", limits)

@@ -68,7 +68,8 @@
 #'   less the mean of the `"network"` that is shown.
 #' @section Judging a break:
 #' `around` shows the series, with its station's other components, less what the
-#' others predict and less its trend and season. The lines are the fit with the
+#' others predict and less its trend and season. Zero is the level before the
+#' break, and a band is the interval of its date. The lines are the fit with the
 #' break and without it. Where the series wanders, they are drawn at its level
 #' in view. The last panel has the chance of each date, if the break is real.
 #'

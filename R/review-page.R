@@ -129,11 +129,8 @@ effects_table <- function(look) {
   labels <- series_names(fit)[partner_series(fit, look$item$series)]
   table <- list(Series = labels)
   if (look$item$kind != "record") {
-    sizes <- list2DF(list(
-      series = c(fit$breaks$series, fit$changes$series),
-      size = c(fit$breaks$shift, fit$changes$size),
-      se = c(fit$breaks$se, fit$changes$se)
-    ))[listed_items(fit)$key == look$item$key, ]
+    sizes <- listed_items(fit)
+    sizes <- sizes[sizes$key == look$item$key, ]
     own <- match(labels, sizes$series)
     title <- if (look$item$kind == "break") "Shift" else "Size"
     table[[title]] <- with_errors(sizes$size[own], sizes$se[own])

@@ -81,7 +81,7 @@ with_queue <- function(review) {
 }
 
 added_ids <- function(placed) {
-  do.call(paste, placed[c("action", "group", "kind", "date", "last", "form")])
+  do.call(paste, placed[c("action", "group", "kind", "row", "last", "form")])
 }
 
 selected_entry <- function(review) {
@@ -113,7 +113,7 @@ looking_at <- function(review, id) {
   fit <- review$automatic
   current <- local_fit(fit, review$decisions, entry$group)
   item <- entry_item(review, entry, current$fit)
-  is_whole <- entry$kind == "record"
+  is_whole <- item$kind == "record"
   review$selected <- entry$id
   review$look <- if (is_whole) {
     list(item = item, current = current$fit, with = current)
@@ -125,20 +125,21 @@ looking_at <- function(review, id) {
   review
 }
 
-# Its row of listed_items(), in the automatic or else the `current` fit.
+# Its row of listed_items(), in the automatic or else the `current` fit. An
+# addition that other terms already hold is not listed.
 entry_item <- function(review, entry, current) {
   fit <- review$automatic
-  if (entry$kind == "record") {
-    series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
-    return(list(series = series, group = entry$group, kind = "record"))
-  }
   items <- listed_items(if (entry$state == "added") current else fit)
   key <- entry$id
   if (entry$state == "added") {
     new <- resolve_decisions(fit, review$decisions)$new
     key <- same_keys(items, as.list(new[match(key, added_ids(new)), ]))
   }
-  items[match(key[1L], items$key), ]
+  if (key[1L] %in% items$key) {
+    return(items[match(key[[1L]], items$key), ])
+  }
+  series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
+  list(series = series, group = entry$group, kind = "record")
 }
 
 nearest_row <- function(review, place) {
@@ -203,15 +204,18 @@ asked_changes <- function(review, name, entry) {
   item <- review$look$item
   is_apt <- switch(name,
     add = TRUE,
-    move = entry$kind == "break",
-    entry$kind != "record"
+    move = item$kind == "break",
+    item$kind != "record"
   )
   if (!is_apt) {
     stop_faseg("Choose a break in the queue first.")
   }
   kind <- if (name == "add") review$kind else "break"
   rows <- c(review$marks[[1L]], NA)
-  if (kind == "transient") rows <- range(review$marks)
+  if (kind == "transient") {
+    rows <- range(review$marks)
+    if (diff(rows) == 0L) stop_faseg("Mark both ends of the transient first.")
+  }
   at_mark <- item_table(fit, list2DF(list(
     series = item$series, kind = kind, form = NA, time_constant = NA,
     row = rows[[1L]], last = rows[[2L]]

@@ -31,6 +31,7 @@
 #' * `end`: when a transient or a drift is over.
 #' * `form` and `time_constant`, as in `fit$changes`. Where they are `NA`, the
 #'   data choose. A decay that is added where no break is gets a break too.
+#' * `size`: that of what was dropped, for the record.
 #' * `chrom`, in a genome.
 #'
 #' A later decision on a break replaces an earlier one. To take all of them
@@ -40,8 +41,9 @@
 #' Save the table with [write.csv()], and give it to [faseg()] as `decisions`.
 #' On the same data, that repeats the revised fit. On other data, a drop removes
 #' whatever the new fit lists within ten observations of it, or with it in its
-#' interval. Decisions on series or times that the data lack stay in the table,
-#' and a message names them.
+#' interval. If that is nothing, and most other series have the opposite step
+#' there, it removes theirs. Decisions on series or times that the data lack
+#' stay in the table, and a message names them.
 #'
 #' @param fit The result of [faseg()], with the default method.
 #' @param drop,add Data frames with a `series` and a `time`, such as rows of

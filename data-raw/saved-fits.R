@@ -19,6 +19,9 @@ fits <- list(
   faseg(rnorm(200) + pmax(1:200 - 100, 0) / 5),
   faseg(Y, method = "em")
 )
+added <- data.frame(series = "SITE", time = "2016-03-01", note = "a new mast")
+fits[[7L]] <- revise(fits[[1L]], drop = fits[[1L]]$changes[1L, ], add = added)
+fits[[8L]] <- revise(fits[[2L]], drop = breaks(fits[[2L]])[1L, ])
 methods <- c("breaks", "fitted", "corrected", "tidy", "glance")
 saved <- lapply(fits, function(fit) {
   results <- sapply(methods, do.call, list(fit), simplify = FALSE)

@@ -23,7 +23,8 @@ share their breaks count as one.
 calendar and otherwise per unit of time. \code{trend} is the long-term rate:
 bends and recurring slip are part of it, and decays are not. It is 0, with
 an \code{se} of \code{NA}, for a series without a trend. \code{linear} is the slope of the
-straight term alone, which is zero in the middle of the time axis.
+straight term alone, which is zero in the middle of the time axis. \code{own} is
+the part of \code{linear} that the series does not have through the factors.
 \item \code{season}: \code{series}, \code{period} (in time steps), the coefficients \code{cosine} and
 \code{sine} of that harmonic, counted from the first time, and its \code{amplitude}.
 }
@@ -52,7 +53,8 @@ the calendar), and its \code{form}. With \eqn{u} the time since it began:\tabula
 The last columns fix the curves exactly. \code{phase} is the angle, in radians
 from the first time, at which a harmonic peaks. \code{first_step} and \code{last_step}
 are \code{time} and \code{end} in steps of the time grid, counted from 1. An excursion
-takes \code{rise_steps} to reach its size.
+takes \code{rise_steps} to reach its size. \code{decided} says whether a person added
+or confirmed the change.
 }
 
 \section{Diagnostics}{
@@ -107,6 +109,14 @@ shift differs from zero at the 5\% level.
 }
 }
 
+\section{Decisions}{
+
+\code{decisions} lists what a person has dropped and added, as \code{\link[=revise]{revise()}}
+describes. A revised fit keeps in \code{automatic} the tables that they changed,
+as the estimator left them. The fields of the noise, \code{selection} and
+\code{objective} are those of the automatic fit.
+}
+
 \section{The estimation}{
 
 \itemize{
@@ -130,8 +140,9 @@ show the two as perfectly correlated. On the ratio scale, a series of
 nothing but zeros counts as empty.
 \item \code{data}: the data, of which \code{values} (a matrix with a column per series) and
 \code{time} (one for each row) are meant for use.
-\item \code{format_version}: 2, the version of this layout. Every function also takes
-fits of format 1, which have no changes, diagnostics or probabilities.
+\item \code{format_version}: 3, the version of this layout. Every function also takes
+fits of format 2, which have no decisions, and of format 1, which have no
+changes, diagnostics or probabilities either.
 }
 }
 

@@ -129,7 +129,8 @@ An argument that the picture cannot use is an error, or for \code{series},
 \section{Judging a break}{
 
 \code{around} shows the series, with its station's other components, less what the
-others predict and less its trend and season. The lines are the fit with the
+others predict and less its trend and season. Zero is the level before the
+break, and a band is the interval of its date. The lines are the fit with the
 break and without it. Where the series wanders, they are drawn at its level
 in view. The last panel has the chance of each date, if the break is real.
 

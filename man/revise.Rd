@@ -51,6 +51,7 @@ same columns, of which they need only the first two:
 \item \code{end}: when a transient or a drift is over.
 \item \code{form} and \code{time_constant}, as in \code{fit$changes}. Where they are \code{NA}, the
 data choose. A decay that is added where no break is gets a break too.
+\item \code{size}: that of what was dropped, for the record.
 \item \code{chrom}, in a genome.
 }
 
@@ -63,8 +64,9 @@ back, call \code{update(fit, decisions = NULL)}.
 Save the table with \code{\link[=write.csv]{write.csv()}}, and give it to \code{\link[=faseg]{faseg()}} as \code{decisions}.
 On the same data, that repeats the revised fit. On other data, a drop removes
 whatever the new fit lists within ten observations of it, or with it in its
-interval. Decisions on series or times that the data lack stay in the table,
-and a message names them.
+interval. If that is nothing, and most other series have the opposite step
+there, it removes theirs. Decisions on series or times that the data lack
+stay in the table, and a message names them.
 }
 
 \examples{

@@ -15,6 +15,13 @@ small_network <- function() {
   with_shift(with_shift(shared_noise(120, 5), 2, 40, 5), 4, 90, -5)
 }
 
+# s1 rises by 3 from row 201, and s3 falls by 2 from row 301.
+two_break_table <- function() {
+  withr::local_seed(1)
+  y <- with_shift(with_shift(shared_noise(400, 5), 1, 200, 3), 3, 300, -2)
+  data.frame(time = as.Date("2015-01-01") + 0:399, y)
+}
+
 networks <- function() {
   y <- small_network()
   list(a = y[, 1:3], b = y[, 3:5], c = y[, c(2, 4)])

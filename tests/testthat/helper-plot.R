@@ -11,3 +11,9 @@ expect_draws <- function(fit, ...) {
     testthat::expect_silent(print(ggplot2::autoplot(fit, ...)))
   }
 }
+
+# Those that are not cut away.
+in_view <- function(picture, layer = "data", panel = 1L) {
+  data <- drawn(picture, layer, panel)
+  data[!is.na(data$y), ]
+}

@@ -100,3 +100,15 @@ test_that("many small seasonal shifts are removed better than by levels", {
   }
   expect_lt(error(), 0.7 * error(changes = FALSE))
 })
+
+test_that("a stuck thermometer spoils no fitted value outside its spell", {
+  for (seed in 1:4) {
+    withr::local_seed(seed)
+    y <- weather(360, 4) + 15
+    y[206:214, 4] <- 11
+    y[215:252, 4] <- NA
+    fit <- suppressWarnings(relative_fit(y))
+    expect_lt(max(abs(residuals(fit)[-(200:260), ])), 10)
+    expect_lt(max(breaks(fit)$se, 0), 50)
+  }
+})

@@ -30,14 +30,27 @@ test_that("a format 1 fit gains every field of a new one, and refits", {
   }
 })
 
-test_that("fits saved in format 2 give the results that they gave then", {
-  for (saved in saved_fits(2)) {
+test_that("fits saved in later formats give the results that they gave then", {
+  for (saved in c(saved_fits(2), saved_fits(3))) {
     expect_working_methods(saved$fit)
     for (method in names(saved$results)) {
       then <- saved$results[[method]]
       now <- match.fun(method)(saved$fit)
       expect_equal(if (is.data.frame(now)) now[names(then)] else now, then)
     }
+  }
+})
+
+test_that("a saved fit of any format can be revised, and revised back", {
+  later <- lapply(c(saved_fits(2), saved_fits(3)), `[[`, "fit")
+  for (fit in c(saved_fits(1), later)) {
+    listed <- breaks(fit)
+    if (fit$method == "em" || nrow(listed) == 0L) next
+    revised <- revise(fit, drop = listed[1L, ])
+    expect_lt(nrow(breaks(revised)), nrow(listed))
+    expect_working_methods(revised)
+    back <- revise(revised, add = listed[1L, ])
+    expect_equal(fitted(back), fitted(fit))
   }
 })
 

@@ -302,6 +302,9 @@ pub const FAULT_BREADTHS: [(f64, f64); 3] = [(0.25, 0.2), (1.0, 0.98), (25.0, 1.
 /// Fitted breaks take up some of the noise's memory, so a long mean varies this much more
 /// than the residuals say.
 pub const UNSEEN_MEMORY: f64 = 1.3;
+/// A station's break is listed only if the chains give it this chance. At 0.6, the yearly
+/// errors in COST-HOME grow by 2 to 4%.
+pub const LEAST_SAMPLED_CHANCE: f64 = 0.3;
 /// A seasonal shift is listed if its averaged size, squared, is this many of its variances.
 pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 

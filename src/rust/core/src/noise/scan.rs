@@ -22,6 +22,12 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
+    /// The mean and the variance of the step, if its prior has the standard deviation `scale`.
+    pub fn posterior(self, scale: f64) -> (f64, f64) {
+        let variance = (self.information + scale.powi(-2)).recip();
+        (self.score * variance, variance)
+    }
+
     #[inline]
     pub fn gain(self) -> f64 {
         if self.information > 0.0 { self.score * self.score / self.information } else { 0.0 }

@@ -3,8 +3,9 @@
 
 use rayon::prelude::*;
 
-use super::block::{Block, blocks};
+use super::block::{Block, CELLS, blocks};
 use super::listing::listed;
+use super::probability::Dating;
 use crate::Result;
 use crate::estimate::{
     GroupFit, Judge, MemberFit, Panel, Search, State, refit, refresh, replace, standing_problem,
@@ -45,7 +46,7 @@ pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Ve
     }
     let redraw = |(station, averaged): (usize, &GroupFit)| {
         let mut fit = averaged.clone();
-        let searches: [&dyn Search; 2] = [&reread, &list];
+        let searches: [&dyn Search; 2] = [&reread, &lister(panel, &sampled[station])];
         for search in searches {
             fit.members[0].residuals.clone_from(&averaged.members[0].residuals);
             let new = refit(
@@ -72,8 +73,32 @@ fn reread<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<
     problem.explore(last.first())
 }
 
-fn list<'a>(problem: &'a mut Problem, last: &[Reading]) -> Result<Vec<Weighed<'a>>> {
-    listed(problem, last, None)
+/// The chains' chance of a step in the interval of a break. `chances` begin at row `start`.
+pub(super) fn sampled_chance(panel: &Panel, chances: &[f64], start: usize, dating: &Dating) -> f64 {
+    if chances.is_empty() {
+        return 1.0;
+    }
+    // The chains step at the edges of cells.
+    let slack = panel.length.div_ceil(CELLS);
+    let first = dating.interval.start().saturating_sub(start + slack);
+    chances.iter().take(dating.interval.end() + slack + 1 - start).skip(first).sum()
+}
+
+/// A search that lists only what the chains find probable too.
+fn lister<'s>(panel: &'s Panel, chances: &'s [f64]) -> impl Search + 's {
+    fn search<S>(search: S) -> S
+    where
+        S: for<'a> Fn(&'a mut Problem, &[Reading]) -> Result<Vec<Weighed<'a>>>,
+    {
+        search
+    }
+    search(move |problem, last| {
+        let start = problem.rules.span.start;
+        let is_probable = |date: &Dating| {
+            sampled_chance(panel, chances, start, date) >= prior::LEAST_SAMPLED_CHANCE
+        };
+        listed(problem, last, None, |date| if is_probable(date) { date.well_dated } else { 0.0 })
+    })
 }
 
 /// `fit` with the sizes, and the seasonal shifts, that come nearest the `averaged` mean.
@@ -88,6 +113,8 @@ fn drawn(
     let series = &panel.series[station];
     let mut target = averaged.own_values(panel, series);
     add_scaled(&mut target, -1.0, &averaged.residuals);
+    // The report counts its steps and terms on the same observations.
+    averaged.departures.outliers.iter().for_each(|&index| target[index] = f64::NAN);
     let scales = vec![averaged.unit.powi(2); target.len()];
     let signal = panel.signal(series.start, &target, &scales, NoiseModel::UNIT_WHITE);
     let scan =

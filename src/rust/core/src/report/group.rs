@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::block::CELLS;
+use super::averaging::sampled_chance;
 use super::diagnostics::findings;
 use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
@@ -46,14 +46,9 @@ impl Reporter<'_> {
         let mut datings = datings(&readings, Some(self.neighbours));
         for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
             dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
-            if let Some(chances) = self.sampled.get(group).filter(|chances| !chances.is_empty()) {
-                // The chains step at the edges of cells.
-                let slack = self.panel.length.div_ceil(CELLS);
-                let start = problem.rules.span.start;
-                let first = dating.interval.start().saturating_sub(start + slack);
-                let near =
-                    chances.iter().take(dating.interval.end() + slack + 1 - start).skip(first);
-                dating.probability = dating.probability.min(near.sum());
+            if let Some(chances) = self.sampled.get(group) {
+                let sampled = sampled_chance(self.panel, chances, problem.rules.span.start, dating);
+                dating.probability = dating.probability.min(sampled);
             }
         }
         let members =

@@ -1,6 +1,6 @@
 //! What is listed: the breaks that are probable enough.
 
-use super::probability::datings;
+use super::probability::{Dating, datings};
 use super::shift_error::Neighbours;
 use crate::estimate::{Judge, Panel, State, conditioner, extend_earthquakes, meet, solve, sweep};
 use crate::search::{Problem, Reading, Weighed};
@@ -14,7 +14,7 @@ pub(super) fn conclude(panel: &Panel, state: State) -> Result<State> {
         extend_earthquakes(panel, &mut state, &mut others);
         let neighbours = Neighbours::new(panel, &state);
         state = sweep(panel, &panel.menu, state, &mut others, Judge::Nothing, |own, last| {
-            listed(own, last, Some(&neighbours))
+            listed(own, last, Some(&neighbours), |date| date.well_dated)
         })?
         .0;
     }
@@ -22,11 +22,12 @@ pub(super) fn conclude(panel: &Panel, state: State) -> Result<State> {
 }
 
 /// The first of `last` without its improbable breaks. Then its rivals, among which is what
-/// it was before.
+/// it was before. `chance` gives the probability that decides.
 pub(super) fn listed<'a>(
     problem: &'a mut Problem,
     last: &[Reading],
     neighbours: Option<&Neighbours>,
+    chance: impl Fn(&Dating) -> f64,
 ) -> Result<Vec<Weighed<'a>>> {
     // The rate stays as it is, or at a `penalty` below one, false breaks would make breaks
     // cheaper until every point was one.
@@ -38,8 +39,7 @@ pub(super) fn listed<'a>(
     }
     let whole = readings[0].clone();
     loop {
-        let chances: Vec<f64> =
-            datings(&readings, neighbours).iter().map(|date| date.well_dated).collect();
+        let chances: Vec<f64> = datings(&readings, neighbours).iter().map(&chance).collect();
         // Two neighbours may each make the other doubtful, so only the weaker goes.
         let goes = |&date: &usize| {
             let near = &chances[date.saturating_sub(1)..(date + 2).min(chances.len())];

@@ -49,8 +49,9 @@ fn mean_square(reading: &Weighed, member: usize, date: usize, centre: f64) -> Op
         for (row, log) in odds {
             let (evidence, weight) = (scan.evidence_without(step, row), (log - top).exp());
             if evidence.information > 0.0 {
-                let variance = evidence.information.recip();
-                sum += weight * (variance + (evidence.score * variance - centre).powi(2));
+                let scale = unfound::widest(reading, member).hypot(centre);
+                let (size, variance) = evidence.posterior(scale);
+                sum += weight * (variance + (size - centre).powi(2));
                 whole += weight;
             }
         }

@@ -1,11 +1,17 @@
 //! The steps that are too faint to list, and what they do to an estimate.
 
-use crate::noise::{Evidence, Signal};
+use crate::noise::Signal;
 use crate::search::Weighed;
 use crate::terms::{Kind, design};
 
 /// So many rows of a segment stand for them all.
 const SAMPLED_ROWS: usize = 64;
+
+/// The size of a step of which the data say next to nothing. Any wide one serves: it only
+/// keeps a row with no information from making an error infinite.
+pub(super) fn widest(reading: &Weighed, member: usize) -> f64 {
+    30.0 * reading.scans[member].innovation_variance().sqrt()
+}
 
 /// The mean and the mean square of what one more step, in the segment before break `next`,
 /// adds to an estimate that takes up `share(row)` of a step at `row`.
@@ -22,14 +28,15 @@ pub(super) fn effect(
     let stride = rows.len().div_ceil(SAMPLED_ROWS).max(1);
     let (mut sums, mut whole) = ([0.0; 2], 1.0);
     for row in rows.iter().skip(stride / 2).step_by(stride).map(|&row| row as usize) {
-        let Evidence { score, information } = reading.scans[member].evidence(row);
-        if information > 0.0 {
+        let evidence = reading.scans[member].evidence(row);
+        if evidence.information > 0.0 {
             // A jump of the noise harms an estimate as much as a break does.
             let support = reading.support(row, None) + reading.surcharge;
             let odds = stride as f64 * (0.5 * support).min(50.0).exp();
-            let (share, size) = (share(row), score / information);
+            let (share, (size, variance)) =
+                (share(row), evidence.posterior(widest(reading, member)));
             sums[0] += odds * share * size;
-            sums[1] += odds * share * share * (size * size + information.recip());
+            sums[1] += odds * share * share * (size * size + variance);
             whole += odds;
         }
     }

@@ -1,10 +1,10 @@
 //! What an analyst's decisions make of a group's reading.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::estimate::{GroupFit, MemberFit, Panel, Series, State};
-use crate::factor::Conditioner;
-use crate::noise::Scan;
+use crate::noise::{Effort, NoiseModel, Scan, Signal};
 use crate::prior;
 use crate::search::Reading;
 use crate::terms::{Kind, Mean, Shape, TermRef, dated_term, design};
@@ -31,7 +31,7 @@ pub(super) struct Plan {
     /// The group's fit, with the outliers that the edit leaves.
     pub fit: GroupFit,
     pub added_rows: Vec<usize>,
-    dropped_dates: Vec<usize>,
+    pub dropped_dates: Vec<usize>,
 }
 
 impl Plan {
@@ -62,14 +62,35 @@ impl Plan {
         let mut plan = Self { group, after, whole, fit, added_rows, dropped_dates };
         plan.release_outliers(panel, &added_dates, &edit.added.concat());
         plan.flag_stranded(panel);
-        for rivals in edit.added.iter().filter(|rivals| rivals[0].kind != Kind::Step) {
-            let term = plan.likeliest(panel, rivals);
-            for reading in [&mut plan.after, &mut plan.whole] {
-                reading.terms.push(term.clone());
-                *reading = std::mem::take(reading).tidied();
+        let open: Vec<&[Shape]> =
+            edit.added.iter().map(Vec::as_slice).filter(|own| own[0].kind != Kind::Step).collect();
+        let mut chosen: Vec<Option<TermRef>> = vec![None; open.len()];
+        // Each is chosen again once the others, and their noise, are in place.
+        for _ in 0..if open.is_empty() { usize::from(!plan.added_rows.is_empty()) } else { 2 } {
+            for (rivals, choice) in open.iter().zip(&mut chosen) {
+                if let Some(old) = choice {
+                    plan.whole.terms.retain(|term| !Arc::ptr_eq(term, old));
+                }
+                let term = plan.likeliest(panel, rivals);
+                plan.whole.terms.push(choice.insert(term).clone());
+                plan.whole = std::mem::take(&mut plan.whole).tidied();
             }
+            plan.refit_noise(panel);
         }
-        plan
+        plan.after.terms.extend(chosen.into_iter().flatten());
+        Self { after: plan.after.clone().tidied(), ..plan }
+    }
+
+    /// The fit's noise has taken up what is now added.
+    fn refit_noise(&mut self, panel: &Panel) {
+        let refit = |(member, (series, fit)): (usize, (&Series, &MemberFit))| {
+            let (values, scales) = values_alone(panel, series, fit);
+            let signal = panel.signal(series.start, &values, &scales, self.whole.noise[member]);
+            fit_noise_of(panel, series, signal, &self.whole)
+        };
+        self.whole.noise =
+            self.series(panel).iter().zip(&self.fit.members).enumerate().map(refit).collect();
+        self.after.noise.clone_from(&self.whole.noise);
     }
 
     pub fn series<'a>(&self, panel: &'a Panel) -> &'a [Series] {
@@ -103,7 +124,8 @@ impl Plan {
     /// The few values between a tall dropped break and the next date are now outliers.
     fn flag_stranded(&mut self, panel: &Panel) {
         let span = &panel.groups[self.group].rules.span;
-        let edges = [&[span.start], &self.whole.dates[..], &[span.end]].concat();
+        let [edges, kept] = [&self.whole, &self.after]
+            .map(|reading| [&[span.start], &reading.dates[..], &[span.end]].concat());
         for (series, member) in self.series(panel).iter().zip(&mut self.fit.members) {
             let is_tall = |date: &usize| {
                 let step = series.next_observed(*date).and_then(|row| member.mean.shift_at(row));
@@ -112,10 +134,15 @@ impl Plan {
             };
             let outliers = &mut member.departures.outliers;
             for edge in edges.windows(2).filter(|edge| edge.iter().any(is_tall)) {
-                let indices = edge[0] - series.start..edge[1] - series.start;
-                let seen = indices.filter(|&index| !series.values[index].is_nan());
-                if seen.clone().count() <= panel.settings.longest_burst {
-                    outliers.extend(seen);
+                let count = |rows: Range<usize>| {
+                    let indices = rows.start - series.start..rows.end - series.start;
+                    indices.filter(|i| !series.values[*i].is_nan() && !outliers.contains(i)).count()
+                };
+                let next = kept.partition_point(|&date| date <= edge[0]);
+                let (own, segment) = (count(edge[0]..edge[1]), count(kept[next - 1]..kept[next]));
+                if own <= panel.settings.longest_burst && 2 * own < segment {
+                    let indices = edge[0] - series.start..edge[1] - series.start;
+                    outliers.extend(indices.filter(|&index| !series.values[index].is_nan()));
                 }
             }
             outliers.sort_unstable();
@@ -136,41 +163,17 @@ impl Plan {
         };
         rivals.iter().map(misfit).min_by(|a, b| a.0.total_cmp(&b.0)).expect("one shape at least").1
     }
-
-    /// Tells `others` of the additions, or a group would see its own step in its partners and
-    /// discount it. Of the dropped breaks, it tells only those that go to another group.
-    /// Gives the fit that `others` then know.
-    pub fn inform(&self, panel: &Panel, set: &[&Plan], others: &mut Conditioner) -> GroupFit {
-        let mut told = self.fit.clone();
-        let is_handed = |date: &&usize| {
-            set.iter().any(|other| other.group != self.group && other.adds_near(**date))
-        };
-        let handed: Vec<usize> = self.dropped_dates.iter().filter(is_handed).copied().collect();
-        if handed.is_empty() && self.added_rows.is_empty() {
-            return told;
-        }
-        let mut reading = self.whole.clone();
-        reading.dates.retain(|date| !handed.contains(date));
-        let reading = reading.tidied();
-        for (member, index) in panel.groups[self.group].members.clone().enumerate() {
-            let (series, mut fit) = (&panel.series[index], self.fit.members[member].clone());
-            fit.mean = Mean::of(&scan_alone(panel, series, &fit, &reading, member), &reading.terms);
-            fit.refresh(panel, series);
-            fit.centre(panel, series, &reading.noise[member]);
-            others.replace(index, told.members[member].column(series), &fit.residuals);
-            told.members[member] = fit;
-        }
-        told
-    }
-
-    fn adds_near(&self, row: usize) -> bool {
-        self.added_rows.iter().any(|own| own.abs_diff(row) as f64 <= prior::FURTHEST_SAME_DATE)
-    }
 }
 
 /// A series has one trend, whatever span it is listed with.
 fn is_same(a: Shape, b: Shape) -> bool {
     a == b || (a.kind == Kind::Trend && b.kind == Kind::Trend)
+}
+
+fn values_alone(panel: &Panel, series: &Series, fit: &MemberFit) -> (Vec<f64>, Vec<f64>) {
+    let mut values = fit.own_values(panel, series);
+    fit.departures.outliers.iter().for_each(|&index| values[index] = f64::NAN);
+    (values, fit.departures.scales(series.values.len()))
 }
 
 /// A member under `reading` and its whole noise, with nothing predicted by the others.
@@ -181,26 +184,25 @@ pub(super) fn scan_alone(
     reading: &Reading,
     member: usize,
 ) -> Scan {
-    let mut values = fit.own_values(panel, series);
-    fit.departures.outliers.iter().for_each(|&index| values[index] = f64::NAN);
-    let scales = fit.departures.scales(values.len());
+    let (values, scales) = values_alone(panel, series, fit);
     let signal = panel.signal(series.start, &values, &scales, reading.noise[member]);
     let mut scan = signal.scan(&design(&reading.terms, series.span()), &reading.dates);
     scan.rescale(scan.best_scale(series.floor));
     scan
 }
 
-/// The places of `plans`, in sets. One that adds on a date goes with all that edit that date.
-pub(super) fn related(plans: &[Plan]) -> Vec<Vec<usize>> {
-    let meets = |a: &Plan, b: &Plan| {
-        b.added_rows.iter().chain(&b.dropped_dates).any(|&row| a.adds_near(row))
-    };
-    let mut sets: Vec<Vec<usize>> = Vec::new();
-    for (place, plan) in plans.iter().enumerate() {
-        let is_related = |&other: &usize| meets(plan, &plans[other]) || meets(&plans[other], plan);
-        let joined: Vec<Vec<usize>>;
-        (joined, sets) = sets.into_iter().partition(|set| set.iter().any(is_related));
-        sets.push([joined.concat(), vec![place]].concat());
+/// The noise that `signal` leaves under `reading`.
+pub(super) fn fit_noise_of(
+    panel: &Panel,
+    series: &Series,
+    signal: Signal,
+    reading: &Reading,
+) -> NoiseModel {
+    let prior = panel.noise_prior(series, prior::prices_of(panel.family_chances()));
+    if !prior.allows_colour() {
+        return signal.noise;
     }
-    sets
+    let scan = signal.scan(&design(&reading.terms, series.span()), &reading.dates);
+    let values = Mean::of(&scan, &reading.terms).residuals(series.start, signal.values.to_vec());
+    prior.fit(&Signal { values: &values, ..signal }, &reading.dates, Effort::Afresh).1
 }

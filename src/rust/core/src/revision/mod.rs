@@ -8,6 +8,7 @@ mod regroup;
 mod standing;
 #[cfg(test)]
 mod tests;
+mod together;
 
 use rayon::prelude::*;
 
@@ -15,7 +16,7 @@ use crate::Result;
 use crate::estimate::{Panel, conditioner};
 use crate::report::Neighbours;
 pub use edit::Edit;
-use edit::{Plan, related};
+use edit::Plan;
 use regroup::Reviser;
 pub use regroup::{Revised, RevisedSeries};
 pub use standing::Standing;
@@ -37,14 +38,13 @@ pub(crate) fn revise(panel: &Panel, standing: &Standing, edits: &[Edit]) -> Resu
     };
     let of_set = |set: Vec<usize>| {
         let mut edited = others.clone();
-        let together: Vec<&Plan> = set.iter().map(|&place| &plans[place]).collect();
-        let told: Vec<_> =
-            together.iter().map(|plan| plan.inform(panel, &together, &mut edited)).collect();
+        let members: Vec<&Plan> = set.iter().map(|&place| &plans[place]).collect();
+        let told = together::solve(panel, &members, &mut edited)?;
         let revise =
             |(place, told): (usize, _)| Ok((place, reviser.group(&plans[place], &edited, told)?));
         set.into_par_iter().zip(told).map(revise).collect::<Result<Vec<_>>>()
     };
-    let sets = related(&plans).into_par_iter().map(of_set).collect::<Result<Vec<_>>>()?;
+    let sets = together::related(&plans).into_par_iter().map(of_set).collect::<Result<Vec<_>>>()?;
     let mut revised: Vec<_> = sets.into_iter().flatten().collect();
     revised.sort_by_key(|entry| entry.0);
     Ok(revised.into_iter().map(|entry| entry.1).collect())

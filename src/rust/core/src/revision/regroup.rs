@@ -62,8 +62,9 @@ impl Reviser<'_> {
         let mut old = self.state.groups[group].clone();
         let mut predictions = Vec::new();
         for (member, index) in panel.groups[group].members.clone().enumerate() {
-            let given = Conditioned::new(panel, self.others, index, &old.members[member]);
-            let inflation = given.inflation()?;
+            let inflation =
+                Conditioned::new(panel, self.others, index, &old.members[member]).inflation()?;
+            let given = Conditioned::new(panel, edited, index, &new.members[member]);
             predictions.push(self.on_grid(&panel.series[index], given.prediction()));
             new.members[member].departures.inflation.clone_from(&inflation);
             old.members[member].departures.inflation = inflation;
@@ -155,11 +156,17 @@ impl Reviser<'_> {
                         * (own.variance * self.neighbours.inflation(after, member, step)).sqrt(),
                     earliest: date,
                     latest: row,
-                    probability: 1.0 / (1.0 + (-0.5 * after.support(date, Some(place))).exp()),
+                    probability: self.chance(after, place),
                 },
             });
         }
         breaks
+    }
+
+    /// That the data alone give a step on the very row of break `place`.
+    fn chance(&self, reading: &Weighed, place: usize) -> f64 {
+        let support = reading.support(reading.reading.dates[place], Some(place));
+        1.0 / (1.0 + (self.neighbours.doubt(reading, place) - 0.5 * support).exp())
     }
 
     fn rate(
@@ -211,10 +218,15 @@ impl Readings<'_> {
             let sizes = weighed.scans.iter().map(|scan| scan.steps.len() + scan.coefficients.len());
             sizes.sum::<usize>() as isize
         };
-        let gain = |(old, new): (&Scan, &Scan)| {
-            let rows = old.freedom + (old.steps.len() + old.coefficients.len()) as f64;
-            let square = |scan: &Scan| scan.innovation_variance() * scan.freedom;
-            0.5 * rows * (square(old) / square(new)).ln()
+        let gain = |(member, scan): (usize, &Scan)| {
+            let rows = scan.freedom + (scan.steps.len() + scan.coefficients.len()) as f64;
+            let is_white = before.reading.is_white() && after.reading.is_white();
+            let squares = |own: &Weighed| {
+                let scan = &own.scans[member];
+                let white = own.reading.noise[member].white;
+                scan.freedom * if is_white { white } else { scan.innovation_variance() }
+            };
+            0.5 * rows * (squares(before) / squares(after)).ln()
         };
         let dates = after.reading.dates.iter().enumerate();
         Revised {
@@ -222,7 +234,7 @@ impl Readings<'_> {
             dates: dates.map(|(place, &row)| (row, date_shares(after, place))).collect(),
             segments: count(after) - count(before),
             parameters: count(after) - count(before) + sizes(after) - sizes(before),
-            log_likelihood: before.scans.iter().zip(&after.scans).map(gain).sum(),
+            log_likelihood: before.scans.iter().enumerate().map(gain).sum(),
         }
     }
 }

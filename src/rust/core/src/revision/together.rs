@@ -1,0 +1,97 @@
+//! Additions on one date, in series that predict each other.
+//!
+//! Each would see its own step in its partners, and discount it. So they start from their sizes
+//! alone, and are then solved in turn, each given the rest.
+
+use super::edit::{Plan, fit_noise_of, scan_alone};
+use crate::estimate::{Conditioned, GroupFit, MemberFit, Panel};
+use crate::factor::Conditioner;
+use crate::noise::{NoiseModel, Scan};
+use crate::terms::{Mean, design};
+use crate::{Result, prior};
+
+const MOST_PASSES: usize = 40;
+/// The passes end when no shift moves by this share of its error.
+const TOLERANCE: f64 = 0.01;
+
+/// The places of `plans`, in sets. One that adds on a date goes with all that edit that date.
+pub(super) fn related(plans: &[Plan]) -> Vec<Vec<usize>> {
+    let meets = |a: &Plan, b: &Plan| {
+        b.added_rows.iter().chain(&b.dropped_dates).any(|&row| adds_near(a, row))
+    };
+    let mut sets: Vec<Vec<usize>> = Vec::new();
+    for (place, plan) in plans.iter().enumerate() {
+        let is_related = |&other: &usize| meets(plan, &plans[other]) || meets(&plans[other], plan);
+        let joined: Vec<Vec<usize>>;
+        (joined, sets) = sets.into_iter().partition(|set| set.iter().any(is_related));
+        sets.push([joined.concat(), vec![place]].concat());
+    }
+    sets
+}
+
+fn adds_near(plan: &Plan, row: usize) -> bool {
+    plan.added_rows.iter().any(|own| own.abs_diff(row) as f64 <= prior::FURTHEST_SAME_DATE)
+}
+
+/// Tells `others` of the additions in `set`, and of the dropped breaks that go to another
+/// group. Gives each group's fit as they then know it.
+pub(super) fn solve(
+    panel: &Panel,
+    set: &[&Plan],
+    others: &mut Conditioner,
+) -> Result<Vec<GroupFit>> {
+    let mut fits: Vec<GroupFit> = set.iter().map(|plan| plan.fit.clone()).collect();
+    if others.factors() == 0 || set.iter().all(|plan| plan.added_rows.is_empty()) {
+        return Ok(fits);
+    }
+    for (plan, fit) in set.iter().zip(&mut fits) {
+        let is_handed = |&date: &usize| {
+            set.iter().any(|other| other.group != plan.group && adds_near(other, date))
+        };
+        let mut reading = plan.whole.clone();
+        reading.dates.retain(|date| !(plan.dropped_dates.contains(date) && is_handed(date)));
+        fit.readings = vec![reading.tidied()];
+    }
+    let count: usize = fits.iter().map(|fit| fit.members.len()).sum();
+    for pass in 0..if count > 1 { MOST_PASSES } else { 0 } {
+        let mut furthest: f64 = 0.0;
+        for (plan, GroupFit { readings, members, .. }) in set.iter().zip(&mut fits) {
+            panel.monitor.check()?;
+            let (reading, indices) = (&mut readings[0], panel.groups[plan.group].members.clone());
+            for (member, (index, fit)) in indices.zip(members).enumerate() {
+                let series = &panel.series[index];
+                let scan = if pass == 0 {
+                    scan_alone(panel, series, fit, reading, member)
+                } else {
+                    let given = Conditioned::new(panel, others, index, fit);
+                    let (values, scales) = given.into_signal(&fit.departures);
+                    let mut signal =
+                        panel.signal(series.start, &values, &scales, NoiseModel::UNIT_WHITE);
+                    if pass == 1 {
+                        reading.noise[member] = fit_noise_of(panel, series, signal, reading);
+                    }
+                    signal.noise = reading.noise[member];
+                    let mut scan =
+                        signal.scan(&design(&reading.terms, series.span()), &reading.dates);
+                    scan.rescale(scan.best_scale(series.floor));
+                    scan
+                };
+                furthest = furthest.max(movement(&scan, &fit.mean));
+                let mut new = MemberFit { mean: Mean::of(&scan, &reading.terms), ..fit.clone() };
+                new.refresh(panel, series);
+                new.centre(panel, series, &reading.noise[member]);
+                others.replace(index, fit.column(series), &new.residuals);
+                *fit = new;
+            }
+        }
+        if pass > 0 && furthest < TOLERANCE {
+            break;
+        }
+    }
+    Ok(fits)
+}
+
+fn movement(scan: &Scan, old: &Mean) -> f64 {
+    let steps = scan.steps.iter().zip(&old.steps).skip(1);
+    steps.map(|(new, old)| (new.shift - old.1).abs() / new.variance.sqrt()).fold(0.0, f64::max)
+}

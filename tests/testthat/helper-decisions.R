@@ -1,0 +1,13 @@
+on_day <- function(series, row, ...) {
+  data.frame(series = series, time = as.Date("2015-01-01") + row - 1, ...)
+}
+
+of_series <- function(table, labels) {
+  `rownames<-`(table[table$series %in% labels, ], NULL)
+}
+
+through_csv <- function(table) {
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(table, file)
+  utils::read.csv(file)
+}
