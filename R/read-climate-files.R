@@ -1,10 +1,9 @@
-# The `path` and the `format` of each file of values, and the `inventories`. A
-# list of stations stands for the .dat file beside it.
+# The `path` and the `format` of each file of values, and the `inventories` that
+# list stations. An .est or .inv file stands for the .dat file beside it.
 identify_climate_files <- function(files) {
   found <- list_input_files(files)
   is_list <- has_extension(found$path, c("est", "inv"))
   partners <- vapply(found$path[is_list], partner_file, "", "dat")
-  inventories <- found$path[has_extension(found$path, "inv")]
   path <- c(found$path[!is_list], partners[!is.na(partners)])
   in_folder <- c(
     found$in_folder[!is_list], found$in_folder[is_list][!is.na(partners)]
@@ -13,9 +12,10 @@ identify_climate_files <- function(files) {
   path <- unname(path[once])
   format <- as.character(unlist(Map(climate_format, path, in_folder[once])))
   refuse_lone_lists(names(partners)[is.na(partners)], format)
-  if (all(is.na(format))) {
+  listing <- format %in% c("ghcn_list", "eca_list")
+  if (all(is.na(format) | listing)) {
     stop_faseg(
-      "There are no climate files in ", quote_labels(files), ". ",
+      "There are no climate files with values in ", quote_labels(files), ". ",
       "?read_climate lists the formats. Subfolders are not searched."
     )
   }
@@ -25,10 +25,30 @@ identify_climate_files <- function(files) {
       quote_labels(basename(path[is.na(format)])), "."
     )
   }
+  read <- !is.na(format) & !listing
+  read[read] <- !is_spare_copy(path[read], format[read])
   list(
-    path = path[!is.na(format)], format = format[!is.na(format)],
-    inventories = inventories
+    path = path[read], format = format[read],
+    inventories = c(found$path[has_extension(found$path, "inv")], path[listing])
   )
+}
+
+# The lists of stations that describe these files: those beside them under their
+# usual names, and those in `files`.
+find_inventories <- function(found, kind) {
+  monthly <- found$path[found$format == "temperature"]
+  partners <- vapply(monthly, partner_file, "", "inv", USE.NAMES = FALSE)
+  beside <- list.files(
+    unique(dirname(found$path[found$format %in% c("daily", "eca")])),
+    paste0("^(ghcnd-stations|stations|sources)", added_endings),
+    full.names = TRUE, ignore.case = TRUE
+  )
+  paths <- c(partners[!is.na(partners)], found$inventories, beside)
+  paths <- paths[!duplicated(normalizePath(paths))]
+  Filter(function(path) {
+    is_inv <- has_extension(path, "inv")
+    identical(kind, if (is_inv) "ghcn_list" else climate_format(path, TRUE))
+  }, paths)
 }
 
 # The file of the same name with another extension, or NA.
@@ -65,14 +85,23 @@ climate_format <- function(path, in_folder) {
   }
   text <- read_text(path, most = 4096L)
   text <- keep_lines(text, !is_comment(text$lines))
-  if (any(grepl("^\\s*\\S{11}[0-9]{4}[A-Z]{4}", text$lines))) {
-    "temperature"
+  format <- format_by_content(text)
+  if (is.na(format) && !optional) refuse_foreign_climate(text) else format
+}
+
+format_by_content <- function(text) {
+  signs <- c(
+    temperature = "^\\s*\\S{11}[0-9]{4}[A-Z]{4}",
+    daily = "^\\s*\\S{11}[0-9]{6}[A-Z][A-Z0-9]{3}[ -]",
+    eca = eca_titles, eca_list = eca_list_titles, ghcn_list = ghcn_list_line
+  )
+  seen <- vapply(signs, function(x) any(grepl(x, text$lines, perl = TRUE)), NA)
+  if (any(seen)) {
+    names(signs)[seen][1L]
   } else if (is_ghcn_precipitation(text)) {
     "precipitation"
-  } else if (optional) {
-    NA_character_
   } else {
-    refuse_foreign_climate(text)
+    NA_character_
   }
 }
 
@@ -86,7 +115,7 @@ refuse_foreign_climate <- function(text) {
   }
   stop_line(
     text, 1L, quote_labels(strtrim(text$lines[1L], 40L)), " does not start a ",
-    "file of GHCN-Monthly, and no .est file of the same name marks this as ",
+    "file of GHCN or ECA&D, and no .est file of the same name marks this as ",
     "climatol's. Read a plain table with read.csv()."
   )
 }

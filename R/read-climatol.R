@@ -16,8 +16,11 @@ read_climatol <- function(path, options) {
   time <- climatol_times(path, name$years, count, options$time)
   wanted <- is_wanted_station(places$station, options$stations)
   element <- if (is.null(name)) file_stem(path) else name$element
+  if (length(options$na) == 0L || !all(is.na(options$na))) {
+    values <- without_accumulations(values, element, path)
+  }
   list(
-    path = path, element = element, places = lapply(places, `[`, wanted),
+    path = path, elements = element, places = lapply(places, `[`, wanted),
     step = as.double(difftime(time[count], time[1L], units = "days")) /
       (count - 1),
     rows = list(
@@ -30,11 +33,31 @@ read_climatol <- function(path, options) {
 
 # The parts of a name such as Temp_1961-2005; NULL for any other.
 climatol_name <- function(path) {
-  found <- header_match(file_stem(path), "^(.+)_(\\d{4})-(\\d{4})(?:\\D|$)")
+  found <- header_match(working_stem(path), "^(.+)_(\\d{4})-(\\d{4})(?:\\D|$)")
   years <- as.integer(found[-1L])
   if (length(found) > 0L && years[1L] <= years[2L]) {
     list(element = found[1L], years = years)
   }
+}
+
+# Before climatol rewrites Temp_1961-2005, it keeps a copy as Temp-ori_1961-2005
+# or Temp_1961-2005-ori, or with "-wkn" or "-cum" for accumulated rain.
+working_stem <- function(path) {
+  sub("-(ori|wkn|cum)(?=_\\d{4}-\\d{4}$|$)", "", file_stem(path), perl = TRUE)
+}
+
+# Whether each file is such a copy of another in `paths`.
+is_spare_copy <- function(paths, formats) {
+  stems <- file.path(normalizePath(dirname(paths)), working_stem(paths))
+  copy <- formats == "climatol" & working_stem(paths) != file_stem(paths)
+  spare <- copy & stems %in% stems[!copy]
+  if (any(spare)) {
+    inform_faseg(
+      "Skipped, as climatol's earlier copy of another file: ",
+      quote_labels(basename(paths[spare])), ". To read a copy, name it alone."
+    )
+  }
+  spare
 }
 
 read_climatol_stations <- function(path) {
@@ -113,6 +136,29 @@ without_undeclared_codes <- function(values, path) {
   replace(values, coded, NA)
 }
 
+# In precipitation, -1 marks a day whose rain was measured on a later day. Under
+# a name that tells nothing, precipitation shows by its many zeros.
+without_accumulations <- function(values, element, path) {
+  coded <- which(values == -1)
+  others <- values[!values %in% c(-1, NA)]
+  named <- function(pattern) grepl(pattern, element, ignore.case = TRUE)
+  is_rain <- if (named("prec|pr?cp|ppt|rain|[pl]luv|^(rr|pr?|ptot)(\\b|_)")) {
+    mean(others < 0) < 0.1
+  } else {
+    !named("^t|temp") && all(others >= 0) && mean(others == 0) > 0.1
+  }
+  if (length(coded) == 0L || !isTRUE(is_rain)) {
+    return(values)
+  }
+  inform_faseg(
+    "File ", quote_labels(path), ": -1 is climatol's code for precipitation ",
+    "that accumulated, so it is read as missing on ",
+    count_of(length(coded), "date"), ". The value after each spell is its ",
+    "total. `na = NA` keeps the code."
+  )
+  replace(values, coded, NA)
+}
+
 # The times of each station's `count` values, from the first and the last year.
 climatol_times <- function(path, years, count, time) {
   values <- paste0(
@@ -157,7 +203,7 @@ climatol_times <- function(path, years, count, time) {
 # A folder often holds the daily values and their monthly means, side by side.
 join_climatol <- function(parts) {
   series <- unlist(lapply(parts, function(part) {
-    paste(part$places$station, part$element, recycle0 = TRUE)
+    paste(part$places$station, part$elements, recycle0 = TRUE)
   }))
   steps <- vapply(parts, `[[`, 0, "step")
   if (anyDuplicated(series) || isTRUE(max(steps) > 1.2 * min(steps))) {

@@ -1,22 +1,30 @@
-# One table from GHCN's files, with every month from each series' first to its
-# last, so that a gap has a row that can be filled.
-join_ghcn <- function(parts, options) {
-  if (!is.null(options$na) || !is.null(options$time)) {
-    stop_faseg(
-      "`na` and `time` are for climatol's files. GHCN's state their own: ",
-      "leave these arguments out."
-    )
-  }
+# What a reader of GHCN's or ECA&D's files returns. Each of the `rows` has its
+# `line` of the `text`, a station, an element, a value, three flags, whether it
+# is `flagged` as bad, and a `step`: the day since 1970, or the month since
+# January of year 0.
+station_record <- function(text, rows, unit, places = station_list()) {
+  text$lines <- NULL
+  rows$step <- as.integer(rows$step)
+  list(
+    text = text, rows = rows, unit = unit, places = places,
+    elements = unique(rows$element)
+  )
+}
+
+# One table, with every step from each series' first to its last, so that a gap
+# has a row that can be filled.
+join_records <- function(parts, daily, options) {
   rows <- stack_tables(lapply(parts, `[[`, "rows"))
-  if (length(rows$month) == 0L) {
+  if (length(rows$step) == 0L) {
     return(list2DF(rows))
   }
   series <- cross_codes(sorted_codes(rows$station), sorted_codes(rows$element))
-  spans <- vapply(split(rows$month, series), range, integer(2L))
+  spans <- vapply(split(rows$step, series), range, integer(2L))
   counts <- unname(spans[2L, ] - spans[1L, ]) + 1L
   cell <- (cumsum(counts) - counts - unname(spans[1L, ]))[series] +
-    rows$month + 1L
-  refuse_second_value(rows, cell, parts)
+    rows$step + 1L
+  dates <- if (daily) function(days) .Date(as.double(days)) else month_starts
+  refuse_second_value(rows, cell, parts, dates, if (daily) "%F" else "%Y-%m")
   if (!options$keep_flagged) {
     rows$value <- without_flagged(rows)
   }
@@ -29,7 +37,7 @@ join_ghcn <- function(parts, options) {
   list2DF(c(
     list(
       station = label(rows$station),
-      time = month_starts(sequence(counts, spans[1L, ])),
+      time = dates(sequence(counts, spans[1L, ])),
       value = spread(rows$value, NA_real_), element = label(rows$element)
     ),
     lapply(rows[endsWith(names(rows), "_flag")], spread, "")
@@ -46,7 +54,7 @@ month_starts <- function(months) {
   .Date(days[match(months, distinct)])
 }
 
-refuse_second_value <- function(rows, cell, parts) {
+refuse_second_value <- function(rows, cell, parts, dates, style) {
   copies <- which(duplicated(cell))
   originals <- match(cell[copies], cell)
   clash <- which(differs(rows$value[copies], rows$value[originals]))[1L]
@@ -54,28 +62,25 @@ refuse_second_value <- function(rows, cell, parts) {
     return(invisible())
   }
   pair <- c(originals[clash], copies[clash])
-  lines <- lapply(parts, `[[`, "line")
-  files <- parts[rep(seq_along(parts), lengths(lines))[pair]]
-  line <- unlist(lines)[pair]
+  counts <- vapply(parts, function(part) length(part$rows$line), 0L)
+  files <- parts[rep(seq_along(parts), counts)[pair]]
+  line <- rows$line[pair]
   other <- files[[1L]]$text
   stop_line(
     files[[2L]]$text, line[2L], "station ",
     quote_labels(rows$station[pair[1L]]), " already has another value for ",
-    format(month_starts(rows$month[pair[1L]]), "%Y-%m"), ", in ",
+    format(dates(rows$step[pair[1L]]), style), ", in ",
     quote_labels(other$path), ", line ", other$numbers[line[1L]],
     ". Read one version of the data, either unadjusted or adjusted."
   )
 }
 
-# The quality flag "A" only names a method of adjustment. The measurement flag
-# "E" marks an estimated temperature, but five missing days of rain.
 without_flagged <- function(rows) {
-  flagged <- !is.na(rows$value) & (!rows$quality_flag %in% c("", "A") |
-    (rows$measurement_flag == "E" & rows$element != "PRCP"))
+  flagged <- !is.na(rows$value) & rows$flagged
   if (any(flagged)) {
     inform_faseg(
-      "Set to NA: ", count_of(sum(flagged), "value"), " that GHCN flags as ",
-      "failed or estimated. `keep_flagged = TRUE` keeps them."
+      "Set to NA: ", count_of(sum(flagged), "value"), " that the files flag ",
+      "as failed, suspect or estimated. `keep_flagged = TRUE` keeps them."
     )
   }
   replace(rows$value, flagged, NA)

@@ -1,58 +1,16 @@
-# Each reader returns `rows` (station, element, month, value and three flags),
-# the `text` and the `line` of each row for messages, the `places` of the
-# stations and the `unit`. Months count from January of year 0.
-
-# The code, the year and the element take 19 columns. Each month then has five
-# for its value and one for each flag.
-read_ghcn_temperature <- function(path, inventories, stations) {
-  text <- read_text(path)
-  text <- keep_lines(text, !is_comment(text$lines))
-  check_ghcn_lines(text)
-  wanted <- is_wanted_station(substr(text$lines, 1L, 11L), stations)
-  text <- keep_lines(text, wanted)
-  line <- rep(seq_along(text$lines), each = 12L)
-  head <- function(from, to) substr(text$lines, from, to)
-  cell <- function(from, to) {
-    substring(text$lines[line], from + 8L * 0:11, to + 8L * 0:11)
-  }
-  flag <- function(column) blank_to_empty(cell(column, column))
-  hundredths <- as.integer(cell(20L, 24L))
-  rows <- list(
-    station = head(1L, 11L)[line], element = head(16L, 19L)[line],
-    month = 12L * as.integer(head(12L, 15L))[line] + 0:11,
-    value = replace(hundredths, hundredths == -9999L, NA) / 100,
-    measurement_flag = flag(25L), quality_flag = flag(26L),
-    source_flag = flag(27L)
+# The code and the date take the first columns, and the element four more. Each
+# month or day then has five for its value and one for each flag.
+ghcn_layouts <- list(
+  temperature = list(
+    name = "GHCN-Monthly", date = "\\d{4}", head = 19L, n = 12L
+  ),
+  daily = list(
+    name = "GHCN-Daily", date = "\\d{4}(?:0[1-9]|1[0-2])", head = 21L, n = 31L
   )
-  inventories <- unique(c(partner_file(path, "inv"), inventories))
-  places <- lapply(inventories[!is.na(inventories)], read_ghcn_inventory)
-  text$lines <- NULL
-  list(
-    rows = rows, text = text, line = line, unit = "\u00b0C",
-    places = stack_tables(c(list(station_list()), places))
-  )
-}
+)
 
-blank_to_empty <- function(flags) {
-  replace(flags, flags == " ", "")
-}
-
-# A shifted line would still give numbers, so every column is checked. An
-# editor may have trimmed the blank flags at the end.
-check_ghcn_lines <- function(text) {
-  value <- "(?: {4}| {3}[-0-9]| {2}[-0-9]\\d| [-0-9]\\d{2}|[-0-9]\\d{3})\\d"
-  whole <- paste0(
-    "^\\S{11}\\d{4}[A-Z]{4}(?:", value, "[ A-Za-z]{2}.){11}", value,
-    "(?:[ A-Za-z]{2}.|[ A-Za-z]{0,2})\\s*$"
-  )
-  bad <- which(!grepl(whole, text$lines, perl = TRUE))
-  if (length(bad) > 0L) {
-    stop_line(
-      text, bad[1L], "this is not a whole line of GHCN-Monthly, which has a ",
-      "station, a year, an element and twelve values in 115 fixed columns. It ",
-      "is cut off, or its spaces have changed: fetch the file again."
-    )
-  }
+read_ghcn_temperature <- function(path, options) {
+  text <- read_ghcn_lines(path, ghcn_layouts$temperature, options)
   elements <- substr(text$lines, 16L, 19L)
   bad <- which(!elements %in% c("TAVG", "TMAX", "TMIN"))
   if (length(bad) > 0L) {
@@ -62,9 +20,102 @@ check_ghcn_lines <- function(text) {
       "its lines."
     )
   }
+  rows <- ghcn_cells(text, ghcn_layouts$temperature)
+  rows$step <- 12L * as.integer(substr(text$lines, 12L, 15L))[rows$line] + 0:11
+  rows$value <- rows$value / 100
+  # The quality flag "A" only names a method of adjustment.
+  rows$flagged <- !rows$quality_flag %in% c("", "A") |
+    rows$measurement_flag == "E"
+  station_record(text, rows, "\u00b0C")
 }
 
-read_ghcn_inventory <- function(path) {
+# The elements that measure a day, by their unit and the steps to one of it. The
+# others are kinds of weather, times, directions and totals of several days.
+ghcn_daily_elements <- data.frame(
+  pattern = c(
+    "TMAX|TMIN|TAVG|TOBS|ADPT|AWBT|MNPN|MXPN|S[NX][0-8][1-7]",
+    "PRCP|EVAP|THIC|WESD|WESF", "SNOW|SNWD", "AWND|WSF[125GIM]",
+    "AC[MS][CH]|PSUN|RHAV", "FRGB|FRGT|FRTH|GAHT", "TSUN", "WDMV"
+  ),
+  unit = c("\u00b0C", "mm", "mm", "m/s", "%", "cm", "min", "km"),
+  steps = c(10, 10, 1, 10, 1, 1, 1, 1)
+)
+
+read_ghcn_daily <- function(path, options) {
+  text <- read_ghcn_lines(path, ghcn_layouts$daily, options)
+  elements <- substr(text$lines, 18L, 21L)
+  kind <- rep(NA_integer_, length(elements))
+  for (k in seq_len(nrow(ghcn_daily_elements))) {
+    kind[grepl(ghcn_daily_elements$pattern[k], elements)] <- k
+  }
+  wanted <- !is.na(kind) & is_wanted_element(elements, options)
+  text <- keep_lines(text, wanted)
+  units <- ghcn_daily_elements[kind[wanted], ]
+  rows <- ghcn_cells(text, ghcn_layouts$daily)
+  part <- function(...) as.integer(substr(text$lines, ...))[rows$line]
+  day <- rep_len(1:31, length(rows$line))
+  rows$step <- civil_days(part(12L, 15L), part(16L, 17L), day)
+  bad <- which(is.na(rows$step) & !is.na(rows$value))[1L]
+  if (!is.na(bad)) {
+    stop_line(
+      text, rows$line[bad], "day ", day[bad], " has a value, but that month ",
+      "has no such day. Correct the line, or fetch the file again."
+    )
+  }
+  rows$value <- rows$value / units$steps[rows$line]
+  rows$flagged <- nzchar(rows$quality_flag)
+  rows <- lapply(rows, `[`, !is.na(rows$step))
+  record <- station_record(text, rows, unique(units$unit))
+  record$elements <- unique(elements[!is.na(kind)])
+  c(record, list(skipped = unique(elements[is.na(kind)])))
+}
+
+# A shifted line would still give numbers, so every column is checked. An
+# editor may have trimmed the blank flags at the end.
+read_ghcn_lines <- function(path, layout, options) {
+  text <- read_text(path)
+  text <- keep_lines(text, !is_comment(text$lines))
+  value <- "(?: {4}| {3}[-0-9]| {2}[-0-9]\\d| [-0-9]\\d{2}|[-0-9]\\d{3})\\d"
+  whole <- paste0(
+    "^\\S{11}", layout$date, "[A-Z][A-Z0-9]{3}(?:", value, "[ A-Za-z]{2}.){",
+    layout$n - 1L, "}", value, "(?:[ A-Za-z]{2}.|[ A-Za-z]{0,2})\\s*$"
+  )
+  bad <- which(!grepl(whole, text$lines, perl = TRUE))
+  if (length(bad) > 0L) {
+    stop_line(
+      text, bad[1L], "this is not a whole line of ", layout$name, ", which ",
+      "has a station, a date, an element and ", layout$n, " values in ",
+      layout$head + 8L * layout$n, " fixed columns. It is cut off, or its ",
+      "spaces have changed: fetch the file again."
+    )
+  }
+  codes <- substr(text$lines, 1L, 11L)
+  keep_lines(text, is_wanted_station(codes, options$stations))
+}
+
+ghcn_cells <- function(text, layout) {
+  line <- rep(seq_along(text$lines), each = layout$n)
+  before <- layout$head + 8L * (seq_len(layout$n) - 1L)
+  cell <- function(from, to) {
+    substring(text$lines[line], before + from, before + to)
+  }
+  flag <- function(column) {
+    flags <- cell(column, column)
+    replace(flags, flags == " ", "")
+  }
+  value <- as.integer(cell(1L, 5L))
+  list(
+    line = line, station = substr(text$lines, 1L, 11L)[line],
+    element = substr(text$lines, layout$head - 3L, layout$head)[line],
+    value = replace(value, value == -9999L, NA), measurement_flag = flag(6L),
+    quality_flag = flag(7L), source_flag = flag(8L)
+  )
+}
+
+ghcn_list_line <- "^\\S{11} [ 0-9.-]{7}\\d [ 0-9.-]{8}\\d [ 0-9.-]{5}\\d( |$)"
+
+# GHCN-Daily has a state before the name.
+read_ghcn_inventory <- function(path, daily) {
   text <- read_text(path, has_names = TRUE)
   text <- keep_lines(text, !is_comment(text$lines))
   refuse_empty(text)
@@ -72,9 +123,9 @@ read_ghcn_inventory <- function(path) {
   places <- station_list(
     column(1L, 11L), text_to_numbers(column(22L, 30L)),
     text_to_numbers(column(13L, 20L)), text_to_numbers(column(32L, 37L)),
-    trimws(column(39L, 68L))
+    trimws(if (daily) column(42L, 71L) else column(39L, 68L))
   )
-  aligned <- grepl("^\\S{11} .{7}\\d .{8}\\d .{5}\\d( |$)", text$lines)
+  aligned <- grepl(ghcn_list_line, text$lines, perl = TRUE)
   bad <- which(!aligned | is.na(places$longitude + places$latitude))
   if (length(bad) > 0L) {
     stop_line(
@@ -99,7 +150,7 @@ ghcn_precipitation_line <- local({
   number <- " *(-?\\d+[.]?\\d*(?:[eE][-+]?\\d+)?) *"
   flag <- " *(\\w?) *"
   paste(
-    "^ *(\\w{11}) *", "(.*)", number, number, number, number, number, flag,
+    "^ *([\\w-]{11}) *", "(.*)", number, number, number, number, number, flag,
     flag, flag, " *[0-9.]*\\s*$",
     sep = "\t"
   )
@@ -109,7 +160,7 @@ is_ghcn_precipitation <- function(text) {
   any(grepl(ghcn_precipitation_line, with_tabs(text)$lines, perl = TRUE))
 }
 
-read_ghcn_precipitation <- function(path, stations) {
+read_ghcn_precipitation <- function(path, options) {
   text <- with_tabs(read_text(path, has_names = TRUE))
   fields <- capture_fields(
     text, ghcn_precipitation_line,
@@ -125,7 +176,7 @@ read_ghcn_precipitation <- function(path, stations) {
       "196101. Correct or remove the line."
     )
   }
-  line <- which(is_wanted_station(fields[[1L]], stations))
+  line <- which(is_wanted_station(fields[[1L]], options$stations))
   fields <- lapply(fields, `[`, line)
   tenths <- as.double(fields[[7L]])
   # -1 is a trace.
@@ -133,18 +184,15 @@ read_ghcn_precipitation <- function(path, stations) {
   tenths[tenths == -9999] <- NA
   latest <- which(!duplicated(fields[[1L]], fromLast = TRUE))
   number <- function(k) text_to_numbers(fields[[k]][latest])
-  text$lines <- NULL
-  list(
-    rows = list(
-      station = fields[[1L]], element = rep("PRCP", length(line)),
-      month = as.integer(12 * (stamp %/% 100) + stamp %% 100 - 1)[line],
-      value = tenths / 10, measurement_flag = fields[[8L]],
-      quality_flag = fields[[9L]], source_flag = fields[[10L]]
-    ),
-    text = text, line = line, unit = "mm",
-    places = without_place_codes(station_list(
-      fields[[1L]][latest], number(4L), number(3L), number(5L),
-      trimws(gsub("\t", ",", fields[[2L]][latest], fixed = TRUE))
-    ))
+  rows <- list(
+    line = line, station = fields[[1L]], element = rep("PRCP", length(line)),
+    step = (12 * (stamp %/% 100) + stamp %% 100 - 1)[line],
+    value = tenths / 10, measurement_flag = fields[[8L]],
+    quality_flag = fields[[9L]], source_flag = fields[[10L]],
+    flagged = !fields[[9L]] %in% c("", "A")
   )
+  station_record(text, rows, "mm", without_place_codes(station_list(
+    fields[[1L]][latest], number(4L), number(3L), number(5L),
+    trimws(gsub("\t", ",", fields[[2L]][latest], fixed = TRUE))
+  )))
 }

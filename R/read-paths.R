@@ -39,7 +39,7 @@ has_extension <- function(path, extensions) {
 
 file_stem <- function(path) {
   sub(
-    "([.](mom|neu|series|pos|csv|txt|dat|est|inv|gz|bz2|xz|zip|z))+$", "",
+    "([.](mom|neu|series|pos|csv|txt|dat|dly|est|inv|gz|bz2|xz|zip|z))+$", "",
     basename(path),
     ignore.case = TRUE
   )

@@ -21,7 +21,8 @@
 #' message tells of dates with none, such as those of the padding.
 #'
 #' Series with no values are left out, with a message. Characters that climatol
-#' cannot take in a code, such as a comma, become `_`, with a warning.
+#' cannot take in a code, such as a comma, become `_`, with a warning. The
+#' stations in the data's attribute `trusted` have `*` before their codes.
 #'
 #' @inheritParams write_gnss
 #' @param fit The result of [faseg()], for monthly or daily values of one
@@ -71,7 +72,7 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   )
   filled <- colSums(!is.na(values)) > 0L
   stations <- climate_stations(fit)[filled]
-  codes <- climatol_codes(stations)
+  codes <- climatol_codes(stations, fit$data$shape$attributes[["trusted"]])
   broken <- codes[match(fit$breaks$series, series_names(fit)[filled])]
   files <- list(
     .dat = value_lines(values[, filled, drop = FALSE], calendar),
@@ -158,7 +159,9 @@ climate_stations <- function(fit) {
   if (anyNA(rows)) labels else stations[rows]
 }
 
-climatol_codes <- function(stations) {
+climatol_codes <- function(stations, trusted) {
+  unmarked <- stations %in% trusted & !startsWith(stations, "*")
+  stations[unmarked] <- paste0("*", stations[unmarked])
   # climatol reads a code with a comma, but then fails on its own results.
   codes <- make.unique(gsub(",", "_", quotable(stations), fixed = TRUE), "_")
   changed <- codes != stations

@@ -184,3 +184,36 @@ test_that("faseg() takes the tables as they are", {
     paste0(rep(codes[1:2], each = 2L), c(".TMAX", ".TMIN"))
   )
 })
+
+test_that("a GHCN code may have a hyphen", {
+  line <- "XY00B4-0001,HILL,10.5,-20.25,30.0,190011,  1234, , ,D,     7"
+  expect_identical(read_climate(saved_text(line))$station, "XY00B4-0001")
+})
+
+test_that("climatol's copy is read only without its twin", {
+  for (stem in c("Temp-ori_2001-2002", "Temp_2001-2002-ori")) {
+    folder <- dirname(write_climatol(1:48))
+    elsewhere <- dirname(write_climatol(2:49, stem))
+    file.copy(dir(elsewhere, full.names = TRUE), folder)
+    expect_message(x <- read_climate(folder), "-ori")
+    expect_equal(x$value, 1:48)
+    copy <- read_climate(file.path(folder, paste0(stem, ".dat")))
+    expect_equal(copy$value, 2:49)
+    expect_identical(unique(copy$element), "Temp")
+  }
+})
+
+test_that("-1 is missing in climatol's precipitation only", {
+  read <- function(values, stem, ...) {
+    read_climate(write_climatol(values, paste0(stem, "_2001-2002")), ...)$value
+  }
+  wet <- c(-1, -1, 3:48)
+  dry <- replace(wet, 20:40, 0)
+  expect_message(expect_equal(read(wet, "Prec"), c(NA, NA, 3:48)), "2 dates")
+  expect_message(read(wet, "RR-m", na = -99.9), "2 dates")
+  expect_message(read(dry, "Var"), "2 dates")
+  expect_equal(read(wet, "Prec", na = NA), wet)
+  expect_equal(read(wet, "Var"), wet)
+  expect_equal(read(dry, "Tmin"), dry)
+  expect_equal(read(-24:23, "PrecAnomaly"), -24:23)
+})

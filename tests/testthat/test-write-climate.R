@@ -105,3 +105,12 @@ test_that("files are kept unless asked, and bad arguments are named", {
   fit$model$field <- "gnss"
   expect_refusal(climate_files(fit), "write_gnss")
 })
+
+test_that("trusted references are written with one star", {
+  x <- moved_climate(stations = c("*R1", "R2", "S1", "S2"))
+  attr(x, "trusted") <- c("*R1", "R2")
+  back <- read_climate(expect_silent(climate_files(faseg(x)))[1L])
+  expect_identical(unique(back$station), c("*R1", "*R2", "S1", "S2"))
+  expect_identical(attr(back, "trusted"), c("*R1", "*R2"))
+  expect_equal(attr(back, "coordinates")[-1L], attr(x, "coordinates")[-1L])
+})
