@@ -3,6 +3,22 @@
 #' Gives the table that `DNAcopy::segment()` returns as its `output`. Written to
 #' a file with tabs, it is the SEG format that IGV and GISTIC read.
 #'
+#' @section Coordinates:
+#' SEG counts bases from 1, and includes both ends. BED and CNVkit count from 0,
+#' so 1 is added to their starts. Bins are taken to count from 0 if:
+#' * one starts at 0, or they start where the one before ends; or
+#' * they do not start one base later than that, and either the columns have
+#'   BED's or CNVkit's names, or the starts and ends are multiples of 10.
+#'
+#' Where bins overlap, a segment ends just before the next one starts. Probes
+#' with a single position keep it.
+#'
+#' @section Samples of several fits:
+#' Under [faseg_each()], a part with one column such as `log2` gives its own
+#' name to the sample. Where parts repeat the names of their samples, the part's
+#' name comes first, as in `"P1.tumour"`. Parts that are chromosomes share their
+#' samples.
+#'
 #' @param fit The result of [faseg()] on a genome (see [faseg_input]), or of
 #'   [faseg_each()] on its parts. Data with no calendar and no chromosomes count
 #'   as one chromosome, which is `NA`, or under [faseg_each()] the part's name.
@@ -11,7 +27,7 @@
 #'   * `ID`: the sample.
 #'   * `chrom`: the chromosome, as the data name it.
 #'   * `loc.start`, `loc.end`: the start of the segment's first probe and the
-#'     end of its last, in the data's own coordinates.
+#'     end of its last.
 #'   * `num.mark`: the number of its probes that have a value.
 #'   * `seg.mean`: the mean of those values, less any in `fit$outliers`. It is
 #'     taken from the data, so it can differ from the `level` in
@@ -31,9 +47,13 @@
 #' @export
 as_seg <- function(fit) {
   if (inherits(fit, "faseg_each")) {
-    return(each_seg(Filter(Negate(is.null), fit$fits)))
+    return(each_seg(fit))
   }
   check_fit(fit)
+  seg_table(fit, isTRUE(counts_from_zero(fit)))
+}
+
+seg_table <- function(fit, from_zero) {
   genome <- genome_of(fit$data)
   segments <- rows_by_series(fit, fit$segments)
   outliers <- rows_by_series(fit, fit$outliers)
@@ -42,13 +62,59 @@ as_seg <- function(fit) {
     seg_pieces(fit$data$values[, m], begins, fit$outliers$row[outliers[[m]]])
   })
   field <- function(name) unlist(lapply(pieces, `[[`, name), use.names = FALSE)
+  sample <- rep(series_names(fit), lengths(lapply(pieces, `[[`, "first")))
+  chrom <- genome$chrom[field("first")]
+  span <- list(
+    start = genome$start[field("first")], end = genome$end[field("last")]
+  )
+  if (has_bins(genome) && length(sample) > 0L) {
+    span$start <- span$start + as.double(from_zero)
+    span <- without_overlap(span, paste(sample, chromosome_codes(chrom)))
+  }
   data.frame(
-    ID = rep(series_names(fit), lengths(lapply(pieces, `[[`, "first"))),
-    chrom = genome$chrom[field("first")],
-    loc.start = as_coordinates(genome$start[field("first")]),
-    loc.end = as_coordinates(genome$end[field("last")]),
+    ID = sample, chrom = chrom, loc.start = as_coordinates(span$start),
+    loc.end = as_coordinates(span$end),
     num.mark = field("count"), seg.mean = field("mean")
   )
+}
+
+has_bins <- function(genome) {
+  any(genome$end > genome$start) && is_whole(c(genome$start, genome$end))
+}
+
+# Whether bins are half-open and count from 0, or NA if nothing tells.
+counts_from_zero <- function(fit) {
+  genome <- genome_of(fit$data)
+  if (!has_bins(genome)) {
+    return(NA)
+  }
+  wide <- genome$end > genome$start
+  start <- genome$start[wide]
+  end <- genome$end[wide]
+  gaps <- start[-1L] - end[-length(end)]
+  # A few bins may touch by chance.
+  touching <- c(sum(gaps == 0), sum(gaps == 1))
+  keys <- column_keys(as.character(names(fit$data$shape$columns)))
+  cnvkit <- c("chromosome", "start", "end", "gene")
+  if (any(start == 0)) {
+    TRUE
+  } else if (max(touching) > 0.05 * length(gaps)) {
+    touching[1L] > touching[2L]
+  } else if ("chromstart" %in% keys || identical(keys[1:4], cnvkit)) {
+    TRUE
+  } else if (mean(start %% 10 == 0 & end %% 10 == 0) > 0.9) {
+    TRUE
+  } else {
+    NA
+  }
+}
+
+# Each segment of a `track` keeps a base of its own, even where starts are tied.
+without_overlap <- function(span, track) {
+  rank <- seq_along(track)
+  start <- stats::ave(as.double(span$start) - rank, track, FUN = cummax) + rank
+  following <- stats::ave(start, track, FUN = function(own) c(own[-1L], Inf))
+  list(start = start, end = pmax(start, pmin(span$end, following - 1)))
 }
 
 genome_of <- function(network) {
@@ -88,25 +154,64 @@ as_coordinates <- function(numbers) {
   if (fits) as.integer(numbers) else as.double(numbers)
 }
 
-each_seg <- function(fits) {
+each_seg <- function(each) {
+  fits <- Filter(Negate(is.null), each$fits)
   if (length(fits) == 0L) {
     stop_faseg("No network of `fit` was fitted: see `fit$errors`.")
   }
-  tables <- lapply(fits, as_seg)
-  samples <- unique(unlist(lapply(fits, series_names)))
+  lapply(fits, check_fit)
+  # A part whose own bins do not tell goes by the others.
+  from_zero <- vapply(fits, counts_from_zero, NA)
+  from_zero[is.na(from_zero)] <- any(from_zero, na.rm = TRUE)
+  tables <- Map(seg_table, fits, from_zero)
   part <- rep(names(fits), vapply(tables, nrow, 0L))
   table <- do.call(rbind, unname(tables))
+  samples <- lapply(fits, series_names)
   if (all(is.na(table$chrom))) {
     table$chrom <- part
-  } else if (length(samples) == 1L && !chromosomes_differ(table$chrom, part)) {
-    # The parts are samples, whose one column of values has the same name.
-    table$ID <- part
-    samples <- names(fits)
+  } else if (!is_one_genome(table, part, names(each$data$x))) {
+    ids <- sample_ids(samples)
+    table$ID <- unlist(Map(function(own, names, ids) {
+      ids[match(own$ID, names)]
+    }, tables, samples, ids), use.names = FALSE)
+    samples <- ids
   }
-  sorted <- order(match(table$ID, samples), chromosome_codes(table$chrom))
+  sorted <- order(
+    match(table$ID, unlist(samples)), chromosome_codes(table$chrom),
+    table$loc.start
+  )
   `rownames<-`(table[sorted, ], NULL)
 }
 
-chromosomes_differ <- function(chrom, part) {
-  all(part == part[match(chrom, chrom)])
+# Whether the parts are stretches of the same samples. Either they are named
+# after their chromosomes or arms, or they share out the chromosomes of one
+# table, whose `columns` name no patients.
+is_one_genome <- function(table, part, columns) {
+  whole <- function(names) sub("[._ ]?[pq]$", "", names)
+  codes <- chromosome_codes(whole(c(part, as.character(table$chrom))))
+  chrom <- codes[-seq_along(part)]
+  patients <- "^(sample|patient|subject|case|donor)s?(id|name)?$"
+  identical(codes[seq_along(part)], chrom) || (
+    length(columns) > 0L && all(part == part[match(chrom, chrom)]) &&
+      !any(names_no_sample(table$ID), grepl(patients, column_keys(columns)))
+  )
+}
+
+# A header such as "log2" says what was measured, and not in whom.
+names_no_sample <- function(labels) {
+  measure <- "(log2?)?(r|(copy)?ratio)?|lrr|segmean|value|score|depth|v[0-9]+"
+  keys <- column_keys(labels)
+  nzchar(keys) & grepl(paste0("^(", measure, ")$"), keys)
+}
+
+# For each part, its `samples` under names that no other part has.
+sample_ids <- function(samples) {
+  own <- unlist(samples, use.names = FALSE)
+  part <- rep(names(samples), lengths(samples))
+  alone <- rep(lengths(samples) == 1L, lengths(samples))
+  repeated <- own %in% own[duplicated(own)]
+  ids <- if (any(repeated & !alone)) paste(part, own, sep = ".") else own
+  by_part <- alone & (names_no_sample(own) | (repeated & ids == own))
+  ids[by_part] <- part[by_part]
+  split(make.unique(ids), factor(part, names(samples)))
 }

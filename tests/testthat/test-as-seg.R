@@ -21,7 +21,7 @@ test_that("as_seg() cuts at chromosomes and averages the data", {
   }, samples, rows, USE.NAMES = FALSE)
   expect_identical(as_seg(fit)[1:5], data.frame(
     ID = samples, chrom = x$chrom[first],
-    loc.start = as.integer(x$start[first]),
+    loc.start = as.integer(x$start[first] + 1),
     loc.end = as.integer(x$end[vapply(rows, max, 0L)]), num.mark = lengths(rows)
   ))
   expect_equal(as_seg(fit)$seg.mean, means)
@@ -49,4 +49,49 @@ test_that("empty and constant samples, and fits of no genome", {
   expect_identical(plain$chrom, rep(NA_character_, 3L))
   expect_refusal(as_seg(faseg(Nile)), "not of a genome")
   expect_refusal(as_seg(x), "the result of")
+})
+
+test_that("segments count from 1 and share no base", {
+  log2 <- gain_table()$tumour[82:160]
+  span <- function(start, end, ..., names = c("chrom", "start", "end")) {
+    x <- stats::setNames(data.frame("chr1", start, end), names)
+    segments <- as_seg(faseg(cbind(x, ..., log2 = log2)))
+    c(rbind(segments$loc.start, segments$loc.end))
+  }
+  at <- 1000 * 1:79
+  tiled <- c(1001, 30000, 30001, 50000, 50001, 80000)
+  expect_equal(span(at, at + 1000), tiled)
+  expect_equal(span(at + 1, at + 1000), tiled)
+  expect_equal(span(at + 7, at + 1007), tiled + 7)
+  expect_equal(span(at, at + 2500), replace(tiled, 6L, 81500))
+  expect_equal(span(at + 1, at + 2500), replace(tiled, 6L, 81500))
+  points <- 1000 * c(1, 29, 30, 49, 50, 79)
+  expect_equal(span(at - 1000, at - 1000), points - 1000)
+  expect_equal(span(at + 3, at + 62), points + c(3, 62))
+  bed <- c("chrom", "chromStart", "chromEnd")
+  expect_equal(span(at + 3, at + 62, names = bed), points + c(4, 62))
+  cnr <- c("chromosome", "start", "end")
+  expect_equal(
+    span(at + 3, at + 62, gene = "-", names = cnr), points + c(4, 62)
+  )
+  tied <- list(start = c(5, 5, 6, 5), end = c(9, 9, 9, 9))
+  expect_equal(
+    without_overlap(tied, c(1, 1, 1, 2)),
+    list(start = c(5, 6, 7, 5), end = c(5, 6, 9, 9))
+  )
+})
+
+test_that("samples are named after their parts, and never merged", {
+  x <- gain_table()
+  cnr <- data.frame(x[1:3], log2 = x$normal)
+  ids <- function(...) unique(as_seg(faseg_each(...))$ID)
+  expect_identical(ids(list(P1 = cnr)), "P1")
+  expect_identical(ids(list(B = cnr[1:80, ], A = cnr[81:160, ])), c("B", "A"))
+  pairs <- paste0(rep(c("P1", "P2"), each = 2L), c(".tumour", ".normal"))
+  expect_identical(ids(list(P1 = x, P2 = x)), pairs)
+  expect_identical(ids(list(P1 = x[1:80, ], P2 = x[81:160, ])), pairs)
+  expect_identical(ids(list(P1 = x[-4L], P2 = x[-4L])), c("P1", "P2"))
+  expect_identical(ids(list(A = x, B = cnr)), c("tumour", "normal", "B"))
+  expect_identical(ids(split(x, paste0("chr", x$chrom))), c("tumour", "normal"))
+  expect_identical(ids(x, by = x$chrom == "X"), c("tumour", "normal"))
 })
