@@ -24,9 +24,12 @@ run_tasks <- function(tasks, work, finish) {
     }
   }
   launch <- function(i) launch_task(work, tasks[[i]])
+  plan <- future::plan("list")
+  narrowed <- FALSE
+  on.exit(if (narrowed) set_plan(plan), add = TRUE)
   while (!all(ended)) {
     healthy <- run_round(which(!ended), launch, settle)
-    if (!healthy) restart_workers()
+    if (!healthy) narrowed <- restart_workers() || narrowed
   }
 }
 
@@ -93,7 +96,7 @@ collect_abandoned <- function() {
     abandoned$futures <- abandoned$futures[-1L]
   }
   if (lost && future::nbrOfFreeWorkers() < future::nbrOfWorkers()) {
-    restart_workers()
+    set_plan(future::plan("list"))
   }
 }
 
@@ -122,10 +125,35 @@ first_to_end <- function(running) {
   }
 }
 
-# Setting the plan anew replaces its workers. Where that fails, the launches
-# that follow fail too, and report why.
+# Setting the plan anew replaces its workers. A cluster that the user made
+# cannot be replaced, so the plan is narrowed to its survivors, and the result
+# is TRUE.
 restart_workers <- function() {
   plan <- future::plan("list")
+  cluster <- given_cluster(plan[[1L]])
+  alive <- vapply(seq_along(cluster), function(k) answers(cluster[k]), NA)
+  narrowed <- any(alive) && !all(alive)
+  if (narrowed) {
+    plan[[1L]] <- future::tweak(future::cluster, workers = cluster[alive])
+  }
+  set_plan(plan)
+  narrowed
+}
+
+# Where a plan keeps its arguments depends on the release of future.
+given_cluster <- function(strategy) {
+  places <- list(attr(strategy, "tweaks")$workers, formals(strategy)$workers)
+  Find(function(workers) inherits(workers, "cluster"), places)
+}
+
+answers <- function(node) {
+  reply <- tryCatch(parallel::clusterCall(node, sum, 1, 2), error = identity)
+  identical(reply, list(3))
+}
+
+# Where this fails, the launches that follow fail too, and report why.
+set_plan <- function(plan) {
+  force(plan)
   future::plan(future::sequential)
   try(future::plan(plan), silent = TRUE)
   # Closes the old workers' connections now, or R would warn of them later.

@@ -60,6 +60,23 @@ test_that("a cluster that cannot be restarted goes on with its survivors", {
   expect_equal(run_squares(fatal = 1, always = FALSE), as.list((1:5)^2))
 })
 
+test_that("a cluster's dead workers are passed over, in every run", {
+  local_workers(future::sequential)
+  for (dead in 1:2) {
+    cluster <- parallel::makeCluster(2L)
+    future::plan(future::cluster, workers = cluster)
+    tools::pskill(parallel::clusterCall(cluster[dead], Sys.getpid)[[1L]])
+    for (run in 1:2) {
+      squares <- suppressWarnings(run_squares(fatal = NULL, always = FALSE))
+      expect_equal(squares, as.list((1:5)^2))
+      expect_equal(future::nbrOfWorkers(), 2)
+    }
+    future::plan(future::sequential)
+    try(parallel::stopCluster(cluster[-dead]), silent = TRUE)
+    try(close(cluster[[dead]]$con), silent = TRUE)
+  }
+})
+
 test_that("after Ctrl-C the next run has all the workers again", {
   worker_id <- function(pause) {
     Sys.sleep(pause)
