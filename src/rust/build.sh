@@ -20,7 +20,9 @@ fi
 
 if [ "$mode" = vendored ]; then
   # CRAN's rules: no download, two cores, nothing written outside the package.
-  xz -dc rust/vendor.tar.xz | tar -xf - -C rust
+  # R's own tar needs no xz program, which GNU tar calls and macOS lacks.
+  "$R_HOME/bin/Rscript" --vanilla -e \
+    "q(status = utils::untar('rust/vendor.tar.xz', exdir = 'rust', tar = 'internal'))"
   CARGO_HOME="$(pwd)/rust/.cargo"
   export CARGO_HOME
   jobs=2
