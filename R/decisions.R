@@ -77,7 +77,7 @@ decision_column <- function(given, arg, names, default = NULL) {
     )
   }
   column <- if (length(found) > 0L) given[[found[[1L]]]] else default
-  if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
+  column <- plain_vector(column)
   if (!is.atomic(column) || !is.null(dim(column))) {
     stop_argument(paste0(arg, "$", names[[1L]]), "a plain column", column)
   }

@@ -11,6 +11,7 @@ describe_fit <- function(fit) {
     describe_wandering(fit),
     describe_events(fit),
     describe_decisions(fit$decisions),
+    describe_trusted(fit),
     describe_set_aside(fit$set_aside),
     if (!fit$converged) {
       paste("Did not converge in", count_of(fit$iterations, "iteration"))
@@ -175,6 +176,13 @@ describe_decisions <- function(decisions) {
   if (any(counts > 0L)) {
     listed <- paste(counts, c("dropped", "added or confirmed"))[counts > 0L]
     paste("Decided by a person, in `$decisions`:", toString(listed))
+  }
+}
+
+describe_trusted <- function(fit) {
+  trusted <- series_names(fit)[is_trusted(fit$data)]
+  if (length(trusted) > 0L && fit$method != "em") {
+    paste("Trusted to have no break:", quote_labels(trusted))
   }
 }
 

@@ -51,22 +51,17 @@ rejoin_array <- function(x, places, pieces, blank) {
 }
 
 rejoin_table <- function(x, places, pieces, value, blank) {
-  columns <- as.list(as.data.frame(x))
-  shape <- table_shape(x, columns, value)
-  is_value <- if (is.logical(blank)) is.logical else is.numeric
-  columns[value] <- list(rep(blank, nrow(x)))
+  shape <- table_shape(if (is.matrix(x)) as.data.frame(x) else x, value)
+  if (is.matrix(x)) shape$matrix_attributes <- attributes(x)
+  values <- matrix(blank, nrow(x), length(value))
   for (label in names(pieces)) {
     place <- places[[label]]
     for (k in which(place$columns %in% value)) {
-      own <- pieces[[label]][[k]]
-      if (is_value(own)) columns[[place$columns[k]]][place$rows] <- own
+      own <- c(unclass(pieces[[label]][[k]]))
+      if (typeof(own) == typeof(blank)) {
+        values[place$rows, match(place$columns[k], value)] <- own
+      }
     }
   }
-  if (is.matrix(x)) {
-    columns <- unlist(columns, use.names = FALSE)
-    return(`attributes<-`(columns, attributes(x)))
-  }
-  attributes(columns) <- shape$attributes
-  # A data.table is changed in place, so it must not share the data's columns.
-  if (inherits(x, "data.table")) data.table::copy(columns) else columns
+  as_table(shape, values)
 }

@@ -59,47 +59,59 @@ split_array <- function(x, by, arguments) {
   split_rows(x, list(by), arguments)
 }
 
+# The roles of the columns are those in the whole table, and each part is told
+# of them. Alone, it might take a flag or an empty note for a series.
 split_table <- function(x, by, arguments) {
-  table <- as.data.frame(x)
   if (nrow(x) == 0L) stop_faseg("`x` holds no observations.")
-  times <- time_columns(table, arguments[["time"]])
-  series <- wide_series_columns(table, times, arguments)
-  if (is.character(by) && is_column_list(by, table, series)) {
-    found <- find_columns(by, table, "by")
-    spent <- setdiff(found, needed_columns(table, times, arguments))
-    split_rows(x, table[found], arguments, setdiff(seq_along(table), spent))
+  table <- open_table(
+    x, arguments[["time"]], arguments[["series"]], arguments[["value"]],
+    arguments[["sigma"]]
+  )
+  times <- suppressMessages(time_columns(table))
+  series <- wide_series_columns(table, times)
+  if (is.character(by) && is_column_list(by, x, series)) {
+    found <- find_columns(by, table$columns, "by")
+    spent <- setdiff(found, needed_columns(table, times))
+    arguments <- with_whole_reading(table, arguments, found, series)
+    split_rows(x, table$columns[found], arguments, setdiff(seq_along(x), spent))
   } else if (length(by) == length(series)) {
     split_series(x, by, series, arguments)
   } else if (length(by) == nrow(x)) {
-    split_rows(x, list(by), arguments)
+    split_rows(x, list(by), with_whole_reading(table, arguments, NULL, series))
   } else {
     refuse_label_count(by, length(series), nrow(x))
   }
 }
 
-time_columns <- function(table, time) {
-  if (is.null(time)) {
-    suppressMessages(guess_time_columns(table))
-  } else if (names_columns(time, nrow(table))) {
-    find_columns(time, table, "time")
+# The columns that are series if the table is wide. Their values are left
+# unchecked, so that a bad one fails its own network and no other.
+wide_series_columns <- function(table, times) {
+  if (length(c(table$series, table$value)) > 0L) {
+    return(integer())
+  }
+  loci <- suppressMessages(find_loci(table))
+  if (is.null(loci)) {
+    timeline <- list(columns = times, given = length(times) > 0L)
+    measured_columns(without_times(table, timeline))
+  } else {
+    genome_value_columns(without_columns(table, unlist(loci)))
   }
 }
 
-# The columns that are series if the table is wide. Their values are left
-# unchecked, so that a bad one fails its own network and no other.
-wide_series_columns <- function(table, times, arguments) {
-  if (!is.null(arguments[["series"]]) || !is.null(arguments[["value"]])) {
-    return(integer())
-  }
-  keys <- column_keys(names(table))
-  roles <- c(names(time_names), chromosome_names)
-  if (any(keys %in% chromosome_names)) {
-    roles <- c(roles, start_names, end_names, annotation_names)
-  }
-  padding <- is_nameless(names(table)) & vapply(table, is_empty_column, NA)
-  padding[1L] <- padding[1L] || has_row_numbers(table)
-  usable <- vapply(table, is_number_column, NA) & !padding & !keys %in% roles
-  setdiff(which(usable), times)
+# `arguments`, with the `value` columns of the whole table, which are `series`
+# if it can't be read as one network. `keys` are the columns that split it.
+with_whole_reading <- function(table, arguments, keys, series) {
+  layout <- tryCatch(
+    suppressWarnings(recognise_layout(table)),
+    faseg_error = function(error) list(name = "wide", value = series)
+  )
+  value <- setdiff(layout$value, keys)
+  is_open <- all(
+    length(value) > 0L, !any(value %in% c(table$series, table$value)),
+    !layout$name %in% c("months", "rows"), !anyDuplicated(names(table$columns))
+  )
+  if (is_open) arguments$value <- headers(table, value)
+  arguments
 }
 
 # Whether text names columns or is itself the labels. Labels may well be the
@@ -108,18 +120,15 @@ is_column_list <- function(by, table, series) {
   if (length(by) == 1L || length(by) >= ncol(table)) {
     return(length(by) == 1L)
   }
-  if (length(by) == length(series)) table <- table[-series]
-  any(column_keys(by) %in% column_keys(names(table)))
+  others <- names(table)
+  if (length(by) == length(series)) others <- others[-series]
+  any(column_keys(by) %in% column_keys(others))
 }
 
 # A column that names the network is dropped, unless the fit reads it too.
-needed_columns <- function(table, times, arguments) {
-  gnss <- match(c("station", "component"), column_keys(names(table)))
-  c(
-    if (!anyNA(gnss)) gnss,
-    if (length(times) > 1L) times,
-    find_columns(arguments[["series"]], table, "series")
-  )
+needed_columns <- function(table, times) {
+  gnss <- match(c("station", "component"), table$keys)
+  c(if (!anyNA(gnss)) gnss, if (length(times) > 1L) times, table$series)
 }
 
 split_rows <- function(x, keys, arguments, columns = seq_len(NCOL(x))) {
@@ -191,8 +200,8 @@ network_members <- function(networks) {
 take_columns <- function(x, columns) {
   part <- x[, columns, drop = FALSE]
   # What the readers say of a table holds for its parts.
-  for (name in intersect(c("coordinates", "unit"), names(attributes(x)))) {
-    attr(part, name) <- attr(x, name)
+  for (name in c("coordinates", "unit", "trusted")) {
+    attr(part, name) <- attr(x, name, exact = TRUE)
   }
   part
 }

@@ -16,6 +16,7 @@ estimate_network <- function(network, roles, groups, events, settings,
     estimate_by_em(values, network$time, groups, settings, control)
   } else {
     settings$groups <- groups
+    settings$trusted <- which(is_trusted(network)[fitted])
     settings$robust <- !isFALSE(settings$robust)
     settings["events"] <- list(candidates$table)
     fit_penalized(values, network, settings, control)
@@ -27,6 +28,16 @@ estimate_network <- function(network, roles, groups, events, settings,
     se = abs(scale) * at_events(estimate$events$se)
   )
   put_back(estimate, roles, network$values)
+}
+
+# read_climate() names the stations that climatol's files mark as references.
+is_trusted <- function(network) {
+  labels <- colnames(network$values)
+  stations <- as.character(network$shape$attributes[["trusted"]])
+  is_own <- function(station) {
+    labels == station | startsWith(labels, paste0(station, "."))
+  }
+  Reduce(`|`, lapply(stations, is_own), logical(length(labels)))
 }
 
 estimate_by_em <- function(values, time, groups, settings, control) {

@@ -15,6 +15,7 @@ warn_of_fill_values <- function(values, lowest, highest, customary_only) {
     if (anyNA(series)) series <- series[!is.na(series)]
     c(
       if (!customary_only) isolated_values(series),
+      if (lowest < 0) lone_negative(series),
       if (length(codes) > 0L) suspect_codes(series, codes)
     )
   })
@@ -24,9 +25,21 @@ warn_of_fill_values <- function(values, lowest, highest, customary_only) {
       "Series ", quote_labels(colnames(values)[lengths(found) > 0L]), ": ",
       toString(fills), " looks like a missing-value code, but is used as ",
       "data. If it is a code, replace it with NA, or list it in `na.strings` ",
-      "when reading the file."
+      "when reading the file.", if (-1 %in% fills) " A trace of rain is 0."
     )
   }
+}
+
+# Amounts and ratios are never negative, so -1 is free to mean a trace of rain
+# or an empty bin. Whole degrees pass through -1 too, but don't pile up at zero.
+lone_negative <- function(series) {
+  below <- series[series < 0]
+  if (length(below) < 2L || any(below != round(below[[1L]]))) {
+    return(NULL)
+  }
+  others <- series[series >= 0]
+  is_amount <- any(mean(others == 0) > 0.2, !is_whole(others))
+  if (length(unique(others)) >= 20L && is_amount) below[[1L]]
 }
 
 # Exact values that recur far from all others. Once is enough for a whole number

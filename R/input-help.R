@@ -2,21 +2,24 @@
 #'
 #' [faseg()] takes series in the usual shapes, finds their times and lays them
 #' on a regular grid. What is ambiguous is an error that names the cure.
-#' Printing a fit says which layout was chosen, and from which columns.
+#' Printing a fit says which layout was chosen, from which columns, and which
+#' columns were left out. A guess from values alone is a message too.
 #'
 #' @section Shapes:
-#' * A numeric vector, or a matrix with a column per series. Columns without
+#' * A vector, or a matrix with a column per series. Columns without
 #'   names are called `V1`, `V2` and so on. The times are 1, 2, ..., unless the
 #'   row names are ISO dates or `time` gives a time for each row.
 #' * A `ts`, `zoo` or `xts` object.
 #' * A wide table (data frame, tibble or data.table), with a column per series
-#'   and usually one of times. `value` can list the columns to use. Columns of
-#'   text are left out, with a message.
+#'   and usually one of times. `value` can list the columns to use. Any others
+#'   are left out, with a message.
 #' * A long table, with columns for the time, the series and the value. Other
 #'   columns are ignored. Several columns in `series` or `value` are joined, as
 #'   in `"PORD.east"`. The series come in the order of a factor's levels, and
 #'   otherwise sorted, with `s2` before `s10`.
 #' * A table with a row a year and a column a month. See "Climate tables".
+#' * A table with a row per series, whose headers are dates such as `D20180106`
+#'   or `2018-01`. Years count too, if a column or the row names label the rows.
 #' * A table with a chromosome and a position. See "Genomes".
 #' * The result of [read_gnss()], or any table with its columns `station` and
 #'   `component`. A station's components then share their break dates.
@@ -26,31 +29,51 @@
 #' [write.csv()] adds are dropped. [corrected()] returns the data in the shape
 #' that it came in.
 #'
+#' Values are numbers, durations, or of the classes of units, bit64 and haven.
+#' Results keep a duration's class and a unit. `TRUE` and `FALSE` count as 1 and
+#' 0, but a table's logical columns are series only if it has no others.
+#'
 #' @section Finding the columns:
 #' Letter case, spaces and punctuation in headers don't matter. Name the columns
 #' in `time`, `series` and `value` to override these rules.
 #'
+#' | Role | Headers, such as | If the values are |
+#' |---|---|---|
+#' | time | `time`, `date`, `timestamp`, `epoch`, `mjd`, `year`, `day` | |
+#' | part of it | `month`, `day`, `doy`, `hour`, `quarter`, `dekad`, `week` | |
+#' | time | `t`, `index`, `elapsed`, `depth`, `start_time` | rising, or even |
+#' | label | `series`, `station`, `site`, `sensor`, `id` | words or whole |
+#' | label | `place`, `gauge`, `city`, `patient` | words |
+#' | value | `value`, `signal`, `measurement` | |
+#' | error | with the word `sigma`, `sig`, `stderr` or `unc` | not negative |
+#' | error | with the word `error`, `err`, `sd`, `se`, `std` | also not whole |
+#' | flag | with the word `flag`, `qc`, `quality`; `Q_TX` | up to 16 codes |
+#' | identifier | with the word `id`; `commit`, `version` | words or whole |
+#' | site | `latitude`, `longitude`, `elevation` | 10 at most |
+#'
+#' In a wide table, a column with none of these roles is a series. A word of two
+#' capitals, such as `SD`, counts only beside `mean` or after another column's
+#' name. Errors weight the values only if `sigma` names them.
+#'
 #' The time is the first of these that the table has:
 #' 1. A column of dates, with a column of clock times if the dates repeat.
-#' 2. `year` with `month` (and `day`, `hour`, `minute`), `doy` or `quarter`.
-#' 3. A column called `time`, `date`, `datetime`, `timestamp`, `epoch`, `mjd`,
-#'    `jd`, `decimal_year`, `position`, `year`, `month`, `week` or `day`.
+#' 2. `year` with its parts. A week, a dekad or a pentad is dated by its first
+#'    day, counted from 1 January.
+#' 3. A column that is named as a time.
 #' 4. With a message, a column of years followed by one of months, and perhaps
 #'    one of days, in a file whose headers are absent or not English.
-#' 5. A column with a name such as `t`, `index`, `elapsed`, `depth` or
-#'    `start_time` whose values look like times.
-#' 6. With a message, a column under any name that runs in equal steps, or holds
+#' 5. With a message, a column under any name that runs in equal steps, or holds
 #'    dates or decimal years in order. Also a first column that alone rises in
 #'    every row, by uneven steps.
 #'
-#' The other columns that fit these rules are not taken as series, except a
-#' `day` or `position` that plainly holds measurements.
+#' Other columns that repeat the time are no series. A `day` or a `position`
+#' that plainly holds measurements is one.
 #'
 #' A table is long when a column of labels tells apart the rows of one time. A
 #' column with a name such as `series`, `station`, `site`, `sensor` or `id`
 #' makes it long even if the series never share a time. The values are then in
 #' `value` or `signal`, or in the only numeric column that varies within a
-#' series. Beside a `value` column, `sigma` is not a series.
+#' series.
 #'
 #' @section Climate tables:
 #' A table with a column of years (or years as row names) and a column for each
@@ -75,8 +98,8 @@
 #'
 #' * The samples are the columns whose names end in `log2`, `logR`, `LRR` or
 #'   `log ratio`. If there are none, they are the columns of numbers, less
-#'   annotation such as `gene`, `depth`, `weight` and `gc`. A long table names
-#'   them in a column such as `sample`.
+#'   annotation such as `gene`, `depth`, `weight` and `gc`, which is never a
+#'   negative fraction. A long table names them in a column such as `sample`.
 #' * Probes are sorted by chromosome and position, and taken as equal steps.
 #'   Probes at one position stay apart, in the order of their rows. The time of
 #'   a probe is its position or its start.
@@ -92,10 +115,24 @@
 #' and `component`, a column called `sigma` is used unless `sigma = FALSE`.
 #'
 #' @section Times and the grid:
-#' Times are numbers, `Date`, `POSIXct`, `yearmon`, `yearqtr`, or text with the
-#' year first: `"2020-03-04"`, `"2020-03"` or `"2020-03-04T12:00:00Z"`. A clock
-#' time with no offset is read as UTC. Results give times in the input's class,
-#' with text as `Date` or `POSIXct`.
+#' Times are numbers, `Date`, `POSIXct`, `yearmon`, `yearqtr`, tsibble's
+#' periods, `PCICt`, or text with the year first: `"2020-03-04"`, `"2020-03"` or
+#' `"2020-03-04T12:00:00Z"`. A clock time with no offset is read as UTC. Results
+#' give times in the input's class, with text, periods and `PCICt` as `Date` or
+#' `POSIXct`. A 360-day calendar becomes decimal years.
+#'
+#' Numbers that stand for dates keep their code in the results:
+#'
+#' | Code | Example | Known by |
+#' |---|---|---|
+#' | year, month and day | 202003, 20200304 | every number being a real date |
+#' | with hour, minute, second | 2020030413, 202003041330 | likewise |
+#' | year and its day | 2020064 | likewise, with a message |
+#' | seconds since 1970 | 1583328600 | lying in 1989 to 2039, with a message |
+#' | milli-, micro- or nanoseconds | 1583328600000 | likewise |
+#' | modified Julian date | 58912 | the header `mjd` |
+#' | Julian date | 2458912.5 | the header `jd` |
+#' | decimal year | 2020.174 | the header `year`, or its values |
 #'
 #' | Times | Grid |
 #' |---|---|
@@ -105,8 +142,8 @@
 #' | other `POSIXct` | their common step |
 #' | decimal years, even rounded | days, weeks, months or quarters |
 #' | irregular decimal years, or `POSIXct` days apart | days |
-#' | numbers such as 20200304 or 202003 | as dates |
-#' | numbers in `mjd`, `jd`, `year`, `month`, `week` or `day` | that unit |
+#' | codes | as dates |
+#' | numbers in `month`, `week` or `day` | that unit |
 #' | other numbers | their common step, with no calendar |
 #' | other irregular times | their order, with no calendar |
 #'
@@ -120,9 +157,12 @@
 #' @section Limits:
 #' * The grid has at most 200,000 steps, or 50 for each observed time if that is
 #'   more.
-#' * A long table spreads into at most 500 million cells (series by times), or
-#'   50 million if it fills under 1% of them. A cell takes 8 bytes, and a fit
-#'   needs several copies.
+#' * Where the series have over 10 million steps in all, and under one step in
+#'   50 is observed, the steps are made longer, with a message.
+#' * A long table spreads into at most 20 cells (series by times) for each
+#'   value, though always into 50 million and never into over 500 million. A
+#'   cell takes 8 bytes, and a fit needs several copies.
+#' * `season` has at most 200 periods.
 #' * The number of series has no other limit. Beyond 5,000, a fit leaves out
 #'   `Sigma` and `Psi`.
 #' * A gap is taken for a mistyped year, and refused, when it is longer than the
@@ -136,7 +176,7 @@
 #' * A missing-value code gets a warning, and is used as data. It is known as
 #'   one exact value that recurs far from all the others, whatever it is. The
 #'   customary ones (-999, -9999, -99.9 and the like) are named even if they
-#'   come once.
+#'   come once, and so is a -1 that recurs among amounts or ratios.
 #' * These get a warning too: labels that differ only in case, spaces or
 #'   punctuation, a label that comes only once, and more series than rows when
 #'   no times are given, since the matrix may be transposed.

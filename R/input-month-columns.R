@@ -91,10 +91,9 @@ year_timeline <- function(table) {
   if (is.null(table$time)) {
     filled <- table$filled
     named <- filled[table$keys[filled] %in% c("year", "years", "yr", "yyyy")]
-    unnamed <- filled[!is_label_name(table$keys[filled])]
-    used <- utils::head(
-      c(named, Filter(function(j) holds_years(table$columns[[j]]), unnamed)), 1L
-    )
+    unnamed <- setdiff(filled, with_role(table, "label"))
+    used <- c(named, columns_where(table, holds_years, unnamed))
+    used <- utils::head(used, 1L)
   }
   timeline <- if (length(used) == 1L) {
     label <- names(table$columns)[used]

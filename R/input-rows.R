@@ -34,7 +34,14 @@ order_rows <- function(values, timeline) {
   if (length(clashes) > 0L) {
     refuse_repeat(
       originals[clashes[1L]], copies[clashes[1L]], timeline, "",
-      "If the table is long, name its columns in `series` and `value`."
+      if (ncol(values) == 1L && is_code_column(values[, 1L])) {
+        paste(
+          "If", quote_labels(colnames(values)), "names the series, the table",
+          "lacks a column of values."
+        )
+      } else {
+        "If the table is long, name its columns in `series` and `value`."
+      }
     )
   }
   values[timeline$first_rows, , drop = FALSE]

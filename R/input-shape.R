@@ -1,14 +1,17 @@
 # What restore_shape() needs of a table: all but its values. Attributes that
 # hold a pointer or describe the old values are left behind.
-table_shape <- function(x, columns, value) {
+table_shape <- function(x, value) {
+  columns <- table_columns(x)
+  units <- unname(lapply(columns[value], number_attributes))
   columns[value] <- list(NULL)
   kept <- attributes(x)
-  kept[c(".internal.selfref", "index", "problems", "spec")] <- NULL
+  stale <- c("problems", "spec", if (inherits(x, "data.table")) "index")
+  kept[c(".internal.selfref", stale)] <- NULL
   kept$row.names <- .row_names_info(x, 0L)
   if (any(kept$sorted %in% names(x)[value])) {
     kept$sorted <- NULL
   }
-  list(columns = columns, value = value, attributes = kept)
+  list(columns = columns, value = value, attributes = kept, units = units)
 }
 
 # Returns `values`, a matrix like `network$values`, in the class, the row order
@@ -17,11 +20,22 @@ restore_shape <- function(network, values) {
   shape <- network$shape
   values <- input_rows(shape, values)
   if (shape$layout == "array") {
-    attributes(values) <- shape$attributes
-    return(values)
+    kept <- shape$attributes
+    # Marks have no unit.
+    if (is.logical(values) && !is.null(kept[["units"]])) {
+      kept[c("class", "units")] <- NULL
+    }
+    return(`attributes<-`(values, kept))
   }
+  as_table(shape, values)
+}
+
+# `values` has a column for each of the table's columns of values.
+as_table <- function(shape, values) {
   table <- shape$columns
-  table[shape$value] <- lapply(seq_along(shape$value), function(k) values[, k])
+  table[shape$value] <- lapply(seq_along(shape$value), function(k) {
+    with_attributes(values[, k], shape[["units"]][k][[1L]])
+  })
   if (!is.null(shape$matrix_attributes)) {
     table <- unlist(table, use.names = FALSE)
     attributes(table) <- shape$matrix_attributes
@@ -54,5 +68,5 @@ input_rows <- function(shape, values) {
   if (!is.null(shape$blank)) {
     values[shape$blank] <- NA
   }
-  values
+  if (shape$layout == "rows") t(values) else values
 }

@@ -1,29 +1,32 @@
 table_network <- function(x, time, series, value, sigma) {
   table <- open_table(x, time, series, value, sigma)
   layout <- recognise_layout(table)
-  network <- read_layout(table$columns, layout)
-  network$shape <- c(network$shape, table_shape(x, table$columns, layout$value))
+  network <- read_layout(table, layout)
+  network$shape <- c(network$shape, table_shape(x, layout$value))
   network["sigma"] <- list(column_errors(network, table, sigma))
   network
 }
 
-# The table's `columns`, and the numbers of those that the arguments name
+# The table's plain `columns`, and the numbers of those that the arguments name
 # (`series`, `value`, `errors`), of those that are `free` to get a role, and of
 # the free ones that are `filled`.
-open_table <- function(x, time, series, value, sigma) {
+open_table <- function(x, time = NULL, series = NULL, value = NULL,
+                       sigma = NULL) {
   if (nrow(x) == 0L || ncol(x) == 0L) {
     stop_faseg("`x` holds no observations: it has no rows or no columns.")
   }
-  columns <- unclass(x)
-  attributes(columns) <- list(names = names(x))
-  row_names <- .row_names_info(x, 0L)
-  refuse_unsplit(columns, row_names)
+  columns <- lapply(table_columns(x), plain_vector)
+  keys <- column_keys(names(columns))
   table <- list(
-    columns = columns, keys = column_keys(names(columns)), rows = nrow(x),
-    row_names = row_names, time = time,
-    series = find_columns(series, columns, "series"),
-    value = find_columns(value, columns, "value"),
-    errors = find_columns(if (is.character(sigma)) sigma, columns, "sigma")
+    columns = columns, keys = keys, words = header_words(names(columns), keys),
+    roles = column_roles(), rows = nrow(x), row_names = .row_names_info(x, 0L),
+    time = time
+  )
+  refuse_unsplit(table)
+  table[c("series", "value", "errors")] <- list(
+    find_columns(series, columns, "series"),
+    find_columns(value, columns, "value"),
+    find_columns(if (is.character(sigma)) sigma, columns, "sigma")
   )
   named <- c(table$series, table$value, table$errors)
   refuse_double_role(names(columns), c(named_time_columns(table), named))
@@ -35,10 +38,63 @@ open_table <- function(x, time, series, value, sigma) {
   table
 }
 
+table_columns <- function(x) {
+  `attributes<-`(unclass(x), list(names = names(x)))
+}
+
+without_columns <- function(table, spent) {
+  table$free <- setdiff(table$free, spent)
+  table$filled <- setdiff(table$filled, spent)
+  table
+}
+
+headers <- function(table, columns) {
+  names(table$columns)[columns]
+}
+
+column_source <- function(labels) {
+  paste(ngettext(length(labels), "column", "columns"), quote_labels(labels))
+}
+
+# `time` gives either column names or the times themselves.
+names_columns <- function(time, rows) {
+  if (!is.character(time)) {
+    return(FALSE)
+  }
+  # No time is spread over more than six columns.
+  if (length(time) > 6L) {
+    return(!looks_like_dates(time) && !is_number_column(time))
+  }
+  length(time) != rows || !looks_like_dates(time)
+}
+
 named_time_columns <- function(table) {
   if (names_columns(table$time, table$rows)) {
     find_columns(table$time, table$columns, "time")
   }
+}
+
+find_columns <- function(wanted, columns, arg) {
+  if (is.null(wanted)) {
+    return(integer())
+  }
+  if (!is.character(wanted) || length(wanted) == 0L || anyNA(wanted)) {
+    stop_faseg("`", arg, "` must give the names of columns of `x`, as text.")
+  }
+  found <- match(wanted, names(columns))
+  loose <- match(
+    column_keys(wanted), column_keys(names(columns)),
+    incomparables = ""
+  )
+  found[is.na(found)] <- loose[is.na(found)]
+  if (anyNA(found)) {
+    stop_faseg(
+      "`", arg, "` names ", quote_labels(wanted[is.na(found)]), ", which is ",
+      "not a column of `x`. The columns are ",
+      quote_labels(names(columns), 10L), "."
+    )
+  }
+  unique(found)
 }
 
 refuse_double_role <- function(labels, used) {
@@ -51,31 +107,44 @@ refuse_double_role <- function(labels, used) {
   }
 }
 
-without_columns <- function(table, spent) {
-  table$free <- setdiff(table$free, spent)
-  table$filled <- setdiff(table$filled, spent)
-  table
+# The first column that write.csv() adds.
+has_row_numbers <- function(columns) {
+  first <- columns[[1L]]
+  if (!is_nameless(names(columns)[1L]) || !is.numeric(first)) {
+    return(FALSE)
+  }
+  first <- first[!is.na(first)]
+  is_coordinate <- "Y" %in% names(columns) && is.unsorted(first)
+  all(length(columns) > 1L, first >= 0, !is_coordinate) && is_whole(first) &&
+    !anyDuplicated(first)
 }
 
-# Beside the time, a column such as `year` or `mjd` repeats it.
-without_times <- function(table, timeline) {
-  columns <- table$columns[table$free]
-  keys <- time_keys(columns)
-  spent <- timeline$given & keys %in% c(names(time_names), clock_names)
-  chrom <- which(keys %in% chromosome_names)
-  spent[chrom] <- vapply(columns[chrom], holds_chromosomes, NA)
-  without_columns(table, c(timeline$columns, table$free[spent]))
-}
-
-times_repeat <- function(timeline) {
-  !is.null(timeline$rows) &&
-    sum(!is.na(timeline$rows)) > 1.1 * length(timeline$time)
-}
-
-# In a wide table, `series` can list the columns to use.
-lists_wide_columns <- function(table) {
-  series <- table$series
-  length(series) > 0L && length(table$value) == 0L &&
-    all(vapply(table$columns[series], is_number_column, NA)) &&
-    !any(is_label_name(table$keys[series]))
+# A file read with the wrong separator has one header, and whole lines under it
+# or, if it has decimal commas too, in its row names. A name is no such line.
+refuse_unsplit <- function(table) {
+  is_named <- is.character(table$row_names)
+  first <- if (is_named) table$row_names else table$columns[[1L]]
+  cells <- if (is_text(first)) sample_cells(first)
+  cures <- c(
+    semicolons = "read.csv2(), or `sep = \";\"` if it has decimal points",
+    tabs = "read.delim()", bars = "`sep = \"|\"`", commas = "read.csv()",
+    spaces = "read.table(header = TRUE)"
+  )
+  patterns <- c(
+    "[0-9]\"? *;|; *\"?[-0-9]", "\t", "[|]", ",.*,|-.*[0-9],.*[.]",
+    " -?[0-9]+[.][0-9]"
+  )
+  others <- table$keys[-1L]
+  if (length(others) > 0L) {
+    patterns <- if (all(grepl("^[vx]?[0-9]*$", others))) patterns[1:2]
+  }
+  shares <- vapply(patterns, function(p) mean(grepl(p, cells)), numeric(1L))
+  found <- which(shares > 0.8)[1L]
+  if (!is.na(found)) {
+    stop_faseg(
+      "`x` has several fields in one column, such as ",
+      quote_labels(strtrim(cells[1L], 40L)), ". The file is separated by ",
+      names(cures)[found], ": read it with ", cures[[found]], "."
+    )
+  }
 }

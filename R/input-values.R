@@ -60,7 +60,8 @@ text_to_numbers <- function(text) {
   suppressWarnings(as.numeric(text))
 }
 
-# Text that is mostly numbers counts, so that its bad cell gets reported.
+# Text that is mostly numbers counts, even with a sign or a unit, so that its
+# bad cell gets reported. A hash or a locus such as "1:100-200" does not.
 is_number_column <- function(column) {
   if (is.numeric(column)) {
     return(TRUE)
@@ -69,8 +70,9 @@ is_number_column <- function(column) {
     return(is.logical(column) && is_empty_column(column))
   }
   cells <- sample_cells(column)
+  number <- "[0-9]*([.,' ][0-9]{3})*[.,]?[0-9]+([eE][-+]?[0-9]+)?"
   numeric <- !is.na(text_to_numbers(cells)) |
-    grepl("^[-+<>$(]? ?[.,]?[0-9]", cells)
+    grepl(paste0("^[-+<>$(]? ?", number, "[^0-9]{0,6}$"), cells)
   length(cells) == 0L || mean(numeric) >= 0.5
 }
 

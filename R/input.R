@@ -4,6 +4,7 @@ as_network <- function(x, time = NULL, series = NULL, value = NULL,
                        sigma = NULL) {
   check_sigma(sigma)
   if (!is.data.frame(x)) check_array(x)
+  if (!is.character(time)) time <- plain_vector(time)
   network <- if (is.data.frame(x)) {
     table_network(x, time, series, value, sigma)
   } else if (holds_table(x, time, series, value, sigma)) {
@@ -21,7 +22,7 @@ as_network <- function(x, time = NULL, series = NULL, value = NULL,
 # is "gnss" or "genome" where the columns say so. Fits saved by release 1.0.0
 # lack `layout` and what follows it.
 new_network <- function(values, timeline, shape, groups = NULL, field = NULL) {
-  timeline <- lay_on_grid(timeline)
+  timeline <- coarsened(lay_on_grid(timeline), ncol(values))
   list(
     values = screen_values(values, timeline, field),
     time = timeline$time,
@@ -42,7 +43,8 @@ check_array <- function(x) {
   if (is.character(x)) {
     refuse_text_array(x)
   }
-  if (!is.numeric(x) && !(is.logical(x) && all(is.na(x)))) {
+  plain <- plain_vector(x)
+  if (!is.numeric(plain) && !is.logical(plain)) {
     stop_faseg(
       "`x` must be a numeric vector, matrix, time series or data frame, not ",
       "an object of class ", quote_labels(class(x)[1L]), ".",
@@ -90,11 +92,15 @@ holds_table <- function(x, time, series, value, sigma = NULL) {
 
 has_column_roles <- function(x) {
   keys <- column_keys(colnames(x))
-  weak <- which(is_weak_time_name(keys) & !keys %in% growing_names)
-  chrom <- which(keys %in% chromosome_names)
-  any(keys %in% names(time_names)) || length(named_month_columns(keys)) > 0L ||
-    any(vapply(chrom, function(j) holds_chromosomes(x[, j]), NA)) ||
-    any(vapply(weak, function(j) counts_time(x[, j]), NA))
+  # A large matrix is not copied for the sake of its headers.
+  table <- list(keys = keys, roles = column_roles(), filled = seq_along(keys))
+  named <- with_role(table, c("chromosome", "counter"), by_name = TRUE)
+  table$columns[named] <- lapply(named, function(j) x[, j])
+  chromosomes <- with_role(table, "chromosome")
+  any(keys %in% names(time_names)) || length(c(
+    named_month_columns(keys), with_role(table, "counter"),
+    columns_where(table, keeps_together, chromosomes)
+  )) > 0L
 }
 
 matrix_table_network <- function(x, time, series, value, sigma) {
@@ -110,10 +116,15 @@ series_labels <- function(labels, count) {
   make.unique(labels)
 }
 
+are_dates <- function(labels) {
+  times <- if (length(labels) > 2L) header_times(labels)
+  is.object(times) && mean(
+    !is.na(times) | grepl(year_last_pattern, sub("^X", "", trim_text(labels)))
+  ) > 0.9
+}
+
 warn_if_transposed <- function(labels, size, has_times) {
-  dated <- length(labels) > 2L &&
-    mean(grepl("^X?[12][0-9]{3}[-./][0-9]{2}", labels, useBytes = TRUE)) > 0.9
-  if (!has_times && (dated || size[2L] > size[1L])) {
+  if (!has_times && (size[2L] > size[1L] || are_dates(labels))) {
     warn_faseg(
       "`x` looks transposed: it is read as ", size[2L], " series (columns) of ",
       size[1L], " times (rows). If the series are in the rows, pass t(x). ",

@@ -42,7 +42,7 @@ event_time_column <- function(columns, keys) {
 
 # Text is parsed later, in the time zone of the data.
 event_times <- function(time) {
-  if (inherits(time, "POSIXlt")) as.POSIXct(time) else unname(time)
+  unname(plain_vector(time))
 }
 
 as_forced <- function(column) {

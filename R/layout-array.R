@@ -2,7 +2,7 @@
 read_array <- function(x, time) {
   timeline <- array_timeline(x, time)
   labels <- series_labels(if (is.matrix(x)) colnames(x), NCOL(x))
-  values <- as.double(unclass(x))
+  values <- as.double(unclass(plain_vector(x)))
   attributes(values) <- list(
     dim = c(NROW(x), NCOL(x)), dimnames = list(NULL, labels)
   )
@@ -12,6 +12,9 @@ read_array <- function(x, time) {
   }
   network <- matrix_network(values, timeline, "array")
   network$shape$attributes <- attributes(x)
+  if (inherits(x, c("integer64", "haven_labelled"))) {
+    network$shape$attributes <- attributes(plain_vector(x))
+  }
   network$layout <- list(name = if (NCOL(x) > 1L) "matrix" else "vector")
   network
 }

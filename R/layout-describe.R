@@ -4,6 +4,7 @@ layout_titles <- c(
   wide = "a wide table",
   long = "a long table",
   months = "a row a year and a column a month",
+  rows = "a row per series and a column per time",
   genome = "a genome"
 )
 
@@ -15,7 +16,7 @@ describe_layout <- function(network) {
     return(NULL)
   }
   roles <- Filter(length, layout$columns)
-  listed <- vapply(roles, quote_labels, "", most = 3L)
+  listed <- vapply(roles, quote_labels, "", most = 20L)
   paste0(
     "Read as ", layout_titles[[layout$name]], if (length(roles) > 0L) ": ",
     paste(names(roles), listed, collapse = "; ")

@@ -12,15 +12,17 @@ genome_layout <- function(table, loci) {
   value <- genome_value_columns(table)
   if (length(table$value) == 0L) {
     if (length(value) == 0L) refuse_no_numbers()
-    value <- value[!repeats_time(table$columns[value])]
+    value <- without_other_times(table, value)
     if (length(layout$series) > 0L) {
-      labels <- table$columns[layout$series]
-      varying <- value[varying_columns(table$columns[value], labels)]
+      varying <- varying_columns(table, value, layout$series)
       value <- one_value_column(table, varying, layout$series)
     }
-    unused <- setdiff(table$filled, value)
-    expected <- table$keys[unused] %in% c(annotation_names, uncertainty_names)
-    inform_of_unused(table$columns[unused[!expected]])
+    expected <- with_role(table, c("annotation", "depth", "note"))
+    # Unless the headers point out the ratios, a fraction may be a sample.
+    if (length(with_role(table, "ratio")) == 0L) {
+      expected <- columns_where(table, Negate(is_fraction_column), expected)
+    }
+    inform_of_unused(table, setdiff(table$filled, c(value, expected)))
   }
   c(layout, list(value = value))
 }
@@ -75,7 +77,8 @@ column_positions <- function(column) {
   positions
 }
 
-read_genome <- function(columns, layout) {
+read_genome <- function(table, layout) {
+  columns <- table$columns
   places <- layout$places
   measured <- mapped_values(columns[layout$value], places)
   if (length(layout$series) == 0L) {

@@ -1,10 +1,11 @@
 # A row per time and series.
-read_long <- function(columns, layout) {
+read_long <- function(table, layout) {
+  columns <- table$columns
   series <- read_labels(columns[layout$series])
   timeline <- long_timeline(layout$timeline, series$codes)
   spread <- spread_rows(columns[layout$value], series, timeline)
   has_stations <- identical(
-    column_keys(names(columns)[layout$series]), c("station", "component")
+    table$keys[layout$series], c("station", "component")
   )
   network <- new_network(
     spread$values, timeline, list(layout = "long", cells = spread$cells),
@@ -99,13 +100,12 @@ refuse_oversized <- function(times, series, given) {
     stop_faseg("No row of `x` names its series. Check the `series` column.")
   }
   cells <- as.double(times) * series
-  sparse <- given < cells / 100
-  if (cells > if (sparse) 5e7 else 5e8) {
+  limit <- clamp(20 * given, c(5e7, 5e8))
+  if (cells > limit) {
     stop_faseg(
       "`x` spreads into ", format_count(series), " series of ",
       format_count(times), " times, above the limit of ",
-      if (sparse) "50 million cells for a table that fills under 1% of them",
-      if (!sparse) "500 million cells",
+      format_count(limit / 1e6), " million cells for a table of its length",
       ". Check that `series` and `time` name the right columns, or fit the ",
       "network in parts with faseg_each()."
     )

@@ -12,10 +12,9 @@ months_layout <- function(table, calendar) {
   }
   series <- label_columns(table, timeline)
   if (length(series) == 0L) {
-    columns <- table$columns[table$free]
-    series <- table$free[constant_label(columns, named_label_columns(columns))]
+    series <- constant_label(table, with_role(table, c("label", "worded")))
   }
-  inform_of_unused(table$columns[setdiff(table$filled, series)])
+  inform_of_unused(table, setdiff(table$filled, series))
   # A water year runs from October to September, say.
   rotated <- all(diff(order(calendar$months)) %% 12L == 1L)
   first <- if (rotated) which.min(calendar$months) else 1L
@@ -25,7 +24,8 @@ months_layout <- function(table, calendar) {
   )
 }
 
-read_months <- function(columns, layout) {
+read_months <- function(table, layout) {
+  columns <- table$columns
   series <- if (length(layout$series) > 0L) {
     read_labels(columns[layout$series])
   } else {

@@ -1,6 +1,6 @@
 # A row per time and a column per series.
-read_wide <- function(columns, layout) {
-  values <- column_matrix(columns[layout$value])
+read_wide <- function(table, layout) {
+  values <- column_matrix(table$columns[layout$value])
   timeline <- layout$timeline
   warn_if_transposed(colnames(values), dim(values), timeline$given)
   if (!timeline$given) {

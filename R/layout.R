@@ -7,12 +7,15 @@ recognise_layout <- function(table) {
     return(genome_layout(table, loci))
   }
   calendar <- find_month_columns(table)
-  if (!is.null(calendar)) {
-    return(months_layout(table, calendar))
+  layout <- if (is.null(calendar)) {
+    rows_layout(table)
+  } else {
+    months_layout(table, calendar)
   }
-  timeline <- table_timeline(
-    table$columns, table$filled, table$time, table$row_names
-  )
+  if (!is.null(layout)) {
+    return(layout)
+  }
+  timeline <- table_timeline(table)
   table <- without_times(table, timeline)
   if (!times_repeat(timeline) && lists_wide_columns(table)) {
     return(list(name = "wide", timeline = timeline, value = table$series))
@@ -27,25 +30,27 @@ recognise_layout <- function(table) {
   }
 }
 
-read_layout <- function(columns, layout) {
+read_layout <- function(table, layout) {
   reader <- switch(layout$name,
     genome = read_genome,
     months = read_months,
+    rows = read_rows,
     long = read_long,
     wide = read_wide
   )
-  network <- reader(columns, layout)
+  network <- reader(table, layout)
   roles <- list(
     chromosome = layout$loci$chrom,
     position = c(layout$loci$start, layout$loci$end),
     time = layout$timeline$columns, series = layout$series, value = layout$value
   )
-  # Where the columns are the series or the months, their names say nothing new.
-  if (length(layout$series) == 0L || layout$name == "months") {
+  roles$`left out` <- setdiff(table$filled, unlist(roles))
+  # Where the columns are the series or the times, their names say nothing new.
+  if (length(layout$series) == 0L || layout$name %in% c("months", "rows")) {
     roles$value <- NULL
   }
   network$layout <- list(
-    name = layout$name, columns = lapply(roles, function(j) names(columns)[j])
+    name = layout$name, columns = lapply(roles, headers, table = table)
   )
   network
 }

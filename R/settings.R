@@ -83,6 +83,12 @@ check_season <- function(season) {
   if (length(bad) > 0L) {
     stop_argument("season", wanted, season[[bad[1L]]])
   }
+  if (length(unique(season)) > 200L) {
+    stop_faseg(
+      "`season` has ", count_of(length(unique(season)), "period"), ", above ",
+      "the limit of 200. Keep those of the strongest cycles."
+    )
+  }
   unique(as.double(season))
 }
 

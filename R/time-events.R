@@ -45,24 +45,26 @@ dates_on_axis <- function(network, times, source) {
     }
     return(as.double(times))
   }
+  coding <- network$time_coding
   days <- calendar_days(times)
-  date <- civil_dates(days)
-  switch(network$time_coding,
-    date = days,
-    mjd = days + mjd_of_1970,
-    jd = days + mjd_of_1970 + 2400000.5,
-    yyyymmdd = 1e4 * date$year + 100 * date$month + date$day,
-    yyyymm = 100 * date$year + date$month + (date$day - 1) / 31,
-    year = snap_to_times(
-      decimal_years(days, network$axis$steps_per_year <= 12), network, 0.2
-    ),
+  if (inherits(times, "POSIXct") && network$axis$kind == "subdaily") {
+    zone <- if (counts_from_1970(coding)) "UTC" else time_zone(times)
+    days <- as.double(local_times(format(times, "%F %T", zone), "UTC")) / 86400
+  }
+  if (coding == "year") {
+    years <- decimal_years(days, network$axis$steps_per_year <= 12)
+    return(snap_to_times(years, network, 0.2))
+  }
+  code <- if (coding == "date") identity else time_codes()[[coding]]$code
+  if (is.null(code)) {
     stop_faseg(
       "The times in ", source, " are dates, but the data has no calendar. ",
       "Give them as numbers, like the data's own (",
       format_time(network$time[1L]), " to ",
       format_time(network$time[length(network$time)]), ")."
     )
-  )
+  }
+  code(days)
 }
 
 # Rounding must not move an event to the other side of its own observation.

@@ -5,8 +5,8 @@ time_grid <- function(time, key, describe) {
   numbers <- as.double(time)
   coding <- time_coding(time, numbers, key)
   days <- coded_days(time, numbers, coding)
+  inform_of_coding(numbers, coding, key)
   if (is.null(days)) {
-    inform_of_serial_dates(numbers, key)
     if (coding == "none" && are_years(numbers)) {
       check_stray_times(numbers, describe, sure = FALSE)
     }

@@ -9,8 +9,9 @@ may_be_offset <- function(timeline) {
     return(inherits(time, "POSIXct"))
   }
   numbers <- as.double(time)
+  coding <- time_coding(time, numbers, timeline$key)
   !is_whole(time) || (diff(range(numbers)) > 3 * length(numbers) &&
-    time_coding(time, numbers, timeline$key) == "none")
+    (coding == "none" || counts_from_1970(coding)))
 }
 
 # `rows` and `codes` give the time and the series of each observation. Returns

@@ -1,45 +1,91 @@
-# Columns that give a date between them: year and month, with a day and an
-# hour where present, or year and day of the year, or year and quarter.
+# A time that is spread over several columns.
+
+# The parts that give a date with the year alone, as days since 1970. They are
+# NA where the year has no such part.
+year_parts <- list(
+  doy = function(year, part) ordinal_days(year, part),
+  quarter = function(year, part) civil_days(year, 3 * part - 2, 1),
+  dekad = function(year, part) {
+    civil_days(year, (part + 2) %/% 3, 10 * (part - 1) %% 3 + 1)
+  },
+  pentad = function(year, part) ordinal_days(year, 5 * part - 4),
+  week = function(year, part) ordinal_days(year, 7 * part - 6)
+)
+
+part_names <- c(
+  yr = "year", yyyy = "year", mon = "month", dd = "day", dayofyear = "doy",
+  dekade = "dekad", weekofyear = "week", hh = "hour"
+)
+
+as_part_names <- function(keys) {
+  keys[keys == "mm" & "yyyy" %in% keys] <- "month"
+  ifelse(keys %in% names(part_names), part_names[keys], keys)
+}
+
+# The places of the year and the parts that follow it, the largest first.
 calendar_parts <- function(keys) {
-  at <- function(...) utils::head(which(keys %in% c(...)), 1L)
-  year <- at("year", "yr", "yyyy")
-  month <- at("month", "mon", if ("yyyy" %in% keys) "mm")
-  day <- at("day", "dd")
-  clock <- if (length(at("hour")) > 0L) c(at("hour"), at("minute"))
-  if (length(year) == 0L) {
-    return(integer())
-  }
-  if (length(month) > 0L) {
-    return(c(year, month, day, if (length(day) > 0L) clock))
-  }
-  c(year, utils::head(c(at("doy", "dayofyear"), day, at("quarter")), 1L))
+  at <- function(...) match(c(...), as_part_names(keys), nomatch = 0L)
+  lead <- function(places) places[cumsum(places == 0L) == 0L]
+  clock <- lead(at("hour", "minute", "second"))
+  date <- lead(at("year", "month", "day"))
+  others <- setdiff(at("doy", "day", names(year_parts)), 0L)
+  switch(length(date) + 1L,
+    integer(),
+    c(date, utils::head(others, 1L), if (any(at("doy", "day") > 0L)) clock),
+    c(date, lead(at("dekad"))),
+    c(date, clock)
+  )
 }
 
 # Writes the parts as ISO text, so that one parser checks every date.
 join_time_parts <- function(parts, source) {
-  if (length(parts) == 2L && is_date_column(parts[[1L]])) {
-    date <- clean_text(parts[[1L]])
-    clock <- sub("^([0-9]+)$", "\\1:00", clean_text(parts[[2L]]))
-    return(ifelse(is.na(date), NA, paste(date, clock)))
+  date <- parts[[1L]]
+  if (length(parts) == 2L && (is_date_column(date) || is_day_code(date))) {
+    return(with_clock(date, parts[[2L]]))
   }
-  keys <- column_keys(names(parts))
-  known <- calendar_parts(keys)
-  if (length(known) == length(parts)) {
-    parts <- parts[known]
-    keys <- keys[known]
+  if (length(parts) > 6L) {
+    stop_faseg("`time` can name six columns at most, from year to second.")
   }
-  if (length(parts) > 5L) {
-    stop_faseg("`time` can name a year, month, day, hour and minute at most.")
-  }
+  known <- calendar_parts(column_keys(names(parts)))
+  if (length(known) == length(parts)) parts <- parts[known]
+  keys <- sub("^day$", "doy", as_part_names(column_keys(names(parts))))
   parts[[2L]] <- month_numbers(parts[[2L]])
   parts <- unname(Map(as_numbers, parts, names(parts)))
-  if (keys[2L] %in% c("doy", "dayofyear", "day", "dd")) {
-    return(ordinal_dates(parts[[1L]], parts[[2L]], source))
+  if (keys[3L] %in% "dekad") {
+    parts[[3L]] <- 10 * (parts[[3L]] - 1) %% 3 + 1
   }
-  if (keys[2L] == "quarter") {
-    parts[[2L]] <- 3 * parts[[2L]] - 2
+  if (keys[[2L]] %in% names(year_parts)) {
+    days <- days_of_parts(parts[[1L]], parts[[2L]], keys[[2L]], source)
+    parts <- c(unname(civil_dates(days)), parts[-(1:2)])
   }
   iso_text(without_zero_parts(parts))
+}
+
+with_clock <- function(date, clock) {
+  if (!is.null(attr(clock, "is_clock"))) {
+    clock <- format(.POSIXct(c(clock), "UTC"), "%T")
+  }
+  date <- sub("^(\\d{4})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", clean_text(date))
+  clock <- sub("^([0-9]+)$", "\\1:00", clean_text(clock))
+  ifelse(is.na(date), NA, paste(date, clock))
+}
+
+days_of_parts <- function(year, part, name, source) {
+  days <- year_parts[[name]](year, part)
+  bad <- which(is.na(days) & !is.na(year + part))[1L]
+  if (!is.na(bad)) {
+    stop_faseg(
+      "Row ", bad, " of ", source, " gives ", sub("doy", "day", name), " ",
+      part[bad], " of ", year[bad], ", which does not exist. Correct it, or ",
+      "name the one column that holds the time in `time`."
+    )
+  }
+  days
+}
+
+ordinal_days <- function(year, day) {
+  exists <- day >= 1 & day < days_in_year(year) + 1
+  replace(civil_days(year, 1, 1) + day - 1, !exists, NA)
 }
 
 # Climate archives write day 0 in monthly data, and month 0 in yearly data.
@@ -58,9 +104,9 @@ iso_text <- function(parts) {
   if (length(parts) == 4L) {
     parts[[5L]] <- 0
   }
-  layout <- c("%04g", "-%02g", "-%02g", " %02g", ":%02g")[seq_along(parts)]
-  text <- do.call(sprintf, c(paste(layout, collapse = ""), parts))
-  replace(text, is.na(Reduce(`+`, parts)), NA)
+  layout <- c("%04g", "-%02g", "-%02g", " %02g", ":%02g", ":%06.3f")
+  layout <- paste(layout[seq_along(parts)], collapse = "")
+  replace(do.call(sprintf, c(layout, parts)), is.na(Reduce(`+`, parts)), NA)
 }
 
 month_numbers <- function(column) {
@@ -70,16 +116,4 @@ month_numbers <- function(column) {
   text <- clean_text(column)
   month <- match(tolower(text), tolower(c(month.abb, month.name)))
   ifelse(is.na(month), text, (month - 1L) %% 12L + 1L)
-}
-
-ordinal_dates <- function(year, day, source) {
-  bad <- which(day < 1 | day > days_in_year(year))
-  if (length(bad) > 0L) {
-    stop_faseg(
-      "Row ", bad[1L], " of ", source, " gives day ", day[bad[1L]], " of ",
-      year[bad[1L]], ", which does not exist. Correct it, or name the one ",
-      "column that holds the time in `time`."
-    )
-  }
-  .Date(civil_days(year, 1, 1) + day - 1)
 }

@@ -118,14 +118,15 @@ year_frequency <- function(gaps) {
   }
   short <- stats::quantile(gaps, 0.1, names = FALSE, type = 1L)
   step <- mean(gaps[gaps < 1.6 * short])
-  frequencies <- c(365.25, 365.25 / 7, 12, 4)
+  days <- if (abs(360 * step - 1) < 1e-5) 360 else 365.25
+  frequencies <- c(days, 365.25 / 7, 12, 4)
   frequency <- frequencies[abs(step * frequencies - 1) < 0.03]
   if (length(frequency) == 0L || min(gaps) * frequency <= 0.2) {
     return(NULL)
   }
   # The short gaps of irregular times can average a week by chance.
   counts <- gaps * frequency
-  if (frequency > 365 || mean(abs(counts - round(counts))) < 0.18) frequency
+  if (frequency >= 360 || mean(abs(counts - round(counts))) < 0.18) frequency
 }
 
 # Producers disagree by most of a day on what a decimal year is, so each gap

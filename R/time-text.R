@@ -50,6 +50,13 @@ parse_iso <- function(text, zone) {
     replace(numbers, is.na(numbers), absent)
   }
   days <- civil_days(number(1L), number(2L), number(3L, 1))
+  if (has_model_calendar(number(2L), number(3L))) {
+    inform_faseg(
+      "The dates are those of a 360-day calendar, and become decimal years."
+    )
+    within <- (number(3L) - 1 + number(4L, 0) / 24 + number(5L, 0) / 1440) / 30
+    return(number(1L) + (number(2L) - 1 + within) / 12)
+  }
   if (!any(attr(found, "capture.length")[, 4L] > 0L)) {
     return(.Date(days))
   }
@@ -63,6 +70,12 @@ parse_iso <- function(text, zone) {
   clock <- format(.POSIXct(seconds[local], "UTC"), "%Y-%m-%d %H:%M:%OS6")
   seconds[local] <- local_times(clock, zone)
   .POSIXct(seconds - offset_seconds(offset), zone)
+}
+
+# In a climate model, every month may have 30 days. One 30 February is a slip.
+has_model_calendar <- function(month, day) {
+  all(c(29, 30) %in% day[month %in% 2]) && all(day %in% c(1:30, NA)) &&
+    setequal(stats::na.omit(month), 1:12)
 }
 
 offset_seconds <- function(offset) {

@@ -50,9 +50,7 @@ lay_on_grid <- function(timeline) {
 }
 
 as_times <- function(time, source) {
-  if (inherits(time, "POSIXlt")) {
-    return(as.POSIXct(time))
-  }
+  time <- plain_vector(time)
   if (is_text(time)) {
     return(parse_times(time, source))
   }
@@ -62,7 +60,7 @@ as_times <- function(time, source) {
       "such as \"2020-03-04\", not ", quote_labels(class(time)[1L]), "."
     )
   }
-  if (stats::is.ts(time) || is.array(time)) as.vector(time) else time
+  if (stats::is.ts(time) || !is.object(time)) as.vector(time) else time
 }
 
 argument_timeline <- function(time, rows) {

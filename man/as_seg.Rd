@@ -18,7 +18,7 @@ No segment crosses a chromosome.
 \item \code{ID}: the sample.
 \item \code{chrom}: the chromosome, as the data name it.
 \item \code{loc.start}, \code{loc.end}: the start of the segment's first probe and the
-end of its last, in the data's own coordinates.
+end of its last.
 \item \code{num.mark}: the number of its probes that have a value.
 \item \code{seg.mean}: the mean of those values, less any in \code{fit$outliers}. It is
 taken from the data, so it can differ from the \code{level} in
@@ -29,6 +29,28 @@ taken from the data, so it can differ from the \code{level} in
 Gives the table that \code{DNAcopy::segment()} returns as its \code{output}. Written to
 a file with tabs, it is the SEG format that IGV and GISTIC read.
 }
+\section{Coordinates}{
+
+SEG counts bases from 1, and includes both ends. BED and CNVkit count from 0,
+so 1 is added to their starts. Bins are taken to count from 0 if:
+\itemize{
+\item one starts at 0, or they start where the one before ends; or
+\item they do not start one base later than that, and either the columns have
+BED's or CNVkit's names, or the starts and ends are multiples of 10.
+}
+
+Where bins overlap, a segment ends just before the next one starts. Probes
+with a single position keep it.
+}
+
+\section{Samples of several fits}{
+
+Under \code{\link[=faseg_each]{faseg_each()}}, a part with one column such as \code{log2} gives its own
+name to the sample. Where parts repeat the names of their samples, the part's
+name comes first, as in \code{"P1.tumour"}. Parts that are chromosomes share their
+samples.
+}
+
 \examples{
 set.seed(1)
 bins <- data.frame(chrom = rep(c("chr1", "chr2"), each = 100))

@@ -39,6 +39,9 @@ several hosts or a scheduler, and in sequence if there is no plan. Progress
 is reported through progressr, where that is installed.
 }
 \details{
+The columns of values are chosen on the whole table, so every part is read
+alike.
+
 A network that fails is listed in \code{errors}, with a warning, and the others go
 on. One whose worker dies gets a second try on a new worker.
 

@@ -6,23 +6,26 @@
 \description{
 \code{\link[=faseg]{faseg()}} takes series in the usual shapes, finds their times and lays them
 on a regular grid. What is ambiguous is an error that names the cure.
-Printing a fit says which layout was chosen, and from which columns.
+Printing a fit says which layout was chosen, from which columns, and which
+columns were left out. A guess from values alone is a message too.
 }
 \section{Shapes}{
 
 \itemize{
-\item A numeric vector, or a matrix with a column per series. Columns without
+\item A vector, or a matrix with a column per series. Columns without
 names are called \code{V1}, \code{V2} and so on. The times are 1, 2, ..., unless the
 row names are ISO dates or \code{time} gives a time for each row.
 \item A \code{ts}, \code{zoo} or \code{xts} object.
 \item A wide table (data frame, tibble or data.table), with a column per series
-and usually one of times. \code{value} can list the columns to use. Columns of
-text are left out, with a message.
+and usually one of times. \code{value} can list the columns to use. Any others
+are left out, with a message.
 \item A long table, with columns for the time, the series and the value. Other
 columns are ignored. Several columns in \code{series} or \code{value} are joined, as
 in \code{"PORD.east"}. The series come in the order of a factor's levels, and
 otherwise sorted, with \code{s2} before \code{s10}.
 \item A table with a row a year and a column a month. See "Climate tables".
+\item A table with a row per series, whose headers are dates such as \code{D20180106}
+or \code{2018-01}. Years count too, if a column or the row names label the rows.
 \item A table with a chromosome and a position. See "Genomes".
 \item The result of \code{\link[=read_gnss]{read_gnss()}}, or any table with its columns \code{station} and
 \code{component}. A station's components then share their break dates.
@@ -32,36 +35,56 @@ Rows may come in any order. \code{NA}, \code{NaN} and absent rows are gaps. Empt
 exact copies of a row, empty columns without a name, and the row numbers that
 \code{\link[=write.csv]{write.csv()}} adds are dropped. \code{\link[=corrected]{corrected()}} returns the data in the shape
 that it came in.
+
+Values are numbers, durations, or of the classes of units, bit64 and haven.
+Results keep a duration's class and a unit. \code{TRUE} and \code{FALSE} count as 1 and
+0, but a table's logical columns are series only if it has no others.
 }
 
 \section{Finding the columns}{
 
 Letter case, spaces and punctuation in headers don't matter. Name the columns
-in \code{time}, \code{series} and \code{value} to override these rules.
+in \code{time}, \code{series} and \code{value} to override these rules.\tabular{lll}{
+   Role \tab Headers, such as \tab If the values are \cr
+   time \tab \code{time}, \code{date}, \code{timestamp}, \code{epoch}, \code{mjd}, \code{year}, \code{day} \tab  \cr
+   part of it \tab \code{month}, \code{day}, \code{doy}, \code{hour}, \code{quarter}, \code{dekad}, \code{week} \tab  \cr
+   time \tab \code{t}, \code{index}, \code{elapsed}, \code{depth}, \code{start_time} \tab rising, or even \cr
+   label \tab \code{series}, \code{station}, \code{site}, \code{sensor}, \code{id} \tab words or whole \cr
+   label \tab \code{place}, \code{gauge}, \code{city}, \code{patient} \tab words \cr
+   value \tab \code{value}, \code{signal}, \code{measurement} \tab  \cr
+   error \tab with the word \code{sigma}, \code{sig}, \code{stderr} or \code{unc} \tab not negative \cr
+   error \tab with the word \code{error}, \code{err}, \code{sd}, \code{se}, \code{std} \tab also not whole \cr
+   flag \tab with the word \code{flag}, \code{qc}, \code{quality}; \code{Q_TX} \tab up to 16 codes \cr
+   identifier \tab with the word \code{id}; \code{commit}, \code{version} \tab words or whole \cr
+   site \tab \code{latitude}, \code{longitude}, \code{elevation} \tab 10 at most \cr
+}
+
+
+In a wide table, a column with none of these roles is a series. A word of two
+capitals, such as \code{SD}, counts only beside \code{mean} or after another column's
+name. Errors weight the values only if \code{sigma} names them.
 
 The time is the first of these that the table has:
 \enumerate{
 \item A column of dates, with a column of clock times if the dates repeat.
-\item \code{year} with \code{month} (and \code{day}, \code{hour}, \code{minute}), \code{doy} or \code{quarter}.
-\item A column called \code{time}, \code{date}, \code{datetime}, \code{timestamp}, \code{epoch}, \code{mjd},
-\code{jd}, \code{decimal_year}, \code{position}, \code{year}, \code{month}, \code{week} or \code{day}.
+\item \code{year} with its parts. A week, a dekad or a pentad is dated by its first
+day, counted from 1 January.
+\item A column that is named as a time.
 \item With a message, a column of years followed by one of months, and perhaps
 one of days, in a file whose headers are absent or not English.
-\item A column with a name such as \code{t}, \code{index}, \code{elapsed}, \code{depth} or
-\code{start_time} whose values look like times.
 \item With a message, a column under any name that runs in equal steps, or holds
 dates or decimal years in order. Also a first column that alone rises in
 every row, by uneven steps.
 }
 
-The other columns that fit these rules are not taken as series, except a
-\code{day} or \code{position} that plainly holds measurements.
+Other columns that repeat the time are no series. A \code{day} or a \code{position}
+that plainly holds measurements is one.
 
 A table is long when a column of labels tells apart the rows of one time. A
 column with a name such as \code{series}, \code{station}, \code{site}, \code{sensor} or \code{id}
 makes it long even if the series never share a time. The values are then in
 \code{value} or \code{signal}, or in the only numeric column that varies within a
-series. Beside a \code{value} column, \code{sigma} is not a series.
+series.
 }
 
 \section{Climate tables}{
@@ -90,8 +113,8 @@ enough. \code{\link[=as_seg]{as_seg()}} lists the segments.
 \itemize{
 \item The samples are the columns whose names end in \code{log2}, \code{logR}, \code{LRR} or
 \verb{log ratio}. If there are none, they are the columns of numbers, less
-annotation such as \code{gene}, \code{depth}, \code{weight} and \code{gc}. A long table names
-them in a column such as \code{sample}.
+annotation such as \code{gene}, \code{depth}, \code{weight} and \code{gc}, which is never a
+negative fraction. A long table names them in a column such as \code{sample}.
 \item Probes are sorted by chromosome and position, and taken as equal steps.
 Probes at one position stay apart, in the order of their rows. The time of
 a probe is its position or its start.
@@ -112,10 +135,24 @@ and \code{component}, a column called \code{sigma} is used unless \code{sigma = 
 
 \section{Times and the grid}{
 
-Times are numbers, \code{Date}, \code{POSIXct}, \code{yearmon}, \code{yearqtr}, or text with the
-year first: \code{"2020-03-04"}, \code{"2020-03"} or \code{"2020-03-04T12:00:00Z"}. A clock
-time with no offset is read as UTC. Results give times in the input's class,
-with text as \code{Date} or \code{POSIXct}.\tabular{ll}{
+Times are numbers, \code{Date}, \code{POSIXct}, \code{yearmon}, \code{yearqtr}, tsibble's
+periods, \code{PCICt}, or text with the year first: \code{"2020-03-04"}, \code{"2020-03"} or
+\code{"2020-03-04T12:00:00Z"}. A clock time with no offset is read as UTC. Results
+give times in the input's class, with text, periods and \code{PCICt} as \code{Date} or
+\code{POSIXct}. A 360-day calendar becomes decimal years.
+
+Numbers that stand for dates keep their code in the results:\tabular{lll}{
+   Code \tab Example \tab Known by \cr
+   year, month and day \tab 202003, 20200304 \tab every number being a real date \cr
+   with hour, minute, second \tab 2020030413, 202003041330 \tab likewise \cr
+   year and its day \tab 2020064 \tab likewise, with a message \cr
+   seconds since 1970 \tab 1583328600 \tab lying in 1989 to 2039, with a message \cr
+   milli-, micro- or nanoseconds \tab 1583328600000 \tab likewise \cr
+   modified Julian date \tab 58912 \tab the header \code{mjd} \cr
+   Julian date \tab 2458912.5 \tab the header \code{jd} \cr
+   decimal year \tab 2020.174 \tab the header \code{year}, or its values \cr
+}
+\tabular{ll}{
    Times \tab Grid \cr
    dates, at most one a month, on any day \tab months, quarters or years \cr
    other dates \tab days, weeks, or the step that they share \cr
@@ -123,8 +160,8 @@ with text as \code{Date} or \code{POSIXct}.\tabular{ll}{
    other \code{POSIXct} \tab their common step \cr
    decimal years, even rounded \tab days, weeks, months or quarters \cr
    irregular decimal years, or \code{POSIXct} days apart \tab days \cr
-   numbers such as 20200304 or 202003 \tab as dates \cr
-   numbers in \code{mjd}, \code{jd}, \code{year}, \code{month}, \code{week} or \code{day} \tab that unit \cr
+   codes \tab as dates \cr
+   numbers in \code{month}, \code{week} or \code{day} \tab that unit \cr
    other numbers \tab their common step, with no calendar \cr
    other irregular times \tab their order, with no calendar \cr
 }
@@ -143,9 +180,12 @@ time of each step.
 \itemize{
 \item The grid has at most 200,000 steps, or 50 for each observed time if that is
 more.
-\item A long table spreads into at most 500 million cells (series by times), or
-50 million if it fills under 1\% of them. A cell takes 8 bytes, and a fit
-needs several copies.
+\item Where the series have over 10 million steps in all, and under one step in
+50 is observed, the steps are made longer, with a message.
+\item A long table spreads into at most 20 cells (series by times) for each
+value, though always into 50 million and never into over 500 million. A
+cell takes 8 bytes, and a fit needs several copies.
+\item \code{season} has at most 200 periods.
 \item The number of series has no other limit. Beyond 5,000, a fit leaves out
 \code{Sigma} and \code{Psi}.
 \item A gap is taken for a mistyped year, and refused, when it is longer than the
@@ -159,7 +199,7 @@ with a decimal comma, and a file read with the wrong separator.
 \item A missing-value code gets a warning, and is used as data. It is known as
 one exact value that recurs far from all the others, whatever it is. The
 customary ones (-999, -9999, -99.9 and the like) are named even if they
-come once.
+come once, and so is a -1 that recurs among amounts or ratios.
 \item These get a warning too: labels that differ only in case, spaces or
 punctuation, a label that comes only once, and more series than rows when
 no times are given, since the matrix may be transposed.

@@ -9,7 +9,8 @@ read_climate(
   stations = NULL,
   keep_flagged = FALSE,
   na = NULL,
-  time = NULL
+  time = NULL,
+  elements = NULL
 )
 }
 \arguments{
@@ -19,33 +20,37 @@ are skipped, with a message.}
 \item{stations}{The codes of the stations to read, or their beginnings, such
 as \code{"SP"} for Spain in GHCN version 4. All by default.}
 
-\item{keep_flagged}{Whether to keep GHCN's failed and estimated values.}
+\item{keep_flagged}{Whether to keep failed, suspect and estimated values.}
 
 \item{na}{The numbers or words that mean a missing value in climatol's
 files, besides \code{NA}. \code{na = NA} says that there is no other.}
 
 \item{time}{The dates or date-times of each station's values in climatol's
 files, where the file's name does not settle them.}
+
+\item{elements}{The elements to read, such as \code{"TMAX"}. All by default.}
 }
 \value{
 A data frame with a row per station and time:
 \itemize{
 \item \code{station}, \code{time} and \code{value}. A month is dated by its first day.
-\item \code{element}: GHCN's \code{"TAVG"}, \code{"TMAX"}, \code{"TMIN"} or \code{"PRCP"}, or the
+\item \code{element}: the archive's code, such as \code{"TMAX"} or \code{"TX"}, or the
 variable in the name of climatol's files.
-\item For GHCN, its \code{measurement_flag}, \code{quality_flag} and \code{source_flag}, which
-are \code{""} where blank.
+\item For GHCN and ECA&D, \code{measurement_flag}, \code{quality_flag} and \code{source_flag},
+which are \code{""} where blank. ECA&D's are \code{"T"} for a trace, the quality
+code and the \code{SOUID}.
 \item With several elements, \code{series}, which names each station's element.
 \code{faseg_each(x, by = "element")} fits the elements apart.
 }
 
 The attribute \code{coordinates} is a data frame of \code{station}, \code{longitude},
 \code{latitude}, \code{height} (in m) and \code{name}. The attribute \code{unit} is set where
-the files have one unit.
+the elements have one unit, and \code{trusted} where some stations are.
 }
 \description{
-Reads the files of GHCN-Monthly or of climatol into one long table that
-\code{\link[=faseg]{faseg()}} takes as it is. Files may be compressed with gzip or zip.
+Reads the files of GHCN-Monthly, GHCN-Daily, ECA&D or climatol into one long
+table that \code{\link[=faseg]{faseg()}} takes as it is. Files may be compressed with gzip or
+zip.
 }
 \section{GHCN-Monthly}{
 
@@ -64,6 +69,42 @@ from other stations, become \code{NA}, with a message. A month that is absent
 within a station's record gets a row too.
 }
 
+\section{GHCN-Daily}{
+
+A \code{.dly} file per station. Names and coordinates come from
+\code{ghcnd-stations.txt}, beside the files or in \code{files}. A file holds many
+elements, so choose one with \code{elements}.\tabular{ll}{
+   Elements \tab Unit \cr
+   \code{TMAX}, \code{TMIN}, \code{TAVG}, \code{TOBS}, \code{ADPT}, \code{AWBT}, \code{MNPN}, \code{MXPN} \tab Celsius \cr
+   Soil temperatures, such as \code{SN32} and \code{SX32} \tab Celsius \cr
+   \code{PRCP}, \code{SNOW}, \code{SNWD}, \code{EVAP}, \code{THIC}, \code{WESD}, \code{WESF} \tab mm \cr
+   \code{AWND}, and peak winds such as \code{WSF2} \tab m/s \cr
+   \code{ACMC}, \code{ACMH}, \code{ACSC}, \code{ACSH}, \code{PSUN}, \code{RHAV} \tab percent \cr
+   \code{FRGB}, \code{FRGT}, \code{FRTH}, \code{GAHT} \tab cm \cr
+   \code{TSUN} \tab minutes \cr
+   \code{WDMV} \tab km \cr
+}
+
+
+Other elements are skipped, with a message. Among them are kinds of weather,
+directions and totals of several days. A trace is 0, with the measurement
+flag \code{"T"}. Values that failed quality control become \code{NA}, with a message.
+}
+
+\section{ECA&D}{
+
+A file per station and element. Unpack the archive with \code{\link[=unzip]{unzip()}} first. The
+code of a blended series is its station's, such as \code{"STAID000162"}. That of a
+non-blended one is its source's, such as \code{"SOUID100522"}, since a station can
+have several. Their names and coordinates come from \code{stations.txt} and from
+\code{sources.txt} respectively, beside the files or in \code{files}.
+
+\code{TG}, \code{TN} and \code{TX} become degrees Celsius, \code{RR} mm, \code{PP} hPa, \code{SS} hours,
+and \code{FG} and \code{FX} m/s. \code{CC} stays in oktas, \code{DD} in degrees, \code{HU} in percent,
+\code{QQ} in W/m2 and \code{SD} in cm. In \code{RR} and \code{SS}, -1 is read as a trace, which
+is 0. Suspect values become \code{NA}, with a message.
+}
+
 \section{climatol}{
 
 A pair of files such as \verb{Temp_1961-2005.dat} and \verb{Temp_1961-2005.est}. Name
@@ -78,6 +119,16 @@ UTC. For any other record, give \code{time}.
 The files state no unit, so values are left as they are. \code{NA} is missing.
 Unless \code{na} is given, so is a code such as -99.9 or -999.9 that lies far
 below all other values, with a warning.
+
+In precipitation, -1 marks a day whose rain was measured later. It becomes
+\code{NA}, with a message, and the later total stays. Precipitation is known by a
+name such as \code{Prec} or \code{RR}, or by its many zeros. Otherwise give \code{na = -1}.
+
+A code that starts with \code{*} marks a trusted reference. It keeps the \code{*}, and
+is listed in the attribute \code{trusted}.
+
+climatol keeps copies such as \verb{Temp-ori_1961-2005.dat} of the files that it
+rewrites. Beside the rewritten file, the copy is skipped, with a message.
 }
 
 \examples{

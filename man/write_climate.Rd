@@ -65,7 +65,8 @@ climatol needs some station to have a value at every date of those years. A
 message tells of dates with none, such as those of the padding.
 
 Series with no values are left out, with a message. Characters that climatol
-cannot take in a code, such as a comma, become \verb{_}, with a warning.
+cannot take in a code, such as a comma, become \verb{_}, with a warning. The
+stations in the data's attribute \code{trusted} have \code{*} before their codes.
 }
 \examples{
 set.seed(1)

@@ -234,9 +234,11 @@ test_that("a column that is plainly a time is not a series", {
     as.integer(format(days_from(40L), "%Y%m%d")), 1.6e9 + 60 * 1:40
   )
   for (when in times) {
-    expect_message(network <- as_network(data.frame(y, when)), "\"when\" runs")
+    said <- capture_messages(network <- as_network(data.frame(y, when)))
+    expect_match(said[[1L]], "\"when\" runs")
     expect_identical(network$time, sort(when))
-    beside <- data.frame(date = days_from(40L), when, y)
+    date <- if (are_years(when)) .Date(365 * (when - 1970)) else days_from(40L)
+    beside <- data.frame(date, when, y)
     expect_message(expect_series(as_network(beside), "y"), "Not used.*when")
   }
   along <- cumsum(stats::rexp(40L))

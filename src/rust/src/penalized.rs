@@ -58,6 +58,7 @@ pub fn settings_from_r(settings: List) -> Settings {
             .collect(),
         calendar: numbers("calendar"),
         steps_per_year: numbers("steps_per_year").first().copied(),
+        trusted: counts("trusted").into_iter().map(|series| series - 1).collect(),
         boundaries: counts("boundaries").into_iter().map(|row| row - 1).collect(),
         field,
         common_is_signal: choice("signal") == Some(true),

@@ -310,6 +310,9 @@ pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 
 // ---- What is reported
 
+/// A price that no evidence pays.
+pub const RULED_OUT: f64 = 1e9;
+
 /// A break is listed if a step close to its date has this probability, against none...
 pub const LISTED_PROBABILITY: f64 = 0.6;
 /// ...where close is within this share of a usual segment.

@@ -105,6 +105,9 @@ impl<'a> Panel<'a> {
         expected.drift_surcharge = self.knows().drift_surcharge;
         // At first a trend takes up the neighbours' mean fault, which would else become steps.
         expected.trend_surcharge = f64::from(census.is_read) * expected.drift_surcharge;
+        if rules.is_trusted && settings.common_is_signal {
+            expected.trend_surcharge = prior::RULED_OUT;
+        }
         // Slow noise jumps in neighbours together. Only earthquakes outweigh that.
         let is_slow = last.first().is_some_and(Reading::is_slow);
         expected.likely_dates.retain(|_| self.knows().is_ground || !is_slow);
@@ -214,8 +217,11 @@ fn rules_of(columns: &[usize], rules: Rules, settings: &Settings) -> Rules {
     };
     let forced = snapped(&mut events(true).chain(settings.boundaries.iter().copied()));
     let logged = snapped(&mut events(false));
-    let most_breaks = if settings.penalty.is_finite() { settings.max_segments - 1 } else { 0 };
+    let is_trusted = columns.iter().all(|column| settings.trusted.contains(column));
+    let is_open = settings.penalty.is_finite() && !is_trusted;
+    let most_breaks = if is_open { settings.max_segments - 1 } else { 0 };
     Rules {
+        is_trusted,
         most_breaks: most_breaks.max(forced.len()),
         min_length: settings.min_length,
         forced,

@@ -33,6 +33,8 @@ pub struct Settings {
     /// Multiplies the price of a break. Infinite leaves only the forced ones.
     pub penalty: f64,
     pub events: Vec<Event>,
+    /// The series that are known to be homogeneous, but for their forced events.
+    pub trusted: Vec<usize>,
     /// Rows at which every series starts afresh.
     pub boundaries: Vec<usize>,
     /// `None` is the general field, unless the values are those of climate stations.
@@ -82,6 +84,7 @@ impl Settings {
             max_segments: usize::MAX,
             penalty: 1.0,
             events: Vec::new(),
+            trusted: Vec::new(),
             boundaries: Vec::new(),
             field: None,
             common_is_signal: false,

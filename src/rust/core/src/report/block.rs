@@ -216,7 +216,8 @@ impl Block<'_> {
                         scale * (pulls[member] + dot(line, &seasonal)),
                         &wave[1..],
                     );
-                    if let Some(last) = last_seen[member].replace(edge[0]) {
+                    let is_open = !self.panel.groups[self.stations[member]].rules.is_trusted;
+                    if let Some(last) = last_seen[member].replace(edge[0]).filter(|_| is_open) {
                         openings[place].rows += (edge[0] - last) as f64;
                     }
                 }
@@ -234,6 +235,7 @@ impl Block<'_> {
             rules
                 .logged
                 .iter()
+                .filter(|_| !rules.is_trusted)
                 .filter_map(place)
                 .for_each(|place| openings[place].odds = prior::EVENT_ODDS[0]);
         }

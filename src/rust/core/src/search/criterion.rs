@@ -14,11 +14,8 @@ use super::problem::{Member, Problem, Reading};
 use crate::Result;
 use crate::design::Design;
 use crate::noise::{Evidence, Family, NoiseModel, Scan};
-use crate::prior;
+use crate::prior::{self, RULED_OUT};
 use crate::terms::{Kind, Mean, TermRef, design};
-
-/// A price that no evidence pays.
-const RULED_OUT: f64 = 1e9;
 
 /// A reading with its least-squares fits and its score.
 #[derive(Clone)]
@@ -266,6 +263,7 @@ impl<'a> Weighed<'a> {
     fn is_ruled_out(&self, term: usize) -> bool {
         let shape = self.reading.terms[term].shape();
         self.cancels(term)
+            || (self.problem.rules.is_trusted && shape.is_dated())
             || (shape.kind == Kind::Ramp && self.follows_earthquake(shape.start..shape.end))
     }
 

@@ -1,0 +1,169 @@
+# Which columns of a genome's table are its loci, its samples and its values.
+
+# The columns `chrom`, `start` and `end` of a genome, any of which may be
+# absent. NULL if the table is no genome.
+find_loci <- function(table) {
+  first <- function(...) utils::head(with_role(table, c(...)), 1L)
+  chrom <- utils::head(c(first("chromosome"), unnamed_chromosomes(table)), 1L)
+  loci <- list(
+    chrom = chrom,
+    start = first("start", "position", if (length(chrom) > 0L) "locus"),
+    end = first("end")
+  )
+  if (!is.null(table$time)) {
+    loci <- with_given_positions(table, loci)
+  } else if (length(chrom) > 0L && length(loci$start) == 0L) {
+    loci <- with_unnamed_positions(table, loci)
+  }
+  if (is.null(loci) || length(chrom) > 0L || is_one_chromosome(table, loci)) {
+    loci
+  }
+}
+
+# Under another header or none, as in a BED file, chromosomes are known by their
+# names. Bare numbers must come first, in spells, before a start and an end.
+unnamed_chromosomes <- function(table) {
+  leading <- utils::head(table$filled, 3L)
+  Filter(function(j) {
+    column <- table$columns[[j]]
+    mostly <- function(pattern) {
+      mean(grepl(pattern, sample_cells(column), ignore.case = TRUE)) > 0.8
+    }
+    if (is_text(column) && mostly("^chr([0-9]+[LR]?|[IVX]+|Y|MT?|Un)(_|$)")) {
+      return(TRUE)
+    }
+    table$keys[j] == "v1" && mostly("^([0-9]{1,2}|X|Y|MT?)$") &&
+      keeps_together(column) && length(bed_interval(table, j)) == 2L
+  }, setdiff(leading, with_role(table, "label", leading)))
+}
+
+# The two columns after the chromosome's, as far as they are a start and an end.
+bed_interval <- function(table, chrom) {
+  after <- utils::head(table$filled[table$filled > chrom], 2L)
+  whole <- columns_where(table, function(column) {
+    is.numeric(column) && is_positive(column) && is_whole(column) &&
+      max(column, na.rm = TRUE) > 3000
+  }, after)
+  after <- after[cumsum(!after %in% whole) == 0L]
+  widths <- Reduce(`-`, rev(table$columns[after]))
+  # Counts of reads are whole too, but fall short of most positions.
+  if (all(widths >= 0, na.rm = TRUE)) after else after[1L]
+}
+
+with_given_positions <- function(table, loci) {
+  named <- named_time_columns(table)
+  given <- if (is.null(named)) table$time else table$columns[[named[1L]]]
+  if (length(named) > 1L || !holds_positions(given)) {
+    return(NULL)
+  }
+  loci$start <- as.integer(named)
+  if (length(with_role(table, "start", loci$start)) == 0L) loci$end <- integer()
+  loci
+}
+
+# A chromosome with no column that is named as a position.
+with_unnamed_positions <- function(table, loci) {
+  if (length(loci$end) > 0L) {
+    return(list(chrom = loci$chrom, start = loci$end))
+  }
+  interval <- bed_interval(table, loci$chrom)
+  rises <- length(interval) == 2L ||
+    (length(interval) == 1L && goes_one_way(table$columns[[interval]], 0.8))
+  if (rises) {
+    return(list(chrom = loci$chrom, start = interval[1L], end = interval[-1L]))
+  }
+  time <- time_columns(without_columns(table, loci$chrom))
+  is_genome <- if (length(time) == 0L) {
+    keeps_together(table$columns[[loci$chrom]])
+  } else {
+    length(time) == 1L && holds_positions(table$columns[[time]])
+  }
+  if (is_genome) list(chrom = loci$chrom, start = time)
+}
+
+# Without a chromosome, `position` may just count the rows and `start` may be a
+# date. Probes show by their names, their uneven spacing or their ties.
+is_one_chromosome <- function(table, loci) {
+  named <- with_role(table, c("start", "position"), loci$start)
+  start <- if (length(named) > 0L) table$columns[[named]]
+  if (!is.numeric(start) || !is_whole(start) || has_other_time(table)) {
+    return(FALSE)
+  }
+  start <- start[is.finite(start)]
+  has_ratios <- any(grepl(table$roles$ratio$pattern, table$keys))
+  if (table$keys[named] == "maploc" || has_ratios) {
+    TRUE
+  } else if (named %in% with_role(table, "start")) {
+    length(loci$end) > 0L && are_base_pairs(start)
+  } else {
+    lie_like_probes(start)
+  }
+}
+
+# Not years, dates such as 20200304, or seconds since 1970.
+are_base_pairs <- function(numbers) {
+  max(0, numbers) > 3000 && min(numbers) < 1e9 &&
+    is.null(compact_coding(numbers))
+}
+
+lie_like_probes <- function(positions) {
+  distinct <- sort(unique(positions))
+  gaps <- diff(distinct)
+  if (length(gaps) == 0L || max(distinct) <= 2L * length(distinct)) {
+    return(FALSE)
+  }
+  ties <- 1 - length(distinct) / length(positions)
+  uneven <- mean(gaps == min(gaps)) < 0.5 && max(gaps) > 20
+  uneven || (ties > 0 && ties < 0.3)
+}
+
+has_other_time <- function(table) {
+  times <- setdiff(with_role(table, "time"), with_role(table, "position"))
+  is.null(table$time) && ("component" %in% table$keys[table$filled] ||
+    length(c(times, columns_where(table, is_date_column))) > 0L)
+}
+
+# The columns that name the samples of a long table. Genes and clones recur too,
+# so any other column must tell the rows of one locus apart.
+sample_columns <- function(table, locus) {
+  if (length(table$series) > 0L) {
+    return(table$series)
+  }
+  named <- columns_where(table, recurs, with_role(table, c("label", "worded")))
+  keys <- table$keys[named]
+  sure <- named[!keys %in% c(table$roles$annotation$names, "key", "location")]
+  found <- distinguishing_columns(table, sure)
+  if (length(found) > 0L) {
+    locus <- cross_codes(locus, label_series(table$columns[found])$codes)
+  }
+  if (is_stacked(locus)) {
+    others <- setdiff(union(named, columns_where(table, is_word_column)), found)
+    found <- c(found, separating_columns(table, others, locus, 1.4))
+  }
+  if (length(found) == 0L && length(genome_value_columns(table)) == 1L) {
+    found <- constant_label(table, union(sure, named[keys == "id"]))
+  }
+  found
+}
+
+# A few ties are probes at one locus. This many are several samples.
+is_stacked <- function(locus) {
+  sum(!is.na(locus)) >= 1.5 * max(1L, locus, na.rm = TRUE)
+}
+
+# The log ratios where the headers point them out, and otherwise every column of
+# numbers that is not annotation.
+genome_value_columns <- function(table) {
+  numbers <- columns_where(table, is_number_column, table$free)
+  notes <- c(
+    "annotation", "depth", "note", "start", "end", "position", "locus",
+    "chromosome"
+  )
+  samples <- setdiff(measured_columns(table), with_role(table, notes, numbers))
+  choices <- list(
+    table$value, sort(with_role(table, c("ratio", "value"), numbers)),
+    if (any(samples %in% table$filled)) samples,
+    utils::head(with_role(table, "depth", numbers), 1L)
+  )
+  Find(function(x) length(x) > 0L, choices, nomatch = integer())
+}

@@ -1,0 +1,119 @@
+# What a column's values say of it.
+
+is_whole <- function(numbers) {
+  is.integer(numbers) || all(numbers == round(numbers), na.rm = TRUE)
+}
+
+is_positive <- function(column) {
+  if (is_text(column)) column <- stats::na.omit(sample_numbers(column))
+  is.numeric(column) && length(column) > 0L &&
+    all(column >= 0 | column %in% customary_codes, na.rm = TRUE)
+}
+
+is_fraction_column <- function(column) {
+  if (is_text(column)) column <- sample_numbers(column)
+  is.numeric(column) && !is_whole(column)
+}
+
+is_word_column <- function(column) {
+  is_text(column) && !is_number_column(column)
+}
+
+is_label_column <- function(column) {
+  (is_text(column) || (is.numeric(column) && is_whole(column))) &&
+    !is_empty_column(column)
+}
+
+is_code_column <- function(column) {
+  is_label_column(column) && length(unique(column)) <= 16L
+}
+
+is_day_code <- function(column) {
+  is.numeric(column) &&
+    identical(compact_coding(sample_numbers(column)), "yyyymmdd")
+}
+
+is_date_column <- function(column) {
+  inherits(column, c("Date", "POSIXt", "yearmon", "yearqtr")) ||
+    (is_text(column) && looks_like_dates(column))
+}
+
+is_clock_column <- function(column) {
+  cells <- if (is_text(column)) sample_cells(column)
+  !is.null(attr(column, "is_clock")) ||
+    (length(cells) > 0L && all(grepl("^[0-9]{1,2}(:[0-9]{2}){1,2}$", cells)))
+}
+
+holds_positions <- function(column) {
+  is_number_column(column) && !is_date_column(column)
+}
+
+sample_numbers <- function(column) {
+  text_to_numbers(sample_cells(column))
+}
+
+# A label that differs in most rows identifies rows, not series.
+recurs <- function(column) {
+  length(unique(column)) <= length(column) / 2
+}
+
+comes_in_spells <- function(column) {
+  runs <- rle(label_codes(column)$codes)$values
+  runs <- runs[!is.na(runs)]
+  length(runs) > 1L && !anyDuplicated(runs)
+}
+
+# A long table starts again with each sample, so spells may recur.
+keeps_together <- function(column) {
+  changes <- diff(match(column, column)) != 0L
+  sum(changes) <= 0.3 * length(changes)
+}
+
+# Times that only rise, or that fill a range evenly in any order.
+counts_time <- function(column) {
+  if (!is.numeric(column)) {
+    return(FALSE)
+  }
+  column <- column[!is.na(column)]
+  counts <- tabulate(match(column, column))
+  counts <- counts[counts > 0L]
+  !is.unsorted(column, strictly = TRUE) ||
+    (is_counter(sort(unique(column))) && mean(counts == max(counts)) > 0.5)
+}
+
+is_counter <- function(column) {
+  steps <- if (is.numeric(column)) diff(as.double(column[!is.na(column)]))
+  length(steps) >= 4L && all(is.finite(steps)) && steps[1L] > 0 &&
+    all(abs(steps / steps[1L] - 1) < 1e-6)
+}
+
+# Numbers that go one way, but for a new start with each series, and that either
+# keep to one step or are dates.
+is_plain_time <- function(column) {
+  if (!is.numeric(column) || is.array(column) ||
+    !goes_one_way(column[seq_len(100L)], 0.7)) {
+    return(FALSE)
+  }
+  numbers <- as.double(column[is.finite(column)])
+  goes_one_way(numbers, 0.9) && steps_like_time(numbers)
+}
+
+steps_like_time <- function(numbers) {
+  steps <- diff(numbers)
+  moves <- steps[steps != 0]
+  if (length(moves) < 9L) {
+    return(FALSE)
+  }
+  steady <- mean(abs(moves / stats::median(moves) - 1) < 1e-3)
+  if (are_years(numbers) && diff(range(numbers)) >= 1) {
+    return(!is_whole(numbers) || steady > 0.5)
+  }
+  (steady >= 0.8 && length(moves) == length(steps)) ||
+    !is.null(compact_coding(numbers))
+}
+
+goes_one_way <- function(numbers, share) {
+  moves <- diff(as.double(numbers[is.finite(numbers)]))
+  moves <- c(sum(moves > 0), sum(moves < 0))
+  max(moves) >= share * sum(moves)
+}
