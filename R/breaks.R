@@ -21,7 +21,8 @@
 #'     step being other series'. It is `NA` under `method = "em"`, and in fits
 #'     saved before it existed.
 #'   * `factor`, on the ratio scale: the new level over the old. `shift` and
-#'     `se` are then those of its natural logarithm.
+#'     `se` are then those of its natural logarithm. It is `NA` for an
+#'     additive series beside such ones.
 #'   * `chrom`, in a genome: the chromosome. Its ends are no breaks.
 #'   * `decided`: whether a person added or confirmed the break, with
 #'     [revise()].

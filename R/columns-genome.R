@@ -156,13 +156,14 @@ is_stacked <- function(locus) {
 genome_value_columns <- function(table) {
   numbers <- columns_where(table, is_number_column, table$free)
   notes <- c(
-    "annotation", "depth", "note", "start", "end", "position", "locus",
-    "chromosome"
+    "annotation", "alleles", "depth", "note", "start", "end", "position",
+    "locus", "chromosome"
   )
   samples <- setdiff(measured_columns(table), with_role(table, notes, numbers))
   choices <- list(
     table$value, sort(with_role(table, c("ratio", "value"), numbers)),
     if (any(samples %in% table$filled)) samples,
+    with_role(table, "alleles", numbers),
     utils::head(with_role(table, "depth", numbers), 1L)
   )
   Find(function(x) length(x) > 0L, choices, nomatch = integer())

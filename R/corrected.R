@@ -51,12 +51,12 @@ corrected.default <- function(fit, ...) {
 }
 
 corrected_values <- function(fit, reference = "last") {
-  inhomogeneity <- inhomogeneities(check_fit(fit), reference)
-  if (is_ratio(fit)) {
-    fit$data$values / exp(inhomogeneity)
-  } else {
-    fit$data$values - inhomogeneity
-  }
+  fit <- check_fit(fit)
+  inhomogeneity <- inhomogeneities(fit, reference)
+  ratio <- fit$model$ratio
+  values <- fit$data$values - inhomogeneity
+  values[, ratio] <- fit$data$values[, ratio] / exp(inhomogeneity[, ratio])
+  values
 }
 
 # What corrected() removes, on the scale of the model.
@@ -116,18 +116,19 @@ level_path <- function(fit, segments) {
 predicted_values <- function(fit, unknown) {
   columns <- seq_along(series_names(fit))
   predicted <- mean_values(fit) + common_part(fit, columns)
-  own <- on_scale(fit$data, fit$model$scale)$values - predicted
+  own <- on_scale(fit$data, fit$model$ratio)$values - predicted
   own[unknown | !is.finite(own)] <- NA
   predicted <- predicted + call_core(
     core_bridge_gaps, own, as.integer(fit$data$position),
     control = faseg_control(progress = FALSE)
   )
-  if (!is_ratio(fit)) {
-    return(predicted)
-  }
+  ratio <- fit$model$ratio
   # The mean of a log-normal amount is above its median.
-  predicted <- exp(sweep(predicted, 2L, fit$noise$specific / 2, `+`))
-  is_dry <- rowMeans(fit$data$values == 0, na.rm = TRUE) > 0.5
-  predicted[is_dry %in% TRUE, ] <- 0
+  predicted <- from_scale(
+    fit, sweep(predicted, 2L, ratio * fit$noise$specific / 2, `+`)
+  )
+  amounts <- fit$data$values[, ratio, drop = FALSE]
+  is_dry <- rowMeans(amounts == 0, na.rm = TRUE) > 0.5
+  predicted[is_dry %in% TRUE, ratio] <- 0
   predicted
 }

@@ -69,15 +69,16 @@ with_revised <- function(automatic, revised, asked, decisions) {
 # The fit's tables for the revised series and their copies.
 revised_tables <- function(fit, revised) {
   network <- fit$data
-  scaled <- on_scale(network, fit$model$scale)
+  scaled <- on_scale(network, fit$model$ratio)
   roles <- series_roles(scaled$values)
   own <- which(roles$role == "fitted")[revised$columns]
   columns <- which(roles$source %in% own)
   estimate <- label_estimates(
     revised$series, scaled$values[, own, drop = FALSE], scaled
   )
-  estimate[c("periods", "scale", "loadings")] <-
-    list(fit$model$season, fit$model$scale, matrix(0, length(own), 0L))
+  estimate[c("periods", "loadings")] <-
+    list(fit$model$season, matrix(0, length(own), 0L))
+  estimate$ratio <- fit$model$ratio
   roles <- lapply(roles, `[`, columns)
   roles$source <- match(roles$source, columns)
   estimate <- put_back(estimate, roles, scaled$values[, columns, drop = FALSE])

@@ -4,10 +4,11 @@
 revised_groups <- function(fit, asked, groups, control) {
   labels <- setdiff(series_names(fit), fit$set_aside$series)
   fitted <- match(labels, series_names(fit))
-  network <- on_scale(fit$data, fit$model$scale)
+  network <- on_scale(fit$data, fit$model$ratio)
   if (length(fitted) < ncol(network$values)) {
     network$values <- network$values[, fitted, drop = FALSE]
     network$sigma <- network$sigma[, fitted, drop = FALSE]
+    network$ratio <- network$ratio[fitted]
   }
   storage.mode(network$values) <- "double"
   settings <- fit$settings

@@ -81,6 +81,12 @@ describe_shifts <- function(model) {
     },
     if (model$scale == "ratio") {
       "Shifts are logarithms of factors (scale = \"ratio\")"
+    },
+    if (model$scale == "mixed") {
+      paste(
+        "Shifts are logarithms of factors in",
+        quote_labels(names(which(model$ratio)))
+      )
     }
   )
 }
@@ -114,8 +120,9 @@ describe_season <- function(periods, axis) {
   }
   cycles <- calendar_name(periods, axis)
   if (anyNA(cycles)) {
-    steps <- paste(signif(periods, 5L), collapse = "/")
-    return(paste("season of", steps, "steps"))
+    steps <- paste(signif(utils::head(periods, 4L), 5L), collapse = "/")
+    more <- if (length(periods) > 4L) "/..."
+    return(paste0("season of ", steps, more, " steps"))
   }
   cycles <- unique(cycles)
   if (identical(cycles, "yearly")) {
@@ -127,7 +134,7 @@ describe_season <- function(periods, axis) {
   )
 }
 
-# The shortest cycle of the calendar of which each period is a low harmonic.
+# The shortest cycle of the calendar of which each period is a harmonic.
 calendar_name <- function(periods, axis) {
   days <- c(daily = 1, weekly = 7, yearly = 365.25)
   if (!axis$kind %in% c("daily", "subdaily")) {
@@ -136,7 +143,8 @@ calendar_name <- function(periods, axis) {
   cycles <- if (axis$unit == "year") axis$steps_per_year / 365.25 * days
   vapply(periods, function(period) {
     order <- cycles / period
-    is_harmonic <- abs(order - round(order)) < 1e-6 & round(order) %in% 1:6
+    is_harmonic <- abs(order - round(order)) < 1e-6 & order > 0.5 &
+      (order < 6.5 | length(periods) > 9L)
     c(names(cycles)[is_harmonic], NA_character_)[[1L]]
   }, "")
 }

@@ -46,6 +46,28 @@ concern_rows <- function(concern, series, value, fit) {
         "If that is a cycle, give its period in `season`."
       }
     ),
+    Cycle = diagnostic_rows(
+      series, "cycle",
+      paste("the residuals have a cycle of about", signif(value, 3L), "steps"),
+      "Give its period in `season`. If it is not steady, fit means over it.",
+      serious = TRUE
+    ),
+    TwoModes = diagnostic_rows(
+      series, "modes", "the noise has two modes, so only large shifts show",
+      "Fit each mode as a series, or fit means over several values.",
+      serious = TRUE
+    ),
+    Spread = diagnostic_rows(
+      series, "spread", paste(
+        "the noise is", signif(value, 2L), "times as large at high levels"
+      ),
+      "Try `scale = \"ratio\"`, or fit square roots.",
+      serious = TRUE
+    ),
+    Total = diagnostic_rows(
+      series, "total", "it never falls, like a running total",
+      "If it is one, fit its differences: a change of rate is then a break."
+    ),
     ManyBreaks = diagnostic_rows(
       series, "breaks", paste(value, "breaks are too many to be events"),
       "Look at the plot. Raise `min_length`, or fit the differences.",
@@ -140,7 +162,7 @@ announce_diagnostics <- function(fit) {
       paste(lines, collapse = "\n")
     )
   }
-  noted <- diagnostics[diagnostics$check %in% c("late", "common"), ]
+  noted <- diagnostics[diagnostics$check %in% c("late", "common", "total"), ]
   for (line in describe_diagnostics(noted)) {
     inform_faseg(sub("^most", "Most", line))
   }

@@ -7,6 +7,7 @@ estimate_network <- function(network, roles, groups, events, settings,
   if (length(fitted) < ncol(values)) {
     values <- values[, fitted, drop = FALSE]
     network$sigma <- network$sigma[, fitted, drop = FALSE]
+    network$ratio <- network$ratio[fitted]
   }
   groups <- group_numbers(groups[fitted])
   candidates <- event_candidates(events, match(roles$source, fitted))

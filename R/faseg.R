@@ -50,7 +50,7 @@
 #' | `"decay"` | a decay after a break | in GNSS tables |
 #' | `"transient"` | slow slip, and spells such as snow | in GNSS tables |
 #' | | excursions of up to 45 days | in other daily data, if `robust` |
-#' | `"season"` | shifts that vary with the season | monthly or climate data |
+#' | `"season"` | shifts that vary with the season | except in GNSS tables |
 #'
 #' @section Series that are set aside:
 #' An empty series, a constant one, and an exact copy of another (even in
@@ -96,13 +96,14 @@
 #' @param season Whether each series has a seasonal cycle: `"auto"`, `TRUE` (a
 #'   yearly cycle), `FALSE`, or the periods of its harmonics in steps of the
 #'   time axis, such as `c(365.25, 182.625)` for daily data. `"auto"` weighs the
-#'   yearly, weekly and daily cycles that the time axis resolves. Two years of
-#'   GNSS positions always have a yearly one.
+#'   yearly, weekly and daily cycles that the data cover whole. Two years of
+#'   GNSS positions always have a yearly one. Except in GNSS tables and genomes,
+#'   it also finds any cycle that repeats ten times, whatever its shape.
 #' @param noise Whether the noise is `"white"` or `"correlated"` in time.
 #'   `"auto"` lets the evidence decide for each series.
 #' @param robust Whether outliers are flagged and left out, instead of becoming
 #'   tiny segments. They come in runs of up to three observations, or five in
-#'   daily data, and are judged against the local variance.
+#'   daily data and one in a genome, and are judged against the local variance.
 #' @param known Logged events, such as changes of equipment. See "Known events".
 #' @param min_length The fewest observations in a segment.
 #' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks,
@@ -115,8 +116,9 @@
 #' @param scale Whether shifts are `"additive"`, or a `"ratio"` as in amounts of
 #'   rain. Ratios are fitted to the logarithms of the positive values, and zeros
 #'   stay zero. Extreme amounts are left out of the fit, but are not listed as
-#'   outliers. `"auto"` takes ratios, with a message, for values that are
-#'   non-negative and skewed, with zeros.
+#'   outliers. `"auto"` takes ratios, with a message, for each series that is
+#'   non-negative and skewed, with zeros, and for positive series whose swings
+#'   grow in step with their level.
 #' @param sigma The column of stated errors, or the errors themselves. They are
 #'   rescaled, and weight the observations. A GNSS table's `sigma` column is
 #'   used unless this is `FALSE`. See "Stated errors" in [faseg_input].
@@ -182,14 +184,13 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   network$field <- choose_field(settings$field, network$field)
   groups <- share_groups(settings, network)
   events <- place_events(settings$known, network, groups)
-  scale <- choose_scale(settings, network)
-  scaled <- on_scale(network, scale)
+  scaled <- on_scale(network, choose_ratios(settings, network))
   roles <- series_roles(scaled$values)
   decisions <- check_decisions(decisions, network, settings$method)
   estimate <- estimate_network(
     scaled, roles, groups, events, settings, control
   )
-  estimate$scale <- scale
+  estimate$ratio <- scaled$ratio
   fit <- new_fit(
     plain_call(match.call()), network, estimate, roles, groups, events, settings
   )

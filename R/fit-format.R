@@ -35,6 +35,8 @@ from_format_2 <- function(fit) {
   if (is.null(fit$model$field)) {
     fit$model$field <- c(fit$data$field, "general")[[1L]]
   }
+  labels <- series_names(fit)
+  fit$model$ratio <- stats::setNames(rep(is_ratio(fit), length(labels)), labels)
   fit$breaks$decided <- logical(nrow(fit$breaks))
   fit$changes$decided <- logical(nrow(fit$changes))
   fit$trend$own <- fit$trend$linear

@@ -50,13 +50,18 @@
 #' @section Diagnostics:
 #' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
 #' the network), the `check`, a `reason` and a `remedy` in words, and whether it
-#' is `serious`. Serious ones are also a warning.
+#' is `serious`. Serious ones are also a warning. Under "cycle", "modes" and
+#' "spread", no break of the series has a probability over 0.8.
 #'
 #' | `check` | Finding | Serious |
 #' |---|---|---|
 #' | ties | most values repeat the one before | yes |
 #' | breaks, outliers | there are implausibly many | yes |
 #' | jumps | steps are so frequent that they are read as noise | yes |
+#' | cycle | the residuals have a peak in their spectrum | yes |
+#' | modes | the noise has two modes | yes |
+#' | spread | the noise is much larger at high levels | yes |
+#' | total | the series never falls, like a running total | no |
 #' | structure | the residuals are still correlated | no |
 #' | rival | another number of breaks is nearly as likely | no |
 #' | rate | no single velocity describes a GNSS series | no |
@@ -102,6 +107,8 @@
 #'   `trend`, `season` (the periods), `robust`, `share` (a group label per
 #'   series, or `NA`), `common`, `scale` and `field`. A term counts as fitted
 #'   if any series has it, and the noise as correlated if any series' is.
+#'   `ratio` says which series are on the ratio scale. If only some are, `scale`
+#'   is `"mixed"`.
 #' * `selection`: the models compared, with `K`, `Q`, `loglik`, `BIC` and
 #'   `selected`. `"em"` adds `mBIC`, and `"penalized"` adds `variance`. Larger
 #'   criteria are better, as in the paper.

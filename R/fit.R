@@ -33,8 +33,9 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
         noise = if (estimate$correlated) "correlated" else "white",
         trend = !is.null(estimate$trend), season = as.double(estimate$periods),
         robust = settings$method != "em" && !isFALSE(settings$robust),
-        share = groups, common = settings$common, scale = estimate$scale,
-        field = estimate$field
+        share = groups, common = settings$common,
+        scale = scale_name(estimate$ratio),
+        field = estimate$field, ratio = estimate$ratio
       ),
       settings = settings,
       changes = changes_table(estimate, network, settings)
@@ -58,8 +59,9 @@ breaks_table <- function(estimate, network, matches) {
     known = seq_along(breaks$row) %in% matches,
     probability = breaks$probability
   )
-  if (estimate$scale == "ratio") {
-    table$factor <- exp(breaks$shift)
+  if (any(estimate$ratio)) {
+    is_additive <- !estimate$ratio[table$series]
+    table$factor <- replace(exp(breaks$shift), is_additive, NA)
   }
   table$chrom <- network$genome$chrom[breaks$row]
   table$decided <- logical(length(breaks$row))

@@ -36,7 +36,7 @@ residuals.faseg <- function(object, type = c("raw", "specific"), ...) {
 }
 
 fitted_values <- function(fit, columns = seq_along(series_names(fit))) {
-  from_scale(fit, mean_values(fit, columns))
+  from_scale(check_fit(fit), mean_values(fit, columns), columns)
 }
 
 # The fitted values on the scale of the model.
@@ -59,7 +59,7 @@ residual_values <- function(fit, type,
   if (type == "specific") {
     mean <- mean + common_part(fit, columns)
   }
-  fit$data$values[, columns, drop = FALSE] - from_scale(fit, mean)
+  fit$data$values[, columns, drop = FALSE] - from_scale(fit, mean, columns)
 }
 
 common_part <- function(fit, columns) {

@@ -100,6 +100,7 @@
 #'   `log ratio`. If there are none, they are the columns of numbers, less
 #'   annotation such as `gene`, `depth`, `weight` and `gc`, which is never a
 #'   negative fraction. A long table names them in a column such as `sample`.
+#' * If `BAF` is the only value, these frequencies are folded about 0.5.
 #' * Probes are sorted by chromosome and position, and taken as equal steps.
 #'   Probes at one position stay apart, in the order of their rows. The time of
 #'   a probe is its position or its start.
@@ -145,7 +146,7 @@
 #' | codes | as dates |
 #' | numbers in `month`, `week` or `day` | that unit |
 #' | other numbers | their common step, with no calendar |
-#' | other irregular times | their order, with no calendar |
+#' | other irregular times | a quarter of their usual spacing |
 #'
 #' On a calendar, trends are per year and seasons can be fitted. Times given in
 #' `time` are read and checked like a column of that name.

@@ -94,13 +94,14 @@ column_roles <- function() {
       pattern = "(log2|log2r|logr|lrr|log2?r?ratio|log2copyratio|segmean)$"
     ),
     # These are a genome's values only if nothing else is.
+    alleles = role("baf", pattern = "(baf|ballelefreq(uency)?)$"),
     depth = role("score depth coverage reads count counts"),
     # A sample may be called GC, but an annotation is never a negative fraction.
     annotation = role(
       "gene genes geneid symbol clone probe probeid probename probes snp snpname
         marker name id feature strand width length size gc gccontent rmask
         spread map mappability blacklist bases use valid band cytoband arm bin
-        baf nummark numprobes thickstart thickend itemrgb blockcount blocksizes
+        nummark numprobes thickstart thickend itemrgb blockcount blocksizes
         blockstarts",
       function(x) !is.numeric(x) || is_positive(x) || is_whole(x)
     )

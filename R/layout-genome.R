@@ -17,7 +17,7 @@ genome_layout <- function(table, loci) {
       varying <- varying_columns(table, value, layout$series)
       value <- one_value_column(table, varying, layout$series)
     }
-    expected <- with_role(table, c("annotation", "depth", "note"))
+    expected <- with_role(table, c("annotation", "alleles", "depth", "note"))
     # Unless the headers point out the ratios, a fraction may be a sample.
     if (length(with_role(table, "ratio")) == 0L) {
       expected <- columns_where(table, Negate(is_fraction_column), expected)
@@ -81,6 +81,8 @@ read_genome <- function(table, layout) {
   columns <- table$columns
   places <- layout$places
   measured <- mapped_values(columns[layout$value], places)
+  alleles <- layout$value %in% with_role(table, "alleles", layout$value)
+  measured[alleles] <- Map(folded, measured[alleles], names(measured)[alleles])
   if (length(layout$series) == 0L) {
     timeline <- probe_timeline(places, rep(1L, length(places$locus)))
     return(matrix_network(column_matrix(measured), timeline, "wide", "genome"))
@@ -92,6 +94,22 @@ read_genome <- function(table, layout) {
     spread$values, timeline, list(layout = "long", cells = spread$cells),
     field = "genome"
   )
+}
+
+# An imbalance sends B-allele frequencies both ways from a half, and leaves
+# their mean where it was. Those near 0 or 1 are of homozygous probes.
+folded <- function(frequencies, name) {
+  seen <- frequencies[!is.na(frequencies)]
+  if (all(seen >= 0.45) || any(seen > 1.1)) {
+    return(frequencies)
+  }
+  inform_faseg(
+    "Column ", quote_labels(name), " holds B-allele frequencies. They are ",
+    "folded about 0.5, and those within 0.05 of 0 or 1 are left out. To fit ",
+    "them as they are, rename it."
+  )
+  distance <- abs(frequencies - 0.5)
+  replace(0.5 + distance, distance > 0.45, NA)
 }
 
 # The probes are equal steps, whatever lies between them.

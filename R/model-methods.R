@@ -30,10 +30,7 @@ logLik.faseg <- function(object, ...) {
 nobs.faseg <- function(object, ...) {
   object <- check_fit(object, "object")
   aside <- object$set_aside$series
-  observed <- !is.na(object$data$values)
-  if (is_ratio(object)) {
-    observed <- observed & object$data$values > 0
-  }
+  observed <- !is.na(on_scale(object$data, object$model$ratio)$values)
   sum(observed[, !series_names(object) %in% aside]) -
     sum(!object$outliers$series %in% aside)
 }

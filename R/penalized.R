@@ -31,12 +31,12 @@ core_settings <- function(network, settings, control) {
     series_variance = choice(settings$variance, "series"),
     groups = settings$groups,
     correlated = choice(settings$noise, "correlated"),
-    longest_burst = if (!settings$robust) 0L else longest_burst(network$axis),
+    longest_burst = if (!settings$robust) 0L else longest_burst(network),
     field = match(known_field(settings, network), field_names),
     trusted = settings$trusted,
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
-    ratio = network$scale == "ratio",
+    ratio = which(network$ratio),
     min_length = c(settings$min_length, 1L)[[1L]],
     max_segments = min(control$max_segments, length(position)),
     penalty = settings$penalty,
@@ -61,9 +61,16 @@ stated_errors <- function(sigma) {
   if (is.null(sigma)) matrix(0, 0L, 0L) else sigma + 0
 }
 
-# A receiver's bad spell lasts days. Elsewhere four points can be a segment.
-longest_burst <- function(axis) {
-  if (axis$kind %in% c("daily", "subdaily")) 5L else 3L
+# A receiver's bad spell lasts days. Elsewhere four points can be a segment, and
+# in a genome two.
+longest_burst <- function(network) {
+  if (identical(network$field, "genome")) {
+    1L
+  } else if (network$axis$kind %in% c("daily", "subdaily")) {
+    5L
+  } else {
+    3L
+  }
 }
 
 # TRUE, FALSE, or NULL to leave each kind to the core.
@@ -138,9 +145,7 @@ label_estimates <- function(fit, values, network) {
   }
   columns <- seq_len(ncol(values))
   # An extreme amount makes no break, but it is a true value all the same.
-  if (network$scale == "ratio") {
-    fit$outliers <- lapply(fit$outliers, `[`, 0L)
-  }
+  fit$outliers[network$ratio[colnames(values)]] <- list(integer())
   fit$outliers <- list2DF(list(
     series = rep(columns, lengths(fit$outliers)),
     row = row_of(unlist(fit$outliers))

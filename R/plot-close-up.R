@@ -18,7 +18,7 @@ close_up_picture <- function(look, columns, view) {
     (fit$Q > 0L || fit$model$common == "signal")
   title <- if (has_others) "Change, less what the others predict" else "Change"
   # The panels share one kind of axis, and the chances need a plain one.
-  y <- if (is_ratio(fit)) {
+  y <- if (all(fit$model$ratio[columns])) {
     new_axis(paste(title, "(logarithm)"))
   } else {
     value_axis_of(fit, title)
@@ -74,7 +74,7 @@ predicted_noise <- function(fit, predictions, columns) {
 }
 
 copy_scale <- function(fit, label, original) {
-  values <- on_scale(fit$data, fit$model$scale)$values
+  values <- on_scale(fit$data, fit$model$ratio)$values
   exact_line(values[, original], values[, label])$scale
 }
 

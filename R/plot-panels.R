@@ -52,19 +52,24 @@ series_components <- function(fit) {
 # The data on the scale of the model, where a zero amount is -Inf.
 scaled_values <- function(fit, columns) {
   values <- fit$data$values[, columns, drop = FALSE]
-  if (is_ratio(fit)) log(values) else values
+  ratio <- fit$model$ratio[columns]
+  values[, ratio] <- log(values[, ratio])
+  values
 }
 
 # The rows of one series' marks, and its own part of the fit's tables.
 series_marks <- function(fit, column) {
   label <- series_names(fit)[[column]]
+  # Beside other scales, the axis is plain.
+  is_logged <- fit$model$ratio[[column]] && !is_ratio(fit)
   own <- function(table) table[table$series == label, ]
   breaks <- fit$breaks
   breaks$row <- break_rows(fit)
   observed <- which(!is.na(fit$data$values[, column]))
   rows <- seq_len(nrow(fit$data$values))
   list(
-    title = label, breaks = own(breaks), events = own(fit$events),
+    title = if (is_logged) paste0("log(", label, ")") else label,
+    breaks = own(breaks), events = own(fit$events),
     decided = lapply(decided_marks(fit), own),
     changes = own(change_spans(fit)), segments = own(fit$segments),
     is_outlier = rows %in% own(fit$outliers)$row,

@@ -129,7 +129,7 @@ judged_breaks <- function(fit, breaks, time, share) {
 }
 
 break_labels <- function(breaks) {
-  size <- if (is.null(breaks$factor)) {
+  size <- if (is.null(breaks$factor) || anyNA(breaks$factor)) {
     sprintf("%s%s", ifelse(breaks$shift > 0, "+", ""), signif(breaks$shift, 2L))
   } else {
     sprintf("x%s", signif(breaks$factor, 3L))

@@ -38,9 +38,7 @@ simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
   }
   mean <- mean_values(object)
   mean[is.na(object$data$values)] <- NA
-  if (is_ratio(object)) {
-    mean[object$data$values %in% 0] <- -Inf
-  }
+  mean[object$data$values %in% 0 & object$model$ratio[col(mean)]] <- -Inf
   draws <- lapply(seq_len(nsim), function(i) {
     values <- from_scale(object, mean + draw_fitted_noise(object))
     restore_shape(object$data, values)

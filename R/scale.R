@@ -1,22 +1,41 @@
-# Whether shifts add or multiply.
-choose_scale <- function(settings, network) {
+# For each series, by name, whether its shifts multiply.
+choose_ratios <- function(settings, network) {
   values <- network$values
+  ratio <- rep(settings$scale == "ratio", ncol(values))
   if (settings$scale == "ratio") {
     check_amounts(values, network$time)
   }
-  if (settings$scale != "auto") {
-    return(settings$scale)
-  }
-  is_open <- settings$method != "em" && is.null(network$field)
-  if (!is_open || !look_like_amounts(values)) {
-    return("additive")
-  }
-  inform_faseg(
-    "The values are non-negative and skewed, with zeros, like rain. Shifts ",
-    "are fitted as ratios, and zeros stay zero. `scale = \"additive\"` ",
-    "overrides this."
+  is_open <- all(
+    settings$scale == "auto", settings$method != "em", is.null(network$field)
   )
-  "ratio"
+  if (is_open) ratio <- ratios_by_values(values)
+  stats::setNames(ratio, colnames(values))
+}
+
+ratios_by_values <- function(values) {
+  is_positive <- min(values, na.rm = TRUE) > 0
+  ratio <- if (is_positive) {
+    rep(swings_follow_level(values), ncol(values))
+  } else {
+    are_amounts(values)
+  }
+  if (any(ratio)) {
+    inform_faseg(
+      if (all(ratio)) "The values" else paste(
+        "The values of", quote_labels(colnames(values)[ratio])
+      ),
+      if (is_positive) {
+        " swing more as they grow. Shifts are fitted as ratios"
+      } else {
+        paste(
+          " are non-negative and skewed, with zeros, like rain. Shifts are",
+          "fitted as ratios, and zeros stay zero"
+        )
+      },
+      ". `scale = \"additive\"` overrides this."
+    )
+  }
+  ratio
 }
 
 check_amounts <- function(values, time) {
@@ -35,29 +54,64 @@ check_amounts <- function(values, time) {
 # Zeros must come and go, and the rest be skewed from one value to the next: a
 # series that steps up from zero is no amount. Nor are small counts, whose zeros
 # are most of what they say.
-look_like_amounts <- function(values) {
-  if (min(values, na.rm = TRUE) != 0) {
-    return(FALSE)
+# Among gauges, one that happens to be never dry is a gauge too.
+are_amounts <- function(values) {
+  if (!any(values == 0, na.rm = TRUE)) {
+    return(logical(ncol(values)))
   }
-  columns <- unique(round(seq(1, ncol(values), length.out = 50L)))
-  series <- lapply(columns, function(m) values[!is.na(values[, m]), m])
-  dry_spells <- sum(vapply(series, function(x) sum(diff(x == 0) > 0), 0))
-  is_skewed <- function(x) {
-    x <- x[x > 0]
-    swings <- abs(diff(log(x)))
-    length(unique(x)) > 20L && stats::median(swings) > 0.4 &&
-      mean((x - mean(x))^3) > 0.8 * stats::sd(x)^3
+  marks <- vapply(seq_len(ncol(values)), function(m) {
+    x <- values[!is.na(values[, m]), m]
+    wet <- x[x > 0]
+    swing <- if (all(x >= 0)) stats::median(abs(diff(log(wet))))
+    c(
+      dry_spells = sum(diff(x == 0) > 0),
+      may_be = all(x >= 0) && (any(x == 0) || !isTRUE(swing < 0.2)),
+      is_skewed = isTRUE(swing > 0.4) && length(unique(wet)) > 20L &&
+        mean((wet - mean(wet))^3) > 0.8 * stats::sd(wet)^3
+    )
+  }, numeric(3L))
+  is_skewed <- marks["is_skewed", ] > 0
+  if (sum(marks["dry_spells", is_skewed]) >= 3L && mean(is_skewed) > 0.5) {
+    marks["may_be", ] > 0
+  } else {
+    is_skewed & marks["dry_spells", ] >= 3L
   }
-  dry_spells >= 3L && mean(vapply(series, is_skewed, NA)) > 0.5
+}
+
+# Whether noise and season are nearer to being proportional to the level than
+# to being constant, beyond doubt. Second differences leave out the growth.
+swings_follow_level <- function(values) {
+  columns <- unique(round(seq(1, ncol(values), length.out = 20L)))
+  sums <- rowSums(vapply(columns, function(m) {
+    x <- utils::head(values[!is.na(values[, m]), m], 5000L)
+    if (length(x) < 30L) {
+      return(numeric(2L))
+    }
+    level <- log(stats::runmed(x, 13L, "constant"))[-c(1L, length(x))]
+    swing <- log(abs(diff(x, differences = 2L)))
+    level <- level[is.finite(swing)] - mean(level[is.finite(swing)])
+    c(sum(level * swing[is.finite(swing)]), sum(level^2))
+  }, numeric(2L)))
+  # The log of a normal value's size has a variance of 1.23, and neighbours
+  # share their terms.
+  power <- sums[[1L]] / sums[[2L]]
+  isTRUE(power > 0.75 && (2 * power - 1) * sums[[2L]] / 2 > 16)
+}
+
+scale_name <- function(ratio) {
+  c("additive", "mixed", "ratio")[[1L + any(ratio) + all(ratio)]]
 }
 
 # The network as the estimator sees it. A zero says nothing of a factor.
-on_scale <- function(network, scale) {
-  network$scale <- scale
-  if (scale == "ratio") {
-    amounts <- replace(network$values, network$values %in% 0, NA)
-    network$values <- log(amounts)
-    network$sigma <- if (!is.null(network$sigma)) network$sigma / amounts
+on_scale <- function(network, ratio) {
+  network$ratio <- ratio
+  if (any(ratio)) {
+    amounts <- network$values[, ratio, drop = FALSE]
+    amounts[amounts %in% 0] <- NA
+    network$values[, ratio] <- log(amounts)
+    if (!is.null(network$sigma)) {
+      network$sigma[, ratio] <- network$sigma[, ratio] / amounts
+    }
   }
   network
 }
@@ -66,6 +120,9 @@ is_ratio <- function(fit) {
   identical(fit$model$scale, "ratio")
 }
 
-from_scale <- function(fit, values) {
-  if (is_ratio(fit)) exp(values) else values
+# `values` has a column for each of `columns`.
+from_scale <- function(fit, values, columns = TRUE) {
+  ratio <- fit$model$ratio[columns]
+  values[, ratio] <- exp(values[, ratio])
+  values
 }

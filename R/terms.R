@@ -12,6 +12,8 @@ terms_to_fit <- function(settings, network) {
   cycles <- calendar_cycles(axis)
   c(
     list(
+      seeks_cycles = identical(settings$season, "auto") &&
+        is.null(network$field),
       trend = trend, calendar = cycles[cycles <= steps / 2],
       steps_per_year = if (axis$unit == "year") axis$steps_per_year
     ),
@@ -38,7 +40,8 @@ given_periods <- function(season, axis) {
 }
 
 # A station's season is known to be there once two years can tell it from the
-# velocity. Elsewhere every cycle of which half is seen is a candidate.
+# velocity. Elsewhere every cycle that is seen whole is a candidate: a part of
+# one is just a curve.
 automatic_periods <- function(axis, steps, rows, is_gnss) {
   years <- steps / axis$steps_per_year
   if (is_gnss && isTRUE(years >= 1.99)) {
@@ -48,7 +51,7 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
   periods <- if (is_gnss) {
     if (isTRUE(years >= 0.99)) harmonics(axis$steps_per_year, 2L)
   } else {
-    unlist(lapply(cycles[cycles <= 2 * steps], harmonics, 3L))
+    unlist(lapply(cycles[0.99 * cycles <= steps], harmonics, 3L))
   }
   list(candidates = utils::head(unique(periods), rows %/% 4L - 1L))
 }

@@ -19,8 +19,11 @@ time_grid <- function(time, key, describe) {
       day_grid(days, floor(days))
     )
   }
+  if (is.null(grid) && length(numbers) < 2L) {
+    return(replace(rank_grid(1L), "coding", coding))
+  }
   if (is.null(grid)) {
-    return(irregular_grid(length(numbers), coding, !is.null(days)))
+    grid <- uneven_grid(numbers, days)
   }
   check_grid_size(grid$position, describe)
   if (is.null(days)) warn_of_stray_number(grid$position, describe)
@@ -58,16 +61,17 @@ rank_grid <- function(count) {
   list(position = seq_len(count), axis = index_axis(1, "step"), coding = "none")
 }
 
-irregular_grid <- function(count, coding, on_calendar) {
-  if (on_calendar && count > 1L) {
-    inform_faseg(
-      "The times lie on no regular grid, so they are taken in order, as equal ",
-      "steps with no calendar. To keep the calendar, round them to a step."
-    )
-  }
-  grid <- rank_grid(count)
-  grid$coding <- coding
-  grid
+# Times with no common step go on a fine grid, where those that would share a
+# step take the next ones. A trend then holds across a gap.
+uneven_grid <- function(numbers, days) {
+  if (!is.null(days)) numbers <- days
+  order <- seq_along(numbers)
+  since <- numbers - numbers[[1L]]
+  step <- max(stats::median(diff(numbers)) / 4, max(since) / (20 * max(order)))
+  list(
+    position = cummax(round(since / step) + 1 - order) + order,
+    axis = if (is.null(days)) index_axis(step) else calendar_axis(365.25 / step)
+  )
 }
 
 number_grid <- function(numbers, coding) {

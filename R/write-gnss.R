@@ -53,7 +53,7 @@ write_gnss <- function(fit, folder, ..., overwrite = FALSE) {
   fit <- check_single_fit(fit)
   check_no_dots(...)
   mjd <- row_days(fit, c("daily", "weekly")) + mjd_of_1970
-  if (is_ratio(fit)) {
+  if (any(fit$model$ratio)) {
     stop_faseg(
       "`fit` is on the ratio scale, and Hector's offsets are added. Fit again ",
       "with `scale = \"additive\"`, or see write_climate()."

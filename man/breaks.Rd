@@ -39,7 +39,8 @@ the model. It allows for the rival readings of the series, and for the
 step being other series'. It is \code{NA} under \code{method = "em"}, and in fits
 saved before it existed.
 \item \code{factor}, on the ratio scale: the new level over the old. \code{shift} and
-\code{se} are then those of its natural logarithm.
+\code{se} are then those of its natural logarithm. It is \code{NA} for an
+additive series beside such ones.
 \item \code{chrom}, in a genome: the chromosome. Its ends are no breaks.
 \item \code{decided}: whether a person added or confirmed the break, with
 \code{\link[=revise]{revise()}}.

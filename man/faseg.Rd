@@ -59,15 +59,16 @@ station always has one, and a genome never.}
 \item{season}{Whether each series has a seasonal cycle: \code{"auto"}, \code{TRUE} (a
 yearly cycle), \code{FALSE}, or the periods of its harmonics in steps of the
 time axis, such as \code{c(365.25, 182.625)} for daily data. \code{"auto"} weighs the
-yearly, weekly and daily cycles that the time axis resolves. Two years of
-GNSS positions always have a yearly one.}
+yearly, weekly and daily cycles that the data cover whole. Two years of
+GNSS positions always have a yearly one. Except in GNSS tables and genomes,
+it also finds any cycle that repeats ten times, whatever its shape.}
 
 \item{noise}{Whether the noise is \code{"white"} or \code{"correlated"} in time.
 \code{"auto"} lets the evidence decide for each series.}
 
 \item{robust}{Whether outliers are flagged and left out, instead of becoming
 tiny segments. They come in runs of up to three observations, or five in
-daily data, and are judged against the local variance.}
+daily data and one in a genome, and are judged against the local variance.}
 
 \item{known}{Logged events, such as changes of equipment. See "Known events".}
 
@@ -86,8 +87,9 @@ corrected or flagged as an outlier.}
 \item{scale}{Whether shifts are \code{"additive"}, or a \code{"ratio"} as in amounts of
 rain. Ratios are fitted to the logarithms of the positive values, and zeros
 stay zero. Extreme amounts are left out of the fit, but are not listed as
-outliers. \code{"auto"} takes ratios, with a message, for values that are
-non-negative and skewed, with zeros.}
+outliers. \code{"auto"} takes ratios, with a message, for each series that is
+non-negative and skewed, with zeros, and for positive series whose swings
+grow in step with their level.}
 
 \item{sigma}{The column of stated errors, or the errors themselves. They are
 rescaled, and weight the observations. A GNSS table's \code{sigma} column is
@@ -161,7 +163,7 @@ variance, outliers are not screened, and breaks are shared only with
    \code{"decay"} \tab a decay after a break \tab in GNSS tables \cr
    \code{"transient"} \tab slow slip, and spells such as snow \tab in GNSS tables \cr
     \tab excursions of up to 45 days \tab in other daily data, if \code{robust} \cr
-   \code{"season"} \tab shifts that vary with the season \tab monthly or climate data \cr
+   \code{"season"} \tab shifts that vary with the season \tab except in GNSS tables \cr
 }
 }
 

@@ -61,11 +61,16 @@ or confirmed the change.
 
 \code{diagnostics} has a row for each doubt about the fit: the \code{series} (\code{NA} for
 the network), the \code{check}, a \code{reason} and a \code{remedy} in words, and whether it
-is \code{serious}. Serious ones are also a warning.\tabular{lll}{
+is \code{serious}. Serious ones are also a warning. Under "cycle", "modes" and
+"spread", no break of the series has a probability over 0.8.\tabular{lll}{
    \code{check} \tab Finding \tab Serious \cr
    ties \tab most values repeat the one before \tab yes \cr
    breaks, outliers \tab there are implausibly many \tab yes \cr
    jumps \tab steps are so frequent that they are read as noise \tab yes \cr
+   cycle \tab the residuals have a peak in their spectrum \tab yes \cr
+   modes \tab the noise has two modes \tab yes \cr
+   spread \tab the noise is much larger at high levels \tab yes \cr
+   total \tab the series never falls, like a running total \tab no \cr
    structure \tab the residuals are still correlated \tab no \cr
    rival \tab another number of breaks is nearly as likely \tab no \cr
    rate \tab no single velocity describes a GNSS series \tab no \cr
@@ -125,6 +130,8 @@ as the estimator left them. The fields of the noise, \code{selection} and
 \code{trend}, \code{season} (the periods), \code{robust}, \code{share} (a group label per
 series, or \code{NA}), \code{common}, \code{scale} and \code{field}. A term counts as fitted
 if any series has it, and the noise as correlated if any series' is.
+\code{ratio} says which series are on the ratio scale. If only some are, \code{scale}
+is \code{"mixed"}.
 \item \code{selection}: the models compared, with \code{K}, \code{Q}, \code{loglik}, \code{BIC} and
 \code{selected}. \code{"em"} adds \code{mBIC}, and \code{"penalized"} adds \code{variance}. Larger
 criteria are better, as in the paper.

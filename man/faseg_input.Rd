@@ -115,6 +115,7 @@ enough. \code{\link[=as_seg]{as_seg()}} lists the segments.
 \verb{log ratio}. If there are none, they are the columns of numbers, less
 annotation such as \code{gene}, \code{depth}, \code{weight} and \code{gc}, which is never a
 negative fraction. A long table names them in a column such as \code{sample}.
+\item If \code{BAF} is the only value, these frequencies are folded about 0.5.
 \item Probes are sorted by chromosome and position, and taken as equal steps.
 Probes at one position stay apart, in the order of their rows. The time of
 a probe is its position or its start.
@@ -163,7 +164,7 @@ Numbers that stand for dates keep their code in the results:\tabular{lll}{
    codes \tab as dates \cr
    numbers in \code{month}, \code{week} or \code{day} \tab that unit \cr
    other numbers \tab their common step, with no calendar \cr
-   other irregular times \tab their order, with no calendar \cr
+   other irregular times \tab a quarter of their usual spacing \cr
 }
 
 

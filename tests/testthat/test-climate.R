@@ -98,7 +98,8 @@ test_that("many small seasonal shifts are removed better than by levels", {
     left <- corrected(relative_fit(clean + faults, ...), "first") - clean
     sd(apply(left, 2L, function(x) x - ave(x, 1:960 %% 12)))
   }
-  expect_lt(error(), 0.7 * error(changes = FALSE))
+  expect_warning(by_levels <- error(changes = FALSE), "a cycle of about 1[12]")
+  expect_lt(error(), 0.7 * by_levels)
 })
 
 test_that("a stuck thermometer spoils no fitted value outside its spell", {

@@ -38,18 +38,19 @@ test_that("jumps that are read as noise are a warning", {
 test_that("too many outliers are a warning", {
   withr::local_seed(4)
   y <- rnorm(600)
-  y[seq(5, 595, 7) + sample(0:2, 85, TRUE)] <- 50 + 10 * rnorm(85)
+  y[seq(5, 595, 7) + sample(0:2, 85, TRUE)] <- 20 + 100 * rexp(85)
   expect_serious(faseg(y), "outliers")
 })
 
 test_that("a cycle that was left out is named, with its remedy", {
   withr::local_seed(5)
   y <- rnorm(700, sd = 0.5) + c(1, -1, 0, 1, -1, -1, 1)
-  expect_silent(fit <- faseg(y))
-  found <- fit$diagnostics[fit$diagnostics$check == "structure", ]
-  expect_identical(as.integer(sub(".* lag ", "", found$reason)) %% 7L, 0L)
+  expect_serious(fit <- faseg(y, season = FALSE), "cycle")
+  found <- fit$diagnostics[fit$diagnostics$check == "cycle", ]
+  period <- as.numeric(gsub("[^0-9.]", "", found$reason))
+  expect_near(7 / period, round(7 / period), 0.02)
   expect_match(found$remedy, "`season`")
-  expect_false("structure" %in% faseg(y, season = 7 / 1:3)$diagnostics$check)
+  expect_identical(nrow(faseg(y, season = 7 / 1:3)$diagnostics), 0L)
 })
 
 test_that("somewhere between no step and a clear one, a rival is named", {

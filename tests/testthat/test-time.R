@@ -95,10 +95,14 @@ test_that("other numbers lie on their common step, or in rank order", {
   probes <- timed_network(sort(sample(2e8, 500L)), "position")
   expect_grid(probes, "index", 1:500)
   expect_identical(probes$axis$unit, "step")
-  expect_message(
-    timed_network(.POSIXct(cumsum(stats::rexp(200L, 0.01)), "UTC")),
-    "no regular grid"
-  )
+})
+
+test_that("times with no common step keep their distances", {
+  withr::local_seed(1)
+  seconds <- cumsum(stats::rexp(200L, 0.01)) + 2e4 * (1:200 > 100)
+  network <- timed_network(.POSIXct(seconds, "UTC"))
+  expect_gt(cor(network$position, seconds), 0.9999)
+  expect_true(all(diff(network$position) > 0))
 })
 
 test_that("a mistyped year is refused, with its row and the limit", {

@@ -35,6 +35,7 @@ pub fn settings_from_r(settings: List) -> Settings {
     let numbers = |name: &str| settings.get(name);
     let counts =
         |name| -> Vec<usize> { numbers(name).iter().map(|&count| count as usize).collect() };
+    let series = |name| counts(name).into_iter().map(|number| number - 1).collect();
     let number = |name| numbers(name).first().copied().unwrap_or_default();
     let choice = |name| numbers(name).first().map(|&flag| flag != 0.0);
     let usage = |name| match choice(name) {
@@ -56,13 +57,14 @@ pub fn settings_from_r(settings: List) -> Settings {
         cycles: cycles("periods", Use::Always)
             .chain(cycles("candidates", Use::IfEvident))
             .collect(),
+        seeks_cycles: choice("seeks_cycles") == Some(true),
         calendar: numbers("calendar"),
         steps_per_year: numbers("steps_per_year").first().copied(),
-        trusted: counts("trusted").into_iter().map(|series| series - 1).collect(),
+        trusted: series("trusted"),
         boundaries: counts("boundaries").into_iter().map(|row| row - 1).collect(),
         field,
         common_is_signal: choice("signal") == Some(true),
-        are_log_amounts: choice("ratio") == Some(true),
+        log_amounts: series("ratio"),
         changes: Changes {
             slope: choice("slope"),
             decay: choice("decay"),

@@ -14,6 +14,7 @@ mod learned;
 mod monitor;
 pub mod noise;
 pub mod penalized;
+mod periodogram;
 mod prior;
 mod report;
 mod revision;

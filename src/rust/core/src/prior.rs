@@ -64,7 +64,8 @@ impl Field {
                 drift_surcharge: 5.0,
                 ..quick
             },
-            Self::Genome => Knowledge { memory: (f64::INFINITY, 10.0), ..quick },
+            // With a memory of 3 rows, an AR(1) process takes up most amplified genes in a panel.
+            Self::Genome => Knowledge { memory: (f64::INFINITY, 1.5), ..quick },
         }
     }
 }
@@ -192,8 +193,14 @@ pub const EXCURSION_DAYS: [f64; 2] = [150.0, 45.0];
 pub const TALL_EXCURSION: f64 = 6.0;
 /// ...unless the network has more bursts of outliers per observation than this.
 pub const FAULTY_RATE: f64 = 1e-3;
-/// That a break varies with the season: even odds.
-pub const SEASONAL_SHIFT_PRICE: f64 = 0.0;
+/// That a break varies with the season: even odds at a climate station, and rare elsewhere.
+pub const SEASONAL_SHIFT_PRICES: [f64; 2] = [0.0, 6.0];
+/// A cycle that nobody declared must repeat this often, or it may be a few segments...
+pub const LEAST_REPEATS: f64 = 10.0;
+/// ...and noise must give so high a peak with a chance below e to minus this.
+pub const HIDDEN_CYCLE_SURPRISE: f64 = 7.0;
+/// A harmonic is plainly there if its power is this many times the noise's.
+pub const PLAIN_HARMONIC: f64 = 6.0;
 /// The most that recurring takes off a price, as a share.
 pub const MOST_DISCOUNT: f64 = 0.7;
 
@@ -259,6 +266,10 @@ pub const BURST_GOES_ON_PRICE: f64 = 3.0;
 pub const LONE_VALUE_PRICE: f64 = 5.0;
 /// Among tied values, outliers are judged against this many times the rounding.
 pub const ROUNDING_MARGIN: f64 = 6.0;
+
+/// Values this far from the rest are a second mode, and no outliers, if they are this frequent.
+pub const LEAST_HOP: f64 = 6.0;
+pub const LEAST_MODE_SHARE: f64 = 0.07;
 
 /// The size of an outlier, which is Cauchy, against a normal value of zero.
 pub fn outlier_size_price(size: f64) -> f64 {
@@ -333,8 +344,16 @@ pub const MOST_BREAKS_SHARE: f64 = 0.135;
 pub const MOST_OUTLIERS_SHARE: f64 = 0.1;
 /// ...if there are this many breaks or outliers at least.
 pub const PLENTY: f64 = 12.0;
-/// Nor does it beyond this sum of the squared autocorrelations that are left.
+/// Nor does it beyond this sum of the squared autocorrelations of the residuals...
 pub const MOST_STRUCTURE: f64 = 0.2;
+/// ...nor with this share of the variance in one peak of their spectrum...
+pub const MOST_CYCLE_SHARE: f64 = 0.05;
+/// ...nor if they are flatter than a uniform law, for which this is 1.8...
+pub const LEAST_FLATNESS: f64 = 1.6;
+/// ...nor if they are this much larger at high levels than at low ones.
+pub const MOST_SPREAD_RATIO: f64 = 1.5;
+/// The chance that what such a model finds would stand under the right one. It is a convention.
+pub const MISFIT_CHANCE: f64 = 0.8;
 /// A change of rate matters if over the record it would add up to this size.
 pub const RATE_THAT_MATTERS: f64 = 10.0;
 

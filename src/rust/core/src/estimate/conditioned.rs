@@ -78,7 +78,9 @@ impl<'a> Conditioned<'a> {
         let steady: Vec<f64> = (0..rows).map(|index| index as f64 / rows as f64).collect();
         let mut drivers: Vec<Covariates> = vec![vec![&steady]];
         drivers.extend(panel.calendar.iter().map(|cycle| cycle.columns_from(series.start)));
-        drivers.extend(panel.settings.are_log_amounts.then(|| vec![&self.prediction[..]]));
+        drivers.extend(
+            panel.settings.log_amounts.contains(&series.column).then(|| vec![&self.prediction[..]]),
+        );
         let local = local_variance(
             &self.residuals(),
             &times(&self.scales, &series.stated),

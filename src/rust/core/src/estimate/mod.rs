@@ -10,6 +10,7 @@ mod joint;
 mod network;
 mod opening;
 mod panel;
+mod quick_cycles;
 mod rounds;
 mod series;
 mod settings;

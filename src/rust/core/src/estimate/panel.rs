@@ -102,7 +102,10 @@ impl<'a> Panel<'a> {
         let (settings, rules) = (self.settings, &self.groups[group].rules);
         let penalty = if settings.penalty.is_finite() { settings.penalty } else { 1.0 };
         let mut expected = census.expectations(group, self.family_chances(), penalty);
-        expected.drift_surcharge = self.knows().drift_surcharge;
+        // Among gauges too, most of what one has of its own is a few breaks.
+        let are_gauges = self.groups.len() > 1 && settings.log_amounts.len() == self.series.len();
+        let field = if are_gauges { Field::Climate } else { self.field };
+        expected.drift_surcharge = field.knowledge().drift_surcharge;
         // At first a trend takes up the neighbours' mean fault, which would else become steps.
         expected.trend_surcharge = f64::from(census.is_read) * expected.drift_surcharge;
         if rules.is_trusted && settings.common_is_signal {

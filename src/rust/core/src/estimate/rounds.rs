@@ -2,7 +2,7 @@ use super::network::{conditioner, fit_noise, has_quick_noise};
 use super::panel::Panel;
 use super::state::State;
 use super::sweep::{Judge, sweep};
-use super::{joint, opening, shared};
+use super::{joint, opening, quick_cycles, shared};
 use crate::Result;
 
 /// The sweeps that the progress bar expects.
@@ -15,6 +15,7 @@ const IDLE_ROUNDS: usize = 2;
 
 pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     panel.monitor.plan(USUAL_SWEEPS * panel.groups.len() as u64);
+    quick_cycles::remove(panel)?;
     let mut state = opening::open(panel)?;
     let cells: usize = panel.series.iter().map(|series| series.count).sum();
     let settings = panel.settings;

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use crate::periodogram::waves;
 use crate::prior;
 use crate::robust::{median, quantile, sample, spread};
+use crate::small_matrix::dot;
 
 /// Values are taken as rounded once this share of them repeat the one before.
 const LEAST_TIES: f64 = 0.1;
@@ -12,6 +14,9 @@ const LEAST_ROUNDED_CHANGES: usize = 8;
 const LEAST_VARIANCE: f64 = 1e-10;
 /// No value is further from the rest than this, so that squares stay finite.
 const FURTHEST: f64 = 1e30;
+/// The differences that tell what kind of series it is, and the fewest in a running total.
+const JUDGED: usize = 4096;
+const LEAST_TOTAL: usize = 30;
 
 pub(crate) struct Series {
     /// Its place in the input.
@@ -33,6 +38,26 @@ pub(crate) struct Series {
     pub spacing: f64,
     /// Orders the series by their data, so that the order of the columns changes nothing.
     pub key: f64,
+    /// The distance between two modes, if it hops from one to the other at random.
+    pub hop: Option<f64>,
+    /// Whether it rises by uneven amounts and never falls.
+    pub is_total: bool,
+    /// The quick cycles that have been taken out of `values`.
+    pub waves: Vec<Wave>,
+}
+
+/// A harmonic, counted from the first row of the grid.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Wave {
+    pub period: f64,
+    /// Of the cosine and of the sine.
+    pub sizes: [f64; 2],
+}
+
+impl Wave {
+    pub fn new(period: f64) -> Self {
+        Self { period, sizes: [0.0; 2] }
+    }
 }
 
 impl Series {
@@ -56,6 +81,14 @@ impl Series {
             differences = (0..pairs).map(difference).collect();
         }
         let (unit, rounding, ties) = scale_of(differences);
+        let first: Vec<f64> = (0..pairs.min(JUDGED)).map(difference).collect();
+        // Such noise is as coarse as that of rounding to the modes.
+        let hop = hops(&first, unit).filter(|_| ties <= prior::MOST_TIES);
+        let rounding = hop.map_or(rounding, |(size, share)| size * (0.5 * share).sqrt());
+        let is_total = pairs >= LEAST_TOTAL
+            && ties <= prior::MOST_TIES
+            && (0..pairs).all(|rank| difference(rank) >= 0.0)
+            && is_erratic(&first);
         let mut grid = vec![f64::NAN; span.len()];
         (0..seen.len()).for_each(|rank| {
             grid[row(rank) - span.start] =
@@ -88,7 +121,19 @@ impl Series {
             count: seen.len(),
             spacing: median(&mut sample(pairs, |rank| (row(rank + 1) - row(rank)) as f64)).max(1.0),
             key: (0..pairs.min(256)).map(rise).sum(),
+            hop: hop.map(|hop| hop.0),
+            is_total,
+            waves: Vec::new(),
         }
+    }
+
+    pub fn remove_waves(&mut self, found: Vec<Wave>) {
+        for Wave { period, sizes } in &found {
+            for (value, wave) in self.values.iter_mut().zip(waves(period.recip(), self.start)) {
+                *value -= dot(sizes, &wave);
+            }
+        }
+        self.waves = found;
     }
 
     pub fn span(&self) -> Range<usize> {
@@ -120,4 +165,27 @@ fn scale_of(mut differences: Vec<f64>) -> (f64, f64, f64) {
     let unit =
         (spread(&mut differences) / 2.0_f64.sqrt()).max(rounding).max(1e-4 * median(&mut changes));
     (if unit > 0.0 { unit } else { 1.0 }, rounding, ties)
+}
+
+/// The size of the large differences and their share, if they are many and alike, and are
+/// taken back as soon as chance would have it. Segments would last.
+fn hops(differences: &[f64], unit: f64) -> Option<(f64, f64)> {
+    let is_large = |change: &f64| change.abs() > prior::LEAST_HOP * unit;
+    let mut sizes: Vec<f64> = differences.iter().copied().filter(is_large).map(f64::abs).collect();
+    let (count, size) = (sizes.len() as f64, median(&mut sizes));
+    let alike = sizes.iter().filter(|&&own| (own / size - 1.0).abs() < 0.4).count() as f64;
+    let returns =
+        differences.windows(2).filter(|two| two.iter().all(is_large) && two[0] * two[1] < 0.0);
+    let share = count / differences.len() as f64;
+    (count >= prior::PLENTY
+        && share > 2.0 * prior::LEAST_MODE_SHARE
+        && alike > 0.9 * count
+        && returns.count() as f64 > 0.35 * count)
+        .then_some((size, share))
+}
+
+/// Growth takes steps like its last ones.
+fn is_erratic(differences: &[f64]) -> bool {
+    let turns: f64 = differences.windows(2).map(|two| (two[1] - two[0]).abs()).sum();
+    turns > 0.05 * differences.iter().sum::<f64>()
 }

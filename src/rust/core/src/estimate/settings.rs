@@ -19,6 +19,8 @@ pub struct Settings {
     pub trend: Use,
     /// The periods of the harmonics, in steps.
     pub cycles: Vec<(f64, Use)>,
+    /// Whether other cycles are looked for in the spectrum.
+    pub seeks_cycles: bool,
     /// The cycles of the time axis, such as the day, which a variance may follow.
     pub calendar: Vec<f64>,
     pub steps_per_year: Option<f64>,
@@ -41,8 +43,8 @@ pub struct Settings {
     pub field: Option<Field>,
     /// Whether all that the series share is signal, never a break.
     pub common_is_signal: bool,
-    /// Whether the values are logs of amounts, whose scatter depends on their size.
-    pub are_log_amounts: bool,
+    /// The series whose values are logs of amounts, whose scatter depends on their size.
+    pub log_amounts: Vec<usize>,
     pub changes: Changes,
     /// The sweeps end when one gains less than this per observation.
     pub tolerance: f64,
@@ -76,6 +78,7 @@ impl Settings {
             groups: (0..series).collect(),
             trend: Use::Never,
             cycles: Vec::new(),
+            seeks_cycles: false,
             calendar: Vec::new(),
             steps_per_year: None,
             correlated: Some(false),
@@ -88,7 +91,7 @@ impl Settings {
             boundaries: Vec::new(),
             field: None,
             common_is_signal: false,
-            are_log_amounts: false,
+            log_amounts: Vec::new(),
             changes: Changes::default(),
             tolerance: 1e-6,
             max_iterations: 200,
@@ -148,7 +151,8 @@ impl Settings {
             ramp_price: if knows.is_relative { prior::DRIFT_PRICE } else { prior::RAMP_PRICE },
             longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
             excursions_are_usual,
-            seasonal_shifts: yearly.filter(|_| season.unwrap_or(is_climate)).cloned(),
+            seasonal_shifts: yearly.filter(|_| season.unwrap_or(!is_gnss)).cloned(),
+            seasonal_shift_price: prior::SEASONAL_SHIFT_PRICES[usize::from(!is_climate)],
             undated,
         }
     }

@@ -1,17 +1,12 @@
 //! The fit's check of itself.
 
+use super::misfit::misfits;
 use super::probability::weights;
 use super::result::{Concern, Finding};
 use crate::estimate::{MemberFit, Series};
-use crate::noise::Signal;
 use crate::prior;
 use crate::search::Weighed;
-use crate::small_matrix::dot;
 use crate::terms::Kind;
-
-/// The residuals are checked on this many rows, at lags up to the other number.
-const ROWS: usize = 20_000;
-const LAGS: usize = 60;
 
 pub(super) fn findings(
     readings: &[Weighed],
@@ -29,7 +24,8 @@ pub(super) fn findings(
     let has_scatter = best.scans[member].cost > 1e-6 * count || outliers > 0.0;
     let checks = [
         (Concern::Ties, (series.ties > prior::MOST_TIES && has_scatter).then_some(series.ties)),
-        (Concern::Structure, has_scatter.then(|| structure(best, member)).flatten()),
+        (Concern::TwoModes, series.hop),
+        (Concern::Total, (series.is_total && !best.reading.is_white()).then_some(0.0)),
         (Concern::ManyBreaks, is_plenty(breaks, prior::MOST_BREAKS_SHARE).then_some(breaks)),
         (Concern::Jumps, (best.reading.jumps > 0).then_some(best.reading.jumps as f64)),
         (
@@ -39,41 +35,14 @@ pub(super) fn findings(
         (Concern::Rival, rival(readings)),
         (Concern::NoSingleRate, is_ground.then(|| change_of_rate(fit, series)).flatten()),
     ];
-    checks
-        .into_iter()
-        .filter_map(|(concern, value)| Some(Finding { concern, value: value? }))
-        .collect()
-}
-
-/// The lag of the largest autocorrelation of the innovations, if together they are
-/// both significant and large.
-fn structure(best: &Weighed, member: usize) -> Option<f64> {
-    let span = &best.problem.rules.span;
-    let signal = best
-        .problem
-        .signal(member, best.reading.noise[member])
-        .window(span.start..span.end.min(span.start + ROWS));
-    let mut values = signal.values.to_vec();
-    best.mean_with_factors(member).add_terms(-1.0, span.start, &mut values, |_| true);
-    let (errors, variances) = Signal { values: &values, ..signal }.innovations(&best.reading.dates);
-    let errors: Vec<f64> = errors
-        .iter()
-        .zip(variances)
-        .map(|(error, variance)| error / variance.sqrt())
-        .filter(|error| !error.is_nan())
-        .collect();
-    let (count, total, lags) =
-        (errors.len() as f64, dot(&errors, &errors), LAGS.min(errors.len() / 4));
-    let squares: Vec<f64> = (1..=lags)
-        .map(|lag| {
-            (crate::factor::dot(&errors[lag..], &errors[..errors.len() - lag]) / total).powi(2)
-        })
-        .collect();
-    let excess = squares.iter().sum::<f64>() - lags as f64 / count;
-    let is_significant = count * excess > 6.0 * (2.0 * lags as f64).sqrt();
-    let largest = (0..lags).max_by(|&a, &b| squares[a].total_cmp(&squares[b]))?;
-    (is_significant && excess > prior::MOST_STRUCTURE && squares[largest] > 0.04)
-        .then_some((largest + 1) as f64)
+    let mut found: Vec<Finding> = checks.into_iter().filter_map(Finding::of).collect();
+    if has_scatter {
+        // Ties and hops are the cause of two modes, and have been named.
+        let is_named = series.hop.is_some() || series.ties > prior::MOST_TIES / 2.0;
+        let misfits = misfits(best, member).into_iter();
+        found.extend(misfits.filter(|own| own.concern != Concern::TwoModes || !is_named));
+    }
+    found
 }
 
 /// The breaks of a nearly as likely reading that has another number of them.

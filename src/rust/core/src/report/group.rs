@@ -8,7 +8,7 @@ use super::averaging::sampled_chance;
 use super::diagnostics::findings;
 use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
-use super::result::{Break, Change, Estimate, Rate, SeriesFit};
+use super::result::{Break, Change, Estimate, Finding, Rate, SeriesFit};
 use super::shift_error::{Neighbours, variance_given_others};
 use super::unfound;
 use crate::Result;
@@ -16,7 +16,9 @@ use crate::estimate::{GroupFit, Panel, Series, standing_problem};
 use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::{NoiseModel, NoisePrior, Scan};
+use crate::prior;
 use crate::search::Weighed;
+use crate::small_matrix::add_scaled;
 use crate::terms::{Kind, Mean};
 
 pub(super) struct Reporter<'a> {
@@ -141,22 +143,26 @@ impl Reporter<'_> {
                 own: in_unit(own, unit),
             }
         });
+        let is_ground = self.panel.knows().is_ground;
+        let findings = findings(&readings[..group.readings.len()], member, series, fit, is_ground);
+        if findings.iter().any(Finding::is_misfit) {
+            breaks.iter_mut().for_each(|own| own.probability *= prior::MISFIT_CHANCE);
+        }
+        let mut waves = waves(&fit.mean, self.periods, unit);
+        for wave in &series.waves {
+            let place = self.periods.iter().take_while(|&&own| own != wave.period).count();
+            add_scaled(&mut waves[2 * place..][..2], unit, &wave.sizes);
+        }
         SeriesFit {
             first_level: series.offset + unit * fit.mean.steps[0].1,
             breaks,
             rate,
-            waves: waves(&fit.mean, self.periods, unit),
+            waves,
             changes: changes(&fit.mean, given, unit),
             noise: noise.scaled(unit * unit),
             noise_variance: f64::NAN,
             outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
-            findings: findings(
-                &readings[..group.readings.len()],
-                member,
-                series,
-                fit,
-                self.panel.knows().is_ground,
-            ),
+            findings,
         }
     }
 

@@ -6,6 +6,7 @@ mod diagnostics;
 mod group;
 mod likelihood;
 mod listing;
+mod misfit;
 mod probability;
 mod rate;
 mod result;
@@ -38,8 +39,12 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
     let is_used =
         |period: &f64| shapes().any(|shape| shape.kind == Kind::Cycle && shape.scale == *period);
-    let periods: Vec<f64> =
+    let mut periods: Vec<f64> =
         panel.settings.cycles.iter().map(|cycle| cycle.0).filter(is_used).collect();
+    let quick = || panel.series.iter().flat_map(|series| &series.waves);
+    for wave in quick() {
+        periods.extend((!periods.contains(&wave.period)).then_some(wave.period));
+    }
     let others = conditioner(panel, &state);
     let reporter = Reporter {
         panel,
@@ -96,6 +101,7 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         log_likelihood: -0.5 * deviance,
         parameters: dates
             + sizes
+            + 2 * quick().count()
             + state.network.parameters()
             + noise.iter().map(NoiseModel::shape_parameters).sum::<usize>(),
         objective: state.objective,

@@ -96,6 +96,14 @@ pub enum Concern {
     Ties,
     /// The value is the lag of the largest autocorrelation left.
     Structure,
+    /// The value is the period of a peak in the spectrum that is left.
+    Cycle,
+    /// The noise has two modes.
+    TwoModes,
+    /// The value is the noise at high levels over that at low ones.
+    Spread,
+    /// The series may be a running total.
+    Total,
     /// The value is the count.
     ManyBreaks,
     /// The value is the number of steps that are left in the noise.
@@ -112,4 +120,15 @@ pub enum Concern {
 pub struct Finding {
     pub concern: Concern,
     pub value: f64,
+}
+
+impl Finding {
+    pub(super) fn of((concern, value): (Concern, Option<f64>)) -> Option<Self> {
+        Some(Self { concern, value: value? })
+    }
+
+    /// Whether the law of the noise is wrong, so that no break is sure.
+    pub(super) fn is_misfit(&self) -> bool {
+        matches!(self.concern, Concern::Cycle | Concern::TwoModes | Concern::Spread)
+    }
 }

@@ -112,6 +112,7 @@ pub(crate) struct Menu {
     pub excursions_are_usual: bool,
     /// The cycle along which a shift may vary.
     pub seasonal_shifts: Option<TermRef>,
+    pub seasonal_shift_price: f64,
 }
 
 impl Menu {

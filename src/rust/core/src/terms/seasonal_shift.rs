@@ -3,13 +3,14 @@ use std::sync::Arc;
 
 use super::cycle::Cycle;
 use super::kind::{Contest, Kind, Menu, Scene, Shape, Term, TermRef};
-use crate::prior;
+use super::step::step;
 
 /// The part of a break that varies with the season: a cycle from `start` on.
 #[derive(Debug)]
 struct SeasonalShift {
     start: usize,
     cycle: TermRef,
+    price: f64,
 }
 
 impl Term for SeasonalShift {
@@ -28,16 +29,16 @@ impl Term for SeasonalShift {
     }
 
     fn price(&self, _: usize) -> f64 {
-        prior::SEASONAL_SHIFT_PRICE
+        self.price
     }
 
     fn following(&self, date: usize) -> Option<TermRef> {
-        Some(Arc::new(Self { start: date, cycle: self.cycle.clone() }))
+        Some(Arc::new(Self { start: date, cycle: self.cycle.clone(), ..*self }))
     }
 }
 
 pub(super) fn along(start: usize, cycle: Cycle) -> TermRef {
-    Arc::new(SeasonalShift { start, cycle: Arc::new(cycle) })
+    Arc::new(SeasonalShift { start, cycle: Arc::new(cycle), price: 0.0 })
 }
 
 /// One for each of `dates` that has two cycles on both sides.
@@ -45,7 +46,9 @@ pub(crate) fn seasonal_shifts(menu: &Menu, dates: &[usize], span: &Range<usize>)
     let Some(cycle) = &menu.seasonal_shifts else { return Vec::new() };
     let room = (2.0 * cycle.shape().scale) as usize;
     let open = dates.iter().filter(|&&date| date >= span.start + room && date + room <= span.end);
-    open.map(|&start| Arc::new(SeasonalShift { start, cycle: cycle.clone() }) as TermRef).collect()
+    let price = menu.seasonal_shift_price;
+    open.map(|&start| Arc::new(SeasonalShift { start, cycle: cycle.clone(), price }) as TermRef)
+        .collect()
 }
 
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
@@ -57,5 +60,19 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         held: Vec::new(),
         options: shifts.iter().map(|shift| vec![shift.clone()]).collect(),
     };
-    seasonal_shifts(scene.menu, &dates, &scene.span).chunks(4).map(contest).collect()
+    let mut contests: Vec<Contest> =
+        seasonal_shifts(scene.menu, &dates, &scene.span).chunks(4).map(contest).collect();
+    // A break that only holds its neighbour's seasonal shift may hand it over, and go.
+    for held in scene.of_kind(Kind::SeasonalShift) {
+        let Shape { start, scale, .. } = held.shape();
+        let near = dates.iter().filter(|date| (date.abs_diff(start) as f64) < scale);
+        if scene.breaks.iter().any(|date| date.row == start && !date.is_known) {
+            contests.push(Contest {
+                window: None,
+                held: vec![held.clone(), step(start)],
+                options: near.filter_map(|&date| Some(vec![held.following(date)?])).collect(),
+            });
+        }
+    }
+    contests
 }
