@@ -89,8 +89,10 @@ swings_follow_level <- function(values) {
     }
     level <- log(stats::runmed(x, 13L, "constant"))[-c(1L, length(x))]
     swing <- log(abs(diff(x, differences = 2L)))
-    level <- level[is.finite(swing)] - mean(level[is.finite(swing)])
-    c(sum(level * swing[is.finite(swing)]), sum(level^2))
+    # The rounding of doubles is proportional too.
+    is_real <- swing > level + log(1e-12)
+    level <- level[is_real] - mean(level[is_real])
+    c(sum(level * swing[is_real]), sum(level^2))
   }, numeric(2L)))
   # The log of a normal value's size has a variance of 1.23, and neighbours
   # share their terms.
