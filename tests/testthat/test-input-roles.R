@@ -6,7 +6,8 @@ test_that("errors, flags, identifiers and sites are no series", {
   notes <- list(
     sig_e = runif(60L), `error (mm)` = runif(60L), TX_SD = runif(60L),
     stdErr = runif(60L), sdn = runif(60L), Q_TX = rep(c(0, 9), 30L),
-    sigma = format(runif(60L)), source_flag = rep(0:1, each = 30L), SOUID = rep(1:2, each = 30L),
+    sigma = format(runif(60L)), source_flag = rep(0:1, each = 30L),
+    SOUID = rep(1:2, each = 30L),
     build_id = cumsum(sample(9L, 60L, TRUE)), elevation = rep(c(20.5, 35), 30L),
     commit = sprintf("%x", sample(1e9, 60L)), version = paste0("1.2.", 1:60)
   )
