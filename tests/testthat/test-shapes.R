@@ -46,7 +46,8 @@ test_that("swings that grow with the level are fitted as ratios", {
   expect_identical(fit$model$scale, "ratio")
   expect_no_breaks(fit)
   expect_identical(faseg(10 + 1:200 + rnorm(200))$model$scale, "additive")
-  expect_identical(faseg(1:3000 / 3000)$model$scale, "additive")
+  expect_silent(line <- faseg(1:3000 / 3000))
+  expect_identical(line$model$scale, "additive")
 })
 
 test_that("rain is corrected by a factor, and a temperature by a sum", {

@@ -25,6 +25,10 @@ pub(super) fn misfits(best: &Weighed, member: usize) -> Vec<Finding> {
     let on_grid: Vec<f64> = raw.iter().zip(variances).map(|(x, v)| x / v.sqrt()).collect();
     let seen = || (0..raw.len()).filter(|&index| !on_grid[index].is_nan());
     let errors: Vec<f64> = seen().map(|index| on_grid[index]).collect();
+    // So far below the least variance, they are the rounding of doubles.
+    if dot(&errors, &errors) < 1e-3 * errors.len() as f64 {
+        return Vec::new();
+    }
     let predicted = seen().map(|index| (signal.values[index] - raw[index], on_grid[index].abs()));
     let is_long = errors.len() >= FEWEST;
     let cycle = is_long.then(|| cycle(&on_grid, &errors)).flatten();
