@@ -13,18 +13,13 @@ identify_climate_files <- function(files) {
   format <- as.character(unlist(Map(climate_format, path, in_folder[once])))
   refuse_lone_lists(names(partners)[is.na(partners)], format)
   listing <- format %in% c("ghcn_list", "eca_list")
-  if (all(is.na(format) | listing)) {
-    stop_faseg(
+  report_skipped(
+    path[!listing], is.na(format[!listing]), "not climate files",
+    none = paste0(
       "There are no climate files with values in ", quote_labels(files), ". ",
-      "?read_climate lists the formats. Subfolders are not searched."
+      "?read_climate lists the formats."
     )
-  }
-  if (anyNA(format)) {
-    inform_faseg(
-      "Skipped, as not climate files: ",
-      quote_labels(basename(path[is.na(format)])), "."
-    )
-  }
+  )
   read <- !is.na(format) & !listing
   read[read] <- !is_spare_copy(path[read], format[read])
   list(

@@ -42,18 +42,12 @@ read_gnss_events <- function(file) {
   found <- list_input_files(file)
   parts <- unname(Map(read_event_file, found$path, found$in_folder))
   skipped <- vapply(parts, is.null, NA)
-  if (all(skipped)) {
-    stop_faseg(
-      "There is no step log or .mom file in ", quote_labels(file), ". ",
-      "Subfolders are not searched."
+  report_skipped(
+    found$path, skipped, "neither step logs nor .mom files",
+    none = paste0(
+      "There is no step log or .mom file in ", quote_labels(file), "."
     )
-  }
-  if (any(skipped)) {
-    inform_faseg(
-      "Skipped, as neither step logs nor .mom files: ",
-      quote_labels(basename(found$path[skipped])), "."
-    )
-  }
+  )
   # This also fills the columns that a step log lacks.
   parts <- stats::setNames(parts, found$path)[!skipped]
   events <- stack_networks(parts)[-1L]

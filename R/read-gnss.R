@@ -74,18 +74,13 @@ read_gnss <- function(files, unit = NULL) {
   found <- list_input_files(files)
   parts <- Map(read_gnss_file, found$path, found$in_folder, list(unit))
   skipped <- vapply(parts, is.null, NA)
-  if (all(skipped)) {
-    stop_faseg(
+  report_skipped(
+    found$path, skipped, "not position files",
+    none = paste0(
       "There are no GNSS position files in ", quote_labels(files), ". ",
-      "?read_gnss lists the formats. Subfolders are not searched."
+      "?read_gnss lists the formats."
     )
-  }
-  if (any(skipped)) {
-    inform_faseg(
-      "Skipped, as not position files: ",
-      quote_labels(basename(found$path[skipped])), "."
-    )
-  }
+  )
   parts <- unname(parts[!skipped])
   unitless <- vapply(parts, `[[`, "", "format") == "mom" & is.null(unit)
   if (any(unitless)) {

@@ -44,3 +44,16 @@ file_stem <- function(path) {
     ignore.case = TRUE
   )
 }
+
+# Names the files that a reader passed over, with the `reason`. If that is all
+# of them, `none` is the error.
+report_skipped <- function(paths, skipped, reason, none) {
+  if (all(skipped)) {
+    stop_faseg(none, " Subfolders are not searched.")
+  }
+  if (any(skipped)) {
+    inform_faseg(
+      "Skipped, as ", reason, ": ", quote_labels(basename(paths[skipped])), "."
+    )
+  }
+}
