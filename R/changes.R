@@ -2,8 +2,12 @@
 change_forms <- c(
   Bend = "bend", LogDecay = "logarithmic", ExpDecay = "exponential",
   Ramp = "ramp", Excursion = "excursion", SeasonalShift = "harmonic",
-  Trend = "line"
+  Trend = "line", Stretch = "stretch", Occurrence = "share"
 )
+
+# The kinds that belong to a break, and those of them that leave the mean alone.
+part_kinds <- c("season", "value", "occurrence")
+shape_kinds <- c("value", "occurrence")
 
 no_changes <- function() {
   none <- numeric()
@@ -57,6 +61,8 @@ label_changes <- function(changes, network) {
   kind[form == "bend"] <- "slope"
   kind[is_decay] <- "decay"
   kind[is_harmonic] <- "season"
+  kind[form == "stretch"] <- "value"
+  kind[form == "share"] <- "occurrence"
   time_of <- function(steps) {
     network$time[findInterval(steps, network$position, left.open = TRUE) + 1L]
   }
@@ -109,7 +115,7 @@ change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
   curves <- matrix(0, nrow(fit$data$values), length(columns))
   column <- match(fit$changes$series, series_names(fit)[columns])
-  for (i in which(chosen & !is.na(column))) {
+  for (i in which(chosen & !is.na(column) & !fit$changes$kind %in% shape_kinds)) {
     change <- lapply(fit$changes, `[`, i)
     curves[, column[i]] <- curves[, column[i]] + curve(change, fit$data)
   }

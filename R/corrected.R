@@ -1,22 +1,50 @@
 #' The data with the shifts removed
 #'
 #' Moves every segment of each series to one level, and removes the part of each
-#' shift that varies with the season. Under `common = "signal"` it also removes
-#' a series' own drifts and changes of slope. All that it removes is listed in
-#' [breaks()] and in `fit$changes`. The trend, the season, decays, transients
-#' and the noise stay. On the ratio scale it divides, so a zero stays zero.
+#' shift that varies with the season or with the value. Under
+#' `common = "signal"` it also removes a series' own drifts and changes of
+#' slope. All that it removes is listed in [breaks()] and in `fit$changes`. The
+#' trend, the season, decays, transients and the noise stay. On the ratio scale
+#' it divides, so a zero stays zero.
+#'
+#' @section Daily climate records:
+#' A shift that depends on the value is removed by scaling the departures from
+#' the normal. Days of one segment and one time of year keep their order.
+#'
+#' Where a gauge reports fewer wet days than at the `reference` end, light rain
+#' is put on those of its dry days that were wettest at the other stations.
+#' Where it reports more, its lightest rain becomes zero. Its other amounts
+#' change only if [breaks()] lists a `factor` other than 1.
+#'
+#' @section Bounds:
+#' No correction takes a value past its series' bounds, which are in
+#' `fit$bounds`, or a station's minimum temperature above its mean or its
+#' maximum. A correction fades near a bound, so a sunless day stays sunless. A
+#' value that is beyond a bound in the data is left as it is. See "Variables and
+#' bounds" in [faseg()].
+#'
+#' @section Filled values:
+#' Only the cells of the data are filled: a long table gains no rows. A filled
+#' value is what the fit, the other series at that time and the series' own
+#' nearby values say of it. An amount is filled with zero where most of the
+#' others are zero.
+#'
+#' Such best guesses vary less than real values, which would bias counts of hot
+#' or wet days. So in daily climate records and daily rain, they are mapped to
+#' the station's own distribution at that time of year, which keeps its variance
+#' and its share of wet days. Where the other stations say little, the gap gets
+#' the station's own weather of another year. That suits indices, and is no
+#' estimate of the single day.
 #'
 #' @inheritParams breaks
 #' @param reference The end of each series that stays unchanged: the `"last"`,
 #'   so that new observations continue the corrected series, or the `"first"`.
-#' @param fill Whether gaps and outliers are replaced by what the fit, the other
-#'   series at that time and the series' own nearby values say of them. Only the
-#'   cells of the data are filled: a long table gains no rows. An amount is
-#'   filled with zero where most of the others are zero.
+#' @param fill `"gaps"` estimates the missing values and changes nothing else.
+#'   `TRUE` replaces the outliers too. See "Filled values".
 #' @return The data in the shape, the class and the row order that it came in.
 #'   With `fill`, its attribute `filled` has the same shape, and is `TRUE` at
 #'   the values that were estimated.
-#' @seealso [breaks()]
+#' @seealso [breaks()], [trends()]
 #' @examples
 #' fit <- faseg(Nile)
 #' plot(Nile, col = "grey")
@@ -32,16 +60,13 @@ corrected.faseg <- function(fit, reference = c("last", "first"), ...,
                             fill = FALSE) {
   fit <- check_fit(fit)
   check_no_dots(...)
-  if (!check_flag(fill, "fill")) {
+  filled <- cells_to_fill(fit, fill)
+  if (is.null(filled)) {
     return(restore_shape(fit$data, corrected_values(fit, reference)))
   }
-  filled <- is.na(fit$data$values)
-  filled[outlier_cells(fit)] <- TRUE
-  fit$data$values[filled] <- predicted_values(fit, filled)[filled]
-  result <- restore_shape(fit$data, corrected_values(fit, reference))
-  attr(result, "filled") <- restore_shape(
-    fit$data, filled & !is.na(fit$data$values)
-  )
+  values <- filled_values(fit, filled, reference)
+  result <- restore_shape(fit$data, values)
+  attr(result, "filled") <- restore_shape(fit$data, filled & !is.na(values))
   result
 }
 
@@ -52,19 +77,66 @@ corrected.default <- function(fit, ...) {
 
 corrected_values <- function(fit, reference = "last") {
   fit <- check_fit(fit)
-  inhomogeneity <- inhomogeneities(fit, reference)
+  reference <- check_choice(reference, c("last", "first"), "reference")
+  inhomogeneity <- with_stretches(
+    fit, inhomogeneities(fit, reference), reference
+  )
   ratio <- fit$model$ratio
   values <- fit$data$values - inhomogeneity
   values[, ratio] <- fit$data$values[, ratio] / exp(inhomogeneity[, ratio])
+  with_even_wet_days(fit, within_bounds(fit, values), reference)
+}
+
+# The sum of a series' changes of one `kind`, counted from the `reference` end.
+part_path <- function(fit, kind, m, reference = "last") {
+  changes <- fit$changes
+  own <- changes$kind == kind & changes$series == series_names(fit)[[m]]
+  passed <- findInterval(fit$data$position, changes$first_step[own])
+  sums <- cumsum(c(0, changes$size[own]))
+  sums[passed + 1L] - if (reference == "last") sums[[length(sums)]] else 0
+}
+
+columns_with <- function(fit, kind) {
+  which(series_names(fit) %in% fit$changes$series[fit$changes$kind == kind])
+}
+
+# Departures from the normal, on the scale of the model. A transient is weather.
+anomalies <- function(fit, columns) {
+  scaled_values(fit, columns) - mean_values(fit, columns) +
+    change_curves(fit, fit$changes$kind == "transient", columns)
+}
+
+# Adds to `paths` the part of each shift that depends on the value.
+with_stretches <- function(fit, paths, reference) {
+  for (m in columns_with(fit, "value")) {
+    part <- -expm1(-part_path(fit, "value", m, reference)) * anomalies(fit, m)
+    paths[, m] <- paths[, m] + replace(part, !is.finite(part), 0)
+  }
+  paths
+}
+
+with_even_wet_days <- function(fit, values, reference) {
+  changed <- columns_with(fit, "occurrence")
+  for (columns in if (length(changed) > 0L) variable_columns(fit)) {
+    if (!any(columns %in% changed)) next
+    excess <- vapply(
+      columns, part_path, numeric(nrow(values)),
+      fit = fit, kind = "occurrence", reference = reference
+    )
+    values[, columns] <- call_on_days(
+      core_even_wet_days, fit, values[, columns, drop = FALSE], excess
+    )
+  }
   values
 }
 
-# What corrected() removes, on the scale of the model.
+is_own_drift <- function(fit) {
+  fit$model$common == "signal" & fit$changes$kind %in% c("slope", "drift")
+}
+
+# What corrected() removes from the mean, on the scale of the model.
 inhomogeneities <- function(fit, reference = "last") {
-  reference <- check_choice(reference, c("last", "first"), "reference")
-  is_own <- fit$model$common == "signal" &
-    fit$changes$kind %in% c("slope", "drift")
-  paths <- change_curves(fit, is_own)
+  paths <- change_curves(fit, is_own_drift(fit))
   kept <- observed_spans(fit$data$values)[[reference]]
   segments <- rows_by_series(fit, fit$segments)
   for (m in which(lengths(segments) > 0L)) {
@@ -109,26 +181,4 @@ with_partial_days <- function(fit, paths) {
 level_path <- function(fit, segments) {
   starts <- c(1L, fit$segments$begin[segments[-1L]], nrow(fit$data$values) + 1L)
   rep(fit$segments$level[segments], diff(starts))
-}
-
-# Each `unknown` cell from the fit, from the series that are observed at its
-# time, and from its own series at the times around it.
-predicted_values <- function(fit, unknown) {
-  columns <- seq_along(series_names(fit))
-  predicted <- mean_values(fit) + common_part(fit, columns)
-  own <- on_scale(fit$data, fit$model$ratio)$values - predicted
-  own[unknown | !is.finite(own)] <- NA
-  predicted <- predicted + call_core(
-    core_bridge_gaps, own, as.integer(fit$data$position),
-    control = faseg_control(progress = FALSE)
-  )
-  ratio <- fit$model$ratio
-  # The mean of a log-normal amount is above its median.
-  predicted <- from_scale(
-    fit, sweep(predicted, 2L, ratio * fit$noise$specific / 2, `+`)
-  )
-  amounts <- fit$data$values[, ratio, drop = FALSE]
-  is_dry <- rowMeans(amounts == 0, na.rm = TRUE) > 0.5
-  predicted[is_dry %in% TRUE, ratio] <- 0
-  predicted
 }

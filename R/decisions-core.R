@@ -4,13 +4,7 @@
 revised_groups <- function(fit, asked, groups, control) {
   labels <- setdiff(series_names(fit), fit$set_aside$series)
   fitted <- match(labels, series_names(fit))
-  network <- on_scale(fit$data, fit$model$ratio)
-  if (length(fitted) < ncol(network$values)) {
-    network$values <- network$values[, fitted, drop = FALSE]
-    network$sigma <- network$sigma[, fitted, drop = FALSE]
-    network$ratio <- network$ratio[fitted]
-  }
-  storage.mode(network$values) <- "double"
+  network <- only_series(on_scale(fit$data, fit$model$ratio), fitted)
   settings <- fit$settings
   chosen <- c("field", "variance", "robust")
   settings[c(chosen, "factors")] <- c(fit$model[chosen], fit$Q)
@@ -26,7 +20,7 @@ revised_groups <- function(fit, asked, groups, control) {
   }
   call_core(
     core_revise,
-    values = network$values, errors = stated_errors(network$sigma),
+    values = core_values(network), errors = stated_errors(network$sigma),
     positions = as.integer(network$position),
     settings = core_settings(network, settings, settings$control),
     standing = as_doubles(standing_fit(fit, labels)),
@@ -55,10 +49,11 @@ standing_fit <- function(fit, labels) {
   trend[slopes] <- lapply(trend[slopes], `/`, fit$data$axis$steps_per_unit)
   trend$slope <- trend$trend
   trend$own_se <- own_slopes(fit, "se")
+  is_term <- fit$changes$form != "line" & !fit$changes$kind %in% shape_kinds
   tables <- list(
     noise = noise, breaks = standing_breaks(fit, segments[is_later, ]),
     trend = trend[!is.na(trend$se) | trend$linear != 0, ], season = fit$season,
-    changes = core_changes(fit$changes[fit$changes$form != "line", ], fit$data),
+    changes = core_changes(fit$changes[is_term, ], fit$data),
     outliers = transform(fit$outliers, row = position[row])
   )
   c(

@@ -145,7 +145,7 @@ can_be_added <- function(fit, placed) {
     rep(as.integer(fit$data$boundaries), length(unique(placed$group)))
   )
   has_end <- (placed$last > placed$date) %in% TRUE
-  !is.na(placed$date) & !starts_chromosome & placed$kind != "season" &
+  !is.na(placed$date) & !starts_chromosome & !placed$kind %in% part_kinds &
     !placed$form %in% "line" &
     (has_end | !placed$kind %in% c("transient", "drift"))
 }

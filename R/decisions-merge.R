@@ -104,7 +104,7 @@ check_additions <- function(fit, add) {
   stop_faseg(
     "Row ", row, " of `add` cannot put a ", one$kind, " in ",
     quote_labels(one$series), " at ", format_time(one$time), ". ",
-    if (one$kind == "season" || one$form %in% "line") {
+    if (one$kind %in% part_kinds || one$form %in% "line") {
       "Such a change can be dropped or confirmed, but not added."
     } else if (!is.na(one$date) && one$kind %in% c("transient", "drift")) {
       "Give its `end`, after its first observation and within the data."

@@ -3,7 +3,7 @@
 decision_forms <- list(
   `break` = character(), decay = c("logarithmic", "exponential"),
   transient = c("excursion", "ramp"), drift = c("ramp", "line"),
-  slope = "bend", season = "harmonic"
+  slope = "bend", season = "harmonic", value = "stretch", occurrence = "share"
 )
 
 no_decisions <- function(network) {

@@ -54,11 +54,13 @@ describe_findings <- function(fit) {
 describe_changes <- function(changes) {
   nouns <- c(
     slope = "bend", drift = "drift", decay = "decay", transient = "transient",
-    season = "seasonal shift"
+    season = "seasonal shift", value = "value-dependent shift",
+    occurrence = "shift in wet days"
   )
   counts <- table(factor(changes$kind, names(nouns)))
   if (any(counts > 0L)) {
-    listed <- mapply(count_of, counts, nouns)[counts > 0L]
+    plurals <- sub("( in .*)?$", "s\\1", nouns)
+    listed <- mapply(count_of, counts, nouns, plurals)[counts > 0L]
     paste("Other changes, in `$changes`:", toString(listed))
   }
 }

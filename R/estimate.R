@@ -3,12 +3,9 @@
 estimate_network <- function(network, roles, groups, events, settings,
                              control) {
   fitted <- which(roles$role == "fitted")
+  whole <- network$values
+  network <- only_series(network, fitted)
   values <- network$values
-  if (length(fitted) < ncol(values)) {
-    values <- values[, fitted, drop = FALSE]
-    network$sigma <- network$sigma[, fitted, drop = FALSE]
-    network$ratio <- network$ratio[fitted]
-  }
   groups <- group_numbers(groups[fitted])
   candidates <- event_candidates(events, match(roles$source, fitted))
   estimate <- if (length(fitted) == 0L) {
@@ -28,7 +25,19 @@ estimate_network <- function(network, roles, groups, events, settings,
     shift = scale * at_events(estimate$events$shift),
     se = abs(scale) * at_events(estimate$events$se)
   )
-  put_back(estimate, roles, network$values)
+  put_back(estimate, roles, whole)
+}
+
+# The network of on_scale(), with only these `columns`.
+only_series <- function(network, columns) {
+  if (length(columns) < ncol(network$values)) {
+    for (name in c("values", "sigma", "is_dry")) {
+      network[[name]] <- network[[name]][, columns, drop = FALSE]
+    }
+    network$ratio <- network$ratio[columns]
+    network$variables <- lapply(network$variables, `[`, columns)
+  }
+  network
 }
 
 # read_climate() names the stations that climatol's files mark as references.
@@ -79,7 +88,7 @@ estimate_by_em <- function(values, time, groups, settings, control) {
 white_noise_terms <- function(variance) {
   none <- numeric(length(variance))
   list(
-    correlated = FALSE, field = "general",
+    correlated = FALSE, field = "general", correction_se = none + NA,
     noise = list(
       white = variance, autoregressive = none, persistence = none,
       flicker = none, random_walk = none, smooth = none

@@ -2,6 +2,12 @@
 
 core_em <- function(values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime) .Call(wrap__core_em, values, segments, factors, series_variance, simultaneous, max_segments, max_iterations, tolerance, runtime)
 
+core_fill_days <- function(values, positions, steps_per_year, are_amounts, runtime) .Call(wrap__core_fill_days, values, positions, steps_per_year, are_amounts, runtime)
+
+core_even_wet_days <- function(values, positions, steps_per_year, excess, runtime) .Call(wrap__core_even_wet_days, values, positions, steps_per_year, excess, runtime)
+
+core_trend <- function(values, positions, steps_per_year, doubts, runtime) .Call(wrap__core_trend, values, positions, steps_per_year, doubts, runtime)
+
 core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
 
 core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(wrap__core_slow_noise, residuals, positions, noise, memory, runtime)

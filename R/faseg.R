@@ -51,6 +51,26 @@
 #' | `"transient"` | slow slip, and spells such as snow | in GNSS tables |
 #' | | excursions of up to 45 days | in other daily data, if `robust` |
 #' | `"season"` | shifts that vary with the season | except in GNSS tables |
+#' | `"value"` | shifts that depend on the value | in daily climate records |
+#' | `"occurrence"` | shifts in how often it rains | in daily rain |
+#'
+#' @section Variables and bounds:
+#' In a long table, a column `variable`, `element` or `parameter` says what each
+#' series measures, and so do the headers of the columns of values. Under the
+#' climate prior, a station's variables share their dates, and each variable is
+#' compared with its like at the other stations.
+#'
+#' Known names bring bounds, which [corrected()] keeps to:
+#'
+#' | Variable | Names such as | Bounds |
+#' |---|---|---|
+#' | Humidity, cloud | humidity, rh, cloud | 0 and 100, or 1 for fractions |
+#' | Amounts | sunshine, rain, prcp, snow, wind_speed | 0 or more |
+#' | Temperatures | tmin, tmean, tavg, tmax | in that order at a station |
+#'
+#' In a column `element`, the codes of GHCN and ECA&D count too. Bounds that
+#' over a tenth of the values break, as anomalies do, are not applied. `bounds`
+#' gives any others, and `fit$bounds` shows those in force.
 #'
 #' @section Series that are set aside:
 #' An empty series, a constant one, and an exact copy of another (even in
@@ -88,8 +108,8 @@
 #'   one for each `"series"`. With `"series"`, each may have its own unit.
 #' @param share Which series break at the same times, each by its own amount:
 #'   `"all"`, `"none"`, or a group label for each series, named or in their
-#'   order. By default the components of a GNSS station share their breaks, and
-#'   other series don't.
+#'   order. By default the components of a GNSS station share their breaks, as
+#'   do the variables of a climate station, and other series don't.
 #' @param trend Whether each series has a linear trend: `"auto"`, `TRUE` or
 #'   `FALSE`. `"auto"` lets the evidence decide for each series, but a GNSS
 #'   station always has one, and a genome never.
@@ -123,11 +143,15 @@
 #'   rescaled, and weight the observations. A GNSS table's `sigma` column is
 #'   used unless this is `FALSE`. See "Stated errors" in [faseg_input].
 #' @param changes `"auto"`, `FALSE` for none, or some of `"slope"`, `"decay"`,
-#'   `"transient"` and `"season"`. See "Changes that are not steps".
+#'   `"transient"`, `"season"`, `"value"` and `"occurrence"`. See "Changes that
+#'   are not steps".
 #' @param field Whose priors to use: `"general"`, `"gnss"`, `"climate"` or
 #'   `"genome"`. `"auto"` goes by the table. See "The two methods".
 #' @param decisions An analyst's decisions: the `decisions` of an earlier fit,
 #'   or that table as read from a CSV file. See [revise()].
+#' @param bounds The least and the greatest possible value, such as `c(0, 100)`
+#'   or `c(0, Inf)`, or a list of such pairs that is named by series or by
+#'   variable. See "Variables and bounds".
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.
@@ -166,7 +190,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
                   scale = c("auto", "additive", "ratio"),
                   sigma = NULL, changes = "auto",
                   field = c("auto", "general", "gnss", "climate", "genome"),
-                  decisions = NULL) {
+                  decisions = NULL, bounds = NULL) {
   if (missing(x)) {
     stop_faseg("`x` is missing. Give the series to segment.")
   }
@@ -178,10 +202,11 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
     robust = if (!missing(robust)) check_flag(robust, "robust"),
     known = known, min_length = min_length, penalty = penalty,
     control = control, common = common, scale = scale, sigma = sigma,
-    changes = changes, field = field
+    changes = changes, field = field, bounds = bounds
   ))
   network <- as_network(x, time, series, value, sigma)
   network$field <- choose_field(settings$field, network$field)
+  bounds <- bounds_table(network, settings$bounds)
   groups <- share_groups(settings, network)
   events <- place_events(settings$known, network, groups)
   scaled <- on_scale(network, choose_ratios(settings, network))
@@ -190,7 +215,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   estimate <- estimate_network(
     scaled, roles, groups, events, settings, control
   )
-  estimate$ratio <- scaled$ratio
+  estimate[c("ratio", "bounds")] <- list(scaled$ratio, bounds)
   fit <- new_fit(
     plain_call(match.call()), network, estimate, roles, groups, events, settings
   )

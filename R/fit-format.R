@@ -3,7 +3,7 @@ check_fit <- function(fit, arg = "fit") {
   if (!inherits(fit, "faseg")) {
     stop_argument(arg, "the result of `faseg()`", fit)
   }
-  if (!isTRUE(fit$format_version %in% 1:3)) {
+  if (!isTRUE(fit$format_version %in% 1:4)) {
     stop_faseg(
       "`", arg, "` was made by a later release of FASeg. Update the package."
     )
@@ -13,6 +13,9 @@ check_fit <- function(fit, arg = "fit") {
   }
   if (fit$format_version == 2L) {
     fit <- from_format_2(fit)
+  }
+  if (fit$format_version == 3L) {
+    fit <- from_format_3(fit)
   }
   invisible(fit)
 }
@@ -45,5 +48,13 @@ from_format_2 <- function(fit) {
     fit$trend$own <- fit$data$axis$steps_per_unit * replace(own, is.na(own), 0)
   }
   fit[c("decisions", "automatic")] <- list(no_decisions(fit$data), list())
+  fit
+}
+
+from_format_3 <- function(fit) {
+  fit$format_version <- 4L
+  labels <- series_names(fit)
+  fit$bounds <- no_bounds(labels)
+  fit$correction_se <- stats::setNames(rep(NA_real_, length(labels)), labels)
   fit
 }

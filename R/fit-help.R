@@ -40,12 +40,24 @@
 #' | drift | ramp | a ramp that lasts more than a year |
 #' | drift | line | nothing: the series' own part of `trend`, over its span |
 #' | season | harmonic | a yearly wave of amplitude `size`, from a break on |
+#' | value | stretch | nothing: departures from the mean grow by `exp(size)` |
+#' | occurrence | share | nothing: the share of wet days grows by `size` |
+#'
+#' The last three kinds are parts of a break, and have its `time`. In daily
+#' rain, the break's own `shift` is that of the amounts, and is 0 where only the
+#' wet days changed.
 #'
 #' The last columns fix the curves exactly. `phase` is the angle, in radians
 #' from the first time, at which a harmonic peaks. `first_step` and `last_step`
 #' are `time` and `end` in steps of the time grid, counted from 1. An excursion
 #' takes `rise_steps` to reach its size. `decided` says whether a person added
 #' or confirmed the change.
+#'
+#' @section The corrections:
+#' * `bounds`: each `series`' `lower` and `upper` bound, or `-Inf` and `Inf`.
+#' * `correction_se`: by series, the standard error of the trend that its faults
+#'   add to it, on the scale of the model. It is `NA` outside climate networks.
+#'   [trends()] gives it in the data's unit, for any fit.
 #'
 #' @section Diagnostics:
 #' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
@@ -124,9 +136,10 @@
 #'   nothing but zeros counts as empty.
 #' * `data`: the data, of which `values` (a matrix with a column per series) and
 #'   `time` (one for each row) are meant for use.
-#' * `format_version`: 3, the version of this layout. Every function also takes
-#'   fits of format 2, which have no decisions, and of format 1, which have no
-#'   changes, diagnostics or probabilities either.
+#' * `format_version`: 4, the version of this layout. Every function also takes
+#'   fits of format 3, which have no bounds, of format 2, which have no
+#'   decisions either, and of format 1, which also lack changes, diagnostics and
+#'   probabilities.
 #'
 #' @name faseg_fit
 #' @seealso [faseg()], [breaks()], [corrected()]

@@ -4,7 +4,7 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   aside <- which(roles$role != "fitted")
   fit <- c(
     list(
-      format_version = 3L, call = call, method = settings$method,
+      format_version = 4L, call = call, method = settings$method,
       data = network, K = as.integer(estimate$K), Q = ncol(estimate$loadings),
       segments = segments_table(estimate, network),
       breaks = breaks_table(estimate, network, matches),
@@ -43,6 +43,10 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   )
   fit$diagnostics <- diagnostics_table(fit, estimate$findings)
   fit[c("decisions", "automatic")] <- list(no_decisions(network), list())
+  fit$bounds <- estimate$bounds
+  fit$correction_se <- stats::setNames(
+    network$axis$steps_per_unit * nan_to_na(estimate$correction_se), labels
+  )
   class(fit) <- "faseg"
   fit
 }

@@ -52,5 +52,6 @@ read_layout <- function(table, layout) {
   network$layout <- list(
     name = layout$name, columns = lapply(roles, headers, table = table)
   )
+  network$variables <- read_variables(table, layout)
   network
 }

@@ -1,6 +1,5 @@
 # The default estimator, on a matrix with a column per series and NA at gaps.
 fit_penalized <- function(values, network, settings, control) {
-  storage.mode(values) <- "double"
   limit <- min(control$max_segments, nrow(values))
   check_segment_range(
     settings$segments, max(settings$groups), limit, nrow(values)
@@ -13,11 +12,19 @@ fit_penalized <- function(values, network, settings, control) {
   if (length(values) > 1e7) gc(verbose = FALSE)
   fit <- call_core(
     core_penalized,
-    values = values, errors = stated_errors(network$sigma),
+    values = core_values(network), errors = stated_errors(network$sigma),
     positions = as.integer(network$position),
     settings = core_settings(network, settings, control), control = control
   )
   label_penalized(fit, values, network)
+}
+
+# The log of a dry day is minus infinity, which the core tells from a gap.
+core_values <- function(network) {
+  values <- network$values
+  storage.mode(values) <- "double"
+  if (any(network$ratio)) values[which(network$is_dry)] <- -Inf
+  values
 }
 
 core_settings <- function(network, settings, control) {
@@ -37,6 +44,7 @@ core_settings <- function(network, settings, control) {
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
     ratio = which(network$ratio),
+    variables = variable_numbers(network, network$ratio),
     min_length = c(settings$min_length, 1L)[[1L]],
     max_segments = min(control$max_segments, length(position)),
     penalty = settings$penalty,

@@ -86,7 +86,8 @@ decided_marks <- function(fit) {
   items <- listed_items(fit)
   before <- listed_items(automatic_fit(fit))
   # A decay that has followed its break is still there.
-  is_gone <- !before$key %in% items$key & !before$kind %in% c("decay", "season")
+  is_gone <- !before$key %in% items$key &
+    !before$kind %in% c("decay", part_kinds)
   list(
     added = items[c(fit$breaks$decided, fit$changes$decided), ],
     dropped = before[is_gone, ]
@@ -96,7 +97,7 @@ decided_marks <- function(fit) {
 # The changes that have a colour, with their `first` and `last` rows. One that
 # has no end lasts as long as its series.
 change_spans <- function(fit) {
-  changes <- fit$changes[fit$changes$kind != "season", ]
+  changes <- fit$changes[!fit$changes$kind %in% part_kinds, ]
   row_of <- function(steps) {
     findInterval(steps, fit$data$position, left.open = TRUE) + 1L
   }

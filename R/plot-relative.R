@@ -5,9 +5,15 @@ relative_picture <- function(fit, columns, view) {
   check_has_factors(fit, "through which the others could predict a series")
   check_panel_count(columns)
   paths <- own_paths(fit, columns)
+  # The lines are those of the amounts, so the wet days are evened out first.
+  fit$data$values <- with_even_wet_days(fit, fit$data$values, "last")
+  predicted <- noise_from_others(fit, columns)
+  left <- scaled_values(fit, columns) - mean_values(fit, columns) - predicted
+  for (k in which(columns %in% columns_with(fit, "occurrence"))) {
+    left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
+  }
   # The season's shifts would blur the line, but they belong in the data.
-  values <- scaled_values(fit, columns) - mean_values(fit, columns) -
-    noise_from_others(fit, columns) + paths +
+  values <- left + paths +
     change_curves(fit, fit$changes$kind == "season", columns)
   time <- view$time
   periods <- periods_of_rows(fit$data, time$shown)
@@ -20,8 +26,13 @@ relative_picture <- function(fit, columns, view) {
     marks <- series_marks(fit, columns[[k]])
     place <- time$place
     cloud <- relative_cloud(view, values[, k], paths[, k], periods, marks)
-    top <- cloud$limits[[2L]]
-    limits <- cloud$limits + c(0, 0.3 * is.null(view$y)) * diff(cloud$limits)
+    quantiles <- quantile_layers(
+      fit, columns[[k]], time, values[, k], predicted[, k], paths[, k], marks
+    )
+    heights <- unlist(lapply(quantiles, function(layer) layer$data$y))
+    limits <- c(view$y, finite_range(cloud$limits, heights))[1:2]
+    top <- limits[[2L]]
+    limits <- limits + c(0, 0.3 * is.null(view$y)) * diff(limits)
     breaks <- judged_breaks(fit, marks$breaks, time, 0.05 * across)
     named <- breaks[breaks$has_room, ]
     new_panel(c(
@@ -31,6 +42,7 @@ relative_picture <- function(fit, columns, view) {
       backdrop_layers(time, marks),
       cloud$layers,
       break_layers(place, marks, top),
+      quantiles,
       mean_layers(place, paths[, k], marks),
       list(
         yearly = cloud$yearly,
@@ -124,16 +136,16 @@ judged_breaks <- function(fit, breaks, time, share) {
   }
   data.frame(
     x = x, lower = place_of(breaks$lower), upper = place_of(breaks$upper),
-    label = break_labels(breaks), has_room = has_room
+    label = break_labels(breaks, part_labels(fit, breaks)), has_room = has_room
   )
 }
 
-break_labels <- function(breaks) {
+break_labels <- function(breaks, parts = "") {
   size <- if (is.null(breaks$factor) || anyNA(breaks$factor)) {
     sprintf("%s%s", ifelse(breaks$shift > 0, "+", ""), signif(breaks$shift, 2L))
   } else {
     sprintf("x%s", signif(breaks$factor, 3L))
   }
   percent <- sprintf("\n%.0f%%", 100 * breaks$probability)
-  paste0(size, ifelse(is.na(breaks$probability), "", percent))
+  paste0(size, parts, ifelse(is.na(breaks$probability), "", percent))
 }

@@ -82,6 +82,11 @@
 #' band for the interval of its date, and a label with its shift and its
 #' probability. Where labels would overlap, the likelier breaks keep theirs.
 #'
+#' Where a shift depends on the value, triangles give the yearly means of the
+#' quarter of days that were highest at the other stations, and of the lowest
+#' quarter. Thin lines give their fitted shifts. Rain is drawn with its wet days
+#' evened out, and a label gives the change in them.
+#'
 #' So that the noise does not dwarf the shifts, three years or more of daily
 #' values are drawn as monthly means. Of weekly or monthly values, the most
 #' extreme 1% on each side may be off the scale.

@@ -109,6 +109,7 @@ on_scale <- function(network, ratio) {
   network$ratio <- ratio
   if (any(ratio)) {
     amounts <- network$values[, ratio, drop = FALSE]
+    network$is_dry <- network$values == 0 & rep(ratio, each = nrow(amounts))
     amounts[amounts %in% 0] <- NA
     network$values[, ratio] <- log(amounts)
     if (!is.null(network$sigma)) {

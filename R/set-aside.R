@@ -119,10 +119,8 @@ put_back <- function(estimate, roles, values) {
   })
   estimate$breaks <- stack_tables(lapply(steps, `[[`, "breaks"))
   estimate$outliers <- stack_tables(lapply(steps, `[[`, "outliers"))
-  estimate$changes <- copy_rows(
-    estimate$changes, source, roles$scale, c("size", "se", "sine")
-  )
-  estimate$changes$se <- abs(estimate$changes$se)
+  estimate$changes <- copy_changes(estimate$changes, source, roles$scale)
+  estimate$correction_se <- abs(spread(estimate$correction_se))
   estimate$findings$series <- which(fitted)[estimate$findings$series]
   estimate$levels <- lapply(steps, `[[`, "levels")
   if (!is.null(estimate$trend)) {
@@ -142,13 +140,16 @@ put_back <- function(estimate, roles, values) {
   estimate
 }
 
-# Gives each series its source's rows, with the `sized` columns in its unit.
-copy_rows <- function(table, source, scale, sized) {
-  rows <- lapply(source, function(one) which(table$series == one))
-  table <- lapply(table, `[`, unlist(rows))
-  table$series <- rep(seq_along(source), lengths(rows))
-  table[sized] <- lapply(table[sized], `*`, scale[table$series])
-  table
+# Gives each series its source's changes, in its unit.
+copy_changes <- function(changes, source, scale) {
+  rows <- lapply(source, function(one) which(changes$series == one))
+  changes <- lapply(changes, `[`, unlist(rows))
+  changes$series <- rep(seq_along(source), lengths(rows))
+  has_unit <- !changes$kind %in% c("Stretch", "Occurrence")
+  sized <- c("size", "se", "sine")
+  changes[sized] <- lapply(changes[sized], `*`, scale[changes$series]^has_unit)
+  changes$se <- abs(changes$se)
+  changes
 }
 
 # The breaks, levels and outliers of series `m`, from column `source` of the

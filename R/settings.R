@@ -21,6 +21,7 @@ check_settings <- function(given) {
     scale = choose("scale"),
     changes = check_changes(given$changes),
     field = choose("field"),
+    bounds = check_bounds(given$bounds),
     # Threads and progress belong to the machine, and change no result.
     control = given$control[c("tolerance", "max_iterations", "max_segments")]
   )
@@ -55,7 +56,7 @@ check_penalty <- function(penalty) {
   check_number(penalty, "penalty", min = 0, strict = TRUE)
 }
 
-change_kinds <- c("slope", "decay", "transient", "season")
+change_kinds <- c("slope", "decay", "transient", "season", "value", "occurrence")
 
 check_changes <- function(changes) {
   is_listed <- is.character(changes) && all(changes %in% change_kinds)
@@ -134,7 +135,9 @@ share_groups <- function(settings, network) {
   labels <- colnames(network$values)
   share <- settings$share
   if (is.null(share) && settings$method == "penalized") {
-    share <- network$groups
+    is_climate <- identical(known_field(settings, network), "climate")
+    are_stations <- is_climate && has_variables(network)
+    share <- if (are_stations) network$variables$station else network$groups
   }
   if (is.null(share) || isFALSE(share) || identical(share, "none")) {
     return(rep(NA_character_, length(labels)))

@@ -122,3 +122,22 @@ climate_network <- function(count, years) {
     replicate(count, steps(n, stats::rpois(1L, years / 20)) / 2)
   stats::ts(with_real_gaps(values, span = 0.44), start = 1895, frequency = 12)
 }
+
+# A third of the stations change their screen, or their gauge and its drizzle.
+climate_days <- function(count, years, variable) {
+  n <- round(365.25 * years)
+  lasting <- function(x) stats::filter(x, 0.6, "recursive")
+  values <- unclass(lasting(regional_noise(n, count, 3L)(0.3) + stats::rnorm(n)))
+  values <- if (variable == "rain") {
+    3 * pmax(values, 0)^2
+  } else {
+    2.5 * values + 12 - 8 * cospi(2 * seq_len(n) / 365.25)
+  }
+  for (m in seq(1L, count, by = 3L)) {
+    early <- seq_len(n * stats::runif(1L, 0.25, 0.75))
+    values[early, m] <- 1.2 * values[early, m]
+    if (variable == "rain") values[early, m][values[early, m] < 1] <- 0
+  }
+  values[sample(length(values), length(values) / 20)] <- NA
+  data.frame(time = as.Date("2001-01-01") + seq_len(n), round(values, 1L))
+}

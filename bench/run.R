@@ -201,6 +201,13 @@ benchmarks <- list(
     title <- "1,000 stations x 3 x 20 years"
     timer_on(title, station_network(1000L, 7300L))("faseg(x)", repeats = 1L)
   },
+  daily = function() {
+    for (variable in c("temperature", "rain")) {
+      title <- paste("10 stations x 20 years of daily", variable)
+      time <- timer_on(title, climate_days(10L, 20L, variable))
+      time("corrected(faseg(x, common = 'signal'), fill = 'gaps')", repeats = 3L)
+    }
+  },
   climate = function() {
     time <- timer_on("376 stations, 60% gaps", climate_network(376L, 103L))
     time("faseg(x, common = 'signal')", repeats = 1L)

@@ -3,6 +3,7 @@
 # released one.
 library(FASeg)
 source("tests/testthat/helper-fields.R")
+source("tests/testthat/helper-daily.R")
 set.seed(1)
 station <- station_table(earthquake(600, 300) + 20 * (1:600 %in% 100:140))
 station$value[c(5, 9)] <- c(NA, 40)
@@ -22,6 +23,12 @@ fits <- list(
 added <- data.frame(series = "SITE", time = "2016-03-01", note = "a new mast")
 fits[[7L]] <- revise(fits[[1L]], drop = fits[[1L]]$changes[1L, ], add = added)
 fits[[8L]] <- revise(fits[[2L]], drop = breaks(fits[[2L]])[1L, ])
+days <- daily_weather(4, 3)
+days[1:700, 1] <- 1.3 * days[1:700, 1]
+amounts <- daily_rain(4, 3)
+amounts[1:700, 2] <- amounts[1:700, 2] * (amounts[1:700, 2] > 1)
+fits[[9L]] <- faseg(on_days(days), common = "signal", bounds = c(-50, 60))
+fits[[10L]] <- faseg(on_days(amounts), common = "signal")
 methods <- c("breaks", "fitted", "corrected", "tidy", "glance")
 saved <- lapply(fits, function(fit) {
   results <- sapply(methods, do.call, list(fit), simplify = FALSE)

@@ -17,10 +17,8 @@ corrected(fit, ...)
 \item{reference}{The end of each series that stays unchanged: the \code{"last"},
 so that new observations continue the corrected series, or the \code{"first"}.}
 
-\item{fill}{Whether gaps and outliers are replaced by what the fit, the other
-series at that time and the series' own nearby values say of them. Only the
-cells of the data are filled: a long table gains no rows. An amount is
-filled with zero where most of the others are zero.}
+\item{fill}{\code{"gaps"} estimates the missing values and changes nothing else.
+\code{TRUE} replaces the outliers too. See "Filled values".}
 }
 \value{
 The data in the shape, the class and the row order that it came in.
@@ -29,16 +27,52 @@ the values that were estimated.
 }
 \description{
 Moves every segment of each series to one level, and removes the part of each
-shift that varies with the season. Under \code{common = "signal"} it also removes
-a series' own drifts and changes of slope. All that it removes is listed in
-\code{\link[=breaks]{breaks()}} and in \code{fit$changes}. The trend, the season, decays, transients
-and the noise stay. On the ratio scale it divides, so a zero stays zero.
+shift that varies with the season or with the value. Under
+\code{common = "signal"} it also removes a series' own drifts and changes of
+slope. All that it removes is listed in \code{\link[=breaks]{breaks()}} and in \code{fit$changes}. The
+trend, the season, decays, transients and the noise stay. On the ratio scale
+it divides, so a zero stays zero.
 }
+\section{Daily climate records}{
+
+A shift that depends on the value is removed by scaling the departures from
+the normal. Days of one segment and one time of year keep their order.
+
+Where a gauge reports fewer wet days than at the \code{reference} end, light rain
+is put on those of its dry days that were wettest at the other stations.
+Where it reports more, its lightest rain becomes zero. Its other amounts
+change only if \code{\link[=breaks]{breaks()}} lists a \code{factor} other than 1.
+}
+
+\section{Bounds}{
+
+No correction takes a value past its series' bounds, which are in
+\code{fit$bounds}, or a station's minimum temperature above its mean or its
+maximum. A correction fades near a bound, so a sunless day stays sunless. A
+value that is beyond a bound in the data is left as it is. See "Variables and
+bounds" in \code{\link[=faseg]{faseg()}}.
+}
+
+\section{Filled values}{
+
+Only the cells of the data are filled: a long table gains no rows. A filled
+value is what the fit, the other series at that time and the series' own
+nearby values say of it. An amount is filled with zero where most of the
+others are zero.
+
+Such best guesses vary less than real values, which would bias counts of hot
+or wet days. So in daily climate records and daily rain, they are mapped to
+the station's own distribution at that time of year, which keeps its variance
+and its share of wet days. Where the other stations say little, the gap gets
+the station's own weather of another year. That suits indices, and is no
+estimate of the single day.
+}
+
 \examples{
 fit <- faseg(Nile)
 plot(Nile, col = "grey")
 lines(corrected(fit))
 }
 \seealso{
-\code{\link[=breaks]{breaks()}}
+\code{\link[=breaks]{breaks()}}, \code{\link[=trends]{trends()}}
 }

@@ -27,7 +27,8 @@ faseg(
   sigma = NULL,
   changes = "auto",
   field = c("auto", "general", "gnss", "climate", "genome"),
-  decisions = NULL
+  decisions = NULL,
+  bounds = NULL
 )
 }
 \arguments{
@@ -49,8 +50,8 @@ one for each \code{"series"}. With \code{"series"}, each may have its own unit.}
 
 \item{share}{Which series break at the same times, each by its own amount:
 \code{"all"}, \code{"none"}, or a group label for each series, named or in their
-order. By default the components of a GNSS station share their breaks, and
-other series don't.}
+order. By default the components of a GNSS station share their breaks, as
+do the variables of a climate station, and other series don't.}
 
 \item{trend}{Whether each series has a linear trend: \code{"auto"}, \code{TRUE} or
 \code{FALSE}. \code{"auto"} lets the evidence decide for each series, but a GNSS
@@ -96,13 +97,18 @@ rescaled, and weight the observations. A GNSS table's \code{sigma} column is
 used unless this is \code{FALSE}. See "Stated errors" in \link{faseg_input}.}
 
 \item{changes}{\code{"auto"}, \code{FALSE} for none, or some of \code{"slope"}, \code{"decay"},
-\code{"transient"} and \code{"season"}. See "Changes that are not steps".}
+\code{"transient"}, \code{"season"}, \code{"value"} and \code{"occurrence"}. See "Changes that
+are not steps".}
 
 \item{field}{Whose priors to use: \code{"general"}, \code{"gnss"}, \code{"climate"} or
 \code{"genome"}. \code{"auto"} goes by the table. See "The two methods".}
 
 \item{decisions}{An analyst's decisions: the \code{decisions} of an earlier fit,
 or that table as read from a CSV file. See \code{\link[=revise]{revise()}}.}
+
+\item{bounds}{The least and the greatest possible value, such as \code{c(0, 100)}
+or \code{c(0, Inf)}, or a list of such pairs that is named by series or by
+variable. See "Variables and bounds".}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.
@@ -164,7 +170,29 @@ variance, outliers are not screened, and breaks are shared only with
    \code{"transient"} \tab slow slip, and spells such as snow \tab in GNSS tables \cr
     \tab excursions of up to 45 days \tab in other daily data, if \code{robust} \cr
    \code{"season"} \tab shifts that vary with the season \tab except in GNSS tables \cr
+   \code{"value"} \tab shifts that depend on the value \tab in daily climate records \cr
+   \code{"occurrence"} \tab shifts in how often it rains \tab in daily rain \cr
 }
+}
+
+\section{Variables and bounds}{
+
+In a long table, a column \code{variable}, \code{element} or \code{parameter} says what each
+series measures, and so do the headers of the columns of values. Under the
+climate prior, a station's variables share their dates, and each variable is
+compared with its like at the other stations.
+
+Known names bring bounds, which \code{\link[=corrected]{corrected()}} keeps to:\tabular{lll}{
+   Variable \tab Names such as \tab Bounds \cr
+   Humidity, cloud \tab humidity, rh, cloud \tab 0 and 100, or 1 for fractions \cr
+   Amounts \tab sunshine, rain, prcp, snow, wind_speed \tab 0 or more \cr
+   Temperatures \tab tmin, tmean, tavg, tmax \tab in that order at a station \cr
+}
+
+
+In a column \code{element}, the codes of GHCN and ECA&D count too. Bounds that
+over a tenth of the values break, as anomalies do, are not applied. \code{bounds}
+gives any others, and \code{fit$bounds} shows those in force.
 }
 
 \section{Series that are set aside}{

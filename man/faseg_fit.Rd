@@ -47,14 +47,30 @@ the calendar), and its \code{form}. With \eqn{u} the time since it began:\tabula
    drift \tab ramp \tab a ramp that lasts more than a year \cr
    drift \tab line \tab nothing: the series' own part of \code{trend}, over its span \cr
    season \tab harmonic \tab a yearly wave of amplitude \code{size}, from a break on \cr
+   value \tab stretch \tab nothing: departures from the mean grow by \code{exp(size)} \cr
+   occurrence \tab share \tab nothing: the share of wet days grows by \code{size} \cr
 }
 
+
+The last three kinds are parts of a break, and have its \code{time}. In daily
+rain, the break's own \code{shift} is that of the amounts, and is 0 where only the
+wet days changed.
 
 The last columns fix the curves exactly. \code{phase} is the angle, in radians
 from the first time, at which a harmonic peaks. \code{first_step} and \code{last_step}
 are \code{time} and \code{end} in steps of the time grid, counted from 1. An excursion
 takes \code{rise_steps} to reach its size. \code{decided} says whether a person added
 or confirmed the change.
+}
+
+\section{The corrections}{
+
+\itemize{
+\item \code{bounds}: each \code{series}' \code{lower} and \code{upper} bound, or \code{-Inf} and \code{Inf}.
+\item \code{correction_se}: by series, the standard error of the trend that its faults
+add to it, on the scale of the model. It is \code{NA} outside climate networks.
+\code{\link[=trends]{trends()}} gives it in the data's unit, for any fit.
+}
 }
 
 \section{Diagnostics}{
@@ -147,9 +163,10 @@ show the two as perfectly correlated. On the ratio scale, a series of
 nothing but zeros counts as empty.
 \item \code{data}: the data, of which \code{values} (a matrix with a column per series) and
 \code{time} (one for each row) are meant for use.
-\item \code{format_version}: 3, the version of this layout. Every function also takes
-fits of format 2, which have no decisions, and of format 1, which have no
-changes, diagnostics or probabilities either.
+\item \code{format_version}: 4, the version of this layout. Every function also takes
+fits of format 3, which have no bounds, of format 2, which have no
+decisions either, and of format 1, which also lack changes, diagnostics and
+probabilities.
 }
 }
 

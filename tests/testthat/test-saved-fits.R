@@ -3,6 +3,10 @@ saved_fits <- function(format) {
   readRDS(testthat::test_path("fixtures", file))
 }
 
+later_fits <- function() {
+  do.call(c, lapply(2:4, saved_fits))
+}
+
 test_that("fits saved in format 1 open whole, with the values they store", {
   for (fit in saved_fits(1)) {
     expect_working_methods(fit)
@@ -31,7 +35,7 @@ test_that("a format 1 fit gains every field of a new one, and refits", {
 })
 
 test_that("fits saved in later formats give the results that they gave then", {
-  for (saved in c(saved_fits(2), saved_fits(3))) {
+  for (saved in later_fits()) {
     expect_working_methods(saved$fit)
     for (method in names(saved$results)) {
       then <- saved$results[[method]]
@@ -42,7 +46,7 @@ test_that("fits saved in later formats give the results that they gave then", {
 })
 
 test_that("a saved fit of any format can be revised, and revised back", {
-  later <- lapply(c(saved_fits(2), saved_fits(3)), `[[`, "fit")
+  later <- lapply(later_fits(), `[[`, "fit")
   for (fit in c(saved_fits(1), later)) {
     listed <- breaks(fit)
     if (fit$method == "em" || nrow(listed) == 0L) next

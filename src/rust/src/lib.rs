@@ -4,6 +4,7 @@ use extendr_api::prelude::*;
 
 pub mod convert;
 mod em;
+mod homogenised;
 mod noise;
 mod penalized;
 mod revision;
@@ -13,6 +14,7 @@ mod series;
 extendr_module! {
     mod faseg;
     use em;
+    use homogenised;
     use noise;
     use penalized;
     use revision;

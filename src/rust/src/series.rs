@@ -9,7 +9,7 @@ use faseg_core::penalized::{Break, Change, Estimate, Kind, Rate, SeriesFit, Shap
 use crate::convert::{Numbers, matrix_to_r};
 
 /// In the order of `change_forms` in R. A break comes last.
-const KINDS: [Kind; 8] = [
+const KINDS: [Kind; 10] = [
     Kind::Bend,
     Kind::LogDecay,
     Kind::ExpDecay,
@@ -17,6 +17,8 @@ const KINDS: [Kind; 8] = [
     Kind::Excursion,
     Kind::SeasonalShift,
     Kind::Trend,
+    Kind::Stretch,
+    Kind::Occurrence,
     Kind::Step,
 ];
 
@@ -58,6 +60,7 @@ pub fn series_to_r(fits: &[SeriesFit]) -> List {
             smooth = per_series(|series| series.noise.smooth)
         ),
         outliers = List::from_values(fits.iter().map(outliers)),
+        correction_se = per_series(|series| series.correction_error.unwrap_or(f64::NAN)),
         noise_variance = per_series(|series| series.noise_variance)
     )
 }
@@ -143,6 +146,7 @@ pub fn series_from_r(tables: &Numbers) -> Vec<SeriesFit> {
         noise_variance,
         outliers: Vec::new(),
         findings: Vec::new(),
+        correction_error: None,
     };
     let (noise, changes) = (tables.table("noise"), tables.table("changes"));
     let firsts = noise_from_r(&noise).into_iter().zip(noise.rows(["level", "specific"]));

@@ -5,13 +5,14 @@ use faer::MatRef;
 pub use crate::estimate::{Changes, Event, Settings};
 use crate::estimate::{Panel, estimate};
 pub use crate::prior::Field;
-use crate::report::report;
 pub use crate::report::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+use crate::report::{Data, report, reread, resize};
 pub use crate::revision::{Edit, Revised, RevisedSeries, Standing};
 pub use crate::terms::{Kind, Shape, Use};
 use crate::{Monitor, Result};
 
 /// Fits `values`, which has NaN at gaps and no constant or repeated column.
+/// Among logs of amounts, a dry day is minus infinity.
 /// `errors` holds their stated errors, or has no columns. `positions` gives each
 /// row's step on the time grid, rising from 0. Rows in the settings and in the
 /// result are steps of that grid.
@@ -24,7 +25,9 @@ pub fn fit(
 ) -> Result<Fit> {
     let mut panel = Panel::new(values, errors, positions, settings, monitor);
     let state = estimate(&mut panel)?;
-    report(&panel, state)
+    let mut fit = report(&panel, state)?;
+    reread(&panel, Data { values, positions }, &mut fit)?;
+    Ok(fit)
 }
 
 /// The groups of `edits`, solved again. `standing` is what `fit` made of the other arguments.
@@ -37,5 +40,7 @@ pub fn revise(
     monitor: &Monitor,
 ) -> Result<Vec<Revised>> {
     let panel = Panel::new(values, errors, positions, settings, monitor);
-    crate::revision::revise(&panel, standing, edits)
+    let mut revised = crate::revision::revise(&panel, standing, edits)?;
+    resize(&panel, Data { values, positions }, standing, edits, &mut revised)?;
+    Ok(revised)
 }

@@ -319,6 +319,27 @@ pub const LEAST_SAMPLED_CHANCE: f64 = 0.3;
 /// A seasonal shift is listed if its averaged size, squared, is this many of its variances.
 pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
 
+// ---- The parts of a break in daily records
+
+/// A station has a break in about this many years (Venema et al. 2012).
+pub const YEARS_PER_BREAK: f64 = 20.0;
+/// Amounts are rain, with a part for how often it falls, if this share of them are zero.
+pub const LEAST_DRY_SHARE: f64 = 0.1;
+/// The standard deviation of a change: in the log of the spread of the days, in the log of
+/// the amounts of rain, and in the share of wet days.
+pub const USUAL_STRETCH: f64 = 0.1;
+pub const USUAL_CATCH: f64 = 0.2;
+pub const USUAL_OCCURRENCE: f64 = 0.1;
+/// What a gauge's break pays for each part, but for the amounts where nothing else changed.
+pub const RAIN_PART_PRICE: f64 = 4.0;
+/// A season in which a station is this many standard deviations off counts a quarter, as it is
+/// more often a drought or a blocked funnel than two breaks.
+pub const WILD_SPELL: f64 = 3.0;
+/// Below this quantile of the wet days, an amount says only that it rained.
+pub const LIGHT_RAIN: f64 = 0.5;
+/// The degrees of freedom of Student's law for how far the gauges disagree on a day.
+pub const SHOWER_FREEDOM: f64 = 4.0;
+
 // ---- What is reported
 
 /// A price that no evidence pays.

@@ -202,19 +202,23 @@ fn flat_conditioner(panel: &Panel, state: &State, is_strict: bool) -> Conditione
     Conditioner::flat(rows_under(panel, state, model, &weights))
 }
 
-/// Where shifts are told from differences alone, `model` with a first factor whose loadings
-/// are equal and huge. The weights of the other series then add up to one.
+/// Where shifts are told from differences alone, `model` with a first factor for each variable,
+/// whose loadings are equal and huge. The weights of the other series then add up to one.
 pub(crate) fn with_signal(panel: &Panel, model: Covariance) -> Covariance {
     if !panel.is_relative() {
         return model;
     }
     let spread =
         |(index, series): (usize, &Series)| series.unit * model.total_variance(index).sqrt();
-    let size = prior::SIGNAL_VARIANCE.sqrt()
-        * median(&mut panel.series.iter().enumerate().map(spread).collect::<Vec<_>>());
-    model.with_first_factor(
-        &panel.series.iter().map(|series| size / series.unit).collect::<Vec<_>>(),
-    )
+    let variables = &panel.settings.variables;
+    let loadings = |variable: usize| {
+        let is_own = |series: &Series| variables[series.column] == variable;
+        let own = panel.series.iter().enumerate().filter(|entry| is_own(entry.1));
+        let size = prior::SIGNAL_VARIANCE.sqrt() * median(&mut own.map(spread).collect::<Vec<_>>());
+        panel.series.iter().map(|own| f64::from(is_own(own)) * size / own.unit).collect::<Vec<_>>()
+    };
+    let signals = (0..panel.settings.variable_count()).rev().map(loadings);
+    signals.fold(model.clone(), |model, loadings| model.with_first_factor(&loadings))
 }
 
 /// Applies `work` to each series' first row, its fit, and how much each of its

@@ -53,7 +53,7 @@ impl<'a> Panel<'a> {
             .for_each(|(column, &label)| labelled.entry(label).or_default().push(column));
         let lay_out = |columns: Vec<usize>| {
             let data: Vec<_> = columns.iter().map(|&column| column_of(values, column)).collect();
-            let is_seen = |&index: &usize| data.iter().any(|values| !values[index].is_nan());
+            let is_seen = |&index: &usize| data.iter().any(|values| values[index].is_finite());
             let observed: Vec<u32> =
                 (0..positions.len()).filter(is_seen).map(|index| positions[index] as u32).collect();
             let span = observed[0] as usize..observed[observed.len() - 1] as usize + 1;

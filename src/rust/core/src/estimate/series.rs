@@ -34,6 +34,8 @@ pub(crate) struct Series {
     /// The share of the values that repeat the one before.
     pub ties: f64,
     pub count: usize,
+    /// The share of the observations that are dry days, and so not among the values.
+    pub dry_share: f64,
     /// The usual number of steps between two observations.
     pub spacing: f64,
     /// Orders the series by their data, so that the order of the columns changes nothing.
@@ -70,7 +72,7 @@ impl Series {
         span: Range<usize>,
     ) -> Self {
         let seen: Vec<u32> =
-            (0..values.len() as u32).filter(|&index| !values[index as usize].is_nan()).collect();
+            (0..values.len() as u32).filter(|&index| values[index as usize].is_finite()).collect();
         let value = |rank: usize| values[seen[rank] as usize];
         let row = |rank: usize| positions[seen[rank] as usize];
         let pairs = seen.len().saturating_sub(1);
@@ -107,6 +109,7 @@ impl Series {
                 *cell = prior::UNSTATED_SHARE + (1.0 - prior::UNSTATED_SHARE) * ratio;
             }
         }
+        let dry = values.iter().filter(|value| value.is_infinite()).count() as f64;
         let rise =
             |rank: usize| f64::from(difference(rank) > 0.0) * ((rank * rank + 1) as f64).sin();
         Self {
@@ -119,6 +122,7 @@ impl Series {
             floor: (rounding / unit).powi(2).max(LEAST_VARIANCE),
             ties,
             count: seen.len(),
+            dry_share: dry / (dry + seen.len() as f64),
             spacing: median(&mut sample(pairs, |rank| (row(rank + 1) - row(rank)) as f64)).max(1.0),
             key: (0..pairs.min(256)).map(rise).sum(),
             hop: hop.map(|hop| hop.0),

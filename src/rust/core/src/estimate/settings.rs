@@ -45,6 +45,8 @@ pub struct Settings {
     pub common_is_signal: bool,
     /// The series whose values are logs of amounts, whose scatter depends on their size.
     pub log_amounts: Vec<usize>,
+    /// A number from 0 for each series, which is the same if they measure one thing.
+    pub variables: Vec<usize>,
     pub changes: Changes,
     /// The sweeps end when one gains less than this per observation.
     pub tolerance: f64,
@@ -58,6 +60,8 @@ pub struct Changes {
     pub decay: Option<bool>,
     pub transient: Option<bool>,
     pub season: Option<bool>,
+    pub value: Option<bool>,
+    pub occurrence: Option<bool>,
 }
 
 /// A logged event, which is a break if `forced` and else makes one likelier.
@@ -92,6 +96,7 @@ impl Settings {
             field: None,
             common_is_signal: false,
             log_amounts: Vec::new(),
+            variables: vec![0; series],
             changes: Changes::default(),
             tolerance: 1e-6,
             max_iterations: 200,
@@ -99,11 +104,19 @@ impl Settings {
     }
 
     pub(crate) fn choices(&self) -> Choices<'_> {
-        Choices { factors: &self.factors, variance: self.variance }
+        Choices {
+            factors: &self.factors,
+            variance: self.variance,
+            row_price: prior::LOADING_PRICE_PER_ROW,
+        }
     }
 
     pub(crate) fn is_daily(&self) -> bool {
         self.steps_per_year.is_some_and(|year| (100.0..730.0).contains(&year))
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.variables.iter().max().map_or(1, |last| last + 1)
     }
 
     pub(crate) fn is_monthly(&self) -> bool {
@@ -113,7 +126,14 @@ impl Settings {
     /// The terms on a grid of `length` rows.
     pub(crate) fn menu(&self, knows: Knowledge, length: usize) -> Menu {
         let trend = (Arc::new(Trend { length }) as TermRef, self.trend);
+        // Days are told from their normal, even where the stations share all of it.
+        let has_normal =
+            |year: &f64| knows.is_relative && (100.0..=length as f64 / 2.0).contains(year);
+        let is_normal = |period: f64| {
+            self.steps_per_year.filter(has_normal).is_some_and(|year| 4.0 * period > year)
+        };
         let cycle = |&(period, usage): &(f64, Use)| {
+            let usage = if is_normal(period) { Use::Always } else { usage };
             (Arc::new(Cycle::new(period, length)) as TermRef, usage)
         };
         let mut undated: Vec<_> =
@@ -123,7 +143,7 @@ impl Settings {
         let (is_gnss, year) = (knows.is_ground, self.steps_per_year);
         let day = year.map_or(1.0, |year| year / 365.25);
         let is_climate = knows.is_relative || (!is_gnss && self.is_monthly());
-        let Changes { slope, decay, transient, season } = self.changes;
+        let Changes { slope, decay, transient, season, .. } = self.changes;
         let bends = slope.unwrap_or(self.trend != Use::Never);
         let ramps = match year {
             Some(year) if knows.is_relative && self.common_is_signal && bends => {

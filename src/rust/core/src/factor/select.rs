@@ -33,6 +33,8 @@ pub struct Comparison {
 pub(crate) struct Choices<'a> {
     pub factors: &'a [usize],
     pub variance: Option<Variance>,
+    /// What a loading pays for each row in which its factor shows.
+    pub row_price: f64,
 }
 
 type Candidate = (NetworkNoise, Comparison);
@@ -61,11 +63,7 @@ impl Sample {
         };
         for variance in shapes {
             let start = best_of(&tried).unwrap_or_else(|| last.clone());
-            tried.extend(self.climb(
-                NetworkNoise { variance, ..start },
-                choices.factors,
-                monitor,
-            )?);
+            tried.extend(self.climb(NetworkNoise { variance, ..start }, choices, monitor)?);
         }
         tried.sort_by_key(|entry| (entry.1.variance == Variance::Series, entry.1.factors));
         let best = best_of(&tried).expect("there is a candidate for Q");
@@ -77,14 +75,14 @@ impl Sample {
     fn climb(
         &self,
         start: NetworkNoise,
-        wanted: &[usize],
+        Choices { factors: wanted, row_price, .. }: Choices,
         monitor: &Monitor,
     ) -> Result<Vec<Candidate>> {
         let series = self.counts.len();
         let log_rows = self.counts.iter().map(|count| count.ln()).sum::<f64>() / series as f64;
         let loading_price = |active: f64| {
             let rows = active * log_rows.exp();
-            prior::LOADING_PRICE * rows.ln_1p() + prior::LOADING_PRICE_PER_ROW * rows
+            prior::LOADING_PRICE * rows.ln_1p() + row_price * rows
         };
         let fit = |model: NetworkNoise| -> Result<Candidate> {
             let (model, deviance) =

@@ -182,7 +182,8 @@ fn a_factor_that_shows_only_in_slow_bands_is_found() {
         Band::new(2.0_f64.powi(octave), &values.each_ref().map(|own: &Vec<f64>| (0, &own[..])))
     };
     let sample = Sample::new((0..8).map(&mut band).collect(), true, vec![1.0; 4], vec![1e-9; 4]);
-    let choices = Choices { factors: &[], variance: None };
+    let choices =
+        Choices { factors: &[], variance: None, row_price: crate::prior::LOADING_PRICE_PER_ROW };
     let start = NetworkNoise::independent(4);
     let model = sample.select(choices, &start, &Monitor::default()).unwrap().0;
     assert_eq!(model.factors(), 1);

@@ -33,7 +33,7 @@ pub fn bridge_gaps(
     Ok(Mat::from_fn(positions.len(), columns.len(), |row, column| columns[column][row]))
 }
 
-fn bridge(values: &mut [f64]) {
+pub(crate) fn bridge(values: &mut [f64]) {
     let observed: Vec<usize> = (0..values.len()).filter(|&row| !values[row].is_nan()).collect();
     if observed.len() == values.len() {
         return;

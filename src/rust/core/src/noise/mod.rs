@@ -20,6 +20,7 @@ mod variance;
 mod white;
 
 pub(crate) use fit::Effort;
+pub(crate) use kriging::bridge;
 pub use kriging::bridge_gaps;
 pub(crate) use model::Family;
 pub use model::NoiseModel;

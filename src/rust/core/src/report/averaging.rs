@@ -1,9 +1,10 @@
 //! The last stage in a climate network: what is removed from a station is the mean of
 //! its faults over all that the network may hold, as near as the listed terms can draw it.
 
+use faer::Mat;
 use rayon::prelude::*;
 
-use super::block::{Block, CELLS, blocks};
+use super::block::{Block, Sampled};
 use super::listing::listed;
 use super::probability::Dating;
 use crate::Result;
@@ -15,38 +16,45 @@ use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::{NoiseModel, Scan};
 use crate::prior;
+use crate::sampling::{CELLS, blocks};
 use crate::search::{Problem, Reading, Weighed};
-use crate::small_matrix::add_scaled;
+use crate::small_matrix::{add_scaled, line};
 use crate::terms::{Kind, Mean, design, seasonal_shifts};
 
 /// Whether the stations are free to break on their own, as often as the data ask.
 pub(super) fn applies(panel: &Panel) -> bool {
     let settings = panel.settings;
     panel.knows().is_relative
+        && !super::parts::finds_dates(panel)
         && panel.groups.len() == panel.series.len()
         && settings.segments.is_empty()
         && settings.penalty.is_finite()
 }
 
-/// Gives the chance of a step at each row of each station too.
-pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Vec<f64>>)> {
+/// Gives what the chains say of each station too.
+pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Sampled>)> {
     let (census, others) = (state.census(panel), &mut strict_conditioner(panel, &state));
     // The factors' own noise has judged what much of the network shares.
     let settled: Vec<usize> =
         census.widespread_dates().filter(|_| !panel.settings.common_is_signal).collect();
-    let mut sampled = vec![Vec::new(); panel.series.len()];
-    for stations in blocks(panel, &state, (0..panel.series.len()).collect()) {
+    let mut sampled = vec![Sampled::default(); panel.series.len()];
+    let model = state.network.pooled(panel.rows()).rotated();
+    let loadings = Mat::from_fn(panel.series.len(), model.factors, |station, factor| {
+        panel.series[station].unit * model.loadings_of(station)[factor]
+    });
+    let steps: Vec<usize> = state.groups.iter().map(|fit| fit.best().dates.len()).collect();
+    for stations in blocks(loadings.as_ref(), &steps, (0..steps.len()).collect()) {
         let block = Block { panel, state: &state, stations: &stations, settled: &settled };
-        for (&station, [residuals, chances]) in stations.iter().zip(block.averaged(others)?) {
-            sampled[station] = chances;
+        for (&station, own) in stations.iter().zip(block.averaged(others)?) {
             let members = &mut state.groups[station].members;
-            let averaged = MemberFit { residuals, ..members[0].clone() };
+            let averaged = MemberFit { residuals: own.residuals.clone(), ..members[0].clone() };
+            sampled[station] = own;
             replace(panel, others, station, members, vec![averaged]);
         }
     }
     let redraw = |(station, averaged): (usize, &GroupFit)| {
         let mut fit = averaged.clone();
-        let searches: [&dyn Search; 2] = [&reread, &lister(panel, &sampled[station])];
+        let searches: [&dyn Search; 2] = [&reread, &lister(panel, &sampled[station].chances)];
         for search in searches {
             fit.members[0].residuals.clone_from(&averaged.members[0].residuals);
             let new = refit(
@@ -64,6 +72,11 @@ pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Ve
     };
     state.groups = state.groups.par_iter().enumerate().map(redraw).collect::<Result<_>>()?;
     refresh(panel, &mut state, others);
+    // What the listed terms can't draw is left in the corrected series.
+    for (own, fit) in sampled.iter_mut().zip(state.members()) {
+        let left = fit.residuals.iter().zip(&own.residuals).map(|(listed, mean)| listed - mean);
+        own.slope_variance += line((0..).map(f64::from).zip(left))[1].powi(2);
+    }
     take_back_from_factors(panel, &mut state, others);
     refresh(panel, &mut state, others);
     Ok((state, sampled))

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::averaging::sampled_chance;
+use super::block::Sampled;
 use super::diagnostics::findings;
 use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
@@ -26,8 +27,8 @@ pub(super) struct Reporter<'a> {
     pub neighbours: &'a Neighbours<'a>,
     /// By group and row, the chance that a step is that group's.
     pub attributions: &'a BTreeMap<(usize, usize), f64>,
-    /// For each group that was sampled, the chance of a step at each of its rows.
-    pub sampled: &'a [Vec<f64>],
+    /// For each group, if they were sampled.
+    pub sampled: &'a [Sampled],
     pub others: &'a Conditioner,
     pub census: &'a Census,
     pub periods: &'a [f64],
@@ -48,7 +49,7 @@ impl Reporter<'_> {
         let mut datings = datings(&readings, Some(self.neighbours));
         for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
             dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
-            if let Some(chances) = self.sampled.get(group) {
+            if let Some(Sampled { chances, .. }) = self.sampled.get(group) {
                 let sampled = sampled_chance(self.panel, chances, problem.rules.span.start, dating);
                 dating.probability = dating.probability.min(sampled);
             }
@@ -163,6 +164,8 @@ impl Reporter<'_> {
             noise_variance: f64::NAN,
             outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
             findings,
+            correction_error: (self.sampled.get(index).filter(|own| !own.chances.is_empty()))
+                .map(|own| unit * own.slope_variance.sqrt()),
         }
     }
 

@@ -44,6 +44,8 @@ pub struct SeriesFit {
     pub noise_variance: f64,
     pub outliers: Vec<usize>,
     pub findings: Vec<Finding>,
+    /// The standard error of the slope that its faults add to it, where chains have told it.
+    pub correction_error: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::posterior::{Candidate, Posterior};
+use super::faults::{Faults, Step};
 use super::table::{CHANNELS, Table};
+use crate::small_matrix::add_scaled;
 use crate::{Monitor, Result, prior};
 
 /// The chains have fixed seeds, so a fit is the same each time.
@@ -15,37 +16,65 @@ const WARMING_EPOCHS: usize = 3;
 /// The moves of an epoch, for each station and for each step.
 const MOVES: (usize, usize) = (40, 16);
 const MOVES_PER_DRAW: usize = 10;
+/// The share of a step's moves in which it goes on moving the same layers.
+const KEEPS_LAYERS: f64 = 0.7;
 /// Steps are near each other within one of this many parts of the record.
 const NEAR_PARTS: usize = 30;
 /// A move costs the square of their number.
 pub(crate) const MOST_STEPS: usize = 300;
-/// The prior variance of a station's first level, which is as good as unknown.
-const FIRST_LEVEL: f64 = 1e4;
 
-/// The posterior mean of the shift at each opening of `table`, and last the chance that
-/// there is one. The chains start from
-/// the steps at `places`. A station's first level is its shift in the first cell.
-pub(crate) fn average(
-    table: &Table,
-    places: &[usize],
-    monitor: &Monitor,
-) -> Result<Vec<[f64; CHANNELS + 1]>> {
-    let start = Chain::new(table, places).regrown(monitor)?;
-    let run = |seed: u64| Chain { random: Rng::with_seed(seed), ..start.clone() }.run(monitor);
-    let means = (0..CHAINS).into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
-    let mean = |place: usize, channel: usize| {
-        means.iter().map(|mean| mean[place][channel]).sum::<f64>() / CHAINS as f64
-    };
-    Ok((0..table.openings.len())
-        .map(|place| std::array::from_fn(|channel| mean(place, channel)))
-        .collect())
+/// Posterior means.
+#[derive(Debug, Clone)]
+pub(crate) struct Averaged {
+    /// That there is a step at each place.
+    pub chances: Vec<f64>,
+    /// By layer, the shift at each place. A station's first level is its shift in the first cell.
+    pub shifts: Vec<Vec<[f64; CHANNELS]>>,
+    /// By layer, the slope that each station's steps add to it, and its square.
+    slopes: Vec<Vec<[f64; 2]>>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
-    pub place: usize,
-    /// Its prior variance over the usual one.
-    pub breadth: f64,
+impl Averaged {
+    fn zero(table: &Table) -> Self {
+        let (places, layers) = (table.openings.len(), table.layers.len());
+        Self {
+            chances: vec![0.0; places],
+            shifts: vec![vec![[0.0; CHANNELS]; places]; layers],
+            slopes: vec![vec![[0.0; 2]; table.stations]; layers],
+        }
+    }
+
+    fn add_scaled(&mut self, scale: f64, other: &Self) {
+        add_scaled(&mut self.chances, scale, &other.chances);
+        for (own, other) in self.shifts.iter_mut().zip(&other.shifts) {
+            add_scaled(own.as_flattened_mut(), scale, other.as_flattened());
+        }
+        for (own, other) in self.slopes.iter_mut().zip(&other.slopes) {
+            add_scaled(own.as_flattened_mut(), scale, other.as_flattened());
+        }
+    }
+
+    /// With hardly a value, a station can be fitted exactly, and the sums are then singular.
+    pub fn is_finite(&self) -> bool {
+        self.shifts.iter().flatten().flatten().all(|shift| shift.is_finite())
+    }
+
+    /// The mean and the variance of the slope that a station's steps add to a layer.
+    pub fn slope(&self, layer: usize, station: usize) -> [f64; 2] {
+        let [mean, square] = self.slopes[layer][station];
+        [mean, (square - mean * mean).max(0.0)]
+    }
+}
+
+/// The chains start from the steps at `places`.
+pub(crate) fn average(table: &Table, places: &[usize], monitor: &Monitor) -> Result<Averaged> {
+    let start = Chain::new(table, places).regrown(monitor)?;
+    let run = |seed: u64| Chain { random: Rng::with_seed(seed), ..start.clone() }.run(monitor);
+    let mut mean = Averaged::zero(table);
+    for (sums, draws) in (0..CHAINS).into_par_iter().map(run).collect::<Result<Vec<_>>>()? {
+        mean.add_scaled((draws * CHAINS as f64).recip(), &sums);
+    }
+    Ok(mean)
 }
 
 #[derive(Clone)]
@@ -55,10 +84,7 @@ pub(super) struct Chain<'a> {
     /// The first `fixed` are the first levels and the forced steps.
     pub steps: Vec<Step>,
     fixed: usize,
-    levels: Posterior<1>,
-    seasons: Posterior<2>,
-    /// The usual prior variance of a step in each.
-    variances: [f64; 2],
+    layers: Vec<Faults<'a>>,
     /// The places at which a step may come, and their rows in all.
     open: Vec<usize>,
     exposure: f64,
@@ -67,33 +93,36 @@ pub(super) struct Chain<'a> {
 impl<'a> Chain<'a> {
     fn new(table: &'a Table, places: &[usize]) -> Self {
         let all = table.stations..table.openings.len();
-        let first = (0..table.stations).map(|place| Step { place, breadth: FIRST_LEVEL });
-        let usual = |place: usize| Step { place, breadth: 1.0 };
+        let first = (0..table.stations).map(Step::usual);
         let forced = all.clone().filter(|&place| table.openings[place].is_forced);
-        let mut steps: Vec<Step> = first
-            .chain(forced.map(|place| Step { place, breadth: prior::FAULT_BREADTHS[2].0 }))
-            .collect();
+        let mut steps: Vec<Step> =
+            first
+                .chain(forced.map(|place| Step {
+                    breadth: prior::FAULT_BREADTHS[2].0,
+                    ..Step::usual(place)
+                }))
+                .collect();
         let fixed = steps.len();
         let is_open =
             |place: &usize| table.openings[*place].rows > 0.0 && !table.openings[*place].is_forced;
-        steps.extend(places.iter().copied().filter(is_open).map(usual));
+        steps.extend(places.iter().copied().filter(is_open).map(Step::usual));
         let open: Vec<usize> = all.filter(is_open).collect();
         Self {
             table,
             random: Rng::with_seed(0),
             steps,
             fixed,
-            levels: Posterior::default(),
-            seasons: Posterior::default(),
-            variances: prior::FAULT_VARIANCES,
+            layers: table.layers.iter().enumerate().map(Faults::new).collect(),
             exposure: open.iter().map(|&place| table.openings[place].rows).sum(),
             open,
         }
     }
 
-    fn run(mut self, monitor: &Monitor) -> Result<Vec<[f64; CHANNELS + 1]>> {
-        let (mut sums, mut draws) = (vec![[0.0; CHANNELS + 1]; self.table.openings.len()], 0.0);
-        let moves = MOVES.0 * self.table.stations + MOVES.1 * self.steps.len();
+    /// The sums over the draws, and their number.
+    fn run(mut self, monitor: &Monitor) -> Result<(Averaged, f64)> {
+        let (mut sums, mut draws) = (Averaged::zero(self.table), 0.0);
+        let moves =
+            (MOVES.0 * self.table.stations + MOVES.1 * self.steps.len()) * self.layers.len().min(2);
         for epoch in 0..EPOCHS {
             self.rebuild();
             for _ in 0..moves / MOVES_PER_DRAW {
@@ -104,42 +133,29 @@ impl<'a> Chain<'a> {
                     draws += 1.0;
                 }
             }
-            self.learn_variances();
+            if self.table.rate.is_none() {
+                self.layers.iter_mut().for_each(Faults::learn_variances);
+            }
         }
-        Ok(sums.iter().map(|sum| sum.map(|sum| sum / draws)).collect())
+        Ok((sums, draws))
     }
 
-    fn add_draw(&self, sums: &mut [[f64; CHANNELS + 1]]) {
-        for (index, step) in self.steps.iter().enumerate() {
-            let [cosine, sine] = self.seasons.sizes.get(index).copied().unwrap_or_default();
-            crate::factor::add_scaled(
-                &mut sums[step.place],
-                1.0,
-                &[self.levels.sizes[index][0], cosine, sine, 1.0],
-            );
+    fn add_draw(&self, sums: &mut Averaged) {
+        self.steps.iter().for_each(|step| sums.chances[step.place] += 1.0);
+        for (layer, faults) in self.layers.iter().enumerate() {
+            for (index, step) in self.steps.iter().enumerate() {
+                add_scaled(&mut sums.shifts[layer][step.place], 1.0, &faults.sizes(index));
+            }
+            for (station, sum) in sums.slopes[layer].iter_mut().enumerate() {
+                add_scaled(sum, 1.0, &faults.slope(station));
+            }
         }
     }
 
     /// Starts the posteriors afresh, with the present variances and no rounding error.
     pub fn rebuild(&mut self) {
-        (self.levels, self.seasons) = Default::default();
+        self.layers.iter_mut().for_each(Faults::clear);
         std::mem::take(&mut self.steps).into_iter().for_each(|step| self.add(step));
-    }
-
-    /// The fixed point of the evidence (MacKay 1992), drawn towards the prior's values.
-    fn learn_variances(&mut self) {
-        let learned = |variance: f64, guess: f64, lesson: &dyn Fn(usize) -> (f64, f64)| {
-            let lessons = (self.table.stations..self.steps.len()).map(lesson);
-            let (squares, known) =
-                lessons.fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
-            (variance * squares + guess) / (known + 1.0)
-        };
-        let [level, season] = self.variances;
-        self.variances[0] =
-            learned(level, prior::FAULT_VARIANCES[0], &|step| self.levels.lesson(step));
-        if self.table.has_seasons {
-            self.variances[1] = learned(season, 0.0, &|step| self.seasons.lesson(step)).max(1e-6);
-        }
     }
 
     fn propose(&mut self) {
@@ -170,7 +186,7 @@ impl<'a> Chain<'a> {
         if !self.is_open(place) {
             return;
         }
-        let step = Step { place, breadth: self.breadth() };
+        let step = Step { place, breadth: self.breadth(), spared: self.spared() };
         let odds = self.odds(place, free) / self.birth_chance(place, None) / (free + 1) as f64;
         if self.accepts(self.gain(step, None) + odds.ln()) {
             self.add(step);
@@ -217,8 +233,10 @@ impl<'a> Chain<'a> {
         let Some(place) = place.filter(|&place| self.is_open(place)) else {
             return;
         };
-        let (moved, others) =
-            (Step { place, breadth: self.breadth() }, self.steps.len() - self.fixed - 1);
+        let keeps = self.layers.len() == 1 || self.random.f64() < KEEPS_LAYERS;
+        let spared = if keeps { self.steps[step].spared } else { self.spared() };
+        let moved = Step { place, breadth: self.breadth(), spared };
+        let others = self.steps.len() - self.fixed - 1;
         let odds = self.odds(place, others) / self.odds(from, others);
         if self.accepts(self.gain(moved, Some(step)) - self.worth(step) + odds.ln()) {
             self.remove(step);
@@ -226,12 +244,13 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// The prior odds of a step beside `others`, whose rate is gamma.
+    /// The prior odds of a step beside `others`. A rate that is learned is gamma.
     pub fn odds(&self, place: usize, others: usize) -> f64 {
         let opening = self.table.openings[place];
-        let rate =
-            (prior::RATE_SHAPE + others as f64) / ((1.0 + prior::RATE_EXPOSURE) * self.exposure);
-        rate * opening.rows + opening.odds
+        let learned =
+            || (prior::RATE_SHAPE + others as f64) / ((1.0 + prior::RATE_EXPOSURE) * self.exposure);
+        let rate = self.table.rate.unwrap_or_else(learned);
+        (rate * opening.rows + opening.odds).powf(self.table.penalty)
     }
 
     pub fn free_steps(&self) -> std::ops::Range<usize> {
@@ -252,51 +271,37 @@ impl<'a> Chain<'a> {
         prior::FAULT_BREADTHS.iter().find(|entry| share < entry.1).map_or(1.0, |entry| entry.0)
     }
 
+    /// A draw from the prior, under which a step moves at least one layer.
+    fn spared(&mut self) -> u64 {
+        let layers = self.layers.len().min(64);
+        let mut draw = || (0..layers).map(|bit| u64::from(self.random.bool()) << bit).sum::<u64>();
+        let moves_some = |spared: &u64| (spared.count_ones() as usize) < layers;
+        if layers == 1 {
+            0
+        } else {
+            std::iter::repeat_with(&mut draw).find(moves_some).unwrap_or(0)
+        }
+    }
+
     fn accepts(&mut self, log_ratio: f64) -> bool {
         self.random.f64().ln() < log_ratio
     }
 
-    fn consider(&self, step: Step) -> (Candidate<1>, Option<Candidate<2>>) {
-        let products: Vec<f64> = self
-            .steps
-            .iter()
-            .chain([&step])
-            .map(|other| self.table.product(step.place, other.place))
-            .collect();
-        let ([level, cosine, sine], priors) =
-            (*self.table.scores(step.place), self.variances.map(|usual| usual * step.breadth));
-        let first = if step.place < self.table.stations { FIRST_LEVEL } else { 0.0 };
-        (
-            self.levels.consider(&products, [level], priors[0].max(first)),
-            self.table
-                .has_seasons
-                .then(|| self.seasons.consider(&products, [cosine, sine], priors[1].max(first))),
-        )
-    }
-
     pub fn gain(&self, step: Step, instead: Option<usize>) -> f64 {
-        let (level, season) = self.consider(step);
-        self.levels.gain(&level, instead)
-            + season.map_or(0.0, |season| self.seasons.gain(&season, instead))
+        self.layers.iter().map(|faults| faults.gain(step, instead)).sum()
     }
 
     pub fn worth(&self, step: usize) -> f64 {
-        self.levels.worth(step)
-            + if self.table.has_seasons { self.seasons.worth(step) } else { 0.0 }
+        self.layers.iter().map(|faults| faults.worth(step)).sum()
     }
 
     pub fn add(&mut self, step: Step) {
-        let (level, season) = self.consider(step);
-        self.levels.add(level);
-        season.into_iter().for_each(|season| self.seasons.add(season));
+        self.layers.iter_mut().for_each(|faults| faults.add(step));
         self.steps.push(step);
     }
 
     pub fn remove(&mut self, step: usize) {
-        self.levels.remove(step);
-        if self.table.has_seasons {
-            self.seasons.remove(step);
-        }
+        self.layers.iter_mut().for_each(|faults| faults.remove(step));
         self.steps.swap_remove(step);
     }
 }

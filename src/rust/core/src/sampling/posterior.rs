@@ -67,6 +67,12 @@ impl<const SIDES: usize> Posterior<SIDES> {
         (dot(sizes, sizes) / SIDES as f64 / prior, 1.0 - self.covariance[step][step] / prior)
     }
 
+    /// The variance of a sum of steps, each with its weight.
+    pub fn variance_of(&self, weights: &[(usize, f64)]) -> f64 {
+        let with = |row: &[f64]| weights.iter().map(|own| own.1 * row[own.0]).sum::<f64>();
+        weights.iter().map(|own| own.1 * with(&self.covariance[own.0])).sum::<f64>().max(0.0)
+    }
+
     pub fn add(&mut self, candidate: Candidate<SIDES>) {
         let Candidate { overlaps, scores, precision, prior } = candidate;
         let sizes = scores.map(|score| score / precision);

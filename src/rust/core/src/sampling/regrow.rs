@@ -6,7 +6,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::chain::{Chain, MOST_STEPS, Step};
+use super::chain::{Chain, MOST_STEPS};
+use super::faults::Step;
 use crate::{Monitor, Result};
 
 /// A stretch reaches one of this many parts of the record to each side.
@@ -62,7 +63,7 @@ impl Chain<'_> {
     }
 
     fn put(&mut self, place: usize) -> f64 {
-        self.add(Step { place, breadth: 1.0 });
+        self.add(Step::usual(place));
         self.support(self.steps.len() - 1)
     }
 
@@ -86,8 +87,7 @@ impl Chain<'_> {
             let jump = (reach >> halvings) * self.table.stations;
             for step in (first..self.steps.len()).rev() {
                 let from = self.steps[step].place;
-                let gain =
-                    |place: usize| (self.gain(Step { place, breadth: 1.0 }, Some(step)), place);
+                let gain = |place: usize| (self.gain(Step::usual(place), Some(step)), place);
                 let places = [from.wrapping_sub(jump), from + jump].into_iter();
                 let best = places
                     .filter(|&place| self.is_open(place))

@@ -17,6 +17,10 @@ pub enum Kind {
     Ramp,
     Excursion,
     SeasonalShift,
+    /// The part of a break that depends on the value. The report finds it, not the search.
+    Stretch,
+    /// Likewise, the part that changes how often it rains.
+    Occurrence,
     Factor,
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn dated_term(shape: Shape, length: usize) -> TermRef {
         Kind::Ramp => ramp::between(start, end),
         Kind::Excursion => excursion::excursion(start, end, scale as usize),
         Kind::SeasonalShift => seasonal_shift::along(start, Cycle::new(scale, length)),
-        Kind::Step | Kind::Trend | Kind::Cycle | Kind::Factor => step::step(start),
+        _ => step::step(start),
     }
 }
 

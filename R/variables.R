@@ -1,0 +1,90 @@
+# What the series of a long table measure, and the bounds that this implies.
+
+# The keys of the names of each quantity, the archives' `codes` for it, and its
+# bounds. The temperatures are in rising order.
+climate_quantities <- function() {
+  quantity <- function(pattern, codes, lower = -Inf, upper = Inf) {
+    list(pattern = pattern, codes = codes, bounds = c(lower, upper))
+  }
+  temperature <- function(which, codes) {
+    stem <- "(t|tas|(air)?temp(erature)?)"
+    quantity(paste0("^(", stem, which, "|", which, stem, ")(deg)?[cfk]?$"), codes)
+  }
+  list(
+    tmin = temperature("min(imum)?", "tn"),
+    tmean = temperature("(mean|avg|average)", "tg"),
+    tmax = temperature("max(imum)?", "tx"),
+    humidity = quantity("humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav"), 0, 100),
+    cloud = quantity("^cloud", c("acmc", "acmh", "acsc", "acsh"), 0, 100),
+    oktas = quantity("okta", "cc", 0, 8),
+    amount = quantity(
+      "^(sun|rain|prec|prcp|ppt|snow|wind(speed|gust)|sfcwind)|radiation",
+      c("ss", "tsun", "psun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq"), 0
+    )
+  )
+}
+
+# For each series, the `name` of its variable, the `quantity` that this is if it
+# is a known one, and its `station`. NULL if the table names no variable.
+read_variables <- function(table, layout) {
+  if (!layout$name %in% c("long", "months") || length(layout$series) == 0L) {
+    return(NULL)
+  }
+  keys <- table$keys
+  column <- which(keys %in% c("variable", "element", "parameter"))[1L]
+  value <- if (layout$name == "long") headers(table, layout$value)
+  is_named <- length(value) <= 1L && !is.na(column)
+  if (!is_named && length(value) < 2L && anyNA(quantity_of(c(value, "")[1L]))) {
+    return(NULL)
+  }
+  codes <- label_series(table$columns[layout$series])$codes
+  first <- match(seq_len(max(codes, na.rm = TRUE)), codes)
+  name <- value
+  if (is_named) {
+    text <- as.character(table$columns[[column]])
+    if (any(text != text[first][codes], na.rm = TRUE)) {
+      return(NULL)
+    }
+    name <- trim_text(text[first])
+  }
+  places <- setdiff(layout$series, column)
+  if (identical(keys[places], "series") && "station" %in% keys) {
+    places <- match("station", keys)
+  }
+  station <- do.call(paste, c(
+    unname(lapply(table$columns[places], `[`, first)), sep = "."
+  ))
+  each <- max(length(value), 1L)
+  name <- rep_len(name, each * length(first))
+  list(
+    name = name,
+    quantity = quantity_of(name, is_named && keys[[column]] == "element"),
+    station = rep_len(rep(c(station, if (!length(places)) ""), each = each), length(name))
+  )
+}
+
+# Elsewhere than in an archive's table, TX and HU may be places.
+quantity_of <- function(names, are_codes = FALSE) {
+  keys <- column_keys(names)
+  found <- rep(NA_character_, length(keys))
+  quantities <- climate_quantities()
+  for (name in names(quantities)) {
+    own <- quantities[[name]]
+    found[grepl(own$pattern, keys) | (are_codes & keys %in% own$codes)] <- name
+  }
+  replace(found, grepl("anom|diff|change", keys), NA)
+}
+
+# Whether stations measure more than one variable. A `variable` that has a label
+# for each series, as a melted table does, only names them.
+has_variables <- function(network) {
+  names <- network$variables$name
+  anyDuplicated(names) > 0L && length(unique(names)) > 1L
+}
+
+# Series with one number are compared with each other.
+variable_numbers <- function(network, ratio) {
+  names <- if (has_variables(network)) network$variables$name
+  labels <- paste(names, ratio)
+  if (anyDuplicated(labels)) match(labels, unique(labels)) else rep(1L, length(labels))
+}

@@ -1,0 +1,49 @@
+//! A series' usual course through the year.
+
+use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
+
+/// A constant, and harmonics of the year, at each row.
+pub(crate) struct Normals {
+    width: usize,
+    cells: Vec<f64>,
+}
+
+impl Normals {
+    /// A record of under two years has only the constant.
+    pub fn new(length: usize, year: f64, harmonics: usize) -> Self {
+        let harmonics = if length as f64 >= 2.0 * year { harmonics } else { 0 };
+        let wave = |row: usize, harmonic: usize| {
+            let angle = std::f64::consts::TAU * (row as f64 % year) / year * harmonic as f64;
+            [angle.cos(), angle.sin()]
+        };
+        let row = |row| [1.0].into_iter().chain((1..=harmonics).flat_map(move |k| wave(row, k)));
+        Self { width: 1 + 2 * harmonics, cells: (0..length).flat_map(row).collect() }
+    }
+
+    /// Those of least squares on the `values` that are not NaN.
+    pub fn coefficients(&self, values: &[f64]) -> Vec<f64> {
+        let (mut gram, mut sizes) = (vec![0.0; self.width.pow(2)], vec![0.0; self.width]);
+        for (row, &value) in self.cells.chunks_exact(self.width).zip(values) {
+            if !value.is_nan() {
+                add_outer(&mut gram, 1.0, row);
+                add_scaled(&mut sizes, value, row);
+            }
+        }
+        // One more value of zero keeps the waves small in a season that is never observed.
+        gram.iter_mut().step_by(self.width + 1).skip(1).for_each(|entry| *entry += 1.0);
+        Cholesky::new(&gram, self.width).solve(&mut sizes);
+        sizes
+    }
+
+    /// The normal of `values` at every row.
+    pub fn of(&self, values: &[f64]) -> Vec<f64> {
+        let sizes = self.coefficients(values);
+        self.cells.chunks_exact(self.width).map(|row| dot(row, &sizes)).collect()
+    }
+
+    pub fn anomalies(&self, mut values: Vec<f64>) -> Vec<f64> {
+        let normal = self.of(&values);
+        add_scaled(&mut values, -1.0, &normal);
+        values
+    }
+}

@@ -1,0 +1,94 @@
+//! A station's breaks, from the chains' chance of a step in each cell.
+
+use crate::prior;
+use crate::search::Rules;
+
+/// The draws of one break lie within one of this many parts of the record from its date.
+const REACH_PARTS: usize = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Date {
+    pub row: usize,
+    pub earliest: usize,
+    pub latest: usize,
+    pub probability: f64,
+}
+
+impl Date {
+    fn holds(&self, row: usize) -> bool {
+        (self.earliest..=self.latest).contains(&row)
+    }
+}
+
+/// Those of each station's `candidates` at which a step is probable, whoever's it is.
+pub(super) fn listed(candidates: &[Vec<Date>]) -> Vec<Vec<Date>> {
+    let is_probable = |date: &Date| date.probability >= prior::LISTED_PROBABILITY;
+    let listed = |date: &Date| {
+        let is_rival =
+            |other: &&Date| !is_probable(other) && date.holds(other.row) && other.holds(date.row);
+        let rivals = candidates.iter().flatten().filter(is_rival);
+        let chance: f64 = rivals.clone().map(|own| own.probability).sum();
+        // They are one step, and a few days between them would decide how it is shared out.
+        let likeliest = rivals.max_by(|a, b| a.probability.total_cmp(&b.probability));
+        match likeliest.filter(|_| !is_probable(date)) {
+            Some(own) => {
+                (chance >= prior::LISTED_PROBABILITY).then_some(Date { row: own.row, ..*date })
+            }
+            None => Some(*date),
+        }
+    };
+    candidates.iter().map(|own| own.iter().filter_map(listed).collect()).collect()
+}
+
+/// `chances` are of the cells that begin at `starts`. The best dated break is taken first, with the
+/// draws nearest to it, as many as make one step.
+pub(super) fn candidates(mut chances: Vec<f64>, starts: &[usize], rules: &Rules) -> Vec<Date> {
+    let mut dates = Vec::new();
+    for &row in &rules.forced {
+        starts.binary_search(&row).into_iter().for_each(|cell| chances[cell] = 0.0);
+        dates.push(Date { row, earliest: row, latest: row, probability: 1.0 });
+    }
+    let reach = starts[starts.len() - 1] / REACH_PARTS;
+    while let Some(centre) = densest(&chances, starts, reach) {
+        let mut cells: Vec<usize> = (0..chances.len()).collect();
+        cells.retain(|&cell| chances[cell] > 0.0 && starts[cell].abs_diff(centre) <= reach);
+        cells.sort_by_key(|&cell| starts[cell].abs_diff(centre));
+        let (mut draws, mut whole) = (Vec::new(), 0.0);
+        for cell in cells {
+            let taken = chances[cell].min(1.0 - whole);
+            (chances[cell], whole) = (chances[cell] - taken, whole + taken);
+            draws.push((starts[cell], taken));
+        }
+        draws.sort_by_key(|draw| draw.0);
+        let at = |share: f64| {
+            let sums = draws.iter().scan(0.0, |sum, draw| Some((*sum += draw.1, *sum).1));
+            draws[sums.take_while(|&sum| sum < share * whole).count().min(draws.len() - 1)].0
+        };
+        let tail = 0.5 * (1.0 - prior::DATE_COVERAGE);
+        let (earliest, latest) = (at(tail), at(1.0 - tail));
+        let inside = draws.iter().filter(|draw| (earliest..=latest).contains(&draw.0));
+        let probability = inside.map(|draw| draw.1).sum::<f64>().min(1.0);
+        let rows: Vec<usize> = dates.iter().map(|date| date.row).collect();
+        if let Some(row) = rules.snap(at(0.5)).filter(|&row| rules.has_room(&rows, row)) {
+            let date = Date { row, earliest, latest: latest.max(row), probability };
+            dates.insert(rows.partition_point(|&other| other < row), date);
+        }
+    }
+    dates
+}
+
+/// The middle of the shortest stretch, of at most twice `reach`, that holds the least chance of a step.
+fn densest(chances: &[f64], starts: &[usize], reach: usize) -> Option<usize> {
+    let (mut first, mut held, mut best) = (0, 0.0, None::<(usize, usize)>);
+    for (last, chance) in chances.iter().enumerate() {
+        held += chance;
+        while first < last && held - chances[first] >= prior::LEAST_SAMPLED_CHANCE {
+            (held, first) = (held - chances[first], first + 1);
+        }
+        let width = starts[last] - starts[first];
+        if held >= prior::LEAST_SAMPLED_CHANCE && best.is_none_or(|best| width < best.0) {
+            best = Some((width, starts[first] + width / 2));
+        }
+    }
+    best.filter(|best| best.0 <= reach).map(|best| best.1)
+}

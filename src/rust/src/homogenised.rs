@@ -1,0 +1,71 @@
+//! What is made of the corrected series: their wet days, their gaps and their trends.
+
+use extendr_api::prelude::*;
+use faseg_core::homogenised::{Days, even_wet_days, fill_days, trend};
+
+use crate::convert::{matrix_from_r, matrix_to_r, positions_from_r};
+use crate::runtime;
+
+/// `values` are of one variable. `positions` are steps of the time grid, and count from 1.
+/// @noRd
+#[extendr]
+fn core_fill_days(
+    values: RMatrix<f64>,
+    positions: &[i32],
+    steps_per_year: f64,
+    are_amounts: bool,
+    runtime: Robj,
+) -> Robj {
+    let (values, positions) = (matrix_from_r(&values), &positions_from_r(positions));
+    let days = Days { values, positions, steps_per_year, are_amounts };
+    runtime::run(
+        &runtime,
+        |monitor| fill_days(days, monitor),
+        |filled| matrix_to_r(filled.as_ref()),
+    )
+}
+
+/// `excess` is the share of wet days that each value's stretch has too many.
+/// @noRd
+#[extendr]
+fn core_even_wet_days(
+    values: RMatrix<f64>,
+    positions: &[i32],
+    steps_per_year: f64,
+    excess: RMatrix<f64>,
+    runtime: Robj,
+) -> Robj {
+    let (values, positions) = (matrix_from_r(&values), &positions_from_r(positions));
+    let days = Days { values, positions, steps_per_year, are_amounts: true };
+    let excess = matrix_from_r(&excess);
+    let work = |monitor: &_| even_wet_days(days, excess, monitor);
+    runtime::run(&runtime, work, |even| matrix_to_r(even.as_ref()))
+}
+
+/// One series' slope per step, the weather's error, and that from the columns of `doubts`.
+/// `steps_per_year` is NA without a calendar.
+/// @noRd
+#[extendr]
+fn core_trend(
+    values: &[f64],
+    positions: &[i32],
+    steps_per_year: &[f64],
+    doubts: RMatrix<f64>,
+    runtime: Robj,
+) -> Robj {
+    let (positions, year) =
+        (positions_from_r(positions), Some(steps_per_year[0]).filter(|year| !year.is_nan()));
+    let doubts: Vec<&[f64]> = match doubts.ncols() {
+        0 => Vec::new(),
+        _ => doubts.data().chunks(values.len()).collect(),
+    };
+    let work = |_: &_| Ok(trend(values, &positions, year, &doubts));
+    runtime::run(&runtime, work, |(slope, doubt)| vec![slope.value, slope.error, doubt].into())
+}
+
+extendr_module! {
+    mod homogenised;
+    fn core_fill_days;
+    fn core_even_wet_days;
+    fn core_trend;
+}
