@@ -45,7 +45,7 @@ pub(crate) struct Layer {
     /// Whether a station has a value in a cell.
     is_seen: Vec<bool>,
     /// What a step of one adds to its station's least-squares slope.
-    pub slopes: Vec<f64>,
+    pub(super) slopes: Vec<f64>,
 }
 
 /// One station in one row.

@@ -1,10 +1,11 @@
 //! A station's breaks, from the chains' chance of a step in each cell.
 
 use crate::prior;
+use crate::report::Break;
 use crate::search::Rules;
 
 /// The draws of one break lie within one of this many parts of the record from its date.
-const REACH_PARTS: usize = 6;
+pub(super) const REACH_PARTS: usize = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Date {
@@ -15,6 +16,28 @@ pub(super) struct Date {
 }
 
 impl Date {
+    pub fn of(&Break { row, earliest, latest, probability, .. }: &Break) -> Self {
+        Self { row, earliest, latest, probability }
+    }
+
+    /// The median and the central interval of `draws`, which are rising rows with their weights.
+    pub fn from_draws(draws: &[(usize, f64)]) -> Self {
+        let whole: f64 = draws.iter().map(|draw| draw.1).sum();
+        let at = |share: f64| {
+            let mut sum = 0.0;
+            let reaches = |draw: &&(usize, f64)| {
+                sum += draw.1;
+                sum >= share * whole
+            };
+            draws.iter().find(reaches).unwrap_or(&draws[draws.len() - 1]).0
+        };
+        let tail = 0.5 * (1.0 - prior::DATE_COVERAGE);
+        let (earliest, latest) = (at(tail), at(1.0 - tail));
+        let inside = draws.iter().filter(|draw| (earliest..=latest).contains(&draw.0));
+        let probability = inside.map(|draw| draw.1).sum::<f64>().min(1.0);
+        Self { row: at(0.5), earliest, latest, probability }
+    }
+
     fn holds(&self, row: usize) -> bool {
         (self.earliest..=self.latest).contains(&row)
     }
@@ -60,17 +83,10 @@ pub(super) fn candidates(mut chances: Vec<f64>, starts: &[usize], rules: &Rules)
             draws.push((starts[cell], taken));
         }
         draws.sort_by_key(|draw| draw.0);
-        let at = |share: f64| {
-            let sums = draws.iter().scan(0.0, |sum, draw| Some((*sum += draw.1, *sum).1));
-            draws[sums.take_while(|&sum| sum < share * whole).count().min(draws.len() - 1)].0
-        };
-        let tail = 0.5 * (1.0 - prior::DATE_COVERAGE);
-        let (earliest, latest) = (at(tail), at(1.0 - tail));
-        let inside = draws.iter().filter(|draw| (earliest..=latest).contains(&draw.0));
-        let probability = inside.map(|draw| draw.1).sum::<f64>().min(1.0);
+        let date = Date::from_draws(&draws);
         let rows: Vec<usize> = dates.iter().map(|date| date.row).collect();
-        if let Some(row) = rules.snap(at(0.5)).filter(|&row| rules.has_room(&rows, row)) {
-            let date = Date { row, earliest, latest: latest.max(row), probability };
+        if let Some(row) = rules.snap(date.row).filter(|&row| rules.has_room(&rows, row)) {
+            let date = Date { row, latest: date.latest.max(row), ..date };
             dates.insert(rows.partition_point(|&other| other < row), date);
         }
     }

@@ -11,6 +11,7 @@ mod drifts;
 mod network;
 mod reading;
 mod record;
+mod sharpening;
 mod sizes;
 #[cfg(test)]
 mod tests;

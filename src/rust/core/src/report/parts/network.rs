@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::Data;
 use super::aspect::has_days;
 use super::calendar::Calendar;
+use super::dates::Date;
 use super::record::Record;
 use super::view::{View, views_of};
 use crate::estimate::{Group, Panel, Series};
@@ -24,7 +25,7 @@ pub(super) struct Network<'a> {
     /// Whether the views' slow noise is held. Else false breaks would take it up, and so make more.
     pub is_calibrated: bool,
     /// Each station's dates, and its loadings.
-    pub dates: Vec<Vec<usize>>,
+    pub dates: Vec<Vec<Date>>,
     loadings: Mat<f64>,
 }
 
@@ -52,7 +53,7 @@ impl<'a> Network<'a> {
         let records: Vec<Record> = panel.series.par_iter().map(record).collect();
         let dates = |group: &Group| {
             let fullest = records[group.members.clone()].iter().max_by_key(|own| own.breaks.len());
-            fullest.into_iter().flat_map(|own| &own.breaks).map(|found| found.row).collect()
+            fullest.into_iter().flat_map(|own| &own.breaks).map(Date::of).collect()
         };
         let first = |group: usize| panel.series[panel.groups[group].members.start].column;
         Self {
@@ -86,7 +87,7 @@ impl<'a> Network<'a> {
 
     pub fn blocks(&self) -> Vec<Vec<usize>> {
         // A station must be solved for as many steps as the chains may have given it.
-        let steps = |own: &Vec<usize>| {
+        let steps = |own: &Vec<Date>| {
             own.len().min(if own.len() > MOST_STEPS { usize::MAX } else { MOST_STEPS / 3 })
         };
         let steps: Vec<usize> = self.dates.iter().map(steps).collect();

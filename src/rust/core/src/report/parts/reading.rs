@@ -8,35 +8,54 @@ use super::network::Network;
 use super::view::View;
 use crate::report::{Break, Concern, Finding, SeriesFit};
 use crate::sampling::{CELLS, Table, average, cell_starts};
-use crate::small_matrix::dot;
+use crate::small_matrix::line;
 use crate::{Result, prior};
 
-/// The chains' mean and variance of the slope that a series' breaks add to it, and what a step of
-/// one at each of its listed breaks adds.
+/// The chains' mean and variance of the slope that a series' steps add to it.
 pub(super) struct Slope {
     mean: f64,
     variance: f64,
-    shares: Vec<f64>,
 }
 
 impl Network<'_> {
     /// Replaces the search's breaks. Gives what the chains say of each series' slope.
     pub fn find_dates(&mut self) -> Result<Vec<Option<Slope>>> {
         // The search may have cut a large stretch into steps, or taken a step for a drift.
-        for (index, record) in self.records.iter_mut().enumerate() {
-            let rules = &self.panel.groups[self.panel.group_of(index)].rules;
-            let spaced = record.spaced_rows(self.calendar.year);
-            record.breaks.retain(|found| spaced.contains(&found.row) || rules.is_forced(found.row));
-            record.set_drifts_aside(self.panel);
+        let mut aside = Vec::new();
+        for (group, own) in self.panel.groups.iter().enumerate() {
+            let records = &mut self.records[own.members.clone()];
+            records.iter_mut().for_each(|record| record.set_drifts_aside(self.panel));
+            let spaced: Vec<usize> =
+                records.iter().flat_map(|record| record.spaced_rows(self.calendar.year)).collect();
+            let is_kept =
+                |date: &&Date| spaced.contains(&date.row) || own.rules.is_forced(date.row);
+            let (kept, rest): (Vec<Date>, Vec<Date>) = self.dates[group].iter().partition(is_kept);
+            self.set_dates(group, kept);
+            aside.push(rest);
         }
-        self.solve(&[])?;
+        self.settle()?;
+        self.dates.iter_mut().zip(aside).for_each(|(dates, rest)| dates.extend(rest));
         // A stretch that is not yet removed passes for slow noise, so the chains run twice.
         self.redate()?;
-        self.solve(&[])?;
+        self.settle()?;
         self.judge_drifts()?;
         let slopes = self.redate()?;
-        self.solve(&[])?;
+        self.settle()?;
         Ok(slopes)
+    }
+
+    /// Fits the sizes, and the dates given them.
+    fn settle(&mut self) -> Result<()> {
+        self.solve(&[])?;
+        self.sharpen()?;
+        self.solve(&[])
+    }
+
+    pub fn set_dates(&mut self, group: usize, dates: Vec<Date>) {
+        for index in self.panel.groups[group].members.clone() {
+            self.records[index].breaks = self.shown(index, &dates);
+        }
+        self.dates[group] = dates;
     }
 
     fn redate(&mut self) -> Result<Vec<Option<Slope>>> {
@@ -46,10 +65,8 @@ impl Network<'_> {
         let read = self.blocks().into_par_iter().map(read).collect::<Result<Vec<_>>>()?;
         let mut slopes: Vec<Option<Slope>> = self.records.iter().map(|_| None).collect();
         for Read { group, dates, members } in read.into_iter().flatten() {
-            self.dates[group] = dates.iter().map(|date| date.row).collect();
-            for (index, breaks, slope) in members {
-                (self.records[index].breaks, slopes[index]) = (breaks, Some(slope));
-            }
+            self.set_dates(group, dates);
+            members.into_iter().for_each(|(index, slope)| slopes[index] = Some(slope));
         }
         Ok(slopes)
     }
@@ -59,7 +76,8 @@ impl Network<'_> {
         let rules: Vec<_> = stations.iter().map(|&group| &panel.groups[group].rules).collect();
         // Near a date that is already known, each row is a cell.
         let width = panel.length.div_ceil(CELLS);
-        let near = |&date: &usize| date.saturating_sub(width)..(date + width).min(panel.length);
+        let near =
+            |date: &Date| date.row.saturating_sub(width)..(date.row + width).min(panel.length);
         let known = stations.iter().flat_map(|&group| &self.dates[group]).flat_map(near);
         let events = rules.iter().flat_map(|own| own.logged.iter().chain(&own.forced)).copied();
         let starts = cell_starts(panel.length, known.chain(events));
@@ -77,7 +95,7 @@ impl Network<'_> {
             (starts.partition_point(|&own| own <= row) - 1) * count + station
         };
         let places = |station: usize| {
-            self.dates[stations[station]].iter().map(move |&row| place(station, row))
+            self.dates[stations[station]].iter().map(move |date| place(station, date.row))
         };
         let averaged =
             average(&table, &(0..count).flat_map(places).collect::<Vec<_>>(), panel.monitor)?;
@@ -90,12 +108,11 @@ impl Network<'_> {
         let read = |(station, dates): (usize, Vec<Date>)| {
             let member = |(layer, view): (usize, &View)| {
                 let index = view.series[members[layer][station]?];
-                let breaks = self.shown(index, &dates);
                 let [mean, variance] = averaged.slope(layer, station);
-                let share = |found: &Break| table.layers[layer].slopes[place(station, found.row)];
-                let (mean, variance) = (view.unit * mean, view.unit.powi(2) * variance);
-                let slope = Slope { mean, variance, shares: breaks.iter().map(share).collect() };
-                Some((index, breaks, slope))
+                Some((
+                    index,
+                    Slope { mean: view.unit * mean, variance: view.unit.powi(2) * variance },
+                ))
             };
             let means = self.views.iter().enumerate().filter(|view| view.1.aspect.slot() == 0);
             Read { group: stations[station], members: means.filter_map(member).collect(), dates }
@@ -137,13 +154,13 @@ impl Network<'_> {
     /// Replaces the search's doubts about a series by the chains'.
     pub fn settle_doubts(&mut self, index: usize, slope: Option<&Slope>, fit: &mut SeriesFit) {
         let (Some(slope), record) = (slope, &mut self.records[index]) else { return };
-        let sizes: Vec<f64> = record.shifts[0].iter().map(|shift| shift.sizes[0]).collect();
+        let steps = self.calendar.sums(&record.shifts[0]);
+        let listed = line(record.rows().map(|row| (row as f64, steps[row][0])))[1];
         let drifting = record.drifts.iter().filter(|drift| drift.size.value != 0.0);
         let drifting: f64 =
             drifting.map(|drift| (drift.size.error * drift.slope(record.rows())).powi(2)).sum();
-        fit.correction_error = Some(
-            (slope.mean - dot(&slope.shares, &sizes)).hypot((slope.variance + drifting).sqrt()),
-        );
+        fit.correction_error =
+            Some((slope.mean - listed).hypot((slope.variance + drifting).sqrt()));
         fit.findings.retain(|finding| finding.concern != Concern::Rival);
         if fit.findings.iter().any(Finding::is_misfit) {
             let most =
@@ -153,9 +170,9 @@ impl Network<'_> {
     }
 }
 
-/// What the chains list for a station: its dates, and each series' breaks and slope.
+/// What the chains list for a station: its dates, and each series' slope.
 struct Read {
     group: usize,
     dates: Vec<Date>,
-    members: Vec<(usize, Vec<Break>, Slope)>,
+    members: Vec<(usize, Slope)>,
 }
