@@ -50,8 +50,8 @@ given_bounds <- function(network, given) {
   if (length(strange) > 0L) {
     stop_faseg(
       "`bounds` names ", quote_labels(strange), ", which is neither a series ",
-      "nor a variable. Name one of ", quote_labels(unique(c(variables, labels))),
-      "."
+      "nor a variable. Name one of ",
+      quote_labels(unique(c(variables, labels))), "."
     )
   }
   place <- match(labels, names(given))
@@ -118,7 +118,8 @@ within_bounds <- function(fit, corrected) {
   raw <- fit$data$values
   for (m in bounded_columns(fit)) {
     move <- corrected[, m] - raw[, m]
-    room <- pmin(raw[, m] - fit$bounds$lower[[m]], fit$bounds$upper[[m]] - raw[, m])
+    bounds <- fit$bounds[m, ]
+    room <- pmin(raw[, m] - bounds$lower, bounds$upper - raw[, m])
     corrected[, m] <- raw[, m] + move * share_of_move(move, room)
   }
   for (own in ordered_pairs(fit)) {

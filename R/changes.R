@@ -115,7 +115,8 @@ change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
   curves <- matrix(0, nrow(fit$data$values), length(columns))
   column <- match(fit$changes$series, series_names(fit)[columns])
-  for (i in which(chosen & !is.na(column) & !fit$changes$kind %in% shape_kinds)) {
+  has_curve <- !fit$changes$kind %in% shape_kinds
+  for (i in which(chosen & !is.na(column) & has_curve)) {
     change <- lapply(fit$changes, `[`, i)
     curves[, column[i]] <- curves[, column[i]] + curve(change, fit$data)
   }

@@ -147,11 +147,16 @@ inhomogeneities <- function(fit, reference = "last") {
   if (fit$model$field == "gnss") {
     paths <- with_partial_days(fit, paths)
   }
+  paths + seasonal_paths(fit, reference)
+}
+
+# The shifts that vary with the season, counted from the `reference` end.
+seasonal_paths <- function(fit, reference = "last", ...) {
   seasonal <- function(change, network) {
     change_curve(change, network) -
       if (reference == "last") change_curve(change, network, 0) else 0
   }
-  paths + change_curves(fit, fit$changes$kind == "season", curve = seasonal)
+  change_curves(fit, fit$changes$kind == "season", ..., curve = seasonal)
 }
 
 # A daily position is a mean over the day. On the day of a break, one that fits

@@ -13,8 +13,7 @@ relative_picture <- function(fit, columns, view) {
     left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
   }
   # The season's shifts would blur the line, but they belong in the data.
-  values <- left + paths +
-    change_curves(fit, fit$changes$kind == "season", columns)
+  values <- left + paths + seasonal_paths(fit, "last", columns)
   time <- view$time
   periods <- periods_of_rows(fit$data, time$shown)
   grid <- panel_grid(fit, columns)

@@ -56,7 +56,9 @@ check_penalty <- function(penalty) {
   check_number(penalty, "penalty", min = 0, strict = TRUE)
 }
 
-change_kinds <- c("slope", "decay", "transient", "season", "value", "occurrence")
+change_kinds <- c(
+  "slope", "decay", "transient", "season", "value", "occurrence"
+)
 
 check_changes <- function(changes) {
   is_listed <- is.character(changes) && all(changes %in% change_kinds)
@@ -135,9 +137,7 @@ share_groups <- function(settings, network) {
   labels <- colnames(network$values)
   share <- settings$share
   if (is.null(share) && settings$method == "penalized") {
-    is_climate <- identical(known_field(settings, network), "climate")
-    are_stations <- is_climate && has_variables(network)
-    share <- if (are_stations) network$variables$station else network$groups
+    share <- usual_groups(settings, network)
   }
   if (is.null(share) || isFALSE(share) || identical(share, "none")) {
     return(rep(NA_character_, length(labels)))
@@ -146,6 +146,13 @@ share_groups <- function(settings, network) {
     return(rep("all", length(labels)))
   }
   share_labels(share, labels)
+}
+
+# A GNSS station's components, or a climate station's variables.
+usual_groups <- function(settings, network) {
+  is_climate <- identical(known_field(settings, network), "climate")
+  are_stations <- is_climate && has_variables(network)
+  if (are_stations) network$variables$station else network$groups
 }
 
 share_labels <- function(share, labels) {

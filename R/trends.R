@@ -71,7 +71,8 @@ correction_doubts <- function(fit, m, values) {
   }
   breaks <- fit$breaks[is_open(fit$breaks), ]
   unreal <- replace(1 - breaks$probability, breaks$decided, 0)
-  errors <- sqrt(rowSums(cbind(breaks$se^2, unreal * breaks$shift^2), na.rm = TRUE))
+  variances <- cbind(breaks$se^2, unreal * breaks$shift^2)
+  errors <- sqrt(rowSums(variances, na.rm = TRUE))
   steps <- outer(seq_along(position), breaks$index, `>`)
   drifts <- fit$changes[is_open(fit$changes) & is_own_drift(fit), ]
   drifts$size <- replace(drifts$se, is.na(drifts$se), 0)

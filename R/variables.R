@@ -8,13 +8,16 @@ climate_quantities <- function() {
   }
   temperature <- function(which, codes) {
     stem <- "(t|tas|(air)?temp(erature)?)"
-    quantity(paste0("^(", stem, which, "|", which, stem, ")(deg)?[cfk]?$"), codes)
+    pattern <- paste0("^(", stem, which, "|", which, stem, ")(deg)?[cfk]?$")
+    quantity(pattern, codes)
   }
   list(
     tmin = temperature("min(imum)?", "tn"),
     tmean = temperature("(mean|avg|average)", "tg"),
     tmax = temperature("max(imum)?", "tx"),
-    humidity = quantity("humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav"), 0, 100),
+    humidity = quantity(
+      "humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav"), 0, 100
+    ),
     cloud = quantity("^cloud", c("acmc", "acmh", "acsc", "acsh"), 0, 100),
     oktas = quantity("okta", "cc", 0, 8),
     amount = quantity(
@@ -27,45 +30,50 @@ climate_quantities <- function() {
 # For each series, the `name` of its variable, the `quantity` that this is if it
 # is a known one, and its `station`. NULL if the table names no variable.
 read_variables <- function(table, layout) {
-  if (!layout$name %in% c("long", "months") || length(layout$series) == 0L) {
-    return(NULL)
-  }
-  keys <- table$keys
-  column <- which(keys %in% c("variable", "element", "parameter"))[1L]
   value <- if (layout$name == "long") headers(table, layout$value)
-  is_named <- length(value) <= 1L && !is.na(column)
-  if (!is_named && length(value) < 2L && anyNA(quantity_of(c(value, "")[1L]))) {
+  column <- if (length(value) < 2L) {
+    which(table$keys %in% c("variable", "element", "parameter"))[1L]
+  }
+  column <- column[!is.na(column)]
+  is_told <- any(
+    length(column) > 0L, length(value) > 1L, !is.na(quantity_of(value))
+  )
+  is_long <- layout$name %in% c("long", "months") && length(layout$series) > 0L
+  if (!is_long || !is_told) {
     return(NULL)
   }
   codes <- label_series(table$columns[layout$series])$codes
   first <- match(seq_len(max(codes, na.rm = TRUE)), codes)
-  name <- value
-  if (is_named) {
+  name <- rep(value, length(first))
+  if (length(column) > 0L) {
     text <- as.character(table$columns[[column]])
     if (any(text != text[first][codes], na.rm = TRUE)) {
       return(NULL)
     }
     name <- trim_text(text[first])
   }
-  places <- setdiff(layout$series, column)
-  if (identical(keys[places], "series") && "station" %in% keys) {
-    places <- match("station", keys)
-  }
-  station <- do.call(paste, c(
-    unname(lapply(table$columns[places], `[`, first)), sep = "."
-  ))
-  each <- max(length(value), 1L)
-  name <- rep_len(name, each * length(first))
+  stations <- stations_of(table, setdiff(layout$series, column), first)
   list(
     name = name,
-    quantity = quantity_of(name, is_named && keys[[column]] == "element"),
-    station = rep_len(rep(c(station, if (!length(places)) ""), each = each), length(name))
+    quantity = quantity_of(name, identical(table$keys[column], "element")),
+    station = rep(stations, each = length(name) / length(first))
   )
+}
+
+# What the `columns` say in these `rows`. read_climate() joins the station and
+# the element in a column `series`.
+stations_of <- function(table, columns, rows) {
+  if (identical(table$keys[columns], "series") && "station" %in% table$keys) {
+    columns <- match("station", table$keys)
+  }
+  labels <- unname(lapply(table$columns[columns], `[`, rows))
+  if (length(labels) == 0L) labels <- list(character(length(rows)))
+  do.call(paste, c(labels, sep = "."))
 }
 
 # Elsewhere than in an archive's table, TX and HU may be places.
 quantity_of <- function(names, are_codes = FALSE) {
-  keys <- column_keys(names)
+  keys <- column_keys(as.character(names))
   found <- rep(NA_character_, length(keys))
   quantities <- climate_quantities()
   for (name in names(quantities)) {
@@ -86,5 +94,6 @@ has_variables <- function(network) {
 variable_numbers <- function(network, ratio) {
   names <- if (has_variables(network)) network$variables$name
   labels <- paste(names, ratio)
-  if (anyDuplicated(labels)) match(labels, unique(labels)) else rep(1L, length(labels))
+  if (!anyDuplicated(labels)) labels[] <- ""
+  match(labels, unique(labels))
 }

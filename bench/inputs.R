@@ -127,7 +127,8 @@ climate_network <- function(count, years) {
 climate_days <- function(count, years, variable) {
   n <- round(365.25 * years)
   lasting <- function(x) stats::filter(x, 0.6, "recursive")
-  values <- unclass(lasting(regional_noise(n, count, 3L)(0.3) + stats::rnorm(n)))
+  weather <- regional_noise(n, count, 3L)(0.3) + stats::rnorm(n)
+  values <- matrix(lasting(weather), n)
   values <- if (variable == "rain") {
     3 * pmax(values, 0)^2
   } else {

@@ -205,7 +205,8 @@ benchmarks <- list(
     for (variable in c("temperature", "rain")) {
       title <- paste("10 stations x 20 years of daily", variable)
       time <- timer_on(title, climate_days(10L, 20L, variable))
-      time("corrected(faseg(x, common = 'signal'), fill = 'gaps')", repeats = 3L)
+      call <- "corrected(faseg(x, common = 'signal'), fill = 'gaps')"
+      time(call, repeats = 3L)
     }
   },
   climate = function() {

@@ -3,7 +3,6 @@
 # released one.
 library(FASeg)
 source("tests/testthat/helper-fields.R")
-source("tests/testthat/helper-daily.R")
 set.seed(1)
 station <- station_table(earthquake(600, 300) + 20 * (1:600 %in% 100:140))
 station$value[c(5, 9)] <- c(NA, 40)

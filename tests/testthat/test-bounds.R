@@ -1,12 +1,7 @@
-humid <- function() {
-  y <- pmin(round(85 + 4 * (daily_weather(8, 5) - 12) / 2), 100)
-  y[1:1500, 1] <- pmax(y[1:1500, 1] - 6, 0)
-  y
-}
-
 test_that("a variable's name gives its bounds, and corrections keep to them", {
   set.seed(1)
-  y <- humid()
+  y <- pmin(round(85 + 2 * (daily_weather(8, 5) - 12)), 100)
+  y[1:1500, 1] <- y[1:1500, 1] - 6
   y[10, 1] <- 100
   y[11, 1] <- 102
   x <- station_days(humidity = y)
@@ -101,4 +96,15 @@ test_that("monthly stations with two variables share their dates too", {
   found <- breaks(quiet_fit(x, common = "signal"))
   expect_equal(found$index, c(200, 200), tolerance = 0.01)
   expect_equal(found$shift, c(0.2, -1), tolerance = 0.15)
+})
+
+test_that("a variable whose stations hardly meet is refused", {
+  set.seed(4)
+  y <- daily_weather(1, 3)
+  rare <- replace(y, row(y) != 7 * col(y) & row(y) != 50 + col(y), NA)
+  expect_error(
+    faseg(station_days(tmax = y, snow = rare), common = "signal"),
+    "s3.snow\" meet at only 0 times",
+    class = "faseg_error"
+  )
 })

@@ -11,11 +11,11 @@ use super::network::strict_conditioner;
 use super::panel::Panel;
 use super::state::{GroupFit, MemberFit, State, refresh};
 use super::sweep::{replace, turns};
-use crate::Result;
 use crate::factor::Conditioner;
 use crate::noise::{Family, NoiseModel};
 use crate::small_matrix::{Cholesky, add_scaled, dot};
 use crate::terms::{Mean, design};
+use crate::{Error, Result};
 
 const MOST_PASSES: usize = 40;
 const LEAST_PASSES: usize = 3;
@@ -24,6 +24,8 @@ const RIDGE: f64 = 1e-4;
 const MEMORY: usize = 12;
 /// The passes end when the sizes move by this share of their errors, on average.
 const TOLERANCE: f64 = 0.01;
+/// No value is so far out, so a larger size has run away.
+const LARGEST_SIZE: f64 = 1e40;
 
 pub(crate) fn solve(panel: &Panel, mut state: State) -> Result<State> {
     let has_shifts_to_solve =
@@ -49,6 +51,13 @@ pub(crate) fn solve(panel: &Panel, mut state: State) -> Result<State> {
         history.drain(..history.len().saturating_sub(MEMORY));
 
         let next = extrapolate(&history);
+        if !next.iter().all(|size| size.abs() < LARGEST_SIZE) {
+            return Err(Error::Numerical(
+                "The shifts grow without bound, as some series in `x` have only a few values \
+                 beside the others. Leave out the shortest series."
+                    .into(),
+            ));
+        }
         sizes(&mut state).zip(&next).for_each(|(size, next)| *size = *next);
         refresh(panel, &mut state, others);
         let step = weighted(&next, &before);

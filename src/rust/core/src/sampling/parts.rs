@@ -38,7 +38,8 @@ pub(crate) fn parts<const SIDES: usize>(
         posterior.add(posterior.consider(&products, scores, own.prior));
     }
     let part = |posterior: &Posterior<SIDES>, step: usize| Part {
-        sizes: posterior.sizes[step],
+        // Data that overflow say nothing.
+        sizes: posterior.sizes[step].map(|size| if size.is_finite() { size } else { 0.0 }),
         variance: posterior.variance_of(&[(step, 1.0)]),
     };
     let mut parts: Vec<_> = (0..all.len()).map(|step| part(&posterior, step)).collect();
