@@ -8,7 +8,6 @@ fit_penalized <- function(values, network, settings, control) {
   check_forced_room(values, settings, limit)
   check_min_length(settings$min_length, values)
   check_company(settings, values)
-  if (settings$common == "signal") check_overlap(network)
   # R cannot see the core's memory, and would keep the garbage of a large table.
   if (length(values) > 1e7) gc(verbose = FALSE)
   fit <- call_core(
@@ -106,22 +105,6 @@ check_company <- function(settings, values) {
       "`common = \"signal\"` compares each series with the others, and `x` ",
       "has only one that varies. Add its neighbours, or leave out `common`."
     )
-  }
-}
-
-# Series that hardly meet can't be compared, and their shifts have no bound.
-check_overlap <- function(network) {
-  variables <- variable_numbers(network, network$ratio)
-  for (columns in split(seq_along(variables), variables)) {
-    seen <- rowSums(!is.na(network$values[, columns, drop = FALSE]))
-    shared <- sum(seen > 1L)
-    if (length(columns) > 1L && shared < min(5L, sum(seen > 0L) / 2)) {
-      stop_faseg(
-        "`common = \"signal\"` compares each series with the others, and ",
-        quote_labels(colnames(network$values)[columns]), " meet at only ",
-        count_of(shared, "time"), ". Leave them out, or leave out `common`."
-      )
-    }
   }
 }
 

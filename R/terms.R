@@ -18,7 +18,11 @@ terms_to_fit <- function(settings, network) {
       steps_per_year = if (axis$unit == "year") axis$steps_per_year
     ),
     if (identical(settings$season, "auto")) {
-      automatic_periods(axis, steps, length(network$position), is_gnss)
+      periods <- automatic_periods(
+        axis, steps, length(network$position), is_gnss
+      )
+      is_climate <- identical(known_field(settings, network), "climate")
+      if (is_climate) with_normal(periods, axis, steps) else periods
     } else {
       list(periods = given_periods(settings$season, axis))
     }
@@ -54,6 +58,19 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
     unlist(lapply(cycles[0.99 * cycles <= steps], harmonics, 3L))
   }
   list(candidates = utils::head(unique(periods), rows %/% 4L - 1L))
+}
+
+# Days are told from their normal, even where the stations share all of it.
+with_normal <- function(periods, axis, steps) {
+  year <- axis$steps_per_year
+  if (!isTRUE(year >= 100 && steps >= 2 * year) || !is.null(periods$periods)) {
+    return(periods)
+  }
+  is_yearly <- 4 * periods$candidates > year
+  list(
+    periods = periods$candidates[is_yearly],
+    candidates = periods$candidates[!is_yearly]
+  )
 }
 
 # The periods in steps of the year, the week and the day, as far as the axis

@@ -97,14 +97,3 @@ test_that("monthly stations with two variables share their dates too", {
   expect_equal(found$index, c(200, 200), tolerance = 0.01)
   expect_equal(found$shift, c(0.2, -1), tolerance = 0.15)
 })
-
-test_that("a variable whose stations hardly meet is refused", {
-  set.seed(4)
-  y <- daily_weather(1, 3)
-  rare <- replace(y, row(y) != 7 * col(y) & row(y) != 50 + col(y), NA)
-  expect_error(
-    faseg(station_days(tmax = y, snow = rare), common = "signal"),
-    "s3.snow\" meet at only 0 times",
-    class = "faseg_error"
-  )
-})

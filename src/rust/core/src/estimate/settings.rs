@@ -126,14 +126,7 @@ impl Settings {
     /// The terms on a grid of `length` rows.
     pub(crate) fn menu(&self, knows: Knowledge, length: usize) -> Menu {
         let trend = (Arc::new(Trend { length }) as TermRef, self.trend);
-        // Days are told from their normal, even where the stations share all of it.
-        let has_normal =
-            |year: &f64| knows.is_relative && (100.0..=length as f64 / 2.0).contains(year);
-        let is_normal = |period: f64| {
-            self.steps_per_year.filter(has_normal).is_some_and(|year| 4.0 * period > year)
-        };
         let cycle = |&(period, usage): &(f64, Use)| {
-            let usage = if is_normal(period) { Use::Always } else { usage };
             (Arc::new(Cycle::new(period, length)) as TermRef, usage)
         };
         let mut undated: Vec<_> =

@@ -66,8 +66,9 @@ impl Block<'_> {
             let (mut sizes, mut chances) = ([0.0; CHANNELS], vec![0.0; span.len()]);
             for (cell, edge) in starts.windows(2).enumerate() {
                 add_scaled(&mut sizes, units[member], &averaged.shifts[0][cell * count + member]);
-                for row in edge[0].max(span.start)..edge[1].min(span.end) {
-                    let (index, wave) = (row - span.start, &waves[row]);
+                let rows = waves.iter().enumerate().take(edge[1].min(span.end));
+                for (row, wave) in rows.skip(edge[0].max(span.start)) {
+                    let index = row - span.start;
                     residuals[index] += dot(&faults[member][index], wave) - dot(&sizes, wave);
                 }
                 if let Some(chance) = chances.get_mut(edge[0].wrapping_sub(span.start)) {
