@@ -63,7 +63,7 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
 # Days are told from their normal, even where the stations share all of it.
 with_normal <- function(periods, axis, steps) {
   year <- axis$steps_per_year
-  if (!isTRUE(year >= 100 && steps >= 2 * year) || !is.null(periods$periods)) {
+  if (!isTRUE(year >= 100 && steps >= 2 * year)) {
     return(periods)
   }
   is_yearly <- 4 * periods$candidates > year

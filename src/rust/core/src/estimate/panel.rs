@@ -142,6 +142,11 @@ impl<'a> Panel<'a> {
         self.field.knowledge()
     }
 
+    /// The place among the series of the input's `column`.
+    pub fn place_of(&self, column: usize) -> usize {
+        self.series.iter().take_while(|own| own.column != column).count()
+    }
+
     pub fn group_of(&self, series: usize) -> usize {
         self.groups.partition_point(|group| group.members.end <= series)
     }

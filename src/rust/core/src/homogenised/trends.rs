@@ -43,11 +43,10 @@ pub fn trend(
     };
     let doubt = doubts.iter().map(slope).fold(0.0, f64::hypot);
 
-    let per_year = year.map_or(f64::MAX, |year| year * time.len() as f64 / length as f64);
-    let spell = match year {
-        Some(_) => (per_year.round() as usize).min(time.len() / FEWEST_SPELLS).max(1),
-        None => 1,
-    };
+    let spell = year.map_or(1, |year| {
+        let per_year = year * time.len() as f64 / length as f64;
+        (per_year.round() as usize).min(time.len() / FEWEST_SPELLS).max(1)
+    });
     let error = (long_run_variance(&left, spell) / squares).sqrt();
     (Estimate { value, error }, doubt)
 }

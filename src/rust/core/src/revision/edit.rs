@@ -36,8 +36,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(panel: &Panel, state: &State, edit: &Edit) -> Self {
-        let index = panel.series.iter().take_while(|own| own.column != edit.series).count();
-        let group = panel.group_of(index);
+        let group = panel.group_of(panel.place_of(edit.series));
         let fit = state.groups[group].clone();
         let (before, rules) = (fit.best(), &panel.groups[group].rules);
         let is_step = |shape: &&Shape| shape.kind == Kind::Step;

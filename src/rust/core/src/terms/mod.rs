@@ -33,7 +33,12 @@ pub(crate) fn dated_term(shape: Shape, length: usize) -> TermRef {
         Kind::Ramp => ramp::between(start, end),
         Kind::Excursion => excursion::excursion(start, end, scale as usize),
         Kind::SeasonalShift => seasonal_shift::along(start, Cycle::new(scale, length)),
-        _ => step::step(start),
+        Kind::Step
+        | Kind::Trend
+        | Kind::Cycle
+        | Kind::Stretch
+        | Kind::Occurrence
+        | Kind::Factor => step::step(start),
     }
 }
 

@@ -93,7 +93,7 @@ pub(super) fn candidates(mut chances: Vec<f64>, starts: &[usize], rules: &Rules)
     dates
 }
 
-/// The middle of the shortest stretch, of at most twice `reach`, that holds the least chance of a step.
+/// The middle of the shortest stretch, no longer than `reach`, that may hold a step.
 fn densest(chances: &[f64], starts: &[usize], reach: usize) -> Option<usize> {
     let (mut first, mut held, mut best) = (0, 0.0, None::<(usize, usize)>);
     for (last, chance) in chances.iter().enumerate() {

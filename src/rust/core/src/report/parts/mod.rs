@@ -89,7 +89,7 @@ pub(crate) fn reread(panel: &Panel, data: Data, fit: &mut Fit) -> Result<()> {
     }
     fit.parameters += sizes(&fit.series);
     for (event, shift) in panel.settings.events.iter().zip(&mut fit.events) {
-        let index = panel.series.iter().take_while(|own| own.column != event.series).count();
+        let index = panel.place_of(event.series);
         let row = panel.series[index].next_observed(event.row);
         if let Some(own) = network.records[index].shifts[0].iter().find(|own| Some(own.row) == row)
         {
@@ -112,15 +112,14 @@ pub(crate) fn resize(
     }
     let mut fits = standing.series.clone();
     revised.iter().flat_map(|own| &own.members).for_each(|own| fits[own.column] = own.fit.clone());
-    let place = |column| panel.series.iter().take_while(|own| own.column != column).count();
     let dropped = |edit: &Edit| {
-        let group = panel.group_of(place(edit.series));
+        let group = panel.group_of(panel.place_of(edit.series));
         edit.dropped.iter().map(|&shape| (group, shape)).collect::<Vec<_>>()
     };
     let mut network = Network::new(panel, data, (&fits, &standing.periods), &standing.loadings);
     network.solve(&edits.iter().flat_map(dropped).collect::<Vec<_>>())?;
     for own in revised.iter_mut().flat_map(|own| &mut own.members) {
-        network.records[place(own.column)].write(
+        network.records[panel.place_of(own.column)].write(
             panel,
             &network.calendar,
             &standing.periods,

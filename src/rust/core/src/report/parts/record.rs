@@ -3,7 +3,6 @@
 use std::f64::consts::SQRT_2;
 
 use super::Data;
-use super::aspect::Aspect;
 use super::calendar::{Calendar, Shift};
 use super::drifts::Drift;
 use crate::estimate::{Panel, Series};
@@ -67,6 +66,13 @@ impl Record {
         path
     }
 
+    /// The fit's path of the faults, less the present one.
+    fn moved(&self, calendar: &Calendar) -> Vec<f64> {
+        let mut moved = self.listed.clone();
+        add_scaled(&mut moved, -1.0, &self.faults(calendar));
+        moved
+    }
+
     /// The shift in `slot` that was last fitted within `reach` of `row`.
     pub fn shift_near(&self, slot: usize, row: usize, reach: f64) -> Shift {
         let near =
@@ -92,18 +98,10 @@ impl Record {
         (0..self.values.len()).filter(|&row| !self.values[row].is_nan())
     }
 
-    pub fn aspects(&self) -> [Aspect; 2] {
-        match self.is_rain {
-            true => [Aspect::Catch, Aspect::Occurrence],
-            false => [Aspect::Level, Aspect::Stretch],
-        }
-    }
-
     /// The departures from the normal, as the latest instrument would have shown them.
     pub fn anomalies(&self, calendar: &Calendar) -> Vec<f64> {
-        let mut moved = self.listed.clone();
-        add_scaled(&mut moved, -1.0, &self.faults(calendar));
-        let (moved, stretch) = (calendar.first.anomalies(moved), calendar.path(&self.shifts[1]));
+        let moved = calendar.first.anomalies(self.moved(calendar));
+        let stretch = calendar.path(&self.shifts[1]);
         let last = stretch[stretch.len() - 1];
         let anomaly = |row: usize| {
             (self.values[row] - self.listed[row] + moved[row]) * (last - stretch[row]).exp()
@@ -134,9 +132,7 @@ impl Record {
 
     /// Puts the breaks and their parts in `fit`. Its mean level and its mean season stay.
     pub fn write(&self, panel: &Panel, calendar: &Calendar, periods: &[f64], fit: &mut SeriesFit) {
-        let mut moved = self.listed.clone();
-        add_scaled(&mut moved, -1.0, &self.faults(calendar));
-        let normal = calendar.first.coefficients(&moved);
+        let normal = calendar.first.coefficients(&self.moved(calendar));
         fit.first_level += normal[0];
         if let Some(place) = periods.iter().position(|&period| period == calendar.year) {
             add_scaled(&mut fit.waves[2 * place..][..2], 1.0, &normal[1..]);
@@ -159,7 +155,7 @@ impl Record {
             fit.changes.push(change(Kind::SeasonalShift, shift, calendar.year, &sizes[1..], error));
         }
         for shift in self.shifts[1].iter().filter(|shift| shift.sizes[0] != 0.0) {
-            let kind = self.aspects()[1].kind();
+            let kind = if self.is_rain { Kind::Occurrence } else { Kind::Stretch };
             fit.changes.push(change(kind, shift, 0.0, &shift.sizes[..1], shift.errors[0]));
         }
         fit.changes.sort_by_key(|change| change.shape.start);

@@ -73,13 +73,13 @@ pub(super) fn views_of(
     let mut wet: Vec<f64> = series.iter().map(|&own| 1.0 - panel.series[own].dry_share).collect();
     let share = (1.0 - prior::LIGHT_RAIN) * quantile(&mut wet, 0.75);
     let heavy = own().map(|record| record.heavy_rain(calendar, share));
-    let (heavy, growth): (_, Vec<_>) = heavy.map(|[own, growth]| (anomalies(own), growth)).unzip();
+    let (heavy, mut growth): (_, Vec<_>) =
+        heavy.map(|[own, growth]| (anomalies(own), growth)).unzip();
     let catch = reference(heavy, Aspect::Catch)?;
-    let mut columns =
-        catch.predict_other(&growth.iter().cloned().map(anomalies).collect::<Vec<_>>());
-    for (column, growth) in columns.iter_mut().zip(&growth) {
-        add_scaled(column, 1.0, &calendar.normals.of(growth));
-    }
+    let usual: Vec<Vec<f64>> = growth.par_iter().map(|own| calendar.normals.of(own)).collect();
+    growth.iter_mut().zip(&usual).for_each(|(own, usual)| add_scaled(own, -1.0, usual));
+    let mut columns = catch.predict_other(&growth);
+    columns.iter_mut().zip(&usual).for_each(|(own, usual)| add_scaled(own, 1.0, usual));
     let wet = own().map(|record| anomalies(record.wet_days(calendar))).collect();
     let occurrence = view(Aspect::Occurrence, reference(wet, Aspect::Occurrence)?, constant());
     Ok([view(Aspect::Catch, catch, columns), occurrence])
@@ -122,8 +122,9 @@ impl View {
             };
             fast.max((0..SPELLS.len()).map(at).sum::<f64>() / SPELLS.len() as f64)
         };
-        view.inflation = prior::UNSEEN_MEMORY * slow(0..1);
-        view.season_noise = (slow(1..CHANNELS) / slow(0..1)).sqrt();
+        let (steady, seasonal) = (slow(0..1), slow(1..CHANNELS));
+        view.inflation = prior::UNSEEN_MEMORY * steady;
+        view.season_noise = (seasonal / steady).sqrt();
         view.unit = match aspect.usual_size() {
             Some(size) => size / prior::FAULT_VARIANCES[0].sqrt(),
             None => usual(|own| own.variance).sqrt().max(1e-3 * view.reference.unit),
