@@ -64,7 +64,9 @@ label_changes <- function(changes, network) {
   kind[form == "stretch"] <- "value"
   kind[form == "share"] <- "occurrence"
   time_of <- function(steps) {
-    network$time[findInterval(steps, network$position, left.open = TRUE) + 1L]
+    # findInterval() would copy the whole grid for nothing.
+    grid <- if (length(steps) > 0L) network$position else integer()
+    network$time[findInterval(steps, grid, left.open = TRUE) + 1L]
   }
   per_unit <- network$axis$steps_per_unit / changes$scale
   per_unit[form != "bend"] <- 1

@@ -96,6 +96,14 @@ concern_rows <- function(concern, series, value, fit) {
         fit$data$axis$unit
       ),
       "Read `fit$changes`, or fit the span that you need on its own."
+    ),
+    CutShort = diagnostic_rows(
+      series, "search", paste(
+        "the search was cut short at", value,
+        "breaks and other changes, so some may be missing or of the wrong kind"
+      ),
+      "Look at the plot. Fit means over longer steps, or shorter spans.",
+      serious = TRUE
     )
   )
 }

@@ -99,11 +99,13 @@ segments_table <- function(estimate, network) {
 observed_spans <- function(values) {
   first <- rep(1L, ncol(values))
   last <- rep(nrow(values), ncol(values))
-  for (m in which(is.na(values[1L, ]) | is.na(values[nrow(values), ]))) {
-    observed <- which(!is.na(values[, m]))
-    first[m] <- observed[1L]
-    last[m] <- rev(observed)[1L]
-  }
+  open <- which(is.na(values[1L, ]) | is.na(values[nrow(values), ]))
+  ends <- map_columns(values, columns = open, function(series) {
+    observed <- which(!is.na(series))
+    observed[c(1L, max(1L, length(observed)))]
+  })
+  first[open] <- vapply(ends, `[`, 0L, 1L)
+  last[open] <- vapply(ends, `[`, 0L, 2L)
   list(first = first, last = last)
 }
 

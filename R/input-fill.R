@@ -7,15 +7,15 @@ customary_codes <- c(
   999, 999.9, 9999, 9999.9, 99999
 )
 
-warn_of_fill_values <- function(values, lowest, highest, customary_only) {
-  codes <- customary_codes
-  codes <- codes[codes >= lowest & codes <= highest]
-  found <- lapply(seq_len(ncol(values)), function(m) {
-    series <- values[, m]
+warn_of_fill_values <- function(values, customary_only) {
+  found <- map_columns(values, function(series) {
     if (anyNA(series)) series <- series[!is.na(series)]
+    ends <- c(min(series, Inf), max(series, -Inf))
+    codes <- customary_codes
+    codes <- codes[codes >= ends[[1L]] & codes <= ends[[2L]]]
     c(
-      if (!customary_only) isolated_values(series),
-      if (lowest < 0) lone_negative(series),
+      if (!customary_only) isolated_values(series, ends),
+      if (ends[[1L]] < 0 && is_whole(ends[[1L]])) lone_negative(series),
       if (length(codes) > 0L) suspect_codes(series, codes)
     )
   })
@@ -43,12 +43,12 @@ lone_negative <- function(series) {
 }
 
 # Exact values that recur far from all others. Once is enough for a whole number
-# that is absurdly far.
-isolated_values <- function(series) {
+# that is absurdly far. `ends` is the range of the series.
+isolated_values <- function(series, ends) {
   bulk <- bulk_range(series)
   width <- bulk[2L] - bulk[1L]
   if (is.null(bulk) ||
-    (min(series) >= bulk[1L] - width && max(series) <= bulk[2L] + width)) {
+    (ends[[1L]] >= bulk[1L] - width && ends[[2L]] <= bulk[2L] + width)) {
     return(NULL)
   }
   outside <- series[series <= bulk[1L] | series >= bulk[2L]]

@@ -4,6 +4,20 @@ cross_codes <- function(outer, inner) {
   match(pairs, sort(unique(pairs)))
 }
 
+# The distinct values of `x`, in any order, and the place of each element among
+# them. A sample finds most of them, which spares a long table a large hash.
+distinct_places <- function(x) {
+  stride <- max(1L, length(x) %/% 20000L)
+  distinct <- unique(x[seq_len(length(x) %/% stride) * stride])
+  places <- match(x, distinct)
+  if (anyNA(places)) {
+    rest <- which(is.na(places))
+    distinct <- c(distinct, unique(x[rest]))
+    places[rest] <- match(x[rest], distinct)
+  }
+  list(distinct = distinct, places = places)
+}
+
 # The same in every locale, with "s2" before "s10".
 label_order <- function(labels) {
   labels <- enc2utf8(labels)
@@ -15,36 +29,40 @@ label_order <- function(labels) {
 # Codes that don't depend on the order of the rows: by level for a factor, and
 # otherwise sorted.
 label_codes <- function(column) {
-  distinct <- unique(column)
+  found <- distinct_places(column)
+  distinct <- found$distinct
+  text <- if (is.numeric(distinct)) {
+    format(distinct, scientific = FALSE, trim = TRUE, digits = 15L)
+  } else {
+    trim_text(distinct)
+  }
   if (is.character(column)) {
-    text <- trim_text(distinct)
     labels <- unique(text[!is.na(text) & nzchar(text)])
     labels <- labels[label_order(labels)]
   } else {
-    distinct <- sort(distinct)
-    text <- if (is.numeric(distinct)) {
-      format(distinct, scientific = FALSE, trim = TRUE, digits = 15L)
-    } else {
-      trim_text(distinct)
-    }
-    labels <- unique(text[nzchar(text)])
+    text[is.na(distinct)] <- ""
+    labels <- unique(text[order(distinct)])
+    labels <- labels[nzchar(labels)]
   }
-  list(codes = match(text, labels)[match(column, distinct)], labels = labels)
+  list(codes = match(text, labels)[found$places], labels = labels)
 }
 
 # A code per row, and per series its label and its label in the first column.
-label_series <- function(columns) {
-  series <- label_codes(columns[[1L]])
+# `coded` holds the `label_codes()` of the columns.
+label_series <- function(columns, coded = lapply(columns, label_codes)) {
+  series <- coded[[1L]]
   series$groups <- series$labels
-  for (column in columns[-1L]) {
-    inner <- label_codes(column)
-    codes <- cross_codes(series$codes, inner$codes)
-    first <- match(seq_len(max(0L, codes, na.rm = TRUE)), codes)
-    outer <- series$codes[first]
+  for (inner in coded[-1L]) {
+    count <- max(length(inner$labels), 1L)
+    # Integers take half the memory, and do unless both have very many labels.
+    if (as.double(count) * length(series$labels) > 2e9) count <- count + 0
+    found <- distinct_places((series$codes - 1L) * count + inner$codes)
+    pairs <- sort(found$distinct)
+    outer <- (pairs - 1L) %/% count + 1L
     series <- list(
-      codes = codes,
+      codes = match(found$distinct, pairs)[found$places],
       labels = paste(
-        series$labels[outer], inner$labels[inner$codes[first]],
+        series$labels[outer], inner$labels[(pairs - 1L) %% count + 1L],
         sep = "."
       ),
       groups = series$groups[outer]
@@ -54,11 +72,7 @@ label_series <- function(columns) {
 }
 
 # A slip of the keyboard or a stray byte splits a series in two.
-warn_of_stray_labels <- function(column, name) {
-  if (!is_text(column)) {
-    return(invisible())
-  }
-  series <- label_codes(column)
+warn_of_stray_labels <- function(series, name) {
   labels <- series$labels
   twins <- similar_labels(labels)
   counts <- tabulate(series$codes, length(labels))

@@ -135,7 +135,7 @@ screen_values <- function(values, timeline, field) {
     )
   }
   # Copy-number tools give every bin without reads one very low log ratio.
-  warn_of_fill_values(values, lowest, highest, identical(field, "genome"))
+  warn_of_fill_values(values, identical(field, "genome"))
   if (anyNA(values) && any(is.nan(values))) {
     values[is.nan(values)] <- NA
   }

@@ -4,6 +4,7 @@ read_long <- function(table, layout) {
   series <- read_labels(columns[layout$series])
   timeline <- long_timeline(layout$timeline, series$codes)
   spread <- spread_rows(columns[layout$value], series, timeline)
+  collect_garbage(spread$values)
   has_stations <- identical(
     table$keys[layout$series], c("station", "component")
   )
@@ -12,7 +13,7 @@ read_long <- function(table, layout) {
     groups = if (has_stations) {
       rep(series$groups, each = length(layout$value))
     },
-    field = if (has_stations && are_axes(columns[[layout$series[[2L]]]])) "gnss"
+    field = if (has_stations && are_axes(series$innermost)) "gnss"
   )
   warn_if_interleaved(network$values, length(spread$cells))
   network
@@ -24,13 +25,17 @@ are_axes <- function(components) {
     "^(d|delta)?[ _.]?(e|east(ing)?|ew|n|north(ing)?|ns|u|up|ud|v|vert(ical)?|",
     "h|height|x|y|z|lat(itude)?|lon(g|gitude)?|r|rad(ial)?|[123])([^a-z0-9]|$)"
   )
-  labels <- as.character(unique(components))
-  any(grepl(axes, labels, ignore.case = TRUE, useBytes = TRUE))
+  any(grepl(axes, components, ignore.case = TRUE, useBytes = TRUE))
 }
 
 read_labels <- function(columns) {
-  Map(warn_of_stray_labels, columns, names(columns))
-  label_series(columns)
+  coded <- lapply(columns, label_codes)
+  worded <- vapply(columns, is_text, NA)
+  Map(warn_of_stray_labels, coded[worded], names(columns)[worded])
+  c(
+    label_series(columns, coded),
+    list(innermost = coded[[length(coded)]]$labels)
+  )
 }
 
 long_timeline <- function(timeline, codes) {

@@ -8,8 +8,7 @@ fit_penalized <- function(values, network, settings, control) {
   check_forced_room(values, settings, limit)
   check_min_length(settings$min_length, values)
   check_company(settings, values)
-  # R cannot see the core's memory, and would keep the garbage of a large table.
-  if (length(values) > 1e7) gc(verbose = FALSE)
+  collect_garbage(values)
   fit <- call_core(
     core_penalized,
     values = core_values(network), errors = stated_errors(network$sigma),
@@ -22,7 +21,7 @@ fit_penalized <- function(values, network, settings, control) {
 # The log of a dry day is minus infinity, which the core tells from a gap.
 core_values <- function(network) {
   values <- network$values
-  storage.mode(values) <- "double"
+  if (!is.double(values)) storage.mode(values) <- "double"
   if (any(network$ratio)) values[which(network$is_dry)] <- -Inf
   values
 }

@@ -8,9 +8,14 @@ as_timeline <- function(time, source, key = "") {
   timeline <- list(source = source, key = key, given = TRUE, rows = NULL)
   first_rows <- seq_along(numbers)
   if (anyNA(numbers) || is.unsorted(numbers, strictly = TRUE)) {
-    first_rows <- which(!duplicated(numbers))
-    first_rows <- first_rows[order(numbers[first_rows], na.last = NA)]
-    timeline$rows <- match(numbers, numbers[first_rows])
+    found <- distinct_places(numbers)
+    times <- sort(found$distinct)
+    timeline$rows <- match(found$distinct, times)[found$places]
+    # Of several values for one place, the last stays.
+    backwards <- seq.int(length(numbers), 1L)
+    first_rows <- integer(length(found$distinct))
+    first_rows[found$places[backwards]] <- backwards
+    first_rows <- first_rows[match(times, found$distinct)]
     timeline$first_rows <- first_rows
     time <- time[first_rows]
   }

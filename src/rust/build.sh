@@ -8,6 +8,9 @@ mode=$1
 shift
 PATH="$PATH:${HOME:-}/.cargo/bin"
 set -- --release --manifest-path rust/Cargo.toml "$@"
+if [ "$(rustc --version | sed 's/^rustc [0-9]*\.\([0-9]*\).*/\1/')" -ge 89 ]; then
+  set -- "$@" --features faseg-core/avx512
+fi
 
 if [ "$mode" = development ]; then
   # Still optimized, since the tests would crawl in a debug build.

@@ -5,6 +5,8 @@ use extendr_api::prelude::*;
 pub mod convert;
 mod em;
 mod homogenised;
+#[cfg(target_os = "linux")]
+mod memory;
 mod noise;
 mod penalized;
 mod revision;

@@ -1,7 +1,7 @@
 //! The default estimator of `faseg()`.
 
 use extendr_api::prelude::*;
-use faer::Mat;
+use faer::{Mat, MatRef};
 use faseg_core::factor::{Comparison, Variance};
 use faseg_core::penalized::{Changes, Event, Field, Fit, Settings, Use, fit};
 
@@ -26,7 +26,20 @@ fn core_penalized(
     let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let (positions, settings) = (positions_from_r(positions), settings_from_r(settings));
     let work = |monitor: &_| fit(values, errors, &positions, &settings, monitor);
-    runtime::run(&runtime, work, |fit| fit_to_r(&fit, &positions))
+    release_memory(values);
+    let result = runtime::run(&runtime, work, |fit| fit_to_r(&fit, &positions));
+    release_memory(values);
+    result
+}
+
+/// R and the workers have heaps of their own, and can't use what the other has freed.
+fn release_memory(values: MatRef<'_, f64>) {
+    /// As in `collect_garbage()`.
+    const LARGE: usize = 10_000_000;
+    if values.nrows() * values.ncols() > LARGE {
+        #[cfg(target_os = "linux")]
+        crate::memory::release();
+    }
 }
 
 /// Every field is a double vector. A choice is empty to leave it to the data.

@@ -1,28 +1,49 @@
 //! The columns of a regression, laid out for the filter.
 
+use std::ops::Range;
+
 use crate::lanes::{LANES, Lanes, ZERO};
+
+/// The rows that go through the filter at a time, few enough to stay in the nearest cache.
+pub(crate) const TILE: usize = 64;
+/// One block of columns on those rows.
+pub(crate) type Tile = [Lanes; TILE];
+pub(crate) const BLANK: Tile = [ZERO; TILE];
+
+/// The tiles of so many rows.
+pub(crate) fn tiles(rows: usize) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
+    (0..rows.div_ceil(TILE)).map(move |tile| (tile, tile * TILE..rows.min((tile + 1) * TILE)))
+}
 
 /// The columns' values on a run of rows.
 #[derive(Debug, Clone)]
 pub(crate) struct Design {
     columns: usize,
-    /// By rows, each with a spare lane after its columns. Empty if there are none.
+    /// Tile by tile, with a spare lane after the columns. Empty if there are none.
     values: Vec<Lanes>,
 }
 
 impl Design {
-    /// `write` fills in one column at a time.
-    pub fn new(rows: usize, columns: usize, mut write: impl FnMut(usize, &mut [f64])) -> Self {
+    /// `write` fills in a column from a row on.
+    pub fn new(
+        rows: usize,
+        columns: usize,
+        mut write: impl FnMut(usize, usize, &mut [f64]),
+    ) -> Self {
         let mut design = Self { columns, values: Vec::new() };
-        let blocks = design.blocks();
-        let mut cells = Vec::new();
-        if columns > 0 {
-            (design.values, cells) = (vec![ZERO; rows * blocks], vec![0.0; rows]);
-        }
-        for column in 0..columns {
-            write(column, &mut cells);
-            for (row, cell) in design.values.chunks_exact_mut(blocks).zip(&cells) {
-                row[column / LANES][column % LANES] = *cell;
+        let rows = if columns == 0 { 0 } else { rows };
+        design.values.reserve_exact(rows.div_ceil(TILE) * design.blocks() * TILE);
+        let mut cells = [[0.0; TILE]; LANES];
+        for (_, rows) in tiles(rows) {
+            for first in (0..=columns).step_by(LANES) {
+                for (column, cells) in (first..).zip(&mut cells) {
+                    match column < columns {
+                        true => write(column, rows.start, &mut cells[..rows.len()]),
+                        false => cells.fill(0.0),
+                    }
+                }
+                let row = |row: usize| -> Lanes { std::array::from_fn(|lane| cells[lane][row]) };
+                design.values.extend((0..TILE).map(row));
             }
         }
         design
@@ -44,7 +65,8 @@ impl Design {
     }
 
     #[inline(always)]
-    pub fn block(&self, row: usize, block: usize) -> Lanes {
-        self.values.get(row * self.blocks() + block).copied().unwrap_or(ZERO)
+    pub fn tile(&self, tile: usize, block: usize) -> &Tile {
+        let first = (tile * self.blocks() + block) * TILE;
+        self.values.get(first..).and_then(<[Lanes]>::first_chunk).unwrap_or(&BLANK)
     }
 }

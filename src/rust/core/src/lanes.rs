@@ -3,9 +3,10 @@
 //! Nothing is fused and sums run in a fixed order, so every instruction set
 //! gives the same bits.
 
+use std::f64::consts::{LN_2, SQRT_2};
 use std::sync::LazyLock;
 
-use pulp::{Arch, Simd};
+use pulp::{Arch, Simd, WithSimd};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes = [f64; LANES];
@@ -20,6 +21,25 @@ pub(crate) fn instructions() -> Arch {
         None => Arch::new(),
     });
     *CHOSEN
+}
+
+/// Runs `work` on lanes of single precision. Eight of those fill half of AVX-512's vectors, so
+/// there it takes AVX2's, and still gains the further registers.
+pub(crate) fn dispatch_short<W: WithSimd>(work: W) -> W::Output {
+    #[cfg(all(feature = "avx512", target_arch = "x86_64"))]
+    if let Arch::V4(wide) = instructions() {
+        struct Narrow<W>(pulp::x86::V3, W);
+        impl<W: WithSimd> WithSimd for Narrow<W> {
+            type Output = W::Output;
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> W::Output {
+                self.1.with_simd(self.0)
+            }
+        }
+        return Simd::vectorize(wide, Narrow(*wide, work));
+    }
+    instructions().dispatch(work)
 }
 
 /// A loop over a few states, written out: the compiler leaves a triangle's loops rolled.
@@ -138,24 +158,29 @@ pub(crate) trait Arithmetic: Simd {
         self.plus(base, self.scaled(scale, vector))
     }
 
+    /// The logarithms of positive numbers, by the series of the inverse hyperbolic tangent.
     #[inline(always)]
-    fn inner(self, left: Lanes, right: Lanes) -> f64 {
-        total(self.times(left, right))
+    fn ln(self, mantissas: Lanes) -> Lanes {
+        let mut parts = Product { mantissas, ..Product::ONE };
+        parts.carry();
+        let above = self.plus(parts.mantissas, [SQRT_2; LANES]);
+        let ratio = parts.mantissas.minus(self, [SQRT_2; LANES]).over(self, above);
+        let (square, mut series) = (self.times(ratio, ratio), ZERO);
+        for term in (0..10).rev() {
+            series = self.plus(self.times(series, square), [2.0 / f64::from(2 * term + 1); LANES]);
+        }
+        let exponents = each_lane!(lane => f64::from(parts.exponents[lane] as i32) + 0.5);
+        self.plus_scaled(self.times(series, ratio), LN_2, exponents)
     }
 
     /// The sum of `vectors`, each times its weight.
     #[inline(always)]
-    fn combination(self, weights: &[f64], vectors: &[Lanes]) -> Lanes {
-        // Two sums halve the chain of additions that wait for each other.
-        let (mut even, mut odd, weights) = (ZERO, ZERO, &weights[..vectors.len()]);
-        for pair in 0..vectors.len() / 2 {
-            even = self.plus_scaled(even, weights[2 * pair], vectors[2 * pair]);
-            odd = self.plus_scaled(odd, weights[2 * pair + 1], vectors[2 * pair + 1]);
+    fn combination<const COUNT: usize>(self, weights: &Lanes, vectors: &[Lanes; COUNT]) -> Lanes {
+        let mut parts = *vectors;
+        for (part, &weight) in parts.iter_mut().zip(weights) {
+            *part = self.scaled(weight, *part);
         }
-        if vectors.len() % 2 == 1 {
-            even = self.plus_scaled(even, weights[vectors.len() - 1], vectors[vectors.len() - 1]);
-        }
-        self.plus(even, odd)
+        self.sum(&parts)
     }
 
     #[inline(always)]
@@ -169,6 +194,51 @@ impl<S: Simd> Arithmetic for S {}
 #[inline(always)]
 pub(crate) fn total(x: Lanes) -> f64 {
     ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+}
+
+/// In each lane, `left` if it is the larger and a number.
+#[inline(always)]
+pub(crate) fn larger(left: Lanes, right: Lanes) -> Lanes {
+    each_lane!(lane => if left[lane] > right[lane] { left[lane] } else { right[lane] })
+}
+
+/// As `total`, if only the first `COUNT` lanes are in use.
+#[inline(always)]
+pub(crate) fn total_of<const COUNT: usize>(x: Lanes) -> f64 {
+    match COUNT {
+        1 => x[0],
+        2 => x[0] + x[1],
+        3 | 4 => (x[0] + x[2]) + (x[1] + x[3]),
+        _ => total(x),
+    }
+}
+
+/// A long product in each lane, whose exponent is kept apart so that it can't overflow.
+#[derive(Clone, Copy)]
+pub(crate) struct Product {
+    pub mantissas: Lanes,
+    exponents: [i64; LANES],
+}
+
+impl Product {
+    pub const ONE: Self = Self { mantissas: [1.0; LANES], exponents: [0; LANES] };
+
+    /// Brings each mantissa back to between one and two.
+    #[inline(always)]
+    pub fn carry(&mut self) {
+        const EXPONENT: u64 = 0x7ff << 52;
+        const ONE: u64 = 1.0_f64.to_bits();
+        for lane in 0..LANES {
+            let (value, bits) = (self.mantissas[lane], self.mantissas[lane].to_bits());
+            // What is not a finite number must not become one.
+            self.mantissas[lane] = f64::from_bits((bits & !EXPONENT) | ONE) + 0.0 * value;
+            self.exponents[lane] += ((bits & EXPONENT) >> 52) as i64 - (ONE >> 52) as i64;
+        }
+    }
+
+    pub fn logs(self) -> Lanes {
+        each_lane!(lane => self.mantissas[lane].ln() + self.exponents[lane] as f64 * LN_2)
+    }
 }
 
 /// `values` in blocks, of which the last is filled up with zeros.

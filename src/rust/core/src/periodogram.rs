@@ -30,11 +30,7 @@ impl Periodogram {
         let length = values.len();
         let taper = waves(1.0 / length as f64, 0).map(|[cosine, _]| 1.0 - cosine);
         values.iter_mut().zip(taper).for_each(|(value, weight)| *value *= weight);
-        let mut cells: Vec<[f64; 2]> = values.iter().map(|&value| [value, 0.0]).collect();
-        cells.resize((PADDING * length).next_power_of_two(), [0.0; 2]);
-        transform(&mut cells);
-        let powers = cells[..=cells.len() / 2].iter().map(|[a, b]| a * a + b * b).collect();
-        Self { tapered: values, powers }
+        Self { powers: powers(&values, (PADDING * length).next_power_of_two()), tapered: values }
     }
 
     fn cell(&self, frequency: f64) -> usize {
@@ -110,6 +106,20 @@ fn product([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
     [a * c - b * d, a * d + b * c]
 }
 
+/// The squared Fourier transform of `values`, padded to a power of two of `cells`, up to its
+/// middle. Real values go through in pairs, as half as many complex ones.
+fn powers(values: &[f64], cells: usize) -> Vec<f64> {
+    let (half, at) = (cells / 2, |index: usize| values.get(index).copied().unwrap_or(0.0));
+    let mut pairs: Vec<_> = (0..half).map(|pair| [at(2 * pair), at(2 * pair + 1)]).collect();
+    transform(&mut pairs);
+    let power = |(cell, turn): (usize, [f64; 2])| {
+        let ([a, b], [c, d]) = (pairs[cell & (half - 1)], pairs[(half - cell) & (half - 1)]);
+        let [real, imaginary] = product([b + d, c - a], turn);
+        0.25 * ((a + c + real).powi(2) + (b - d + imaginary).powi(2))
+    };
+    (0..=half).zip(waves(-(cells as f64).recip(), 0)).map(power).collect()
+}
+
 /// The discrete Fourier transform of a power of two of complex numbers.
 fn transform(cells: &mut [[f64; 2]]) {
     let (count, bits) = (cells.len(), cells.len().ilog2());
@@ -139,18 +149,15 @@ mod tests {
     use crate::testing::{assert_close, normal};
 
     #[test]
-    fn the_transform_is_the_plain_sum() {
+    fn the_powers_are_those_of_the_plain_sums() {
         let mut rng = Rng::with_seed(1);
-        let values: Vec<f64> = (0..32).map(|_| normal(&mut rng)).collect();
-        let mut cells: Vec<[f64; 2]> = values.iter().map(|&value| [value, 0.0]).collect();
-        transform(&mut cells);
-        for (cell, [cosine, sine]) in cells.into_iter().enumerate() {
+        let values: Vec<f64> = (0..27).map(|_| normal(&mut rng)).collect();
+        for (cell, power) in powers(&values, 32).into_iter().enumerate() {
             let sum = |of: fn(f64) -> f64| {
                 let angle = |row: usize| TAU * (cell * row) as f64 / 32.0;
                 values.iter().enumerate().map(|(row, x)| x * of(angle(row))).sum::<f64>()
             };
-            assert_close(cosine, sum(f64::cos), 1e-12);
-            assert_close(-sine, sum(f64::sin), 1e-12);
+            assert_close(power, sum(f64::cos).powi(2) + sum(f64::sin).powi(2), 1e-12);
         }
     }
 

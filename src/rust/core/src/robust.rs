@@ -22,6 +22,24 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
     0.5 * (upper + values[..half].iter().copied().fold(f64::MIN, f64::max))
 }
 
+/// The same, and without a branch for three values or five.
+#[inline]
+pub(crate) fn short_median(values: &[f64]) -> f64 {
+    let ordered = |a: f64, b: f64| (if a < b { a } else { b }, if a > b { a } else { b });
+    let of_three = |a: f64, b: f64, c: f64| {
+        let (low, high) = ordered(a, b);
+        ordered(low, ordered(high, c).0).1
+    };
+    match *values {
+        [a, b, c] => of_three(a, b, c),
+        [a, b, c, d, e] => {
+            let (early, late) = (ordered(a, b), ordered(c, d));
+            of_three(ordered(early.0, late.0).1, ordered(early.1, late.1).0, e)
+        }
+        _ => median(&mut values.to_vec()),
+    }
+}
+
 /// `value` at evenly spaced indices below `count`, without the NaN.
 pub(crate) fn sample(count: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
     let pick = |stride| (0..count).step_by(stride).map(&value).filter(|x| !x.is_nan()).collect();
@@ -35,8 +53,11 @@ pub(crate) fn sample(count: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
 pub(crate) fn spread(values: &mut [f64]) -> f64 {
     values.iter_mut().for_each(|value| *value = value.abs());
     let bound = 3.0 * median(values) / NORMAL_MEDIAN;
-    let near = values.iter().filter(|&&value| value > 0.0 && value <= bound);
-    let (count, squares) =
-        near.fold((0.0, 0.0), |sum, x| (sum.0 + 1.0, sum.1 + (x / bound).powi(2)));
+    let (mut count, mut squares) = (0.0, 0.0);
+    for &value in &*values {
+        let is_near = value > 0.0 && value <= bound;
+        count += f64::from(is_near);
+        squares += if is_near { value / bound } else { 0.0 }.powi(2);
+    }
     if count > 0.0 { bound * (squares / count / 0.973).sqrt() } else { 0.0 }
 }

@@ -1,6 +1,23 @@
 //! Algebra on the tiny matrices met once per time point, where a
 //! library call would cost more than the arithmetic.
 
+/// Runs `$body` with `$size` as a constant if it is small, so that the loops over it unroll.
+macro_rules! sized {
+    ($size:ident => $body:expr) => {
+        sized!($size => $body, 1 2 3 4 5 6 7 8 9 10)
+    };
+    ($size:ident => $body:expr, $($value:literal)*) => {
+        match $size {
+            $($value => {
+                let $size: usize = $value;
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+pub(crate) use sized;
+
 /// A column is redundant when the earlier ones explain all but this share of it.
 const REDUNDANT_SHARE: f64 = 1e-11;
 
@@ -104,18 +121,42 @@ pub(crate) fn add_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
     }
 }
 
-/// Writes the product of a square matrix and `vector` to `product`.
+/// Writes the product of a symmetric matrix and `vector` to `product`.
 #[inline(always)]
 pub(crate) fn multiply(product: &mut [f64], matrix: &[f64], vector: &[f64]) {
-    for (index, entry) in product.iter_mut().enumerate() {
-        *entry = dot(&matrix[index * vector.len()..], vector);
+    let size = product.len();
+    product.fill(0.0);
+    for (index, &weight) in vector[..size].iter().enumerate() {
+        add_scaled(product, weight, &matrix[index * size..][..size]);
     }
+}
+
+/// Adds `scale` times the product of each of a matrix's `rows` with `vector` to `target`.
+pub(crate) fn add_products(target: &mut [f64], scale: f64, rows: &[f64], vector: &[f64]) {
+    let size = vector.len().max(1);
+    sized!(size => {
+        for (target, row) in target.iter_mut().zip(rows.chunks_exact(size)) {
+            *target += scale * dot(row, &vector[..size]);
+        }
+    });
 }
 
 /// Adds `scale` times the outer square of `vector` to a square matrix.
 #[inline(always)]
 pub(crate) fn add_outer(matrix: &mut [f64], scale: f64, vector: &[f64]) {
     for (index, entry) in vector.iter().enumerate() {
-        add_scaled(&mut matrix[index * vector.len()..], scale * entry, vector);
+        add_scaled(&mut matrix[index * vector.len()..][..vector.len()], scale * entry, vector);
     }
+}
+
+/// The entries of a lower triangle, and so the place of a row's first.
+#[inline(always)]
+pub(crate) fn triangle(size: usize) -> usize {
+    size * (size + 1) / 2
+}
+
+/// The place there of an entry of a symmetric matrix.
+#[inline(always)]
+pub(crate) fn in_triangle(row: usize, column: usize) -> usize {
+    triangle(row.max(column)) + row.min(column)
 }

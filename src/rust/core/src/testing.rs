@@ -85,6 +85,7 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
         menu: &Menu::default(),
         expected,
         monitor: &Monitor::default(),
+        work: Default::default(),
     });
 }
 

@@ -101,6 +101,7 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
         menu: &menu,
         expected,
         monitor: panel.monitor,
+        work: Default::default(),
     };
 
     let mut best = problem.sketch()?;

@@ -30,8 +30,11 @@ const LARGEST_SIZE: f64 = 1e40;
 pub(crate) fn solve(panel: &Panel, mut state: State) -> Result<State> {
     let has_shifts_to_solve =
         |group: &GroupFit| group.best().noise.iter().any(|noise| is_nearly_white(panel, noise));
+    if !state.groups.iter().any(has_shifts_to_solve) {
+        return Ok(state);
+    }
     let others = &mut strict_conditioner(panel, &state);
-    if others.factors() == 0 || !state.groups.iter().any(has_shifts_to_solve) {
+    if others.factors() == 0 {
         return Ok(state);
     }
     let weight = |variance: &f64| if *variance > 0.0 { variance.sqrt().recip() } else { 0.0 };

@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::panel::Panel;
 use super::series::Series;
 use super::state::{MemberFit, State};
-use crate::factor::{Band, Conditioner, Covariance, Haar, Rows, Sample, Weights};
+use crate::factor::{Band, Conditioner, Covariance, Haar, Rows, Sample, Span, Weights};
 use crate::noise::{Family, NoiseModel};
 use crate::robust::{median, quantile, sample, spread};
-use crate::small_matrix::{add_scaled, dot};
+use crate::small_matrix::{add_products, add_scaled};
 use crate::{Result, prior};
 
 /// In Σ, no residual counts for more than this many standard deviations.
@@ -59,16 +59,18 @@ fn sample_of(panel: &Panel, bands: Vec<Band>, has_colour: bool) -> Sample {
 }
 
 /// The series' `columns` as independent rows.
-pub(crate) fn flat_sample(panel: &Panel, columns: &[Vec<f64>]) -> Sample {
-    let starts = panel.series.iter().map(|series| series.start);
-    let columns: Vec<_> = starts.zip(columns.iter().map(Vec::as_slice)).collect();
-    sample_of(panel, vec![Band::new(1.0, &columns)], false)
+pub(crate) fn flat_sample(panel: &Panel, columns: Vec<Span>) -> Sample {
+    sample_of(panel, vec![Band::new(1.0, columns)], false)
 }
 
 /// The residuals that count in Σ, with NaN for the others.
-fn counted(fit: &MemberFit, weights: &[f64]) -> Vec<f64> {
-    let counted = |(&residual, &weight)| if weight >= 0.25 { residual } else { f64::NAN };
-    fit.residuals.iter().zip(weights).map(counted).collect()
+fn counted(series: &Series, fit: &MemberFit, weights: &Weights) -> Vec<f64> {
+    let mut counted = vec![f64::NAN; fit.residuals.len()];
+    for (rows, _) in weights.0.iter().filter(|run| run.1 >= 0.25) {
+        let cells = rows.start - series.start..rows.end - series.start;
+        counted[cells.clone()].copy_from_slice(&fit.residuals[cells]);
+    }
+    counted
 }
 
 fn clip(values: &mut [f64]) {
@@ -81,14 +83,15 @@ pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
     if panel.series.len() == 1 {
         return Ok(());
     }
-    let column = |_, fit: &MemberFit, weights: Vec<f64>| {
+    let column = |((series, fit), weights): ((&Series, &MemberFit), Weights)| {
         panel.monitor.check()?;
-        let mut differences = whitened(panel, counted(fit, &weights), DIFFERENCES);
+        let mut differences = whitened(panel, counted(series, fit, &weights), DIFFERENCES);
         clip(&mut differences);
-        Ok(differences)
+        Ok(Span::new(series.start, &differences))
     };
-    let columns: Vec<_> = map_weights(panel, state, column).into_iter().collect::<Result<_>>()?;
-    (state.network, state.comparisons) = flat_sample(panel, &columns).select(
+    let fits = panel.series.par_iter().zip(state.members().collect::<Vec<_>>());
+    let columns = fits.zip(weights(panel, state, false)).map(column).collect::<Result<_>>()?;
+    (state.network, state.comparisons) = flat_sample(panel, columns).select(
         panel.settings.choices(),
         &state.network,
         panel.monitor,
@@ -103,47 +106,45 @@ pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> R
     if panel.series.len() == 1 {
         return Ok(());
     }
-    let weights = map_weights(panel, state, |_, _, weights| weights);
-    let rows = rows_under(panel, state, state.network.pooled(panel.rows()), &weights);
+    let model = state.network.pooled(panel.rows());
+    let rows = Rows::new(model, weights(panel, state, false), &state.columns(panel), panel.length);
     let (scores, factors) = (rows.scores(), rows.model.factors);
     let mut is_served = vec![false; panel.length];
-    for (series, weights) in panel.series.iter().zip(&weights) {
-        is_served[series.span()].iter_mut().zip(weights).for_each(|(is, &w)| *is |= w > 0.0);
+    for series in 0..panel.series.len() {
+        rows.weights_of(series).0.iter().for_each(|run| is_served[run.0.clone()].fill(true));
     }
     let haar = Haar::new(&is_served);
     let may_be_slow = has_colour
         && !panel.is_relative()
         && (state.objective.is_empty() || factors == 0 || state.network.has_slow_factor());
-    let details = |(index, (fit, weights)): (usize, (&MemberFit, Vec<f64>))| {
+    let details = |(index, fit): (usize, &MemberFit)| {
         panel.monitor.check()?;
-        let loadings = rows.model.loadings_of(index);
-        let common: Vec<f64> =
-            (0..panel.length).map(|row| dot(loadings, &scores[row * factors..])).collect();
+        let (series, mut common) = (&panel.series[index], vec![0.0; panel.length]);
+        add_products(&mut common, 1.0, &scores, rows.model.loadings_of(index));
         let mut own = vec![f64::NAN; panel.length];
-        own[panel.series[index].span()].copy_from_slice(&counted(fit, &weights));
+        own[series.span()].copy_from_slice(&counted(series, fit, rows.weights_of(index)));
         add_scaled(&mut own, -1.0, &common);
         // A date that several series keep is theirs.
         if may_be_slow && panel.groups[panel.group_of(index)].members.len() == 1 {
-            add_doubtful_steps(
-                fit,
-                panel.series[index].start,
-                &mut own[panel.series[index].span()],
-            );
+            add_doubtful_steps(fit, series.start, &mut own[series.span()]);
         }
         let mut details = haar.details(&own, &common);
         for depth in FEWEST_CLIPPED.ilog2()..haar.depths() {
             clip(&mut details[1 << depth..2 << depth]);
         }
-        Ok(details)
+        let of_depth = |depth: u32| Span::new(0, &details[1 << depth..2 << depth]);
+        Ok((0..haar.depths()).map(of_depth).collect::<Vec<_>>())
     };
-    let fits: Vec<_> = state.members().zip(weights).collect();
-    let details: Vec<_> = fits.into_par_iter().enumerate().map(details).collect::<Result<_>>()?;
-    let band = |depth: u32| {
-        let columns: Vec<_> = details.iter().map(|own| (0, &own[1 << depth..2 << depth])).collect();
-        Band::new((haar.half(depth) / panel.spacing()).max(1.0), &columns)
+    let fits: Vec<_> = state.members().collect();
+    let mut columns = vec![Vec::new(); haar.depths() as usize];
+    for own in fits.into_par_iter().enumerate().map(details).collect::<Result<Vec<_>>>()? {
+        columns.iter_mut().zip(own).for_each(|(band, span)| band.push(span));
+    }
+    drop(rows);
+    let band = |(depth, columns): (usize, Vec<Span>)| {
+        Band::new((haar.half(depth as u32) / panel.spacing()).max(1.0), columns)
     };
-    let bands = (0..haar.depths()).into_par_iter().rev().map(band).collect();
-    drop(details);
+    let bands = columns.into_par_iter().enumerate().rev().map(band).collect();
     let (choices, monitor) = (panel.settings.choices(), panel.monitor);
     (state.network, state.comparisons) =
         sample_of(panel, bands, has_colour).select(choices, &state.network, monitor)?;
@@ -158,14 +159,6 @@ fn add_doubtful_steps(fit: &MemberFit, start: usize, residuals: &mut [f64]) {
         step.1 /= 1.0 + (step.1 * step.1 / variance / prior::DOUBTFUL_GAIN).powi(2);
     }
     doubtful.add_levels(1.0, start, residuals);
-}
-
-fn rows_under(panel: &Panel, state: &State, model: Covariance, weights: &[Vec<f64>]) -> Rows {
-    let runs = |(series, weights): (&Series, &Vec<f64>)| {
-        Weights::new(series.start, weights.iter().copied())
-    };
-    let weights = panel.series.par_iter().zip(weights).map(runs).collect();
-    Rows::new(model, weights, &state.columns(panel), panel.length)
 }
 
 /// Every series on its own.
@@ -194,12 +187,8 @@ fn flat_conditioner(panel: &Panel, state: &State, is_strict: bool) -> Conditione
     if model.factors == 0 {
         return no_conditioner(panel);
     }
-    let weights = map_weights(panel, state, |_, fit, mut weights| {
-        let outliers = fit.departures.outliers.iter().filter(|_| is_strict);
-        outliers.for_each(|&outlier| weights[outlier] = 0.0);
-        weights
-    });
-    Conditioner::flat(rows_under(panel, state, model, &weights))
+    let weights = weights(panel, state, is_strict);
+    Conditioner::flat(Rows::new(model, weights, &state.columns(panel), panel.length))
 }
 
 /// Where shifts are told from differences alone, `model` with a first factor for each variable,
@@ -221,13 +210,9 @@ pub(crate) fn with_signal(panel: &Panel, model: Covariance) -> Covariance {
     signals.fold(model.clone(), |model, loadings| model.with_first_factor(&loadings))
 }
 
-/// Applies `work` to each series' first row, its fit, and how much each of its
-/// residuals counts in predicting the others.
-fn map_weights<T: Send>(
-    panel: &Panel,
-    state: &State,
-    work: impl Fn(usize, &MemberFit, Vec<f64>) -> T + Sync,
-) -> Vec<T> {
+/// How much each series' residuals count in predicting the others. Unless it `is_strict`, an
+/// outlier that others share counts too.
+fn weights(panel: &Panel, state: &State, is_strict: bool) -> Vec<Weights> {
     let fits: Vec<&MemberFit> = state.members().collect();
     let spread_of = |fit: &&MemberFit| {
         spread(&mut sample(fit.residuals.len(), |row| fit.residuals[row])).max(1e-100)
@@ -260,12 +245,9 @@ fn map_weights<T: Send>(
         {
             *weight *= 0.25_f64.powf((inflation / 3.0).log(4.0).ceil());
         }
-        for &outlier in
-            fit.departures.outliers.iter().filter(|&&outlier| !is_shared(index, start + outlier))
-        {
-            weights[outlier] = 0.0;
-        }
-        work(start, fit, weights)
+        let is_left_out = |&&outlier: &&usize| is_strict || !is_shared(index, start + outlier);
+        fit.departures.outliers.iter().filter(is_left_out).for_each(|&own| weights[own] = 0.0);
+        Weights::new(start, weights.into_iter())
     };
     fits.par_iter().enumerate().map(of_series).collect()
 }

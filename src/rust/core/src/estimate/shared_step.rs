@@ -75,7 +75,9 @@ impl Candidate {
         let (rules, dates) = (best.problem.rules, &best.reading.dates);
         let row = rules.snap(date)?;
         let distance = |&own: &usize| rules.rank(dates[own]).abs_diff(rules.rank(row));
-        let own = (0..dates.len()).min_by_key(distance).filter(|own| distance(own) <= REACH);
+        let next = dates.partition_point(|&date| date < row);
+        let near = next.saturating_sub(1)..dates.len().min(next + 1);
+        let own = near.min_by_key(distance).filter(|own| distance(own) <= REACH);
         let row = own.map_or(row, |own| dates[own]);
         let shift = |(member, series): (usize, usize)| {
             let (fit, values) =

@@ -52,6 +52,9 @@ pub(crate) struct GroupFit {
     pub score: f64,
     /// The dates of its earlier best readings. To return to one is a tie, and no progress.
     pub visited: Vec<Vec<usize>>,
+    /// The work that its searches have taken, and whether the last was cut short for that.
+    pub spent: usize,
+    pub is_cut: bool,
 }
 
 #[derive(Debug, Clone)]

@@ -10,12 +10,14 @@ use super::state::{Departures, GroupFit, MemberFit, State};
 use crate::Result;
 use crate::factor::Conditioner;
 use crate::learned::{Census, Expectations};
-use crate::search::{Problem, Reading, Weighed};
+use crate::search::{Problem, Reading, Weighed, Work};
 use crate::terms::Menu;
 
 /// Groups that are fitted at once don't see each other's changes, so a sweep has
 /// at least this many turns.
 const TURNS: usize = 12;
+/// Those that are independent still take turns of this many, as each is held twice meanwhile.
+const LONGEST_TURN: usize = 128;
 /// They go in pairs at least among this many, or on this many rows, unless they see only
 /// each other. With fewer of both, a second thread saves little.
 const PAIRED: (usize, usize) = (6, 10_000);
@@ -44,7 +46,7 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     let groups = panel.groups.len();
     let mut order: Vec<usize> = (0..groups).collect();
     if others.factors() == 0 {
-        return vec![order];
+        return order.chunks(LONGEST_TURN).map(<[usize]>::to_vec).collect();
     }
     let unrest =
         |(index, fit): (usize, &MemberFit)| Conditioned::new(panel, others, index, fit).unrest();
@@ -94,11 +96,10 @@ pub(crate) fn sweep(
         };
         let fits = turn.par_iter().map(refit).collect::<Result<Vec<_>>>()?;
         for (group, fit) in turn.into_iter().zip(fits) {
-            let Some((GroupFit { readings, members, score, visited }, more)) = fit else {
-                continue;
-            };
+            let Some((mut new, more)) = fit else { continue };
             let old = &mut state.groups[group];
-            (old.readings, old.score, old.visited, gain) = (readings, score, visited, gain + more);
+            let members = std::mem::replace(&mut new.members, std::mem::take(&mut old.members));
+            (*old, gain) = (new, gain + more);
             replace(panel, others, group, &mut old.members, members);
         }
     }
@@ -113,6 +114,7 @@ pub(crate) fn problem_of<'a>(
     expected: Expectations,
     conditioned: Vec<Conditioned>,
     departures: &[&Departures],
+    spent: usize,
 ) -> Problem<'a> {
     let member = |(series, departures): (Conditioned, &&Departures)| {
         series.into_member(departures, expected.family_prices)
@@ -127,6 +129,7 @@ pub(crate) fn problem_of<'a>(
         menu,
         expected,
         monitor: panel.monitor,
+        work: Work::after(spent),
     }
 }
 
@@ -156,6 +159,7 @@ pub(crate) fn standing_problem<'a>(
         panel.expectations(census, group, &fit.readings),
         conditioned(panel, others, group, fit),
         &departures,
+        fit.spent,
     )
 }
 
@@ -197,12 +201,16 @@ pub(crate) fn refit(
         expected,
         conditioned,
         &departures.iter().collect::<Vec<_>>(),
+        last.spent,
     );
     let readings = search(&mut problem, &last.readings)?;
     let (best, problem) = (&readings[0], readings[0].problem);
     let (is_new, mut visited) = (!last.visited.contains(&best.reading.dates), last.visited.clone());
     visited.extend(is_new.then(|| best.reading.dates.clone()));
-    let gain = match last.readings.first().filter(|_| is_new) {
+    let (spent, is_cut) = (problem.work.spent(), problem.work.is_cut());
+    // Only the rounds ask for the gain, and they don't go on for a search that was cut short.
+    let is_asked = census.is_read && judge != Judge::Nothing && !is_cut;
+    let gain = match last.readings.first().filter(|_| is_new && is_asked) {
         Some(old) => {
             (best.evidence_score() - problem.weigh(old.clone())?.evidence_score()).max(0.0)
         }
@@ -242,5 +250,6 @@ pub(crate) fn refit(
     }
     let score = best.score;
     let readings = readings.into_iter().map(|weighed| weighed.reading).collect();
-    Ok(Some((GroupFit { readings, members, score, visited }, gain)))
+    let is_cut = is_cut || (last.is_cut && judge == Judge::Nothing);
+    Ok(Some((GroupFit { readings, members, score, visited, spent, is_cut }, gain)))
 }

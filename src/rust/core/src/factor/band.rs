@@ -2,24 +2,21 @@
 
 use std::f64::consts::TAU;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
+use super::cells::{Cells, Span};
 use super::covariance::Covariance;
 use super::precision::{RowCovariances, Weights};
 use super::vector;
-use crate::small_matrix::{add_outer, add_scaled, dot, multiply};
-
-/// Rows of a product in one parallel task.
-const BLOCK: usize = 512;
+use crate::small_matrix::{add_scaled, dot, in_triangle, sized, triangle};
 
 pub(crate) struct Band {
     /// Its time scale, in observations.
     pub(super) scale: f64,
-    /// A column for each series, with zeros at gaps.
-    values: Mat<f64>,
+    cells: Cells,
     present: Vec<Weights>,
+    /// For each row and the end, the edges of runs of observations that come before it.
+    edges: Vec<u32>,
     pub(super) counts: Vec<f64>,
     pub(super) squares: Vec<f64>,
 }
@@ -27,147 +24,196 @@ pub(crate) struct Band {
 /// The posterior of a band's factors, which have unit variance.
 pub(super) struct Expectation {
     pub deviance: f64,
-    /// Z′, a column for each row.
-    scores: Mat<f64>,
+    factors: usize,
+    /// Z, by rows.
+    scores: Vec<f64>,
     covariances: RowCovariances,
 }
 
 /// The sums that the M step needs.
 pub(super) struct Moments {
-    /// Σ ẑ r, a column for each series.
-    pub products: Mat<f64>,
-    /// Σ ẑẑ′ and then Σ W, over the rows before each edge of a run of observations.
+    factors: usize,
+    /// Σ ẑ r, by series.
+    products: Vec<f64>,
+    /// The lower triangles of Σ ẑẑ′ and then Σ W, over the rows before each edge.
     totals: Vec<f64>,
-    places: Vec<usize>,
-    size: usize,
-}
-
-/// Blocks are fixed, so the bits don't depend on the threads.
-fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
-    let mut product = Mat::zeros(left.nrows(), right.ncols());
-    let width = if right.ncols() > BLOCK { BLOCK } else { right.ncols().div_ceil(4).max(32) };
-    let mut blocks = Vec::new();
-    let (mut rest, mut start) = (product.as_mut(), 0);
-    while start < right.ncols() {
-        let count = width.min(right.ncols() - start);
-        let (block, later) = rest.split_at_col_mut(count);
-        blocks.push((block, right.subcols(start, count)));
-        (rest, start) = (later, start + count);
-    }
-    blocks
-        .into_par_iter()
-        .for_each(|(block, right)| matmul(block, Accum::Replace, left, right, 1.0, Par::Seq));
-    product
+    /// Both matrices over all rows.
+    whole: Vec<f64>,
 }
 
 impl Band {
-    /// Each column has its first row and its values, with NaN at gaps. Rows without any
-    /// value are left out.
-    pub fn new(scale: f64, columns: &[(usize, &[f64])]) -> Self {
-        let length = columns.iter().map(|(start, values)| start + values.len()).max().unwrap_or(0);
+    /// Rows without any value are left out.
+    pub fn new(scale: f64, mut columns: Vec<Span>) -> Self {
+        let length = columns.iter().map(|own| own.start + own.values.len()).max().unwrap_or(0);
         let mut is_served = vec![false; length];
-        for (start, values) in columns {
-            is_served[*start..].iter_mut().zip(*values).for_each(|(is, x)| *is |= !x.is_nan());
+        for Span { start, values } in &columns {
+            is_served[*start..].iter_mut().zip(values).for_each(|(is, x)| *is |= !x.is_nan());
         }
-        let rows: Vec<usize> = (0..length).filter(|&row| is_served[row]).collect();
-        let mut values = Mat::zeros(rows.len(), columns.len());
-        let (mut present, mut counts, mut squares) = (Vec::new(), Vec::new(), Vec::new());
-        for (series, &(start, column)) in columns.iter().enumerate() {
-            let cells = values.col_as_slice_mut(series);
-            let copy = |(cell, row): (&mut f64, &usize)| {
-                let value = column.get(row.wrapping_sub(start)).filter(|value| !value.is_nan());
-                *cell = value.copied().unwrap_or(0.0);
-                f64::from(value.is_some())
-            };
-            present.push(Weights::new(0, cells.iter_mut().zip(&rows).map(copy)));
-            squares.push(vector::dot(cells, cells));
-            counts.push(present[series].0.iter().map(|run| run.0.len()).sum::<usize>() as f64);
+        let places = counts_before(&is_served);
+        let close_up = |Span { start, values }: &mut Span| {
+            let mut served = is_served[*start..].iter();
+            values.retain(|_| served.next() == Some(&true));
+            *start = places[*start] as usize;
+            let present = Weights::new(*start, values.iter().map(|x| f64::from(!x.is_nan())));
+            values.iter_mut().for_each(|value| *value = if value.is_nan() { 0.0 } else { *value });
+            (present, values.iter().map(|&value| f64::from(value).powi(2)).sum::<f64>())
+        };
+        let (present, squares): (Vec<Weights>, _) =
+            columns.par_iter_mut().with_min_len(8).map(close_up).unzip();
+        let cells = Cells { rows: places[length] as usize, columns };
+        let mut is_edge = vec![false; cells.rows + 1];
+        for (run, _) in present.iter().flat_map(|weights| &weights.0) {
+            (is_edge[run.start], is_edge[run.end]) = (true, true);
         }
-        Self { scale, values, present, counts, squares }
+        let count = |own: &Weights| own.0.iter().map(|run| run.0.len()).sum::<usize>() as f64;
+        let counts = present.iter().map(count).collect();
+        Self { scale, cells, present, edges: counts_before(&is_edge), counts, squares }
     }
 
     pub(super) fn rows(&self) -> usize {
-        self.values.nrows()
+        self.cells.rows
     }
 
     pub(super) fn expect(&self, model: &Covariance) -> Expectation {
-        let (length, series) = self.values.shape();
-        let weighted = Mat::from_fn(model.factors, series, |q, m| {
-            model.loadings_of(m)[q] / model.noise_variance[m]
-        });
-        let mut scores = product(weighted.as_ref(), self.values.transpose());
+        let (factors, series) = (model.factors, 0..self.counts.len());
+        let weighted =
+            |m: usize| model.loadings_of(m).iter().map(move |b| b / model.noise_variance[m]);
+        let weighted: Vec<f64> = series.clone().flat_map(weighted).collect();
+        let pulls = self.cells.over_series(factors, &weighted);
         let covariances =
-            RowCovariances::new(model, &self.present.iter().collect::<Vec<_>>(), length);
+            RowCovariances::new(model, &self.present.iter().collect::<Vec<_>>(), self.rows());
         let own = |m: usize| {
             self.counts[m] * (TAU * model.noise_variance[m]).ln()
                 + self.squares[m] / model.noise_variance[m]
         };
-        let mut deviance = (0..series).map(own).sum::<f64>() + covariances.log_precision;
-        let mut pull = vec![0.0; model.factors];
-        for row in (0..length).filter(|_| model.factors > 0) {
-            let score = scores.col_as_slice_mut(row);
-            pull.copy_from_slice(score);
-            multiply(score, covariances.at(row), &pull);
-            deviance -= dot(score, &pull);
-        }
-        Expectation { deviance, scores, covariances }
+        let scores = covariances.scores(&pulls);
+        let deviance =
+            series.map(own).sum::<f64>() + covariances.log_precision - vector::dot(&scores, &pulls);
+        Expectation { deviance, factors, scores, covariances }
     }
 
     pub(super) fn moments(&self, expectation: &Expectation) -> Moments {
-        let (length, size) = (self.rows(), expectation.scores.nrows().pow(2));
-        let mut is_edge = vec![false; length + 1];
-        is_edge[length] = true;
-        for (run, _) in self.present.iter().flat_map(|weights| &weights.0) {
-            (is_edge[run.start], is_edge[run.end]) = (true, true);
-        }
-        let (mut total, mut totals, mut places) =
-            (vec![0.0; 2 * size], Vec::new(), vec![0; length + 1]);
-        for row in 0..=length {
-            if is_edge[row] {
-                places[row] = totals.len();
-                totals.extend_from_slice(&total);
+        let factors = expectation.factors;
+        let (totals, products) = rayon::join(
+            || self.totals(expectation),
+            || self.cells.over_rows(factors, &expectation.scores),
+        );
+        let whole = squared(&totals[totals.len() - 2 * triangle(factors)..], factors);
+        Moments { factors, products, totals, whole }
+    }
+
+    fn totals(&self, expectation: &Expectation) -> Vec<f64> {
+        let &Expectation { factors, ref scores, ref covariances, .. } = expectation;
+        let mut total = vec![0.0; 2 * triangle(factors)];
+        let mut totals = Vec::with_capacity(total.len() * self.edges[self.rows() + 1] as usize);
+        sized!(factors => {
+            for (row, score) in scores.chunks_exact(factors.max(1)).enumerate() {
+                if self.edges[row + 1] > self.edges[row] {
+                    totals.extend_from_slice(&total);
+                }
+                let (squares, doubts) = total.split_at_mut(triangle(factors));
+                for a in 0..factors {
+                    let line = &covariances.at(row)[a * factors..][..=a];
+                    add_scaled(&mut squares[triangle(a)..][..=a], score[a], score);
+                    add_scaled(&mut doubts[triangle(a)..][..=a], 1.0, line);
+                }
             }
-            if row < length && size > 0 {
-                add_outer(&mut total, 1.0, expectation.scores.col_as_slice(row));
-                add_scaled(&mut total[size..], 1.0, expectation.covariances.at(row));
-            }
-        }
-        let products = product(expectation.scores.as_ref(), self.values.as_ref());
-        Moments { products, totals, places, size }
+        });
+        totals.extend_from_slice(&total);
+        totals
     }
 
     /// Σ ẑẑ′ and then Σ W, over a series' own rows.
     pub(super) fn sums_of(&self, moments: &Moments, series: usize) -> Vec<f64> {
-        let mut sums = vec![0.0; 2 * moments.size];
+        let size = 2 * triangle(moments.factors);
+        let before = |row: usize| &moments.totals[self.edges[row] as usize * size..][..size];
+        let mut sums = vec![0.0; size];
         for (run, _) in &self.present[series].0 {
-            add_scaled(&mut sums, 1.0, &moments.totals[moments.places[run.end]..]);
-            add_scaled(&mut sums, -1.0, &moments.totals[moments.places[run.start]..]);
+            for ((sum, to), from) in sums.iter_mut().zip(before(run.end)).zip(before(run.start)) {
+                *sum += to - from;
+            }
         }
-        sums
+        squared(&sums, moments.factors)
     }
 
-    /// What the factors leave of the values, over its standard deviation.
-    pub(super) fn unexplained(&self, model: &Covariance) -> Mat<f64> {
-        let (series, scores) = (self.counts.len(), self.expect(model).scores);
-        let loadings = Mat::from_fn(model.factors, series, |q, m| model.loadings_of(m)[q]);
-        let mut left = product(scores.transpose(), loadings.as_ref());
-        for m in 0..series {
-            let (values, deviation) = (self.values.col_as_slice(m), model.noise_variance[m].sqrt());
-            let (cells, mut from) = (left.col_as_slice_mut(m), 0);
-            for (run, _) in &self.present[m].0 {
-                cells[from..run.start].fill(0.0);
-                run.clone().for_each(|row| cells[row] = (values[row] - cells[row]) / deviation);
-                from = run.end;
-            }
-            cells[from..].fill(0.0);
-        }
-        left
+    pub(super) fn unexplained(&self, model: Covariance) -> Unexplained<'_> {
+        Unexplained { band: self, scores: self.expect(&model).scores, model }
     }
+}
+
+/// The symmetric matrices that have these lower `triangles`.
+fn squared(triangles: &[f64], size: usize) -> Vec<f64> {
+    let mut matrices = Vec::with_capacity(2 * triangles.len());
+    for own in triangles.chunks_exact(triangle(size).max(1)) {
+        (0..size).for_each(|a| matrices.extend((0..size).map(|b| own[in_triangle(a, b)])));
+    }
+    matrices
+}
+
+/// For each place and the end, how many of `marks` before it are set.
+fn counts_before(marks: &[bool]) -> Vec<u32> {
+    let counts = marks.iter().scan(0, |count, &mark| {
+        *count += u32::from(mark);
+        Some(*count)
+    });
+    [0].into_iter().chain(counts).collect()
 }
 
 impl Moments {
     /// Σ ẑẑ′ and Σ W over all rows.
     pub fn whole(&self) -> (&[f64], &[f64]) {
-        self.totals[self.totals.len() - 2 * self.size..].split_at(self.size)
+        self.whole.split_at(self.factors.pow(2))
+    }
+
+    pub fn products_of(&self, series: usize) -> &[f64] {
+        &self.products[series * self.factors..][..self.factors]
+    }
+}
+
+/// What the factors leave of a band's values, over its standard deviation. The matrix is known
+/// only by its products.
+pub(super) struct Unexplained<'a> {
+    band: &'a Band,
+    model: Covariance,
+    scores: Vec<f64>,
+}
+
+impl Unexplained<'_> {
+    fn standardised(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.model.noise_variance).map(|(x, own)| x / own.sqrt()).collect()
+    }
+
+    /// Each row's sum, with a weight on each series.
+    pub fn over_series(&self, weights: &[f64]) -> Vec<f64> {
+        let (band, factors, weights) = (self.band, self.model.factors, self.standardised(weights));
+        let mut changes = vec![0.0; (band.rows() + 1) * factors];
+        for (series, Weights(runs)) in band.present.iter().enumerate() {
+            for (run, _) in runs {
+                let (weight, loadings) = (weights[series], self.model.loadings_of(series));
+                add_scaled(&mut changes[run.start * factors..], weight, loadings);
+                add_scaled(&mut changes[run.end * factors..], -weight, loadings);
+            }
+        }
+        let (mut sums, mut loadings) = (band.cells.over_series(1, &weights), vec![0.0; factors]);
+        for (row, sum) in sums.iter_mut().enumerate() {
+            add_scaled(&mut loadings, 1.0, &changes[row * factors..]);
+            *sum -= dot(&loadings, &self.scores[row * factors..]);
+        }
+        sums
+    }
+
+    /// Each series' sum, with a weight on each row.
+    pub fn over_rows(&self, weights: &[f64]) -> Vec<f64> {
+        let (band, factors) = (self.band, self.model.factors);
+        let mut totals = vec![0.0; factors];
+        for (scores, weight) in self.scores.chunks_exact(factors.max(1)).zip(weights) {
+            scores.iter().for_each(|z| totals.push(totals[totals.len() - factors] + weight * z));
+        }
+        let mut sums = band.cells.over_rows(1, weights);
+        for (series, (sum, Weights(runs))) in sums.iter_mut().zip(&band.present).enumerate() {
+            let before = |row: usize| dot(self.model.loadings_of(series), &totals[row * factors..]);
+            *sum -= runs.iter().map(|run| before(run.0.end) - before(run.0.start)).sum::<f64>();
+        }
+        self.standardised(&sums)
     }
 }

@@ -14,7 +14,7 @@ use super::precision::Weights;
 use super::pyramid::{joined, local_means, octaves_of, reductions, scale_of, split};
 use super::rows::{Column, Rows};
 use crate::noise::NoiseModel;
-use crate::small_matrix::add_scaled;
+use crate::small_matrix::{add_products, add_scaled};
 
 /// A copy shares all but what is known of the residuals.
 #[derive(Clone)]
@@ -121,10 +121,7 @@ impl Conditioner {
         let mut own = vec![0.0; self.rows.length()];
         own[column.start..][..column.residuals.len()].copy_from_slice(column.residuals);
         if has_common {
-            let shared = self.scores.chunks_exact(loadings.len());
-            own.iter_mut()
-                .zip(shared)
-                .for_each(|(x, z)| *x -= crate::small_matrix::dot(loadings, z));
+            add_products(&mut own, -1.0, &self.scores, loadings);
         }
         let cover = reductions(self.rows.weights_of(series).cells(own.len()), self.octaves.len());
         let mut parts = local_means(own, &cover);

@@ -1,6 +1,7 @@
 //! Noise between series: Σ = BB′ + Ψ at each time scale, and each series given the others.
 
 mod band;
+mod cells;
 mod complete;
 mod conditional;
 mod covariance;
@@ -19,6 +20,7 @@ mod variance;
 mod vector;
 
 pub(crate) use band::Band;
+pub(crate) use cells::Span;
 pub(crate) use complete::invert;
 pub use complete::{FactorModel, Posterior};
 pub(crate) use conditional::Conditioner;

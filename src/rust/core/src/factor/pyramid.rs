@@ -13,20 +13,31 @@ pub(super) fn octaves_of(length: usize) -> usize {
 
 /// The weighted means of four cells around each pair. Beyond the ends there is nothing.
 fn reduced(cells: &[f64]) -> Vec<f64> {
-    let at = |cell: usize| cells.get(cell).copied().unwrap_or(0.0);
-    let mean = |first: usize| {
-        0.375 * (at(first) + at(first + 1)) + 0.125 * (at(first.wrapping_sub(1)) + at(first + 2))
-    };
-    (0..cells.len()).step_by(2).map(mean).collect()
+    let mean = |four: &[f64]| 0.375 * (four[1] + four[2]) + 0.125 * (four[0] + four[3]);
+    let at = |cell: usize| cells.get(cell.wrapping_sub(1)).copied().unwrap_or(0.0);
+    let at_end = |pair: usize| mean(&[0, 1, 2, 3].map(|offset| at(2 * pair + offset)));
+    let (count, later) = (cells.len().div_ceil(2), cells.get(3..).unwrap_or_default());
+    let mut means = Vec::with_capacity(count);
+    means.push(at_end(0));
+    let inner = cells[1..].chunks_exact(2).zip(later.chunks_exact(2));
+    means.extend(inner.map(|(early, late)| mean(&[early[0], early[1], late[0], late[1]])));
+    means.extend((means.len()..count).map(at_end));
+    means
 }
 
 /// Adds `scale` times the straight lines through `coarse` to the finer `cells`.
 fn add_expanded(cells: &mut [f64], scale: f64, coarse: &[f64]) {
-    for (index, pair) in cells.chunks_mut(2).enumerate() {
-        let sides = [coarse[index.saturating_sub(1)], coarse[(index + 1).min(coarse.len() - 1)]];
-        for (cell, side) in pair.iter_mut().zip(sides) {
-            *cell += scale * (0.75 * coarse[index] + 0.25 * side);
-        }
+    let between = |near: f64, far: f64| scale * (0.75 * near + 0.25 * far);
+    let (first, last) = (coarse[0], coarse[coarse.len() - 1]);
+    cells[0] += between(first, first);
+    for (pair, (&early, &late)) in
+        cells[1..].chunks_exact_mut(2).zip(coarse.iter().zip(&coarse[1..]))
+    {
+        pair[0] += between(early, late);
+        pair[1] += between(late, early);
+    }
+    if let Some(cell) = cells.get_mut(2 * coarse.len() - 1) {
+        *cell += between(last, last);
     }
 }
 

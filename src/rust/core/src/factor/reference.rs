@@ -1,6 +1,7 @@
 //! Series of one variable as each other's references, under one Σ that is fitted to them.
 
 use super::band::Band;
+use super::cells::Span;
 use super::model::NetworkNoise;
 use super::precision::Weights;
 use super::rows::{Column, Rows};
@@ -47,13 +48,13 @@ impl Reference {
             let has_say = (deviation / unit).powi(2) > LEAST_VARIANCE;
             column.iter_mut().for_each(|x| *x = if has_say { *x / unit } else { f64::NAN });
         }
-        let whole: Vec<_> = columns.iter().map(|column| (0, &column[..])).collect();
+        let spans = columns.iter().map(|column| Span::new(0, column)).collect();
         let (units, floors) = (vec![1.0; count], vec![LEAST_VARIANCE; count]);
         let mut noise = last.map_or(NetworkNoise::independent(count), |last| last.noise.clone());
         if !varying.is_empty() {
             let choices =
                 Choices { factors: &[], variance: Some(Variance::Series), row_price: 0.0 };
-            let sample = Sample::new(vec![Band::new(1.0, &whole)], false, units, floors);
+            let sample = Sample::new(vec![Band::new(1.0, spans)], false, units, floors);
             noise = sample.select(choices, &noise, monitor)?.0;
         }
         // A factor without loadings changes nothing, and spares `Rows` the case of none.

@@ -1,11 +1,12 @@
 //! What the series observed at each time say of the factors, and so of each other.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::covariance::Covariance;
 use super::precision::{RowCovariances, Weights};
-use crate::small_matrix::{add_scaled, dot, multiply};
+use crate::small_matrix::{add_scaled, dot, multiply, sized};
 
 /// A series' residuals from row `start` on.
 #[derive(Clone, Copy)]
@@ -75,11 +76,12 @@ impl Rows {
         for (rows, weight) in self.weights[series].0.iter().filter(|_| factors > 0) {
             let weight = scale * weight / self.model.noise_variance[series];
             let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
-            for (pull, residual) in
-                self.pulls[rows.start * factors..].chunks_exact_mut(factors).zip(residuals)
-            {
-                add_scaled(pull, weight * residual, loadings);
-            }
+            sized!(factors => {
+                let pulls = self.pulls[rows.start * factors..].chunks_exact_mut(factors);
+                for (pull, residual) in pulls.zip(residuals) {
+                    add_scaled(pull, weight * residual, &loadings[..factors]);
+                }
+            });
         }
     }
 
@@ -96,37 +98,58 @@ impl Rows {
         series: usize,
         column: Column,
     ) -> (Vec<f64>, Vec<f64>) {
-        let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
-        let (own, length) = (self.model.noise_variance[series], column.residuals.len());
-        let (mut means, mut variances) = (vec![0.0; length], vec![own; length]);
-        if factors == 0 {
-            return (means, variances);
+        let (factors, own) = (self.model.factors, self.model.noise_variance[series]);
+        let length = column.residuals.len();
+        let mut prediction = (vec![0.0; length], vec![own; length]);
+        if factors > 0 {
+            sized!(factors => self.write_prediction(&along[..factors], series, column, &mut prediction));
         }
+        prediction
+    }
+
+    #[inline(always)]
+    fn write_prediction(
+        &self,
+        along: &[f64],
+        series: usize,
+        column: Column,
+        (means, variances): &mut (Vec<f64>, Vec<f64>),
+    ) {
+        let (factors, own) = (along.len(), self.model.noise_variance[series].recip());
+        let loadings = &self.model.loadings_of(series)[..factors];
         let (mut gain, mut aim, mut known) = (vec![0.0; factors], vec![0.0; factors], u32::MAX);
         let (mut leverage, mut overlap, is_own) = (0.0, 0.0, along == loadings);
+        let (mut weight, mut stretch, mut until) = (0.0, 1.0, 0);
         let mut runs = self.weights[series].0.iter().peekable();
-        for (index, row) in (column.start..column.start + length).enumerate() {
-            if known != self.covariances.runs[row] {
-                multiply(&mut gain, self.covariances.at(row), loadings);
-                (leverage, known) = (dot(&gain, loadings), self.covariances.runs[row]);
-                if !is_own {
-                    multiply(&mut aim, self.covariances.at(row), along);
-                    overlap = dot(&aim, loadings);
+        let cells = means.iter_mut().zip(variances).zip(column.residuals);
+        let rows = (self.pulls[column.start * factors..].chunks_exact(factors))
+            .zip(&self.covariances.runs[column.start..]);
+        for (row, (((mean, variance), residual), (pull, &run))) in
+            (column.start..).zip(cells.zip(rows))
+        {
+            // A series' weight changes only where W does.
+            if known != run {
+                if row >= until {
+                    runs.next_if(|run| run.0.end <= row);
+                    (weight, until) = match runs.peek() {
+                        Some((rows, weight)) if rows.start <= row => (weight * own, rows.end),
+                        next => (0.0, next.map_or(usize::MAX, |run| run.0.start)),
+                    };
                 }
+                multiply(&mut gain[..factors], self.covariances.at(row), loadings);
+                (leverage, known) = (dot(&gain[..factors], loadings), run);
+                if !is_own {
+                    multiply(&mut aim[..factors], self.covariances.at(row), along);
+                }
+                overlap = if is_own { leverage } else { dot(&aim[..factors], loadings) };
+                stretch = (1.0 - leverage * weight).max(1e-12).recip();
             }
-            runs.next_if(|run| run.0.end <= row);
-            let weight = runs.peek().filter(|run| run.0.start <= row).map_or(0.0, |run| run.1);
-            let (pull, share) = (&self.pulls[row * factors..], leverage * weight / own);
-            let (fitted, stretch) = (dot(&gain, pull), (1.0 - share).max(1e-12).recip());
-            let error =
-                if weight > 0.0 { (column.residuals[index] - fitted) * stretch } else { 0.0 };
-            means[index] = match is_own {
-                true => fitted - share * error,
-                false => dot(&aim, pull) - overlap * weight / own * error,
-            };
-            variances[index] += leverage * stretch;
+            let fitted = dot(&gain[..factors], pull);
+            let error = if weight > 0.0 { (residual - fitted) * stretch } else { 0.0 };
+            let aimed = if is_own { fitted } else { dot(&aim[..factors], pull) };
+            *mean = aimed - overlap * weight * error;
+            *variance += leverage * stretch;
         }
-        (means, variances)
     }
 
     /// The share of a series' variance at `row`, given the others, that is its own.
@@ -184,28 +207,21 @@ impl Rows {
 
     /// Z, by rows.
     pub fn scores(&self) -> Vec<f64> {
-        let (mut scores, factors) = (vec![0.0; self.pulls.len()], self.model.factors.max(1));
-        for (row, (scores, pull)) in
-            scores.chunks_exact_mut(factors).zip(self.pulls.chunks_exact(factors)).enumerate()
-        {
-            multiply(scores, self.covariances.at(row), pull);
-        }
-        scores
+        self.covariances.scores(&self.pulls)
     }
 
-    /// −2 log L of the residuals that these rows are up to date with.
-    pub fn deviance(&self, columns: &[Column]) -> f64 {
-        let mut deviance = self.covariances.log_precision - dot(&self.scores(), &self.pulls);
-        for ((column, weights), own) in
-            columns.iter().zip(self.weights.iter()).zip(&self.model.noise_variance)
-        {
-            for (rows, weight) in &weights.0 {
-                let residuals =
-                    &column.residuals[rows.start - column.start..rows.end - column.start];
-                deviance += rows.len() as f64 * (TAU * own / weight).ln()
-                    + dot(residuals, residuals) * weight / own;
-            }
-        }
-        deviance
+    /// −2 log L of the residuals that these rows are up to date with, less each series' own part.
+    pub fn shared_deviance(&self) -> f64 {
+        self.covariances.log_precision - dot(&self.scores(), &self.pulls)
+    }
+
+    /// −2 log L of a series' residuals, if there were no factors.
+    pub fn own_deviance(&self, series: usize, column: Column) -> f64 {
+        let own = self.model.noise_variance[series];
+        let of_run = |(rows, weight): &(Range<usize>, f64)| {
+            let residuals = &column.residuals[rows.start - column.start..rows.end - column.start];
+            rows.len() as f64 * (TAU * own / weight).ln() + dot(residuals, residuals) * weight / own
+        };
+        self.weights[series].0.iter().map(of_run).sum()
     }
 }

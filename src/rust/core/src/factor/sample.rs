@@ -138,7 +138,6 @@ impl Sample {
             .collect();
         let (loadings, mut sources): (Vec<_>, Vec<_>) = (0..self.counts.len())
             .into_par_iter()
-            .with_min_len(8)
             .map(|series| self.regress(model, series, &moments, &sizes))
             .unzip();
         sources.extend((0..model.factors()).map(|q| self.factor(q, &moments, &sizes)));
@@ -166,7 +165,7 @@ impl Sample {
         let (mut gram, mut loadings) = (vec![0.0; size], vec![0.0; factors]);
         let mut sums = Vec::new();
         for ((band, moments), sizes) in self.bands.iter().zip(moments).zip(sizes) {
-            let (own, products) = (band.sums_of(moments, series), moments.products.col(series));
+            let (own, products) = (band.sums_of(moments, series), moments.products_of(series));
             let weight = model.own[series].at(band.scale).recip();
             for a in 0..factors {
                 loadings[a] += weight * sizes[a] * products[a];
@@ -187,7 +186,7 @@ impl Sample {
             let form = |matrix: &[f64]| -> f64 {
                 (0..factors).map(|q| scaled[q] * dot(&scaled, &matrix[q * factors..])).sum()
             };
-            let explained = dot(&scaled, moments[index].products.col_as_slice(series));
+            let explained = dot(&scaled, moments[index].products_of(series));
             source.counts.push(band.counts[series]);
             source
                 .squares
@@ -230,7 +229,7 @@ impl Sample {
             )
         };
         let (mut spectra, proposals): (Vec<_>, Vec<_>) =
-            (0..sources.len()).into_par_iter().with_min_len(4).map(propose).unzip();
+            (0..sources.len()).into_par_iter().map(propose).unzip();
         let mut proposals: Vec<_> =
             proposals.into_iter().enumerate().filter_map(|(at, new)| Some((at, new?))).collect();
         proposals.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));

@@ -1,8 +1,8 @@
 //! The number of factors and the shape of Ψ, by BIC.
 
-use faer::Mat;
+use rayon::prelude::*;
 
-use super::band::Band;
+use super::band::{Band, Unexplained};
 use super::model::NetworkNoise;
 use super::sample::Sample;
 use super::spectrum::{Level, Power, Spectrum};
@@ -169,8 +169,8 @@ impl Sample {
     /// `model` with a further factor, along what it leaves most unexplained: at all time
     /// scales, or at the slow ones alone.
     fn widened(&self, model: &NetworkNoise, monitor: &Monitor) -> Result<NetworkNoise> {
-        let left: Vec<Mat<f64>> =
-            self.bands.iter().map(|band| band.unexplained(&model.at(band.scale))).collect();
+        let left: Vec<Unexplained> =
+            self.bands.par_iter().map(|band| band.unexplained(model.at(band.scale))).collect();
         let mut best = (f64::NEG_INFINITY, model.clone());
         for scale in SOUGHT_SCALES {
             let first = self.bands.partition_point(|band| band.scale < scale);
@@ -192,7 +192,7 @@ impl Sample {
     }
 
     /// What is `left` of each band along `loadings`.
-    fn power_along(&self, loadings: &[f64], model: &NetworkNoise, left: &[Mat<f64>]) -> Power {
+    fn power_along(&self, loadings: &[f64], model: &NetworkNoise, left: &[Unexplained]) -> Power {
         let mut power = Power::default();
         for (band, left) in self.bands.iter().zip(left) {
             let weights: Vec<f64> = loadings
@@ -200,7 +200,7 @@ impl Sample {
                 .zip(&model.own)
                 .map(|(b, own)| b / own.at(band.scale).sqrt())
                 .collect();
-            let (image, rows) = (combined(left, &weights), band.rows() as f64);
+            let (image, rows) = (left.over_series(&weights), band.rows() as f64);
             let parts = weights.iter().zip(&band.counts);
             let information = parts.map(|(w, count)| w * w * count / rows).sum::<f64>().max(1e-12);
             power.counts.push(rows);
@@ -211,15 +211,9 @@ impl Sample {
     }
 }
 
-fn combined(columns: &Mat<f64>, weights: &[f64]) -> Vec<f64> {
-    let mut sum = vec![0.0; columns.nrows()];
-    weights.iter().enumerate().for_each(|(m, &w)| add_scaled(&mut sum, w, columns.col_as_slice(m)));
-    sum
-}
-
 /// The first principal axis of the rows of all `parts`, by the power method.
 fn leading_direction(
-    parts: &[Mat<f64>],
+    parts: &[Unexplained],
     model: &NetworkNoise,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
@@ -228,9 +222,9 @@ fn leading_direction(
     for _ in 0..POWER_STEPS {
         monitor.check()?;
         let mut next = vec![0.0; direction.len()];
-        for part in parts {
-            let image = combined(part, &direction);
-            (0..next.len()).for_each(|m| next[m] += dot(&image, part.col_as_slice(m)));
+        let image = |part: &Unexplained| part.over_rows(&part.over_series(&direction));
+        for image in parts.par_iter().map(image).collect::<Vec<_>>() {
+            add_scaled(&mut next, 1.0, &image);
         }
         let length = dot(&next, &next).sqrt().max(f64::MIN_POSITIVE);
         direction = next.iter().map(|entry| entry / length).collect();

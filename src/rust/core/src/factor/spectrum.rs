@@ -5,12 +5,18 @@
 //! It is flat below the onset L₀, then grows as flicker (α = 1), a random walk (2) or a
 //! smooth curve (3) does, and levels off at the ceiling c, as an AR(1) process does.
 
+use std::array::from_fn;
+
+use pulp::{Scalar, Simd, WithSimd};
+
+use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, instructions, larger};
 use crate::prior;
-use crate::small_matrix::dot;
 
 const CEILINGS: [f64; 5] = [1.5, 6.0, 24.0, 100.0, f64::INFINITY];
 /// Steps of Fisher scoring for σ², where other noise blurs it.
 const SCORING_STEPS: usize = 3;
+/// A colour whose deviance is this much worse than the best adds nothing to their evidence.
+const NEGLIGIBLE: f64 = 50.0;
 
 /// What σ² may be.
 #[derive(Debug, Clone, Copy)]
@@ -74,33 +80,73 @@ impl Power {
         (0..self.counts.len()).map(of_band).sum()
     }
 
-    /// The likeliest multiple of the variances whose reciprocals are `weights`.
-    fn best_scale(&self, weights: &[f64], level: Level) -> f64 {
+    /// The likeliest multiple of the variances whose reciprocals are `weights`, a set to a lane.
+    #[inline(always)]
+    fn best_scales<S: Simd>(&self, simd: S, weights: &[Lanes], level: Level) -> Lanes {
         let floor = match level {
-            Level::AtLeast(floor) => floor,
-            Level::Fixed(scale) => return scale,
+            Level::AtLeast(floor) => [floor; LANES],
+            Level::Fixed(scale) => return [scale; LANES],
         };
-        let count: f64 = self.counts.iter().sum();
-        let mut scale = (dot(&self.squares, weights) / count.max(1e-9)).max(floor);
-        for _ in (0..SCORING_STEPS).filter(|_| !self.blur.is_empty()) {
-            let (mut excess, mut information) = (0.0, f64::MIN_POSITIVE);
-            for (band, weight) in weights.iter().enumerate() {
-                let (count, blur) = (self.counts[band], weight * self.blur[band]);
-                let precision = (scale + blur).powi(-2);
-                excess += precision * (weight * self.squares[band] - count * blur);
-                information += precision * count;
-            }
-            scale = (excess / information).max(0.1 * scale).max(floor);
+        let count = self.counts.iter().sum::<f64>().max(1e-9);
+        let mut sums = ZERO;
+        for (&squares, &weights) in self.squares.iter().zip(weights) {
+            sums = simd.plus_scaled(sums, squares, weights);
         }
-        scale
+        let mut scales = larger(sums.over(simd, [count; LANES]), floor);
+        for _ in 0..if self.blur.is_empty() { 0 } else { SCORING_STEPS } {
+            let (mut excess, mut information) = (ZERO, [f64::MIN_POSITIVE; LANES]);
+            for (band, &weights) in weights.iter().enumerate() {
+                let (count, blur) = (self.counts[band], self.blur[band]);
+                let totals = simd.plus_scaled(scales, blur, weights);
+                let precisions = simd.times(totals, totals).reciprocal(simd);
+                let own = self.squares[band] - count * blur;
+                excess = simd.plus_scaled(excess, own, simd.times(precisions, weights));
+                information = simd.plus_scaled(information, count, precisions);
+            }
+            scales =
+                larger(larger(excess.over(simd, information), simd.scaled(0.1, scales)), floor);
+        }
+        scales
+    }
+}
+
+/// A few shapes on the bands, a shape to a lane.
+struct Shapes {
+    reciprocals: Vec<Lanes>,
+    logs: Vec<Lanes>,
+}
+
+/// Each shape's deviance, after its likeliest scale.
+struct Fits<'a>(&'a [Shapes], &'a Power, Level);
+
+impl WithSimd for Fits<'_> {
+    type Output = Vec<(f64, f64)>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let (Self(shapes, power, level), mut fits) = (self, Vec::new());
+        for Shapes { reciprocals, logs } in shapes {
+            let (scales, mut deviances) = (power.best_scales(simd, reciprocals, level), ZERO);
+            for (band, (&weights, &logs)) in reciprocals.iter().zip(logs).enumerate() {
+                let totals =
+                    simd.plus_scaled(scales, *power.blur.get(band).unwrap_or(&0.0), weights);
+                let logs = simd.plus(simd.ln(totals), logs);
+                deviances = simd.plus_scaled(deviances, power.counts[band], logs);
+                deviances =
+                    simd.plus_scaled(deviances, power.squares[band], weights.over(simd, totals));
+            }
+            fits.extend(deviances.into_iter().zip(scales));
+        }
+        fits
     }
 }
 
 /// The spectra that may be chosen, on some bands.
 pub(super) struct Palette {
     scales: Vec<f64>,
-    /// The flat one first. Each has its reciprocals on the bands, and their logarithms.
-    shapes: Vec<(Spectrum, Vec<f64>, Vec<f64>)>,
+    /// Of unit variance, the flat one first.
+    spectra: Vec<Spectrum>,
+    shapes: Vec<Shapes>,
 }
 
 impl Palette {
@@ -113,17 +159,18 @@ impl Palette {
                 .chain([(1, f64::INFINITY)])
                 .map(move |(exponent, ceiling)| Some(Colour { onset, exponent, ceiling }))
         });
-        let shape = |colour: Option<Colour>| {
-            let spectrum = Spectrum { colour, ..Spectrum::flat(1.0) };
-            let weights: Vec<f64> = scales.iter().map(|&l| spectrum.at(l).recip()).collect();
-            let logs = weights.iter().map(|weight| weight.ln()).collect();
-            (spectrum, weights, logs)
+        let spectrum = |colour| Spectrum { colour, ..Spectrum::flat(1.0) };
+        let spectra: Vec<Spectrum> = [None].into_iter().chain(colours).map(spectrum).collect();
+        let shapes = |some: &[Spectrum]| {
+            let at = |&scale: &f64| from_fn(|lane| some.get(lane).map_or(1.0, |own| own.at(scale)));
+            let of = |of: fn(f64) -> f64| scales.iter().map(at).map(|x: Lanes| x.map(of)).collect();
+            Shapes { reciprocals: of(f64::recip), logs: of(f64::ln) }
         };
-        Self { shapes: [None].into_iter().chain(colours).map(shape).collect(), scales }
+        Self { shapes: spectra.chunks(LANES).map(shapes).collect(), spectra, scales }
     }
 
     pub fn has_colour(&self) -> bool {
-        self.shapes.len() > 1
+        self.spectra.len() > 1
     }
 
     /// The deviance of `spectrum`, with its price.
@@ -133,29 +180,21 @@ impl Palette {
 
     /// `spectrum` with its likeliest σ².
     pub fn rescaled(&self, power: &Power, spectrum: Spectrum, level: Level) -> Spectrum {
-        let weights: Vec<f64> =
-            self.scales.iter().map(|&scale| spectrum.variance / spectrum.at(scale)).collect();
-        Spectrum { variance: power.best_scale(&weights, level), ..spectrum }
+        let weight = |&scale: &f64| [spectrum.variance / spectrum.at(scale); LANES];
+        let weights: Vec<Lanes> = self.scales.iter().map(weight).collect();
+        Spectrum { variance: power.best_scales(Scalar, &weights, level)[0], ..spectrum }
     }
 
     /// The flat spectrum or the best coloured one. The colours are alike, so they compete
     /// with the flat one by their summed evidence.
     pub fn best(&self, power: &Power, level: Level) -> Spectrum {
-        let count: f64 = power.counts.iter().sum();
-        let fit = |(shape, weights, logs): &(Spectrum, Vec<f64>, Vec<f64>)| {
-            let scale = power.best_scale(weights, level);
-            let deviance = if power.blur.is_empty() {
-                count * scale.ln() - dot(&power.counts, logs) + dot(&power.squares, weights) / scale
-            } else {
-                power.deviance(|band| scale / weights[band])
-            };
-            (deviance, shape.scaled(scale))
-        };
-        let fits: Vec<(f64, Spectrum)> = self.shapes.iter().map(fit).collect();
-        let (flat, coloured) = (fits[0], &fits[1..]);
-        let Some(best) = coloured.iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return flat.1 };
-        let near: f64 = coloured.iter().map(|fit| (0.5 * (best.0 - fit.0)).exp()).sum();
+        let fits = instructions().dispatch(Fits(&self.shapes, power, level));
+        let (flat, coloured) = (Spectrum::flat(fits[0].1), &fits[1..self.spectra.len()]);
+        let best = coloured.iter().zip(&self.spectra[1..]).min_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let Some((&(least, scale), best)) = best else { return flat };
+        let near = coloured.iter().filter(|fit| fit.0 < least + NEGLIGIBLE);
+        let near: f64 = near.map(|fit| (0.5 * (least - fit.0)).exp()).sum();
         let price = -2.0 * (prior::COLOUR_ODDS * near / coloured.len() as f64).ln();
-        if best.0 + price < flat.0 { Spectrum { price, ..best.1 } } else { flat.1 }
+        if least + price < fits[0].0 { Spectrum { price, ..best.scaled(scale) } } else { flat }
     }
 }

@@ -119,9 +119,11 @@ fn in_white_noise_the_likelihood_and_the_prediction_are_the_dense_ones() {
     let (values, model) = (dense.draw(&mut Rng::with_seed(1)), dense.model());
     assert!(model.is_flat());
     let rows = rows_of(model.at(1.0), &values);
-    assert_close(rows.deviance(&columns(&values)), dense.deviance(&values), 1e-10);
-    let band = Band::new(1.0, &values.iter().map(|own| (0, &own[..])).collect::<Vec<_>>());
-    assert_close(band.expect(&model.at(1.0)).deviance, dense.deviance(&values), 1e-10);
+    let own = columns(&values).into_iter().enumerate().map(|(m, own)| rows.own_deviance(m, own));
+    assert_close(own.sum::<f64>() + rows.shared_deviance(), dense.deviance(&values), 1e-10);
+    // A band keeps single precision.
+    let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
+    assert_close(band.expect(&model.at(1.0)).deviance, dense.deviance(&values), 1e-7);
     let found = less(&values, rows.predict(0, Column::whole(&values[0])).0);
     let wanted = dense.errors(&dense.cholesky().inverse(), &values);
     found.iter().zip(wanted).for_each(|(found, wanted)| assert_close(*found, wanted, 1e-9));
@@ -179,7 +181,7 @@ fn a_factor_that_shows_only_in_slow_bands_is_found() {
         let size = if octave < 3 { 0.0 } else { 2.0_f64.powi(octave - 1) };
         let factor: Vec<f64> = (0..512 >> octave).map(|_| size * normal(&mut rng)).collect();
         let values = LOADINGS.map(|b| factor.iter().map(|z| b * z + normal(&mut rng)).collect());
-        Band::new(2.0_f64.powi(octave), &values.each_ref().map(|own: &Vec<f64>| (0, &own[..])))
+        Band::new(2.0_f64.powi(octave), values.map(|own: Vec<f64>| Span::new(0, &own)).to_vec())
     };
     let sample = Sample::new((0..8).map(&mut band).collect(), true, vec![1.0; 4], vec![1e-9; 4]);
     let choices =

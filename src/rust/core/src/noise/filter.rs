@@ -3,12 +3,18 @@
 //! The state is a level, which is unknown afresh after each break, and the
 //! noise's processes. The regression's columns go through the same filter as the
 //! data, a column to a lane, with the data last.
+//!
+//! Each recursion has a loop of its own over a tile of rows. None of those loops makes a call,
+//! which would drive its vectors out of the registers. Their pace is set by what waits for the
+//! row before, so a sum over the state is taken before that row's update, and then corrected.
+
+use std::ops::Range;
 
 use pulp::Simd;
 
-use super::model::Layout;
-use super::signal::{LogSum, Regression, Signal};
-use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, total};
+use super::signal::{Regression, Signal};
+use crate::design::{BLANK, TILE, Tile, tiles};
+use crate::lanes::{Arithmetic, LANES, Lanes, Product, Vector, ZERO, total, total_of, unrolled};
 
 /// The size of the one state whose second number is a slope.
 pub(super) const SLOPED: usize = 3;
@@ -25,14 +31,16 @@ pub(super) struct Dynamics<S, const D: usize> {
     stationary: [f64; D],
 }
 
-/// What the backward pass needs of a row.
+/// What the backward pass needs of a tile's rows.
 #[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub gain: Lanes,
+pub(super) struct Gains {
+    /// What an error of prediction adds to the next state, and to the next prediction.
+    pub gains: Tile,
+    pub totals: [f64; TILE],
     /// The covariance of the state's error with that of the last shift.
-    pub echo: Lanes,
+    pub echoes: Tile,
     /// Zero at a gap and at the first observation of a level.
-    pub precision: f64,
+    pub precisions: [f64; TILE],
 }
 
 /// The first observation of a level.
@@ -43,22 +51,37 @@ pub(super) struct Opening {
     pub echo: Lanes,
 }
 
+/// What a pass leaves of each tile.
+#[derive(Default)]
+pub(super) struct Trace {
+    pub gains: Vec<Gains>,
+    /// Block by block: each column's error of prediction.
+    pub innovations: Vec<Tile>,
+}
+
 pub(super) struct Filtered {
-    pub rows: Vec<Row>,
     pub openings: Vec<Opening>,
-    /// By rows: each column's error of prediction.
-    pub innovations: Vec<Lanes>,
     /// For each term, its weighted cross-products with the columns.
     pub products: Vec<Lanes>,
     /// Σ log of the variances of prediction.
     pub log_determinant: f64,
+    /// The number of predictions, and the sum of their precisions.
+    pub predicted: (usize, f64),
+}
+
+/// How well the state is known.
+#[derive(Clone, Copy)]
+struct Doubt<const D: usize> {
+    covariance: [Lanes; D],
+    echo: Lanes,
 }
 
 impl<S: Simd, const D: usize> Dynamics<S, D> {
     #[inline(always)]
-    pub fn new(simd: S, signal: &Signal, layout: Layout) -> Self {
+    pub fn new(simd: S, signal: &Signal) -> Self {
+        let processes = signal.noise.processes(signal.noise.layout(), signal.horizon);
         let (mut persistence, mut stationary, mut renewal) = (ZERO, [0.0; D], [ZERO; D]);
-        for (state, process) in (0..D).zip(signal.noise.processes(layout, signal.horizon)) {
+        for (state, process) in (0..D).zip(processes) {
             persistence[state] = process.persistence;
             stationary[state] = process.initial;
             renewal[state][state] = process.renewal;
@@ -69,148 +92,201 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     }
 
     #[inline(always)]
-    pub fn filter(&self, regression: Regression, blocks: usize) -> Filtered {
+    pub fn filter(&self, regression: Regression, mut trace: Option<&mut Trace>) -> Filtered {
         let Regression { signal, design, dates } = regression;
-        let Signal { start, values, scales, noise, .. } = *signal;
-        let mut log_determinant = LogSum::default();
-        let (simd, terms) = (self.simd, design.columns());
-        let mut rows = Vec::with_capacity(values.len());
-        let mut openings = Vec::new();
-        let mut innovations = Vec::with_capacity(values.len() * blocks);
-        let mut data_lane = vec![ZERO; blocks];
-        data_lane[terms / LANES][terms % LANES] = 1.0;
-
-        let mut covariance = [ZERO; D];
-        for (state, line) in covariance.iter_mut().enumerate() {
-            line[state] = self.stationary[state] * scales[0];
+        let (terms, blocks, length) = (design.columns(), design.blocks(), signal.values.len());
+        let zeros = [0.0; TILE];
+        let own = &mut Gains { gains: BLANK, totals: zeros, echoes: BLANK, precisions: zeros };
+        let innovations = &mut vec![BLANK; blocks];
+        let mut doubt = Doubt { covariance: [ZERO; D], echo: ZERO };
+        for (state, line) in doubt.covariance.iter_mut().enumerate() {
+            line[state] = self.stationary[state] * signal.scales[0];
         }
-        let mut states = vec![[ZERO; D]; blocks];
-        let (mut echo, mut dates, mut level_is_new) = (ZERO, dates, true);
+        let mut starts = signal.level_starts(dates).into_iter().peekable();
+        let (mut states, mut openings) = (vec![[ZERO; D]; blocks], Vec::new());
+        let mut products = vec![ZERO; terms.next_multiple_of(TERMS) * blocks];
+        let (mut product, mut counts, mut precisions) = (Product::ONE, ZERO, ZERO);
 
-        for (row, (&value, &scale)) in values.iter().zip(scales).enumerate() {
-            while dates.first().is_some_and(|&date| date <= start + row) {
-                (level_is_new, dates) = (true, &dates[1..]);
+        for (tile, rows) in tiles(length) {
+            let (values, mut observations) = (&signal.values[rows.clone()], zeros);
+            own.precisions = zeros;
+            for ((value, precision), seen) in
+                observations.iter_mut().zip(&mut own.precisions).zip(values)
+            {
+                (*value, *precision) = if seen.is_nan() { (0.0, 0.0) } else { (*seen, 1.0) };
             }
-            let mut record = Row { gain: ZERO, echo, precision: 0.0 };
-            let is_observed = !value.is_nan();
-            if is_observed {
-                let spread = simd.sum(&covariance);
-                let variance = total(spread) + noise.white * scale;
-                if level_is_new {
-                    level_is_new = false;
-                    (covariance, echo) = reopened(covariance, spread, variance);
-                    record.gain = FIRST_LANE;
-                    openings.push(Opening { row, variance, echo });
-                } else {
-                    record.precision = variance.recip();
-                    log_determinant.add(variance);
-                    record.gain = simd.scaled(record.precision, spread);
-                    for (state, line) in covariance.iter_mut().enumerate() {
-                        *line = simd.plus_scaled(*line, -spread[state], record.gain);
-                    }
-                    echo = simd.plus_scaled(echo, -total(echo), record.gain);
+            let mut row = rows.start;
+            while row < rows.end {
+                let (is_opening, echo) = (starts.next_if_eq(&row).is_some(), doubt.echo);
+                if is_opening {
+                    openings.push(doubt.reopen(row, signal.noise.white * signal.scales[row]));
+                    own.precisions[row % TILE] = 0.0;
                 }
+                let end = starts.peek().map_or(rows.end, |&next| next.min(rows.end));
+                doubt = self.weigh(doubt, signal, row..end, own);
+                if is_opening {
+                    (own.gains[row % TILE], own.echoes[row % TILE]) = (FIRST_LANE, echo);
+                    own.totals[row % TILE] = 1.0;
+                }
+                row = end;
             }
-            for (block, states) in states.iter_mut().enumerate().take(blocks) {
-                let value = if is_observed { value } else { 0.0 };
-                let columns = simd.plus_scaled(design.block(row, block), value, data_lane[block]);
-                let errors = simd.plus_scaled(columns, -1.0, simd.sum(states));
-                for (index, state) in states.iter_mut().enumerate() {
-                    let updated = simd.plus_scaled(*state, record.gain[index], errors);
-                    *state = simd.scaled(self.persistence[index], updated);
+            doubt.echo = doubt.echo.flushed();
+            for some in own.precisions.chunks_exact(LANES) {
+                for lane in 0..LANES {
+                    counts[lane] += f64::from(some[lane] > 0.0);
+                    precisions[lane] += some[lane];
+                    product.mantissas[lane] *= if some[lane] == 0.0 { 1.0 } else { some[lane] };
                 }
-                if D == SLOPED {
-                    states[0] = simd.plus(states[0], states[1]);
-                }
-                innovations.push(errors);
+                product.carry();
             }
-            rows.push(record);
+            for (block, errors) in innovations.iter_mut().enumerate() {
+                let mut data_lane = ZERO;
+                data_lane[terms % LANES] = f64::from(block + 1 == blocks);
+                let columns = (design.tile(tile, block), &observations, data_lane);
+                let errors = &mut errors[..rows.len()];
+                states[block] = self.predict(states[block], columns, own, errors);
+            }
+            add_products(self.simd, innovations, &own.precisions[..rows.len()], &mut products);
+            // One copy is quicker than the loops' own writes to memory that is far away.
+            if let Some(trace) = &mut trace {
+                trace.gains.extend_from_slice(std::slice::from_ref(own));
+                trace.innovations.extend_from_slice(innovations);
+            }
+        }
+        products.truncate(terms * blocks);
+        let (cells, width) = (products.as_flattened_mut(), blocks * LANES);
+        for term in 0..terms {
+            (0..term).for_each(|other| cells[term * width + other] = cells[other * width + term]);
+        }
+        let predicted = (total(counts) as usize, total(precisions));
+        Filtered { openings, products, log_determinant: -total(product.logs()), predicted }
+    }
 
-            echo = self.faded(echo, row);
+    /// The gains on some `rows` of a tile, whose precisions are one where a value counts.
+    #[inline(always)]
+    fn weigh(
+        &self,
+        Doubt { mut covariance, mut echo }: Doubt<D>,
+        signal: &Signal,
+        rows: Range<usize>,
+        own: &mut Gains,
+    ) -> Doubt<D> {
+        let simd = self.simd;
+        let mut spread = simd.sum(&covariance);
+        let mut variance = total_of::<D>(spread);
+        for row in rows {
+            let counts = own.precisions[row % TILE];
+            let noise = signal.noise.white * signal.scales[row] + (1.0 - counts);
+            let (ahead, precision) = (self.advanced(spread), counts / (variance + noise));
+            let (gain, reach) = (simd.scaled(precision, ahead), total_of::<D>(ahead));
+            (own.precisions[row % TILE], own.totals[row % TILE]) = (precision, precision * reach);
+            (own.gains[row % TILE], own.echoes[row % TILE]) = (gain, echo);
+            echo = self.advanced(echo).minus(simd, simd.scaled(total_of::<D>(echo), gain));
+
             if D == SLOPED {
-                echo[0] += echo[1];
                 covariance[0] = simd.plus(covariance[0], covariance[1]);
                 covariance.iter_mut().for_each(|line| line[0] += line[1]);
             }
             let scale = signal.lasting_scale(row);
             for (state, line) in covariance.iter_mut().enumerate() {
-                *line = simd.plus_scaled(
-                    simd.times(*line, self.decay[state]),
-                    scale,
-                    self.renewal[state],
-                );
+                let kept = simd.times(*line, self.decay[state]);
+                *line = simd.plus_scaled(kept, scale, self.renewal[state]);
+            }
+            spread = simd.sum(&covariance);
+            variance = total_of::<D>(spread) - reach * reach * precision;
+            spread = spread.minus(simd, simd.scaled(reach, gain));
+            for (state, line) in covariance.iter_mut().enumerate() {
+                *line = line.minus(simd, simd.scaled(ahead[state], gain));
             }
         }
-        let products = cross_products(simd, &innovations, &rows, blocks, terms);
-        Filtered { rows, openings, innovations, products, log_determinant: log_determinant.total() }
+        Doubt { covariance, echo }
     }
 
-    /// One step's decay. What has faded away is zeroed: subnormal numbers are slow.
+    /// A state one step on.
     #[inline(always)]
-    pub fn faded(&self, vector: Lanes, row: usize) -> Lanes {
-        let vector = self.simd.times(vector, self.persistence);
-        if row % 32 == 0 { flushed(vector) } else { vector }
+    pub fn advanced(&self, state: Lanes) -> Lanes {
+        let mut state = self.simd.times(state, self.persistence);
+        if D == SLOPED {
+            state[0] += state[1];
+        }
+        state
+    }
+
+    /// Takes a block of columns through a tile. The values join them in the lane given.
+    #[inline(always)]
+    fn predict(
+        &self,
+        mut states: [Lanes; D],
+        (columns, values, data_lane): (&Tile, &[f64; TILE], Lanes),
+        own: &Gains,
+        errors: &mut [Lanes],
+    ) -> [Lanes; D] {
+        let simd = self.simd;
+        let mut expected = simd.sum(&states);
+        for (row, errors) in (0..TILE).zip(errors) {
+            let seen = simd.plus_scaled(columns[row], values[row], data_lane);
+            let error = seen.minus(simd, expected);
+            self.fade(&mut states);
+            if D == SLOPED {
+                states[0] = simd.plus(states[0], states[1]);
+            }
+            expected = simd.plus_scaled(simd.sum(&states), own.totals[row], error);
+            for (state, &gain) in states.iter_mut().zip(&own.gains[row]) {
+                *state = simd.plus_scaled(*state, gain, error);
+            }
+            *errors = error;
+        }
+        states
+    }
+
+    /// Leaves what one step does of a block's states. The level stays whole.
+    #[inline(always)]
+    pub fn fade(&self, states: &mut [Lanes; D]) {
+        unrolled!(state in 1, D => {
+            states[state] = self.simd.scaled(self.persistence[state], states[state]);
+        });
     }
 }
 
-/// The weighted products of the first `terms` columns with all of them. A few rows and
-/// a few terms go at a time, so that the sums stay in registers.
+impl<const D: usize> Doubt<D> {
+    /// The observation at `row`, whose white noise has the variance `white`, sets a new level.
+    #[cold]
+    fn reopen(&mut self, row: usize, white: f64) -> Opening {
+        let spread: Lanes =
+            std::array::from_fn(|lane| self.covariance.iter().map(|line| line[lane]).sum());
+        let variance = total_of::<D>(spread) + white;
+        self.echo = spread;
+        self.echo[0] -= variance;
+        for (state, spread) in spread.into_iter().enumerate().take(D) {
+            self.covariance[0][state] -= self.echo[state];
+            self.covariance[state][0] -= spread;
+        }
+        Opening { row, variance, echo: self.echo }
+    }
+}
+
+/// The terms whose sums stay in registers together.
+const TERMS: usize = 4;
+
+/// Adds a tile's weighted products of each term with the blocks from its own on.
 #[inline(always)]
-fn cross_products<S: Simd>(
-    simd: S,
-    innovations: &[Lanes],
-    rows: &[Row],
-    blocks: usize,
-    terms: usize,
-) -> Vec<Lanes> {
-    const TILE: usize = 4;
-    const ROWS: usize = 64;
-    let mut products = vec![ZERO; terms.next_multiple_of(TILE) * blocks];
-    for (innovations, rows) in innovations.chunks(ROWS * blocks).zip(rows.chunks(ROWS)) {
-        for first in (0..terms).step_by(TILE) {
-            for block in first / LANES..blocks {
-                let mut sums = [ZERO; TILE];
-                for (errors, row) in innovations.chunks_exact(blocks).zip(rows) {
-                    let weighted = simd.scaled(row.precision, errors[block]);
-                    let own = &errors[first / LANES][first % LANES..][..TILE];
-                    for term in 0..TILE {
-                        sums[term] = simd.plus_scaled(sums[term], own[term], weighted);
-                    }
+fn add_products<S: Simd>(simd: S, errors: &[Tile], precisions: &[f64], products: &mut [Lanes]) {
+    let blocks = errors.len();
+    for (group, products) in products.chunks_exact_mut(TERMS * blocks).enumerate() {
+        let (own, lane) = (group * TERMS / LANES, group * TERMS % LANES);
+        for (block, others) in errors.iter().enumerate().skip(own) {
+            let mut sums = [ZERO; TERMS];
+            for ((own, others), &precision) in errors[own].iter().zip(others).zip(precisions) {
+                let weighted = simd.scaled(precision, *others);
+                for (term, sum) in sums.iter_mut().enumerate() {
+                    *sum = simd.plus_scaled(*sum, own[lane + term], weighted);
                 }
-                for (term, sum) in sums.into_iter().enumerate() {
-                    let product = &mut products[(first + term) * blocks + block];
-                    *product = simd.plus(*product, sum);
-                }
+            }
+            for (term, sum) in sums.into_iter().enumerate() {
+                products[term * blocks + block] = simd.plus(products[term * blocks + block], sum);
             }
         }
     }
-    products.truncate(terms * blocks);
-    let (cells, width) = (products.as_flattened_mut(), blocks * LANES);
-    for term in 0..terms {
-        (0..term).for_each(|other| cells[term * width + other] = cells[other * width + term]);
-    }
-    products
 }
 
 const FIRST_LANE: Lanes = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-
-#[cold]
-fn flushed(vector: Lanes) -> Lanes {
-    Vector::flushed(vector)
-}
-
-/// The covariance and the echo once an observation has set a new level.
-#[cold]
-fn reopened<const D: usize>(
-    mut covariance: [Lanes; D],
-    spread: Lanes,
-    variance: f64,
-) -> ([Lanes; D], Lanes) {
-    let mut echo = spread;
-    echo[0] -= variance;
-    for state in 0..D {
-        covariance[0][state] -= echo[state];
-        covariance[state][0] -= spread[state];
-    }
-    (covariance, echo)
-}

@@ -8,9 +8,12 @@ use rayon::prelude::*;
 use super::filter::SLOPED;
 use super::model::{Layout, NoiseModel};
 use super::signal::{FLICKER, FULL, Signal};
-use crate::lanes::{Arithmetic, LANES, Lanes, ShortLanes, Vector, ZERO, instructions, unrolled};
+use crate::lanes::{
+    Arithmetic, LANES, Lanes, Product, ShortLanes, Vector, ZERO, dispatch_short, instructions,
+    unrolled,
+};
 
-/// Rows between two logarithms, few enough that no product overflows.
+/// Rows that are few enough for their variances' product not to overflow.
 const STRIDE: usize = 8;
 
 /// Each of `models` at its best scale, with its deviance up to a constant. The
@@ -34,7 +37,11 @@ pub(super) fn profile(
             Layout::Flicker if has_process => Layout::Full,
             layout => layout,
         };
-        let sums = instructions().dispatch(Batch { signal, dates, models: &models, layout });
+        let batch = Batch { signal, dates, models: &models, layout };
+        let sums = match layout {
+            Layout::Flicker | Layout::Full => dispatch_short(Short(batch)),
+            _ => instructions().dispatch(batch),
+        };
         let count = sums.count.max(1.0);
         for (lane, entry) in entries.iter_mut().enumerate() {
             let (cost, log_determinant) = (sums.cost[lane], sums.log_determinant[lane]);
@@ -62,16 +69,28 @@ struct Sums {
 impl WithSimd for Batch<'_> {
     type Output = Sums;
 
-    /// Flicker's many states are kept in single precision, which halves the work. The
-    /// result only proposes a model, which a scan then judges in full.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Sums {
         match self.layout {
             Layout::Level => self.filter::<S, Lanes, 1>(simd),
-            Layout::Autoregressive => self.filter::<S, Lanes, 2>(simd),
             Layout::Sloped => self.filter::<S, Lanes, SLOPED>(simd),
-            Layout::Flicker => self.filter::<S, ShortLanes, FLICKER>(simd),
-            Layout::Full => self.filter::<S, ShortLanes, FULL>(simd),
+            _ => self.filter::<S, Lanes, 2>(simd),
+        }
+    }
+}
+
+/// Flicker's many states are kept in single precision, which halves the work. The
+/// result only proposes a model, which a scan then judges in full.
+struct Short<'a>(Batch<'a>);
+
+impl WithSimd for Short<'_> {
+    type Output = Sums;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Sums {
+        match self.0.layout {
+            Layout::Flicker => self.0.filter::<S, ShortLanes, FLICKER>(simd),
+            _ => self.0.filter::<S, ShortLanes, FULL>(simd),
         }
     }
 }
@@ -82,7 +101,7 @@ impl Batch<'_> {
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
     fn filter<S: Simd, V: Vector, const D: usize>(self, simd: S) -> Sums {
-        let Self { signal, mut dates, models, layout } = self;
+        let Self { signal, dates, models, layout } = self;
         let model = |lane: usize| models[lane.min(models.len() - 1)];
         let processes: [_; LANES] = from_fn(|lane| model(lane).processes(layout, signal.horizon));
         let (zero, white) = (V::all(0.0), V::of(from_fn(|lane| model(lane).white)));
@@ -97,14 +116,13 @@ impl Batch<'_> {
         }
         let mut state = [zero; D];
         let mut sums = Sums { cost: ZERO, log_determinant: ZERO, count: 0.0 };
-        let (mut product, mut level_is_new, mut last) = ([1.0; LANES], true, 0.0);
+        let (mut product, mut last) = (Product::ONE, 0.0);
+        let starts = signal.level_starts(dates);
+        let mut starts = starts.iter().peekable();
 
         for (row, (&value, &scale)) in signal.values.iter().zip(signal.scales).enumerate() {
-            while dates.first().is_some_and(|&date| date <= signal.start + row) {
-                (level_is_new, dates) = (true, &dates[1..]);
-            }
             if !value.is_nan() {
-                let mut spread = [zero; D];
+                let (level_is_new, mut spread) = (starts.next_if_eq(&&row).is_some(), [zero; D]);
                 unrolled!(i in 0, D => {
                     let mut line = covariance[i];
                     unrolled!(j in i + 1, D => {
@@ -117,7 +135,6 @@ impl Batch<'_> {
                 (state[0], last) = (state[0].minus(simd, rise), value);
                 let excess = V::sum(simd, state);
                 if level_is_new {
-                    level_is_new = false;
                     state[0] = state[0].minus(simd, excess);
                     covariance[0][0] = covariance[0][0].plus(simd, variance.minus(simd, spread[0]));
                     unrolled!(i in 0, D => {
@@ -135,7 +152,7 @@ impl Batch<'_> {
                     });
                     let weighted = excess.times(simd, precision).widened();
                     sums.cost = simd.plus(sums.cost, simd.times(weighted, excess.widened()));
-                    product = simd.times(product, variance.widened());
+                    product.mantissas = simd.times(product.mantissas, variance.widened());
                     sums.count += 1.0;
                 }
             } else if row % (STRIDE / 2) == 0 {
@@ -147,9 +164,8 @@ impl Batch<'_> {
                     });
                 });
             }
-            if row % STRIDE == 0 && product.iter().any(|x| !(1e-100..1e100).contains(x)) {
-                sums.log_determinant = simd.plus(sums.log_determinant, product.map(f64::ln));
-                product = [1.0; LANES];
+            if row % STRIDE == 0 {
+                product.carry();
             }
             if D == SLOPED {
                 let (slope, last) = (SLOPED.min(D) / 2, D - 1);
@@ -171,7 +187,7 @@ impl Batch<'_> {
                 covariance[i][i] = covariance[i][i].plus(simd, scale.times(simd, renewal[i]));
             });
         }
-        sums.log_determinant = simd.plus(sums.log_determinant, product.map(f64::ln));
+        sums.log_determinant = product.logs();
         sums
     }
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::prior;
-use crate::robust::{median, sample, spread};
+use crate::robust::{median, sample, short_median, spread};
 
 /// The observations on each side that give a run its levels.
 const SIDE: usize = 5;
@@ -119,13 +119,17 @@ impl Points {
     fn new(values: Vec<f64>, deviations: Vec<f64>, floor: f64) -> Self {
         let mut points = Self { values, deviations, one_sided: 0.0, two_sided: 0.0, adjacent: 0.0 };
         let stride = points.values.len().div_ceil(1500);
+        let picks = (0..points.values.len() / stride).map(|pick| pick * stride);
+        let with_sides = |point: usize| {
+            let (before, after) = points.sides(point..point + 1);
+            Some((point, before?, after?))
+        };
+        let picks: Vec<_> = picks.filter_map(with_sides).collect();
         let scatter = |of: fn(f64, f64) -> f64| {
-            let mut errors = sample(points.values.len() / stride, |pick| {
-                let point = pick * stride;
-                let (before, after) = points.sides(point..point + 1);
-                let level = before.zip(after).map_or(f64::NAN, |(before, after)| of(before, after));
-                (points.values[point] - level) / points.deviations[point]
-            });
+            let error = |&(point, before, after): &(usize, f64, f64)| {
+                (points.values[point] - of(before, after)) / points.deviations[point]
+            };
+            let mut errors: Vec<f64> = picks.iter().map(error).collect();
             spread(&mut errors).max((prior::ROUNDING_MARGIN * floor).sqrt())
         };
         (points.one_sided, points.two_sided) =
@@ -158,20 +162,17 @@ impl Points {
     fn sides(&self, run: Range<usize>) -> (Option<f64>, Option<f64>) {
         let before = run.start.saturating_sub(SIDE)..run.start;
         let after = run.end..(run.end + SIDE).min(self.values.len());
-        let (mut rises, mut count) = ([0.0; 2 * SIDE], 0);
-        for pair in
-            [&before, &after].into_iter().flat_map(|side| self.values[side.clone()].windows(2))
-        {
-            (rises[count], count) = (pair[1] - pair[0], count + 1);
-        }
-        let rising = rises.iter().filter(|&&rise| rise > 0.0).count();
-        let slope =
-            if rising.min(count - rising) <= count / 7 { median(&mut rises[..count]) } else { 0.0 };
+        let rises = || {
+            let pairs = |side: &Range<usize>| self.values[side.clone()].windows(2);
+            pairs(&before).chain(pairs(&after)).map(|pair| pair[1] - pair[0])
+        };
+        let (count, rising) =
+            rises().fold((0, 0), |sum, x| (sum.0 + 1, sum.1 + usize::from(x > 0.0)));
+        let is_steady = rising.min(count - rising) <= count / 7;
+        let slope = if is_steady { median(&mut rises().collect::<Vec<_>>()) } else { 0.0 };
         let level = |side: Range<usize>| {
-            let mut copy = [0.0; SIDE];
-            copy[..side.len()].copy_from_slice(&self.values[side.clone()]);
             let away = 0.5 * ((run.start + run.end) as f64 - (side.start + side.end) as f64);
-            (!side.is_empty()).then(|| median(&mut copy[..side.len()]) + slope * away)
+            (!side.is_empty()).then(|| short_median(&self.values[side]) + slope * away)
         };
         (level(before), level(after))
     }

@@ -2,6 +2,7 @@
 //! would gain. A gain is an exact fall in the weighted sum of squares.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// A level's first observation, and the shift into that level.
 #[derive(Debug, Clone, Copy)]
@@ -30,7 +31,9 @@ impl Evidence {
 
     #[inline]
     pub fn gain(self) -> f64 {
-        if self.information > 0.0 { self.score * self.score / self.information } else { 0.0 }
+        // Divided in any case, so that a loop over rows has no branch.
+        let gain = self.score * self.score / self.information;
+        if self.information > 0.0 { gain } else { 0.0 }
     }
 }
 
@@ -48,20 +51,34 @@ pub(crate) struct Scan {
     pub(super) log_determinant: f64,
     /// The mean log variance of a prediction.
     pub(super) log_innovation: f64,
-    /// The row of the first entry of the vectors below.
+    /// The row of the first entry in `rows`.
     pub(super) start: usize,
     /// What `rescale` has left for the scores and the information to be multiplied by.
-    precision: f64,
-    pub(super) scores: Vec<f64>,
-    pub(super) information: Vec<f64>,
+    pub(super) precision: f64,
+    /// Copies share it.
+    pub(super) rows: Arc<ByRow>,
+}
+
+/// What a scan knows of one more step at each row.
+#[derive(Debug, Clone, Default)]
+pub(super) struct ByRow {
+    pub scores: Vec<f64>,
+    pub information: Vec<f64>,
     /// How much of a unit step at each row the previous break would take up.
-    pub(super) on_previous: Vec<f64>,
+    pub on_previous: Vec<f64>,
     /// The same for the next break.
-    pub(super) on_next: Vec<f64>,
+    pub on_next: Vec<f64>,
+}
+
+impl ByRow {
+    pub fn zeros(length: usize) -> Self {
+        let [scores, information, on_previous, on_next] = [(); 4].map(|()| vec![0.0; length]);
+        Self { scores, information, on_previous, on_next }
+    }
 }
 
 impl Scan {
-    pub(super) fn blank(start: usize, length: usize) -> Self {
+    pub(super) fn blank(start: usize) -> Self {
         Self {
             freedom: 0.0,
             log_determinant: 0.0,
@@ -72,10 +89,7 @@ impl Scan {
             steps: Vec::new(),
             coefficients: Vec::new(),
             coefficient_variances: Vec::new(),
-            scores: vec![0.0; length],
-            information: vec![0.0; length],
-            on_previous: vec![0.0; length],
-            on_next: vec![0.0; length],
+            rows: Arc::default(),
         }
     }
 
@@ -126,8 +140,8 @@ impl Scan {
     #[inline]
     pub fn evidence(&self, row: usize) -> Evidence {
         Evidence {
-            score: self.precision * self.scores[row - self.start],
-            information: self.precision * self.information[row - self.start],
+            score: self.precision * self.rows.scores[row - self.start],
+            information: self.precision * self.rows.information[row - self.start],
         }
     }
 
@@ -141,13 +155,37 @@ impl Scan {
         Evidence { score: score + pull * shift, information: information + pull * overlap }
     }
 
+    /// Adds what a step gains at each row from `first` on to `gains`, once the step `instead` is
+    /// taken away. The rows then lie between that step's neighbours.
+    pub fn add_gains(&self, first: usize, instead: Option<usize>, gains: &mut [f64]) {
+        let (count, rows) = (gains.len(), &*self.rows);
+        let mut add = |from: usize, to: usize, overlaps: &[f64], (shift, precision): (f64, f64)| {
+            let cells = first + from - self.start..first + to - self.start;
+            let own = rows.scores[cells.clone()].iter().zip(&rows.information[cells.clone()]);
+            for (gain, ((score, information), overlap)) in
+                gains[from..to].iter_mut().zip(own.zip(&overlaps[cells]))
+            {
+                let score = self.precision * score + overlap * precision * shift;
+                let information = self.precision * information + overlap * precision * overlap;
+                *gain += Evidence { score, information }.gain();
+            }
+        };
+        let Some(step) = instead else { return add(0, count, &rows.on_next, (0.0, 0.0)) };
+        let taken = (self.steps[step].shift, self.steps[step].variance.recip());
+        let [before, own] = [step - 1, step]
+            .map(|step| (self.steps[step].row + 1).saturating_sub(first).min(count));
+        add(0, before, &rows.on_next, (0.0, 0.0));
+        add(before, own, &rows.on_next, taken);
+        add(own, count, &rows.on_previous, taken);
+    }
+
     /// How much of a unit step at `row`, between its neighbours, `step` would take up.
     #[inline]
     pub fn overlap(&self, step: usize, row: usize) -> f64 {
         if row > self.steps[step].row {
-            self.on_previous[row - self.start]
+            self.rows.on_previous[row - self.start]
         } else if row > self.steps[step - 1].row {
-            self.on_next[row - self.start]
+            self.rows.on_next[row - self.start]
         } else {
             0.0
         }

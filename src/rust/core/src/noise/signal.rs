@@ -37,6 +37,16 @@ impl Signal<'_> {
         Self { start: rows.start, values, scales, ..*self }
     }
 
+    /// The index of each level's first observation, if the level changes at `dates`.
+    pub(super) fn level_starts(&self, dates: &[usize]) -> Vec<usize> {
+        let is_observed = |&index: &usize| !self.values[index].is_nan();
+        let first =
+            |date: &usize| (date.saturating_sub(self.start)..self.values.len()).find(is_observed);
+        let mut starts: Vec<usize> = [0].iter().chain(dates).filter_map(first).collect();
+        starts.dedup();
+        starts
+    }
+
     /// The scale of what the step after `index` adds to the lasting parts. One bad
     /// observation says nothing of them.
     #[inline(always)]
@@ -46,7 +56,7 @@ impl Signal<'_> {
 }
 
 /// A sum of logarithms that seldom takes one.
-pub(super) struct LogSum {
+pub(crate) struct LogSum {
     product: f64,
     sum: f64,
 }

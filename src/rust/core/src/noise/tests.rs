@@ -8,7 +8,7 @@ use super::likelihood::profile;
 use super::model::Layout;
 use super::{Effort, NoiseModel, NoisePrior, Screen, Signal, bridge_gaps, local_variance};
 use crate::Monitor;
-use crate::design::Design;
+use crate::design::{Design, TILE};
 use crate::testing::{assert_close, normal};
 
 const LENGTH: usize = 60;
@@ -54,7 +54,7 @@ fn dense(signal: &Signal, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f
     let starts = [&[0], dates].concat();
     let cell = |row: usize, column: usize| match column.checked_sub(starts.len()) {
         None => f64::from(rows[row] >= starts[column]),
-        Some(column) => design.block(rows[row], column / 8)[column % 8],
+        Some(column) => design.tile(rows[row] / TILE, column / 8)[rows[row] % TILE][column % 8],
     };
     let columns = Mat::from_fn(rows.len(), starts.len() + design.columns(), cell);
     let values = Mat::from_fn(rows.len(), 1, |row, _| signal.values[rows[row]]);
@@ -86,7 +86,7 @@ fn cases() -> impl Iterator<Item = (Signal<'static>, Design)> {
             let scales = (0..LENGTH).map(|_| 0.5 + rng.f64()).collect();
             (
                 signal_of(values, scales, noise),
-                Design::new(LENGTH, columns, |_, cells| cells.fill_with(|| normal(&mut rng))),
+                Design::new(LENGTH, columns, |_, _, cells| cells.fill_with(|| normal(&mut rng))),
             )
         },
     )

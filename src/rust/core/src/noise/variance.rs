@@ -4,7 +4,7 @@
 //! barely touches, so it is the same under every reading of the mean.
 
 use crate::factor::dot;
-use crate::robust::{median, sample, spread};
+use crate::robust::{median, sample, short_median, spread};
 use crate::segment::WeightedSeries;
 use crate::small_matrix::{Cholesky, add_scaled};
 use crate::{Monitor, Result, prior};
@@ -95,7 +95,7 @@ impl Blocks {
         let level = |block: usize| {
             // A curve's slope is no noise, and one block's rise may be a break.
             let from = block.saturating_sub(1).min(count.saturating_sub(3));
-            let slope = median(&mut [0, 1, 2].map(|offset| rise((from + offset).min(count - 1))));
+            let slope = short_median(&[0, 1, 2].map(|offset| rise((from + offset).min(count - 1))));
             let root = |rank: usize| {
                 let (before, index) = (at(rank), at(rank + 1));
                 let square =
@@ -113,12 +113,7 @@ impl Blocks {
         let variance = (0.5 * spread(&mut changes).powi(2)).max(LOG_ROOT_VARIANCE / used as f64);
         let pulled = |block: usize| {
             let from = block.saturating_sub(2).min(levels.len().saturating_sub(5));
-            let centre = {
-                let mut near = [0.0; 5];
-                let near = &mut near[..levels.len().min(5)];
-                near.copy_from_slice(&levels[from..from + near.len()]);
-                median(near)
-            };
+            let centre = short_median(&levels[from..levels.len().min(from + 5)]);
             let reach = REACH * variance.sqrt();
             levels[block].max(centre - reach).min(centre + reach)
         };
@@ -170,12 +165,17 @@ impl Blocks {
     /// are rare, unless they come with the weather.
     fn spells(&self, levels: Vec<f64>, monitor: &Monitor) -> Result<(f64, Vec<f64>)> {
         let blocks = levels.len();
-        let rare = self.spells_at(|_| prior::rare_spell_price(blocks), levels.clone(), monitor)?;
+        let rare = |levels| self.spells_at(|_| prior::rare_spell_price(blocks), levels, monitor);
         if !self.has_weather {
-            return Ok(rare);
+            return rare(levels);
         }
-        let frequent =
-            self.spells_at(|others| prior::weather_spell_price(blocks, others), levels, monitor)?;
+        let price = |others| prior::weather_spell_price(blocks, others);
+        let frequent = self.spells_at(price, levels.clone(), monitor)?;
+        // Where cheap edges don't pay, dear ones don't.
+        if frequent.1.iter().all(|&level| level == frequent.1[0]) {
+            return Ok(frequent);
+        }
+        let rare = rare(levels)?;
         Ok(if frequent.0 < rare.0 { frequent } else { rare })
     }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::scan::{Scan, Step};
+use super::scan::{ByRow, Scan, Step};
 use super::signal::{LogSum, Signal};
 
 /// The fewest rows that are worth a parallel task.
@@ -19,17 +19,13 @@ struct Segment {
 
 pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     let Signal { start: first, values, .. } = *signal;
-    let first_observed =
-        |date: usize| (date.saturating_sub(first)..values.len()).find(|&row| !values[row].is_nan());
-    let mut starts: Vec<usize> =
-        [0].iter().chain(dates).filter_map(|&date| first_observed(date)).collect();
-    starts.dedup();
+    let starts = signal.level_starts(dates);
     let ends = starts.iter().skip(1).copied().chain([values.len()]);
 
-    let mut scan = Scan::blank(first, values.len());
+    let (mut scan, mut rows) = (Scan::blank(first), ByRow::zeros(values.len()));
     let skipped = starts.first().map_or(0, |&start| start);
     let mut rest =
-        [&mut scan.scores, &mut scan.information, &mut scan.on_previous, &mut scan.on_next]
+        [&mut rows.scores, &mut rows.information, &mut rows.on_previous, &mut rows.on_next]
             .map(|vector| &mut vector[skipped..]);
     let task = |(&start, end): (&usize, usize)| {
         let own = rest.each_mut().map(|rest| {
@@ -64,7 +60,7 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     }
     scan.log_innovation /= count.max(1) as f64;
     scan.freedom = (count - starts.len()) as f64;
-    scan
+    Scan { rows: rows.into(), ..scan }
 }
 
 /// Fits a stretch that begins with an observation, and fills in its part of the scan.

@@ -17,7 +17,7 @@ use crate::learned::Census;
 use crate::noise::{NoiseModel, Scan};
 use crate::prior;
 use crate::sampling::{CELLS, blocks};
-use crate::search::{Problem, Reading, Weighed};
+use crate::search::{MOST_COLUMNS, Problem, Reading, Weighed};
 use crate::small_matrix::{add_scaled, line};
 use crate::terms::{Kind, Mean, design, seasonal_shifts};
 
@@ -134,7 +134,9 @@ fn drawn(
         |reading: &Reading| signal.scan(&design(&reading.terms, series.span()), &reading.dates);
     let mut reading = fit.best().clone();
     reading.terms.retain(|term| term.shape().kind != Kind::SeasonalShift);
-    reading.terms.extend(seasonal_shifts(&panel.menu, &reading.dates, &series.span()));
+    let room = MOST_COLUMNS.saturating_sub(reading.columns()) / 2;
+    let dates = largest_steps(&fit.members[0].mean, &reading.dates, room);
+    reading.terms.extend(seasonal_shifts(&panel.menu, &dates, &series.span()));
     let mut best = scan(&reading);
     while let Some(term) = faintest_seasonal_shift(&reading, &best) {
         reading.terms.remove(term);
@@ -147,6 +149,16 @@ fn drawn(
     fit.members[0].mean = Mean::of(&best, &weighed.reading.terms);
     fit.readings[0] = weighed.reading;
     Ok(fit)
+}
+
+/// At most `count` of `dates`, in order: those with the largest shifts in `mean`.
+fn largest_steps(mean: &Mean, dates: &[usize], count: usize) -> Vec<usize> {
+    let size = |&date: &usize| (mean.shift_at(date).map_or(0.0, |step| mean.steps[step].1), date);
+    let mut sizes: Vec<(f64, usize)> = dates.iter().map(size).collect();
+    sizes.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+    sizes.truncate(count);
+    sizes.sort_by_key(|size| size.1);
+    sizes.into_iter().map(|size| size.1).collect()
 }
 
 /// Its place among the terms, if it is too faint to list.

@@ -3,7 +3,7 @@
 use super::misfit::misfits;
 use super::probability::weights;
 use super::result::{Concern, Finding};
-use crate::estimate::{MemberFit, Series};
+use crate::estimate::{GroupFit, MemberFit, Series};
 use crate::prior;
 use crate::search::Weighed;
 use crate::terms::Kind;
@@ -12,10 +12,11 @@ pub(super) fn findings(
     readings: &[Weighed],
     member: usize,
     series: &Series,
-    fit: &MemberFit,
+    group: &GroupFit,
     is_ground: bool,
 ) -> Vec<Finding> {
-    let best = &readings[0];
+    let (best, fit) = (&readings[0], &group.members[member]);
+    let dated = best.reading.terms.iter().filter(|term| term.shape().is_dated()).count() as f64;
     let (breaks, count) =
         ((best.reading.dates.len() - best.problem.rules.forced.len()) as f64, series.count as f64);
     let outliers = fit.departures.outliers.len() as f64;
@@ -34,6 +35,7 @@ pub(super) fn findings(
         ),
         (Concern::Rival, rival(readings)),
         (Concern::NoSingleRate, is_ground.then(|| change_of_rate(fit, series)).flatten()),
+        (Concern::CutShort, group.is_cut.then_some(breaks + dated)),
     ];
     let mut found: Vec<Finding> = checks.into_iter().filter_map(Finding::of).collect();
     if has_scatter {

@@ -145,7 +145,8 @@ impl Reporter<'_> {
             }
         });
         let is_ground = self.panel.knows().is_ground;
-        let findings = findings(&readings[..group.readings.len()], member, series, fit, is_ground);
+        let findings =
+            findings(&readings[..group.readings.len()], member, series, group, is_ground);
         if findings.iter().any(Finding::is_misfit) {
             breaks.iter_mut().for_each(|own| own.probability *= prior::MISFIT_CHANCE);
         }

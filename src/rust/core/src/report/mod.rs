@@ -81,8 +81,8 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         }
     }
     let noise: Vec<NoiseModel> = series.iter().map(|series| series.noise).collect();
-    let deviance = likelihood::deviance(panel, &state, &covariance, &noise);
-    let (scores, factors) = (likelihood::scores(panel, &state, &covariance), covariance.factors);
+    let (scores, deviance) = likelihood::scores_and_deviance(panel, &state, &covariance, &noise);
+    let factors = covariance.factors;
 
     let dates: usize = state.groups.iter().map(|group| group.best().dates.len()).sum();
     let sizes: usize = state.members().map(|fit| fit.variances.len()).sum();

@@ -116,6 +116,8 @@ pub enum Concern {
     Rival,
     /// The value is the largest change of rate, per step.
     NoSingleRate,
+    /// The search ran out of work. The value is the number of breaks and dated terms.
+    CutShort,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -28,7 +28,8 @@ pub(super) fn variance_given_others(
     for (reading, weight) in readings.iter().zip(weights) {
         let dates = &reading.reading.dates;
         let distance = |&other: &usize| dates[other].abs_diff(best.reading.dates[date]);
-        let same = (0..dates.len()).min_by_key(distance);
+        let next = dates.partition_point(|&other| other < best.reading.dates[date]);
+        let same = (next.saturating_sub(1)..dates.len().min(next + 1)).min_by_key(distance);
         let same = same.filter(|&same| dating.interval.contains(&dates[same]));
         if let Some(square) = same.and_then(|same| mean_square(reading, member, same, shift)) {
             (sum, whole) = (sum + weight * square, whole + weight);

@@ -6,12 +6,15 @@ use super::contests::Outcome;
 use super::criterion::Weighed;
 use super::problem::Reading;
 use super::steps::Breaks;
+use super::work::MOST_COLUMNS;
 use crate::Result;
 use crate::noise::{Effort, Signal};
 use crate::prior::ROWS_PER_BREAK;
-use crate::terms::contests;
+use crate::terms::{Contest, contests};
 
 const MOST_MOVES: usize = 40;
+/// These are made even once the work has run out.
+const FEWEST_MOVES: usize = 2;
 const MOST_ROUNDS: usize = 12;
 /// A change of the noise or of a term must raise the score by this much.
 const LEAST_GAIN: f64 = 0.5;
@@ -51,7 +54,7 @@ impl<'a> Weighed<'a> {
             if self.score == settled {
                 return Ok(self);
             }
-            if self.score < settled + LEAST_GAIN {
+            if self.score < settled + LEAST_GAIN || !self.problem.allows(0) {
                 break;
             }
         }
@@ -62,7 +65,10 @@ impl<'a> Weighed<'a> {
     pub(super) fn settle(mut self, breaks: Breaks) -> Result<Self> {
         let mut highest = self.score;
         let mut seen = Vec::new();
-        'moves: for _ in 0..MOST_MOVES {
+        'moves: for moves in 0..MOST_MOVES {
+            if moves >= FEWEST_MOVES && !self.problem.allows(0) {
+                break;
+            }
             seen.push((self.reading.dates.clone(), self.reading.terms.len()));
             for best_alone in [false, true] {
                 let Some(reading) = self.improved(breaks, best_alone).map(Reading::tidied) else {
@@ -107,18 +113,21 @@ impl<'a> Weighed<'a> {
         let (mut open, size) = (contests(&self.scene()), self.reading.size());
         self.reading.lost.retain(|lost| lost.0 == size);
         open.retain(|contest| !self.reading.lost.contains(&(size, contest.name())));
-        let outcomes = self.judge(open);
+        // Those of the trend, the cycles and the bends are few, however many the breaks are.
+        if !self.problem.allows(open.iter().map(|contest| self.work_of(contest)).sum()) {
+            open.retain(Contest::is_about_whole_record);
+        }
+        let (outcomes, mut columns) = (self.judge(open), self.reading.columns());
         let lost = outcomes.iter().filter(|outcome| outcome.gain < -CLEAR_LOSS);
         self.reading.lost.extend(lost.map(|outcome| (size, outcome.name)));
         for outcome in outcomes {
-            let mut reading = self.reading.clone();
-            outcome.apply(&mut reading);
-            let keeps_count =
-                breaks != Breaks::SameCount || reading.dates.len() == self.reading.dates.len();
+            let [breaks_after, columns_after] = outcome.counts_after([size[0], columns]);
             if outcome.gain > LEAST_GAIN
-                && keeps_count
+                && (breaks != Breaks::SameCount || breaks_after == size[0])
                 && !winners.iter().any(|other| other.clashes_with(&outcome))
+                && self.problem.work.cut_unless(columns_after <= columns.max(MOST_COLUMNS))
             {
+                columns = columns_after;
                 winners.push(outcome);
             }
         }

@@ -1,12 +1,14 @@
 //! Judges the terms' contests. Each option's columns go through the filter beside
 //! the held ones, so all are compared given the rest of the reading.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
 use super::criterion::Weighed;
 use super::problem::Reading;
+use super::work::Work;
 use crate::noise::Signal;
 use crate::prior;
 use crate::small_matrix::{Cholesky, dot};
@@ -29,6 +31,16 @@ impl Outcome {
         reading.terms.retain(|term| !holds(&self.held, term));
         reading.dates.extend(self.winner.iter().filter(is_step).map(|step| step.shape().start));
         reading.terms.extend(self.winner.iter().filter(|term| !is_step(term)).cloned());
+    }
+
+    /// What it makes of so many breaks and columns.
+    pub fn counts_after(&self, [breaks, columns]: [usize; 2]) -> [usize; 2] {
+        let counts = |terms: &[TermRef]| {
+            let steps = terms.iter().filter(|term| term.shape().kind == Kind::Step).count();
+            (steps, terms.iter().map(|term| term.width()).sum::<usize>() - steps)
+        };
+        let (held, winner) = (counts(&self.held), counts(&self.winner));
+        [breaks + winner.0 - held.0, columns + winner.1 - held.1]
     }
 
     pub fn clashes_with(&self, other: &Self) -> bool {
@@ -125,8 +137,20 @@ impl Weighed<'_> {
         }
     }
 
+    pub(super) fn work_of(&self, contest: &Contest) -> usize {
+        let contested = contest.held.iter().chain(contest.options.iter().flatten());
+        let columns: usize = contested.map(|term| term.width()).sum();
+        let (rows, given) = match &contest.window {
+            Some(window) => (window.len(), 0),
+            None => (self.problem.rules.span.len(), self.reading.columns()),
+        };
+        // The filter goes one way only, which halves a pass.
+        Work::of_pass(rows, given + columns, contest.options.len()) / 2
+    }
+
     /// The best option of each contest, the best first.
     pub(super) fn judge(&self, contests: Vec<Contest>) -> Vec<Outcome> {
+        self.problem.work.spend(contests.iter().map(|contest| self.work_of(contest)).sum());
         let judged = contests.into_par_iter().filter_map(|contest| self.best_option(contest));
         let mut outcomes: Vec<Outcome> = judged.collect();
         outcomes.sort_by(|a, b| b.gain.total_cmp(&a.gain));
@@ -196,11 +220,12 @@ impl Weighed<'_> {
 
     /// Whether the steps of `option` lie where breaks may.
     fn has_room(&self, dates: &[usize], option: &[TermRef]) -> bool {
-        let (rules, mut dates) = (self.problem.rules, dates.to_vec());
+        let (rules, mut dates) = (self.problem.rules, Cow::Borrowed(dates));
         option.iter().map(|term| term.shape()).filter(|shape| shape.kind == Kind::Step).all(
             |shape| {
                 let has_room = rules.has_room(&dates, shape.start);
-                dates.insert(dates.partition_point(|&date| date < shape.start), shape.start);
+                let place = dates.partition_point(|&date| date < shape.start);
+                dates.to_mut().insert(place, shape.start);
                 has_room
             },
         )

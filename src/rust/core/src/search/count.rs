@@ -1,9 +1,11 @@
 //! The best readings with given numbers of breaks.
 
+use std::collections::BTreeSet;
+
 use super::criterion::Weighed;
 use super::exact::FORCED;
 use super::problem::{Problem, Reading};
-use super::steps::Breaks;
+use super::steps::{Breaks, without};
 use crate::Result;
 use crate::segment::WeightedSeries;
 
@@ -20,12 +22,12 @@ impl<'a> Problem<'a> {
         let mut rungs = vec![rung(&fit)];
         let mut fewer = self.weigh(free.clone())?;
         loop {
-            let free = (0..fewer.reading.dates.len())
-                .filter(|&date| !self.rules.is_forced(fewer.reading.dates[date]));
-            let worths = free.map(|date| (fewer.break_worth(date), date));
-            let Some((_, weakest)) = worths.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-            let mut reading = fewer.reading.clone();
-            reading.dates.remove(weakest);
+            let weakest = fewer.weakest(most);
+            if weakest.is_empty() {
+                break;
+            }
+            let dates = without(&fewer.reading.dates, weakest.into_iter());
+            let reading = Reading { dates, ..fewer.reading.clone() };
             fewer = fewer.changed(reading)?.settle(Breaks::SameCount)?;
             rungs.push(rung(&fewer));
         }
@@ -36,7 +38,7 @@ impl<'a> Problem<'a> {
                 more.additions().into_iter().filter(|addition| addition.gain.is_finite());
             let Some(best) = additions.max_by(|a, b| a.gain.total_cmp(&b.gain)) else { break };
             let mut reading = more.reading.clone();
-            more.apply(&best, &mut reading);
+            more.apply(&[best], &mut reading);
             more = more.changed(reading)?.settle(Breaks::SameCount)?;
             rungs.push(rung(&more));
         }
@@ -77,5 +79,26 @@ impl<'a> Problem<'a> {
     /// The best reading near `last` that has as many breaks.
     pub fn revise_dates(&'a self, last: &Reading) -> Result<Weighed<'a>> {
         self.weigh(last.clone())?.ascend(Breaks::SameCount, None)
+    }
+}
+
+impl Weighed<'_> {
+    /// The place of the break that is worth least. Far above `most` breaks, it is several that
+    /// are no neighbours, so that the rungs which are not wanted take few passes.
+    fn weakest(&self, most: usize) -> Vec<usize> {
+        /// One in so many of the surplus goes at once.
+        const SHARE: usize = 8;
+        let dates = &self.reading.dates;
+        let free = (0..dates.len()).filter(|&date| !self.problem.rules.is_forced(dates[date]));
+        let mut worths: Vec<_> = free.map(|date| (self.break_worth(date), date)).collect();
+        worths.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut weakest = BTreeSet::new();
+        for (_, date) in worths.into_iter().take((dates.len().saturating_sub(most) / SHARE).max(1))
+        {
+            if weakest.range(date.saturating_sub(1)..=date + 1).next().is_none() {
+                weakest.insert(date);
+            }
+        }
+        weakest.into_iter().collect()
     }
 }

@@ -11,6 +11,7 @@ use libm::lgamma;
 use rayon::prelude::*;
 
 use super::problem::{Member, Problem, Reading};
+use super::work::Work;
 use crate::Result;
 use crate::design::Design;
 use crate::noise::{Evidence, Family, NoiseModel, Scan};
@@ -65,6 +66,11 @@ impl<'a> Problem<'a> {
         before: Option<&Weighed>,
     ) -> Result<Weighed<'a>> {
         self.monitor.check()?;
+        self.work.spend(Work::of_pass(
+            self.rules.span.len(),
+            design.columns(),
+            reading.dates.len(),
+        ));
         let fit = |(member, noise): (usize, &mut NoiseModel)| {
             if let Some(before) =
                 before.filter(|before| before.reading.noise[member].has_shape_of(noise))

@@ -29,20 +29,18 @@ impl Weighed<'_> {
     /// likely date adds. It ranks the rows nearly as `support` does, at a fraction
     /// of the cost.
     fn gains(&self, rows: &[u32], instead: Option<usize>) -> Vec<f64> {
-        let mut gains = vec![0.0; rows.len()];
+        let Some((&first, &last)) = rows.first().zip(rows.last()) else { return Vec::new() };
+        let mut gains = vec![0.0; (last - first) as usize + 1];
         for (member, scan) in self.scans.iter().enumerate() {
-            let cells = gains.iter_mut().zip(rows);
-            match instead.and_then(|date| self.opened[member][date]) {
-                Some(step) => cells.for_each(|(gain, &row)| {
-                    *gain += scan.evidence_without(step, row as usize).gain()
-                }),
-                None => cells.for_each(|(gain, &row)| *gain += scan.evidence(row as usize).gain()),
-            }
+            let instead = instead.and_then(|date| self.opened[member][date]);
+            scan.add_gains(first as usize, instead, &mut gains);
+        }
+        if rows.len() < gains.len() {
+            (0..rows.len()).for_each(|index| gains[index] = gains[(rows[index] - first) as usize]);
+            gains.truncate(rows.len());
         }
         let expected = &self.problem.expected;
-        let from = expected
-            .likely_dates
-            .partition_point(|date| rows.first().is_none_or(|&row| date.0 < row as usize));
+        let from = expected.likely_dates.partition_point(|date| date.0 < first as usize);
         for &(row, odds) in &expected.likely_dates[from..] {
             match rows.binary_search(&(row as u32)) {
                 Ok(index) => gains[index] += 2.0 * (odds / expected.rate(self.ordinary)).ln_1p(),

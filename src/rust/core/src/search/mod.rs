@@ -19,6 +19,8 @@ mod sizes;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod work;
 
 pub(crate) use criterion::Weighed;
 pub(crate) use problem::{Member, Problem, Reading, Rules};
+pub(crate) use work::{MOST_COLUMNS, Work};

@@ -28,7 +28,7 @@ impl Weighed<'_> {
         moves.retain(|candidate| candidate.gain > -prior::RIVAL_MARGIN);
         moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         let mut nearby = Vec::new();
-        for candidate in moves.iter().take(MOST_READINGS) {
+        for candidate in moves.chunks(1).take(MOST_READINGS) {
             let mut reading = self.reading.clone();
             self.apply(candidate, &mut reading);
             let near = self.changed(reading)?.with_best_noise(Effort::Nearby)?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::work::Work;
 use crate::Monitor;
 use crate::learned::Expectations;
 use crate::noise::{NoiseModel, NoisePrior, Signal};
@@ -81,12 +82,18 @@ pub(crate) struct Problem<'a> {
     pub menu: &'a Menu,
     pub expected: Expectations,
     pub monitor: &'a Monitor,
+    pub work: Work,
 }
 
 impl Problem<'_> {
     /// `terms`, and then the factors.
     pub fn with_factors(&self, terms: &[TermRef]) -> Vec<TermRef> {
         [terms, &self.factors].concat()
+    }
+
+    /// Whether the search can afford `more` work.
+    pub(super) fn allows(&self, more: usize) -> bool {
+        self.work.allows(self.rules.span.len(), more)
     }
 
     pub fn signal(&self, member: usize, noise: NoiseModel) -> Signal<'_> {
@@ -120,6 +127,10 @@ impl Reading {
             self.terms.len(),
             self.noise.iter().map(NoiseModel::shape_parameters).sum(),
         ]
+    }
+
+    pub fn columns(&self) -> usize {
+        self.terms.iter().map(|term| term.width()).sum()
     }
 
     pub fn is_white(&self) -> bool {
@@ -163,6 +174,10 @@ impl Reading {
     /// Moves the break at `from`, with the terms that belong to it.
     pub fn move_break(&mut self, from: usize, to: usize) {
         self.dates.iter_mut().filter(|date| **date == from).for_each(|date| *date = to);
+        self.move_terms(from, to);
+    }
+
+    pub(super) fn move_terms(&mut self, from: usize, to: usize) {
         for term in self.terms.iter_mut().filter(|term| term.shape().start == from) {
             *term = term.following(to).unwrap_or_else(|| term.clone());
         }

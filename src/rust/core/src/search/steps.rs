@@ -33,7 +33,7 @@ impl Weighed<'_> {
     /// Without the breaks at these places, and with the others' dates settled.
     pub fn without_breaks(&self, gone: &[usize]) -> crate::Result<Self> {
         let mut reading = self.reading.clone();
-        reading.dates.retain(|row| gone.iter().all(|&date| self.reading.dates[date] != *row));
+        reading.dates = without(&reading.dates, gone.iter().copied());
         self.changed(reading)?.settle(Breaks::NoNew)
     }
 
@@ -144,24 +144,32 @@ impl Weighed<'_> {
         moves.truncate(if best_alone { 1 } else { usize::MAX });
 
         let mut is_touched = vec![false; reading.dates.len() + 1];
-        for candidate in &moves {
+        moves.retain(|candidate| {
             let segments = &mut is_touched[candidate.out.start..=candidate.out.end];
-            if !segments.contains(&true) {
-                segments.fill(true);
-                self.apply(candidate, &mut reading);
-            }
-        }
+            let is_free = !segments.contains(&true);
+            segments.iter_mut().for_each(|segment| *segment |= is_free);
+            is_free
+        });
+        self.apply(&moves, &mut reading);
         (!moves.is_empty() || !gone.is_empty()).then_some(reading)
     }
 
-    pub(super) fn apply(&self, candidate: &Move, reading: &mut Reading) {
-        let out = &self.reading.dates[candidate.out.clone()];
-        match (out, candidate.row) {
-            (&[from], Some(to)) => reading.move_break(from, to),
-            (_, row) => {
-                reading.dates.retain(|date| !out.contains(date));
-                reading.dates.extend(row);
+    /// Makes `moves`, which don't touch each other, in a `reading` with the present breaks.
+    pub(super) fn apply(&self, moves: &[Move], reading: &mut Reading) {
+        let dates = &self.reading.dates;
+        reading.dates = without(dates, moves.iter().flat_map(|own| own.out.clone()));
+        reading.dates.extend(moves.iter().filter_map(|own| own.row));
+        for own in moves {
+            if let (&[from], Some(to)) = (&dates[own.out.clone()], own.row) {
+                reading.move_terms(from, to);
             }
         }
     }
+}
+
+/// `dates` but for those at the places that are `gone`.
+pub(super) fn without(dates: &[usize], gone: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut kept: Vec<_> = dates.iter().copied().map(Some).collect();
+    gone.for_each(|place| kept[place] = None);
+    kept.into_iter().flatten().collect()
 }

@@ -81,7 +81,9 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
     // Snow gathers in falls and ramps, and goes in a day: one break may end them all.
     let ended_by = |last: &Dated| {
         let is_recent = |start: usize| start < last.row && last.row - start <= longest;
-        let earlier = scene.breaks.iter().filter(|date| !date.is_known).map(|date| step(date.row));
+        let first = scene.breaks.partition_point(|date| date.row + longest < last.row);
+        let earlier = scene.breaks[first..].iter().take_while(|date| date.row < last.row);
+        let earlier = earlier.filter(|date| !date.is_known).map(|date| step(date.row));
         let mut held: Vec<TermRef> = earlier
             .chain(scene.of_kind(Kind::Ramp).cloned())
             .filter(|term| is_recent(term.shape().start))

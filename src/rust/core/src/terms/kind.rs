@@ -85,8 +85,8 @@ pub(super) fn fill(first: usize, cells: &mut [f64], value: impl Fn(usize) -> f64
 pub(crate) fn design(terms: &[TermRef], rows: Range<usize>) -> Design {
     let columns: Vec<_> =
         terms.iter().flat_map(|term| (0..term.width()).map(move |column| (term, column))).collect();
-    Design::new(rows.len(), columns.len(), |index, cells| {
-        columns[index].0.write(columns[index].1, rows.start, cells);
+    Design::new(rows.len(), columns.len(), |index, first, cells| {
+        columns[index].0.write(columns[index].1, rows.start + first, cells);
     })
 }
 
@@ -194,6 +194,12 @@ pub(crate) struct Contest {
 pub(crate) type ContestName = [Option<Shape>; 2];
 
 impl Contest {
+    /// Whether it decides on the trend, a cycle or a bend.
+    pub fn is_about_whole_record(&self) -> bool {
+        let is_whole = |term: &TermRef| !term.shape().is_dated() || term.shape().kind == Kind::Bend;
+        self.options.iter().flatten().all(is_whole)
+    }
+
     pub fn name(&self) -> ContestName {
         let first = self.options.first().and_then(|option| option.last());
         [self.held.first(), first].map(|term| term.map(|term| term.shape()))

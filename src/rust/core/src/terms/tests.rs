@@ -4,6 +4,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::*;
+use crate::design::TILE;
 use crate::noise::{NoiseModel, Signal};
 use crate::small_matrix::{Cholesky, dot};
 use crate::testing::{assert_close, normal};
@@ -30,7 +31,7 @@ fn a_window_has_the_columns_of_the_whole_record() {
     let path: Vec<f64> = (0..ROWS).map(|row| (row * row) as f64).collect();
     let window = design(&terms(&path), 17..31);
     for row in 17..31 {
-        let found = window.block(row - 17, 0);
+        let found = window.tile((row - 17) / TILE, 0)[(row - 17) % TILE];
         found.iter().zip(by_definition(&path, row)).for_each(|(a, b)| assert_close(*a, b, 1e-12));
     }
 }
