@@ -142,3 +142,36 @@ climate_days <- function(count, years, variable) {
   values[sample(length(values), length(values) / 20)] <- NA
   data.frame(time = as.Date("2001-01-01") + seq_len(n), round(values, 1L))
 }
+
+# The arguments of faseg() for series that its model does not suit.
+unsuited_inputs <- function(n = 20000L) {
+  days <- function(count) as.Date("1970-01-01") + seq_len(count)
+  daily <- function(y) list(data.frame(time = days(n), y = y + stats::rnorm(n)))
+  station <- function(draw) {
+    list(data.frame(
+      time = days(7300L), station = "A",
+      component = rep(c("east", "north", "up"), each = 7300L),
+      value = c(replicate(3L, draw(7300L) + stats::rnorm(7300L)))
+    ))
+  }
+  switching <- function(n) 8 * cumsum(stats::runif(n) < 0.05) %% 2L
+  spikes <- function(n) {
+    heights <- 40 * stats::rexp(n) * (stats::runif(n) < 0.01)
+    c(stats::filter(heights, 0.97, "recursive"))
+  }
+  jumps <- function(n) cumsum(stats::rcauchy(n))
+  monthly <- stats::ts(replicate(8L, jumps(1200L)), 1900, frequency = 12)
+  list(
+    `A break every 40 days` = daily(5 * steps(n, n %/% 40L)),
+    `Two states, daily` = daily(switching(n)),
+    `Two states, GNSS` = station(switching),
+    `Spikes that fade, GNSS` = station(spikes),
+    `A walk of wild steps, GNSS` = station(jumps),
+    `Such walks, as monthly stations` = list(monthly, common = "signal"),
+    `A walk, as white noise` = list(cumsum(stats::rnorm(1e5)), noise = "white"),
+    `1,000 breaks, in 3 segments` = list(
+      5 * steps(n, 1000L) + stats::rnorm(n),
+      segments = 3L
+    )
+  )
+}

@@ -10,7 +10,7 @@ source(file.path(here, "inputs.R"))
 
 # Returns a function that times a call on `data`, which it knows as `x`.
 timer_on <- function(title, data) {
-  cat("\n", title, "\n", sep = "")
+  if (!is.null(title)) cat("\n", title, "\n", sep = "")
   set.seed(1)
   saveRDS(data, file <- tempfile(), compress = FALSE)
   function(call, package = "FASeg", threads = 2L, repeats = 5L) {
@@ -65,21 +65,39 @@ real_files <- function(pattern) {
   files
 }
 
-# Times a default fit of a long GNSS table, and one Fpop pass over its series.
-# Fpop gets them split, and scaled to the unit noise that its penalty assumes.
-against_fpop <- function(title, table) {
-  ours <- timer_on(title, table)("faseg(x)", repeats = 3L)
-  table <- table[!is.na(table$value), ]
-  series <- split(table$value, table[c("station", "component")], drop = TRUE)
-  peer <- fpop_pass(series)
-  ratio("Fpop passes", ours, peer)
-  c(ours = ours$seconds, peer = peer$seconds)
+# The median times of two calls that take turns, and the first one's memory.
+in_turns <- function(ours, peer, turns) {
+  runs <- do.call(rbind, replicate(turns, simplify = FALSE, {
+    own <- ours()
+    c(ours = own$seconds, peer = peer()$seconds, peak = own$peak)
+  }))
+  apply(runs, 2L, stats::median)
 }
 
-fpop_pass <- function(series) {
+# Times a default fit, and one Fpop pass over its `series`. Fpop gets them
+# scaled to the unit noise that its penalty assumes.
+against_fpop <- function(title, table, series, turns = 3L, repeats = 3L) {
+  ours <- timer_on(title, table)
   scaled <- lapply(series, function(y) y * sqrt(2) / stats::mad(diff(y)))
-  time <- timer_on("The same series, one by one", scaled)
-  time("lapply(x, function(y) Fpop(y, 2 * log(length(y))))", "fpopw")
+  peer <- timer_on(NULL, scaled)
+  pass <- "lapply(x, function(y) Fpop(y, 2 * log(length(y))))"
+  found <- in_turns(
+    function() ours("faseg(x)", repeats = repeats),
+    function() peer(pass, "fpopw", repeats = repeats), turns
+  )
+  passes <- found[["ours"]] / found[["peer"]]
+  each <- 1e6 * found[["ours"]] / sum(lengths(series))
+  cat(sprintf(
+    "  => %.2f s, %.1f microseconds a value, %.0f MB, %.1f Fpop passes\n",
+    found[["ours"]], each, found[["peak"]], passes
+  ))
+  c(found, passes = passes, values = sum(lengths(series)))
+}
+
+gnss_against_fpop <- function(title, table, ...) {
+  seen <- table[!is.na(table$value), ]
+  series <- split(seen$value, seen[c("station", "component")], drop = TRUE)
+  against_fpop(title, table, series, ...)
 }
 
 benchmarks <- list(
@@ -119,9 +137,12 @@ benchmarks <- list(
       n <- if (shape == "line") 1e5 else 1e6
       repeats <- if (shape == "line") 1L else 5L
       time <- timer_on(paste("One series of", n, shape), one_series(shape, n))
-      ours <- time(call)
-      peer <- time("Fpop(x, 2 * log(length(x)))", "fpopw", repeats = repeats)
-      ratio("times faster than Fpop", peer, ours)
+      pass <- "Fpop(x, 2 * log(length(x)))"
+      found <- in_turns(
+        function() time(call), function() time(pass, "fpopw", 1L, repeats),
+        turns = if (shape == "steps") 5L else 1L
+      )
+      ratio("times faster than Fpop", found[["peer"]], found[["ours"]], 1L)
       if (shape == "steps") {
         time("cpt.mean(x, method = 'PELT')", "changepoint", repeats = 1L)
         time("segment(CNA(x, x * 0, seq_along(x)))", "DNAcopy", repeats = 1L)
@@ -129,16 +150,17 @@ benchmarks <- list(
     }
   },
   network = function() {
-    time <- timer_on("Defaults, 100 x 7300 days", daily_network(100L, 7300L))
-    ours <- time("faseg(x)", repeats = 3L)
-    peer <- time("lapply(x[-1], Fpop, 2 * log(nrow(x)))", "fpopw")
-    ratio("times one Fpop pass", ours, peer)
+    set.seed(1)
+    table <- daily_network(100L, 7300L)
+    against_fpop("Defaults, 100 x 7300 days", table, table[-1L], turns = 5L)
   },
   threads = function() {
     time <- timer_on("Selection, 10 x 100", long_table(100L, 10L, 2L))
     compare_threads(time, "F_FASeg(x, 12, 30, 3)", repeats = 31L)
-    time <- timer_on("Defaults, 100 x 7300 days", daily_network(100L, 7300L))
-    compare_threads(time, "faseg(x)", repeats = 3L)
+    for (count in c(8L, 24L, 100L)) {
+      time <- timer_on(paste(count, "x 7300 days"), daily_network(count, 7300L))
+      compare_threads(time, "faseg(x)", repeats = 3L)
+    }
   },
   size = function() {
     time <- timer_on("Defaults, 100 x 7300 days", daily_network(100L, 7300L))
@@ -156,25 +178,34 @@ benchmarks <- list(
     seconds <- sapply(real_files("gnss/*/series.csv.gz"), function(file) {
       table <- utils::read.csv(file)
       table$time <- as.Date(table$time)
-      against_fpop(basename(dirname(file)), table)
+      gnss_against_fpop(basename(dirname(file)), table)
     })
     if (length(seconds) > 0L) {
-      pooled <- sum(seconds["ours", ]) / sum(seconds["peer", ])
-      cat(sprintf("\n=> Fpop passes, pooled: %.2f\n", pooled))
+      all <- rowSums(seconds)
+      cat(sprintf(
+        "\n=> pooled: %.1f microseconds a value, %.1f Fpop passes\n",
+        1e6 * all[["ours"]] / all[["values"]], all[["ours"]] / all[["peer"]]
+      ))
     }
   },
   tumours = function() {
     for (file in real_files("genome/tumours.csv.gz")) {
       samples <- utils::read.csv(file)
-      time <- timer_on("Tumours", as.matrix(samples))
-      ours <- time("faseg(x)", repeats = 3L)
-      white <- time("faseg(x, noise = 'white')", repeats = 3L)
-      ratio("white noise against the default", white, ours)
-      ratio("Fpop passes", ours, fpop_pass(lapply(samples, stats::na.omit)))
+      series <- lapply(samples, stats::na.omit)
+      against_fpop("Tumours", as.matrix(samples), series)
+      timer_on(NULL, as.matrix(samples))("faseg(x, noise = 'white')")
     }
   },
-  staggered = function() {
-    against_fpop("30 stations x 3 x 20 years", station_network(30L, 7300L))
+  unsuited = function() {
+    set.seed(1)
+    inputs <- unsuited_inputs()
+    for (name in names(inputs)) {
+      time <- timer_on(name, inputs[[name]])
+      seconds <- time("do.call(faseg, x)", repeats = 1L)$seconds
+      values <- inputs[[name]][[1L]]
+      count <- if (is.data.frame(values)) nrow(values) else length(values)
+      cat(sprintf("  => %.0f microseconds a value\n", 1e6 * seconds / count))
+    }
   },
   wide = function() {
     runs <- lapply(c(300L, 3000L), function(count) {
@@ -198,8 +229,14 @@ benchmarks <- list(
     compare_threads(time, "faseg(x)", repeats = 1L)
   },
   continent = function() {
-    title <- "1,000 stations x 3 x 20 years"
-    timer_on(title, station_network(1000L, 7300L))("faseg(x)", repeats = 1L)
+    runs <- lapply(c(100L, 1000L), function(count) {
+      set.seed(1)
+      gnss_against_fpop(
+        paste(count, "stations x 3 x 20 years"), station_network(count, 7300L),
+        turns = if (count > 100L) 1L else 3L, repeats = 1L
+      )
+    })
+    ratio("times the passes", runs[[2L]], runs[[1L]], "passes")
   },
   daily = function() {
     for (variable in c("temperature", "rain")) {

@@ -13,8 +13,7 @@ fi
 # Runs a command whose Rust builds skip link-time optimization and share the
 # checkout's target folder, so that the dependencies are compiled only once.
 with_quick_build() {
-  FASEG_TARGET_DIR=$root/src/rust/target \
-    CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 "$@"
+  FASEG_TARGET_DIR=$root/src/rust/target CARGO_PROFILE_RELEASE_LTO=false "$@"
 }
 
 # Runs a command in which R's repositories are an empty local folder, so that

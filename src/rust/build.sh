@@ -7,14 +7,11 @@ set -eu
 mode=$1
 shift
 PATH="$PATH:${HOME:-}/.cargo/bin"
-set -- --release --manifest-path rust/Cargo.toml "$@"
-if [ "$(rustc --version | sed 's/^rustc [0-9]*\.\([0-9]*\).*/\1/')" -ge 89 ]; then
-  set -- "$@" --features faseg-core/avx512
-fi
+set -- --release --manifest-path rust/Cargo.toml $(sh rust/features.sh) "$@"
 
 if [ "$mode" = development ]; then
   # Still optimized, since the tests would crawl in a debug build.
-  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+  export CARGO_PROFILE_RELEASE_LTO=false
   set -- "$@" --config profile.release.incremental=true \
     --config profile.release.package.faseg-core.codegen-units=256
   cargo build --lib "$@"
