@@ -247,3 +247,23 @@ pub(crate) fn in_lanes(values: &[f64], blocks: usize) -> Vec<Lanes> {
     lanes.as_flattened_mut()[..values.len()].copy_from_slice(values);
     lanes
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn logarithms_in_lanes_are_the_usual_ones() {
+        let values = [1e-200, 0.3, 0.999, 1.0, 1.5, 1.999, 7.0, 1e200];
+        let mut product = Product::ONE;
+        for _ in 0..5 {
+            product.mantissas = pulp::Scalar.times(product.mantissas, values);
+            product.carry();
+        }
+        for (lane, value) in values.into_iter().enumerate() {
+            assert_close(pulp::Scalar.ln(values)[lane], value.ln(), 1e-14);
+            assert_close(product.logs()[lane], 5.0 * value.ln(), 1e-14);
+        }
+    }
+}

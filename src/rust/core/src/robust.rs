@@ -1,7 +1,7 @@
 //! Medians and spreads that a few wild values don't move.
 
-/// A spread is taken from no more values than this, evenly spaced.
-const SAMPLE: usize = 4096;
+/// A spread is taken from at least this many values, evenly spaced, and at most twice as many.
+const SAMPLE: usize = 2048;
 /// The median of |x| for a standard normal x.
 const NORMAL_MEDIAN: f64 = 0.674_489_75;
 
@@ -45,7 +45,7 @@ pub(crate) fn sample(count: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
     let pick = |stride| (0..count).step_by(stride).map(&value).filter(|x| !x.is_nan()).collect();
     let stride = (count / SAMPLE) | 1;
     let sparse: Vec<f64> = pick(stride);
-    if stride > 1 && sparse.len() < SAMPLE / 8 { pick(1) } else { sparse }
+    if stride > 1 && sparse.len() < SAMPLE / 4 { pick(1) } else { sparse }
 }
 
 /// The standard deviation about zero: the median's, refined on what lies within
@@ -60,4 +60,18 @@ pub(crate) fn spread(values: &mut [f64]) -> f64 {
         squares += if is_near { value / bound } else { 0.0 }.powi(2);
     }
     if count > 0.0 { bound * (squares / count / 0.973).sqrt() } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_median_is_the_median_in_every_order() {
+        for (length, code) in (1..=5).flat_map(|length| (0..3125).map(move |code| (length, code))) {
+            let mut values: Vec<_> =
+                (0..length).map(|at| f64::from(code / 5_i32.pow(at) % 5)).collect();
+            assert_eq!(short_median(&values), median(&mut values));
+        }
+    }
 }

@@ -75,7 +75,7 @@ impl<'a> Conditioned<'a> {
     pub fn inflation(&self) -> Result<Vec<f64>> {
         let (panel, series) = (self.panel, &self.panel.series[self.index]);
         let rows = series.values.len();
-        let steady: Vec<f64> = (0..rows).map(|index| index as f64 / rows as f64).collect();
+        let steady: Vec<f64> = (0..rows as u32).map(|row| f64::from(row) / rows as f64).collect();
         let mut drivers: Vec<Covariates> = vec![vec![&steady]];
         drivers.extend(panel.calendar.iter().map(|cycle| cycle.columns_from(series.start)));
         drivers.extend(

@@ -110,9 +110,11 @@ fn refit_all(
             .par_iter()
             .map(|&group| refit(panel, others, group, &state.groups[group]))
             .collect();
-        for (&group, members) in turn.iter().zip(fits) {
-            replace(panel, others, group, &mut state.groups[group].members, members);
-        }
+        let changes = turn.iter().zip(&fits);
+        let changes =
+            changes.map(|(&group, new)| (group, &state.groups[group].members[..], &new[..]));
+        replace(panel, others, changes);
+        turn.iter().zip(fits).for_each(|(&group, new)| state.groups[group].members = new);
     }
     Ok(state)
 }
@@ -140,7 +142,7 @@ fn refit(panel: &Panel, others: &Conditioner, group: usize, fit: &GroupFit) -> V
         };
         new.refresh(panel, series);
         if fit.members.len() > 1 {
-            others.to_mut().replace(index, old.column(series), &new.residuals);
+            others.to_mut().replace(&[(index, old.column(series), &new.residuals)]);
         }
         new
     };

@@ -35,4 +35,4 @@ pub(crate) use series::Series;
 pub use settings::{Changes, Event, Settings};
 pub(crate) use shared::attributions;
 pub(crate) use state::{Departures, GroupFit, MemberFit, State, refresh};
-pub(crate) use sweep::{Judge, Search, refit, replace, standing_problem, sweep};
+pub(crate) use sweep::{Judge, Search, refit, standing_problem, sweep};

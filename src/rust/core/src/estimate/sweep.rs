@@ -66,18 +66,19 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     order.chunks(size).map(<[usize]>::to_vec).collect()
 }
 
-/// Puts `new` in the place of a group's fit, and tells `others`.
-pub(crate) fn replace(
+/// Tells `others` that some groups have new members in the place of their old ones.
+pub(super) fn replace<'f>(
     panel: &Panel,
     others: &mut Conditioner,
-    group: usize,
-    old: &mut Vec<MemberFit>,
-    new: Vec<MemberFit>,
+    changes: impl Iterator<Item = (usize, &'f [MemberFit], &'f [MemberFit])>,
 ) {
-    for ((index, old), new) in panel.groups[group].members.clone().zip(old.iter()).zip(&new) {
-        others.replace(index, old.column(&panel.series[index]), &new.residuals);
-    }
-    *old = new;
+    let of_group = |(group, old, new): (usize, &'f [MemberFit], &'f [MemberFit])| {
+        let members = panel.groups[group].members.clone().zip(old).zip(new);
+        members.map(|((index, old), new)| {
+            (index, old.column(&panel.series[index]), &new.residuals[..])
+        })
+    };
+    others.replace(&changes.flat_map(of_group).collect::<Vec<_>>());
 }
 
 /// Returns the new state, and what the groups that it reads differently have gained.
@@ -95,12 +96,14 @@ pub(crate) fn sweep(
             refit(panel, menu, others, &census, (group, &state.groups[group]), judge, &search)
         };
         let fits = turn.par_iter().map(refit).collect::<Result<Vec<_>>>()?;
-        for (group, fit) in turn.into_iter().zip(fits) {
-            let Some((mut new, more)) = fit else { continue };
-            let old = &mut state.groups[group];
-            let members = std::mem::replace(&mut new.members, std::mem::take(&mut old.members));
-            (*old, gain) = (new, gain + more);
-            replace(panel, others, group, &mut old.members, members);
+        let fits: Vec<_> =
+            turn.into_iter().zip(fits).filter_map(|(group, fit)| Some((group, fit?))).collect();
+        let changes = fits
+            .iter()
+            .map(|(group, (new, _))| (*group, &state.groups[*group].members[..], &new.members[..]));
+        replace(panel, others, changes);
+        for (group, (new, more)) in fits {
+            (state.groups[group], gain) = (new, gain + more);
         }
     }
     Ok((state, gain))
@@ -243,8 +246,8 @@ pub(crate) fn refit(
         new.refresh(panel, series);
         new.centre(panel, series, &best.reading.noise[member]);
         new.note_precision(best, member);
-        if in_turn {
-            others.to_mut().replace(index, old.column(series), &new.residuals);
+        if in_turn && member + 1 < last.members.len() {
+            others.to_mut().replace(&[(index, old.column(series), &new.residuals)]);
         }
         members.push(new);
     }

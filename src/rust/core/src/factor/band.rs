@@ -184,7 +184,7 @@ impl Unexplained<'_> {
     }
 
     /// Each row's sum, with a weight on each series.
-    pub fn over_series(&self, weights: &[f64]) -> Vec<f64> {
+    pub fn row_sums(&self, weights: &[f64]) -> Vec<f64> {
         let (band, factors, weights) = (self.band, self.model.factors, self.standardised(weights));
         let mut changes = vec![0.0; (band.rows() + 1) * factors];
         for (series, Weights(runs)) in band.present.iter().enumerate() {
@@ -194,22 +194,25 @@ impl Unexplained<'_> {
                 add_scaled(&mut changes[run.end * factors..], -weight, loadings);
             }
         }
-        let (mut sums, mut loadings) = (band.cells.over_series(1, &weights), vec![0.0; factors]);
-        for (row, sum) in sums.iter_mut().enumerate() {
-            add_scaled(&mut loadings, 1.0, &changes[row * factors..]);
-            *sum -= dot(&loadings, &self.scores[row * factors..]);
-        }
+        let (mut sums, mut loadings) = (band.cells.row_sums(&weights), vec![0.0; factors]);
+        sized!(factors => {
+            let rows = changes.chunks_exact(factors.max(1)).zip(self.scores.chunks_exact(factors.max(1)));
+            for (sum, (change, score)) in sums.iter_mut().zip(rows) {
+                add_scaled(&mut loadings[..factors], 1.0, change);
+                *sum -= dot(&loadings[..factors], score);
+            }
+        });
         sums
     }
 
     /// Each series' sum, with a weight on each row.
-    pub fn over_rows(&self, weights: &[f64]) -> Vec<f64> {
+    pub fn series_sums(&self, weights: &[f64]) -> Vec<f64> {
         let (band, factors) = (self.band, self.model.factors);
         let mut totals = vec![0.0; factors];
         for (scores, weight) in self.scores.chunks_exact(factors.max(1)).zip(weights) {
             scores.iter().for_each(|z| totals.push(totals[totals.len() - factors] + weight * z));
         }
-        let mut sums = band.cells.over_rows(1, weights);
+        let mut sums = band.cells.series_sums(weights);
         for (series, (sum, Weights(runs))) in sums.iter_mut().zip(&band.present).enumerate() {
             let before = |row: usize| dot(self.model.loadings_of(series), &totals[row * factors..]);
             *sum -= runs.iter().map(|run| before(run.0.end) - before(run.0.start)).sum::<f64>();

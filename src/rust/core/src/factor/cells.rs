@@ -9,7 +9,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use crate::small_matrix::add_scaled;
+use super::vector::{add_scaled, dot};
 
 /// The rows and the series of a tile.
 const TILE: (usize, usize) = (256, 32);
@@ -29,6 +29,13 @@ impl Span {
         let short = |&value: &f64| (value as f32).clamp(f32::MIN, f32::MAX);
         Self { start: start + first, values: values[first..end].iter().map(short).collect() }
     }
+
+    /// How many of `rows` come before its first value, and its values on the rest.
+    fn within(&self, rows: Range<usize>) -> (usize, &[f32]) {
+        let index = |row: usize| row.saturating_sub(self.start).min(self.values.len());
+        let skipped = self.start.saturating_sub(rows.start).min(rows.len());
+        (skipped, &self.values[index(rows.start)..index(rows.end)])
+    }
 }
 
 /// A column for each series, with zeros at gaps.
@@ -38,6 +45,26 @@ pub(super) struct Cells {
 }
 
 impl Cells {
+    /// Each row's sum, with a weight on each series.
+    pub fn row_sums(&self, weights: &[f64]) -> Vec<f64> {
+        const ROWS: usize = 2048;
+        let mut sums = vec![0.0; self.rows];
+        sums.par_chunks_mut(ROWS).enumerate().for_each(|(part, sums)| {
+            for (column, weight) in self.columns.iter().zip(weights) {
+                let (skipped, values) = column.within(part * ROWS..part * ROWS + sums.len());
+                let cells = sums[skipped..].iter_mut().zip(values);
+                cells.for_each(|(sum, &value)| *sum += weight * f64::from(value));
+            }
+        });
+        sums
+    }
+
+    /// Each series' sum, with a weight on each row.
+    pub fn series_sums(&self, weights: &[f64]) -> Vec<f64> {
+        let sum = |Span { start, values }: &Span| dot(values, &weights[*start..][..values.len()]);
+        self.columns.par_iter().with_min_len(TILE.1).map(sum).collect()
+    }
+
     /// `count` sums over the series at each row, by rows. `weights` go by series.
     pub fn over_series(&self, count: usize, weights: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; count * self.rows];
@@ -80,11 +107,10 @@ impl Cells {
 fn widened<'t>(columns: &[Span], rows: Range<usize>, tile: &'t mut Vec<f64>) -> MatRef<'t, f64> {
     tile.clear();
     tile.reserve(rows.len() * columns.len());
-    for (place, Span { start, values }) in columns.iter().enumerate() {
-        let [from, to] =
-            [rows.start, rows.end].map(|row| row.saturating_sub(*start).min(values.len()));
-        tile.resize(tile.len() + start.saturating_sub(rows.start).min(rows.len()), 0.0);
-        tile.extend(values[from..to].iter().map(|&value| f64::from(value)));
+    for (place, column) in columns.iter().enumerate() {
+        let (skipped, values) = column.within(rows.clone());
+        tile.resize(tile.len() + skipped, 0.0);
+        tile.extend(values.iter().map(|&value| f64::from(value)));
         tile.resize((place + 1) * rows.len(), 0.0);
     }
     MatRef::from_column_major_slice(tile, rows.len(), columns.len())

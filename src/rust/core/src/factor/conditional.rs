@@ -16,6 +16,9 @@ use super::rows::{Column, Rows};
 use crate::noise::NoiseModel;
 use crate::small_matrix::{add_products, add_scaled};
 
+/// Series that are split into octaves at once.
+const BATCH: usize = 16;
+
 /// A copy shares all but what is known of the residuals.
 #[derive(Clone)]
 pub(crate) struct Conditioner {
@@ -90,8 +93,6 @@ impl Conditioner {
     }
 
     fn fill_octaves(&mut self, columns: &[Column]) {
-        /// Series that are split at once.
-        const BATCH: usize = 16;
         let (scores, factors) = (self.rows.scores(), self.factors());
         let served = scores.chunks_exact(factors).map(|row| f64::from(row[0] != 0.0));
         let served = reductions(served.collect(), self.octaves.len());
@@ -104,15 +105,19 @@ impl Conditioner {
         self.common = Arc::new((0..factors).into_par_iter().map(of_factor).collect());
         self.scores = Arc::new(scores);
         self.octaves.iter_mut().for_each(|octave| octave.reset(&[]));
-        for (batch, columns) in columns.chunks(BATCH).enumerate() {
-            let split = |(index, &column)| self.split(batch * BATCH + index, column, true);
-            let parts: Vec<_> = columns.par_iter().enumerate().map(split).collect();
-            self.octaves.par_iter_mut().enumerate().for_each(|(octave, rows)| {
-                for (index, parts) in parts.iter().enumerate() {
-                    rows.absorb(batch * BATCH + index, 1.0, Column::whole(&parts[octave]));
-                }
-            });
-        }
+        let columns: Vec<_> = columns.iter().copied().enumerate().collect();
+        columns.chunks(BATCH).for_each(|batch| self.absorb_octaves(batch, true));
+    }
+
+    /// Adds some series' residuals, or changes in them, to what the octaves know.
+    fn absorb_octaves(&mut self, columns: &[(usize, Column)], has_common: bool) {
+        let split = |&(series, column): &(usize, Column)| self.split(series, column, has_common);
+        let parts: Vec<_> = columns.par_iter().map(split).collect();
+        self.octaves.par_iter_mut().enumerate().for_each(|(octave, rows)| {
+            for (&(series, _), parts) in columns.iter().zip(&parts) {
+                rows.absorb(series, 1.0, Column::whole(&parts[octave]));
+            }
+        });
     }
 
     /// The octaves of a series' residuals, or of a change in them.
@@ -132,19 +137,22 @@ impl Conditioner {
         parts
     }
 
-    /// Puts a series' `new` residuals in the place of its `old` ones.
-    pub fn replace(&mut self, series: usize, old: Column, new: &[f64]) {
+    /// Puts each series' new residuals in the place of its old ones.
+    pub fn replace(&mut self, replaced: &[(usize, Column, &[f64])]) {
         if self.factors() == 0 {
             return;
         }
-        let mut change = new.to_vec();
-        add_scaled(&mut change, -1.0, old.residuals);
-        let change = Column { residuals: &change, ..old };
-        self.rows.absorb(series, 1.0, change);
-        if !self.octaves.is_empty() {
-            let parts = self.split(series, change, false);
-            for (rows, part) in self.octaves.iter_mut().zip(parts) {
-                rows.absorb(series, 1.0, Column::whole(&part));
+        let change = |&(_, old, new): &(usize, Column, &[f64])| -> Vec<f64> {
+            new.iter().zip(old.residuals).map(|(new, old)| new - old).collect()
+        };
+        for batch in replaced.chunks(BATCH) {
+            let changes: Vec<_> = batch.iter().map(change).collect();
+            let changes: Vec<_> = (batch.iter().zip(&changes))
+                .map(|(&(series, old, _), residuals)| (series, Column { residuals, ..old }))
+                .collect();
+            changes.iter().for_each(|&(series, change)| self.rows.absorb(series, 1.0, change));
+            if !self.octaves.is_empty() {
+                self.absorb_octaves(&changes, false);
             }
         }
     }

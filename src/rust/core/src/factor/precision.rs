@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use pulp::Scalar;
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::covariance::Covariance;
-use crate::lanes::{Arithmetic, LANES, Lanes, Product, Vector, ZERO};
-use crate::small_matrix::{add_scaled, dot, in_triangle, multiply, sized, triangle};
+use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, instructions, larger};
+use crate::small_matrix::{add_scaled, in_triangle, multiply, sized, triangle};
 
 /// Rows in one parallel task.
 const BLOCK: usize = 256;
@@ -65,12 +65,8 @@ impl RowCovariances {
         let of_block = |block: usize| {
             let rows = block * BLOCK..((block + 1) * BLOCK).min(length);
             let (counts, precisions) = precisions_on(model, weights, rows);
-            let (mut matrices, mut log_precision) = (Vec::with_capacity(counts.len() * size), 0.0);
-            let batches = precisions.chunks(LANES * triangle(factors)).zip(counts.chunks(LANES));
-            for (precisions, counts) in batches {
-                let logs = invert(precisions, factors, &mut matrices);
-                log_precision += dot(&logs, &counts.iter().map(|&x| x as f64).collect::<Vec<_>>());
-            }
+            let inversion = Inversion { factors, counts: &counts, triangles: &precisions };
+            let (matrices, log_precision) = instructions().dispatch(inversion);
             (counts, matrices, log_precision)
         };
         let blocks = if factors == 0 { 0 } else { length.div_ceil(BLOCK) };
@@ -141,36 +137,63 @@ fn precisions_on(
     (edges.windows(2).map(|edge| edge[1] - edge[0]).collect(), changes)
 }
 
-/// Appends the `inverses` of a few lower `triangles`, and gives their log determinants. They go
-/// side by side through the sweep operator (Goodnight 1979), a matrix to a lane.
-fn invert(triangles: &[f64], factors: usize, inverses: &mut Vec<f64>) -> Lanes {
-    let size = triangle(factors);
-    let mut cells = vec![ZERO; size];
-    for (lane, own) in triangles.chunks_exact(size).enumerate() {
-        cells.iter_mut().zip(own).for_each(|(cell, entry)| cell[lane] = *entry);
-    }
-    let (mut column, mut determinant) = (vec![ZERO; factors], Product::ONE);
-    for swept in 0..factors {
-        // I + B′Ψ⁻¹B has no pivot below one, but for rounding.
-        let pivot = cells[in_triangle(swept, swept)].map(|pivot| pivot.max(1.0));
-        determinant.mantissas = Scalar.times(determinant.mantissas, pivot);
-        determinant.carry();
-        let reciprocal = pivot.reciprocal(Scalar);
-        (0..factors).for_each(|row| column[row] = cells[in_triangle(row, swept)]);
-        for (row, &entry) in column.iter().enumerate() {
-            let share = Scalar.times(entry, reciprocal);
-            for (cell, &other) in cells[triangle(row)..].iter_mut().zip(&column[..=row]) {
-                *cell = cell.minus(Scalar, Scalar.times(share, other));
+/// The inverses of some matrices, given by their lower `triangles`, and the sum of their log
+/// determinants, each so many times as it `counts`.
+struct Inversion<'a> {
+    factors: usize,
+    counts: &'a [usize],
+    triangles: &'a [f64],
+}
+
+impl WithSimd for Inversion<'_> {
+    type Output = (Vec<f64>, f64);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { factors, counts, triangles } = self;
+        let size = triangle(factors);
+        let places: Vec<usize> = (0..factors * factors)
+            .map(|cell| in_triangle(cell / factors, cell % factors))
+            .collect();
+        let (mut cells, mut column) = (vec![ZERO; size], vec![ZERO; factors]);
+        let (mut inverses, mut sum) = (Vec::with_capacity(counts.len() * places.len()), 0.0);
+        for (triangles, counts) in triangles.chunks(LANES * size).zip(counts.chunks(LANES)) {
+            for (lane, own) in triangles.chunks_exact(size).enumerate() {
+                cells.iter_mut().zip(own).for_each(|(cell, entry)| cell[lane % LANES] = *entry);
+            }
+            let logs = sweep(simd, &mut cells, &mut column);
+            for (lane, (&count, log)) in counts.iter().zip(logs).enumerate() {
+                inverses.extend(places.iter().map(|&place| -cells[place][lane % LANES]));
+                sum += count as f64 * log;
             }
         }
-        (0..factors)
-            .for_each(|row| cells[in_triangle(row, swept)] = Scalar.times(column[row], reciprocal));
-        cells[in_triangle(swept, swept)] = Scalar.scaled(-1.0, reciprocal);
+        (inverses, sum)
     }
-    for lane in 0..triangles.len() / size {
-        for row in 0..factors {
-            inverses.extend((0..factors).map(|other| -cells[in_triangle(row, other)][lane]));
+}
+
+/// Turns the lower triangle of a matrix in each lane into that of minus its inverse (Goodnight
+/// 1979), and gives the log determinants. `column` is room for one of its columns.
+#[inline(always)]
+fn sweep<S: Simd>(simd: S, cells: &mut [Lanes], column: &mut [Lanes]) -> Lanes {
+    let mut logs = ZERO;
+    for swept in 0..column.len() {
+        for (row, entry) in column.iter_mut().enumerate() {
+            *entry = cells[in_triangle(row, swept)];
         }
+        // I + B′Ψ⁻¹B has no pivot below one, but for rounding.
+        let pivot = larger(column[swept], [1.0; LANES]);
+        let reciprocal = pivot.reciprocal(simd);
+        logs = simd.plus(logs, simd.ln(pivot));
+        for (row, &entry) in column.iter().enumerate() {
+            let share = simd.times(entry, reciprocal);
+            for (cell, &other) in cells[triangle(row)..].iter_mut().zip(&column[..=row]) {
+                *cell = cell.minus(simd, simd.times(share, other));
+            }
+        }
+        for (row, &entry) in column.iter().enumerate() {
+            cells[in_triangle(row, swept)] = simd.times(entry, reciprocal);
+        }
+        cells[in_triangle(swept, swept)] = simd.scaled(-1.0, reciprocal);
     }
-    determinant.logs()
+    logs
 }

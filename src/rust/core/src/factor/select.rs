@@ -200,7 +200,7 @@ impl Sample {
                 .zip(&model.own)
                 .map(|(b, own)| b / own.at(band.scale).sqrt())
                 .collect();
-            let (image, rows) = (left.over_series(&weights), band.rows() as f64);
+            let (image, rows) = (left.row_sums(&weights), band.rows() as f64);
             let parts = weights.iter().zip(&band.counts);
             let information = parts.map(|(w, count)| w * w * count / rows).sum::<f64>().max(1e-12);
             power.counts.push(rows);
@@ -222,7 +222,7 @@ fn leading_direction(
     for _ in 0..POWER_STEPS {
         monitor.check()?;
         let mut next = vec![0.0; direction.len()];
-        let image = |part: &Unexplained| part.over_rows(&part.over_series(&direction));
+        let image = |part: &Unexplained| part.series_sums(&part.row_sums(&direction));
         for image in parts.par_iter().map(image).collect::<Vec<_>>() {
             add_scaled(&mut next, 1.0, &image);
         }

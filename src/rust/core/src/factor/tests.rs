@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::spectrum::{Level, Palette, Power, Spectrum};
 use super::*;
 use crate::Monitor;
-use crate::small_matrix::Cholesky;
+use crate::small_matrix::{Cholesky, add_outer};
 use crate::testing::{assert_close, normal};
 
 const LOADINGS: [f64; 4] = [1.0, 0.6, 1.4, -0.8];
@@ -156,7 +156,7 @@ fn a_series_has_no_say_in_its_own_prediction() {
     let before = others.predict(0, Column::whole(&values[0])).0;
     let shifted: Vec<f64> =
         (0..ROWS).map(|row| values[0][row] + 9.0 * f64::from(row > 20)).collect();
-    others.replace(0, Column::whole(&values[0]), &shifted);
+    others.replace(&[(0, Column::whole(&values[0]), &shifted)]);
     let after = others.predict(0, Column::whole(&shifted)).0;
     before.iter().zip(after).for_each(|(before, after)| assert_close(after, *before, 1e-9));
 }
@@ -191,4 +191,46 @@ fn a_factor_that_shows_only_in_slow_bands_is_found() {
     assert_eq!(model.factors(), 1);
     assert!(model.own.iter().all(Spectrum::is_flat) && !model.shared[0].is_flat());
     (0..4).for_each(|m| assert_close(model.loadings[m] / model.loadings[0], LOADINGS[m], 0.05));
+}
+
+#[test]
+fn what_is_unexplained_has_the_products_of_its_matrix() {
+    // More rows and series than a tile has, with late starts and gaps.
+    let (rows, series, rng) = (1100, 40, &mut Rng::with_seed(3));
+    let mut draw = |count: usize| (0..count).map(|_| normal(rng)).collect::<Vec<_>>();
+    let mut values: Vec<Vec<f64>> = (0..series).map(|_| draw(rows)).collect();
+    for (m, own) in values.iter_mut().enumerate().skip(1) {
+        own[..20 * m].fill(f64::NAN);
+        own.iter_mut().step_by(m + 5).for_each(|value| *value = f64::NAN);
+    }
+    let (loadings, by_series, by_row) = (draw(2 * series), draw(series), draw(rows));
+    let model =
+        Covariance::independent(vec![4.0; series]).with_loadings(2, |m, q| loadings[2 * m + q]);
+    let mut left = vec![vec![0.0; rows]; series];
+    for row in 0..rows {
+        let seen = || (0..series).filter(|&m| !values[m][row].is_nan());
+        let (mut precision, mut scores) = ([1.0, 0.0, 0.0, 1.0], [0.0; 2]);
+        for m in seen() {
+            add_outer(&mut precision, 0.25, model.loadings_of(m));
+            add_scaled(&mut scores, 0.25 * values[m][row], model.loadings_of(m));
+        }
+        Cholesky::new(&precision, 2).solve(&mut scores);
+        seen().for_each(|m| {
+            left[m][row] = 0.5 * (values[m][row] - dot(&scores, model.loadings_of(m)))
+        });
+    }
+    let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
+    let moments = band.moments(&band.expect(&model));
+    let unexplained = band.unexplained(model.clone());
+    for (row, sum) in unexplained.row_sums(&by_series).into_iter().enumerate() {
+        assert_close(sum, (0..series).map(|m| by_series[m] * left[m][row]).sum(), 1e-5);
+    }
+    for (m, sum) in unexplained.series_sums(&by_row).into_iter().enumerate() {
+        assert_close(sum, dot(&left[m], &by_row), 1e-5);
+        // Σ (r − b′ẑ)², from the moments.
+        let (own, squares) = (model.loadings_of(m), band.sums_of(&moments, m));
+        let form = own[0] * dot(own, &squares[..2]) + own[1] * dot(own, &squares[2..4]);
+        let found = band.squares[m] - 2.0 * dot(own, moments.products_of(m)) + form;
+        assert_close(found, 4.0 * dot(&left[m], &left[m]), 1e-5);
+    }
 }

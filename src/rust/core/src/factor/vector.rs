@@ -3,7 +3,7 @@
 const LANES: usize = 8;
 
 #[inline]
-fn sum_over(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+fn sum_over<T: Copy>(a: &[T], b: &[f64], term: impl Fn(T, f64) -> f64) -> f64 {
     let (a, b) = (a.chunks_exact(LANES), b.chunks_exact(LANES));
     let tail = a.remainder().iter().zip(b.remainder());
     let tail: f64 = tail.map(|(a, b)| term(*a, *b)).sum();
@@ -16,8 +16,8 @@ fn sum_over(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     sums.iter().sum::<f64>() + tail
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    sum_over(a, b, |a, b| a * b)
+pub(crate) fn dot<T: Copy + Into<f64>>(a: &[T], b: &[f64]) -> f64 {
+    sum_over(a, b, |a, b| a.into() * b)
 }
 
 /// Exact on constant values.

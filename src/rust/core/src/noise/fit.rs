@@ -46,7 +46,10 @@ impl NoisePrior {
             let white = rank(vec![NoiseModel::UNIT_WHITE]);
             return white.into_iter().fold(self.refined(signal.noise, judge), better);
         }
-        let ranked = rank([vec![signal.noise, NoiseModel::UNIT_WHITE], self.guesses()].concat());
+        let mut models = [vec![NoiseModel::UNIT_WHITE], self.guesses()].concat();
+        // The guesses fill their lanes, so one model more costs a pass.
+        models.retain(|guess| !guess.has_shape_of(&signal.noise));
+        let ranked = rank([vec![signal.noise], models].concat());
         let Some(&first) = ranked.first() else { return (f64::INFINITY, signal.noise) };
         if effort == Effort::Rough {
             return first;

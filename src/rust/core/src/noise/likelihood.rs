@@ -27,16 +27,13 @@ pub(super) fn profile(
     let mut profiled: Vec<_> = models.iter().map(|model| (f64::NAN, model.in_unit())).collect();
     let mut order: Vec<&mut (f64, NoiseModel)> = profiled.iter_mut().collect();
     order.sort_by_key(|entry| std::cmp::Reverse(entry.1.layout() as usize));
-    let (mut with_slope, mut without): (Vec<_>, Vec<_>) =
-        order.into_iter().partition(|entry| entry.1.layout() == Layout::Sloped);
-    let batches: Vec<_> = with_slope.chunks_mut(LANES).chain(without.chunks_mut(LANES)).collect();
+    // A batch costs what its largest state does.
+    let kind = |model: &NoiseModel| (model.smooth > 0.0, model.flicker > 0.0);
+    let kinds = order.chunk_by_mut(|a, b| kind(&a.1) == kind(&b.1));
+    let batches: Vec<_> = kinds.flat_map(|same| same.chunks_mut(LANES)).collect();
     batches.into_par_iter().for_each(|entries| {
         let models: Vec<NoiseModel> = entries.iter().map(|entry| entry.1).collect();
-        let has_process = models.iter().any(|model| model.autoregressive > 0.0);
-        let layout = match models[0].layout() {
-            Layout::Flicker if has_process => Layout::Full,
-            layout => layout,
-        };
+        let layout = models[0].layout();
         let batch = Batch { signal, dates, models: &models, layout };
         let sums = match layout {
             Layout::Flicker | Layout::Full => dispatch_short(Short(batch)),

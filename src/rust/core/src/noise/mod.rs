@@ -1,6 +1,7 @@
 //! Noise in time: its model, least squares and evidence under it, and what
 //! departs from it.
 
+mod by_row;
 mod filter;
 mod fit;
 mod kriging;

@@ -2,7 +2,8 @@
 
 use pulp::Simd;
 
-use super::scan::{ByRow, Scan};
+use super::by_row::ByRow;
+use super::scan::Scan;
 use crate::design::{TILE, Tile};
 use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, in_lanes, total};
 use crate::small_matrix::{Cholesky, dot};

@@ -4,6 +4,8 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use super::by_row::ByRow;
+
 /// A level's first observation, and the shift into that level.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Step {
@@ -57,24 +59,6 @@ pub(crate) struct Scan {
     pub(super) precision: f64,
     /// Copies share it.
     pub(super) rows: Arc<ByRow>,
-}
-
-/// What a scan knows of one more step at each row.
-#[derive(Debug, Clone, Default)]
-pub(super) struct ByRow {
-    pub scores: Vec<f64>,
-    pub information: Vec<f64>,
-    /// How much of a unit step at each row the previous break would take up.
-    pub on_previous: Vec<f64>,
-    /// The same for the next break.
-    pub on_next: Vec<f64>,
-}
-
-impl ByRow {
-    pub fn zeros(length: usize) -> Self {
-        let [scores, information, on_previous, on_next] = [(); 4].map(|()| vec![0.0; length]);
-        Self { scores, information, on_previous, on_next }
-    }
 }
 
 impl Scan {

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::by_row::ByRow;
 use super::filter::{Dynamics, Filtered, Gains, Opening, SLOPED, Trace};
 use super::regression::Terms;
-use super::scan::{ByRow, Scan, Step};
+use super::scan::{Scan, Step};
 use super::signal::Regression;
 use crate::design::{TILE, Tile, tiles};
 use crate::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, total_of};
@@ -30,7 +31,8 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         let mut openings = openings.into_iter().rev().peekable();
         let (signal, blocks) = (regression.signal, regression.design.blocks());
         let terms = Terms::new(&products, blocks, ROUNDING * predicted.1);
-        let (mut scan, mut by_row) = (Scan::blank(signal.start), ByRow::zeros(signal.values.len()));
+        let (mut scan, mut by_row) =
+            (Scan::blank(signal.start), ByRow::with_length(signal.values.len()));
         scan.log_innovation = log_determinant / predicted.0.max(1) as f64;
         scan.log_determinant = log_determinant + terms.gram.log_determinant();
         scan.freedom = predicted.0.saturating_sub(terms.gram.rank()) as f64;
@@ -56,6 +58,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                         };
                         column_shifts.push(errors.iter().zip(&pulls).map(shift).collect());
                         later = self.open(later, &opening, &mut scan);
+                        by_row.vectors().into_iter().for_each(|own| own[first] = 0.0);
                         by_row.on_next[first] = 1.0;
                     }
                     None => later = self.inform(later, own, first..end, &mut by_row),

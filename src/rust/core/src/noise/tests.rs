@@ -11,7 +11,8 @@ use crate::Monitor;
 use crate::design::{Design, TILE};
 use crate::testing::{assert_close, normal};
 
-const LENGTH: usize = 60;
+/// The filter goes by tiles, and a break lies on each side of an edge.
+const LENGTH: usize = 2 * TILE + 12;
 const MODELS: [NoiseModel; 6] = [
     NoiseModel::UNIT_WHITE,
     NoiseModel { random_walk: 0.1, ..NoiseModel::UNIT_WHITE },
@@ -95,8 +96,9 @@ fn cases() -> impl Iterator<Item = (Signal<'static>, Design)> {
 #[test]
 fn a_scan_equals_dense_least_squares() {
     for (signal, design) in cases() {
-        let scan = signal.scan(&design, &[15, 32, 47]);
-        let (cost, estimates, deviance) = dense(&signal, &design, &[15, 32, 47]);
+        let dates = [15, 32, 47, TILE - 1, 2 * TILE];
+        let scan = signal.scan(&design, &dates);
+        let (cost, estimates, deviance) = dense(&signal, &design, &dates);
         assert_close(scan.cost, cost, 1e-7);
         assert_close(scan.deviance(), deviance, 1e-7);
         let steps = scan.steps.iter().map(|step| (step.shift, step.variance));
@@ -119,9 +121,13 @@ fn each_gain_is_the_fall_in_the_dense_cost() {
         assert_close(scan.evidence(22).gain(), scan.cost - cost(&[15, 22, 34, 47]), 1e-7);
         assert_close(scan.worth(2), cost(&[15, 47]) - scan.cost, 1e-7);
         assert_close(scan.worth_with_next(1), cost(&[47]) - scan.cost, 1e-7);
-        for row in 16..47 {
-            let gain = cost(&[15, 47]) - cost(&[15, row, 47]);
+        let (scan, without) = (signal.scan(&design, &[15, 60, 100]), cost(&[15, 100]));
+        let mut gains = [0.0; 84];
+        scan.add_gains(16, Some(2), &mut gains);
+        for row in [16, 30, 34, 59, 60, 61, 63, 64, 65, 97, 99] {
+            let gain = without - cost(&[15, row, 100]);
             assert_close(scan.evidence_without(2, row).gain(), gain, 1e-7);
+            assert_close(gains[row - 16], gain, 1e-7);
         }
     }
 }

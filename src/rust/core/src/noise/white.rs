@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::scan::{ByRow, Scan, Step};
+use super::by_row::ByRow;
+use super::scan::{Scan, Step};
 use super::signal::{LogSum, Signal};
 
 /// The fewest rows that are worth a parallel task.
@@ -22,11 +23,12 @@ pub(super) fn scan(signal: &Signal, dates: &[usize]) -> Scan {
     let starts = signal.level_starts(dates);
     let ends = starts.iter().skip(1).copied().chain([values.len()]);
 
-    let (mut scan, mut rows) = (Scan::blank(first), ByRow::zeros(values.len()));
-    let skipped = starts.first().map_or(0, |&start| start);
-    let mut rest =
-        [&mut rows.scores, &mut rows.information, &mut rows.on_previous, &mut rows.on_next]
-            .map(|vector| &mut vector[skipped..]);
+    let (mut scan, mut rows) = (Scan::blank(first), ByRow::with_length(values.len()));
+    let skipped = starts.first().map_or(values.len(), |&start| start);
+    let mut rest = rows.vectors().map(|vector| {
+        vector[..skipped].fill(0.0);
+        &mut vector[skipped..]
+    });
     let task = |(&start, end): (&usize, usize)| {
         let own = rest.each_mut().map(|rest| {
             let (own, later) = std::mem::take(rest).split_at_mut(end - start);

@@ -9,7 +9,7 @@ use super::listing::listed;
 use super::probability::Dating;
 use crate::Result;
 use crate::estimate::{
-    GroupFit, Judge, MemberFit, Panel, Search, State, refit, refresh, replace, standing_problem,
+    GroupFit, Judge, MemberFit, Panel, Search, State, refit, refresh, standing_problem,
     strict_conditioner, take_back_from_factors,
 };
 use crate::factor::Conditioner;
@@ -46,10 +46,10 @@ pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<(State, Vec<Sa
     for stations in blocks(loadings.as_ref(), &steps, (0..steps.len()).collect()) {
         let block = Block { panel, state: &state, stations: &stations, settled: &settled };
         for (&station, own) in stations.iter().zip(block.averaged(others)?) {
-            let members = &mut state.groups[station].members;
-            let averaged = MemberFit { residuals: own.residuals.clone(), ..members[0].clone() };
+            let fit = &mut state.groups[station].members[0];
+            others.replace(&[(station, fit.column(&panel.series[station]), &own.residuals)]);
+            fit.residuals.clone_from(&own.residuals);
             sampled[station] = own;
-            replace(panel, others, station, members, vec![averaged]);
         }
     }
     let redraw = |(station, averaged): (usize, &GroupFit)| {

@@ -80,7 +80,7 @@ pub(super) fn solve(
                 let mut new = MemberFit { mean: Mean::of(&scan, &reading.terms), ..fit.clone() };
                 new.refresh(panel, series);
                 new.centre(panel, series, &reading.noise[member]);
-                others.replace(index, fit.column(series), &new.residuals);
+                others.replace(&[(index, fit.column(series), &new.residuals)]);
                 *fit = new;
             }
         }
