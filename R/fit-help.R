@@ -73,6 +73,7 @@
 #' | cycle | the residuals have a peak in their spectrum | yes |
 #' | modes | the noise has two modes | yes |
 #' | spread | the noise is much larger at high levels | yes |
+#' | search | the breaks are so many that the search was cut short | yes |
 #' | total | the series never falls, like a running total | no |
 #' | structure | the residuals are still correlated | no |
 #' | rival | another number of breaks is nearly as likely | no |

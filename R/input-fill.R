@@ -82,10 +82,10 @@ bulk_range <- function(series) {
 # A series can pass through -999 honestly. A code stands apart from the other
 # values, or recurs far more often than they do.
 suspect_codes <- function(series, codes) {
-  coded <- series %in% codes
-  if (!any(coded)) {
+  if (!any(vapply(codes, function(code) any(series == code), NA))) {
     return(NULL)
   }
+  coded <- series %in% codes
   found <- unique(series[coded])
   others <- series[!coded]
   if (length(others) == 0L) {

@@ -23,6 +23,20 @@ test_that("values that are carried forward are a warning", {
   expect_serious(faseg(rep(rnorm(100), each = 4)), "ties")
 })
 
+test_that("a search that is cut short is a warning, and keeps clear breaks", {
+  withr::local_seed(2)
+  switches <- which(runif(20000) < 0.05)
+  x <- data.frame(
+    time = as.Date("1990-01-01") + 1:20000,
+    y = 8 * cumsum(1:20000 %in% switches) %% 2 + rnorm(20000)
+  )
+  expect_serious(fit <- faseg(x), "search")
+  expect_gt(mean((fit$breaks$index + 1L) %in% switches), 0.95)
+  expect_gt(nrow(fit$breaks), 0.4 * length(switches))
+  withr::local_options(FASeg.threads = 1L)
+  expect_identical(suppressWarnings(faseg(x))$breaks, fit$breaks)
+})
+
 test_that("too many breaks are a warning", {
   withr::local_seed(2)
   y <- rep(rnorm(60, sd = 20), each = 4) + rnorm(240)

@@ -310,3 +310,19 @@ test_that("a table that spreads too far is refused with the limit", {
   x <- data.frame(series = rep(1:5000, each = 4L), time = 1:20000, value = 0)
   expect_refusal(as_network(x), "5,000 series of 20,000 times.*50 million")
 })
+
+test_that("a long table keeps the labels and times that a sample would miss", {
+  withr::local_seed(1)
+  x <- data.frame(
+    site = rep(c("b", "a"), each = 30000), depth = rep(c(10, 2), each = 15000),
+    time = 15000:1, value = rnorm(60000)
+  )
+  x[c(7, 11), c("site", "depth")] <- list("c", 5)
+  x$time[[20]] <- 15001L
+  network <- as_network(x, series = c("site", "depth"))
+  labels <- c("a.2", "a.10", "b.2", "b.10", "c.5")
+  expect_identical(colnames(network$values), labels)
+  expect_identical(network$time, 1:15001)
+  cells <- cbind(x$time, match(paste(x$site, x$depth, sep = "."), labels))
+  expect_identical(network$values[cells], x$value)
+})

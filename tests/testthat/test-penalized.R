@@ -178,3 +178,12 @@ test_that("a fit survives the loss of its last factor", {
   expect_identical(c(fit$K, fit$Q), c(network$K, 0L))
   expect_true(all(fit$trend$se[fit$trend$trend != 0] > 0))
 })
+
+test_that("`segments` far below the data's keeps the largest steps", {
+  withr::local_seed(1)
+  small <- rep(rep(c(0, 6), 100), each = 15)
+  large <- 200 * (1:3000 > 900) - 300 * (1:3000 > 2100)
+  x <- replicate(2, small + large + rnorm(3000))
+  fit <- suppressWarnings(faseg(x, share = "all", segments = 3, factors = 0))
+  expect_identical(breaks(fit)$index, rep(c(900L, 2100L), 2))
+})

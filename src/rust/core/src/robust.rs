@@ -1,7 +1,7 @@
 //! Medians and spreads that a few wild values don't move.
 
 /// A spread is taken from at least this many values, evenly spaced, and at most twice as many.
-const SAMPLE: usize = 2048;
+const SAMPLE: usize = 4096;
 /// The median of |x| for a standard normal x.
 const NORMAL_MEDIAN: f64 = 0.674_489_75;
 
@@ -42,10 +42,15 @@ pub(crate) fn short_median(values: &[f64]) -> f64 {
 
 /// `value` at evenly spaced indices below `count`, without the NaN.
 pub(crate) fn sample(count: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
-    let pick = |stride| (0..count).step_by(stride).map(&value).filter(|x| !x.is_nan()).collect();
+    let pick = |stride: usize| {
+        let mut values: Vec<f64> =
+            (0..count.div_ceil(stride)).map(|at| value(at * stride)).collect();
+        values.retain(|value| !value.is_nan());
+        values
+    };
     let stride = (count / SAMPLE) | 1;
-    let sparse: Vec<f64> = pick(stride);
-    if stride > 1 && sparse.len() < SAMPLE / 4 { pick(1) } else { sparse }
+    let sparse = pick(stride);
+    if stride > 1 && sparse.len() < SAMPLE / 8 { pick(1) } else { sparse }
 }
 
 /// The standard deviation about zero: the median's, refined on what lies within

@@ -46,3 +46,19 @@ fn the_search_ends_near_the_best_of_all_segmentations() {
         });
     }
 }
+
+#[test]
+fn a_search_without_work_left_makes_few_moves_and_says_so() {
+    let mut rng = Rng::with_seed(3);
+    let values: Vec<f64> =
+        (0..400).map(|row| normal(&mut rng) + 30.0 * f64::from(row / 20)).collect();
+    with_problem(&values, |problem| {
+        let breaks = || problem.revise_breaks(&problem.plain_reading()).unwrap().reading.dates;
+        assert_eq!(breaks(), (20..400).step_by(20).collect::<Vec<_>>());
+        assert!(!problem.work.is_cut());
+        problem.work.spend(usize::MAX / 2);
+        // A move adds one break to each segment.
+        assert_eq!(breaks().len(), 3);
+        assert!(problem.work.is_cut());
+    });
+}
