@@ -100,6 +100,52 @@ gnss_against_fpop <- function(title, table, ...) {
   against_fpop(title, table, series, ...)
 }
 
+one_long_series <- function() {
+  call <- paste(
+    "faseg(x, noise = 'white', trend = FALSE, season = FALSE,",
+    "robust = FALSE)"
+  )
+  for (shape in c("steps", "flat", "ramp", "line", "constant")) {
+    # On a line without noise, Fpop prunes nothing and takes quadratic time.
+    n <- if (shape == "line") 1e5 else 1e6
+    repeats <- if (shape == "line") 1L else 5L
+    time <- timer_on(paste("One series of", n, shape), one_series(shape, n))
+    pass <- "Fpop(x, 2 * log(length(x)))"
+    found <- in_turns(
+      function() time(call), function() time(pass, "fpopw", 1L, repeats),
+      turns = if (shape == "steps") 5L else 1L
+    )
+    ratio("times faster than Fpop", found[["peer"]], found[["ours"]], 1L)
+    if (shape == "steps") {
+      time("cpt.mean(x, method = 'PELT')", "changepoint", repeats = 1L)
+      time("segment(CNA(x, x * 0, seq_along(x)))", "DNAcopy", repeats = 1L)
+    }
+  }
+}
+
+unsuited_series <- function() {
+  set.seed(1)
+  inputs <- unsuited_inputs()
+  for (name in names(inputs)) {
+    time <- timer_on(name, inputs[[name]])
+    seconds <- time("do.call(faseg, x)", repeats = 1L)$seconds
+    values <- inputs[[name]][[1L]]
+    count <- if (is.data.frame(values)) nrow(values) else length(values)
+    cat(sprintf("  => %.0f microseconds a value\n", 1e6 * seconds / count))
+  }
+}
+
+many_stations <- function() {
+  runs <- lapply(c(100L, 1000L), function(count) {
+    set.seed(1)
+    gnss_against_fpop(
+      paste(count, "stations x 3 x 20 years"), station_network(count, 7300L),
+      turns = if (count > 100L) 1L else 3L, repeats = 1L
+    )
+  })
+  ratio("times the passes", runs[[2L]], runs[[1L]], "passes")
+}
+
 benchmarks <- list(
   selection = function() {
     time <- timer_on("Selection, 10 x 100", long_table(100L, 10L, 2L))
@@ -127,28 +173,7 @@ benchmarks <- list(
     each <- "lapply(split(x$signal, x$series), cghseg:::segmeanCO, 30)"
     time(each, "cghseg", repeats = 1L)
   },
-  single = function() {
-    call <- paste(
-      "faseg(x, noise = 'white', trend = FALSE, season = FALSE,",
-      "robust = FALSE)"
-    )
-    for (shape in c("steps", "flat", "ramp", "line", "constant")) {
-      # On a line without noise, Fpop prunes nothing and takes quadratic time.
-      n <- if (shape == "line") 1e5 else 1e6
-      repeats <- if (shape == "line") 1L else 5L
-      time <- timer_on(paste("One series of", n, shape), one_series(shape, n))
-      pass <- "Fpop(x, 2 * log(length(x)))"
-      found <- in_turns(
-        function() time(call), function() time(pass, "fpopw", 1L, repeats),
-        turns = if (shape == "steps") 5L else 1L
-      )
-      ratio("times faster than Fpop", found[["peer"]], found[["ours"]], 1L)
-      if (shape == "steps") {
-        time("cpt.mean(x, method = 'PELT')", "changepoint", repeats = 1L)
-        time("segment(CNA(x, x * 0, seq_along(x)))", "DNAcopy", repeats = 1L)
-      }
-    }
-  },
+  single = one_long_series,
   network = function() {
     set.seed(1)
     table <- daily_network(100L, 7300L)
@@ -196,17 +221,7 @@ benchmarks <- list(
       timer_on(NULL, as.matrix(samples))("faseg(x, noise = 'white')")
     }
   },
-  unsuited = function() {
-    set.seed(1)
-    inputs <- unsuited_inputs()
-    for (name in names(inputs)) {
-      time <- timer_on(name, inputs[[name]])
-      seconds <- time("do.call(faseg, x)", repeats = 1L)$seconds
-      values <- inputs[[name]][[1L]]
-      count <- if (is.data.frame(values)) nrow(values) else length(values)
-      cat(sprintf("  => %.0f microseconds a value\n", 1e6 * seconds / count))
-    }
-  },
+  unsuited = unsuited_series,
   wide = function() {
     runs <- lapply(c(300L, 3000L), function(count) {
       time <- timer_on(paste(count, "series of 50"), short_series(count))
@@ -228,16 +243,7 @@ benchmarks <- list(
     time <- timer_on("4 x 73,000 days", daily_network(4L, 73000L))
     compare_threads(time, "faseg(x)", repeats = 1L)
   },
-  continent = function() {
-    runs <- lapply(c(100L, 1000L), function(count) {
-      set.seed(1)
-      gnss_against_fpop(
-        paste(count, "stations x 3 x 20 years"), station_network(count, 7300L),
-        turns = if (count > 100L) 1L else 3L, repeats = 1L
-      )
-    })
-    ratio("times the passes", runs[[2L]], runs[[1L]], "passes")
-  },
+  continent = many_stations,
   daily = function() {
     for (variable in c("temperature", "rain")) {
       title <- paste("10 stations x 20 years of daily", variable)

@@ -86,6 +86,7 @@ is \code{serious}. Serious ones are also a warning. Under "cycle", "modes" and
    cycle \tab the residuals have a peak in their spectrum \tab yes \cr
    modes \tab the noise has two modes \tab yes \cr
    spread \tab the noise is much larger at high levels \tab yes \cr
+   search \tab the breaks are so many that the search was cut short \tab yes \cr
    total \tab the series never falls, like a running total \tab no \cr
    structure \tab the residuals are still correlated \tab no \cr
    rival \tab another number of breaks is nearly as likely \tab no \cr

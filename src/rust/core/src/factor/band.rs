@@ -8,13 +8,13 @@ use super::cells::{Cells, Span};
 use super::covariance::Covariance;
 use super::precision::{RowCovariances, Weights};
 use super::vector;
-use crate::small_matrix::{add_scaled, dot, in_triangle, sized, triangle};
+use crate::small_matrix::{add_scaled, in_triangle, sized, triangle};
 
 pub(crate) struct Band {
     /// Its time scale, in observations.
     pub(super) scale: f64,
-    cells: Cells,
-    present: Vec<Weights>,
+    pub(super) cells: Cells,
+    pub(super) present: Vec<Weights>,
     /// For each row and the end, the edges of runs of observations that come before it.
     edges: Vec<u32>,
     pub(super) counts: Vec<f64>,
@@ -26,7 +26,7 @@ pub(super) struct Expectation {
     pub deviance: f64,
     factors: usize,
     /// Z, by rows.
-    scores: Vec<f64>,
+    pub scores: Vec<f64>,
     covariances: RowCovariances,
 }
 
@@ -135,10 +135,6 @@ impl Band {
         }
         squared(&sums, moments.factors)
     }
-
-    pub(super) fn unexplained(&self, model: Covariance) -> Unexplained<'_> {
-        Unexplained { band: self, scores: self.expect(&model).scores, model }
-    }
 }
 
 /// The symmetric matrices that have these lower `triangles`.
@@ -167,56 +163,5 @@ impl Moments {
 
     pub fn products_of(&self, series: usize) -> &[f64] {
         &self.products[series * self.factors..][..self.factors]
-    }
-}
-
-/// What the factors leave of a band's values, over its standard deviation. The matrix is known
-/// only by its products.
-pub(super) struct Unexplained<'a> {
-    band: &'a Band,
-    model: Covariance,
-    scores: Vec<f64>,
-}
-
-impl Unexplained<'_> {
-    fn standardised(&self, values: &[f64]) -> Vec<f64> {
-        values.iter().zip(&self.model.noise_variance).map(|(x, own)| x / own.sqrt()).collect()
-    }
-
-    /// Each row's sum, with a weight on each series.
-    pub fn row_sums(&self, weights: &[f64]) -> Vec<f64> {
-        let (band, factors, weights) = (self.band, self.model.factors, self.standardised(weights));
-        let mut changes = vec![0.0; (band.rows() + 1) * factors];
-        for (series, Weights(runs)) in band.present.iter().enumerate() {
-            for (run, _) in runs {
-                let (weight, loadings) = (weights[series], self.model.loadings_of(series));
-                add_scaled(&mut changes[run.start * factors..], weight, loadings);
-                add_scaled(&mut changes[run.end * factors..], -weight, loadings);
-            }
-        }
-        let (mut sums, mut loadings) = (band.cells.row_sums(&weights), vec![0.0; factors]);
-        sized!(factors => {
-            let rows = changes.chunks_exact(factors.max(1)).zip(self.scores.chunks_exact(factors.max(1)));
-            for (sum, (change, score)) in sums.iter_mut().zip(rows) {
-                add_scaled(&mut loadings[..factors], 1.0, change);
-                *sum -= dot(&loadings[..factors], score);
-            }
-        });
-        sums
-    }
-
-    /// Each series' sum, with a weight on each row.
-    pub fn series_sums(&self, weights: &[f64]) -> Vec<f64> {
-        let (band, factors) = (self.band, self.model.factors);
-        let mut totals = vec![0.0; factors];
-        for (scores, weight) in self.scores.chunks_exact(factors.max(1)).zip(weights) {
-            scores.iter().for_each(|z| totals.push(totals[totals.len() - factors] + weight * z));
-        }
-        let mut sums = band.cells.series_sums(weights);
-        for (series, (sum, Weights(runs))) in sums.iter_mut().zip(&band.present).enumerate() {
-            let before = |row: usize| dot(self.model.loadings_of(series), &totals[row * factors..]);
-            *sum -= runs.iter().map(|run| before(run.0.end) - before(run.0.start)).sum::<f64>();
-        }
-        self.standardised(&sums)
     }
 }

@@ -16,6 +16,7 @@ mod select;
 mod spectrum;
 #[cfg(test)]
 mod tests;
+mod unexplained;
 mod variance;
 mod vector;
 

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::band::{Band, Unexplained};
+use super::band::Band;
 use super::model::NetworkNoise;
 use super::sample::Sample;
 use super::spectrum::{Level, Power, Spectrum};
+use super::unexplained::Unexplained;
 use super::variance::Variance;
 use super::vector::{add_scaled, dot};
 use crate::{Monitor, Result, prior};
@@ -169,8 +170,11 @@ impl Sample {
     /// `model` with a further factor, along what it leaves most unexplained: at all time
     /// scales, or at the slow ones alone.
     fn widened(&self, model: &NetworkNoise, monitor: &Monitor) -> Result<NetworkNoise> {
-        let left: Vec<Unexplained> =
-            self.bands.par_iter().map(|band| band.unexplained(model.at(band.scale))).collect();
+        let left: Vec<Unexplained> = self
+            .bands
+            .par_iter()
+            .map(|band| Unexplained::new(band, model.at(band.scale)))
+            .collect();
         let mut best = (f64::NEG_INFINITY, model.clone());
         for scale in SOUGHT_SCALES {
             let first = self.bands.partition_point(|band| band.scale < scale);

@@ -221,7 +221,7 @@ fn what_is_unexplained_has_the_products_of_its_matrix() {
     }
     let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
     let moments = band.moments(&band.expect(&model));
-    let unexplained = band.unexplained(model.clone());
+    let unexplained = unexplained::Unexplained::new(&band, model.clone());
     for (row, sum) in unexplained.row_sums(&by_series).into_iter().enumerate() {
         assert_close(sum, (0..series).map(|m| by_series[m] * left[m][row]).sum(), 1e-5);
     }

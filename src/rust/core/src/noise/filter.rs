@@ -43,6 +43,43 @@ pub(super) struct Gains {
     pub precisions: [f64; TILE],
 }
 
+impl Gains {
+    const BLANK: Self =
+        Self { gains: BLANK, totals: [0.0; TILE], echoes: BLANK, precisions: [0.0; TILE] };
+
+    /// Sets the precisions to one where there are `values`, and gives those with zeros at gaps.
+    #[inline(always)]
+    fn begin(&mut self, values: &[f64]) -> [f64; TILE] {
+        let mut filled = [0.0; TILE];
+        self.precisions = filled;
+        for ((cell, precision), value) in filled.iter_mut().zip(&mut self.precisions).zip(values) {
+            (*cell, *precision) = if value.is_nan() { (0.0, 0.0) } else { (*value, 1.0) };
+        }
+        filled
+    }
+}
+
+/// Those of the predictions so far, which are dealt out to the lanes.
+struct Precisions {
+    counts: Lanes,
+    sums: Lanes,
+    product: Product,
+}
+
+impl Precisions {
+    #[inline(always)]
+    fn add(&mut self, precisions: &[f64; TILE]) {
+        for some in precisions.chunks_exact(LANES) {
+            for (lane, &precision) in some.iter().enumerate() {
+                self.counts[lane] += f64::from(precision > 0.0);
+                self.sums[lane] += precision;
+                self.product.mantissas[lane] *= if precision == 0.0 { 1.0 } else { precision };
+            }
+            self.product.carry();
+        }
+    }
+}
+
 /// The first observation of a level.
 pub(super) struct Opening {
     pub row: usize,
@@ -95,9 +132,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     pub fn filter(&self, regression: Regression, mut trace: Option<&mut Trace>) -> Filtered {
         let Regression { signal, design, dates } = regression;
         let (terms, blocks, length) = (design.columns(), design.blocks(), signal.values.len());
-        let zeros = [0.0; TILE];
-        let own = &mut Gains { gains: BLANK, totals: zeros, echoes: BLANK, precisions: zeros };
-        let innovations = &mut vec![BLANK; blocks];
+        let (own, innovations) = (&mut { Gains::BLANK }, &mut vec![BLANK; blocks]);
         let mut doubt = Doubt { covariance: [ZERO; D], echo: ZERO };
         for (state, line) in doubt.covariance.iter_mut().enumerate() {
             line[state] = self.stationary[state] * signal.scales[0];
@@ -105,16 +140,10 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         let mut starts = signal.level_starts(dates).into_iter().peekable();
         let (mut states, mut openings) = (vec![[ZERO; D]; blocks], Vec::new());
         let mut products = vec![ZERO; terms.next_multiple_of(TERMS) * blocks];
-        let (mut product, mut counts, mut precisions) = (Product::ONE, ZERO, ZERO);
+        let mut precisions = Precisions { counts: ZERO, sums: ZERO, product: Product::ONE };
 
         for (tile, rows) in tiles(length) {
-            let (values, mut observations) = (&signal.values[rows.clone()], zeros);
-            own.precisions = zeros;
-            for ((value, precision), seen) in
-                observations.iter_mut().zip(&mut own.precisions).zip(values)
-            {
-                (*value, *precision) = if seen.is_nan() { (0.0, 0.0) } else { (*seen, 1.0) };
-            }
+            let observations = own.begin(&signal.values[rows.clone()]);
             let mut row = rows.start;
             while row < rows.end {
                 let (is_opening, echo) = (starts.next_if_eq(&row).is_some(), doubt.echo);
@@ -131,14 +160,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 row = end;
             }
             doubt.echo = doubt.echo.flushed();
-            for some in own.precisions.chunks_exact(LANES) {
-                for lane in 0..LANES {
-                    counts[lane] += f64::from(some[lane] > 0.0);
-                    precisions[lane] += some[lane];
-                    product.mantissas[lane] *= if some[lane] == 0.0 { 1.0 } else { some[lane] };
-                }
-                product.carry();
-            }
+            precisions.add(&own.precisions);
             for (block, errors) in innovations.iter_mut().enumerate() {
                 let mut data_lane = ZERO;
                 data_lane[terms % LANES] = f64::from(block + 1 == blocks);
@@ -158,8 +180,12 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         for term in 0..terms {
             (0..term).for_each(|other| cells[term * width + other] = cells[other * width + term]);
         }
-        let predicted = (total(counts) as usize, total(precisions));
-        Filtered { openings, products, log_determinant: -total(product.logs()), predicted }
+        Filtered {
+            openings,
+            products,
+            log_determinant: -total(precisions.product.logs()),
+            predicted: (total(precisions.counts) as usize, total(precisions.sums)),
+        }
     }
 
     /// The gains on some `rows` of a tile, whose precisions are one where a value counts.
