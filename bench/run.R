@@ -1,5 +1,5 @@
 # Times the installed FASeg beside the peers that are installed.
-#   Rscript bench/run.R [NAME...], with names from `benchmarks` below
+#   Rscript bench/run.R [NAME...], with names from `usual` and `extreme` below
 # FASeg 0.1.9 has this package's name, so it needs a library of its own: put
 # that folder in the environment variable FASEG_ORIGINAL_LIB. A call is stopped
 # after 240 seconds, or after those in FASEG_BENCH_SECONDS. `gnss` and `tumours`
@@ -100,53 +100,7 @@ gnss_against_fpop <- function(title, table, ...) {
   against_fpop(title, table, series, ...)
 }
 
-one_long_series <- function() {
-  call <- paste(
-    "faseg(x, noise = 'white', trend = FALSE, season = FALSE,",
-    "robust = FALSE)"
-  )
-  for (shape in c("steps", "flat", "ramp", "line", "constant")) {
-    # On a line without noise, Fpop prunes nothing and takes quadratic time.
-    n <- if (shape == "line") 1e5 else 1e6
-    repeats <- if (shape == "line") 1L else 5L
-    time <- timer_on(paste("One series of", n, shape), one_series(shape, n))
-    pass <- "Fpop(x, 2 * log(length(x)))"
-    found <- in_turns(
-      function() time(call), function() time(pass, "fpopw", 1L, repeats),
-      turns = if (shape == "steps") 5L else 1L
-    )
-    ratio("times faster than Fpop", found[["peer"]], found[["ours"]], 1L)
-    if (shape == "steps") {
-      time("cpt.mean(x, method = 'PELT')", "changepoint", repeats = 1L)
-      time("segment(CNA(x, x * 0, seq_along(x)))", "DNAcopy", repeats = 1L)
-    }
-  }
-}
-
-unsuited_series <- function() {
-  set.seed(1)
-  inputs <- unsuited_inputs()
-  for (name in names(inputs)) {
-    time <- timer_on(name, inputs[[name]])
-    seconds <- time("do.call(faseg, x)", repeats = 1L)$seconds
-    values <- inputs[[name]][[1L]]
-    count <- if (is.data.frame(values)) nrow(values) else length(values)
-    cat(sprintf("  => %.0f microseconds a value\n", 1e6 * seconds / count))
-  }
-}
-
-many_stations <- function() {
-  runs <- lapply(c(100L, 1000L), function(count) {
-    set.seed(1)
-    gnss_against_fpop(
-      paste(count, "stations x 3 x 20 years"), station_network(count, 7300L),
-      turns = if (count > 100L) 1L else 3L, repeats = 1L
-    )
-  })
-  ratio("times the passes", runs[[2L]], runs[[1L]], "passes")
-}
-
-benchmarks <- list(
+usual <- list(
   selection = function() {
     time <- timer_on("Selection, 10 x 100", long_table(100L, 10L, 2L))
     call <- "F_FASeg(x, 12, 30, 3)"
@@ -173,7 +127,6 @@ benchmarks <- list(
     each <- "lapply(split(x$signal, x$series), cghseg:::segmeanCO, 30)"
     time(each, "cghseg", repeats = 1L)
   },
-  single = one_long_series,
   network = function() {
     set.seed(1)
     table <- daily_network(100L, 7300L)
@@ -221,7 +174,6 @@ benchmarks <- list(
       timer_on(NULL, as.matrix(samples))("faseg(x, noise = 'white')")
     }
   },
-  unsuited = unsuited_series,
   wide = function() {
     runs <- lapply(c(300L, 3000L), function(count) {
       time <- timer_on(paste(count, "series of 50"), short_series(count))
@@ -243,7 +195,6 @@ benchmarks <- list(
     time <- timer_on("4 x 73,000 days", daily_network(4L, 73000L))
     compare_threads(time, "faseg(x)", repeats = 1L)
   },
-  continent = many_stations,
   daily = function() {
     for (variable in c("temperature", "rain")) {
       title <- paste("10 stations x 20 years of daily", variable)
@@ -258,6 +209,53 @@ benchmarks <- list(
   }
 )
 
+extreme <- list(
+  single = function() {
+    call <- paste(
+      "faseg(x, noise = 'white', trend = FALSE, season = FALSE,",
+      "robust = FALSE)"
+    )
+    for (shape in c("steps", "flat", "ramp", "line", "constant")) {
+      # On a line without noise, Fpop prunes nothing and takes quadratic time.
+      n <- if (shape == "line") 1e5 else 1e6
+      repeats <- if (shape == "line") 1L else 5L
+      time <- timer_on(paste("One series of", n, shape), one_series(shape, n))
+      pass <- "Fpop(x, 2 * log(length(x)))"
+      found <- in_turns(
+        function() time(call), function() time(pass, "fpopw", 1L, repeats),
+        turns = if (shape == "steps") 5L else 1L
+      )
+      ratio("times faster than Fpop", found[["peer"]], found[["ours"]], 1L)
+      if (shape == "steps") {
+        time("cpt.mean(x, method = 'PELT')", "changepoint", repeats = 1L)
+        time("segment(CNA(x, x * 0, seq_along(x)))", "DNAcopy", repeats = 1L)
+      }
+    }
+  },
+  unsuited = function() {
+    set.seed(1)
+    inputs <- unsuited_inputs()
+    for (name in names(inputs)) {
+      time <- timer_on(name, inputs[[name]])
+      seconds <- time("do.call(faseg, x)", repeats = 1L)$seconds
+      values <- inputs[[name]][[1L]]
+      count <- if (is.data.frame(values)) nrow(values) else length(values)
+      cat(sprintf("  => %.0f microseconds a value\n", 1e6 * seconds / count))
+    }
+  },
+  continent = function() {
+    runs <- lapply(c(100L, 1000L), function(count) {
+      set.seed(1)
+      gnss_against_fpop(
+        paste(count, "stations x 3 x 20 years"), station_network(count, 7300L),
+        turns = if (count > 100L) 1L else 3L, repeats = 1L
+      )
+    })
+    ratio("times the passes", runs[[2L]], runs[[1L]], "passes")
+  }
+)
+
+benchmarks <- c(usual, extreme)
 chosen <- commandArgs(TRUE)
 if (length(chosen) == 0L) chosen <- names(benchmarks)
 for (name in match.arg(chosen, names(benchmarks), several.ok = TRUE)) {
