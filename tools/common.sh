@@ -10,10 +10,12 @@ if [ "$(locale charmap 2>/dev/null)" != UTF-8 ]; then
   export LC_ALL=C.UTF-8
 fi
 
-# Runs a command whose Rust builds skip link-time optimization and share the
-# checkout's target folder, so that the dependencies are compiled only once.
+# Runs a command whose Rust builds are only lightly optimized, and share
+# a target folder, so that the dependencies are compiled only once.
 with_quick_build() {
-  FASEG_TARGET_DIR=$root/src/rust/target CARGO_PROFILE_RELEASE_LTO=false "$@"
+  FASEG_TARGET_DIR=$root/src/rust/target/quick \
+    CARGO_TARGET_DIR=$root/src/rust/target/quick \
+    CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_OPT_LEVEL=1 "$@"
 }
 
 # Runs a command in which R's repositories are an empty local folder, so that
