@@ -26,7 +26,9 @@ test_that("months and days come back, padded to whole years", {
     )
     back <- read_climate(files[1L])
     expect_identical(nrow(back), 4L * if (by == "month") 120L else 731L)
-    expect_equal(c(back[!is.na(back$value), 1:3]), c(x[-7L, ]))
+    # Recent versions of R store a sequence of dates as integers.
+    storage.mode(x$time) <- "double"
+    expect_identical(c(back[!is.na(back$value), 1:3]), c(x[-7L, ]))
     expect_identical(attr(back, "coordinates"), attr(x, "coordinates"))
     expect_identical(
       utils::read.csv(files[3L]),

@@ -149,14 +149,29 @@ mod tests {
     use crate::testing::{assert_close, normal};
 
     #[test]
+    fn the_transform_is_the_plain_sum() {
+        let mut rng = Rng::with_seed(1);
+        let values: Vec<f64> = (0..32).map(|_| normal(&mut rng)).collect();
+        let mut cells: Vec<[f64; 2]> = values.iter().map(|&value| [value, 0.0]).collect();
+        transform(&mut cells);
+        for (cell, [cosine, sine]) in cells.into_iter().enumerate() {
+            assert_close(cosine, plain_sum(&values, cell, f64::cos), 1e-12);
+            assert_close(-sine, plain_sum(&values, cell, f64::sin), 1e-12);
+        }
+    }
+
+    /// Over 32 cells.
+    fn plain_sum(values: &[f64], cell: usize, of: fn(f64) -> f64) -> f64 {
+        let angle = |row: usize| TAU * (cell * row) as f64 / 32.0;
+        values.iter().enumerate().map(|(row, x)| x * of(angle(row))).sum()
+    }
+
+    #[test]
     fn the_powers_are_those_of_the_plain_sums() {
         let mut rng = Rng::with_seed(1);
         let values: Vec<f64> = (0..27).map(|_| normal(&mut rng)).collect();
         for (cell, power) in powers(&values, 32).into_iter().enumerate() {
-            let sum = |of: fn(f64) -> f64| {
-                let angle = |row: usize| TAU * (cell * row) as f64 / 32.0;
-                values.iter().enumerate().map(|(row, x)| x * of(angle(row))).sum::<f64>()
-            };
+            let sum = |of| plain_sum(&values, cell, of);
             assert_close(power, sum(f64::cos).powi(2) + sum(f64::sin).powi(2), 1e-12);
         }
     }

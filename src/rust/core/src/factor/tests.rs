@@ -121,9 +121,11 @@ fn in_white_noise_the_likelihood_and_the_prediction_are_the_dense_ones() {
     let rows = rows_of(model.at(1.0), &values);
     let own = columns(&values).into_iter().enumerate().map(|(m, own)| rows.own_deviance(m, own));
     assert_close(own.sum::<f64>() + rows.shared_deviance(), dense.deviance(&values), 1e-10);
-    // A band keeps single precision.
+    // A band keeps single precision, so the truth is that of the values as it keeps them.
     let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
-    assert_close(band.expect(&model.at(1.0)).deviance, dense.deviance(&values), 1e-7);
+    let mut kept = values.clone();
+    kept.iter_mut().flatten().for_each(|value| *value = f64::from(*value as f32));
+    assert_close(band.expect(&model.at(1.0)).deviance, dense.deviance(&kept), 1e-10);
     let found = less(&values, rows.predict(0, Column::whole(&values[0])).0);
     let wanted = dense.errors(&dense.cholesky().inverse(), &values);
     found.iter().zip(wanted).for_each(|(found, wanted)| assert_close(*found, wanted, 1e-9));

@@ -121,6 +121,11 @@ fn each_gain_is_the_fall_in_the_dense_cost() {
         assert_close(scan.evidence(22).gain(), scan.cost - cost(&[15, 22, 34, 47]), 1e-7);
         assert_close(scan.worth(2), cost(&[15, 47]) - scan.cost, 1e-7);
         assert_close(scan.worth_with_next(1), cost(&[47]) - scan.cost, 1e-7);
+        for row in 16..47 {
+            let gain = cost(&[15, 47]) - cost(&[15, row, 47]);
+            assert_close(scan.evidence_without(2, row).gain(), gain, 1e-7);
+        }
+        // The same across the edge of a tile.
         let (scan, without) = (signal.scan(&design, &[15, 60, 100]), cost(&[15, 100]));
         let mut gains = [0.0; 84];
         scan.add_gains(16, Some(2), &mut gains);
