@@ -49,11 +49,12 @@ as_seg <- function(fit) {
   if (inherits(fit, "faseg_each")) {
     return(each_seg(fit))
   }
-  check_fit(fit)
+  fit <- check_fit(fit)
   seg_table(fit, isTRUE(counts_from_zero(fit)))
 }
 
 seg_table <- function(fit, from_zero) {
+  fit <- without_spells(fit)
   genome <- genome_of(fit$data)
   segments <- rows_by_series(fit, fit$segments)
   outliers <- rows_by_series(fit, fit$outliers)
@@ -159,7 +160,7 @@ each_seg <- function(each) {
   if (length(fits) == 0L) {
     stop_faseg("No network of `fit` was fitted: see `fit$errors`.")
   }
-  lapply(fits, check_fit)
+  fits <- lapply(fits, check_fit)
   # A part whose own bins do not tell goes by the others.
   from_zero <- vapply(fits, counts_from_zero, NA)
   from_zero[is.na(from_zero)] <- any(from_zero, na.rm = TRUE)

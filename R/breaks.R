@@ -62,12 +62,14 @@ breaks <- function(fit, ...) {
 #' @export
 breaks.faseg <- function(fit, ..., by = c("series", "station")) {
   fit <- check_fit(fit)
+  refuse_unnamed_by(...)
   if (is_by_station(by)) station_breaks(fit) else fit$breaks
 }
 
 #' @rdname breaks
 #' @export
 breaks.faseg_each <- function(fit, ..., by = c("series", "station")) {
+  refuse_unnamed_by(...)
   if (!is_by_station(by)) {
     return(fit$breaks)
   }
@@ -81,4 +83,11 @@ breaks.default <- function(fit, ...) {
 
 is_by_station <- function(by) {
   check_choice(by, c("series", "station"), "by") == "station"
+}
+
+# Other arguments have always been ignored, but this one would be so in vain.
+refuse_unnamed_by <- function(...) {
+  if (any(vapply(list(...), identical, NA, "station"))) {
+    stop_faseg("Name that argument: `breaks(fit, by = \"station\")`.")
+  }
 }

@@ -60,6 +60,7 @@ corrected.faseg <- function(fit, reference = c("last", "first"), ...,
                             fill = FALSE) {
   fit <- check_fit(fit)
   check_no_dots(...)
+  repeat_doubts(fit)
   filled <- cells_to_fill(fit, fill)
   if (is.null(filled)) {
     return(restore_shape(fit$data, corrected_values(fit, reference)))
@@ -101,7 +102,11 @@ columns_with <- function(fit, kind) {
 }
 
 # Departures from the normal, on the scale of the model. A transient is weather.
+# A flagged value says nothing of that day, so what was expected stands in.
 anomalies <- function(fit, columns) {
+  is_told <- !is.na(fit$outliers$expected)
+  fit$data$values[outlier_cells(fit)[is_told, , drop = FALSE]] <-
+    fit$outliers$expected[is_told]
   scaled_values(fit, columns) - mean_values(fit, columns) +
     change_curves(fit, fit$changes$kind == "transient", columns)
 }
@@ -117,7 +122,13 @@ with_stretches <- function(fit, paths, reference) {
 
 with_even_wet_days <- function(fit, values, reference) {
   changed <- columns_with(fit, "occurrence")
-  for (columns in if (length(changed) > 0L) variable_columns(fit)) {
+  if (length(changed) == 0L) {
+    return(values)
+  }
+  cells <- spell_cells(fit)
+  faulty <- values[cells]
+  values[cells] <- NA
+  for (columns in variable_columns(fit)) {
     if (!any(columns %in% changed)) next
     excess <- vapply(
       columns, part_path, numeric(nrow(values)),
@@ -127,7 +138,7 @@ with_even_wet_days <- function(fit, values, reference) {
       core_even_wet_days, fit, values[, columns, drop = FALSE], excess
     )
   }
-  values
+  replace(values, cells, faulty)
 }
 
 is_own_drift <- function(fit) {
@@ -137,12 +148,13 @@ is_own_drift <- function(fit) {
 # What corrected() removes from the mean, on the scale of the model.
 inhomogeneities <- function(fit, reference = "last") {
   paths <- change_curves(fit, is_own_drift(fit))
-  kept <- observed_spans(fit$data$values)[[reference]]
   segments <- rows_by_series(fit, fit$segments)
   for (m in which(lengths(segments) > 0L)) {
     path <- paths[, m] + level_path(fit, segments[[m]])
+    span <- range(fit$segments[segments[[m]], c("begin", "end")])
+    kept <- span[[if (reference == "last") 2L else 1L]]
     # Amounts that are all zero have no level.
-    paths[, m] <- if (anyNA(path)) 0 else path - path[[kept[[m]]]]
+    paths[, m] <- if (anyNA(path)) 0 else path - path[[kept]]
   }
   if (fit$model$field == "gnss") {
     paths <- with_partial_days(fit, paths)

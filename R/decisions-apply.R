@@ -39,7 +39,8 @@ apply_decisions <- function(automatic, decisions, control) {
   revised <- if (length(groups) > 0L) {
     revised_groups(automatic, asked, groups, control)
   }
-  with_revised(automatic, revised, asked, decisions)
+  fit <- with_revised(automatic, revised, asked, decisions)
+  if (is.null(revised)) fit else with_checked_corrections(fit)
 }
 
 edited_groups <- function(asked) {
@@ -49,12 +50,7 @@ edited_groups <- function(asked) {
 with_revised <- function(automatic, revised, asked, decisions) {
   fit <- automatic
   if (!is.null(revised)) {
-    tables <- revised_tables(fit, revised)
-    fit <- with_tables(fit, tables)
-    totals <- c("K", "df", "loglik")
-    fit[totals] <- Map(`+`, fit[totals], revised[totals])
-    fit <- with_matched_events(fit)
-    fit$diagnostics <- rechecked(fit, tables$segments$series)
+    fit <- with_revised_groups(fit, revised)
   }
   items <- listed_items(fit)
   keys <- unlist(each_row(asked$added, same_keys, items = items))
@@ -64,6 +60,20 @@ with_revised <- function(automatic, revised, asked, decisions) {
   fit$decisions <- decisions
   fit$automatic <- unclass(automatic)[revised_fields]
   fit
+}
+
+with_revised_groups <- function(automatic, revised) {
+  fit <- without_spells(automatic)
+  tables <- revised_tables(fit, revised)
+  labels <- unique(tables$segments$series)
+  fit <- with_tables(fit, tables)
+  totals <- c("K", "df", "loglik")
+  fit[totals] <- Map(`+`, fit[totals], revised[totals])
+  fit <- with_matched_events(fit)
+  fit$diagnostics <- rechecked(fit, labels)
+  fit$data <- automatic$data
+  fit <- with_flags(fit, automatic$outliers[is_in_spell(automatic), ])
+  with_expected(fit, match(labels, series_names(fit)))
 }
 
 # The fit's tables for the revised series and their copies.
@@ -113,18 +123,14 @@ with_matched_events <- function(fit) {
   rows <- break_rows(fit)
   breaks <- list(
     series = match(fit$breaks$series, series_names(fit)), row = rows,
-    index = fit$breaks$index,
+    index = fit$breaks$index, shift = fit$breaks$shift, se = fit$breaks$se,
     lower = rows_of_times(fit, fit$breaks$lower, rows),
     upper = rows_of_times(fit, fit$breaks$upper, rows)
   )
-  matches <- match_events(events, breaks)
+  matches <- match_events(events, breaks, fit$data)
   fit$breaks$known <- seq_along(rows) %in% matches
-  sizes <- fit$events[c("shift", "se")]
-  exact <- which(rows[matches] == events$observed)
-  sizes[exact, ] <- fit$breaks[matches[exact], names(sizes)]
-  fit$events <- events_table(
-    events, matches, list(events = sizes, breaks = breaks), fit$data, known
-  )
+  estimate <- list(events = fit$events, breaks = breaks)
+  fit$events <- events_table(events, matches, estimate, fit$data, known)
   fit
 }
 

@@ -2,6 +2,7 @@
 
 # Solves `groups` of the automatic `fit` again, as resolve_decisions() `asked`.
 revised_groups <- function(fit, asked, groups, control) {
+  fit <- without_spells(fit)
   labels <- setdiff(series_names(fit), fit$set_aside$series)
   fitted <- match(labels, series_names(fit))
   network <- only_series(on_scale(fit$data, fit$model$ratio), fitted)
@@ -54,7 +55,9 @@ standing_fit <- function(fit, labels) {
     noise = noise, breaks = standing_breaks(fit, segments[is_later, ]),
     trend = trend[!is.na(trend$se) | trend$linear != 0, ], season = fit$season,
     changes = core_changes(fit$changes[is_term, ], fit$data),
-    outliers = transform(fit$outliers, row = position[row])
+    outliers = list(
+      series = fit$outliers$series, row = position[fit$outliers$row]
+    )
   )
   c(
     lapply(tables, numbered_rows, labels),

@@ -135,7 +135,10 @@ resolve_decisions <- function(fit, decisions) {
     new = placed[is_new & !is_idle, ],
     dropped = which(items$key %in% gone & !duplicated(items$key)),
     items = items,
-    idle = setdiff(seq_len(nrow(decisions)), placed$decision[!is_idle])
+    idle = sort(c(
+      setdiff(which(!is_exclusion(decisions)), placed$decision[!is_idle]),
+      idle_exclusions(fit, decisions)
+    ))
   )
 }
 

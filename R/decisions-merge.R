@@ -1,6 +1,8 @@
 # The fit's decisions with these new ones, which are held to what it lists.
+# further_exclusions() takes those on spells.
 further_decisions <- function(fit, drop, add) {
-  drop <- as_listed(fit, as_decisions(drop, fit$data, "drop", "drop"))
+  drop <- with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop"))
+  drop <- as_listed(fit, drop)
   add <- as_decisions(add, fit$data, "add", "add")
   add$kind[is.na(add$kind)] <- "break"
   check_additions(fit, add)
@@ -8,11 +10,12 @@ further_decisions <- function(fit, drop, add) {
   decisions <- rbind(
     without_undone(fit, drop), drop[is_listed(automatic, drop), ]
   )
-  add <- rbind(missing_anchors(fit, drop, add), add)
-  decisions <- rbind(without_repeated(automatic, decisions, add), add)
-  decisions <- decisions[!duplicated(decisions), ]
-  rownames(decisions) <- NULL
-  decisions
+  add <- rbind(missing_anchors(fit, drop, add), add[!is_exclusion(add), ])
+  distinct_rows(rbind(without_repeated(automatic, decisions, add), add))
+}
+
+distinct_rows <- function(table) {
+  `rownames<-`(table[!duplicated(table), ], NULL)
 }
 
 # `drop`, with the very time and shape of what each row means.
@@ -52,7 +55,7 @@ find_items <- function(fit, table, arg) {
     own <- which(items$key %in% key)
     c(own[items$series[own] == one$series], own, NA)[[1L]]
   }))
-  lacking <- setdiff(seq_len(nrow(table)), placed$decision[!is.na(found)])
+  lacking <- setdiff(placed$decision, placed$decision[!is.na(found)])
   if (length(lacking) > 0L) {
     refuse_unlisted(fit, placed[match(lacking[[1L]], placed$decision), ], arg)
   }
@@ -78,7 +81,7 @@ refuse_unlisted <- function(fit, one, arg) {
 
 place_named <- function(fit, table, arg) {
   placed <- place_decisions(fit, table)
-  row <- setdiff(seq_len(nrow(table)), placed$decision)[1L]
+  row <- setdiff(which(!is_exclusion(table)), placed$decision)[1L]
   if (!is.na(row)) {
     name <- table$series[[row]]
     stop_faseg(
@@ -95,7 +98,7 @@ check_additions <- function(fit, add) {
   placed <- place_named(fit, add, "add")
   row <- setdiff(
     which(!is_listed(fit, add) & !is_listed(automatic_fit(fit), add)),
-    placed$decision[can_be_added(fit, placed)]
+    c(placed$decision[can_be_added(fit, placed)], which(is_exclusion(add)))
   )[1L]
   if (is.na(row)) {
     return()
@@ -109,7 +112,10 @@ check_additions <- function(fit, add) {
     } else if (!is.na(one$date) && one$kind %in% c("transient", "drift")) {
       "Give its `end`, after its first observation and within the data."
     } else {
-      "Give a time with observations before it and from it on."
+      paste0(
+        "Give a time with observations before it and from it on",
+        if (nrow(fit$excluded) > 0L) ", outside `fit$excluded`", "."
+      )
     }
   )
 }

@@ -3,7 +3,8 @@
 decision_forms <- list(
   `break` = character(), decay = c("logarithmic", "exponential"),
   transient = c("excursion", "ramp"), drift = c("ramp", "line"),
-  slope = "bend", season = "harmonic", value = "stretch", occurrence = "share"
+  slope = "bend", season = "harmonic", value = "stretch", occurrence = "share",
+  exclusion = character()
 )
 
 no_decisions <- function(network) {
@@ -36,16 +37,18 @@ as_decisions <- function(given, network, arg, action = NULL) {
   if (!is.null(given) && !is.data.frame(given)) {
     stop_argument(arg, "a data frame with a `series` and a `time`", given)
   }
-  if (NROW(given) == 0L) {
+  rows <- filled_rows(given)
+  if (length(rows) == 0L) {
     return(no_decisions(network))
   }
+  given <- given[rows, , drop = FALSE]
   column <- function(name, ...) decision_column(given, arg, name, ...)
   labels <- colnames(network$values)
   lone <- if (length(labels) == 1L) labels
   chroms <- unique(as.character(network$genome$chrom))
   table <- list(
     series = as_labels(
-      column(c("series", "station"), lone), c(labels, network$groups)
+      column(c("series", "station"), lone), c(labels, network$groups), arg
     ),
     time = decision_times(column("time"), network, arg),
     action = tolower(if (is.null(action)) column("action") else action),
@@ -64,12 +67,22 @@ as_decisions <- function(given, network, arg, action = NULL) {
   table <- list2DF(lapply(table, filled))
   table$size <- suppressWarnings(as.double(table$size))
   table$note[is.na(table$note)] <- ""
-  check_decision_rows(table, arg)
+  check_decision_rows(table, arg, rows)
+}
+
+# A spreadsheet saves rows that hold nothing but commas.
+filled_rows <- function(table) {
+  is_filled <- function(column) {
+    !is.na(if (is_text(column)) clean_text(column) else column)
+  }
+  is_plain <- vapply(table, function(x) is.atomic(x) && is.null(dim(x)), NA)
+  filled <- Reduce(`|`, lapply(table[is_plain], is_filled), !all(is_plain))
+  which(rep_len(filled, NROW(table)))
 }
 
 # The first of `names` that `given` has, with NA in its blank cells.
 decision_column <- function(given, arg, names, default = NULL) {
-  found <- stats::na.omit(match(names, tolower(trim_text(names(given)))))
+  found <- stats::na.omit(match(column_keys(names), column_keys(names(given))))
   if (length(found) == 0L && is.null(default)) {
     stop_faseg(
       "`", arg, "` needs a column called `", names[[1L]], "`. Its columns are ",
@@ -82,22 +95,34 @@ decision_column <- function(given, arg, names, default = NULL) {
     stop_argument(paste0(arg, "$", names[[1L]]), "a plain column", column)
   }
   if (is_text(column) && names[[1L]] != "note") {
-    column <- trim_text(column)
+    # A station may be called "NA" or "None".
+    is_name <- names[[1L]] %in% c("series", "chrom")
+    column <- if (is_name) trim_text(column) else clean_text(column)
     column[!nzchar(column)] <- NA
   }
   column
 }
 
 # read.csv() makes numbers of names such as "007", and FALSE of "F".
-as_labels <- function(column, labels) {
+as_labels <- function(column, labels, arg) {
+  labels <- unique(labels)
   read <- if (is.logical(column)) {
     as.logical(labels)
   } else if (is.numeric(column)) {
     suppressWarnings(as.numeric(labels))
   }
+  row <- which(column %in% read[duplicated(read, incomparables = NA)])[1L]
+  if (!is.na(row)) {
+    stop_faseg(
+      "The `series` ", column[[row]], " in `", arg, "` could be any of ",
+      quote_labels(labels[read %in% column[[row]]]), ". Read the names as ",
+      "text, with `colClasses = c(series = \"character\")` in read.csv()."
+    )
+  }
   known <- labels[match(column, read, incomparables = NA)]
   known[is.na(column) & "NA" %in% labels] <- "NA"
-  ifelse(is.na(known), as.character(column), known)
+  text <- label_codes(column)
+  ifelse(is.na(known), text$labels[text$codes], known)
 }
 
 as_chromosomes <- function(column, chroms) {
@@ -122,13 +147,14 @@ decision_times <- function(column, network, arg) {
   like_times(times, network)
 }
 
-check_decision_rows <- function(table, arg) {
+# `rows` are those that `table` had in what was given.
+check_decision_rows <- function(table, arg, rows) {
   refuse <- function(is_bad, column, wanted) {
     row <- which(is_bad)[1L]
     if (!is.na(row)) {
       value <- table[[column]][row]
       stop_faseg(
-        "Row ", row, " of `", arg, "` has ",
+        "Row ", rows[[row]], " of `", arg, "` has ",
         if (is.na(value)) "nothing" else quote_labels(format_time(value)),
         " in `", column, "`. Give ", rep_len(wanted, row)[[row]], "."
       )
@@ -147,7 +173,10 @@ check_decision_rows <- function(table, arg) {
     !is.na(table$form) & !mapply(`%in%`, table$form, forms), "form",
     ifelse(lengths(forms) > 0L, vapply(forms, one_of, ""), "its `kind` too")
   )
-  refuse(table$end <= table$time, "end", "a time after its `time`")
+  # A spell's `end` is its last value, which may be its first.
+  is_empty <- table$end < table$time |
+    (table$end == table$time & !is_exclusion(table))
+  refuse(is_empty, "end", "a time after its `time`")
   constant <- suppressWarnings(as.double(table$time_constant))
   refuse(
     !is.na(table$time_constant) & !(is.finite(constant) & constant > 0),
@@ -168,9 +197,10 @@ fitted_groups <- function(fit) {
   replace(groups, aside, groups[match(fit$set_aside$original, labels)])
 }
 
-# A row for each `decision` and each `group` that it names, with the first `row`
-# from its time on, the first that the group observed (`date`) and the `last`
-# row. `date` is NA unless the group has data on both sides.
+# A row for each `decision` but the exclusions and each `group` that it names,
+# with the first `row` from its time on, the first that the group observed
+# (`date`) and the `last` row. `date` is NA unless the group has data on both
+# sides, and in a spell of the whole group.
 place_decisions <- function(fit, decisions) {
   groups <- fitted_groups(fit)
   named <- lapply(decisions$series, function(name) {
@@ -178,6 +208,7 @@ place_decisions <- function(fit, decisions) {
     if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
     sort(unique(rep_len(groups, length(own))[which(own)]))
   })
+  named[is_exclusion(decisions)] <- list(integer())
   decision <- rep(seq_along(named), lengths(named))
   placed <- decisions[decision, ]
   placed$decision <- decision
@@ -201,11 +232,17 @@ rows_from <- function(network, times, chroms) {
 
 observed_dates <- function(fit, groups, rows) {
   members <- fitted_groups(fit)
+  cells <- spell_cells(fit)
   for (group in unique(groups)) {
-    values <- scaled_values(fit, which(members == group))
-    observed <- which(rowSums(is.finite(values)) > 0L)
+    columns <- which(members == group)
+    is_seen <- is.finite(scaled_values(fit, columns))
+    faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
+    faulty <- faulty[!is.na(faulty[, 2L]), , drop = FALSE]
+    is_seen[faulty] <- FALSE
+    observed <- which(rowSums(is_seen) > 0L)
     own <- groups == group
     before <- findInterval(rows[own] - 1L, observed)
+    before[rows[own] %in% setdiff(faulty[, 1L], observed)] <- 0L
     rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
   }
   rows

@@ -8,16 +8,17 @@
 #' @param main A title for every plot, in place of its network's name.
 #' @param ask Whether to wait for the user before each new page.
 #' @param ... Passed on to [plot.faseg()], [tidy()][faseg_tidiers],
-#'   [fitted.faseg()] or [corrected()].
+#'   [fitted.faseg()], [residuals.faseg()] or [corrected()].
 #' @return
 #' * `plot()` draws a page per network, and returns `x` invisibly.
 #' * `tidy()`: the networks' coefficients in one table, with the `network`
 #'   first.
-#' * `fitted()` and `corrected()`: the values in the shape, the class and the
-#'   row order of the data, with `NA` and a warning where a network failed. For
-#'   a list of networks that is a list, with `NULL` where one failed. With
-#'   `fill = TRUE`, the attribute `filled` marks the estimated values, on each
-#'   element of such a list.
+#' * `coef()`: the same as one vector, whose names begin with the network's.
+#' * `fitted()`, `residuals()` and `corrected()`: the values in the shape, the
+#'   class and the row order of the data, with `NA` and a warning where a
+#'   network failed. For a list of networks that is a list, with `NULL` where
+#'   one failed. With `fill = TRUE`, the attribute `filled` marks the estimated
+#'   values, on each element of such a list.
 #' @examples
 #' set.seed(1)
 #' y <- faseg_simulate(n_series = 6, mean_breaks = 1)$data
@@ -72,6 +73,19 @@ tidy.faseg_each <- function(x, ...) {
 #' @export
 fitted.faseg_each <- function(object, ...) {
   rejoin(object, lapply(successful_fits(object, "object"), stats::fitted, ...))
+}
+
+#' @rdname faseg_each_methods
+#' @export
+residuals.faseg_each <- function(object, ...) {
+  fits <- successful_fits(object, "object")
+  rejoin(object, lapply(fits, stats::residuals, ...))
+}
+
+#' @rdname faseg_each_methods
+#' @export
+coef.faseg_each <- function(object, ...) {
+  unlist(lapply(successful_fits(object, "object"), stats::coef, ...))
 }
 
 #' @rdname faseg_each_methods

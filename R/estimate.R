@@ -4,28 +4,34 @@ estimate_network <- function(network, roles, groups, events, settings,
                              control) {
   fitted <- which(roles$role == "fitted")
   whole <- network$values
+  settings <- fitted_settings(settings, network, roles, groups, events)
   network <- only_series(network, fitted)
   values <- network$values
-  groups <- group_numbers(groups[fitted])
-  candidates <- event_candidates(events, match(roles$source, fitted))
   estimate <- if (length(fitted) == 0L) {
     estimate_nothing(nrow(values))
   } else if (settings$method == "em") {
-    estimate_by_em(values, network$time, groups, settings, control)
+    estimate_by_em(values, network$time, settings$groups, settings, control)
   } else {
-    settings$groups <- groups
-    settings$trusted <- which(is_trusted(network)[fitted])
-    settings$robust <- !isFALSE(settings$robust)
-    settings["events"] <- list(candidates$table)
     fit_penalized(values, network, settings, control)
   }
   scale <- roles$scale[events$series]
-  at_events <- function(x) as.double(x)[candidates$of_event]
+  at_events <- function(x) as.double(x)[settings$event_places]
   estimate$events <- list(
     shift = scale * at_events(estimate$events$shift),
     se = abs(scale) * at_events(estimate$events$se)
   )
   put_back(estimate, roles, whole)
+}
+
+# `settings`, with what the estimator is told of the series that it fits.
+fitted_settings <- function(settings, network, roles, groups, events) {
+  fitted <- which(roles$role == "fitted")
+  candidates <- event_candidates(events, match(roles$source, fitted))
+  settings$groups <- group_numbers(groups[fitted])
+  settings$trusted <- which(is_trusted(network)[fitted])
+  settings$robust <- !isFALSE(settings$robust)
+  settings[c("events", "event_places")] <- candidates[c("table", "of_event")]
+  settings
 }
 
 # The network of on_scale(), with only these `columns`.

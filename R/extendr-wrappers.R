@@ -8,6 +8,8 @@ core_even_wet_days <- function(values, positions, steps_per_year, excess, runtim
 
 core_trend <- function(values, positions, steps_per_year, doubts, runtime) .Call(wrap__core_trend, values, positions, steps_per_year, doubts, runtime)
 
+core_harms <- function(raw, corrected, positions, steps_per_year, runtime) .Call(wrap__core_harms, raw, corrected, positions, steps_per_year, runtime)
+
 core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
 
 core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(wrap__core_slow_noise, residuals, positions, noise, memory, runtime)
@@ -15,3 +17,5 @@ core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(
 core_penalized <- function(values, errors, positions, settings, runtime) .Call(wrap__core_penalized, values, errors, positions, settings, runtime)
 
 core_revise <- function(values, errors, positions, settings, standing, edits, runtime) .Call(wrap__core_revise, values, errors, positions, settings, standing, edits, runtime)
+
+core_spells <- function(values, positions, settings, runtime) .Call(wrap__core_spells, values, positions, settings, runtime)

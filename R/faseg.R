@@ -206,18 +206,9 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   ))
   network <- as_network(x, time, series, value, sigma)
   network$field <- choose_field(settings$field, network$field)
-  bounds <- bounds_table(network, settings$bounds)
-  groups <- share_groups(settings, network)
-  events <- place_events(settings$known, network, groups)
-  scaled <- on_scale(network, choose_ratios(settings, network))
-  roles <- series_roles(scaled$values)
   decisions <- check_decisions(decisions, network, settings$method)
-  estimate <- estimate_network(
-    scaled, roles, groups, events, settings, control
-  )
-  estimate[c("ratio", "bounds")] <- list(scaled$ratio, bounds)
-  fit <- new_fit(
-    plain_call(match.call()), network, estimate, roles, groups, events, settings
+  fit <- fit_network(
+    plain_call(match.call()), network, settings, decisions, control
   )
   fit <- with_earlier_decisions(fit, decisions, control)
   if (!fit$converged) {
@@ -226,6 +217,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
       ". Raise `max_iterations` or `tolerance` in `faseg_control()`."
     )
   }
+  announce_spells(fit)
   announce_diagnostics(fit)
   fit
 }

@@ -15,20 +15,24 @@ cells_to_fill <- function(fit, fill) {
 
 # The corrected values, with estimates in the `unknown` cells.
 filled_values <- function(fit, unknown, reference) {
+  values <- corrected_values(fit, reference)
+  # No estimate rests on a flagged value, even where that one stays.
+  blank <- replace(unknown, outlier_cells(fit), TRUE)
   if (has_weather_days(fit)) {
-    values <- replace(corrected_values(fit, reference), unknown, NA)
+    estimates <- replace(values, blank, NA)
     for (columns in variable_columns(fit)) {
-      values[, columns] <- call_on_days(
-        core_fill_days, fit, values[, columns, drop = FALSE],
+      estimates[, columns] <- call_on_days(
+        core_fill_days, fit, estimates[, columns, drop = FALSE],
         fit$model$ratio[[columns[[1L]]]]
       )
     }
   } else {
-    values <- corrected_values(fit, reference)
     predicted <- fit
-    predicted$data$values[unknown] <- predicted_values(fit, unknown)[unknown]
-    values[unknown] <- corrected_values(predicted, reference)[unknown]
+    predicted$data$values[blank] <- predicted_values(fit, blank)[blank]
+    predicted$outliers <- fit$outliers[0L, ]
+    estimates <- corrected_values(predicted, reference)
   }
+  values[unknown] <- estimates[unknown]
   possible_fills(fit, values, unknown)
 }
 
@@ -52,24 +56,43 @@ call_on_days <- function(fun, fit, values, ...) {
   )
 }
 
-# Each `unknown` cell from the fit, from the series that are observed at its
-# time, and from its own series at the times around it.
-predicted_values <- function(fit, unknown) {
-  columns <- seq_along(series_names(fit))
-  predicted <- mean_values(fit) + common_part(fit, columns)
-  own <- on_scale(fit$data, fit$model$ratio)$values - predicted
+# `fit`, with what was expected in the place of each flagged value in `columns`.
+with_expected <- function(fit, columns = seq_along(series_names(fit))) {
+  cells <- outlier_cells(fit)
+  columns <- intersect(columns, cells[, 2L])
+  # A few series at a time, so that a large table is not held twice.
+  batches <- ceiling(seq_along(columns) / ceiling(1e6 / nrow(fit$Z)))
+  for (batch in split(columns, batches)) {
+    own <- which(cells[, 2L] %in% batch)
+    places <- cbind(cells[own, 1L], match(cells[own, 2L], batch))
+    unknown <- array(FALSE, c(nrow(fit$Z), length(batch)))
+    unknown[places] <- TRUE
+    expected <- predicted_values(fit, unknown, batch)[places]
+    bounds <- fit$bounds[cells[own, 2L], c("lower", "upper")]
+    fit$outliers$expected[own] <- clamp(expected, bounds)
+  }
+  fit
+}
+
+# Each `unknown` cell of `columns` from the fit, from the series that are
+# observed at its time, and from its own series at the times around it.
+predicted_values <- function(fit, unknown,
+                             columns = seq_along(series_names(fit))) {
+  predicted <- mean_values(fit, columns) + common_part(fit, columns)
+  own <- scaled_values(fit, columns) - predicted
   own[unknown | !is.finite(own)] <- NA
   predicted <- predicted + call_core(
     core_bridge_gaps, own, as.integer(fit$data$position),
     control = faseg_control(progress = FALSE)
   )
-  ratio <- fit$model$ratio
-  # The mean of a log-normal amount is above its median.
-  predicted <- from_scale(
-    fit, sweep(predicted, 2L, ratio * fit$noise$specific / 2, `+`)
-  )
-  amounts <- fit$data$values[, ratio, drop = FALSE]
-  is_dry <- rowMeans(amounts == 0, na.rm = TRUE) > 0.5
-  predicted[is_dry %in% TRUE, ratio] <- 0
+  ratio <- fit$model$ratio[columns]
+  if (any(ratio)) {
+    # The mean of a log-normal amount is above its median.
+    excess <- ratio * fit$noise$specific[columns] / 2
+    predicted <- from_scale(fit, sweep(predicted, 2L, excess, `+`), columns)
+    amounts <- without_spells(fit)$data$values[, fit$model$ratio, drop = FALSE]
+    is_dry <- rowMeans(amounts == 0, na.rm = TRUE) > 0.5
+    predicted[is_dry %in% TRUE, ratio] <- 0
+  }
   predicted
 }

@@ -3,7 +3,7 @@ check_fit <- function(fit, arg = "fit") {
   if (!inherits(fit, "faseg")) {
     stop_argument(arg, "the result of `faseg()`", fit)
   }
-  if (!isTRUE(fit$format_version %in% 1:4)) {
+  if (!isTRUE(fit$format_version %in% 1:5)) {
     stop_faseg(
       "`", arg, "` was made by a later release of FASeg. Update the package."
     )
@@ -16,6 +16,9 @@ check_fit <- function(fit, arg = "fit") {
   }
   if (fit$format_version == 3L) {
     fit <- from_format_3(fit)
+  }
+  if (fit$format_version == 4L) {
+    fit <- from_format_4(fit)
   }
   invisible(fit)
 }
@@ -57,4 +60,21 @@ from_format_3 <- function(fit) {
   fit$bounds <- no_bounds(labels)
   fit$correction_se <- stats::setNames(rep(NA_real_, length(labels)), labels)
   fit
+}
+
+# Without `expected`, corrected() treats their outliers as it always did.
+from_format_4 <- function(fit) {
+  fit$format_version <- 5L
+  with_reasons <- function(outliers) {
+    count <- nrow(outliers)
+    outliers$reason <- rep("outlier", count)
+    outliers$expected <- rep(NA_real_, count)
+    outliers
+  }
+  fit$outliers <- with_reasons(fit$outliers)
+  if (length(fit$automatic) > 0L) {
+    fit$automatic$outliers <- with_reasons(fit$automatic$outliers)
+  }
+  values <- fit$data$values
+  with_spells(fit, values, observed_spells(no_spells(), values))
 }

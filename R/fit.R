@@ -1,10 +1,10 @@
 new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   labels <- colnames(network$values)
-  matches <- match_events(events, estimate$breaks)
+  matches <- match_events(events, estimate$breaks, network)
   aside <- which(roles$role != "fitted")
   fit <- c(
     list(
-      format_version = 4L, call = call, method = settings$method,
+      format_version = 5L, call = call, method = settings$method,
       data = network, K = as.integer(estimate$K), Q = ncol(estimate$loadings),
       segments = segments_table(estimate, network),
       breaks = breaks_table(estimate, network, matches),
@@ -128,11 +128,14 @@ season_table <- function(estimate, labels) {
   ))
 }
 
-outliers_table <- function(outliers, network) {
+# with_expected() fills the last column.
+outliers_table <- function(outliers, network, reason = "outlier") {
+  count <- length(outliers$row)
   list2DF(list(
     series = colnames(network$values)[outliers$series], row = outliers$row,
     time = network$time[outliers$row],
-    value = network$values[cbind(outliers$row, outliers$series)]
+    value = network$values[cbind(outliers$row, outliers$series)],
+    reason = rep_len(reason, count), expected = rep(NA_real_, count)
   ))
 }
 

@@ -151,23 +151,38 @@ event_candidates <- function(events, column) {
   list(table = table, of_event = match(key, key[first]))
 }
 
-# For each event, the nearest break that it matches, or NA.
-match_events <- function(events, breaks) {
+# For each event, the nearest break that it matches, or NA. A logged day is
+# often a few days off. Further away, the break's own interval must hold it.
+match_events <- function(events, breaks, network) {
+  position <- network$position
+  reach <- if (network$axis$kind %in% c("daily", "subdaily")) {
+    c(sure = 5, in_interval = 30) * steps_per_day(network$axis)
+  } else {
+    c(sure = 0, in_interval = 3)
+  }
   by_series <- split(seq_along(breaks$series), breaks$series)
   vapply(seq_along(events$event), function(i) {
     own <- as.integer(by_series[[as.character(events$series[i])]])
     observed <- events$observed[i]
-    matching <- own[which(
-      breaks$row[own] == observed | breaks$index[own] == observed |
-        (breaks$lower[own] <= observed & events$row[i] <= breaks$upper[own])
-    )]
-    matching[which.min(abs(breaks$row[matching] - observed))][1L]
+    distance <- abs(position[breaks$row[own]] - position[observed])
+    is_inside <- breaks$lower[own] <= observed &
+      events$row[i] <= breaks$upper[own]
+    matching <- which(
+      breaks$index[own] == observed | distance <= reach[["sure"]] |
+        (is_inside & distance <= reach[["in_interval"]])
+    )
+    own[matching[which.min(distance[matching])]][1L]
   }, 0L)
 }
 
+# An event that matches a break has that break's shift.
 events_table <- function(events, matches, estimate, network, known) {
-  shift <- as.double(estimate$events$shift)
-  se <- as.double(estimate$events$se)
+  size <- function(name) {
+    own <- estimate$breaks[[name]][matches]
+    as.double(ifelse(is.na(matches), estimate$events[[name]], own))
+  }
+  shift <- size("shift")
+  se <- size("se")
   forced <- as.logical(events$forced)
   # A forced event has a break whether or not anything moved.
   idle <- forced & abs(shift) < stats::qnorm(0.975) * se

@@ -28,7 +28,7 @@ logLik.faseg <- function(object, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.faseg <- function(object, ...) {
-  object <- check_fit(object, "object")
+  object <- without_spells(check_fit(object, "object"))
   aside <- object$set_aside$series
   observed <- !is.na(on_scale(object$data, object$model$ratio)$values)
   sum(observed[, !series_names(object) %in% aside]) -

@@ -44,7 +44,7 @@ core_settings <- function(network, settings, control) {
     signal = settings$common == "signal",
     ratio = which(network$ratio),
     variables = variable_numbers(network, network$ratio),
-    min_length = c(settings$min_length, 1L)[[1L]],
+    min_length = settings$min_length,
     max_segments = min(control$max_segments, length(position)),
     penalty = settings$penalty,
     event_series = events$series,

@@ -3,8 +3,9 @@
 #' Adds Gaussian noise to the fitted values. Each series gets its own fitted
 #' noise in time (`object$noise`), and every part of that noise has the
 #' correlation of `Sigma` between series. The gaps stay where they are, a copy
-#' stays a copy, and no outliers or noisy spells are drawn. On the ratio scale
-#' the noise multiplies, and zeros stay zero.
+#' stays a copy, and no outliers or spells are drawn. Noise that wanders is kept
+#' on the scale of the residuals. On the ratio scale the noise multiplies, and
+#' zeros stay zero.
 #'
 #' @param object The result of [faseg()].
 #' @param nsim The number of data sets.
@@ -39,25 +40,28 @@ simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
   mean <- mean_values(object)
   mean[is.na(object$data$values)] <- NA
   mean[object$data$values %in% 0 & object$model$ratio[col(mean)]] <- -Inf
+  residuals <- scaled_values(object, TRUE) - mean
+  residuals[outlier_cells(object)] <- NA
+  room <- apply(residuals, 2L, stats::var, na.rm = TRUE)
   draws <- lapply(seq_len(nsim), function(i) {
-    values <- from_scale(object, mean + draw_fitted_noise(object))
+    values <- from_scale(object, mean + draw_fitted_noise(object, room))
     restore_shape(object$data, values)
   })
   structure(draws, names = paste0("sim_", seq_len(nsim)), seed = origin)
 }
 
 # Drawn on the whole time grid, so that it keeps its memory across a gap.
-draw_fitted_noise <- function(fit) {
+# `room` is the variance of each series' residuals.
+draw_fitted_noise <- function(fit, room) {
   position <- fit$data$position
   steps <- max(position)
   noise <- fit$noise
-  add_up <- function(x) matrix(apply(x, 2L, cumsum), steps)
   filters <- list(
     white = identity,
     autoregressive = function(x) autoregressive_filter(x, noise$persistence),
     flicker = flicker_filter,
-    random_walk = add_up,
-    smooth = function(x) add_up(add_up(x))
+    random_walk = function(x) wander(x, 1L, room / noise$random_walk),
+    smooth = function(x) wander(x, 2L, room / noise$smooth)
   )
   total <- matrix(0, steps, nrow(noise))
   for (part in names(filters)) {
@@ -67,6 +71,22 @@ draw_fitted_noise <- function(fit) {
     }
   }
   follow_originals(fit, total[position, , drop = FALSE])
+}
+
+# Each column of `x`, summed `order` times. Such noise is fitted from one step
+# to the next, and may stray far further than the data do. Then it is drawn
+# back towards zero, just enough for its variance to be that in `room`.
+wander <- function(x, order, room) {
+  steps <- nrow(x)
+  free <- c(steps / 6, steps^3 / 12)[[order]]
+  for (m in seq_len(ncol(x))) {
+    is_held <- isTRUE(free > 10 * room[[m]])
+    pull <- if (is_held) (2 * order * room[[m]])^(-1 / (2 * order - 1)) else 0
+    for (pass in seq_len(order)) {
+      x[, m] <- stats::filter(x[, m], exp(-pull), method = "recursive")
+    }
+  }
+  x
 }
 
 # Unit variances, with the correlations of Sigma.
@@ -89,7 +109,7 @@ autoregressive_filter <- function(x, persistence) {
 }
 
 follow_originals <- function(fit, noise) {
-  values <- fit$data$values
+  values <- without_spells(fit)$data$values
   copies <- fit$set_aside[fit$set_aside$reason == "copy", ]
   copy <- match(copies$series, colnames(values))
   original <- match(copies$original, colnames(values))

@@ -71,11 +71,28 @@
 #' @export
 revise <- function(fit, drop = NULL, add = NULL) {
   fit <- check_revisable(fit)
+  control <- faseg_control()
+  on_spells <- list(
+    drop = with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop")),
+    add = as_decisions(add, fit$data, "add", "add")
+  )
+  if (any(is_exclusion(do.call(rbind, on_spells)))) {
+    # Drops name what this fit lists, and additions go into the new one.
+    decisions <- distinct_rows(further_exclusions(
+      fit, further_decisions(fit, drop, NULL), on_spells$drop, on_spells$add
+    ))
+    control[names(fit$settings$control)] <- fit$settings$control
+    fit <- suppressMessages(
+      fit_network(fit$call, fit$data, fit$settings, decisions, control)
+    )
+    fit <- apply_decisions(fit, decisions, control)
+    drop <- NULL
+  }
   decisions <- further_decisions(fit, drop, add)
   if (identical(decisions, fit$decisions)) {
     return(fit)
   }
-  apply_decisions(automatic_fit(fit), decisions, faseg_control())
+  apply_decisions(automatic_fit(fit), decisions, control)
 }
 
 check_revisable <- function(fit) {

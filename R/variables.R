@@ -1,5 +1,14 @@
 # What the series of a long table measure, and the bounds that this implies.
 
+# What may follow a quantity in its name. Anything else makes it another word,
+# as in Sundsvall, Rainham or Snowdon.
+measure_words <- paste(
+  "amount|total|sum|depth|duration|dur|cover|fraction|rate|daily|monthly",
+  "mean|avg|max|min(ute)?s?|h(ou)?rs?|h|days?|[mc]?m|in(ch(es)?)?|ms|mps|kmh",
+  "mph|kt|knots|pct|percent|[0-9]+",
+  sep = "|"
+)
+
 # The keys of the names of each quantity, the archives' `codes` for it, and its
 # bounds. The temperatures are in rising order.
 climate_quantities <- function() {
@@ -18,10 +27,16 @@ climate_quantities <- function() {
     humidity = quantity(
       "humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav"), 0, 100
     ),
-    cloud = quantity("^cloud", c("acmc", "acmh", "acsc", "acsh"), 0, 100),
-    oktas = quantity("okta", "cc", 0, 8),
+    cloud = quantity(
+      paste0("^cloud(s|iness)?(", measure_words, ")*$"),
+      c("acmc", "acmh", "acsc", "acsh"), 0, 100
+    ),
+    oktas = quantity("oktas?$", "cc", 0, 8),
     amount = quantity(
-      "^(sun|rain|prec|prcp|ppt|snow|wind(speed|gust)|sfcwind)|radiation",
+      paste0(
+        "^(sun(shine)?|rain(fall)?|prec(ip(itation)?)?|prcp|ppt|snow(fall)?|",
+        "wind(speed|gust)|sfcwind)(", measure_words, ")*$|radiation"
+      ),
       c("ss", "tsun", "psun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq"), 0
     )
   )

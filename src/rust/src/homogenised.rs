@@ -1,7 +1,8 @@
-//! What is made of the corrected series: their wet days, their gaps and their trends.
+//! What is made of the corrected series: their wet days, their gaps, their trends, and a
+//! last check.
 
 use extendr_api::prelude::*;
-use faseg_core::homogenised::{Days, even_wet_days, fill_days, trend};
+use faseg_core::homogenised::{Days, Harm, even_wet_days, fill_days, harms, trend};
 
 use crate::convert::{matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;
@@ -63,9 +64,34 @@ fn core_trend(
     runtime::run(&runtime, work, |(slope, doubt)| vec![slope.value, slope.error, doubt].into())
 }
 
+/// For each series of one variable, the row at which its corrections do most harm, counted from 1,
+/// and by how much. Both are NaN if they do none. `steps_per_year` is NA without a calendar.
+/// @noRd
+#[extendr]
+fn core_harms(
+    raw: RMatrix<f64>,
+    corrected: RMatrix<f64>,
+    positions: &[i32],
+    steps_per_year: &[f64],
+    runtime: Robj,
+) -> Robj {
+    let (raw, corrected) = (matrix_from_r(&raw), matrix_from_r(&corrected));
+    let (positions, year) =
+        (positions_from_r(positions), Some(steps_per_year[0]).filter(|year| !year.is_nan()));
+    let work = |_: &_| Ok(harms(raw, corrected, &positions, year));
+    runtime::run(&runtime, work, |found| {
+        let column = |of: fn(Harm) -> f64| {
+            found.iter().map(|harm| harm.map_or(f64::NAN, of)).collect::<Vec<_>>()
+        };
+        list!(row = column(|harm| harm.row as f64 + 1.0), distance = column(|harm| harm.distance))
+            .into()
+    })
+}
+
 extendr_module! {
     mod homogenised;
     fn core_fill_days;
     fn core_even_wet_days;
     fn core_trend;
+    fn core_harms;
 }

@@ -12,6 +12,7 @@ mod penalized;
 mod revision;
 pub mod runtime;
 mod series;
+mod spells;
 
 extendr_module! {
     mod faseg;
@@ -20,4 +21,5 @@ extendr_module! {
     use noise;
     use penalized;
     use revision;
+    use spells;
 }

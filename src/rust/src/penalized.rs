@@ -89,7 +89,7 @@ pub fn settings_from_r(settings: List) -> Settings {
         },
         correlated: choice("correlated"),
         longest_burst: number("longest_burst") as usize,
-        min_length: number("min_length") as usize,
+        min_length: counts("min_length").first().copied(),
         max_segments: number("max_segments") as usize,
         penalty: number("penalty"),
         events: events

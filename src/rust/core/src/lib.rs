@@ -26,6 +26,7 @@ mod search;
 pub mod segment;
 pub mod selection;
 mod small_matrix;
+pub mod spells;
 mod terms;
 #[cfg(test)]
 mod testing;

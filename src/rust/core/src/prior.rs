@@ -35,10 +35,34 @@ pub struct Knowledge {
     /// The variance that a monument's wander and its tiny offsets add in a year, unseen
     /// (Williams 2003). Without it, 91% of the velocities' 95% intervals hold.
     pub unseen_wander: f64,
+    /// `None` if the series are no instruments that fail for a while.
+    pub faults: Option<Faults>,
+}
+
+/// What a field knows of faulty spells. A size is in standard deviations of the change from one
+/// value to the next, given the neighbours.
+#[derive(Debug, Clone, Copy)]
+pub struct Faults {
+    /// What a spell pays on top of the dates of two breaks.
+    pub spell_price: f64,
+    /// Sound noise grows by up to this factor at no price.
+    pub loudest_noise: f64,
+    /// Whether it is a mark of a fault that a series comes back to its level. Elsewhere a tall
+    /// pulse is a segment like any other.
+    pub level_returns: bool,
+    /// A break pays the square of its size over this, on top.
+    pub tall_break: f64,
 }
 
 impl Field {
     pub fn knowledge(self) -> Knowledge {
+        let faults = Faults {
+            spell_price: 24.0,
+            loudest_noise: f64::INFINITY,
+            level_returns: false,
+            tall_break: f64::INFINITY,
+        };
+        let instrument = Faults { spell_price: 10.0, level_returns: true, ..faults };
         let general = Knowledge {
             family_chances: [2.0, 0.25, 0.1, 0.05, 0.1],
             least_flicker: 0.0,
@@ -47,6 +71,7 @@ impl Field {
             is_relative: false,
             drift_surcharge: 0.0,
             unseen_wander: 0.0,
+            faults: Some(faults),
         };
         let quick = Knowledge { family_chances: [0.7, 0.3, 0.0, 0.0, 0.0], ..general };
         match self {
@@ -56,16 +81,18 @@ impl Field {
                 least_flicker: 0.25,
                 is_ground: true,
                 unseen_wander: 0.125,
+                faults: Some(Faults { loudest_noise: 4.0, ..instrument }),
                 ..general
             },
             Self::Climate => Knowledge {
                 memory: (0.1, f64::INFINITY),
                 is_relative: true,
                 drift_surcharge: 5.0,
+                faults: Some(Faults { loudest_noise: 2.0, tall_break: 6.0, ..instrument }),
                 ..quick
             },
             // With a memory of 3 rows, an AR(1) process takes up most amplified genes in a panel.
-            Self::Genome => Knowledge { memory: (f64::INFINITY, 1.5), ..quick },
+            Self::Genome => Knowledge { memory: (f64::INFINITY, 1.5), faults: None, ..quick },
         }
     }
 }
@@ -115,6 +142,8 @@ pub const GREAT_HEIGHT: f64 = 20.0;
 pub const FAINT_VARIANCE: f64 = 6.0;
 /// The chance that a break of a group moves a given member.
 pub const MEMBER_MOVES: f64 = 0.7;
+/// The fewest months or seasons in a climate station's segment. One alone is an outlier.
+pub const SHORTEST_CLIMATE_SEGMENT: usize = 2;
 /// What the size of a break typically adds to its price.
 pub const USUAL_SIZE_PRICE: f64 = 6.0;
 
@@ -276,6 +305,33 @@ pub fn outlier_size_price(size: f64) -> f64 {
     -2.0 * ((2.0 * PI).sqrt() * cauchy(size, 5.0)).ln()
 }
 
+// ---- Faulty spells
+
+/// A series with fewer sound values than this has no spell.
+pub const FEWEST_SOUND_VALUES: usize = 20;
+/// What each value pays in a spell that ignores the neighbours. It is more than sound noise loses
+/// by lying between two of the scales that are tried.
+pub const SPELL_VALUE_PRICE: f64 = 1.0;
+/// What a jump within such a spell pays, beside its size.
+pub const SPELL_JUMP_PRICE: f64 = 6.0;
+/// What a spell at another level pays for each year. One that lasts is two breaks.
+pub const OFFSET_YEAR_PRICE: f64 = 20.0;
+/// The variance that each step of a spell adds to the level that the series comes back to.
+pub const SPELL_WANDER: f64 = 0.25;
+/// The very wide law spreads over about four powers of ten.
+pub const WIDE_LAW_PRICE: f64 = 4.0;
+/// A change in the scale of sound noise pays this once, and again for each doubling.
+pub const SCALE_CHANGE_PRICE: f64 = 4.0;
+/// What each value pays for each doubling of the noise beyond the field's loudest.
+pub const LOUD_NOISE_PRICE: f64 = 1.5;
+/// The most that a tall break pays on top, so that a lasting change of unit is still a break.
+pub const MOST_TALL_BREAK_PRICE: f64 = 40.0;
+/// A change of this size may go on at about its pace, for this price, as a decay or a flood does.
+pub const LEAST_MOMENTUM: f64 = 2.0;
+pub const MOMENTUM_PRICE: f64 = 2.0;
+/// The least chance that a count of zero is followed by another.
+pub const ZERO_COUNT_RESTS: f64 = 0.5;
+
 // ---- Noise between series
 
 /// The odds that a factor, or a series' own noise, varies more at slow time scales.
@@ -349,6 +405,8 @@ pub const RULED_OUT: f64 = 1e9;
 pub const LISTED_PROBABILITY: f64 = 0.6;
 /// ...where close is within this share of a usual segment.
 pub const LISTED_DATE_SHARE: f64 = 0.02;
+/// Once all doubts are counted, whoever's it is included, none is listed below this probability.
+pub const LEAST_PROBABILITY: f64 = 0.15;
 /// The loadings and the spectra are fitted beside the breaks, and so favour them. With factors,
 /// a break's odds are divided by this. Without it, 8% of the breaks listed on random networks
 /// are false where `probability` states 4%.
@@ -375,6 +433,11 @@ pub const LEAST_FLATNESS: f64 = 1.6;
 pub const MOST_SPREAD_RATIO: f64 = 1.5;
 /// The chance that what such a model finds would stand under the right one. It is a convention.
 pub const MISFIT_CHANCE: f64 = 0.8;
+/// Corrections do harm if they take a whole record this much further from its neighbours, in
+/// standard deviations of its departures from them...
+pub const HARM_TO_RECORD: f64 = 0.5;
+/// ...or so many successive values by so much.
+pub const HARM_TO_STRETCH: [(usize, f64); 2] = [(1, 5.0), (16, 2.5)];
 /// A change of rate matters if over the record it would add up to this size.
 pub const RATE_THAT_MATTERS: f64 = 10.0;
 

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use super::panel::Panel;
 use super::state::{Departures, MemberFit};
-use crate::Result;
+use crate::{Result, prior};
 use crate::factor::{Conditioner, mean};
 use crate::learned::Expectations;
 use crate::noise::{Covariates, Screen, local_variance};
 use crate::robust::{median, sample, spread};
 use crate::search::Member;
-use crate::small_matrix::add_scaled;
+use crate::small_matrix::{add_scaled, dot};
 use crate::terms::{FactorPath, TermRef};
 
 pub(crate) struct Conditioned<'a> {
@@ -24,6 +24,8 @@ pub(crate) struct Conditioned<'a> {
     prediction: Vec<f64>,
     /// The variance given the others, over the usual one.
     scales: Vec<f64>,
+    /// In order, the indices at which all that is shared is signal and no other series tells it.
+    lone: Vec<usize>,
 }
 
 impl<'a> Conditioned<'a> {
@@ -34,9 +36,19 @@ impl<'a> Conditioned<'a> {
         fit: &'a MemberFit,
     ) -> Self {
         let (prediction, mut scales) = others.predict(index, fit.column(&panel.series[index]));
-        let usual = median(&mut sample(scales.len(), |row| scales[row] + 0.0 * fit.residuals[row]));
+        let untold = untold_variance(panel, others, index);
+        let mut lone: Vec<usize> = match untold.is_finite() {
+            true => (0..scales.len()).filter(|&row| scales[row] + 0.0 * fit.residuals[row] > untold).collect(),
+            false => Vec::new(),
+        };
+        if panel.series[index].count < lone.len() + prior::FEWEST_SOUND_VALUES {
+            lone.clear();
+        }
+        let is_told = |row: usize| lone.is_empty() || scales[row] <= untold;
+        let told = |row: usize| if is_told(row) { scales[row] + 0.0 * fit.residuals[row] } else { f64::NAN };
+        let usual = median(&mut sample(scales.len(), told));
         scales.iter_mut().for_each(|scale| *scale /= usual);
-        Self { panel, others, index, fit, prediction, scales }
+        Self { panel, others, index, fit, prediction, scales, lone }
     }
 
     pub fn prediction(&self) -> &[f64] {
@@ -65,9 +77,11 @@ impl<'a> Conditioned<'a> {
         paths.into_iter().flatten().enumerate().map(path).collect()
     }
 
+    /// A lone value is all weather, and says nothing of the noise beside the others.
     fn residuals(&self) -> Vec<f64> {
         let mut residuals = self.fit.residuals.clone();
         add_scaled(&mut residuals, -1.0, &self.prediction);
+        self.lone.iter().for_each(|&index| residuals[index] = f64::NAN);
         residuals
     }
 
@@ -115,9 +129,29 @@ impl<'a> Conditioned<'a> {
         // With the steps put back, a short segment is judged afresh.
         let mut residuals = self.residuals();
         self.fit.mean.add_levels(1.0, series.start, &mut residuals);
-        Departures {
-            outliers: screen.outliers(&residuals, &times(&self.scales, &inflation)),
-            inflation,
+        let mut outliers = screen.outliers(&residuals, &times(&self.scales, &inflation));
+        if !self.lone.is_empty() {
+            // Lone values are held to the series' own weather.
+            let own = screen.outliers(&self.fit.residuals, &vec![1.0; residuals.len()]);
+            outliers.extend(own.into_iter().filter(|index| self.lone.binary_search(index).is_ok()));
+            outliers.sort_unstable();
+        }
+        self.keep_forced_segments(&mut outliers);
+        Departures { outliers, inflation }
+    }
+
+    /// A segment that must be there, such as a short chromosome, needs values for its level.
+    fn keep_forced_segments(&self, outliers: &mut Vec<usize>) {
+        let series = &self.panel.series[self.index];
+        let forced = &self.panel.groups[self.panel.group_of(self.index)].rules.forced;
+        let starts = forced.iter().map(|row| row - series.start);
+        let edges: Vec<usize> = [0].into_iter().chain(starts).chain([series.values.len()]).collect();
+        for cells in edges.windows(2).map(|edge| edge[0]..edge[1]) {
+            let is_blank =
+                |index: usize| series.values[index].is_nan() || outliers.binary_search(&index).is_ok();
+            if cells.clone().all(is_blank) {
+                outliers.retain(|index| !cells.contains(index));
+            }
         }
     }
 
@@ -140,7 +174,9 @@ impl<'a> Conditioned<'a> {
         let scale =
             |index: usize| self.scales[index] * departures.inflation.get(index).unwrap_or(&1.0);
         let difference = |index: usize| {
-            let is_seen = |&next: &usize| !series.values[next].is_nan();
+            let is_seen = |&next: &usize| {
+                !series.values[next].is_nan() && self.lone.binary_search(&next).is_err()
+            };
             let next =
                 is_seen(&index).then(|| (index + 1..series.values.len()).find(is_seen)).flatten();
             next.map_or(f64::NAN, |next| {
@@ -157,6 +193,18 @@ impl<'a> Conditioned<'a> {
         let pace = spread(&mut sample(values.len() - 1, |index| values[index + 1] - values[index]));
         Member { values, scales, unit, pace, noise_prior }
     }
+}
+
+/// A variance given the others that shows that none of them tells the shared signal. That has the
+/// first factors, whose loadings dwarf all else.
+fn untold_variance(panel: &Panel, others: &Conditioner, index: usize) -> f64 {
+    /// The share of the signal's variance that is left.
+    const UNTOLD: f64 = 0.1;
+    if !panel.is_relative() || others.factors() == 0 {
+        return f64::INFINITY;
+    }
+    let signals = &others.rows.model.loadings_of(index)[..panel.settings.variable_count()];
+    UNTOLD * dot(signals, signals)
 }
 
 /// The product, where an empty `factors` stands for ones.

@@ -29,7 +29,7 @@ pub(crate) use joint::solve;
 pub(crate) use network::{
     conditioner, fit_noise, flat_sample, strict_conditioner, typical_noise, whitened, with_signal,
 };
-pub(crate) use panel::{Group, Panel};
+pub(crate) use panel::{Group, Panel, column_of};
 pub(crate) use rounds::estimate;
 pub(crate) use series::Series;
 pub use settings::{Changes, Event, Settings};

@@ -28,7 +28,7 @@ pub(super) fn open(panel: &mut Panel) -> Result<State> {
         fit_noise(panel, &mut state, true)?;
     }
     if is_climate_network(panel, &state) {
-        panel.field = Field::Climate;
+        panel.set_field(Field::Climate);
         state.groups = outline(panel)?.groups;
     }
     let mut others = conditioner(panel, &state);

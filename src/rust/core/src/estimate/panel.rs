@@ -85,7 +85,7 @@ impl<'a> Panel<'a> {
             .filter(|&period| period > 20.0)
             .map(|period| Cycle::new(period, length))
             .collect();
-        Self {
+        let mut panel = Self {
             series,
             groups,
             length,
@@ -94,6 +94,24 @@ impl<'a> Panel<'a> {
             field,
             settings,
             monitor,
+        };
+        panel.set_field(field);
+        panel
+    }
+
+    /// The field's priors hold from now on, and its shortest segment unless the settings give one.
+    pub fn set_field(&mut self, field: Field) {
+        self.field = field;
+        let settings = self.settings;
+        let is_open = settings.min_length.is_none() && settings.segments.is_empty();
+        if !(is_open && self.knows().is_relative && settings.is_monthly()) {
+            return;
+        }
+        for Group { rules, .. } in &mut self.groups {
+            let forced = rules.forced.iter().map(|&row| rules.rank(row));
+            let edges: Vec<usize> = [0].into_iter().chain(forced).chain([rules.observed.len()]).collect();
+            let lengths = edges.windows(2).map(|edge| edge[1] - edge[0]);
+            rules.min_length = lengths.fold(prior::SHORTEST_CLIMATE_SEGMENT, usize::min);
         }
     }
 
@@ -202,7 +220,7 @@ impl<'a> Panel<'a> {
     }
 }
 
-fn column_of(matrix: MatRef<'_, f64>, column: usize) -> &[f64] {
+pub(crate) fn column_of(matrix: MatRef<'_, f64>, column: usize) -> &[f64] {
     if matrix.ncols() == 0 {
         return &[];
     }
@@ -231,7 +249,7 @@ fn rules_of(columns: &[usize], rules: Rules, settings: &Settings) -> Rules {
     Rules {
         is_trusted,
         most_breaks: most_breaks.max(forced.len()),
-        min_length: settings.min_length,
+        min_length: settings.min_length.unwrap_or(1),
         forced,
         logged,
         ..rules

@@ -29,7 +29,7 @@ pub struct Settings {
     /// The most outliers in a row. Zero flags none.
     pub longest_burst: usize,
     /// The fewest observations in a segment.
-    pub min_length: usize,
+    pub min_length: Option<usize>,
     /// The most segments in one series.
     pub max_segments: usize,
     /// Multiplies the price of a break. Infinite leaves only the forced ones.
@@ -87,7 +87,7 @@ impl Settings {
             steps_per_year: None,
             correlated: Some(false),
             longest_burst: 0,
-            min_length: 1,
+            min_length: None,
             max_segments: usize::MAX,
             penalty: 1.0,
             events: Vec::new(),

@@ -107,12 +107,18 @@ fn guesses(network: &Neighbourhood, series: usize, year: f64) -> Vec<f64> {
     let (reference, length) = (&network.reference, column.len());
     let (means, errors) = reference.predict(series);
     let whole = reference.unit.powi(2) * reference.rows.model.total_variance(series);
+    let observed: Vec<usize> = (0..length).filter(|&row| !column[row].is_nan()).collect();
+    // A short record lacks some seasons, and then lends the weather of another one.
+    let other_season = |row: usize| {
+        let other = observed[(row + observed.len() / 2) % observed.len()];
+        column[other] - normal[other]
+    };
     let other_year = |row: usize| {
         let lags = (1..).map(|years| (f64::from(years) * year).round() as usize);
         let rows =
             lags.take_while(|&lag| lag < length).flat_map(|lag| [row.wrapping_sub(lag), row + lag]);
         let mut anomalies = rows.filter(|&row| row < length).map(|row| column[row] - normal[row]);
-        anomalies.find(|anomaly| !anomaly.is_nan()).unwrap_or(0.0)
+        anomalies.find(|anomaly| !anomaly.is_nan()).unwrap_or_else(|| other_season(row))
     };
     let guess = |row: usize| {
         let correlation = (1.0 - errors[row] / whole).max(0.0).sqrt();
@@ -125,7 +131,8 @@ fn guesses(network: &Neighbourhood, series: usize, year: f64) -> Vec<f64> {
 }
 
 /// What has the rank in `to` that `value` has in `from`. Both are sorted, and equally long. Each
-/// tail is mapped by the line that keeps its mean.
+/// tail is mapped by the line that keeps its mean, unless that is steep: it also carries values
+/// far beyond the tail.
 fn same_quantile(value: f64, from: &[f64], to: &[f64]) -> f64 {
     let (count, rank) = (from.len(), from.partition_point(|&other| other < value));
     let (low, high) = (count / TAIL, count - 1 - count / TAIL);
@@ -136,5 +143,5 @@ fn same_quantile(value: f64, from: &[f64], to: &[f64]) -> f64 {
     };
     let [run, rise] =
         [from, to].map(|all| all[tail.clone()].iter().map(|x| x - all[edge]).sum::<f64>());
-    to[edge] + (value - from[edge]) * if run == 0.0 { 1.0 } else { rise / run }
+    to[edge] + (value - from[edge]) * if run == 0.0 { 1.0 } else { (rise / run).min(MOST_STRETCH) }
 }

@@ -38,7 +38,10 @@ pub(super) struct Reporter<'a> {
 pub(super) type Reported = (SeriesFit, Vec<(usize, Estimate)>);
 
 impl Reporter<'_> {
-    pub fn group(&self, group: usize, fit: &GroupFit) -> Result<Vec<Reported>> {
+    /// The members' results, and the group's new fit if it had a break that is too improbable.
+    ///
+    /// Only here are all doubts known, as the sizes are final and the other groups are settled.
+    pub fn group(&self, group: usize, fit: &GroupFit) -> Result<(Vec<Reported>, Option<GroupFit>)> {
         let problem = standing_problem(self.panel, self.others, self.census, group, fit);
         let mut readings = fit
             .readings
@@ -46,14 +49,18 @@ impl Reporter<'_> {
             .map(|reading| problem.weigh(reading.clone()))
             .collect::<Result<Vec<_>>>()?;
         readings.extend(readings[0].one_break_off(&readings)?);
-        let mut datings = datings(&readings, Some(self.neighbours));
-        for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
-            dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
-            if let Some(Sampled { chances, .. }) = self.sampled.get(group) {
-                let sampled = sampled_chance(self.panel, chances, problem.rules.span.start, dating);
-                dating.probability = dating.probability.min(sampled);
-            }
+        let mut datings = self.datings(group, &readings);
+        while let Some(date) = self.improbable(&readings[0], &datings) {
+            let mut reading = readings[0].reading.clone();
+            reading.dates.remove(date);
+            let fewer = readings[0].changed(reading)?;
+            let whole = std::mem::replace(&mut readings[0], fewer);
+            readings.push(whole);
+            datings = self.datings(group, &readings);
         }
+        let has_fewer = readings[0].reading.dates.len() < fit.best().dates.len();
+        let new = has_fewer.then(|| self.redrawn(group, fit, &readings[0]));
+        let fit = new.as_ref().unwrap_or(fit);
         let members =
             self.panel.series[self.panel.groups[group].members.clone()].par_iter().enumerate();
         let report = |(member, series): (usize, &Series)| {
@@ -64,9 +71,50 @@ impl Reporter<'_> {
                 member,
                 self.panel.groups[group].members.start + member,
             );
-            (result, self.events(&readings[0], &datings, &fit.members[member].mean, member, series))
+            (result, self.events(&readings[0], member, series))
         };
-        Ok(members.map(report).collect())
+        Ok((members.map(report).collect(), new))
+    }
+
+    fn datings(&self, group: usize, readings: &[Weighed]) -> Vec<Dating> {
+        let (mut datings, best) = (datings(readings, Some(self.neighbours)), &readings[0]);
+        for (dating, &row) in datings.iter_mut().zip(&best.reading.dates) {
+            dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
+            if let Some(Sampled { chances, .. }) = self.sampled.get(group) {
+                let sampled = sampled_chance(self.panel, chances, best.problem.rules.span.start, dating);
+                dating.probability = dating.probability.min(sampled);
+            }
+        }
+        datings
+    }
+
+    /// The least probable break, if it is too improbable and the settings do not ask for it.
+    fn improbable(&self, best: &Weighed, datings: &[Dating]) -> Option<usize> {
+        let settings = self.panel.settings;
+        let may_go = |&date: &usize| {
+            datings[date].probability < prior::LEAST_PROBABILITY
+                && !best.problem.rules.is_forced(best.reading.dates[date])
+                && settings.segments.is_empty()
+                && settings.penalty >= 1.0
+        };
+        let chance = |date: usize| datings[date].probability;
+        (0..datings.len()).filter(may_go).min_by(|&a, &b| chance(a).total_cmp(&chance(b)))
+    }
+
+    /// `fit`, with the means of `best` that come nearest its own, which may be joint or averaged.
+    fn redrawn(&self, group: usize, fit: &GroupFit, best: &Weighed) -> GroupFit {
+        let mut new = fit.clone();
+        new.readings[0] = best.reading.clone();
+        let series = &self.panel.series[self.panel.groups[group].members.clone()];
+        for (member, (own, series)) in new.members.iter_mut().zip(series).enumerate() {
+            let mut path = own.own_values(self.panel, series);
+            add_scaled(&mut path, -1.0, &own.clean_residuals());
+            own.mean = best.refitted(member, &path);
+            own.refresh(self.panel, series);
+            own.centre(self.panel, series, &best.reading.noise[member]);
+            own.note_precision(best, member);
+        }
+        new
     }
 
     fn member(
@@ -170,34 +218,10 @@ impl Reporter<'_> {
         }
     }
 
-    /// The shift of the break at an event, or else the one that a break there would have.
-    fn events(
-        &self,
-        best: &Weighed,
-        datings: &[Dating],
-        mean: &Mean,
-        member: usize,
-        series: &Series,
-    ) -> Vec<(usize, Estimate)> {
-        let (dates, rules) = (&best.reading.dates, best.problem.rules);
+    /// The shift that one more break would have at each event. It is unknown where a break is.
+    fn events(&self, best: &Weighed, member: usize, series: &Series) -> Vec<(usize, Estimate)> {
         let shift = |row: usize| {
-            let row = rules.snap(row)?;
-            let is_near = |&date: &usize| {
-                datings[date].interval.contains(&row)
-                    || rules.rank(dates[date]) == rules.rank(row) + 1
-            };
-            let date =
-                (0..dates.len()).filter(is_near).min_by_key(|&date| dates[date].abs_diff(row));
-            let own = date.filter(|&date| {
-                dates[date] == row || rules.rank(dates[date]) == rules.rank(row) + 1
-            });
-            if let Some(step) = own.and_then(|date| best.opened[member][date]) {
-                return Some(Estimate {
-                    value: mean.steps[step].1,
-                    error: best.scans[member].steps[step].variance.sqrt(),
-                });
-            }
-            let evidence = best.evidence(member, row, date);
+            let evidence = best.evidence(member, best.problem.rules.snap(row)?, None);
             (evidence.information > 0.0).then(|| Estimate {
                 value: evidence.score / evidence.information,
                 error: evidence.information.sqrt().recip(),

@@ -26,14 +26,14 @@ use crate::terms::Kind;
 use group::Reporter;
 pub(crate) use group::{changes, waves};
 pub(crate) use parts::{Data, reread, resize};
-pub(crate) use probability::date_shares;
+pub(crate) use probability::{date_shares, datings};
 pub(crate) use rate::Alone;
 pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
 pub(crate) use shift_error::Neighbours;
 pub(crate) use unfound::in_slope as unfound_in_slope;
 
 pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
-    let (state, sampled) = match averaging::applies(panel) {
+    let (mut state, sampled) = match averaging::applies(panel) {
         true => averaging::conclude(panel, state)?,
         false => (listing::conclude(panel, state)?, Vec::new()),
     };
@@ -67,7 +67,11 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         || reported.collect::<Result<Vec<_>>>(),
         || likelihood::final_covariance(panel, &state),
     );
-    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) = reported?.into_iter().flatten().unzip();
+    let (reported, redrawn): (Vec<_>, Vec<_>) = reported?.into_iter().unzip();
+    for (fit, new) in state.groups.iter_mut().zip(redrawn) {
+        new.into_iter().for_each(|new| *fit = new);
+    }
+    let (mut series, shifts): (Vec<SeriesFit>, Vec<_>) = reported.into_iter().flatten().unzip();
     let mut events = vec![Estimate::UNKNOWN; panel.settings.events.len()];
     shifts.into_iter().flatten().for_each(|(place, shift)| events[place] = shift);
 

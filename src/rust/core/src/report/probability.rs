@@ -9,7 +9,7 @@ use crate::prior;
 use crate::search::Weighed;
 
 #[derive(Debug, Clone)]
-pub(super) struct Dating {
+pub(crate) struct Dating {
     pub interval: RangeInclusive<usize>,
     pub probability: f64,
     /// That of a step close to its date, against there being none.
@@ -70,14 +70,17 @@ fn breaks_of(reading: &Weighed, neighbours: Option<&Neighbours>) -> Vec<(Odds, f
     let doubted = |date: usize| {
         let odds = odds_of(date);
         let doubt = neighbours.map_or(0.0, |neighbours| neighbours.doubt(reading, date));
-        Odds { log_total: odds.log_total - doubt, ..odds }
+        Odds { log_total: odds.log_total + 0.5 * reading.worth_of_parts(date) - doubt, ..odds }
     };
     let odds: Vec<Odds> = (0..dates.len()).into_par_iter().with_min_len(16).map(doubted).collect();
-    // A break may be absent alone, or together with the other edge of its bump.
+    // A break may be absent alone, or together with the other edge of its bump if that is free.
+    let is_free = |date: usize| !reading.problem.rules.is_forced(dates[date]);
     let with =
         |date: usize| odds[date].log_total + odds[date + 1].log_total - 0.5 * reading.overlap(date);
     let exists = |date: usize| {
-        let pairs = (date.saturating_sub(1)..(date + 1).min(dates.len() - 1)).map(with);
+        let pairs = (date.saturating_sub(1)..(date + 1).min(dates.len() - 1))
+            .filter(|&first| is_free(if first == date { date + 1 } else { first }))
+            .map(with);
         1.0 / (1.0
             + pairs
                 .chain([odds[date].log_total])
@@ -117,7 +120,7 @@ pub(super) fn weights(readings: &[Weighed]) -> Vec<f64> {
 }
 
 /// For each break of the first of `readings`, averaged over them all.
-pub(super) fn datings(readings: &[Weighed], neighbours: Option<&Neighbours>) -> Vec<Dating> {
+pub(crate) fn datings(readings: &[Weighed], neighbours: Option<&Neighbours>) -> Vec<Dating> {
     let (breaks, weights): (Vec<_>, _) = (
         readings.iter().map(|reading| breaks_of(reading, neighbours)).collect(),
         weights(readings),

@@ -16,7 +16,7 @@ pub struct Fit {
     pub segments: usize,
     /// The periods of the harmonics that any series has.
     pub periods: Vec<f64>,
-    /// The shift at each of the settings' events.
+    /// The shift that one more break would have at each of the settings' events.
     pub events: Vec<Estimate>,
     pub variance: Variance,
     /// B.

@@ -12,7 +12,7 @@ use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::{Effort, NoiseModel, Scan};
 use crate::report::{
-    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, unfound_in_slope,
+    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, datings, unfound_in_slope,
     waves,
 };
 use crate::search::{Problem, Reading, Weighed};
@@ -127,7 +127,8 @@ impl Reviser<'_> {
         }
     }
 
-    /// Those that the fit had keep their interval and their probability.
+    /// Those that the fit had keep their interval and their probability. An added one gets them
+    /// from the data alone, so its interval shows where the data would have it.
     fn breaks(
         &self,
         Readings { before, after, .. }: &Readings,
@@ -136,6 +137,7 @@ impl Reviser<'_> {
         member: usize,
     ) -> Vec<Break> {
         let (mut breaks, mut level) = (Vec::new(), fit.mean.steps[0].1);
+        let datings = datings(std::slice::from_ref(after), Some(self.neighbours));
         for (place, &date) in after.reading.dates.iter().enumerate() {
             let Some(step) = after.opened[member][place] else { continue };
             level += fit.mean.steps[step].1;
@@ -154,19 +156,13 @@ impl Reviser<'_> {
                     level,
                     error: series.unit
                         * (own.variance * self.neighbours.inflation(after, member, step)).sqrt(),
-                    earliest: date,
-                    latest: row,
-                    probability: self.chance(after, place),
+                    earliest: *datings[place].interval.start(),
+                    latest: row.max(*datings[place].interval.end()),
+                    probability: datings[place].probability,
                 },
             });
         }
         breaks
-    }
-
-    /// That the data alone give a step on the very row of break `place`.
-    fn chance(&self, reading: &Weighed, place: usize) -> f64 {
-        let support = reading.support(reading.reading.dates[place], Some(place));
-        1.0 / (1.0 + (self.neighbours.doubt(reading, place) - 0.5 * support).exp())
     }
 
     fn rate(

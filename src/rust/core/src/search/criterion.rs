@@ -52,7 +52,8 @@ fn is_found_by_search(term: &TermRef) -> bool {
 }
 
 impl<'a> Problem<'a> {
-    pub fn weigh(&'a self, reading: Reading) -> Result<Weighed<'a>> {
+    pub fn weigh(&'a self, mut reading: Reading) -> Result<Weighed<'a>> {
+        reading.dates.retain(|&date| !self.repeats_forced_break(date));
         let reading = reading.tidied();
         let design = Arc::new(design(&self.with_factors(&reading.terms), self.rules.span.clone()));
         self.weigh_on(reading, design, None)

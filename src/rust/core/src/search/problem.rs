@@ -91,6 +91,18 @@ impl Problem<'_> {
         [terms, &self.factors].concat()
     }
 
+    /// Whether only outliers lie between a forced break and `date`, so that the two are one step.
+    pub(super) fn repeats_forced_break(&self, date: usize) -> bool {
+        let Rules { forced, span, .. } = self.rules;
+        let is_blank = |before: usize| {
+            let cells = |member: &'_ Member| {
+                member.values[before - span.start..date - span.start].iter().all(|x| x.is_nan())
+            };
+            self.members.iter().all(cells)
+        };
+        forced.binary_search(&date).is_err_and(|next| next > 0 && is_blank(forced[next - 1]))
+    }
+
     /// Whether the search can afford `more` work.
     pub(super) fn allows(&self, more: usize) -> bool {
         self.work.allows(self.rules.span.len(), more)

@@ -37,12 +37,20 @@ impl Weighed<'_> {
         self.changed(reading)?.settle(Breaks::NoNew)
     }
 
+    /// The places of the terms that begin with break `date` and go with it, such as its decays.
+    fn parts_of(&self, date: usize) -> impl Iterator<Item = usize> {
+        let (row, terms) = (self.reading.dates[date], &self.reading.terms);
+        (0..terms.len())
+            .filter(move |&term| terms[term].shape().start == row && terms[term].following(row).is_some())
+    }
+
+    /// What those add to the score. They show the break even if its step is nothing.
+    pub fn worth_of_parts(&self, date: usize) -> f64 {
+        self.parts_of(date).map(|term| self.term_worth(term).max(0.0)).sum()
+    }
+
     pub fn is_droppable(&self, date: usize) -> bool {
-        let row = self.reading.dates[date];
-        let belongs = |term: &crate::terms::TermRef| {
-            term.shape().start == row && term.following(row).is_some()
-        };
-        !self.problem.rules.is_forced(row) && !self.reading.terms.iter().any(belongs)
+        !self.problem.rules.is_forced(self.reading.dates[date]) && self.parts_of(date).next().is_none()
     }
 
     pub(super) fn additions(&self) -> Vec<Move> {

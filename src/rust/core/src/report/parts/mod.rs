@@ -19,7 +19,7 @@ mod view;
 
 use faer::MatRef;
 
-use super::{Estimate, Fit, SeriesFit};
+use super::{Fit, SeriesFit};
 use crate::estimate::{Group, Panel};
 use crate::revision::{Edit, Revised, Standing};
 use crate::{Result, prior};
@@ -88,14 +88,6 @@ pub(crate) fn reread(panel: &Panel, data: Data, fit: &mut Fit) -> Result<()> {
         record.write(panel, &network.calendar, &fit.periods, &mut fit.series[series.column]);
     }
     fit.parameters += sizes(&fit.series);
-    for (event, shift) in panel.settings.events.iter().zip(&mut fit.events) {
-        let index = panel.place_of(event.series);
-        let row = panel.series[index].next_observed(event.row);
-        if let Some(own) = network.records[index].shifts[0].iter().find(|own| Some(own.row) == row)
-        {
-            *shift = Estimate { value: own.sizes[0], error: own.errors[0] };
-        }
-    }
     Ok(())
 }
 

@@ -1,0 +1,115 @@
+# The last guard, against what nobody has foreseen: the corrected series are
+# held to the data, whatever the model made of them.
+
+# `fit`, with a serious diagnostic for each series that its corrections harm.
+with_checked_corrections <- function(fit) {
+  if (fit$method == "em") {
+    return(fit)
+  }
+  is_relative <- fit$model$common == "signal" || fit$model$field == "climate"
+  harms <- if (is_relative) network_harms(fit) else series_harms(fit)
+  harms <- harms[!duplicated(harms$series), ]
+  earlier <- fit$diagnostics$check != "correction"
+  fit$diagnostics <- list2DF(stack_tables(list(
+    lapply(fit$diagnostics, `[`, earlier),
+    diagnostic_rows(
+      series_names(fit)[harms$series], "correction", paste0(
+        "the correction takes ", signif(harms$raw, 4L), " to ",
+        signif(harms$corrected, 4L), " at ",
+        print_time(fit$data$time[harms$row]), ", ", harms$where
+      ),
+      "Look at the plot, and drop a break or exclude a spell with `revise()`.",
+      serious = TRUE
+    )
+  )))
+  fit
+}
+
+# `cells` are in the matrices `raw` and `corrected`.
+harm_rows <- function(cells, raw, corrected, where) {
+  data.frame(
+    series = cells[, 2L], row = cells[, 1L], raw = raw[cells],
+    corrected = corrected[cells], where = rep_len(where, nrow(cells))
+  )
+}
+
+# The row of `values` that lies furthest outside `limits`, if any does.
+furthest_outside <- function(values, limits) {
+  beyond <- abs(values - clamp(values, limits))
+  if (any(beyond > 0, na.rm = TRUE)) which.max(beyond) else NA_integer_
+}
+
+# Stations under one weather are held to each other, variable by variable.
+network_harms <- function(fit) {
+  flagged <- outlier_cells(fit)
+  raw <- replace(fit$data$values, flagged, NA)
+  corrected <- replace(corrected_values(fit), flagged, NA)
+  do.call(rbind, lapply(unname(variable_columns(fit)), function(columns) {
+    is_ratio <- fit$model$ratio[[columns[[1L]]]]
+    both <- lapply(list(raw, corrected), function(values) {
+      values <- values[, columns, drop = FALSE] + 0
+      if (is_ratio) log(replace(values, values <= 0, NA)) else values
+    })
+    seen <- finite_range(both[[1L]])
+    margin <- if (is_ratio) c(Inf, log(3)) else diff(seen) / 2
+    limits <- seen + c(-1, 1) * margin
+    rows <- list(
+      "far outside all that the network has seen" =
+        apply(both[[2L]], 2L, furthest_outside, limits),
+      "further from the other series" = call_core(
+        core_harms, both[[1L]], both[[2L]], as.integer(fit$data$position),
+        as.double(fit$data$axis$steps_per_year),
+        control = faseg_control(progress = FALSE)
+      )$row
+    )
+    do.call(rbind, unname(Map(function(rows, where) {
+      cells <- cbind(rows, columns)[!is.na(rows), , drop = FALSE]
+      harm_rows(cells, raw, corrected, where)
+    }, rows, names(rows))))
+  }))
+}
+
+# Other series are held to their own values. Steps that undo a straight trend,
+# as those of a counter that is reset do, are no harm.
+series_harms <- function(fit) {
+  labels <- series_names(fit)
+  is_seasonal <- fit$changes$kind == "season"
+  moves <- tapply(
+    c(abs(fit$breaks$shift), 2 * abs(fit$changes$size[is_seasonal])),
+    factor(c(fit$breaks$series, fit$changes$series[is_seasonal]), labels), sum
+  )
+  # Only where shifts and dated changes can cancel is there room for harm.
+  columns <- which(moves > 0 & labels %in% fit$changes$series)
+  flagged <- split(fit$outliers$row, factor(fit$outliers$series, labels))
+  sound_values <- function(m) replace(scaled_values(fit, m), flagged[[m]], NA)
+  has_room <- function(m) moves[[m]] > diff(finite_range(sound_values(m)))
+  columns <- Filter(has_room, columns)
+  cells <- matrix(0L, 0L, 2L)
+  if (length(columns) == 0L || is_genome_fit(fit)) {
+    return(harm_rows(cells, fit$data$values, fit$data$values, ""))
+  }
+  paths <- inhomogeneities(fit)
+  for (m in columns) {
+    values <- sound_values(m)
+    seen <- finite_range(values)
+    values <- values - paths[, m] - smooth_terms(fit, m)
+    values <- values - stats::median(utils::tail(values[is.finite(values)]))
+    row <- furthest_outside(values, c(-3, 3) * diff(seen))
+    if (!is.na(row)) cells <- rbind(cells, c(row, m))
+  }
+  harm_rows(
+    cells, fit$data$values, corrected_values(fit),
+    "far outside all that the series has seen"
+  )
+}
+
+# corrected() says it again, as the fit may have been made long before.
+repeat_doubts <- function(fit) {
+  doubts <- fit$diagnostics[fit$diagnostics$check == "correction", ]
+  if (nrow(doubts) > 0L) {
+    warn_faseg(
+      "Some corrections are in doubt. See `fit$diagnostics`.\n",
+      describe_diagnostics(doubts)
+    )
+  }
+}
