@@ -115,7 +115,7 @@ change_curve <- function(change, network, from = change$first_step) {
 # The sum of the `chosen` changes, with a column for each of `columns`.
 change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
-  curves <- matrix(0, nrow(fit$data$values), length(columns))
+  curves <- matrix(0, length(fit$data$position), length(columns))
   column <- match(fit$changes$series, series_names(fit)[columns])
   has_curve <- !fit$changes$kind %in% shape_kinds
   for (i in which(chosen & !is.na(column) & has_curve)) {

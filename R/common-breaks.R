@@ -46,7 +46,7 @@ break_votes <- function(fit, station, reach = 10L) {
   to <- pmax(rows_of_times(fit, breaks$upper, rows), rows + 1L, na.rm = TRUE)
   to <- pmin(to, rows + reach)
   # Outside its span a series is not among those whose majority is needed.
-  span <- observed_spans(fit$data$values)
+  span <- observed_spans(without_spells(fit)$data$values)
   series <- match(breaks$series, series_names(fit))
   from <- pmax(from, span$first[series] + 1L)
   to <- pmin(to, span$last[series])

@@ -196,6 +196,7 @@ with_partial_days <- function(fit, paths) {
 # The level at every row, from one series' rows of `fit$segments`. In a gap the
 # old level holds.
 level_path <- function(fit, segments) {
-  starts <- c(1L, fit$segments$begin[segments[-1L]], nrow(fit$data$values) + 1L)
+  count <- length(fit$data$position)
+  starts <- c(1L, fit$segments$begin[segments[-1L]], count + 1L)
   rep(fit$segments$level[segments], diff(starts))
 }

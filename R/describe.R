@@ -5,6 +5,7 @@ describe_fit <- function(fit) {
     describe_layout(fit$data),
     describe_findings(fit),
     describe_changes(fit$changes),
+    describe_spells(fit$excluded),
     describe_terms(fit),
     describe_field(fit),
     describe_shifts(fit$model),
@@ -37,6 +38,7 @@ describe_extent <- function(network) {
 
 describe_findings <- function(fit) {
   count <- nrow(fit$breaks)
+  outliers <- sum(!is_in_spell(fit))
   dates <- fit$K - max(0L, group_numbers(
     fit$model$share[!series_names(fit) %in% fit$set_aside$series]
   ))
@@ -45,9 +47,7 @@ describe_findings <- function(fit) {
     if (count == 0L) "No breaks" else count_of(count, "break"),
     if (shared && count > 0L) paste(" on", count_of(dates, "shared date")),
     " (K = ", fit$K, "), ", count_of(fit$Q, "common factor"),
-    if (nrow(fit$outliers) > 0L) {
-      paste0(", ", count_of(nrow(fit$outliers), "outlier"))
-    }
+    if (outliers > 0L) paste0(", ", count_of(outliers, "outlier"))
   )
 }
 
@@ -62,6 +62,15 @@ describe_changes <- function(changes) {
     plurals <- sub("( in .*)?$", "s\\1", nouns)
     listed <- mapply(count_of, counts, nouns, plurals)[counts > 0L]
     paste("Other changes, in `$changes`:", toString(listed))
+  }
+}
+
+describe_spells <- function(excluded) {
+  if (nrow(excluded) > 0L) {
+    paste0(
+      "Counted as gaps: ", count_of(sum(excluded$n), "value"), " in ",
+      count_of(nrow(excluded), "spell")
+    )
   }
 }
 

@@ -3,6 +3,7 @@ fit_em <- function(values, segments, factors, variance, simultaneous,
                    control) {
   storage.mode(values) <- "double"
   signals <- if (simultaneous) 1L else ncol(values)
+  check_free_search(segments, signals)
   limit <- em_segment_limit(nrow(values), segments, signals, control)
   fit <- call_core(
     core_em,
@@ -21,6 +22,18 @@ fit_em <- function(values, segments, factors, variance, simultaneous,
     warn_at_segment_limit(fit$ends, limit, colnames(values))
   }
   fit
+}
+
+# Its time and its memory grow nearly with the square of the number of series.
+check_free_search <- function(segments, signals, most = 10000L) {
+  if (is.null(segments) && signals > most) {
+    stop_faseg(
+      "`method = \"em\"` selects the number of segments for at most ",
+      count_of(most, "series", "series"), ", and `x` has ",
+      format(signals, big.mark = ","), ". Give `segments`, split the table ",
+      "with `faseg_each()`, or use `method = \"penalized\"`."
+    )
+  }
 }
 
 # The most segments in one series. Near one segment a point the variance goes

@@ -56,43 +56,33 @@ call_on_days <- function(fun, fit, values, ...) {
   )
 }
 
-# `fit`, with what was expected in the place of each flagged value in `columns`.
-with_expected <- function(fit, columns = seq_along(series_names(fit))) {
-  cells <- outlier_cells(fit)
-  columns <- intersect(columns, cells[, 2L])
-  # A few series at a time, so that a large table is not held twice.
-  batches <- ceiling(seq_along(columns) / ceiling(1e6 / nrow(fit$Z)))
-  for (batch in split(columns, batches)) {
-    own <- which(cells[, 2L] %in% batch)
-    places <- cbind(cells[own, 1L], match(cells[own, 2L], batch))
-    unknown <- array(FALSE, c(nrow(fit$Z), length(batch)))
-    unknown[places] <- TRUE
-    expected <- predicted_values(fit, unknown, batch)[places]
-    bounds <- fit$bounds[cells[own, 2L], c("lower", "upper")]
-    fit$outliers$expected[own] <- clamp(expected, bounds)
-  }
-  fit
-}
-
-# Each `unknown` cell of `columns` from the fit, from the series that are
-# observed at its time, and from its own series at the times around it.
-predicted_values <- function(fit, unknown,
-                             columns = seq_along(series_names(fit))) {
-  predicted <- mean_values(fit, columns) + common_part(fit, columns)
+# Each `unknown` cell from the fit, from the series that are observed at its
+# time, and from its own series at the times around it.
+predicted_values <- function(fit, unknown) {
+  columns <- seq_along(series_names(fit))
+  predicted <- mean_values(fit) + common_part(fit, columns)
   own <- scaled_values(fit, columns) - predicted
   own[unknown | !is.finite(own)] <- NA
-  predicted <- predicted + call_core(
-    core_bridge_gaps, own, as.integer(fit$data$position),
-    control = faseg_control(progress = FALSE)
-  )
-  ratio <- fit$model$ratio[columns]
-  if (any(ratio)) {
+  predicted[] <- in_data_unit(fit, arrayInd(seq_along(own), dim(own)), c(
+    predicted + call_core(
+      core_bridge_gaps, own, as.integer(fit$data$position),
+      control = faseg_control(progress = FALSE)
+    )
+  ))
+  predicted
+}
+
+# The `predicted` values of `cells`, which are on the scale of the model. An
+# amount is zero where most of the others are.
+in_data_unit <- function(fit, cells, predicted) {
+  ratio <- fit$model$ratio
+  own <- which(ratio[cells[, 2L]])
+  if (length(own) > 0L) {
+    amounts <- without_spells(fit)$data$values[, ratio, drop = FALSE]
+    is_dry <- (rowMeans(amounts == 0, na.rm = TRUE) > 0.5) %in% TRUE
     # The mean of a log-normal amount is above its median.
-    excess <- ratio * fit$noise$specific[columns] / 2
-    predicted <- from_scale(fit, sweep(predicted, 2L, excess, `+`), columns)
-    amounts <- without_spells(fit)$data$values[, fit$model$ratio, drop = FALSE]
-    is_dry <- rowMeans(amounts == 0, na.rm = TRUE) > 0.5
-    predicted[is_dry %in% TRUE, ratio] <- 0
+    amount <- exp(predicted[own] + fit$noise$specific[cells[own, 2L]] / 2)
+    predicted[own] <- replace(amount, is_dry[cells[own, 1L]], 0)
   }
   predicted
 }

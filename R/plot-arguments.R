@@ -69,6 +69,7 @@ chosen_item <- function(fit, around) {
     ), around)
   }
   named <- as_decisions(around, fit$data, "around", "drop")
+  named$kind[is_exclusion(named)] <- NA
   listed_items(fit)[find_items(fit, named, "around")$item[[1L]], ]
 }
 

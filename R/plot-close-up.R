@@ -74,7 +74,7 @@ predicted_noise <- function(fit, predictions, columns) {
 }
 
 copy_scale <- function(fit, label, original) {
-  values <- on_scale(fit$data, fit$model$ratio)$values
+  values <- on_scale(without_spells(fit)$data, fit$model$ratio)$values
   exact_line(values[, original], values[, label])$scale
 }
 

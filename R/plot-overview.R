@@ -16,12 +16,19 @@ overview_picture <- function(fit, columns, time) {
   spans <- observed_spans(fit$data$values[, columns, drop = FALSE])
   changes <- shown(change_spans(fit))
   events <- shown(fit$events)
+  spells <- shown(spell_rows(fit))
+  ends <- spell_places(time, spells)
   layers <- c(
     list(spans = bars(c(list(series = labels), spans), "guide")),
     lapply(stats::setNames(nm = names(change_keys)), function(kind) {
       own <- changes[changes$kind == kind, ]
       bars(own, kind, width = 2, key = change_keys[[kind]])
     }),
+    list(excluded = boxes_layer(
+      ends$from, height_of(spells$series) - 0.4, ends$to,
+      height_of(spells$series) + 0.4, "excluded",
+      key = "excluded"
+    )),
     event_layers(
       time$place[events$row], height_of(events$series), events$moved, 0.6
     ),

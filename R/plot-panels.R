@@ -65,15 +65,16 @@ series_marks <- function(fit, column) {
   own <- function(table) table[table$series == label, ]
   breaks <- fit$breaks
   breaks$row <- break_rows(fit)
-  observed <- which(!is.na(fit$data$values[, column]))
   rows <- seq_len(nrow(fit$data$values))
+  segments <- own(fit$segments)
   list(
     title = if (is_logged) paste0("log(", label, ")") else label,
     breaks = own(breaks), events = own(fit$events),
     decided = lapply(decided_marks(fit), own),
-    changes = own(change_spans(fit)), segments = own(fit$segments),
+    changes = own(change_spans(fit)), segments = segments,
+    excluded = own(spell_rows(fit)),
     is_outlier = rows %in% own(fit$outliers)$row,
-    in_span = rows >= min(observed, Inf) & rows <= max(observed, 0L)
+    in_span = rows >= min(segments$begin, Inf) & rows <= max(segments$end, 0L)
   )
 }
 
@@ -158,15 +159,28 @@ mean_layers <- function(place, mean, marks) {
   c(list(mean = whole), coloured)
 }
 
-# What lies beneath the data: the spells of transients, and chromosomes' ends.
+# What lies beneath the data: transients, faulty spells and chromosomes' ends.
 backdrop_layers <- function(time, marks) {
   spells <- marks$changes[marks$changes$kind == "transient", ]
+  excluded <- spell_places(time, marks$excluded)
   list(
     spells = boxes_layer(
       time$place[spells$first], -Inf, time$place[spells$last], Inf, "spell"
     ),
+    excluded = boxes_layer(
+      excluded$from, -Inf, excluded$to, Inf, "excluded",
+      key = "excluded"
+    ),
     borders = upright_layer(time$borders, "guide")
   )
+}
+
+# A week among twenty years is drawn wide enough to be seen.
+spell_places <- function(time, spells) {
+  from <- time$place[spells$first]
+  to <- time$place[spells$last]
+  margin <- pmax(0, diff(as.double(time$limits)) / 250 - (to - from)) / 2
+  list(from = from - margin, to = to + margin)
 }
 
 break_layers <- function(place, marks, top = Inf) {

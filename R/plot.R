@@ -12,7 +12,8 @@
 #' its edge mark the values beyond. Values that lie far from zero, such as
 #' positions counted from the equator, are drawn less a round number, which the
 #' panel's title gives. A break that a person [added or confirmed][revise()] is
-#' a solid line, and one that was dropped a dotted one.
+#' a solid line, and one that was dropped a dotted one. A lilac band is a spell
+#' in `fit$excluded`.
 #'
 #' An argument that the picture cannot use is an error, or for `series`,
 #' `coordinates` and `detrend` a warning.

@@ -1,9 +1,9 @@
 #' Print and summarise a fit
 #'
-#' `print()` says what was fitted, and lists the first breaks and the
-#' diagnostics. `summary()` adds the other changes and each series' trend and
-#' noise, says what became of the known events, and separates the breaks that
-#' are common to the network from the others.
+#' `print()` says what was fitted, and lists the first breaks, the faulty spells
+#' and the diagnostics. `summary()` adds the other changes and each series'
+#' trend and noise, says what became of the known events, and separates the
+#' breaks that are common to the network from the others.
 #'
 #' A break is common when more than half of the series in service at the time,
 #' and at least two, shift significantly there. Dates agree when they lie within
@@ -25,7 +25,8 @@
 #'     and `outliers`, its `trend` and `trend_se` if it has them, the standard
 #'     deviation `sd` of its noise in `Sigma`, and the share of that variance
 #'     that is `common` to other series.
-#'   * `events`, `changes` and `diagnostics`: [those of the fit][faseg_fit].
+#'   * `events`, `changes`, `diagnostics` and `excluded`:
+#'     [those of the fit][faseg_fit].
 #'   * `call`, and `description`, the lines that head the printout.
 #' @examples
 #' set.seed(1)
@@ -52,7 +53,8 @@ summary.faseg <- function(object, ...) {
     specific = list2DF(lapply(breaks, `[`, is.na(rows))),
     breaks = list2DF(c(breaks, list(common = !is.na(rows)))),
     series = series_table(object), events = object$events,
-    changes = object$changes, diagnostics = object$diagnostics
+    changes = object$changes, diagnostics = object$diagnostics,
+    excluded = object$excluded
   )
   summary$common$chrom <- object$data$genome$chrom[sort(unique(rows))]
   class(summary) <- "summary.faseg"
@@ -84,6 +86,7 @@ print.faseg <- function(x, n = 10, digits = 3, ...) {
   writeLines(describe_fit(fit))
   shown <- breaks_to_print(fit$breaks, nrow(fit$events) > 0L)
   print_table(NULL, shown, n, digits, "breaks() lists them all")
+  print_spells(fit$excluded, n, digits)
   print_diagnostics(fit$diagnostics)
   invisible(x)
 }
@@ -111,6 +114,7 @@ print.summary.faseg <- function(x, n = 20, digits = 3, ...) {
   if (NROW(x$changes) > 0L) {
     show("Other changes", changes_to_print(x$changes), "changes")
   }
+  print_spells(x$excluded, n, digits)
   show("Series", x$series, "series")
   print_diagnostics(x$diagnostics)
   invisible(x)
@@ -137,6 +141,12 @@ changes_to_print <- function(changes) {
 
 filled_columns <- function(table, columns) {
   Filter(function(x) !all(is.na(x)), table[intersect(columns, names(table))])
+}
+
+print_spells <- function(excluded, n, digits) {
+  if (NROW(excluded) > 0L) {
+    print_table("Excluded spells", excluded, n, digits, "see `$excluded`")
+  }
 }
 
 print_diagnostics <- function(diagnostics) {

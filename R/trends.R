@@ -43,6 +43,7 @@ trends <- function(fit) {
   if (is_genome_fit(fit)) {
     stop_faseg("`fit` is of a genome, which has no trend. See `as_seg()`.")
   }
+  repeat_doubts(fit)
   values <- replace(corrected_values(fit), spell_cells(fit), NA)
   axis <- fit$data$axis
   lines <- vapply(seq_len(ncol(values)), function(m) {

@@ -169,7 +169,7 @@ place_columns <- function(table) {
 }
 
 station_spans <- function(fit, series) {
-  data <- fit$data
+  data <- without_spells(fit)$data
   station <- factor(series$station, unique(series$station))
   rows <- vapply(split(series$series, station), function(labels) {
     observed <- which(rowSums(!is.na(data$values[, labels, drop = FALSE])) > 0L)

@@ -68,8 +68,12 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   )
   values <- switch(check_choice(values, c("raw", "corrected"), "values"),
     raw = fit$data$values,
-    corrected = corrected_values(fit)
+    corrected = {
+      repeat_doubts(fit)
+      corrected_values(fit)
+    }
   )
+  values[spell_cells(fit)] <- NA
   filled <- colSums(!is.na(values)) > 0L
   stations <- climate_stations(fit)[filled]
   codes <- climatol_codes(stations, fit$data$shape$attributes[["trusted"]])

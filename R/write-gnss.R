@@ -59,7 +59,7 @@ write_gnss <- function(fit, folder, ..., overwrite = FALSE) {
       "with `scale = \"additive\"`, or see write_climate()."
     )
   }
-  values <- fit$data$values
+  values <- without_spells(fit)$data$values
   series <- mom_files(fit)
   events <- split(
     c(offset_lines(fit, mjd), change_lines(fit, mjd)),

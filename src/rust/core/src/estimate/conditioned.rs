@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::panel::Panel;
 use super::state::{Departures, MemberFit};
-use crate::{Result, prior};
 use crate::factor::{Conditioner, mean};
 use crate::learned::Expectations;
 use crate::noise::{Covariates, Screen, local_variance};
@@ -14,6 +13,7 @@ use crate::robust::{median, sample, spread};
 use crate::search::Member;
 use crate::small_matrix::{add_scaled, dot};
 use crate::terms::{FactorPath, TermRef};
+use crate::{Result, prior};
 
 pub(crate) struct Conditioned<'a> {
     panel: &'a Panel<'a>,
@@ -38,14 +38,18 @@ impl<'a> Conditioned<'a> {
         let (prediction, mut scales) = others.predict(index, fit.column(&panel.series[index]));
         let untold = untold_variance(panel, others, index);
         let mut lone: Vec<usize> = match untold.is_finite() {
-            true => (0..scales.len()).filter(|&row| scales[row] + 0.0 * fit.residuals[row] > untold).collect(),
+            true => (0..scales.len())
+                .filter(|&row| scales[row] + 0.0 * fit.residuals[row] > untold)
+                .collect(),
             false => Vec::new(),
         };
         if panel.series[index].count < lone.len() + prior::FEWEST_SOUND_VALUES {
             lone.clear();
         }
         let is_told = |row: usize| lone.is_empty() || scales[row] <= untold;
-        let told = |row: usize| if is_told(row) { scales[row] + 0.0 * fit.residuals[row] } else { f64::NAN };
+        let told = |row: usize| {
+            if is_told(row) { scales[row] + 0.0 * fit.residuals[row] } else { f64::NAN }
+        };
         let usual = median(&mut sample(scales.len(), told));
         scales.iter_mut().for_each(|scale| *scale /= usual);
         Self { panel, others, index, fit, prediction, scales, lone }
@@ -145,10 +149,12 @@ impl<'a> Conditioned<'a> {
         let series = &self.panel.series[self.index];
         let forced = &self.panel.groups[self.panel.group_of(self.index)].rules.forced;
         let starts = forced.iter().map(|row| row - series.start);
-        let edges: Vec<usize> = [0].into_iter().chain(starts).chain([series.values.len()]).collect();
+        let edges: Vec<usize> =
+            [0].into_iter().chain(starts).chain([series.values.len()]).collect();
         for cells in edges.windows(2).map(|edge| edge[0]..edge[1]) {
-            let is_blank =
-                |index: usize| series.values[index].is_nan() || outliers.binary_search(&index).is_ok();
+            let is_blank = |index: usize| {
+                series.values[index].is_nan() || outliers.binary_search(&index).is_ok()
+            };
             if cells.clone().all(is_blank) {
                 outliers.retain(|index| !cells.contains(index));
             }

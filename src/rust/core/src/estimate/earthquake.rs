@@ -34,6 +34,10 @@ pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut 
             witnesses.iter().filter(|witness| witness.breaks || odds * witness.factor > 1.0)
         {
             witness.apply(panel, state);
+            if !witness.breaks {
+                let chance = 1.0 - (1.0 + odds * witness.factor).recip();
+                state.witnessed.insert((witness.group, witness.row), chance);
+            }
             is_extended = true;
         }
     }

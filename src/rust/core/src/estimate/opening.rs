@@ -1,6 +1,6 @@
 //! The first state: each series on its own, and the field that this shows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::network::{conditioner, fit_fast_noise, fit_noise, no_conditioner};
 use super::panel::{Group, Panel};
@@ -60,6 +60,7 @@ fn outline(panel: &Panel) -> Result<State> {
         objective: Vec::new(),
         converged: false,
         divided: BTreeSet::new(),
+        witnessed: BTreeMap::new(),
     };
     let mut menu = panel.menu.clone();
     menu.undated.retain(|(term, usage)| {

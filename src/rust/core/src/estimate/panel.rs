@@ -109,7 +109,8 @@ impl<'a> Panel<'a> {
         }
         for Group { rules, .. } in &mut self.groups {
             let forced = rules.forced.iter().map(|&row| rules.rank(row));
-            let edges: Vec<usize> = [0].into_iter().chain(forced).chain([rules.observed.len()]).collect();
+            let edges: Vec<usize> =
+                [0].into_iter().chain(forced).chain([rules.observed.len()]).collect();
             let lengths = edges.windows(2).map(|edge| edge[1] - edge[0]);
             rules.min_length = lengths.fold(prior::SHORTEST_CLIMATE_SEGMENT, usize::min);
         }

@@ -262,9 +262,10 @@ impl SharedStep {
         let rivals: Vec<&Division> = divisions.iter().filter(has_new).collect();
         // The search has had its say, so no rival is likelier than what it found.
         let odds = |other: &&Division| (0.5 * (present.cost - other.cost)).min(0.0).exp();
+        let all = 1.0 + rivals.iter().map(odds).sum::<f64>();
         let of_group = |(index, own): (usize, &Candidate)| {
             let against: f64 = rivals.iter().filter(|other| !other.breaking[index]).map(odds).sum();
-            own.breaks.then_some((own.group, own.row, (1.0 + against).recip()))
+            own.breaks.then_some((own.group, own.row, 1.0 - against / all))
         };
         self.candidates.iter().enumerate().filter_map(of_group).collect()
     }

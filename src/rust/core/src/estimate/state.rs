@@ -1,6 +1,6 @@
 //! What is believed of each group between two sweeps.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -67,6 +67,8 @@ pub(crate) struct State {
     pub converged: bool,
     /// The dates whose step has changed hands. If a sweep undoes that, the sweep is right.
     pub divided: BTreeSet<usize>,
+    /// By group and row, the chance of each break that a great earthquake was extended to.
+    pub witnessed: BTreeMap<(usize, usize), f64>,
 }
 
 impl MemberFit {

@@ -64,7 +64,8 @@ fn worst(before: &[f64], centred: &[f64], after: &[f64]) -> Option<(usize, f64)>
     let noise = usual(centred).min(usual(after));
     let further = |values: &[f64], steps: &[usize]| {
         let size = |values: &[f64]| {
-            (steps.iter().map(|&step| values[step].powi(2)).sum::<f64>() / steps.len() as f64).sqrt()
+            (steps.iter().map(|&step| values[step].powi(2)).sum::<f64>() / steps.len() as f64)
+                .sqrt()
         };
         size(after) - size(values)
     };

@@ -27,6 +27,8 @@ pub(super) struct Reporter<'a> {
     pub neighbours: &'a Neighbours<'a>,
     /// By group and row, the chance that a step is that group's.
     pub attributions: &'a BTreeMap<(usize, usize), f64>,
+    /// Likewise, the chance that a great earthquake moved a station that the search left alone.
+    pub witnessed: &'a BTreeMap<(usize, usize), f64>,
     /// For each group, if they were sampled.
     pub sampled: &'a [Sampled],
     pub others: &'a Conditioner,
@@ -76,14 +78,18 @@ impl Reporter<'_> {
         Ok((members.map(report).collect(), new))
     }
 
+    /// Whose a step is, is judged once: by the chains if they ran, on a great earthquake's day by
+    /// the station's own positions, and else by the other series' levels and rival divisions.
     fn datings(&self, group: usize, readings: &[Weighed]) -> Vec<Dating> {
-        let (mut datings, best) = (datings(readings, Some(self.neighbours)), &readings[0]);
-        for (dating, &row) in datings.iter_mut().zip(&best.reading.dates) {
-            dating.probability *= self.attributions.get(&(group, row)).unwrap_or(&1.0);
-            if let Some(Sampled { chances, .. }) = self.sampled.get(group) {
-                let sampled = sampled_chance(self.panel, chances, best.problem.rules.span.start, dating);
-                dating.probability = dating.probability.min(sampled);
-            }
+        let chances = self.sampled.get(group).map_or(&[][..], |own| &own.chances);
+        let mut datings = datings(readings, chances.is_empty().then_some(self.neighbours));
+        let start = readings[0].problem.rules.span.start;
+        for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
+            let own = dating.probability * self.attributions.get(&(group, row)).unwrap_or(&1.0);
+            dating.probability = match self.witnessed.get(&(group, row)) {
+                Some(witnessed) => own.max(*witnessed),
+                None => own.min(sampled_chance(self.panel, chances, start, dating)),
+            };
         }
         datings
     }
@@ -91,11 +97,14 @@ impl Reporter<'_> {
     /// The least probable break, if it is too improbable and the settings do not ask for it.
     fn improbable(&self, best: &Weighed, datings: &[Dating]) -> Option<usize> {
         let settings = self.panel.settings;
+        // A penalty below one asks for breaks that are less probable.
+        let price = best.problem.expected.break_price(usize::MAX, best.ordinary);
+        let least =
+            prior::LEAST_PROBABILITY * (0.5 * price * (settings.penalty.min(1.0) - 1.0)).exp();
         let may_go = |&date: &usize| {
-            datings[date].probability < prior::LEAST_PROBABILITY
+            datings[date].probability < least
                 && !best.problem.rules.is_forced(best.reading.dates[date])
                 && settings.segments.is_empty()
-                && settings.penalty >= 1.0
         };
         let chance = |date: usize| datings[date].probability;
         (0..datings.len()).filter(may_go).min_by(|&a, &b| chance(a).total_cmp(&chance(b)))

@@ -56,6 +56,7 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         } else {
             Default::default()
         },
+        witnessed: &state.witnessed,
         sampled: &sampled,
         others: &others,
         census: &state.census(panel),

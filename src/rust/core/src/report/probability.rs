@@ -129,19 +129,50 @@ pub(crate) fn datings(readings: &[Weighed], neighbours: Option<&Neighbours>) -> 
     let reach = (prior::LISTED_DATE_SHARE * segment).min(prior::FURTHEST_SAME_DATE) as usize;
     let has_factors = neighbours.is_some_and(Neighbours::has_factors);
     let discount = if has_factors { prior::FACTOR_DOUBT } else { 1.0 };
-    let dating = |(date, &row): (usize, &usize)| {
-        let interval = breaks[0][date].0.interval(row);
+    let in_interval = |date: usize, interval: &RangeInclusive<usize>| {
         let chances = (0..readings.len())
-            .map(|index| weights[index] * chance_in(&readings[index], &breaks[index], &interval));
-        let (probability, odds) = (chances.sum::<f64>().clamp(0.0, 1.0), &breaks[0][date].0);
-        let found = (probability / odds.share_in(&interval)).min(1.0);
+            .map(|index| weights[index] * chance_in(&readings[index], &breaks[index], interval));
+        let probability = chances.sum::<f64>().clamp(0.0, 1.0);
+        let found = (probability / breaks[0][date].0.share_in(interval)).min(1.0);
         let exists = found / (found + (1.0 - found) * discount);
+        (probability * exists / found.max(f64::MIN_POSITIVE), exists)
+    };
+    let dating = |(date, &row): (usize, &usize)| {
+        let odds = &breaks[0][date].0;
+        let own = odds.interval(row);
+        let (probability, exists) = in_interval(date, &own);
         let close = exists * odds.share_in(&(row.saturating_sub(reach)..=row + reach));
+        let interval = with_rival_dates(readings, &weights, date, own.clone());
         Dating {
-            probability: probability * exists / found.max(f64::MIN_POSITIVE),
+            probability: if interval == own { probability } else { in_interval(date, &interval).0 },
             well_dated: close / (close + 1.0 - exists),
             interval,
         }
     };
     readings[0].reading.dates.iter().enumerate().map(dating).collect()
+}
+
+/// `interval`, widened to the rows at which weighty rivals put the same break. Else a sure break
+/// would be improbable for being a few rows off in them.
+fn with_rival_dates(
+    readings: &[Weighed],
+    weights: &[f64],
+    date: usize,
+    interval: RangeInclusive<usize>,
+) -> RangeInclusive<usize> {
+    let (best, rules) = (&readings[0], readings[0].problem.rules);
+    let (dates, row) = (&best.reading.dates, best.reading.dates[date]);
+    let nearest = |dates: &[usize], row: usize| {
+        let next = dates.partition_point(|&other| other < row);
+        let near = &dates[next.saturating_sub(1)..dates.len().min(next + 1)];
+        near.iter().copied().min_by_key(|other| other.abs_diff(row))
+    };
+    let reach = 2 * best.problem.expected.same_date(best.ordinary);
+    let is_same = |other: &usize| {
+        nearest(dates, *other) == Some(row) && rules.rank(*other).abs_diff(rules.rank(row)) <= reach
+    };
+    let weighty =
+        readings.iter().zip(weights).filter(|rival| *rival.1 > 1.0 - prior::DATE_COVERAGE);
+    let rows = weighty.filter_map(|(rival, _)| nearest(&rival.reading.dates, row)).filter(is_same);
+    rows.fold(interval, |span, row| row.min(*span.start())..=row.max(*span.end()))
 }

@@ -12,8 +12,8 @@ use crate::factor::Conditioner;
 use crate::learned::Census;
 use crate::noise::{Effort, NoiseModel, Scan};
 use crate::report::{
-    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, datings, unfound_in_slope,
-    waves,
+    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, datings,
+    unfound_in_slope, waves,
 };
 use crate::search::{Problem, Reading, Weighed};
 use crate::small_matrix::add_scaled;

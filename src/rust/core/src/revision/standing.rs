@@ -1,6 +1,6 @@
 //! The estimator's state, rebuilt from what a fit reports.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use faer::Mat;
@@ -33,6 +33,7 @@ impl Standing {
             objective: vec![f64::NAN],
             converged: true,
             divided: BTreeSet::new(),
+            witnessed: BTreeMap::new(),
         };
         // A fit reports Σ for the fast noise alone.
         if state.network.factors() > 0 {

@@ -40,8 +40,9 @@ impl Weighed<'_> {
     /// The places of the terms that begin with break `date` and go with it, such as its decays.
     fn parts_of(&self, date: usize) -> impl Iterator<Item = usize> {
         let (row, terms) = (self.reading.dates[date], &self.reading.terms);
-        (0..terms.len())
-            .filter(move |&term| terms[term].shape().start == row && terms[term].following(row).is_some())
+        (0..terms.len()).filter(move |&term| {
+            terms[term].shape().start == row && terms[term].following(row).is_some()
+        })
     }
 
     /// What those add to the score. They show the break even if its step is nothing.
@@ -50,7 +51,8 @@ impl Weighed<'_> {
     }
 
     pub fn is_droppable(&self, date: usize) -> bool {
-        !self.problem.rules.is_forced(self.reading.dates[date]) && self.parts_of(date).next().is_none()
+        !self.problem.rules.is_forced(self.reading.dates[date])
+            && self.parts_of(date).next().is_none()
     }
 
     pub(super) fn additions(&self) -> Vec<Move> {

@@ -83,13 +83,15 @@ impl Changes {
         };
         // A trend moves every value, so one that ties often has none.
         let drift_share = f64::from(2 * moves.len() > rows.len());
-        let drift = drift_share * median(&mut of_sample(&|rank| Some(changes[rank].own / lag(rank))));
+        let drift =
+            drift_share * median(&mut of_sample(&|rank| Some(changes[rank].own / lag(rank))));
         let own = |rank: usize| changes[rank].own - drift * lag(rank);
         let least = 1e-4 * spread(&mut of_sample(&|rank| Some(changes[rank].own)));
         let own_spread = spread(&mut of_sample(&|rank| Some(own(rank)))).max(least);
 
         let voted = |rank: usize| changes[rank].has_neighbours.then(|| changes[rank].unexplained);
-        let vote_drift = drift_share * median(&mut of_sample(&|rank| Some(voted(rank)? / lag(rank))));
+        let vote_drift =
+            drift_share * median(&mut of_sample(&|rank| Some(voted(rank)? / lag(rank))));
         let pair = |rank: usize| Some((voted(rank)? - vote_drift * lag(rank), own(rank)));
         let pairs: Vec<(f64, f64)> = sampled.iter().filter_map(|&rank| pair(rank)).collect();
         let (slope, unit) = regression(&pairs, own_spread).unwrap_or((0.0, own_spread));
@@ -134,9 +136,11 @@ impl Changes {
         let (product, predicted) = (sum(|own, other| own * other), sum(|_, other| other * other));
         let follows = product > 0.6 * (predicted * sum(|own, _| own * own)).sqrt();
         let edge = if ranks.start > 0 { first } else { self.changes[ranks.end] };
-        let jumps = edge.unexplained.abs() > JUMP * if edge.has_neighbours { 1.0 } else { self.own_spread };
+        let jumps =
+            edge.unexplained.abs() > JUMP * if edge.has_neighbours { 1.0 } else { self.own_spread };
         let loudness = self.loudness(ranks.clone()).sqrt();
-        let fault = if 10 * inside.iter().filter(|change| change.is_tie).count() > 9 * inside.len() {
+        let fault = if 10 * inside.iter().filter(|change| change.is_tie).count() > 9 * inside.len()
+        {
             if jumps { Fault::Code } else { Fault::Stuck }
         } else if follows && (product / predicted).ln().abs() > 0.4 {
             Fault::Unit

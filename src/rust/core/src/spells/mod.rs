@@ -18,7 +18,7 @@ use std::ops::Range;
 use faer::MatRef;
 use rayon::prelude::*;
 
-use crate::estimate::{Settings, column_of};
+use crate::estimate::{Event, Settings, column_of};
 use crate::prior::{self, Field};
 use crate::{Monitor, Result};
 use changes::Changes;
@@ -107,12 +107,13 @@ impl Table<'_> {
         // A shower at one gauge is far larger than any usual difference between gauges.
         let field = if matches!(column, Cow::Owned(_)) { Field::General } else { self.field };
         let Some(faults) = field.knowledge().faults else { return Judged::default() };
-        let is_own =
-            |event: &&crate::estimate::Event| settings.groups[event.series] == settings.groups[series];
-        let logged = settings.events.iter().filter(is_own).map(|event| {
+        let is_own = |event: &&Event| {
+            event.forced && settings.groups[event.series] == settings.groups[series]
+        };
+        let forced = settings.events.iter().filter(is_own).map(|event| {
             changes.rows.partition_point(|&row| self.positions[row as usize] < event.row)
         });
-        let prices = Prices::new(faults, settings, &changes, logged.collect());
+        let prices = Prices::new(faults, settings, &changes, forced.collect());
         let repeats = repeats::evidence(column, &changes, settings.longest_burst);
         let found = states::best_spells(&changes, &repeats, &prices);
         // Too little would be left to tell what is usual.
@@ -136,7 +137,8 @@ impl Table<'_> {
         monitor: &Monitor,
     ) -> Result<Vec<Vec<Spell>>> {
         let coincide = |a: &[Spell], b: &[Spell]| {
-            let meets = |a: &Spell, b: &Spell| a.rows.start <= b.rows.end && b.rows.start <= a.rows.end;
+            let meets =
+                |a: &Spell, b: &Spell| a.rows.start <= b.rows.end && b.rows.start <= a.rows.end;
             a.iter().any(|a| b.iter().any(|b| meets(a, b)))
         };
         let is_contested: Vec<bool> = (self.neighbours.iter().zip(&judged))

@@ -66,7 +66,8 @@ pub(super) fn evidence(column: &[f64], series: &Changes, longest_burst: usize) -
         anywhere.add(counted(&run), 1.0);
         place(&run).into_iter().for_each(|place| at_value[place].add(counted(&run), 1.0));
     }
-    let are_counts = column.iter().all(|value| value.is_nan() || (*value >= 0.0 && value.fract() == 0.0));
+    let are_counts =
+        column.iter().all(|value| value.is_nan() || (*value >= 0.0 && value.fract() == 0.0));
     for run in long {
         let elsewhere = |mut counts: Counts| {
             counts.add(counted(&run), -1.0);

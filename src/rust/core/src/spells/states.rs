@@ -34,23 +34,28 @@ pub(super) struct Prices {
     /// What each step of an offset pays.
     offset_step: f64,
     longest_burst: usize,
-    /// In order, the ranks at which a logged event makes a break likely.
-    logged: Vec<usize>,
+    /// In order, the ranks at which the settings force a break. Only a code may begin there.
+    forced: Vec<usize>,
 }
 
 impl Prices {
-    pub fn new(faults: Faults, settings: &Settings, series: &Changes, mut logged: Vec<usize>) -> Self {
+    pub fn new(
+        faults: Faults,
+        settings: &Settings,
+        series: &Changes,
+        mut forced: Vec<usize>,
+    ) -> Self {
         let loudest = faults.loudest_noise.max(0.5 * series.own_spread).log2();
         let doublings = |rung: usize| (rung as f64 - USUAL as f64 - loudest).max(0.0);
         let year = settings.steps_per_year.filter(|_| faults.level_returns);
-        logged.sort_unstable();
+        forced.sort_unstable();
         Self {
             faults,
             date: 2.0 * (series.rows.len() as f64).ln(),
             loud: from_fn(|rung| prior::LOUD_NOISE_PRICE * doublings(rung)),
             offset_step: year.map_or(f64::INFINITY, |year| prior::OFFSET_YEAR_PRICE / year),
             longest_burst: settings.longest_burst,
-            logged,
+            forced,
         }
     }
 
@@ -61,18 +66,15 @@ impl Prices {
     /// A break of this `size`. Without a known level, no size is likelier than another.
     fn of_break(&self, size: f64) -> f64 {
         let tall = (size / self.faults.tall_break).powi(2).min(prior::MOST_TALL_BREAK_PRICE);
-        let cauchy = -2.0 * (std::f64::consts::TAU.sqrt() * prior::cauchy(size, prior::SHIFT_SCALE)).ln();
+        let cauchy =
+            -2.0 * (std::f64::consts::TAU.sqrt() * prior::cauchy(size, prior::SHIFT_SCALE)).ln();
         self.date + if self.faults.level_returns { cauchy + tall } else { wide(size) }
     }
 
     /// A sound change that is no noise: a break, or more of the move before it, as in a decay.
-    fn of_move(&self, rank: usize, size: f64, before: f64) -> f64 {
+    fn of_move(&self, size: f64, before: f64) -> f64 {
         if size.abs() < 1.0 {
             return f64::INFINITY;
-        }
-        let is_logged = |rank: usize| self.logged.binary_search(&rank).is_ok();
-        if is_logged(rank) || is_logged(rank - 1) {
-            return wide(size);
         }
         let goes_on = match size * before > 0.0 && before.abs() > prior::LEAST_MOMENTUM {
             true => normal(size - before, 0.25 * before * before) + prior::MOMENTUM_PRICE,
@@ -197,8 +199,9 @@ impl Paths<'_> {
             true => (1.0, 0.0),
             false => (self.series.own_spread, 2.0 * self.series.own_spread.ln()),
         };
-        let (size, before) = (unexplained / scale, self.series.changes[rank - 1].unexplained / scale);
-        let (noise, moved) = (ladder(size, wide(size)), self.prices.of_move(rank, size, before));
+        let (size, before) =
+            (unexplained / scale, self.series.changes[rank - 1].unexplained / scale);
+        let (noise, moved) = (ladder(size, wide(size)), self.prices.of_move(size, before));
         from_fn(|rung| noise[rung].min(moved) + jacobian + self.prices.loud[rung])
     }
 
@@ -221,7 +224,8 @@ impl Paths<'_> {
             let rung = self.onsets[law].rung as usize;
             // No exit costs less than the finest noise.
             if self.faulty[law] - 2.0 * LN_2 * (USUAL as f64) < self.sound[rung] {
-                let cost = self.faulty[law] + self.exit_price(law, rank, any_size.min(as_sound[rung]));
+                let cost =
+                    self.faulty[law] + self.exit_price(law, rank, any_size.min(as_sound[rung]));
                 if cost < self.sound[rung] {
                     (self.sound[rung], self.histories[rung]) = (cost, self.close(law, rank));
                 }
@@ -234,13 +238,15 @@ impl Paths<'_> {
         }
         as_faulty[OFFSET] = as_sound[self.onsets[OFFSET].rung as usize] + self.offset_price(rank);
         as_faulty[BURST] = edge + self.burst_price(rank);
+        let is_forced = self.prices.forced.binary_search(&rank).is_ok();
         for (law, price) in as_faulty.into_iter().enumerate() {
             self.faulty[law] += price;
             let entered = least + self.prices.entry(law) + edge;
-            if entered < self.faulty[law] {
+            if entered < self.faulty[law] && (!is_forced || law >= STUCK) {
                 (self.faulty[law], self.onsets[law], self.furthest[law]) = (entered, onset, 0.0);
             }
-            self.furthest[law] = self.furthest[law].max((self.level - self.onsets[law].level).abs());
+            self.furthest[law] =
+                self.furthest[law].max((self.level - self.onsets[law].level).abs());
         }
     }
 
@@ -255,7 +261,8 @@ impl Paths<'_> {
             return edge;
         }
         let scale = if series.changes[rank].has_neighbours { 1.0 } else { series.own_spread };
-        let (miss, steps) = (self.level - onset.level, series.steps[rank] - series.steps[first - 1]);
+        let (miss, steps) =
+            (self.level - onset.level, series.steps[rank] - series.steps[first - 1]);
         let returns = normal(miss, scale * scale * (1.0 + prior::SPELL_WANDER * f64::from(steps)));
         match law == STUCK || 2.0 * miss.abs() < self.furthest[law] {
             true => returns.min(self.prices.of_break(miss)),

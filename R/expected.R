@@ -1,0 +1,49 @@
+# What was expected in the place of each flagged value.
+
+# `fit`, with `expected` for the flagged values of `columns`. That is the fitted
+# mean, what the other series share, and the level of the nearest sound values.
+with_expected <- function(fit, columns = seq_along(series_names(fit))) {
+  cells <- outlier_cells(fit)
+  own <- which(cells[, 2L] %in% columns)
+  of_series <- split(own, cells[own, 2L])
+  expected <- rep(NA_real_, nrow(cells))
+  # The mean of a few series at a time, and only at the rows that they need.
+  for (batch in split(of_series, ceiling(seq_along(of_series) / 16))) {
+    series <- as.integer(names(batch))
+    around <- Map(function(m, flags) {
+      nearest_sound_rows(scaled_values(fit, m), cells[flags, 1L])
+    }, series, batch)
+    rows <- sort(unique(c(unlist(around), nrow(fit$Z))))
+    part <- at_rows(fit, rows)
+    predicted <- mean_values(part, series) + common_part(part, series)
+    for (k in seq_along(series)) {
+      near <- around[[k]]
+      mean <- array(predicted[match(near, rows), k], dim(near))
+      left <- scaled_values(fit, series[[k]])[c(near)] - mean
+      level <- rowMeans(left[, -1L, drop = FALSE], na.rm = TRUE)
+      expected[batch[[k]]] <- mean[, 1L] + replace(level, is.nan(level), 0)
+    }
+  }
+  expected <- in_data_unit(fit, cells[own, , drop = FALSE], expected[own])
+  bounds <- lapply(fit$bounds[c("lower", "upper")], `[`, cells[own, 2L])
+  fit$outliers$expected[own] <- clamp(expected, bounds)
+  fit
+}
+
+# A row for each of the `flagged` rows of a series: itself, and then the nearest
+# sound rows on each side, or NA.
+nearest_sound_rows <- function(values, flagged, side = 4L) {
+  sound <- which(is.finite(replace(values, flagged, NA)))
+  ranks <- outer(findInterval(flagged, sound), (1L - side):side, `+`)
+  ranks[ranks < 1L] <- NA
+  cbind(flagged, array(sound[ranks], dim(ranks)), deparse.level = 0L)
+}
+
+# `fit`, for its mean and its factors at these `rows` alone. They include the
+# last, as the trend is counted from the middle of the time grid.
+at_rows <- function(fit, rows) {
+  fit$data$position <- fit$data$position[rows]
+  fit$Z <- fit$Z[rows, , drop = FALSE]
+  fit$segments$begin <- findInterval(fit$segments$begin - 1L, rows) + 1L
+  fit
+}
