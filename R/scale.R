@@ -82,7 +82,7 @@ are_amounts <- function(values) {
 # to being constant, beyond doubt. Second differences leave out the growth.
 swings_follow_level <- function(values) {
   columns <- unique(round(seq(1, ncol(values), length.out = 20L)))
-  sums <- rowSums(vapply(columns, function(m) {
+  sums <- vapply(columns, function(m) {
     x <- utils::head(values[!is.na(values[, m]), m], 5000L)
     if (length(x) < 30L) {
       return(numeric(2L))
@@ -93,7 +93,10 @@ swings_follow_level <- function(values) {
     is_real <- swing > level + log(1e-12)
     level <- level[is_real] - mean(level[is_real])
     c(sum(level * swing[is_real]), sum(level^2))
-  }, numeric(2L)))
+  }, numeric(2L))
+  # A spell in another unit must not decide for a whole network.
+  if (ncol(sums) > 2L) sums <- sums[, -which.max(sums[1L, ])]
+  sums <- rowSums(sums)
   # The log of a normal value's size has a variance of 1.23, and neighbours
   # share their terms.
   power <- sums[[1L]] / sums[[2L]]

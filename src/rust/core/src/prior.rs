@@ -47,22 +47,35 @@ pub struct Faults {
     pub spell_price: f64,
     /// Sound noise grows by up to this factor at no price.
     pub loudest_noise: f64,
-    /// Whether it is a mark of a fault that a series comes back to its level. Elsewhere a tall
-    /// pulse is a segment like any other.
-    pub level_returns: bool,
+    /// Whether the series is known to be an instrument. It is then a mark of a fault that it comes
+    /// back to its level, or is loud with no neighbour to compare. Elsewhere a tall pulse is a
+    /// segment, and a lone series may have any variance.
+    pub is_instrument: bool,
     /// A break pays the square of its size over this, on top.
     pub tall_break: f64,
+    /// The higher, the more alike a series' rests are in length. Ties from rounding are alike, and
+    /// those of a rate that is set in steps are not.
+    pub rest_likeness: i32,
+    /// What a spell pays on top if the record ends in it, unless it is stuck. It is never seen to
+    /// come back, and so may be an earthquake and its aftermath.
+    pub open_end_price: f64,
+}
+
+impl Faults {
+    pub const GENERAL: Self = Self {
+        spell_price: 24.0,
+        loudest_noise: 6.0,
+        is_instrument: false,
+        tall_break: f64::INFINITY,
+        rest_likeness: 2,
+        open_end_price: 0.0,
+    };
+    const INSTRUMENT: Self =
+        Self { spell_price: 10.0, is_instrument: true, rest_likeness: 3, ..Self::GENERAL };
 }
 
 impl Field {
     pub fn knowledge(self) -> Knowledge {
-        let faults = Faults {
-            spell_price: 24.0,
-            loudest_noise: f64::INFINITY,
-            level_returns: false,
-            tall_break: f64::INFINITY,
-        };
-        let instrument = Faults { spell_price: 10.0, level_returns: true, ..faults };
         let general = Knowledge {
             family_chances: [2.0, 0.25, 0.1, 0.05, 0.1],
             least_flicker: 0.0,
@@ -71,7 +84,7 @@ impl Field {
             is_relative: false,
             drift_surcharge: 0.0,
             unseen_wander: 0.0,
-            faults: Some(faults),
+            faults: Some(Faults::GENERAL),
         };
         let quick = Knowledge { family_chances: [0.7, 0.3, 0.0, 0.0, 0.0], ..general };
         match self {
@@ -81,14 +94,19 @@ impl Field {
                 least_flicker: 0.25,
                 is_ground: true,
                 unseen_wander: 0.125,
-                faults: Some(Faults { loudest_noise: 4.0, ..instrument }),
+                faults: Some(Faults { open_end_price: 40.0, ..Faults::INSTRUMENT }),
                 ..general
             },
             Self::Climate => Knowledge {
                 memory: (0.1, f64::INFINITY),
                 is_relative: true,
                 drift_surcharge: 5.0,
-                faults: Some(Faults { loudest_noise: 2.0, tall_break: 6.0, ..instrument }),
+                faults: Some(Faults {
+                    spell_price: 4.0,
+                    loudest_noise: 2.0,
+                    tall_break: 5.0,
+                    ..Faults::INSTRUMENT
+                }),
                 ..quick
             },
             // With a memory of 3 rows, an AR(1) process takes up most amplified genes in a panel.
@@ -311,9 +329,7 @@ pub fn outlier_size_price(size: f64) -> f64 {
 pub const FEWEST_SOUND_VALUES: usize = 20;
 /// What each value pays in a spell that ignores the neighbours. It is more than sound noise loses
 /// by lying between two of the scales that are tried.
-pub const SPELL_VALUE_PRICE: f64 = 1.0;
-/// What a jump within such a spell pays, beside its size.
-pub const SPELL_JUMP_PRICE: f64 = 6.0;
+pub const SPELL_VALUE_PRICE: f64 = 0.4;
 /// What a spell at another level pays for each year. One that lasts is two breaks.
 pub const OFFSET_YEAR_PRICE: f64 = 20.0;
 /// The variance that each step of a spell adds to the level that the series comes back to.
@@ -329,8 +345,8 @@ pub const MOST_TALL_BREAK_PRICE: f64 = 40.0;
 /// A change of this size may go on at about its pace, for this price, as a decay or a flood does.
 pub const LEAST_MOMENTUM: f64 = 2.0;
 pub const MOMENTUM_PRICE: f64 = 2.0;
-/// The least chance that a count of zero is followed by another.
-pub const ZERO_COUNT_RESTS: f64 = 0.5;
+/// The chance that a series stays at its least or greatest value, before it is seen to.
+pub const BOUND_RESTS: f64 = 0.8;
 
 // ---- Noise between series
 

@@ -106,7 +106,22 @@ impl Changes {
             change.own = own / unit;
             change.unexplained = (own - if change.has_neighbours { predicted } else { 0.0 }) / unit;
         }
+        // Skewed changes have a median that is not their mean, and their sum must not drift off.
+        let is_usual = |rank: &usize| changes[*rank].unexplained.abs() < JUMP * own_spread / unit;
+        let (sum, span) = (1..rows.len())
+            .filter(is_usual)
+            .fold((0.0, 1.0), |sum, rank| (sum.0 + changes[rank].unexplained, sum.1 + lag(rank)));
+        for (rank, change) in changes.iter_mut().enumerate() {
+            change.own -= sum / span * lag(rank);
+            change.unexplained -= sum / span * lag(rank);
+        }
         Some(Self { rows, steps, changes, own_spread: own_spread / unit })
+    }
+
+    /// Whether the series jumps into or out of `ranks`, by its own usual changes.
+    pub fn jumps_at_edge(&self, ranks: Range<usize>) -> bool {
+        let edges = [ranks.start, ranks.end].map(|rank| self.changes.get(rank));
+        edges.into_iter().flatten().any(|edge| edge.own.abs() > JUMP * self.own_spread)
     }
 
     /// The changes within a spell.
@@ -129,13 +144,13 @@ impl Changes {
 
     /// The spell at `ranks`, with the name that suits it best. Nothing depends on that name.
     pub fn spell(&self, ranks: Range<usize>) -> Spell {
-        let (inside, first) = (self.inside(ranks.clone()), self.changes[ranks.start]);
+        let inside = self.inside(ranks.clone());
         let sum = |of: fn(f64, f64) -> f64| {
             inside.iter().map(|change| of(change.own, change.own - change.unexplained)).sum::<f64>()
         };
         let (product, predicted) = (sum(|own, other| own * other), sum(|_, other| other * other));
         let follows = product > 0.6 * (predicted * sum(|own, _| own * own)).sqrt();
-        let edge = if ranks.start > 0 { first } else { self.changes[ranks.end] };
+        let edge = self.changes[if ranks.start > 0 { ranks.start } else { ranks.end }];
         let jumps =
             edge.unexplained.abs() > JUMP * if edge.has_neighbours { 1.0 } else { self.own_spread };
         let loudness = self.loudness(ranks.clone()).sqrt();

@@ -7,6 +7,8 @@
 
 mod changes;
 mod neighbours;
+mod offsets;
+mod prices;
 mod repeats;
 mod states;
 #[cfg(test)]
@@ -19,11 +21,11 @@ use faer::MatRef;
 use rayon::prelude::*;
 
 use crate::estimate::{Event, Settings, column_of};
-use crate::prior::{self, Field};
+use crate::prior::{self, Faults, Field};
 use crate::{Monitor, Result};
 use changes::Changes;
 use neighbours::{Neighbour, neighbours};
-use states::Prices;
+use prices::Prices;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Spell {
@@ -56,14 +58,14 @@ pub fn find(
     monitor: &Monitor,
 ) -> Result<Vec<Vec<Spell>>> {
     let count = values.ncols();
-    let field = settings.field.unwrap_or(Field::General);
-    if settings.longest_burst == 0 || field.knowledge().faults.is_none() {
+    let faults = settings.field.unwrap_or(Field::General).knowledge().faults;
+    let Some(faults) = faults.filter(|_| settings.longest_burst > 0) else {
         return Ok(vec![Vec::new(); count]);
-    }
+    };
     let columns: Vec<Cow<[f64]>> =
         (0..count).into_par_iter().map(|series| comparable(column_of(values, series))).collect();
     let (order, neighbours) = neighbours(&columns, &settings.groups);
-    let table = Table { columns: &columns, neighbours: &neighbours, positions, settings, field };
+    let table = Table { columns: &columns, neighbours: &neighbours, positions, settings, faults };
     let judge = |series: usize| {
         monitor.check()?;
         Ok(table.judge(series, &columns))
@@ -85,7 +87,7 @@ struct Table<'a> {
     neighbours: &'a [Vec<Neighbour>],
     positions: &'a [usize],
     settings: &'a Settings,
-    field: Field,
+    faults: Faults,
 }
 
 #[derive(Default)]
@@ -104,9 +106,11 @@ impl Table<'_> {
         else {
             return Judged::default();
         };
-        // A shower at one gauge is far larger than any usual difference between gauges.
-        let field = if matches!(column, Cow::Owned(_)) { Field::General } else { self.field };
-        let Some(faults) = field.knowledge().faults else { return Judged::default() };
+        let mut faults = self.faults;
+        // A shower at one gauge dwarfs the usual difference between gauges, and is no fault.
+        if matches!(column, Cow::Owned(_)) {
+            faults = Faults { rest_likeness: faults.rest_likeness, ..Faults::GENERAL };
+        }
         let is_own = |event: &&Event| {
             event.forced && settings.groups[event.series] == settings.groups[series]
         };
@@ -114,8 +118,8 @@ impl Table<'_> {
             changes.rows.partition_point(|&row| self.positions[row as usize] < event.row)
         });
         let prices = Prices::new(faults, settings, &changes, forced.collect());
-        let repeats = repeats::evidence(column, &changes, settings.longest_burst);
-        let found = states::best_spells(&changes, &repeats, &prices);
+        let repeats = repeats::evidence(column, &prices);
+        let found = states::best_spells(&prices, &repeats);
         // Too little would be left to tell what is usual.
         let left = changes.rows.len() - found.iter().map(Range::len).sum::<usize>();
         if left < prior::FEWEST_SOUND_VALUES {

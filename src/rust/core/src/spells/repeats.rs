@@ -1,18 +1,25 @@
 //! The evidence that a run of one repeated value is a fault.
 //!
 //! A dry month, or a rate that is set in steps, repeats a value too. So a run is held to how often
-//! the series rests elsewhere: at any value, at this one, and while its neighbours move or rest.
+//! the series rests elsewhere: at any value, once it has begun to, and at this value. Its
+//! neighbours may move meanwhile, or rest too.
+//!
+//! At a bound, such as no snow or no sun, a series may rest for as long as it has before, whatever
+//! its neighbours do. It comes to a bound gently, and jumps to a code.
 
 use std::ops::Range;
 
 use libm::lgamma;
 
-use super::changes::{Change, Changes};
+use super::changes::Change;
+use super::prices::Prices;
 use crate::prior;
 
 /// Only the first changes of a run count towards the chance of a tie, or one long fault would
 /// excuse the next.
 const COUNTED_CHANGES: usize = 3;
+/// The usual chance of a tie is worth this many changes of a narrower kind.
+const USUAL_WEIGHT: f64 = 20.0;
 
 /// Ties among changes, while the neighbours move and while they rest.
 #[derive(Debug, Clone, Copy, Default)]
@@ -35,11 +42,36 @@ impl Counts {
         let moving = (self.ties[0] + 0.1) / (self.changes[0] + 2.0);
         [moving, (self.ties[1] + 2.0 * moving) / (self.changes[1] + 2.0)]
     }
+
+    /// The same among a narrower kind of change, which is like the `usual` one if seldom seen.
+    fn chances_given(&self, usual: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|class| {
+            (self.ties[class] + USUAL_WEIGHT * usual[class]) / (self.changes[class] + USUAL_WEIGHT)
+        })
+    }
+
+    fn chances_above(&self, usual: [f64; 2]) -> [f64; 2] {
+        let own = self.chances_given(usual);
+        [0, 1].map(|class| own[class].max(usual[class]))
+    }
+
+    fn without(mut self, changes: &[Change]) -> Self {
+        self.add(changes, -1.0);
+        self
+    }
+}
+
+/// How a series rests at one value: in the first changes of each run, and in all of them.
+#[derive(Debug, Clone, Copy, Default)]
+struct Rests {
+    early: Counts,
+    whole: Counts,
 }
 
 /// For each rank, what its tie adds to the price of a sound series. It is zero outside the runs of
-/// more than `longest_burst` values.
-pub(super) fn evidence(column: &[f64], series: &Changes, longest_burst: usize) -> Vec<f64> {
+/// more than a burst of values.
+pub(super) fn evidence(column: &[f64], prices: &Prices) -> Vec<f64> {
+    let series = prices.series;
     let (changes, count) = (&series.changes, series.rows.len());
     let runs = || {
         changes.chunk_by(|_, next| next.is_tie).scan(0, |start, run| {
@@ -49,10 +81,11 @@ pub(super) fn evidence(column: &[f64], series: &Changes, longest_burst: usize) -
     };
     // Adding zero makes -0 and 0 one value.
     let value = |run: &Range<usize>| column[series.rows[run.start] as usize] + 0.0;
-    let counted = |run: &Range<usize>| {
-        &changes[run.start + 1..(run.end + 1).min(run.start + 1 + COUNTED_CHANGES).min(count)]
-    };
-    let long: Vec<Range<usize>> = runs().filter(|run| run.len() > longest_burst).collect();
+    // The changes that begin at the value of a run, of which the last one leaves it.
+    let whole = |run: &Range<usize>| &changes[run.start + 1..(run.end + 1).min(count)];
+    let early = |run: &Range<usize>| &whole(run)[..whole(run).len().min(COUNTED_CHANGES)];
+    let after_tie = |run: &Range<usize>| early(run).get(1..).unwrap_or_default();
+    let long: Vec<Range<usize>> = runs().filter(|run| run.len() > prices.longest_burst).collect();
     let mut evidence = vec![0.0; count];
     if long.is_empty() {
         return evidence;
@@ -61,37 +94,47 @@ pub(super) fn evidence(column: &[f64], series: &Changes, longest_burst: usize) -
     values.sort_by(f64::total_cmp);
     values.dedup();
     let place = |run: &Range<usize>| values.binary_search_by(|own| own.total_cmp(&value(run))).ok();
-    let (mut anywhere, mut at_value) = (Counts::default(), vec![Counts::default(); values.len()]);
+    let (mut anywhere, mut going_on) = (Counts::default(), Counts::default());
+    let mut at_value = vec![Rests::default(); values.len()];
+    let (mut least, mut greatest, mut are_counts) = (f64::MAX, f64::MIN, true);
     for run in runs() {
-        anywhere.add(counted(&run), 1.0);
-        place(&run).into_iter().for_each(|place| at_value[place].add(counted(&run), 1.0));
+        anywhere.add(early(&run), 1.0);
+        going_on.add(after_tie(&run), 1.0);
+        if let Some(place) = place(&run) {
+            at_value[place].early.add(early(&run), 1.0);
+            at_value[place].whole.add(whole(&run), 1.0);
+        }
+        (least, greatest) = (least.min(value(&run)), greatest.max(value(&run)));
+        are_counts &= value(&run) >= 0.0 && value(&run).fract() == 0.0;
     }
-    let are_counts =
-        column.iter().all(|value| value.is_nan() || (*value >= 0.0 && value.fract() == 0.0));
     for run in long {
-        let elsewhere = |mut counts: Counts| {
-            counts.add(counted(&run), -1.0);
-            counts.chances()
+        let (here, ties) = (at_value[place(&run).unwrap_or(0)], &changes[run.start + 1..run.end]);
+        let is_bound = [least, greatest].contains(&value(&run))
+            && (!series.jumps_at_edge(run.clone()) || (are_counts && value(&run) == 0.0));
+        let (chances, held_to_neighbours) = if is_bound {
+            let chances = here.whole.without(whole(&run)).chances_given([prior::BOUND_RESTS; 2]);
+            (chances, 1.0 - chances[0])
+        } else {
+            let usual = anywhere.without(early(&run)).chances();
+            let usual = going_on.without(after_tie(&run)).chances_above(usual);
+            (here.early.without(early(&run)).chances_above(usual), 1.0)
         };
-        let usual = elsewhere(anywhere);
-        let here = place(&run).map_or(usual, |place| elsewhere(at_value[place]));
-        let least = if are_counts && value(&run) == 0.0 { prior::ZERO_COUNT_RESTS } else { 0.0 };
-        let ties = &changes[run.start + 1..run.end];
         let mut own = Counts::default();
         own.add(ties, 1.0);
         let of_class =
-            |class: usize| run_price(usual[class].max(here[class]).max(least), own.ties[class]);
-        let price = of_class(0) + of_class(1) + unfollowed(ties);
+            |class: usize| run_price(chances[class], own.ties[class], prices.faults.rest_likeness);
+        let price = of_class(0) + of_class(1) + held_to_neighbours * unfollowed(ties);
         evidence[run.start + 1..run.end].fill(price / ties.len() as f64);
     }
     evidence
 }
 
 /// −2 log of the chance of so many `ties` in a row. The more often a series rests, the more its
-/// rests differ in length: a run's own chance of going on is beta, worth 1 / `chance`² changes.
-pub(super) fn run_price(chance: f64, ties: f64) -> f64 {
-    let (rests, all) = (chance.recip(), chance.powi(-2).min(1e9));
-    let rests = rests.min(chance * all);
+/// rests differ in length: a run's own chance of going on is beta, and worth `chance` to the power
+/// of minus `likeness` changes.
+pub(super) fn run_price(chance: f64, ties: f64, likeness: i32) -> f64 {
+    let all = chance.powi(-likeness).min(1e6);
+    let rests = chance * all;
     2.0 * (lgamma(all + ties) - lgamma(all) - lgamma(rests + ties) + lgamma(rests))
 }
 
