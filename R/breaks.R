@@ -18,8 +18,9 @@
 #'   * `known`: whether the break matches an event in `known`.
 #'   * `probability`: that a real step lies between `lower` and `upper`, given
 #'     the model. It allows for the rival readings of the series, and for the
-#'     step being other series'. It is `NA` under `method = "em"`, and in fits
-#'     saved before it existed.
+#'     step being other series'. No break is listed below about 0.15 unless you
+#'     ask for it. It is `NA` under `method = "em"`, and in fits saved before it
+#'     existed.
 #'   * `factor`, on the ratio scale: the new level over the old. `shift` and
 #'     `se` are then those of its natural logarithm. It is `NA` for an
 #'     additive series beside such ones.

@@ -3,15 +3,16 @@
 
 # `fit`, with a serious diagnostic for each series that its corrections harm.
 with_checked_corrections <- function(fit) {
-  if (fit$method == "em") {
+  earlier <- fit$diagnostics$check != "correction"
+  fit$diagnostics <- list2DF(lapply(fit$diagnostics, `[`, earlier))
+  if (fit$method == "em" || nrow(fit$breaks) + nrow(fit$changes) == 0L) {
     return(fit)
   }
   is_relative <- fit$model$common == "signal" || fit$model$field == "climate"
   harms <- if (is_relative) network_harms(fit) else series_harms(fit)
   harms <- harms[!duplicated(harms$series), ]
-  earlier <- fit$diagnostics$check != "correction"
   fit$diagnostics <- list2DF(stack_tables(list(
-    lapply(fit$diagnostics, `[`, earlier),
+    fit$diagnostics,
     diagnostic_rows(
       series_names(fit)[harms$series], "correction", paste0(
         "the correction takes ", signif(harms$raw, 4L), " to ",
@@ -44,7 +45,9 @@ network_harms <- function(fit) {
   flagged <- outlier_cells(fit)
   raw <- replace(fit$data$values, flagged, NA)
   corrected <- replace(corrected_values(fit), flagged, NA)
-  do.call(rbind, lapply(unname(variable_columns(fit)), function(columns) {
+  aside <- match(fit$set_aside$series, series_names(fit))
+  variables <- Filter(length, lapply(variable_columns(fit), setdiff, aside))
+  do.call(rbind, lapply(unname(variables), function(columns) {
     is_ratio <- fit$model$ratio[[columns[[1L]]]]
     both <- lapply(list(raw, corrected), function(values) {
       values <- values[, columns, drop = FALSE] + 0

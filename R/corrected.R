@@ -7,6 +7,16 @@
 #' trend, the season, decays, transients and the noise stay. On the ratio scale
 #' it divides, so a zero stays zero.
 #'
+#' @section Flagged values:
+#' Outliers and the values of faulty spells stay, unless `fill = TRUE` replaces
+#' them. Each gets the correction of the value that was expected in its place,
+#' so none is stretched. `fit$outliers` lists them.
+#'
+#' @section Corrections in doubt:
+#' Every fit checks this result against the data. A correction that takes a
+#' station further from the others, or a series far outside all that has been
+#' seen, gives the [diagnostic][faseg_fit] `"correction"`, and a warning here.
+#'
 #' @section Daily climate records:
 #' A shift that depends on the value is removed by scaling the departures from
 #' the normal. Days of one segment and one time of year keep their order.
@@ -40,7 +50,8 @@
 #' @param reference The end of each series that stays unchanged: the `"last"`,
 #'   so that new observations continue the corrected series, or the `"first"`.
 #' @param fill `"gaps"` estimates the missing values and changes nothing else.
-#'   `TRUE` replaces the outliers too. See "Filled values".
+#'   `TRUE` replaces the outliers and the faulty spells too. See
+#'   "Filled values".
 #' @return The data in the shape, the class and the row order that it came in.
 #'   With `fill`, its attribute `filled` has the same shape, and is `TRUE` at
 #'   the values that were estimated.

@@ -38,6 +38,7 @@
 #' Under it `"auto"` means no trend, no season, white noise and a common
 #' variance, outliers are not screened, and breaks are shared only with
 #' `share = "all"`. Missing values, or asking for what it lacks, are an error.
+#' It selects \eqn{K} for up to 10,000 series.
 #'
 #' @section Changes that are not steps:
 #' [breaks()] lists steps only. The other changes are in `fit$changes`, which
@@ -53,6 +54,19 @@
 #' | `"season"` | shifts that vary with the season | except in GNSS tables |
 #' | `"value"` | shifts that depend on the value | in daily climate records |
 #' | `"occurrence"` | shifts in how often it rains | in daily rain |
+#'
+#' @section Faulty spells:
+#' A series may for a while say nothing of its level: it is stuck, holds a code,
+#' is in another unit, runs wild, or stops following its neighbours. Such a
+#' spell is listed in `fit$excluded`, and the fit is exactly that of the data
+#' with a gap there. [revise()] adds a spell or takes one back, and
+#' `robust = FALSE` looks for none.
+#'
+#' A spell must explain its values better than breaks, outliers and a changing
+#' variance do. So a dry month, a rate that is set in steps and an earthquake
+#' are no faults. Climate stations and GNSS positions are known to be
+#' instruments. In other data a spell that only shifts is two breaks, and a lone
+#' series may have any variance. A genome has no spells.
 #'
 #' @section Variables and bounds:
 #' In a long table, a column `variable`, `element` or `parameter` says what each
@@ -93,7 +107,9 @@
 #'
 #' Events outside a series' span, or at other stations, are ignored. A break
 #' matches an event when it starts at the first observation from the event on,
-#' or at the next one, or when the event lies in the interval for its date.
+#' or at the next one. It also matches one in the interval for its date that is
+#' at most three steps away. In daily data that is 30 days, and any event within
+#' 5 days matches.
 #'
 #' @param x The series: a vector, a matrix with a column per series, a `ts`,
 #'   `zoo` or `xts` object, or a wide or long data frame. See [faseg_input].
@@ -121,11 +137,13 @@
 #'   it also finds any cycle that repeats ten times, whatever its shape.
 #' @param noise Whether the noise is `"white"` or `"correlated"` in time.
 #'   `"auto"` lets the evidence decide for each series.
-#' @param robust Whether outliers are flagged and left out, instead of becoming
-#'   tiny segments. They come in runs of up to three observations, or five in
-#'   daily data and one in a genome, and are judged against the local variance.
+#' @param robust Whether outliers and faulty spells are flagged and left out,
+#'   instead of becoming segments. Outliers come in runs of up to three
+#'   observations, or five in daily data and one in a genome, and are judged
+#'   against the local variance. See "Faulty spells" for longer runs.
 #' @param known Logged events, such as changes of equipment. See "Known events".
-#' @param min_length The fewest observations in a segment.
+#' @param min_length The fewest observations in a segment. By default one, or
+#'   two in monthly climate stations.
 #' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks,
 #'   and `Inf` only those that `known` forces.
 #' @param control Threads, progress and limits, from [faseg_control()].

@@ -59,6 +59,27 @@
 #'   add to it, on the scale of the model. It is `NA` outside climate networks.
 #'   [trends()] gives it in the data's unit, for any fit.
 #'
+#' @section Flagged values:
+#' `excluded` has a row for each spell that counts as a gap: its `series`, the
+#' times of its first and last values (`time`, `end`), its `reason`, its number
+#' of values `n`, and in a genome `chrom`.
+#'
+#' `outliers` has a row for each value that was left out, those of the spells
+#' included: its `series`, `row`, `time`, `value` and `reason`, and the value
+#' that was `expected` there from the fit, the other series and its own nearby
+#' values. On the ratio scale, only the values of spells are listed.
+#'
+#' | `reason` | The series |
+#' |---|---|
+#' | outlier | has a few values far from the rest |
+#' | stuck | repeats the value that it had come to |
+#' | code | jumps to one value, and repeats that |
+#' | unit | moves with its neighbours, but by a multiple |
+#' | offset | moves as usual, far from its level |
+#' | wild | moves far more than usual |
+#' | detached | has stopped following its neighbours |
+#' | decided | was excluded there by a person |
+#'
 #' @section Diagnostics:
 #' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
 #' the network), the `check`, a `reason` and a `remedy` in words, and whether it
@@ -74,6 +95,7 @@
 #' | modes | the noise has two modes | yes |
 #' | spread | the noise is much larger at high levels | yes |
 #' | search | the breaks are so many that the search was cut short | yes |
+#' | correction | [corrected()] does harm to the series, and says so | yes |
 #' | total | the series never falls, like a running total | no |
 #' | structure | the residuals are still correlated | no |
 #' | rival | another number of breaks is nearly as likely | no |
@@ -95,8 +117,6 @@
 #'   coefficient (`persistence`) of an AR(1); the variance of the white noise
 #'   from which the `flicker` is filtered; that of one `random_walk` step; and
 #'   that of one step in the slope of a `smooth` curve.
-#' * `outliers`: `series`, `row`, `time` and `value` of the observations that
-#'   were left out. On the ratio scale none are listed.
 #'
 #' @section Known events:
 #' `events` has a row for each event in `known` and each series that it
@@ -105,14 +125,16 @@
 #' * `break_time`: the time of the break that matches it, or `NA`.
 #' * `moved`: whether there is such a break. For a forced event, whether its
 #'   shift differs from zero at the 5% level.
-#' * `shift` and `se`: the shift at the event, whether or not it became a break.
+#' * `shift` and `se`: those of that break, or else of the step that the data
+#'   show at the event, beside the listed breaks.
 #' * The other columns of `known`.
 #'
 #' @section Decisions:
 #' `decisions` lists what a person has dropped and added, as [revise()]
 #' describes. A revised fit keeps in `automatic` the tables that they changed,
 #' as the estimator left them. The fields of the noise, `selection` and
-#' `objective` are those of the automatic fit.
+#' `objective` are those of the automatic fit. A decision on a spell makes a new
+#' automatic fit.
 #'
 #' @section The estimation:
 #' * `method`, `call`, and `settings`, the arguments as they were checked.
@@ -137,10 +159,10 @@
 #'   nothing but zeros counts as empty.
 #' * `data`: the data, of which `values` (a matrix with a column per series) and
 #'   `time` (one for each row) are meant for use.
-#' * `format_version`: 4, the version of this layout. Every function also takes
-#'   fits of format 3, which have no bounds, of format 2, which have no
-#'   decisions either, and of format 1, which also lack changes, diagnostics and
-#'   probabilities.
+#' * `format_version`: 5, the version of this layout. Every function also takes
+#'   fits of format 4, which have no spells and no `expected`, of format 3,
+#'   which have no bounds either, of format 2, which have no decisions, and of
+#'   format 1, which also lack changes, diagnostics and probabilities.
 #'
 #' @name faseg_fit
 #' @seealso [faseg()], [breaks()], [corrected()]

@@ -1,23 +1,31 @@
 #' Overrule a fit
 #'
-#' Drops breaks or other changes that the fit lists, and adds those that it
-#' lacks. To move a break, drop it and add it at its new time. To confirm one,
-#' add it where it is.
+#' Drops breaks, other changes or faulty spells that the fit lists, and adds
+#' those that it lacks. To move a break, drop it and add it at its new time. To
+#' confirm one, add it where it is.
 #'
 #' You have the last word. `revise()` searches for nothing, so a dropped break
 #' comes back neither nearby nor in another series. Only the series that you
 #' name are solved again, given the others, and all other results stay exactly
 #' as they were. Series that share their breaks, as a station's components do,
-#' are revised together.
+#' are revised together. A decision on a spell is the exception: see "Spells".
 #'
 #' The other breaks of a revised series keep their dates, intervals and
 #' probabilities, while their shifts and the trend follow your decisions. An
-#' added break gets its shift, and the probability that the data alone give a
-#' step at that very time. It takes the place of a listed break whose interval,
-#' widened by two observations, holds its time, unless you confirm that one too.
+#' added break gets its shift. Its interval runs from your time to where the
+#' data alone would put it, and its probability is that of a step in there. It
+#' takes the place of a listed break whose interval, widened by two
+#' observations, holds its time, unless you confirm that one too.
 #' A dropped break's decays pass to a break within 20 observations, as when it
 #' is moved, and otherwise go with it. Where a tall break is moved by a few
 #' observations, those between become outliers.
+#'
+#' @section Spells:
+#' To exclude a spell, add a row with `kind = "exclusion"`, and the `time` and
+#' the `end` of its first and last values. To take one back, drop its row of
+#' `fit$excluded`. Either changes the data that count, so the whole network is
+#' fitted again, and your other decisions are applied to that fit. Breaks inside
+#' an excluded spell go with it, even those that you added.
 #'
 #' @section The table of decisions:
 #' `fit$decisions` has a row for each decision. `drop` and `add` may have the
@@ -26,9 +34,10 @@
 #' * `time`: that of the first observation that the break or change touches.
 #' * `action`: `"drop"` or `"add"`.
 #' * `note`: your reason.
-#' * `kind`: `"break"`, or one of the kinds in [`fit$changes`][faseg_fit]. A
-#'   `"decay"`, a `"transient"`, a `"drift"` or a `"slope"` can be added.
-#' * `end`: when a transient or a drift is over.
+#' * `kind`: `"break"`, `"exclusion"`, or one of the kinds in
+#'   [`fit$changes`][faseg_fit]. Of those, a `"decay"`, a `"transient"`, a
+#'   `"drift"` or a `"slope"` can be added.
+#' * `end`: when a transient or a drift is over, or a spell's last time.
 #' * `form` and `time_constant`, as in `fit$changes`. Where they are `NA`, the
 #'   data choose. A decay that is added where no break is gets a break too.
 #' * `size`: that of what was dropped, for the record.
@@ -47,7 +56,7 @@
 #'
 #' @param fit The result of [faseg()], with the default method.
 #' @param drop,add Data frames with a `series` and a `time`, such as rows of
-#'   [breaks()] or of `fit$changes`. See "The table of decisions".
+#'   [breaks()], `fit$changes` or `fit$excluded`. See "The table of decisions".
 #' @return The revised fit. What you added or confirmed is `decided` in
 #'   [breaks()] and in `fit$changes`.
 #' @seealso [faseg_review()] to decide by eye, and [plot.faseg()] for a break

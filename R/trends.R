@@ -2,7 +2,8 @@
 #'
 #' Gives the least-squares trend of each series of [corrected()], with an error
 #' that includes the doubt in the corrections. The line is fitted beside three
-#' harmonics of the year, to the observed values, so gaps need no filling.
+#' harmonics of the year, to the observed values outside `fit$excluded`, so gaps
+#' need no filling.
 #'
 #' The weather's error comes from the scatter of the yearly means about the
 #' line, and allows for their persistence. In a climate network, the

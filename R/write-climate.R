@@ -5,7 +5,7 @@
 #'
 #' For the variable `Temp` from 1961 to 2005, the files are:
 #' * `Temp_1961-2005.dat`: the values of each station in turn, padded with `NA`
-#'   to whole years.
+#'   to whole years. The spells in `fit$excluded` are `NA` too.
 #' * `Temp_1961-2005.est`: each station's longitude, latitude, height, code and
 #'   name.
 #' * `Temp_1961-2005_brk.csv`: each break's station and first date at the new

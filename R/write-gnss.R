@@ -5,8 +5,9 @@
 #' the noise.
 #'
 #' The values are those that were fitted, in their own unit, with the shifts and
-#' the outliers still in them. Each is dated by its day, as a whole modified
-#' Julian date. The header gives the sampling period, and then:
+#' the outliers still in them. The spells in `fit$excluded` are left out. Each
+#' value is dated by its day, as a whole modified Julian date. The header gives
+#' the sampling period, and then:
 #'
 #' | Line | In the fit | Hector's option |
 #' |---|---|---|

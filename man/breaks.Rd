@@ -36,8 +36,9 @@ the other series' levels. Under \code{method = "em"} it is given the dates.
 \item \code{known}: whether the break matches an event in \code{known}.
 \item \code{probability}: that a real step lies between \code{lower} and \code{upper}, given
 the model. It allows for the rival readings of the series, and for the
-step being other series'. It is \code{NA} under \code{method = "em"}, and in fits
-saved before it existed.
+step being other series'. No break is listed below about 0.15 unless you
+ask for it. It is \code{NA} under \code{method = "em"}, and in fits saved before it
+existed.
 \item \code{factor}, on the ratio scale: the new level over the old. \code{shift} and
 \code{se} are then those of its natural logarithm. It is \code{NA} for an
 additive series beside such ones.

@@ -18,7 +18,8 @@ corrected(fit, ...)
 so that new observations continue the corrected series, or the \code{"first"}.}
 
 \item{fill}{\code{"gaps"} estimates the missing values and changes nothing else.
-\code{TRUE} replaces the outliers too. See "Filled values".}
+\code{TRUE} replaces the outliers and the faulty spells too. See
+"Filled values".}
 }
 \value{
 The data in the shape, the class and the row order that it came in.
@@ -33,6 +34,20 @@ slope. All that it removes is listed in \code{\link[=breaks]{breaks()}} and in \
 trend, the season, decays, transients and the noise stay. On the ratio scale
 it divides, so a zero stays zero.
 }
+\section{Flagged values}{
+
+Outliers and the values of faulty spells stay, unless \code{fill = TRUE} replaces
+them. Each gets the correction of the value that was expected in its place,
+so none is stretched. \code{fit$outliers} lists them.
+}
+
+\section{Corrections in doubt}{
+
+Every fit checks this result against the data. A correction that takes a
+station further from the others, or a series far outside all that has been
+seen, gives the \link[=faseg_fit]{diagnostic} \code{"correction"}, and a warning here.
+}
+
 \section{Daily climate records}{
 
 A shift that depends on the value is removed by scaling the departures from

@@ -67,13 +67,15 @@ it also finds any cycle that repeats ten times, whatever its shape.}
 \item{noise}{Whether the noise is \code{"white"} or \code{"correlated"} in time.
 \code{"auto"} lets the evidence decide for each series.}
 
-\item{robust}{Whether outliers are flagged and left out, instead of becoming
-tiny segments. They come in runs of up to three observations, or five in
-daily data and one in a genome, and are judged against the local variance.}
+\item{robust}{Whether outliers and faulty spells are flagged and left out,
+instead of becoming segments. Outliers come in runs of up to three
+observations, or five in daily data and one in a genome, and are judged
+against the local variance. See "Faulty spells" for longer runs.}
 
 \item{known}{Logged events, such as changes of equipment. See "Known events".}
 
-\item{min_length}{The fewest observations in a segment.}
+\item{min_length}{The fewest observations in a segment. By default one, or
+two in monthly climate stations.}
 
 \item{penalty}{Multiplies the price of a break. Above 1 gives fewer breaks,
 and \code{Inf} only those that \code{known} forces.}
@@ -157,6 +159,7 @@ noise that is independent in time, and series observed at the same times.
 Under it \code{"auto"} means no trend, no season, white noise and a common
 variance, outliers are not screened, and breaks are shared only with
 \code{share = "all"}. Missing values, or asking for what it lacks, are an error.
+It selects \eqn{K} for up to 10,000 series.
 }
 
 \section{Changes that are not steps}{
@@ -173,6 +176,21 @@ variance, outliers are not screened, and breaks are shared only with
    \code{"value"} \tab shifts that depend on the value \tab in daily climate records \cr
    \code{"occurrence"} \tab shifts in how often it rains \tab in daily rain \cr
 }
+}
+
+\section{Faulty spells}{
+
+A series may for a while say nothing of its level: it is stuck, holds a code,
+is in another unit, runs wild, or stops following its neighbours. Such a
+spell is listed in \code{fit$excluded}, and the fit is exactly that of the data
+with a gap there. \code{\link[=revise]{revise()}} adds a spell or takes one back, and
+\code{robust = FALSE} looks for none.
+
+A spell must explain its values better than breaks, outliers and a changing
+variance do. So a dry month, a rate that is set in steps and an earthquake
+are no faults. Climate stations and GNSS positions are known to be
+instruments. In other data a spell that only shifts is two breaks, and a lone
+series may have any variance. A genome has no spells.
 }
 
 \section{Variables and bounds}{
@@ -221,7 +239,9 @@ There is then no search for breaks.
 
 Events outside a series' span, or at other stations, are ignored. A break
 matches an event when it starts at the first observation from the event on,
-or at the next one, or when the event lies in the interval for its date.
+or at the next one. It also matches one in the interval for its date that is
+at most three steps away. In daily data that is 30 days, and any event within
+5 days matches.
 }
 
 \examples{

@@ -5,6 +5,8 @@
 \alias{plot.faseg_each}
 \alias{tidy.faseg_each}
 \alias{fitted.faseg_each}
+\alias{residuals.faseg_each}
+\alias{coef.faseg_each}
 \alias{corrected.faseg_each}
 \title{Results of many networks}
 \usage{
@@ -20,13 +22,17 @@
 
 \method{fitted}{faseg_each}(object, ...)
 
+\method{residuals}{faseg_each}(object, ...)
+
+\method{coef}{faseg_each}(object, ...)
+
 \method{corrected}{faseg_each}(fit, ...)
 }
 \arguments{
 \item{x, object, fit}{The result of \code{\link[=faseg_each]{faseg_each()}}.}
 
 \item{...}{Passed on to \code{\link[=plot.faseg]{plot.faseg()}}, \link[=faseg_tidiers]{tidy()},
-\code{\link[=fitted.faseg]{fitted.faseg()}} or \code{\link[=corrected]{corrected()}}.}
+\code{\link[=fitted.faseg]{fitted.faseg()}}, \code{\link[=residuals.faseg]{residuals.faseg()}} or \code{\link[=corrected]{corrected()}}.}
 
 \item{networks}{The names or the positions of the networks to draw. By
 default, all that were fitted.}
@@ -40,11 +46,12 @@ default, all that were fitted.}
 \item \code{plot()} draws a page per network, and returns \code{x} invisibly.
 \item \code{tidy()}: the networks' coefficients in one table, with the \code{network}
 first.
-\item \code{fitted()} and \code{corrected()}: the values in the shape, the class and the
-row order of the data, with \code{NA} and a warning where a network failed. For
-a list of networks that is a list, with \code{NULL} where one failed. With
-\code{fill = TRUE}, the attribute \code{filled} marks the estimated values, on each
-element of such a list.
+\item \code{coef()}: the same as one vector, whose names begin with the network's.
+\item \code{fitted()}, \code{residuals()} and \code{corrected()}: the values in the shape, the
+class and the row order of the data, with \code{NA} and a warning where a
+network failed. For a list of networks that is a list, with \code{NULL} where
+one failed. With \code{fill = TRUE}, the attribute \code{filled} marks the estimated
+values, on each element of such a list.
 }
 }
 \description{

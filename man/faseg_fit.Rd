@@ -73,6 +73,28 @@ add to it, on the scale of the model. It is \code{NA} outside climate networks.
 }
 }
 
+\section{Flagged values}{
+
+\code{excluded} has a row for each spell that counts as a gap: its \code{series}, the
+times of its first and last values (\code{time}, \code{end}), its \code{reason}, its number
+of values \code{n}, and in a genome \code{chrom}.
+
+\code{outliers} has a row for each value that was left out, those of the spells
+included: its \code{series}, \code{row}, \code{time}, \code{value} and \code{reason}, and the value
+that was \code{expected} there from the fit, the other series and its own nearby
+values. On the ratio scale, only the values of spells are listed.\tabular{ll}{
+   \code{reason} \tab The series \cr
+   outlier \tab has a few values far from the rest \cr
+   stuck \tab repeats the value that it had come to \cr
+   code \tab jumps to one value, and repeats that \cr
+   unit \tab moves with its neighbours, but by a multiple \cr
+   offset \tab moves as usual, far from its level \cr
+   wild \tab moves far more than usual \cr
+   detached \tab has stopped following its neighbours \cr
+   decided \tab was excluded there by a person \cr
+}
+}
+
 \section{Diagnostics}{
 
 \code{diagnostics} has a row for each doubt about the fit: the \code{series} (\code{NA} for
@@ -87,6 +109,7 @@ is \code{serious}. Serious ones are also a warning. Under "cycle", "modes" and
    modes \tab the noise has two modes \tab yes \cr
    spread \tab the noise is much larger at high levels \tab yes \cr
    search \tab the breaks are so many that the search was cut short \tab yes \cr
+   correction \tab \code{\link[=corrected]{corrected()}} does harm to the series, and says so \tab yes \cr
    total \tab the series never falls, like a running total \tab no \cr
    structure \tab the residuals are still correlated \tab no \cr
    rival \tab another number of breaks is nearly as likely \tab no \cr
@@ -112,8 +135,6 @@ the variance of the \code{white} part; the variance (\code{autoregressive}) and 
 coefficient (\code{persistence}) of an AR(1); the variance of the white noise
 from which the \code{flicker} is filtered; that of one \code{random_walk} step; and
 that of one step in the slope of a \code{smooth} curve.
-\item \code{outliers}: \code{series}, \code{row}, \code{time} and \code{value} of the observations that
-were left out. On the ratio scale none are listed.
 }
 }
 
@@ -126,7 +147,8 @@ concerns:
 \item \code{break_time}: the time of the break that matches it, or \code{NA}.
 \item \code{moved}: whether there is such a break. For a forced event, whether its
 shift differs from zero at the 5\% level.
-\item \code{shift} and \code{se}: the shift at the event, whether or not it became a break.
+\item \code{shift} and \code{se}: those of that break, or else of the step that the data
+show at the event, beside the listed breaks.
 \item The other columns of \code{known}.
 }
 }
@@ -136,7 +158,8 @@ shift differs from zero at the 5\% level.
 \code{decisions} lists what a person has dropped and added, as \code{\link[=revise]{revise()}}
 describes. A revised fit keeps in \code{automatic} the tables that they changed,
 as the estimator left them. The fields of the noise, \code{selection} and
-\code{objective} are those of the automatic fit.
+\code{objective} are those of the automatic fit. A decision on a spell makes a new
+automatic fit.
 }
 
 \section{The estimation}{
@@ -164,10 +187,10 @@ show the two as perfectly correlated. On the ratio scale, a series of
 nothing but zeros counts as empty.
 \item \code{data}: the data, of which \code{values} (a matrix with a column per series) and
 \code{time} (one for each row) are meant for use.
-\item \code{format_version}: 4, the version of this layout. Every function also takes
-fits of format 3, which have no bounds, of format 2, which have no
-decisions either, and of format 1, which also lack changes, diagnostics and
-probabilities.
+\item \code{format_version}: 5, the version of this layout. Every function also takes
+fits of format 4, which have no spells and no \code{expected}, of format 3,
+which have no bounds either, of format 2, which have no decisions, and of
+format 1, which also lack changes, diagnostics and probabilities.
 }
 }
 

@@ -121,7 +121,8 @@ Each panel's scale holds the bulk of the data in view, and small triangles on
 its edge mark the values beyond. Values that lie far from zero, such as
 positions counted from the equator, are drawn less a round number, which the
 panel's title gives. A break that a person \link[=revise]{added or confirmed} is
-a solid line, and one that was dropped a dotted one.
+a solid line, and one that was dropped a dotted one. A lilac band is a spell
+in \code{fit$excluded}.
 
 An argument that the picture cannot use is an error, or for \code{series},
 \code{coordinates} and \code{detrend} a warning.

@@ -10,33 +10,43 @@ revise(fit, drop = NULL, add = NULL)
 \item{fit}{The result of \code{\link[=faseg]{faseg()}}, with the default method.}
 
 \item{drop, add}{Data frames with a \code{series} and a \code{time}, such as rows of
-\code{\link[=breaks]{breaks()}} or of \code{fit$changes}. See "The table of decisions".}
+\code{\link[=breaks]{breaks()}}, \code{fit$changes} or \code{fit$excluded}. See "The table of decisions".}
 }
 \value{
 The revised fit. What you added or confirmed is \code{decided} in
 \code{\link[=breaks]{breaks()}} and in \code{fit$changes}.
 }
 \description{
-Drops breaks or other changes that the fit lists, and adds those that it
-lacks. To move a break, drop it and add it at its new time. To confirm one,
-add it where it is.
+Drops breaks, other changes or faulty spells that the fit lists, and adds
+those that it lacks. To move a break, drop it and add it at its new time. To
+confirm one, add it where it is.
 }
 \details{
 You have the last word. \code{revise()} searches for nothing, so a dropped break
 comes back neither nearby nor in another series. Only the series that you
 name are solved again, given the others, and all other results stay exactly
 as they were. Series that share their breaks, as a station's components do,
-are revised together.
+are revised together. A decision on a spell is the exception: see "Spells".
 
 The other breaks of a revised series keep their dates, intervals and
 probabilities, while their shifts and the trend follow your decisions. An
-added break gets its shift, and the probability that the data alone give a
-step at that very time. It takes the place of a listed break whose interval,
-widened by two observations, holds its time, unless you confirm that one too.
+added break gets its shift. Its interval runs from your time to where the
+data alone would put it, and its probability is that of a step in there. It
+takes the place of a listed break whose interval, widened by two
+observations, holds its time, unless you confirm that one too.
 A dropped break's decays pass to a break within 20 observations, as when it
 is moved, and otherwise go with it. Where a tall break is moved by a few
 observations, those between become outliers.
 }
+\section{Spells}{
+
+To exclude a spell, add a row with \code{kind = "exclusion"}, and the \code{time} and
+the \code{end} of its first and last values. To take one back, drop its row of
+\code{fit$excluded}. Either changes the data that count, so the whole network is
+fitted again, and your other decisions are applied to that fit. Breaks inside
+an excluded spell go with it, even those that you added.
+}
+
 \section{The table of decisions}{
 
 \code{fit$decisions} has a row for each decision. \code{drop} and \code{add} may have the
@@ -46,9 +56,10 @@ same columns, of which they need only the first two:
 \item \code{time}: that of the first observation that the break or change touches.
 \item \code{action}: \code{"drop"} or \code{"add"}.
 \item \code{note}: your reason.
-\item \code{kind}: \code{"break"}, or one of the kinds in \code{\link[=faseg_fit]{fit$changes}}. A
-\code{"decay"}, a \code{"transient"}, a \code{"drift"} or a \code{"slope"} can be added.
-\item \code{end}: when a transient or a drift is over.
+\item \code{kind}: \code{"break"}, \code{"exclusion"}, or one of the kinds in
+\code{\link[=faseg_fit]{fit$changes}}. Of those, a \code{"decay"}, a \code{"transient"}, a
+\code{"drift"} or a \code{"slope"} can be added.
+\item \code{end}: when a transient or a drift is over, or a spell's last time.
 \item \code{form} and \code{time_constant}, as in \code{fit$changes}. Where they are \code{NA}, the
 data choose. A decay that is added where no break is gets a break too.
 \item \code{size}: that of what was dropped, for the record.

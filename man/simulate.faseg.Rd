@@ -24,8 +24,9 @@ the attribute \code{seed} that \code{\link[=simulate]{simulate()}} describes.
 Adds Gaussian noise to the fitted values. Each series gets its own fitted
 noise in time (\code{object$noise}), and every part of that noise has the
 correlation of \code{Sigma} between series. The gaps stay where they are, a copy
-stays a copy, and no outliers or noisy spells are drawn. On the ratio scale
-the noise multiplies, and zeros stay zero.
+stays a copy, and no outliers or spells are drawn. Noise that wanders is kept
+on the scale of the residuals. On the ratio scale the noise multiplies, and
+zeros stay zero.
 }
 \examples{
 fit <- faseg(Nile)

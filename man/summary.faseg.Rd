@@ -33,15 +33,16 @@ genome \code{chrom}.
 and \code{outliers}, its \code{trend} and \code{trend_se} if it has them, the standard
 deviation \code{sd} of its noise in \code{Sigma}, and the share of that variance
 that is \code{common} to other series.
-\item \code{events}, \code{changes} and \code{diagnostics}: \link[=faseg_fit]{those of the fit}.
+\item \code{events}, \code{changes}, \code{diagnostics} and \code{excluded}:
+\link[=faseg_fit]{those of the fit}.
 \item \code{call}, and \code{description}, the lines that head the printout.
 }
 }
 \description{
-\code{print()} says what was fitted, and lists the first breaks and the
-diagnostics. \code{summary()} adds the other changes and each series' trend and
-noise, says what became of the known events, and separates the breaks that
-are common to the network from the others.
+\code{print()} says what was fitted, and lists the first breaks, the faulty spells
+and the diagnostics. \code{summary()} adds the other changes and each series'
+trend and noise, says what became of the known events, and separates the
+breaks that are common to the network from the others.
 }
 \details{
 A break is common when more than half of the series in service at the time,

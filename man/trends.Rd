@@ -26,7 +26,8 @@ A series with under three values has \code{NA}. For \code{\link[=faseg_each]{fas
 \description{
 Gives the least-squares trend of each series of \code{\link[=corrected]{corrected()}}, with an error
 that includes the doubt in the corrections. The line is fitted beside three
-harmonics of the year, to the observed values, so gaps need no filling.
+harmonics of the year, to the observed values outside \code{fit$excluded}, so gaps
+need no filling.
 }
 \details{
 The weather's error comes from the scatter of the yearly means about the

@@ -48,7 +48,7 @@ climatol can then adjust the series at those breaks, and fill their gaps.
 For the variable \code{Temp} from 1961 to 2005, the files are:
 \itemize{
 \item \verb{Temp_1961-2005.dat}: the values of each station in turn, padded with \code{NA}
-to whole years.
+to whole years. The spells in \code{fit$excluded} are \code{NA} too.
 \item \verb{Temp_1961-2005.est}: each station's longitude, latitude, height, code and
 name.
 \item \verb{Temp_1961-2005_brk.csv}: each break's station and first date at the new

@@ -26,8 +26,9 @@ the noise.
 }
 \details{
 The values are those that were fitted, in their own unit, with the shifts and
-the outliers still in them. Each is dated by its day, as a whole modified
-Julian date. The header gives the sampling period, and then:\tabular{lll}{
+the outliers still in them. The spells in \code{fit$excluded} are left out. Each
+value is dated by its day, as a whole modified Julian date. The header gives
+the sampling period, and then:\tabular{lll}{
    Line \tab In the fit \tab Hector's option \cr
    \verb{# offset} \tab a break's first day at the new level \tab \code{estimateoffsets} \cr
    \verb{# log}, \verb{# exp} \tab a decay and its time constant \tab \code{estimatepostseismic} \cr
