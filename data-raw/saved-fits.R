@@ -28,6 +28,10 @@ amounts <- daily_rain(4, 3)
 amounts[1:700, 2] <- amounts[1:700, 2] * (amounts[1:700, 2] > 1)
 fits[[9L]] <- faseg(on_days(days), common = "signal", bounds = c(-50, 60))
 fits[[10L]] <- faseg(on_days(amounts), common = "signal")
+climate[51:62, 3] <- climate[51, 3]
+fits[[11L]] <- faseg(on_months(climate), common = "signal")
+spell <- data.frame(series = "s4", time = 1970, end = 1971, kind = "exclusion")
+fits[[12L]] <- revise(fits[[11L]], add = spell)
 methods <- c("breaks", "fitted", "corrected", "tidy", "glance")
 saved <- lapply(fits, function(fit) {
   results <- sapply(methods, do.call, list(fit), simplify = FALSE)

@@ -4,7 +4,7 @@ saved_fits <- function(format) {
 }
 
 later_fits <- function() {
-  do.call(c, lapply(2:4, saved_fits))
+  do.call(c, lapply(2:5, saved_fits))
 }
 
 test_that("fits saved in format 1 open whole, with the values they store", {
@@ -28,7 +28,7 @@ test_that("a format 1 fit gains every field of a new one, and refits", {
     opened <- check_fit(fit)
     expect_identical(again$data$values, fit$data$values)
     expect_named(opened, names(again))
-    for (field in c("breaks", "trend", "noise", "model", "changes")) {
+    for (field in c("breaks", "trend", "noise", "model", "changes", "outliers")) {
       expect_named(opened[[field]], names(again[[field]]))
     }
   }

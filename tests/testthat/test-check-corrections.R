@@ -1,0 +1,33 @@
+# `fit`, with a shift of `size` that the data don't have, over `rows` of s1.
+with_false_segment <- function(fit, rows, size) {
+  segments <- fit$segments[c(1L, 1L, seq_len(nrow(fit$segments))), ]
+  segments$begin[2:3] <- c(rows[[1L]], max(rows) + 1L)
+  segments$level[[2L]] <- segments$level[[2L]] + size
+  fit$segments <- segments
+  with_checked_corrections(fit)
+}
+
+test_that("a correction that takes a station from the others is in doubt", {
+  withr::local_seed(1)
+  fit <- relative_fit(with_shift(weather(), 2, 240, 20))
+  expect_silent(corrected(fit))
+  cases <- list(list(100:101, 5), list(100:140, 1.5), list(2:240, 1))
+  for (case in cases) {
+    wrong <- with_false_segment(fit, case[[1]], case[[2]])
+    doubt <- wrong$diagnostics[wrong$diagnostics$check == "correction", ]
+    expect_identical(doubt$series, "s1")
+    expect_true(doubt$serious)
+    expect_warning(corrected(wrong), "further from", class = "faseg_warning")
+  }
+  expect_warning(trends(with_false_segment(fit, 9:20, 400)), "far outside")
+})
+
+test_that("steps that cancel a bend are in doubt, and a counter's resets not", {
+  withr::local_seed(2)
+  counter <- quiet_fit(rep(1:100, 6) + rnorm(600, sd = 0.1), season = FALSE)
+  expect_gt(nrow(breaks(counter)), 3L)
+  expect_silent(corrected(counter))
+  fit <- quiet_fit(rnorm(400) + pmax(1:400 - 200, 0) / 10 + 9 * (1:400 > 100))
+  fit$breaks$shift <- 500
+  expect_warning(corrected(with_false_segment(fit, 50:60, 500)), "far outside")
+})
