@@ -119,7 +119,7 @@ with_matched_events <- function(fit) {
     return(fit)
   }
   known <- fit$settings$known
-  events <- place_events(known, fit$data, fit$model$share)
+  events <- place_events(known, fit$data, fit$model$share, fit$model$ratio)
   rows <- break_rows(fit)
   breaks <- list(
     series = match(fit$breaks$series, series_names(fit)), row = rows,

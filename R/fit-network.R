@@ -32,8 +32,8 @@ fit_network <- function(call, network, settings, decisions, control) {
 
 # What the estimator needs that depends on the values.
 prepared <- function(network, settings, groups) {
-  events <- place_events(settings$known, network, groups)
   scaled <- on_scale(network, choose_ratios(settings, network))
+  events <- place_events(settings$known, network, groups, scaled$ratio)
   list(events = events, scaled = scaled, roles = series_roles(scaled$values))
 }
 

@@ -63,8 +63,10 @@ as_forced <- function(column) {
 
 # A row for each event and each series that it concerns: the row of `known`
 # (`event`), the `series`, the first `row` from the event on, and the first such
-# row that the series `observed`. Events with data on one side only are dropped.
-place_events <- function(known, network, groups) {
+# row that the series `observed`. On the `ratio` scale a break shows only in an
+# amount, so that is the first one. Events with data on one side only are
+# dropped.
+place_events <- function(known, network, groups, ratio) {
   if (is.null(known)) {
     return(NULL)
   }
@@ -76,10 +78,12 @@ place_events <- function(known, network, groups) {
     observed <- if (length(event) > 0L) which(!is.na(network$values[, m]))
     before <- findInterval(rows[event] - 1L, observed)
     inside <- before > 0L & before < length(observed)
+    event <- event[inside]
+    if (ratio[[m]]) observed <- observed[network$values[observed, m] > 0]
+    shown <- c(observed, nrow(network$values))
     list(
-      event = event[inside], series = rep(m, sum(inside)),
-      row = rows[event[inside]],
-      observed = as.integer(observed[before[inside] + 1L])
+      event = event, series = rep(m, length(event)), row = rows[event],
+      observed = shown[findInterval(rows[event] - 1L, observed) + 1L]
     )
   }))
   if (length(events$event) == 0L && nrow(known) > 0L) {

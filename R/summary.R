@@ -1,9 +1,9 @@
 #' Print and summarise a fit
 #'
 #' `print()` says what was fitted, and lists the first breaks, the faulty spells
-#' and the diagnostics. `summary()` adds the other changes and each series'
-#' trend and noise, says what became of the known events, and separates the
-#' breaks that are common to the network from the others.
+#' and the diagnostics. `summary()` adds the other changes, and the trend and
+#' noise of each series. It says what became of the known events, and separates
+#' the breaks that are common to the network from the others.
 #'
 #' A break is common when more than half of the series in service at the time,
 #' and at least two, shift significantly there. Dates agree when they lie within

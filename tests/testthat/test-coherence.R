@@ -1,4 +1,4 @@
-# Each gives a matrix, how to make a table of it, and the arguments that it needs.
+# Each gives a matrix, how to make a table of it, and the arguments it needs.
 fields <- list(
   general = function() {
     list(y = shared_noise(300, sample(1:5, 1)), table = on_days)
@@ -11,10 +11,12 @@ fields <- list(
     )
   },
   days = function() {
-    list(y = daily_weather(3, sample(2:4, 1)), table = on_days, common = "signal")
+    y <- daily_weather(3, sample(2:4, 1))
+    list(y = y, table = on_days, common = "signal")
   },
   rain = function() {
-    list(y = daily_rain(3, 4), table = on_days, common = "signal", scale = "ratio")
+    y <- daily_rain(3, 4)
+    list(y = y, table = on_days, common = "signal", scale = "ratio")
   },
   gnss = function() {
     y <- shared_noise(900, 6) + 1:900 / 30
@@ -78,19 +80,22 @@ broken_laws <- function(fit) {
   flags <- fit$outliers
   cells <- outlier_cells(fit)
   spell_cells <- paste(flags$series, flags$row)[flags$reason != "outlier"]
-  is_monthly <- fit$model$field == "climate" && fit$data$axis$steps_per_year == 12
+  is_monthly <- fit$model$field == "climate" &&
+    fit$data$axis$steps_per_year == 12
   laws <- c(
     probable = all(free$probability >= 0.1),
     tall = all(free$probability >= 0.3 | abs(free$shift) <= 10 * free$se),
     dated = all(found$lower <= found$time & found$time <= found$upper),
     event_shift = identical(events$shift.x, events$shift.y),
     known = sum(found$known) == nrow(unique(events[c("series", "break_time")])),
-    chromosomes = is.null(found$chrom) || nrow(fit$segments) == nrow(as_seg(fit)),
+    chromosomes = is.null(found$chrom) ||
+      nrow(fit$segments) == nrow(as_seg(fit)),
     months = !is_monthly || all(fit$segments$end > fit$segments$begin),
-    flags = identical(flags$value, fit$data$values[cells]) && !anyDuplicated(cells),
+    flags = identical(flags$value, fit$data$values[cells]) &&
+      !anyDuplicated(cells),
     expected = all(is.finite(flags$expected)),
     spells = sum(fit$excluded$n) == length(spell_cells),
-    no_break_inside = !any(paste(found$series, break_rows(fit)) %in% spell_cells)
+    no_break = !any(paste(found$series, break_rows(fit)) %in% spell_cells)
   )
   names(laws)[!laws]
 }
@@ -104,12 +109,12 @@ is_within_reason <- function(fit) {
   }
   filled <- filled_values(fit, cells_to_fill(fit, TRUE), "last")
   drawn <- from_scale(fit, mean_values(fit))
+  made <- c(filled, fit$outliers$expected, drawn[!is.na(fit$data$values)])
   any(fit$diagnostics$check == "correction") ||
-    (!anyNA(filled) && is_near(filled, 2) && is_near(fit$outliers$expected, 2) &&
-      is_near(drawn[!is.na(fit$data$values)], 2))
+    (!anyNA(filled) && is_near(made, 2))
 }
 
-test_that("every fit of a dirty table obeys the laws, and so does its revision", {
+test_that("every fit of a dirty table obeys the laws, also once revised", {
   runs <- as.integer(Sys.getenv("FASEG_COHERENCE_RUNS", "6"))
   doubts <- 0
   for (field in names(fields)) {
@@ -118,7 +123,8 @@ test_that("every fit of a dirty table obeys the laws, and so does its revision",
       case <- fields[[field]]()
       y <- dirtied(case$y, field == "rain")
       x <- case$table(y)
-      arguments <- c(case[!names(case) %in% c("y", "table")], drawn_arguments(x, field))
+      needed <- case[!names(case) %in% c("y", "table")]
+      arguments <- c(needed, drawn_arguments(x, field))
       fit <- do.call(dirty_fit, c(list(x), arguments))
       info <- paste(field, run)
       expect_identical(broken_laws(fit), character(), info = info)

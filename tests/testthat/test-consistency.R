@@ -88,10 +88,8 @@ test_that("filled days are possible, and no copies of an outlier", {
 })
 
 test_that("a name that only begins like a variable is none", {
-  expect_identical(
-    quantity_of(c("Sundsvall", "Rainham", "Snowdon", "Cloudcroft", "Preciados")),
-    rep(NA_character_, 5)
-  )
+  places <- c("Sundsvall", "Rainham", "Snowdon", "Cloudcroft", "Preciados")
+  expect_identical(quantity_of(places), rep(NA_character_, 5))
   expect_identical(
     quantity_of(c("sunshine_hours", "Rain (mm)", "snow depth", "prcp_24h")),
     rep("amount", 4)
@@ -104,14 +102,15 @@ test_that("decisions are read as a spreadsheet saves them, or refused", {
     fit <- quiet_fit(x, decisions = utils::read.csv(text = c(...)))
     subset(breaks(fit), decided)$series
   }
-  expect_identical(decided("series,time,action", "s2,2015-04-01,add", ",,"), "s2")
+  header <- "series,time,action"
+  expect_identical(decided(header, "s2,2015-04-01,add", ",,"), "s2")
   expect_identical(
     decided("Series, Time, Action, End", "s2, 2015-04-01, Add, NA"), "s2"
   )
-  expect_refusal(decided("series,time,action", ",,", "s2,,add"), "Row 2")
+  expect_refusal(decided(header, ",,", "s2,,add"), "Row 2")
   names(x)[2:4] <- c("1.1", "1.10", "100000")
-  expect_identical(decided("series,time,action", "1e5,2015-04-01,add"), "100000")
-  expect_refusal(decided("series,time,action", "1.10,2015-04-01,add"), "colClasses")
+  expect_identical(decided(header, "1e5,2015-04-01,add"), "100000")
+  expect_refusal(decided(header, "1.10,2015-04-01,add"), "colClasses")
 })
 
 test_that("a call that could only mislead is refused, or answered", {

@@ -28,7 +28,8 @@ test_that("a format 1 fit gains every field of a new one, and refits", {
     opened <- check_fit(fit)
     expect_identical(again$data$values, fit$data$values)
     expect_named(opened, names(again))
-    for (field in c("breaks", "trend", "noise", "model", "changes", "outliers")) {
+    tables <- c("breaks", "trend", "noise", "model", "changes", "outliers")
+    for (field in tables) {
       expect_named(opened[[field]], names(again[[field]]))
     }
   }

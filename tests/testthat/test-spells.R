@@ -62,7 +62,9 @@ test_that("what only looks like a fault is none", {
     snow = dirty_fit(on_days(round(pmax(snow, 0))), common = "signal"),
     rate = dirty_fit(rep(c(2, 2.25, 2.5, 1.75), c(60, 35, 80, 50))),
     counts = dirty_fit(rpois(600, rep(c(30, 0), c(400, 200)))),
-    gene = quiet_fit(rnorm(600, sd = 0.15) + (1:600 %in% 451:462) * rnorm(600, 4, 0.5)),
+    gene = quiet_fit(
+      rnorm(600, sd = 0.15) + (1:600 %in% 451:462) * rnorm(600, 4, 0.5)
+    ),
     earthquake = quiet_fit(station_table(50 * earthquake(time_constant = 2))),
     last_week = quiet_fit(station_table(
       (since > 0) * (2000 + 300 * log1p(since / 2)) + 200 * (since > 5)
