@@ -40,9 +40,9 @@ that is \code{common} to other series.
 }
 \description{
 \code{print()} says what was fitted, and lists the first breaks, the faulty spells
-and the diagnostics. \code{summary()} adds the other changes and each series'
-trend and noise, says what became of the known events, and separates the
-breaks that are common to the network from the others.
+and the diagnostics. \code{summary()} adds the other changes, and the trend and
+noise of each series. It says what became of the known events, and separates
+the breaks that are common to the network from the others.
 }
 \details{
 A break is common when more than half of the series in service at the time,
