@@ -119,6 +119,10 @@ within_bounds <- function(fit, corrected) {
   for (m in bounded_columns(fit)) {
     move <- corrected[, m] - raw[, m]
     bounds <- fit$bounds[m, ]
+    # No factor takes an amount below zero, so that bound needs no room.
+    if (fit$model$whole_factors && fit$model$ratio[[m]] && bounds$lower <= 0) {
+      bounds$lower <- -Inf
+    }
     room <- pmin(raw[, m] - bounds$lower, bounds$upper - raw[, m])
     corrected[, m] <- raw[, m] + move * share_of_move(move, room)
   }

@@ -62,9 +62,11 @@ from_format_3 <- function(fit) {
   fit
 }
 
-# Without `expected`, corrected() treats their outliers as it always did.
+# corrected() gives what it gave: without `expected` it stretches their
+# outliers, and without `whole_factors` it fades a factor towards zero.
 from_format_4 <- function(fit) {
   fit$format_version <- 5L
+  fit$model$whole_factors <- FALSE
   with_reasons <- function(outliers) {
     count <- nrow(outliers)
     outliers$reason <- rep("outlier", count)

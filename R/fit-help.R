@@ -143,7 +143,8 @@
 #'   series, or `NA`), `common`, `scale` and `field`. A term counts as fitted
 #'   if any series has it, and the noise as correlated if any series' is.
 #'   `ratio` says which series are on the ratio scale. If only some are, `scale`
-#'   is `"mixed"`.
+#'   is `"mixed"`. `whole_factors` is `FALSE` in a fit from before version 1.4,
+#'   whose [corrected()] fades a factor near a bound of zero.
 #' * `selection`: the models compared, with `K`, `Q`, `loglik`, `BIC` and
 #'   `selected`. `"em"` adds `mBIC`, and `"penalized"` adds `variance`. Larger
 #'   criteria are better, as in the paper.

@@ -35,7 +35,7 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
         robust = settings$method != "em" && !isFALSE(settings$robust),
         share = groups, common = settings$common,
         scale = scale_name(estimate$ratio),
-        field = estimate$field, ratio = estimate$ratio
+        field = estimate$field, ratio = estimate$ratio, whole_factors = TRUE
       ),
       settings = settings,
       changes = changes_table(estimate, network, settings)

@@ -24,8 +24,9 @@ warn_of_fill_values <- function(values, customary_only) {
     warn_faseg(
       "Series ", quote_labels(colnames(values)[lengths(found) > 0L]), ": ",
       toString(fills), " looks like a missing-value code, but is used as ",
-      "data. If it is a code, replace it with NA, or list it in `na.strings` ",
-      "when reading the file.", if (-1 %in% fills) " A trace of rain is 0."
+      "data, outside any faulty spell. If it is a code, replace it with NA, ",
+      "or list it in `na.strings` when reading the file.",
+      if (-1 %in% fills) " A trace of rain is 0."
     )
   }
 }

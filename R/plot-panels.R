@@ -49,11 +49,12 @@ series_components <- function(fit) {
   }
 }
 
-# The data on the scale of the model, where a zero amount is -Inf.
+# The data on the scale of the model, where a zero amount is -Inf. So is a
+# negative code in a faulty spell.
 scaled_values <- function(fit, columns) {
   values <- fit$data$values[, columns, drop = FALSE]
   ratio <- fit$model$ratio[columns]
-  values[, ratio] <- log(values[, ratio])
+  values[, ratio] <- log(pmax(values[, ratio], 0))
   values
 }
 

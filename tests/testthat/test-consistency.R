@@ -122,3 +122,25 @@ test_that("a call that could only mislead is refused, or answered", {
   expect_identical(residuals(each)$b, residuals(each$fits$b))
   expect_identical(unname(coef(each)), tidy(each)$estimate)
 })
+
+test_that("corrected() divides rain by the factor that is listed", {
+  set.seed(11)
+  y <- daily_rain(6, 4)
+  y[1:1000, 1] <- 10 * y[1:1000, 1]
+  fit <- daily_fit(y, bounds = c(0, Inf), changes = FALSE)
+  found <- subset(breaks(fit), series == "s1")
+  wet <- which(y[1:900, 1] > 0)
+  applied <- corrected(fit)$s1[wet] / y[wet, 1]
+  expect_equal(applied, rep(prod(found$factor), length(wet)))
+  expect_equal(prod(found$factor), 0.1, tolerance = 0.1)
+})
+
+test_that("a negative code in rain is a spell, and no warning of R's own", {
+  set.seed(12)
+  y <- daily_rain(4, 4)
+  y[500:530, 2] <- -99.9
+  expect_warning(fit <- daily_fit(y), "missing-value code")
+  expect_identical(fit$excluded$series, "s2")
+  expect_no_warning(filled <- corrected(fit, fill = TRUE))
+  expect_gte(min(filled$s2), 0)
+})

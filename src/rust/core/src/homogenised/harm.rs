@@ -74,6 +74,7 @@ fn worst(before: &[f64], centred: &[f64], after: &[f64]) -> Option<(usize, f64)>
             steps.chunks_exact(count).any(|stretch| further(before, stretch) > most * noise)
         });
     let distance = |step: usize| after[step].abs() - centred[step].abs().min(before[step].abs());
-    let worst = steps.iter().map(|&step| (step, distance(step))).max_by(|a, b| a.1.total_cmp(&b.1));
+    let changed = steps.iter().filter(|&&step| before[step] != after[step]);
+    let worst = changed.map(|&step| (step, distance(step))).max_by(|a, b| a.1.total_cmp(&b.1));
     worst.filter(|_| is_harmed && steps.len() >= prior::FEWEST_SOUND_VALUES && noise > 0.0)
 }
