@@ -171,7 +171,8 @@ automatic fit.
 series, or \code{NA}), \code{common}, \code{scale} and \code{field}. A term counts as fitted
 if any series has it, and the noise as correlated if any series' is.
 \code{ratio} says which series are on the ratio scale. If only some are, \code{scale}
-is \code{"mixed"}.
+is \code{"mixed"}. \code{whole_factors} is \code{FALSE} in a fit from before version 1.4,
+whose \code{\link[=corrected]{corrected()}} fades a factor near a bound of zero.
 \item \code{selection}: the models compared, with \code{K}, \code{Q}, \code{loglik}, \code{BIC} and
 \code{selected}. \code{"em"} adds \code{mBIC}, and \code{"penalized"} adds \code{variance}. Larger
 criteria are better, as in the paper.

@@ -197,10 +197,11 @@ lies beyond the others by three times their range.
 \item These are errors too: \code{Inf}, a value without a time and one time with two
 different values (except in a genome), dates such as \code{03/04/2020}, numbers
 with a decimal comma, and a file read with the wrong separator.
-\item A missing-value code gets a warning, and is used as data. It is known as
-one exact value that recurs far from all the others, whatever it is. The
-customary ones (-999, -9999, -99.9 and the like) are named even if they
-come once, and so is a -1 that recurs among amounts or ratios.
+\item A missing-value code gets a warning. It is used as data, unless a run of it
+makes a faulty spell. It is known as one exact value that recurs far from
+all the others, whatever it is. The customary ones (-999, -9999, -99.9 and
+the like) are named even if they come once, and so is a -1 that recurs
+among amounts or ratios.
 \item These get a warning too: labels that differ only in case, spaces or
 punctuation, a label that comes only once, and more series than rows when
 no times are given, since the matrix may be transposed.
