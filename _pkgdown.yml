@@ -15,6 +15,7 @@ reference:
     contents:
       - breaks
       - corrected
+      - adjustments
       - as_seg
       - faseg_fit
       - faseg_tidiers

@@ -199,7 +199,7 @@ describe_decisions <- function(decisions) {
 }
 
 describe_trusted <- function(fit) {
-  trusted <- series_names(fit)[is_trusted(fit$data)]
+  trusted <- series_names(fit)[is_trusted(fit$data, fit$settings)]
   if (length(trusted) > 0L && fit$method != "em") {
     paste("Trusted to have no break:", quote_labels(trusted))
   }

@@ -25,7 +25,7 @@ diagnostics_table <- function(fit, findings) {
   }
   list2DF(stack_tables(c(
     list(no_diagnostics()), lapply(unique(findings$concern), of_concern),
-    list(late_outliers(fit), network_wide_breaks(fit))
+    list(late_outliers(fit), late_breaks(fit), network_wide_breaks(fit))
   )))
 }
 
@@ -61,7 +61,11 @@ concern_rows <- function(concern, series, value, fit) {
       series, "spread", paste(
         "the noise is", signif(value, 2L), "times as large at high levels"
       ),
-      "Try `scale = \"ratio\"`, or fit square roots.",
+      ifelse(
+        may_be_amounts(fit, series),
+        "Try `scale = \"ratio\"`, or fit square roots.",
+        "If you know each value's error, give it in `sigma`."
+      ),
       serious = TRUE
     ),
     Total = diagnostic_rows(
@@ -81,13 +85,26 @@ concern_rows <- function(concern, series, value, fit) {
     ),
     ManyOutliers = diagnostic_rows(
       series, "outliers", paste(percent, "of the values are outliers"),
-      "Look for a missing-value code, or try `scale = \"ratio\"` or logs.",
+      ifelse(
+        may_be_amounts(fit, series),
+        "Look for a missing-value code, or try `scale = \"ratio\"` or logs.",
+        "Look for a missing-value code, or for a faulty spell to exclude."
+      ),
       serious = TRUE
     ),
     Rival = diagnostic_rows(
       series, "rival",
       paste("a reading with", count_of(value, "break"), "is nearly as likely"),
       "Read `probability`. If you know the `noise` or the `trend`, give it."
+    ),
+    Steps = diagnostic_rows(
+      series, "steps", paste(
+        "its slow noise may be", count_of(value, "more step"), "instead"
+      ),
+      paste(
+        "If it has no slow noise of its own, as a station less its reference",
+        "has none, set `field = \"climate\"`."
+      )
     ),
     NoSingleRate = diagnostic_rows(
       series, "rate", paste(
@@ -104,7 +121,49 @@ concern_rows <- function(concern, series, value, fit) {
       ),
       "Look at the plot. Fit means over longer steps, or shorter spans.",
       serious = TRUE
+    ),
+    Unsettled = diagnostic_rows(
+      series, "chains", paste(
+        "the Markov chains disagree on its correction, by", signif(value, 2L),
+        "times the noise"
+      ),
+      "Log what you know in `known`, or name sound stations in `trusted`.",
+      serious = TRUE
+    ),
+    Short = diagnostic_rows(
+      series, "short", paste(
+        "it has values in under", value, "months, so its shifts are constant"
+      ),
+      "A longer record can show how they vary with the season or the value."
     )
+  )
+}
+
+# A temperature has no true zero, and so no ratios. A climate station's unnamed
+# values are taken for one, unless they rest at zero.
+may_be_amounts <- function(fit, series) {
+  columns <- match(series, series_names(fit))
+  quantity <- c(fit$data$variables$quantity, character())[columns]
+  values <- fit$data$values[, columns, drop = FALSE]
+  lowest <- apply(values, 2L, min, na.rm = TRUE)
+  is_warmth <- quantity %in% c("tmin", "tmean", "tmax") |
+    (is.na(quantity) & fit$model$field == "climate" & lowest > 0)
+  lowest >= 0 & !is_warmth & !fit$model$ratio[columns]
+}
+
+# corrected() moves a whole record to its last level.
+late_breaks <- function(fit) {
+  last <- fit$segments[!duplicated(fit$segments$series, fromLast = TRUE), ]
+  position <- fit$data$position
+  is_late <- fit$model$field == "climate" & last$series %in% fit$breaks$series &
+    position[last$end] - position[last$begin] < fit$data$axis$steps_per_year / 2
+  late <- last[is_late %in% TRUE, ]
+  diagnostic_rows(
+    late$series, "late", paste(
+      "its last level, to which it is corrected, holds only from",
+      print_time(late$from)
+    ),
+    "If that is a fault, exclude it with `revise()`."
   )
 }
 
@@ -170,7 +229,8 @@ announce_diagnostics <- function(fit) {
       paste(lines, collapse = "\n")
     )
   }
-  noted <- diagnostics[diagnostics$check %in% c("late", "common", "total"), ]
+  told <- c("late", "common", "total", "short", "steps")
+  noted <- diagnostics[diagnostics$check %in% told, ]
   for (line in describe_diagnostics(noted)) {
     inform_faseg(sub("^most", "Most", line))
   }

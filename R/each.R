@@ -105,6 +105,7 @@ check_fit_arguments <- function(arguments) {
 fit_task <- function(task) {
   warnings <- character()
   arguments <- c(list(x = task$x), task$arguments, task["control"])
+  arguments$trusted <- trusted_in(task$x, arguments[["trusted"]])
   outcome <- tryCatch(
     withCallingHandlers(
       list(fit = call_faseg(arguments)),

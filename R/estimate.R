@@ -28,7 +28,8 @@ fitted_settings <- function(settings, network, roles, groups, events) {
   fitted <- which(roles$role == "fitted")
   candidates <- event_candidates(events, match(roles$source, fitted))
   settings$groups <- group_numbers(groups[fitted])
-  settings$trusted <- which(is_trusted(network)[fitted])
+  trusted <- roles$source[is_trusted(network, settings)]
+  settings$trusted_columns <- which(fitted %in% trusted)
   settings$robust <- !isFALSE(settings$robust)
   settings[c("events", "event_places")] <- candidates[c("table", "of_event")]
   settings
@@ -44,16 +45,6 @@ only_series <- function(network, columns) {
     network$variables <- lapply(network$variables, `[`, columns)
   }
   network
-}
-
-# read_climate() names the stations that climatol's files mark as references.
-is_trusted <- function(network) {
-  labels <- colnames(network$values)
-  stations <- as.character(network$shape$attributes[["trusted"]])
-  is_own <- function(station) {
-    labels == station | startsWith(labels, paste0(station, "."))
-  }
-  Reduce(`|`, lapply(stations, is_own), logical(length(labels)))
 }
 
 estimate_by_em <- function(values, time, groups, settings, control) {
@@ -94,7 +85,8 @@ estimate_by_em <- function(values, time, groups, settings, control) {
 white_noise_terms <- function(variance) {
   none <- numeric(length(variance))
   list(
-    correlated = FALSE, field = "general", correction_se = none + NA,
+    correlated = FALSE, field = "general",
+    correction_se = none + NA, network_se = none + NA,
     noise = list(
       white = variance, autoregressive = none, persistence = none,
       flicker = none, random_walk = none, smooth = none

@@ -8,6 +8,8 @@ core_even_wet_days <- function(values, positions, steps_per_year, excess, runtim
 
 core_trend <- function(values, positions, steps_per_year, doubts, runtime) .Call(wrap__core_trend, values, positions, steps_per_year, doubts, runtime)
 
+core_network_mean <- function(values, positions, steps_per_year, runtime) .Call(wrap__core_network_mean, values, positions, steps_per_year, runtime)
+
 core_harms <- function(raw, corrected, positions, steps_per_year, runtime) .Call(wrap__core_harms, raw, corrected, positions, steps_per_year, runtime)
 
 core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)

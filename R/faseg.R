@@ -170,6 +170,9 @@
 #' @param bounds The least and the greatest possible value, such as `c(0, 100)`
 #'   or `c(0, Inf)`, or a list of such pairs that is named by series or by
 #'   variable. See "Variables and bounds".
+#' @param trusted The names of series, or of stations, that are taken to have no
+#'   break and no drift but those forced in `known`. They stay as they are, and
+#'   the others are held to them.
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.
@@ -208,7 +211,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
                   scale = c("auto", "additive", "ratio"),
                   sigma = NULL, changes = "auto",
                   field = c("auto", "general", "gnss", "climate", "genome"),
-                  decisions = NULL, bounds = NULL) {
+                  decisions = NULL, bounds = NULL, trusted = NULL) {
   if (missing(x)) {
     stop_faseg("`x` is missing. Give the series to segment.")
   }
@@ -220,7 +223,7 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
     robust = if (!missing(robust)) check_flag(robust, "robust"),
     known = known, min_length = min_length, penalty = penalty,
     control = control, common = common, scale = scale, sigma = sigma,
-    changes = changes, field = field, bounds = bounds
+    changes = changes, field = field, bounds = bounds, trusted = trusted
   ))
   network <- as_network(x, time, series, value, sigma)
   network$field <- choose_field(settings$field, network$field)

@@ -67,6 +67,13 @@ from_format_3 <- function(fit) {
 from_format_4 <- function(fit) {
   fit$format_version <- 5L
   fit$model$whole_factors <- FALSE
+  # Their chains kept no draws of the network. Its corrections are taken to be
+  # wrong all one way, which is the most that they can be.
+  fit$network_se <- fit$correction_se
+  fit$network_se[] <- stats::ave(
+    fit$correction_se, variable_numbers(fit$data, fit$model$ratio),
+    FUN = function(se) nan_to_na(mean(se, na.rm = TRUE))
+  )
   with_reasons <- function(outliers) {
     count <- nrow(outliers)
     outliers$reason <- rep("outlier", count)

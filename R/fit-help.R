@@ -58,6 +58,7 @@
 #' * `correction_se`: by series, the standard error of the trend that its faults
 #'   add to it, on the scale of the model. It is `NA` outside climate networks.
 #'   [trends()] gives it in the data's unit, for any fit.
+#' * `network_se`: the same for the mean of all the series of its variable.
 #'
 #' @section Flagged values:
 #' `excluded` has a row for each spell that counts as a gap: its `series`, the

@@ -2,6 +2,7 @@
 # them: the others are applied to the result.
 fit_network <- function(call, network, settings, decisions, control) {
   groups <- share_groups(settings, network)
+  check_trusted_series(settings$trusted, network, groups)
   # A fault can sway the choice of scale, so nothing is said until it is gone.
   draft <- held_messages(prepared(network, settings, groups))
   spells <- find_spells(

@@ -44,9 +44,11 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   fit$diagnostics <- diagnostics_table(fit, estimate$findings)
   fit[c("decisions", "automatic")] <- list(no_decisions(network), list())
   fit$bounds <- estimate$bounds
-  fit$correction_se <- stats::setNames(
-    network$axis$steps_per_unit * nan_to_na(estimate$correction_se), labels
-  )
+  per_unit <- function(se) {
+    stats::setNames(network$axis$steps_per_unit * nan_to_na(se), labels)
+  }
+  fit$correction_se <- per_unit(estimate$correction_se)
+  fit$network_se <- per_unit(estimate$network_se)
   class(fit) <- "faseg"
   fit
 }

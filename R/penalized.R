@@ -39,7 +39,7 @@ core_settings <- function(network, settings, control) {
     correlated = choice(settings$noise, "correlated"),
     longest_burst = if (!settings$robust) 0L else longest_burst(network),
     field = match(known_field(settings, network), field_names),
-    trusted = settings$trusted,
+    trusted = settings$trusted_columns,
     boundaries = position[network$boundaries],
     signal = settings$common == "signal",
     ratio = which(network$ratio),

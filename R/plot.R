@@ -47,7 +47,7 @@
 #'   * `"map"`: the [velocities()] of GNSS stations, as arrows with their 95%
 #'     ellipses. A station's colour is its vertical velocity.
 #' @param series The names or numbers of the series to show. A station's name
-#'   stands for its components.
+#'   stands for its components or its variables.
 #' @param coordinates A table with a row per series or station, in their order
 #'   or with their names in a column or as row names. Columns named `longitude`
 #'   and `latitude` give distances in km, and other numeric columns give plain
@@ -193,7 +193,8 @@ chosen_series <- function(fit, series) {
     if (is.numeric(one)) {
       return(which(seq_along(labels) == one))
     }
-    c(which(labels == one), which(fit$data$groups == one))
+    stations <- list(fit$data$groups, fit$data$variables$station)
+    unlist(lapply(c(list(labels), stations), function(own) which(own == one)))
   })
   if (length(found) == 0L || any(lengths(found) == 0L)) {
     stop_faseg(

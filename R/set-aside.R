@@ -121,6 +121,7 @@ put_back <- function(estimate, roles, values) {
   estimate$outliers <- stack_tables(lapply(steps, `[[`, "outliers"))
   estimate$changes <- copy_changes(estimate$changes, source, roles$scale)
   estimate$correction_se <- abs(spread(estimate$correction_se))
+  estimate$network_se <- abs(spread(estimate$network_se))
   estimate$findings$series <- which(fitted)[estimate$findings$series]
   estimate$levels <- lapply(steps, `[[`, "levels")
   if (!is.null(estimate$trend)) {

@@ -22,6 +22,7 @@ check_settings <- function(given) {
     changes = check_changes(given$changes),
     field = choose("field"),
     bounds = check_bounds(given$bounds),
+    trusted = check_trusted(given$trusted),
     # Threads and progress belong to the machine, and change no result.
     control = given$control[c("tolerance", "max_iterations", "max_segments")]
   )
@@ -108,7 +109,8 @@ refuse_beyond_em <- function(settings) {
     scale = settings$scale == "ratio",
     sigma = !is.null(settings$sigma) && !isFALSE(settings$sigma),
     changes = any(settings$changes %in% change_kinds),
-    field = !settings$field %in% c("auto", "general")
+    field = !settings$field %in% c("auto", "general"),
+    trusted = !is.null(settings$trusted)
   )
   lacks <- c(
     trend = "fit a trend", season = "fit a season",
@@ -117,7 +119,7 @@ refuse_beyond_em <- function(settings) {
     penalty = "change the price of a break",
     common = "keep what the series share", scale = "fit ratios",
     sigma = "weight the observations", changes = "fit changes besides steps",
-    field = "use a field's priors"
+    field = "use a field's priors", trusted = "keep a series free of breaks"
   )
   if (any(asked)) {
     arg <- names(which(asked))[1L]

@@ -12,13 +12,21 @@
 #' from each break's `se` and `probability`. No error covers a change that all
 #' stations made at once.
 #'
+#' `by = "network"` gives the trend of the mean of the corrected series, for
+#' each variable. Each series enters it less its own normal, so a station that
+#' comes or goes makes no step. Corrections are told from the neighbours, and so
+#' are wrong together: in a climate network the error allows for that, among up
+#' to 16 like stations at a time. Elsewhere it takes them as independent.
+#'
 #' `fit$trend` is another thing: the trend that is a term of the model. For GNSS
 #' positions use [velocities()], which leaves out decays and allows for flicker
 #' noise.
 #'
 #' @param fit The result of [faseg()] or of [faseg_each()].
-#' @return A data frame with a row per series:
-#'   * `series`.
+#' @param by Whether to give the trend of each `"series"`, or of the `"network"`.
+#' @return A data frame with a row per series, or per variable:
+#'   * `series`: by network, the variable's name, or `"network"` if there is
+#'     only one.
 #'   * `trend`: in the data's unit per year, or off the calendar per unit of
 #'     time. For daily rain, that is a day's amount per year.
 #'   * `se`: its standard error.
@@ -34,11 +42,14 @@
 #' weather <- 0.02 * 1:600 / 12 + rnorm(600)
 #' x <- data.frame(time = months, weather + matrix(rnorm(3000, sd = 0.3), 600))
 #' x$X1[1:200] <- x$X1[1:200] + 1
-#' trends(faseg(x, common = "signal"))
+#' fit <- faseg(x, common = "signal")
+#' trends(fit)
+#' trends(fit, by = "network")
 #' @export
-trends <- function(fit) {
+trends <- function(fit, by = c("series", "network")) {
+  by <- check_choice(by, c("series", "network"), "by")
   if (inherits(fit, "faseg_each")) {
-    return(stack_networks(lapply(successful_fits(fit, "fit"), trends)))
+    return(stack_networks(lapply(successful_fits(fit, "fit"), trends, by)))
   }
   fit <- check_fit(fit)
   if (is_genome_fit(fit)) {
@@ -46,30 +57,93 @@ trends <- function(fit) {
   }
   repeat_doubts(fit)
   values <- replace(corrected_values(fit), spell_cells(fit), NA)
-  axis <- fit$data$axis
-  lines <- vapply(seq_len(ncol(values)), function(m) {
-    call_core(
-      core_trend, as.double(values[, m]), as.integer(fit$data$position),
-      as.double(axis$steps_per_year), correction_doubts(fit, m, values[, m]),
-      control = faseg_control(threads = 1L, progress = FALSE)
-    )
-  }, numeric(3L))
-  lines <- axis$steps_per_unit * nan_to_na(lines)
+  if (by == "series") {
+    labels <- series_names(fit)
+    lines <- vapply(seq_along(labels), function(m) {
+      doubts <- correction_doubts(fit, m, values[, m])
+      sampled <- sampled_doubt(fit, fit$correction_se, m, values)
+      trend_line(fit, values[, m], cbind(doubts, sampled))
+    }, numeric(3L))
+  } else {
+    variables <- network_variables(fit)
+    labels <- names(variables)
+    lines <- unname(vapply(variables, network_line, numeric(3L), fit, values))
+  }
+  lines <- fit$data$axis$steps_per_unit * nan_to_na(lines)
   list2DF(list(
-    series = series_names(fit), trend = lines[1L, ],
+    series = labels, trend = lines[1L, ],
     se = sqrt(lines[2L, ]^2 + lines[3L, ]^2), weather_se = lines[2L, ],
     correction_se = lines[3L, ]
   ))
 }
 
-# A column for each independent doubt in the corrections of series `m`: what one
-# standard error of it would add to the corrected `values`.
+# The slope per step, the weather's error, and the error from the `doubts`.
+trend_line <- function(fit, values, doubts) {
+  call_core(
+    core_trend, as.double(values), as.integer(fit$data$position),
+    as.double(fit$data$axis$steps_per_year), doubts,
+    control = faseg_control(threads = 1L, progress = FALSE)
+  )
+}
+
+# The columns of each variable, by its name. A copy would count twice.
+network_variables <- function(fit) {
+  if (fit$model$field == "gnss") {
+    stop_faseg(
+      "`by = \"network\"` averages series of one kind, and `fit` is of GNSS ",
+      "positions. See `velocities()`."
+    )
+  }
+  is_fitted <- !series_names(fit) %in% fit$set_aside$series
+  names <- if (has_variables(fit$data)) fit$data$variables$name else "network"
+  names <- rep_len(names, length(is_fitted))
+  split(which(is_fitted), factor(names, unique(names))[is_fitted])
+}
+
+# As trend_line(), for the mean of some `columns` of the corrected `values`.
+network_line <- function(columns, fit, values) {
+  if (length(columns) == 0L) {
+    return(rep(NA_real_, 3L))
+  }
+  own <- values[, columns, drop = FALSE] + 0
+  mean <- call_core(
+    core_network_mean, own, as.integer(fit$data$position),
+    as.double(fit$data$axis$steps_per_year),
+    control = faseg_control(progress = FALSE)
+  )
+  counts <- pmax(rowSums(!is.na(own)), 1)
+  unsampled <- vapply(columns, function(m) {
+    is_seen <- !is.na(values[, m])
+    doubts <- correction_doubts(fit, m, values[, m])
+    doubts <- sweep(doubts, 2L, colMeans(doubts[is_seen, , drop = FALSE]))
+    if (ncol(doubts) == 0L) {
+      return(0)
+    }
+    trend_line(fit, mean, doubts * is_seen / counts)[[3L]]
+  }, 0)
+  line <- trend_line(
+    fit, mean, sampled_doubt(fit, fit$network_se, columns, values)
+  )
+  c(line[1:2], sqrt(line[[3L]]^2 + sum(unsampled^2)))
+}
+
+# The line that one standard error of the chains would add to the `values` of
+# some `columns`, or no column. `errors` is by series.
+sampled_doubt <- function(fit, errors, columns, values) {
+  error <- utils::head(stats::na.omit(errors[columns]), 1L)
+  if (all(fit$model$ratio[columns])) {
+    error <- error * mean(values[, columns], na.rm = TRUE)
+  }
+  outer(fit$data$position, error / fit$data$axis$steps_per_unit)
+}
+
+# A column for each doubt in the corrections of series `m` that the chains have
+# not covered: what one standard error of it would add to the corrected `values`.
 correction_doubts <- function(fit, m, values) {
   label <- series_names(fit)[[m]]
   position <- fit$data$position
-  sampled <- fit$correction_se[[m]] / fit$data$axis$steps_per_unit
   is_open <- function(table) {
-    table$series == label & (is.na(sampled) | table$decided)
+    table$series == label & (is.na(fit$correction_se[[m]]) | table$decided)
   }
   breaks <- fit$breaks[is_open(fit$breaks), ]
   unreal <- replace(1 - breaks$probability, breaks$decided, 0)
@@ -80,8 +154,7 @@ correction_doubts <- function(fit, m, values) {
   drifts$size <- replace(drifts$se, is.na(drifts$se), 0)
   doubts <- cbind(
     steps * rep(errors, each = length(position)),
-    do.call(cbind, each_row(drifts, change_curve, fit$data)),
-    if (!is.na(sampled)) sampled * position
+    do.call(cbind, each_row(drifts, change_curve, fit$data))
   )
   doubts * if (fit$model$ratio[[m]]) mean(values, na.rm = TRUE) else 1
 }

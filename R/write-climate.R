@@ -22,21 +22,21 @@
 #'
 #' Series with no values are left out, with a message. Characters that climatol
 #' cannot take in a code, such as a comma, become `_`, with a warning. The
-#' stations in the data's attribute `trusted` have `*` before their codes.
+#' stations that are `trusted` have `*` before their codes.
 #'
 #' @inheritParams write_gnss
-#' @param fit The result of [faseg()], for monthly or daily values of one
-#'   variable, with dates.
+#' @param fit The result of [faseg()], for monthly or daily values with dates.
 #' @param variable The variable's short name, which starts the files' names. By
 #'   default it is the data's `element`, as [read_climate()] gives it, or else
-#'   `"Var"`.
+#'   `"Var"`. A fit of several variables gets a set of files for each, under its
+#'   own name, unless `variable` picks one.
 #' @param values `"raw"` for the values that were fitted, or `"corrected"` for
 #'   those of [corrected()]. The list of breaks is the same.
 #' @param coordinates A data frame of `station`, `longitude`, `latitude` and
 #'   optionally `height` and `name`. By default they come from the fitted table:
 #'   from columns with those names, or from the attribute that [read_climate()]
 #'   sets. Missing ones are written as `NA`, with a warning.
-#' @return The paths of the three files, invisibly.
+#' @return The paths of the files, three for each variable, invisibly.
 #' @seealso [read_climate()] to read the values back, and [write_gnss()].
 #' @examples
 #' set.seed(1)
@@ -62,10 +62,8 @@ write_climate <- function(fit, folder, ..., variable = NULL,
     stop_faseg("`fit` is of GNSS positions. Write it with write_gnss().")
   }
   calendar <- whole_years(fit)
-  stem <- paste0(
-    climate_variable(fit, variable), "_",
-    paste(sprintf("%04d", calendar$years), collapse = "-")
-  )
+  years <- paste(sprintf("%04d", calendar$years), collapse = "-")
+  variables <- written_variables(fit, variable)
   values <- switch(check_choice(values, c("raw", "corrected"), "values"),
     raw = fit$data$values,
     corrected = {
@@ -75,25 +73,52 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   )
   values[spell_cells(fit)] <- NA
   filled <- colSums(!is.na(values)) > 0L
-  stations <- climate_stations(fit)[filled]
-  codes <- climatol_codes(stations, fit$data$shape$attributes[["trusted"]])
-  broken <- codes[match(fit$breaks$series, series_names(fit)[filled])]
-  files <- list(
-    .dat = value_lines(values[, filled, drop = FALSE], calendar),
+  variables <- lapply(variables, function(own) own[filled[own]])
+  variables <- variables[lengths(variables) > 0L]
+  files <- lapply(variables, climate_lines, fit, values, calendar, coordinates)
+  names <- outer(names(files[[1L]]), names(files), function(ending, variable) {
+    paste0(variable, "_", years, ending)
+  })
+  files <- unlist(files, recursive = FALSE)
+  paths <- write_files(folder, c(names), function(k) files[[k]], overwrite)
+  inform_of_empty(series_names(fit)[!filled])
+  for (columns in variables) {
+    is_served <- rowSums(!is.na(values[, columns, drop = FALSE])) > 0L
+    inform_of_void(setdiff(calendar$all, calendar$days[is_served]))
+  }
+  invisible(paths)
+}
+
+# The lines of each file for the `columns` of one variable, by its ending.
+climate_lines <- function(columns, fit, values, calendar, coordinates) {
+  stations <- climate_stations(fit)[columns]
+  codes <- climatol_codes(
+    stations, stations[is_trusted(fit$data, fit$settings)[columns]]
+  )
+  broken <- codes[match(fit$breaks$series, series_names(fit)[columns])]
+  list(
+    .dat = value_lines(values[, columns, drop = FALSE], calendar),
     .est = station_lines(fit, stations, codes, coordinates),
     `_brk.csv` = c("\"Code\",\"Date\",\"SNHT\"", sprintf(
       "\"%s\",\"%s\",NA", gsub("\"", "\"\"", broken, fixed = TRUE),
       format(.Date(calendar$days[break_rows(fit)]))
-    ))
+    )[!is.na(broken)])
   )
-  paths <- write_files(
-    folder, paste0(stem, names(files)), function(k) files[[k]], overwrite
-  )
-  inform_of_empty(series_names(fit)[!filled])
-  inform_of_void(setdiff(
-    calendar$all, calendar$days[rowSums(!is.na(values)) > 0L]
-  ))
-  invisible(paths)
+}
+
+# The columns of each variable that is written, by the name of its files.
+written_variables <- function(fit, variable) {
+  columns <- seq_along(series_names(fit))
+  if (!has_variables(fit$data)) {
+    return(stats::setNames(list(columns), climate_variable(fit, variable)))
+  }
+  names <- fit$data$variables$name
+  variables <- split(columns, factor(names, unique(names)))
+  if (!is.null(variable)) {
+    variables <- variables[check_choice(variable, names(variables), "variable")]
+  }
+  plain <- gsub("[^A-Za-z0-9._-]|^[._-]", "x", names(variables), perl = TRUE)
+  stats::setNames(variables, make.unique(plain))
 }
 
 inform_of_void <- function(days) {
@@ -156,6 +181,9 @@ climate_variable <- function(fit, variable) {
 
 # One element of a table that had several still has series such as "S1.TMAX".
 climate_stations <- function(fit) {
+  if (has_variables(fit$data)) {
+    return(fit$data$variables$station)
+  }
   labels <- series_names(fit)
   columns <- fit$data$shape$columns
   stations <- as.character(columns[["station"]])

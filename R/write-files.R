@@ -11,12 +11,11 @@ check_single_fit <- function(fit) {
 # format can hold.
 row_days <- function(fit, kinds) {
   data <- fit$data
-  numbers <- as.double(data$time)
-  days <- coded_days(data$time, numbers, data$time_coding)
+  days <- days_of_rows(data)
   if (is.null(days) || !data$axis$kind %in% kinds) {
     stop_faseg(
       "`fit` must be of ", paste(kinds, collapse = " or "), " values with ",
-      "dates, but ", if (is.null(days) || data$axis$kind == "index") {
+      "dates, but ", if (is.null(days)) {
         "its times are on no calendar"
       } else {
         count <- count_of(signif(data$axis$steps_per_year, 3L), "value")
@@ -24,11 +23,6 @@ row_days <- function(fit, kinds) {
       }, ". Fit again with such dates in `time`."
     )
   }
-  days <- switch(data$time_coding,
-    date = calendar_days(data$time),
-    year = days_of_years(numbers, data),
-    floor(days)
-  )
   again <- anyDuplicated(days)
   if (again > 0L) {
     stop_faseg(
@@ -37,6 +31,20 @@ row_days <- function(fit, kinds) {
     )
   }
   days
+}
+
+# The day of each row, or NULL if the times are on no calendar.
+days_of_rows <- function(data) {
+  numbers <- as.double(data$time)
+  days <- coded_days(data$time, numbers, data$time_coding)
+  if (is.null(days) || data$axis$kind == "index") {
+    return(NULL)
+  }
+  switch(data$time_coding,
+    date = calendar_days(data$time),
+    year = days_of_years(numbers, data),
+    floor(days)
+  )
 }
 
 # A decimal year marks the start or the middle of its month or day, give or take

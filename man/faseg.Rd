@@ -28,7 +28,8 @@ faseg(
   changes = "auto",
   field = c("auto", "general", "gnss", "climate", "genome"),
   decisions = NULL,
-  bounds = NULL
+  bounds = NULL,
+  trusted = NULL
 )
 }
 \arguments{
@@ -111,6 +112,10 @@ or that table as read from a CSV file. See \code{\link[=revise]{revise()}}.}
 \item{bounds}{The least and the greatest possible value, such as \code{c(0, 100)}
 or \code{c(0, Inf)}, or a list of such pairs that is named by series or by
 variable. See "Variables and bounds".}
+
+\item{trusted}{The names of series, or of stations, that are taken to have no
+break and no drift but those forced in \code{known}. They stay as they are, and
+the others are held to them.}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.

@@ -70,6 +70,7 @@ or confirmed the change.
 \item \code{correction_se}: by series, the standard error of the trend that its faults
 add to it, on the scale of the model. It is \code{NA} outside climate networks.
 \code{\link[=trends]{trends()}} gives it in the data's unit, for any fit.
+\item \code{network_se}: the same for the mean of all the series of its variable.
 }
 }
 

@@ -73,7 +73,7 @@ ellipses. A station's colour is its vertical velocity.
 }}
 
 \item{series}{The names or numbers of the series to show. A station's name
-stands for its components.}
+stands for its components or its variables.}
 
 \item{coordinates}{A table with a row per series or station, in their order
 or with their names in a column or as row names. Columns named \code{longitude}

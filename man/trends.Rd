@@ -4,15 +4,18 @@
 \alias{trends}
 \title{The trends of the corrected series}
 \usage{
-trends(fit)
+trends(fit, by = c("series", "network"))
 }
 \arguments{
 \item{fit}{The result of \code{\link[=faseg]{faseg()}} or of \code{\link[=faseg_each]{faseg_each()}}.}
+
+\item{by}{Whether to give the trend of each \code{"series"}, or of the \code{"network"}.}
 }
 \value{
-A data frame with a row per series:
+A data frame with a row per series, or per variable:
 \itemize{
-\item \code{series}.
+\item \code{series}: by network, the variable's name, or \code{"network"} if there is
+only one.
 \item \code{trend}: in the data's unit per year, or off the calendar per unit of
 time. For daily rain, that is a day's amount per year.
 \item \code{se}: its standard error.
@@ -37,6 +40,12 @@ may hold, listed or not. Elsewhere, and for a break that you add, it comes
 from each break's \code{se} and \code{probability}. No error covers a change that all
 stations made at once.
 
+\code{by = "network"} gives the trend of the mean of the corrected series, for
+each variable. Each series enters it less its own normal, so a station that
+comes or goes makes no step. Corrections are told from the neighbours, and so
+are wrong together: in a climate network the error allows for that, among up
+to 16 like stations at a time. Elsewhere it takes them as independent.
+
 \code{fit$trend} is another thing: the trend that is a term of the model. For GNSS
 positions use \code{\link[=velocities]{velocities()}}, which leaves out decays and allows for flicker
 noise.
@@ -47,7 +56,9 @@ months <- seq(as.Date("1971-01-01"), by = "month", length.out = 600)
 weather <- 0.02 * 1:600 / 12 + rnorm(600)
 x <- data.frame(time = months, weather + matrix(rnorm(3000, sd = 0.3), 600))
 x$X1[1:200] <- x$X1[1:200] + 1
-trends(faseg(x, common = "signal"))
+fit <- faseg(x, common = "signal")
+trends(fit)
+trends(fit, by = "network")
 }
 \seealso{
 \code{\link[=corrected]{corrected()}}, and \code{vignette("climate")}.

@@ -15,8 +15,7 @@ write_climate(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=faseg]{faseg()}}, for monthly or daily values of one
-variable, with dates.}
+\item{fit}{The result of \code{\link[=faseg]{faseg()}}, for monthly or daily values with dates.}
 
 \item{folder}{The folder to write to. It is made if it does not exist.}
 
@@ -24,7 +23,8 @@ variable, with dates.}
 
 \item{variable}{The variable's short name, which starts the files' names. By
 default it is the data's \code{element}, as \code{\link[=read_climate]{read_climate()}} gives it, or else
-\code{"Var"}.}
+\code{"Var"}. A fit of several variables gets a set of files for each, under its
+own name, unless \code{variable} picks one.}
 
 \item{values}{\code{"raw"} for the values that were fitted, or \code{"corrected"} for
 those of \code{\link[=corrected]{corrected()}}. The list of breaks is the same.}
@@ -38,7 +38,7 @@ sets. Missing ones are written as \code{NA}, with a warning.}
 are an error, and nothing is written.}
 }
 \value{
-The paths of the three files, invisibly.
+The paths of the files, three for each variable, invisibly.
 }
 \description{
 Writes the values, the stations and the breaks of a monthly or daily fit.
@@ -66,7 +66,7 @@ message tells of dates with none, such as those of the padding.
 
 Series with no values are left out, with a message. Characters that climatol
 cannot take in a code, such as a comma, become \verb{_}, with a warning. The
-stations in the data's attribute \code{trusted} have \code{*} before their codes.
+stations that are \code{trusted} have \code{*} before their codes.
 }
 \examples{
 set.seed(1)

@@ -65,3 +65,36 @@ test_that("series without a trend to tell, and several networks", {
   expect_equal(each$network, c("a", "b"))
   expect_equal(each$trend, c(1, 1), tolerance = 0.05)
 })
+
+test_that("a network's trend is that of its mean, whoever comes or goes", {
+  set.seed(5)
+  y <- weather() + 0.004 * 1:480 + rep(5 * 1:8, each = 480)
+  whole <- relative_fit(y)
+  found <- trends(whole, by = "network")
+  expect_identical(found$series, "network")
+  expect_equal(found$trend, mean(trends(whole)$trend), tolerance = 1e-3)
+  y[1:200, 1:3] <- y[300:480, 7:8] <- NA
+  expect_near(trends(relative_fit(y), "network")$trend, found$trend, 0.002)
+  expect_refusal(trends(whole, by = "station"), "`by`")
+  expect_refusal(trends(quiet_fit(station_table(1:60)), "network"), "GNSS")
+})
+
+test_that("a network's error allows for corrections that are wrong together", {
+  set.seed(7)
+  errors <- replicate(12, {
+    clean <- y <- weather(360, 5)
+    for (station in rep(1:5, 4)) {
+      rows <- seq_len(sample(24:336, 1))
+      y[rows, station] <- y[rows, station] + rnorm(1, sd = 0.6)
+    }
+    fit <- relative_fit(y)
+    found <- trends(fit, by = "network")
+    true <- trends(relative_fit(clean, penalty = Inf, trend = FALSE), "network")
+    apart <- sqrt(sum(trends(fit)$correction_se^2)) / 5
+    c(found$trend - true$trend, found$correction_se, apart)
+  })
+  sizes <- apply(errors, 1, root_mean_square)
+  expect_gt(sizes[[1]] / sizes[[2]], 0.5)
+  expect_lt(sizes[[1]] / sizes[[2]], 1.6)
+  expect_gt(sizes[[2]], 1.3 * sizes[[3]])
+})

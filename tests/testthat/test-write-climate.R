@@ -47,7 +47,8 @@ test_that("corrected values and the data's element are written", {
   expect_identical(unique(back$element), "TMAX")
   expect_identical(unique(back$station), unique(x$station))
   x$element[1:100] <- "TMIN"
-  expect_refusal(climate_files(faseg(x)), "elements \"TMIN\", \"TMAX\"")
+  files <- suppressMessages(climate_files(faseg(x)))
+  expect_setequal(substr(basename(files), 1, 4), c("TMIN", "TMAX"))
 })
 
 test_that("every way to write a month gives the same files", {

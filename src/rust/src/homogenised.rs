@@ -2,7 +2,7 @@
 //! last check.
 
 use extendr_api::prelude::*;
-use faseg_core::homogenised::{Days, Harm, even_wet_days, fill_days, harms, trend};
+use faseg_core::homogenised::{Days, Harm, even_wet_days, fill_days, harms, network_mean, trend};
 
 use crate::convert::{matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;
@@ -64,6 +64,20 @@ fn core_trend(
     runtime::run(&runtime, work, |(slope, doubt)| vec![slope.value, slope.error, doubt].into())
 }
 
+/// The mean of some series, each less its own normal. `steps_per_year` is NA without a calendar.
+/// @noRd
+#[extendr]
+fn core_network_mean(
+    values: RMatrix<f64>,
+    positions: &[i32],
+    steps_per_year: &[f64],
+    runtime: Robj,
+) -> Robj {
+    let (values, positions) = (matrix_from_r(&values), positions_from_r(positions));
+    let year = Some(steps_per_year[0]).filter(|year| !year.is_nan());
+    runtime::run(&runtime, |_: &_| Ok(network_mean(values, &positions, year)), Robj::from)
+}
+
 /// For each series of one variable, the row at which its corrections do most harm, counted from 1,
 /// and by how much. Both are NaN if they do none. `steps_per_year` is NA without a calendar.
 /// @noRd
@@ -93,5 +107,6 @@ extendr_module! {
     fn core_fill_days;
     fn core_even_wet_days;
     fn core_trend;
+    fn core_network_mean;
     fn core_harms;
 }

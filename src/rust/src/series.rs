@@ -60,7 +60,9 @@ pub fn series_to_r(fits: &[SeriesFit]) -> List {
             smooth = per_series(|series| series.noise.smooth)
         ),
         outliers = List::from_values(fits.iter().map(outliers)),
-        correction_se = per_series(|series| series.correction_error.unwrap_or(f64::NAN)),
+        correction_se = per_series(|series| series.correction_errors.map_or(f64::NAN, |se| se.own)),
+        network_se =
+            per_series(|series| series.correction_errors.map_or(f64::NAN, |se| se.network)),
         noise_variance = per_series(|series| series.noise_variance)
     )
 }
@@ -146,7 +148,7 @@ pub fn series_from_r(tables: &Numbers) -> Vec<SeriesFit> {
         noise_variance,
         outliers: Vec::new(),
         findings: Vec::new(),
-        correction_error: None,
+        correction_errors: None,
     };
     let (noise, changes) = (tables.table("noise"), tables.table("changes"));
     let firsts = noise_from_r(&noise).into_iter().zip(noise.rows(["level", "specific"]));

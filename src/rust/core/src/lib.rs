@@ -4,6 +4,7 @@
 //! work runs on the caller's rayon pool, and no result depends on its size.
 
 mod allocate;
+mod climate;
 mod design;
 pub mod em;
 mod error;
@@ -21,7 +22,6 @@ mod prior;
 mod report;
 mod revision;
 mod robust;
-mod sampling;
 mod search;
 pub mod segment;
 pub mod selection;

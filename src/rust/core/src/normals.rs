@@ -1,5 +1,6 @@
 //! A series' usual course through the year.
 
+use crate::robust::{quantile, sample};
 use crate::small_matrix::{Cholesky, add_outer, add_scaled, dot};
 
 /// A constant, and harmonics of the year, at each row.
@@ -12,12 +13,17 @@ impl Normals {
     /// A record of under two years has only the constant.
     pub fn new(length: usize, year: f64, harmonics: usize) -> Self {
         let harmonics = if length as f64 >= 2.0 * year { harmonics } else { 0 };
+        Self::at(0..length, year, harmonics)
+    }
+
+    /// For values that lie at some `rows` only.
+    pub fn at(rows: impl Iterator<Item = usize>, year: f64, harmonics: usize) -> Self {
         let wave = |row: usize, harmonic: usize| {
             let angle = std::f64::consts::TAU * (row as f64 % year) / year * harmonic as f64;
             [angle.cos(), angle.sin()]
         };
         let row = |row| [1.0].into_iter().chain((1..=harmonics).flat_map(move |k| wave(row, k)));
-        Self { width: 1 + 2 * harmonics, cells: (0..length).flat_map(row).collect() }
+        Self { width: 1 + 2 * harmonics, cells: rows.flat_map(row).collect() }
     }
 
     /// Those of least squares on the `values` that are not NaN.
@@ -39,6 +45,18 @@ impl Normals {
     pub fn of(&self, values: &[f64]) -> Vec<f64> {
         let sizes = self.coefficients(values);
         self.cells.chunks_exact(self.width).map(|row| dot(row, &sizes)).collect()
+    }
+
+    /// The same, but a few absurd values don't move it.
+    pub fn of_most(&self, values: &[f64]) -> Vec<f64> {
+        let mut usual = sample(values.len(), |row| values[row]);
+        let [low, high] = [0.05, 0.95].map(|share| quantile(&mut usual, share));
+        let moved_in = |value: &f64| match *value {
+            value if value < 2.0 * low - high => 2.0 * low - high,
+            value if value > 2.0 * high - low => 2.0 * high - low,
+            value => value,
+        };
+        self.of(&values.iter().map(moved_in).collect::<Vec<_>>())
     }
 
     pub fn anomalies(&self, mut values: Vec<f64>) -> Vec<f64> {

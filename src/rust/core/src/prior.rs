@@ -376,25 +376,46 @@ pub const FACTOR_STEP_MARGIN: f64 = 8.0;
 /// share is worth explaining otherwise.
 pub const SIGNAL_VARIANCE: f64 = 400.0;
 
-// ---- A climate station's faults, averaged
+// ---- A climate station's faults
 
+/// A station with values in fewer months is left to the search, and gets constant shifts.
+pub const FEWEST_MONTHS: usize = 24;
 /// Before any are seen, the variance of a step and that of its seasonal part.
 pub const FAULT_VARIANCES: [f64; 2] = [4.0, 0.5];
-/// A step's variance is one of these times the usual one, with these cumulative chances.
-pub const FAULT_BREADTHS: [(f64, f64); 3] = [(0.25, 0.2), (1.0, 0.98), (25.0, 1.0)];
-/// Fitted breaks take up some of the noise's memory, so a long mean varies this much more
-/// than the residuals say.
-pub const UNSEEN_MEMORY: f64 = 1.3;
-/// A station's break is listed only if the chains give it this chance. At 0.6, the yearly
-/// errors in COST-HOME grow by 2 to 4%.
+/// A step's variance is one of these times the usual one, with these cumulative chances. The
+/// last is for such faults as a change of unit.
+pub const FAULT_BREADTHS: [(f64, f64); 4] =
+    [(0.25, 0.2), (1.0, 0.98), (25.0, 0.997), (2500.0, 1.0)];
+/// What lasts for more months than this is a fault, or a change of season, and no noise.
+pub const SLOW_MONTHS: usize = 12;
+/// Real stations wander more than the correlation of successive months says, so a long mean is taken
+/// to vary this much more. At 1.3, the corrections move the trends of homogenised Swiss stations
+/// by 0.7 of their real spread.
+pub const UNSEEN_MEMORY: f64 = 2.0;
+/// That correlation counts for no more than this: what lasts longer is a station's fault.
+pub const MOST_PERSISTENCE: f64 = 0.5;
+/// A month that is more standard deviations off than this counts as if its noise were that much
+/// greater. In Σ, it counts for no more than the second.
+pub const FAR_MONTH: f64 = 2.5;
+pub const FURTHEST_MONTH: f64 = 4.0;
+/// In its month's statistics, no day is further off than this many times the distance that
+/// nine days in ten keep to. That is about five standard deviations.
+pub const FURTHEST_DAY: f64 = 3.0;
+/// The chains stop once the Monte Carlo error of the corrections is this share of the noise. They
+/// disagree on a station if in the end it is over the second.
+pub const CHAINS_AGREE: f64 = 0.05;
+pub const CHAINS_DISAGREE: f64 = 0.5;
+/// A station's break is listed only if the chains give it this chance...
 pub const LEAST_SAMPLED_CHANCE: f64 = 0.3;
-/// A seasonal shift is listed if its averaged size, squared, is this many of its variances.
-pub const LEAST_SEASONAL_SHIFT: f64 = 1.0;
-
-// ---- The parts of a break in daily records
-
+/// ...and each of its parts only if its square is this many of its posterior variances. That is
+/// about where a part becomes as likely as not. A break needs one such part.
+pub const LEAST_WORTH: f64 = 0.7;
+/// What a step pays when it competes with a drift.
+pub const DRAWN_STEP_PRICE: f64 = 8.0;
 /// A station has a break in about this many years (Venema et al. 2012).
 pub const YEARS_PER_BREAK: f64 = 20.0;
+/// One that changes the spread or the wet days, and no mean, is taken to be half as frequent.
+pub const YEARS_PER_SHAPE_BREAK: f64 = 2.0 * YEARS_PER_BREAK;
 /// Amounts are rain, with a part for how often it falls, if this share of them are zero.
 pub const LEAST_DRY_SHARE: f64 = 0.1;
 /// The standard deviation of a change: in the log of the spread of the days, in the log of
@@ -402,11 +423,6 @@ pub const LEAST_DRY_SHARE: f64 = 0.1;
 pub const USUAL_STRETCH: f64 = 0.1;
 pub const USUAL_CATCH: f64 = 0.2;
 pub const USUAL_OCCURRENCE: f64 = 0.1;
-/// What a gauge's break pays for each part, but for the amounts where nothing else changed.
-pub const RAIN_PART_PRICE: f64 = 4.0;
-/// A season in which a station is this many standard deviations off counts a quarter, as it is
-/// more often a drought or a blocked funnel than two breaks.
-pub const WILD_SPELL: f64 = 3.0;
 /// Below this quantile of the wet days, an amount says only that it rained.
 pub const LIGHT_RAIN: f64 = 0.5;
 /// The degrees of freedom of Student's law for how far the gauges disagree on a day.
@@ -433,6 +449,8 @@ pub const DATE_COVERAGE: f64 = 0.95;
 pub const RIVAL_MARGIN: f64 = 14.0;
 /// A rival with this share of the best reading's probability is worth a word.
 pub const CLOSE_RIVAL: f64 = 0.2;
+/// Noise is slow if a long mean of it varies this many times more than one of white noise.
+pub const SLOW_RATIO: f64 = 5.0;
 /// Beyond these shares of the observations, the model does not suit a series...
 pub const MOST_TIES: f64 = 0.6;
 pub const MOST_BREAKS_SHARE: f64 = 0.135;

@@ -40,6 +40,25 @@ pub(crate) fn short_median(values: &[f64]) -> f64 {
     }
 }
 
+/// The median of each value and the `reach` on each side of it, without the NaN. Near an end the
+/// window keeps its length.
+pub(crate) fn running_median(values: &[f64], reach: usize) -> Vec<f64> {
+    let places: Vec<usize> = (0..values.len()).filter(|&at| !values[at].is_nan()).collect();
+    let width = places.len().min(2 * reach + 1);
+    let mut window: Vec<f64> = places[..width].iter().map(|&at| values[at]).collect();
+    window.sort_by(f64::total_cmp);
+    let mut medians = vec![f64::NAN; values.len()];
+    for (rank, &place) in places.iter().enumerate() {
+        if rank > reach && rank + reach < places.len() {
+            let [old, new] = [rank - reach - 1, rank + reach].map(|own| values[places[own]]);
+            window.remove(window.partition_point(|own| own.total_cmp(&old).is_lt()));
+            window.insert(window.partition_point(|own| own.total_cmp(&new).is_lt()), new);
+        }
+        medians[place] = 0.5 * (window[(width - 1) / 2] + window[width / 2]);
+    }
+    medians
+}
+
 /// `value` at evenly spaced indices below `count`, without the NaN.
 pub(crate) fn sample(count: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
     let pick = |stride: usize| {
@@ -70,6 +89,13 @@ pub(crate) fn spread(values: &mut [f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_running_median_keeps_its_window_whole_and_skips_gaps() {
+        let medians = running_median(&[5.0, 1.0, f64::NAN, 2.0, 9.0, 8.0, 3.0], 1);
+        assert!(medians[2].is_nan());
+        assert_eq!([0, 1, 3, 4, 5, 6].map(|at| medians[at]), [2.0, 2.0, 2.0, 8.0, 8.0, 8.0]);
+    }
 
     #[test]
     fn a_short_median_is_the_median_in_every_order() {

@@ -2,15 +2,12 @@
 
 use fastrand::Rng;
 
+pub(crate) use crate::climate::normal;
 use crate::learned::{Census, Tally};
 use crate::noise::NoisePrior;
 use crate::search::{Member, Problem, Rules};
 use crate::terms::Menu;
 use crate::{Monitor, prior};
-
-pub fn normal(rng: &mut Rng) -> f64 {
-    (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
-}
 
 /// Within `tolerance`, which is relative for numbers beyond 1.
 #[track_caller]

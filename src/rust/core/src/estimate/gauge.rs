@@ -2,10 +2,11 @@
 //! as in the series. These rules say where each goes.
 
 use super::factor_series::scores_of;
+use super::network::strict_conditioner;
 use super::panel::Panel;
 use super::state::{MemberFit, State};
 use crate::factor::Conditioner;
-use crate::noise::{Evidence, NoiseModel};
+use crate::noise::{Evidence, Family, NoiseModel};
 use crate::prior;
 use crate::robust::median;
 use crate::terms::{Kind, TermRef, design};
@@ -45,7 +46,30 @@ pub(super) fn hand_over_slope(
 
 /// Moves the scores' mean, and the cycles that every series has, to the series.
 /// The first factor's slope joins the one that it carries.
-pub(crate) fn take_back_from_factors(panel: &Panel, state: &mut State, others: &Conditioner) {
+pub(crate) fn centre_factors(panel: &Panel, state: &mut State) {
+    // In slow noise, the scores' mean is no level.
+    if !state
+        .groups
+        .iter()
+        .flat_map(|group| &group.best().noise)
+        .any(|own| is_nearly_white(panel, own))
+    {
+        return;
+    }
+    let others = strict_conditioner(panel, state);
+    if others.factors() > 0 {
+        take_back_from_factors(panel, state, &others);
+        let fits = state.groups.iter_mut().flat_map(|group| &mut group.members);
+        fits.zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
+    }
+}
+
+fn is_nearly_white(panel: &Panel, noise: &NoiseModel) -> bool {
+    noise.family() <= Family::Autoregressive
+        && noise.variogram(1e3, panel.length) < 2.5 * noise.variogram(1.0, panel.length)
+}
+
+fn take_back_from_factors(panel: &Panel, state: &mut State, others: &Conditioner) {
     let is_carried = state.members().any(|fit| fit.common_slope != 0.0);
     let is_everywhere = |term: &TermRef| {
         state.members().all(|fit| fit.mean.first_column_of(term.shape()).is_some())

@@ -6,7 +6,6 @@ mod count;
 mod earthquake;
 mod factor_series;
 mod gauge;
-mod joint;
 mod network;
 mod opening;
 mod panel;
@@ -24,15 +23,14 @@ mod tests;
 pub(crate) use conditioned::Conditioned;
 pub(crate) use count::meet;
 pub(crate) use earthquake::extend_earthquakes;
-pub(crate) use gauge::take_back_from_factors;
-pub(crate) use joint::solve;
+pub(crate) use gauge::centre_factors;
 pub(crate) use network::{
-    conditioner, fit_noise, flat_sample, strict_conditioner, typical_noise, whitened, with_signal,
+    conditioner, fit_noise, flat_sample, typical_noise, whitened, with_signal,
 };
 pub(crate) use panel::{Group, Panel, column_of};
 pub(crate) use rounds::estimate;
-pub(crate) use series::Series;
+pub(crate) use series::{Series, shared_dates};
 pub use settings::{Changes, Event, Settings};
 pub(crate) use shared::attributions;
-pub(crate) use state::{Departures, GroupFit, MemberFit, State, refresh};
-pub(crate) use sweep::{Judge, Search, refit, standing_problem, sweep};
+pub(crate) use state::{Departures, GroupFit, MemberFit, State};
+pub(crate) use sweep::{Judge, standing_problem, sweep};

@@ -2,7 +2,7 @@ use super::network::{conditioner, fit_noise, has_quick_noise};
 use super::panel::Panel;
 use super::state::State;
 use super::sweep::{Judge, sweep};
-use super::{joint, opening, quick_cycles, shared};
+use super::{gauge, opening, quick_cycles, shared};
 use crate::Result;
 
 /// The sweeps that the progress bar expects.
@@ -37,9 +37,9 @@ pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
 /// The network's noise, then the steps that series share, then each group given the
 /// others. Gives what that gained.
 fn round(panel: &Panel, mut state: State, is_close: bool) -> Result<(State, f64)> {
-    // Stations that see only each other drift together, unless they are solved together.
+    // Stations that see only each other may all drift off their data together.
     if panel.is_relative() {
-        state = joint::solve(panel, state)?;
+        gauge::centre_factors(panel, &mut state);
     }
     let had_factors = state.network.factors() > 0;
     fit_noise(panel, &mut state, panel.settings.correlated != Some(false))?;

@@ -150,6 +150,24 @@ impl Series {
     }
 }
 
+/// Adds to a group's `dates` those at which its `members` break, each with its own rows. One that
+/// has a gap on the group's date shows the break later.
+pub(crate) fn shared_dates<'a>(
+    members: impl Iterator<Item = (&'a Series, impl Iterator<Item = usize>)>,
+    mut dates: Vec<usize>,
+) -> Vec<usize> {
+    let mut shown: Vec<(usize, &Series)> =
+        members.flat_map(|(series, rows)| rows.map(move |row| (row, series))).collect();
+    shown.sort_by_key(|entry| entry.0);
+    for (row, series) in shown {
+        let next = dates.partition_point(|&date| date <= row);
+        if next == 0 || series.next_observed(dates[next - 1]) != Some(row) {
+            dates.insert(next, row);
+        }
+    }
+    dates
+}
+
 /// From differences: the noise's standard deviation, that of rounding, and the
 /// share of ties.
 fn scale_of(mut differences: Vec<f64>) -> (f64, f64, f64) {

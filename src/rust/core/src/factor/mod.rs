@@ -35,4 +35,4 @@ pub(crate) use sample::Sample;
 pub(crate) use select::Choices;
 pub use select::Comparison;
 pub use variance::Variance;
-pub(crate) use vector::{add_scaled, dot, mean};
+pub(crate) use vector::{dot, mean};

@@ -2,13 +2,13 @@
 
 use super::band::Band;
 use super::cells::Span;
+use super::covariance::Covariance;
 use super::model::NetworkNoise;
 use super::precision::Weights;
 use super::rows::{Column, Rows};
 use super::sample::Sample;
 use super::select::Choices;
-use super::variance::Variance;
-use crate::robust::{median, spread};
+use crate::robust::median;
 use crate::small_matrix::add_scaled;
 use crate::{Monitor, Result, prior};
 
@@ -32,6 +32,7 @@ impl Reference {
     pub fn new(
         mut columns: Vec<Vec<f64>>,
         is_relative: bool,
+        choices: Choices,
         last: Option<&Self>,
         monitor: &Monitor,
     ) -> Result<Self> {
@@ -52,8 +53,6 @@ impl Reference {
         let (units, floors) = (vec![1.0; count], vec![LEAST_VARIANCE; count]);
         let mut noise = last.map_or(NetworkNoise::independent(count), |last| last.noise.clone());
         if !varying.is_empty() {
-            let choices =
-                Choices { factors: &[], variance: Some(Variance::Series), row_price: 0.0 };
             let sample = Sample::new(vec![Band::new(1.0, spans)], false, units, floors);
             noise = sample.select(choices, &noise, monitor)?.0;
         }
@@ -71,86 +70,71 @@ impl Reference {
     }
 
     /// What the others predict of a series at every row, and the variance of the error.
-    pub fn predict_scaled(&self, series: usize) -> (Vec<f64>, Vec<f64>) {
-        let (means, mut variances) = self.rows.predict(series, self.column(series));
-        self.rows.weigh_variances(series, 0, &mut variances);
-        (means, variances)
-    }
-
-    /// The same in the data's unit.
     pub fn predict(&self, series: usize) -> (Vec<f64>, Vec<f64>) {
-        let (mut means, mut variances) = self.predict_scaled(series);
+        let (mut means, mut variances) = self.rows.predict(series, self.column(series));
         means.iter_mut().for_each(|mean| *mean *= self.unit);
         variances.iter_mut().for_each(|variance| *variance *= self.unit * self.unit);
         (means, variances)
     }
 
+    /// The median of those variances over a series' values, or zero if it has none.
+    pub fn usual_variance(&self, series: usize) -> f64 {
+        let variances = self.predict(series).1.into_iter().zip(&self.columns[series]);
+        median(&mut variances.filter(|own| !own.1.is_nan()).map(|own| own.0).collect::<Vec<_>>())
+    }
+
+    /// How far each value is from what the others predict, in standard deviations, if its own
+    /// noise has these `weights`.
+    pub fn departures(&self, series: usize, weights: &[f64]) -> Vec<f64> {
+        let (means, variances) = self.rows.predict(series, self.column(series));
+        let (values, own) = (&self.columns[series], self.rows.model.noise_variance[series]);
+        let departure = |row: usize| {
+            (values[row] - means[row])
+                / (variances[row] + own * (weights[row].recip() - 1.0)).sqrt()
+        };
+        (0..values.len()).map(departure).collect()
+    }
+
+    /// Σ without the signal, the strongest factor first.
+    pub fn rotated(&self) -> Covariance {
+        self.noise.at(1.0).rotated()
+    }
+
+    /// Keeps Σ, and takes other `columns` with the same gaps, whose cells have these `weights`.
+    pub fn hold(&mut self, columns: &[Vec<f64>], weights: &[Vec<f64>]) {
+        for (cell, new) in self.columns.iter_mut().flatten().zip(columns.iter().flatten()) {
+            *cell = new / self.unit + 0.0 * *cell;
+        }
+        let of_series = |(column, weights): (&Vec<f64>, &Vec<f64>)| {
+            Weights::new(0, weights.iter().zip(column).map(|(weight, x)| weight + 0.0 * x))
+        };
+        self.rows = self.rows_with(self.columns.iter().zip(weights).map(of_series).collect());
+    }
+
+    /// The rows as they would be if there were no series but those of these `columns`.
+    pub fn among(&self, columns: &[(usize, Column)]) -> Rows {
+        let mut weights = vec![Weights::default(); self.columns.len()];
+        columns.iter().for_each(|&(own, _)| weights[own] = self.rows.weights_of(own).clone());
+        self.rows_with(weights)
+    }
+
+    fn rows_with(&self, weights: Vec<Weights>) -> Rows {
+        let whole: Vec<_> = self.columns.iter().map(|column| Column::whole(column)).collect();
+        Rows::new((*self.rows.model).clone(), weights, &whole, self.rows.length())
+    }
+
+    /// `change` is in units of `unit`.
+    pub fn subtract(&mut self, series: usize, change: &[f64]) {
+        self.rows.absorb(series, -1.0, Column::whole(change));
+        add_scaled(&mut self.columns[series], -1.0, change);
+    }
+
     /// Takes from each series in turn the `normal` of its differences from the others.
-    pub fn aligned(mut self, normal: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+    pub fn align(&mut self, normal: impl Fn(&[f64]) -> Vec<f64>) {
         for series in 0..self.columns.len() {
             let mut own = self.columns[series].clone();
             add_scaled(&mut own, -1.0, &self.rows.predict(series, self.column(series)).0);
-            let normal = normal(&own);
-            self.rows.absorb(series, -1.0, Column::whole(&normal));
-            add_scaled(&mut self.columns[series], -1.0, &normal);
+            self.subtract(series, &normal(&own));
         }
-        self
-    }
-
-    /// With a lower weight on each `spell` of rows in which a series is far off the others.
-    /// So have the two at each of its ends, where such a spell would pass for a single step.
-    pub fn calmed(mut self, spell: usize) -> Self {
-        let spell = spell.max(1);
-        let departures = |series: usize| {
-            let (means, variances) = self.predict_scaled(series);
-            let errors = self.columns[series].iter().zip(means).zip(variances);
-            let errors: Vec<f64> =
-                errors.map(|((x, mean), variance)| (x - mean) / variance.sqrt()).collect();
-            let departure = |errors: &[f64]| {
-                let seen = errors.iter().filter(|error| !error.is_nan());
-                seen.clone().sum::<f64>() / (seen.count() as f64).sqrt()
-            };
-            errors.chunks(spell).map(departure).collect::<Vec<_>>()
-        };
-        let departures: Vec<_> = (0..self.columns.len()).map(departures).collect();
-        let mut all: Vec<f64> = departures.concat();
-        all.retain(|departure| !departure.is_nan());
-        let bound = prior::WILD_SPELL * spread(&mut all);
-        let weights = |(column, departures): (&Vec<f64>, &Vec<f64>)| {
-            let first = column.iter().position(|value| !value.is_nan()).unwrap_or(0);
-            let last = column.iter().rposition(|value| !value.is_nan()).unwrap_or(0);
-            let inner = first + 2 * spell..last.saturating_sub(2 * spell);
-            let weight = |(row, value): (usize, &f64)| {
-                let is_calm = inner.contains(&row) && departures[row / spell].abs() <= bound;
-                f64::from(!value.is_nan()) * if is_calm { 1.0 } else { 0.25 }
-            };
-            Weights::new(0, column.iter().enumerate().map(weight))
-        };
-        let weights = self.columns.iter().zip(&departures).map(weights).collect();
-        let whole: Vec<_> = self.columns.iter().map(|column| Column::whole(column)).collect();
-        self.rows = Rows::new((*self.rows.model).clone(), weights, &whole, self.rows.length());
-        self
-    }
-
-    /// What each row weighs if the rows follow Student's law with these degrees of `freedom`:
-    /// less where the series disagree.
-    pub fn student_weights(&self, freedom: f64) -> Vec<f64> {
-        let mut sums = vec![[freedom; 2]; self.columns[0].len()];
-        for (series, column) in self.columns.iter().enumerate() {
-            let (means, variances) = self.predict_scaled(series);
-            for (row, &value) in column.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
-                sums[row][0] += 1.0;
-                sums[row][1] += value * (value - means[row]) / variances[row];
-            }
-        }
-        sums.iter().map(|[count, squares]| count / squares).collect()
-    }
-
-    /// The same means, with the same weights, for other `columns` with the same gaps.
-    pub fn predict_other(&self, columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let whole: Vec<_> = columns.iter().map(|column| Column::whole(column)).collect();
-        let mut rows = self.rows.clone();
-        rows.reset(&whole);
-        whole.iter().enumerate().map(|(series, &own)| rows.predict(series, own).0).collect()
     }
 }

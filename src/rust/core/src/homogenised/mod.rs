@@ -7,5 +7,5 @@ mod wet_days;
 
 pub use filling::{Days, fill_days};
 pub use harm::{Harm, harms};
-pub use trends::trend;
+pub use trends::{network_mean, trend};
 pub use wet_days::even_wet_days;

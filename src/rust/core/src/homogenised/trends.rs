@@ -1,4 +1,7 @@
-//! The linear trend of a corrected series, and its error.
+//! The linear trend of a corrected series or of a network, and its error.
+
+use faer::MatRef;
+use rayon::prelude::*;
 
 use crate::normals::Normals;
 use crate::report::Estimate;
@@ -10,6 +13,36 @@ const FEWEST_SPELLS: usize = 10;
 /// No lag-one correlation of the spells counts for more.
 const MOST_PERSISTENCE: f64 = 0.95;
 
+/// The series' normals and their mean are fitted in turn this many times. Series that overlap
+/// little need that many.
+const TURNS: usize = 30;
+
+fn normals_of(length: usize, year: Option<f64>) -> Normals {
+    let harmonics = year.map_or(0, |year| (((year - 1.0) / 2.0) as usize).min(3));
+    Normals::new(length, year.unwrap_or(f64::MAX), harmonics)
+}
+
+/// The mean at each row of the columns of `values`, each less its own normal. That is told from its
+/// differences from the others, so that a series which covers only the warm years is not cooled.
+pub fn network_mean(values: MatRef<'_, f64>, positions: &[usize], year: Option<f64>) -> Vec<f64> {
+    let length = positions[positions.len() - 1] + 1;
+    let (normals, mut mean) = (normals_of(length, year), vec![0.0; length]);
+    for _ in 0..TURNS {
+        let departures = |series: usize| {
+            let mut grid = vec![f64::NAN; length];
+            let cells = positions.iter().zip(values.col(series).iter());
+            cells.for_each(|(&row, value)| grid[row] = value - mean[row]);
+            normals.anomalies(grid)
+        };
+        let all: Vec<Vec<f64>> = (0..values.ncols()).into_par_iter().map(departures).collect();
+        for (row, mean) in mean.iter_mut().enumerate() {
+            let seen = all.iter().map(|own| own[row]).filter(|own| !own.is_nan());
+            *mean += seen.clone().sum::<f64>() / seen.count() as f64;
+        }
+    }
+    positions.iter().map(|&row| mean[row]).collect()
+}
+
 /// The least-squares slope per step, beside a level and the harmonics of the `year`. `values` lie at
 /// the steps `positions`, with NaN at gaps. Each of `doubts` is a path that a correction may be
 /// wrong by, in one standard error. Gives the slope with the weather's error, and the doubts' error.
@@ -20,8 +53,7 @@ pub fn trend(
     doubts: &[&[f64]],
 ) -> (Estimate, f64) {
     let length = positions[positions.len() - 1] + 1;
-    let harmonics = year.map_or(0, |year| (((year - 1.0) / 2.0) as usize).min(3));
-    let normals = Normals::new(length, year.unwrap_or(f64::MAX), harmonics);
+    let normals = normals_of(length, year);
     let seen = || positions.iter().zip(values).enumerate().filter(|cell| cell.1.1.is_finite());
     let anomalies = |of: &dyn Fn(usize) -> f64| {
         let mut grid = vec![f64::NAN; length];

@@ -107,14 +107,6 @@ impl Census {
         1.0 / (1.0 + serving as f64 * self.length * log_poisson.exp())
     }
 
-    /// The dates on which a third of the groups in service break, or more.
-    pub fn widespread_dates(&self) -> impl Iterator<Item = usize> + '_ {
-        self.shared
-            .iter()
-            .filter(|(_, (count, serving))| 3 * count >= *serving)
-            .map(|entry| *entry.0)
-    }
-
     /// The priors of `group`, from the others. `chances` are those of the families
     /// of noise before any is seen.
     pub fn expectations(&self, group: usize, chances: [f64; 5], penalty: f64) -> Expectations {

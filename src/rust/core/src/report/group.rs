@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::averaging::sampled_chance;
-use super::block::Sampled;
 use super::diagnostics::findings;
 use super::probability::{Dating, datings, weights};
 use super::rate::{Alone, with_error};
@@ -29,8 +27,6 @@ pub(super) struct Reporter<'a> {
     pub attributions: &'a BTreeMap<(usize, usize), f64>,
     /// Likewise, the chance that a great earthquake moved a station that the search left alone.
     pub witnessed: &'a BTreeMap<(usize, usize), f64>,
-    /// For each group, if they were sampled.
-    pub sampled: &'a [Sampled],
     pub others: &'a Conditioner,
     pub census: &'a Census,
     pub periods: &'a [f64],
@@ -78,18 +74,13 @@ impl Reporter<'_> {
         Ok((members.map(report).collect(), new))
     }
 
-    /// Whose a step is, is judged once: by the chains if they ran, on a great earthquake's day by
-    /// the station's own positions, and else by the other series' levels and rival divisions.
+    /// Whose a step is, is judged once: on a great earthquake's day by the station's own positions,
+    /// and else by the other series' levels and rival divisions.
     fn datings(&self, group: usize, readings: &[Weighed]) -> Vec<Dating> {
-        let chances = self.sampled.get(group).map_or(&[][..], |own| &own.chances);
-        let mut datings = datings(readings, chances.is_empty().then_some(self.neighbours));
-        let start = readings[0].problem.rules.span.start;
+        let mut datings = datings(readings, Some(self.neighbours));
         for (dating, &row) in datings.iter_mut().zip(&readings[0].reading.dates) {
             let own = dating.probability * self.attributions.get(&(group, row)).unwrap_or(&1.0);
-            dating.probability = match self.witnessed.get(&(group, row)) {
-                Some(witnessed) => own.max(*witnessed),
-                None => own.min(sampled_chance(self.panel, chances, start, dating)),
-            };
+            dating.probability = own.max(*self.witnessed.get(&(group, row)).unwrap_or(&own));
         }
         datings
     }
@@ -110,7 +101,7 @@ impl Reporter<'_> {
         (0..datings.len()).filter(may_go).min_by(|&a, &b| chance(a).total_cmp(&chance(b)))
     }
 
-    /// `fit`, with the means of `best` that come nearest its own, which may be joint or averaged.
+    /// `fit`, with the means of `best` that come nearest its own.
     fn redrawn(&self, group: usize, fit: &GroupFit, best: &Weighed) -> GroupFit {
         let mut new = fit.clone();
         new.readings[0] = best.reading.clone();
@@ -195,15 +186,10 @@ impl Reporter<'_> {
             let more = alone.wander_variance(&noise) + unseen_variance + lone.error.powi(2);
             let long_term = Estimate { error: long_term.error.hypot(more.sqrt()), ..long_term };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
-            Rate {
-                long_term: in_unit(long_term, unit),
-                linear: unit * linear,
-                own: in_unit(own, unit),
-            }
+            Rate { long_term: long_term.times(unit), linear: unit * linear, own: own.times(unit) }
         });
-        let is_ground = self.panel.knows().is_ground;
         let findings =
-            findings(&readings[..group.readings.len()], member, series, group, is_ground);
+            findings(&readings[..group.readings.len()], member, series, group, self.panel);
         if findings.iter().any(Finding::is_misfit) {
             breaks.iter_mut().for_each(|own| own.probability *= prior::MISFIT_CHANCE);
         }
@@ -222,8 +208,7 @@ impl Reporter<'_> {
             noise_variance: f64::NAN,
             outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
             findings,
-            correction_error: (self.sampled.get(index).filter(|own| !own.chances.is_empty()))
-                .map(|own| unit * own.slope_variance.sqrt()),
+            correction_errors: None,
         }
     }
 
@@ -244,13 +229,9 @@ impl Reporter<'_> {
             .enumerate()
             .filter(|entry| entry.1.series == series.column);
         events
-            .filter_map(|(place, event)| Some((place, in_unit(shift(event.row)?, series.unit))))
+            .filter_map(|(place, event)| Some((place, shift(event.row)?.times(series.unit))))
             .collect()
     }
-}
-
-fn in_unit(estimate: Estimate, unit: f64) -> Estimate {
-    Estimate { value: estimate.value * unit, error: estimate.error * unit }
 }
 
 /// The cosine and the sine of each of `periods`.
@@ -268,7 +249,7 @@ pub(crate) fn changes(mean: &Mean, scan: &Scan, unit: f64) -> Vec<Change> {
     let mut variances = scan.coefficient_variances.iter();
     let change = |(term, sizes): (&crate::terms::TermRef, &[f64])| {
         let estimate = |(&value, variance): (&f64, &f64)| {
-            in_unit(Estimate { value, error: variance.sqrt() }, unit)
+            Estimate { value, error: variance.sqrt() }.times(unit)
         };
         Change {
             shape: term.shape(),

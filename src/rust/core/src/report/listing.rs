@@ -1,33 +1,35 @@
 //! What is listed: the breaks that are probable enough.
 
-use super::probability::{Dating, datings};
+use super::probability::datings;
 use super::shift_error::Neighbours;
-use crate::estimate::{Judge, Panel, State, conditioner, extend_earthquakes, meet, solve, sweep};
+use crate::estimate::{
+    Judge, Panel, State, centre_factors, conditioner, extend_earthquakes, meet, sweep,
+};
 use crate::search::{Problem, Reading, Weighed};
 use crate::{Result, prior};
 
-/// `state` with the breaks that are listed, and their sizes from the whole network.
-pub(super) fn conclude(panel: &Panel, state: State) -> Result<State> {
-    let mut state = solve(panel, state)?;
+/// `state` with the breaks that are listed.
+pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<State> {
     let mut others = conditioner(panel, &state);
     if panel.settings.segments.is_empty() {
         extend_earthquakes(panel, &mut state, &mut others);
         let neighbours = Neighbours::new(panel, &state);
         state = sweep(panel, &panel.menu, state, &mut others, Judge::Nothing, |own, last| {
-            listed(own, last, Some(&neighbours), |date| date.well_dated)
+            listed(own, last, &neighbours)
         })?
         .0;
     }
-    solve(panel, meet(panel, state, &mut others)?)
+    let mut state = meet(panel, state, &mut others)?;
+    centre_factors(panel, &mut state);
+    Ok(state)
 }
 
 /// The first of `last` without its improbable breaks. Then its rivals, among which is what
-/// it was before. `chance` gives the probability that decides.
-pub(super) fn listed<'a>(
+/// it was before.
+fn listed<'a>(
     problem: &'a mut Problem,
     last: &[Reading],
-    neighbours: Option<&Neighbours>,
-    chance: impl Fn(&Dating) -> f64,
+    neighbours: &Neighbours,
 ) -> Result<Vec<Weighed<'a>>> {
     // The rate stays as it is, or at a `penalty` below one, false breaks would make breaks
     // cheaper until every point was one.
@@ -39,7 +41,8 @@ pub(super) fn listed<'a>(
     }
     let whole = readings[0].clone();
     loop {
-        let chances: Vec<f64> = datings(&readings, neighbours).iter().map(&chance).collect();
+        let chances: Vec<f64> =
+            datings(&readings, Some(neighbours)).iter().map(|date| date.well_dated).collect();
         // Two neighbours may each make the other doubtful, so only the weaker goes.
         let goes = |&date: &usize| {
             let near = &chances[date.saturating_sub(1)..(date + 2).min(chances.len())];

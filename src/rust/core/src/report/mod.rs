@@ -1,13 +1,10 @@
 //! Sizes, intervals, probabilities and diagnostics, from a finished fit.
 
-mod averaging;
-mod block;
 mod diagnostics;
 mod group;
 mod likelihood;
 mod listing;
 mod misfit;
-mod parts;
 mod probability;
 mod rate;
 mod result;
@@ -25,18 +22,16 @@ use crate::noise::NoiseModel;
 use crate::terms::Kind;
 use group::Reporter;
 pub(crate) use group::{changes, waves};
-pub(crate) use parts::{Data, reread, resize};
 pub(crate) use probability::{date_shares, datings};
 pub(crate) use rate::Alone;
-pub use result::{Break, Change, Concern, Estimate, Finding, Fit, Rate, SeriesFit};
+pub use result::{
+    Break, Change, Concern, CorrectionErrors, Estimate, Finding, Fit, Rate, SeriesFit,
+};
 pub(crate) use shift_error::Neighbours;
 pub(crate) use unfound::in_slope as unfound_in_slope;
 
 pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
-    let (mut state, sampled) = match averaging::applies(panel) {
-        true => averaging::conclude(panel, state)?,
-        false => (listing::conclude(panel, state)?, Vec::new()),
-    };
+    let mut state = listing::conclude(panel, state)?;
     let shapes =
         || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
     let is_used =
@@ -51,13 +46,8 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
     let reporter = Reporter {
         panel,
         neighbours: &Neighbours::new(panel, &state),
-        attributions: &if sampled.is_empty() {
-            attributions(panel, &state, &others)?
-        } else {
-            Default::default()
-        },
+        attributions: &attributions(panel, &state, &others)?,
         witnessed: &state.witnessed,
-        sampled: &sampled,
         others: &others,
         census: &state.census(panel),
         periods: &periods,

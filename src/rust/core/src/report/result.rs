@@ -44,8 +44,17 @@ pub struct SeriesFit {
     pub noise_variance: f64,
     pub outliers: Vec<usize>,
     pub findings: Vec<Finding>,
-    /// The standard error of the slope that its faults add to it, where chains have told it.
-    pub correction_error: Option<f64>,
+    /// Only the chains of a climate network tell them.
+    pub correction_errors: Option<CorrectionErrors>,
+}
+
+/// The standard errors that the corrections add to least-squares slopes.
+#[derive(Debug, Clone, Copy)]
+pub struct CorrectionErrors {
+    /// To that of the series.
+    pub own: f64,
+    /// To that of the mean of all the series of its variable.
+    pub network: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -57,6 +66,10 @@ pub struct Estimate {
 
 impl Estimate {
     pub const UNKNOWN: Self = Self { value: f64::NAN, error: f64::NAN };
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, error: self.error * factor.abs() }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -114,10 +127,16 @@ pub enum Concern {
     ManyOutliers,
     /// The value is the other reading's number of breaks.
     Rival,
+    /// Steps may stand in for slow noise. The value is their number.
+    Steps,
     /// The value is the largest change of rate, per step.
     NoSingleRate,
     /// The search ran out of work. The value is the number of breaks and dated terms.
     CutShort,
+    /// The chains disagree. The value is their error, in standard deviations of the noise.
+    Unsettled,
+    /// A daily record is too short for its breaks to have parts. The value is the months needed.
+    Short,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -132,7 +151,7 @@ impl Finding {
     }
 
     /// Whether the law of the noise is wrong, so that no break is sure.
-    pub(super) fn is_misfit(&self) -> bool {
+    pub(crate) fn is_misfit(&self) -> bool {
         matches!(self.concern, Concern::Cycle | Concern::TwoModes | Concern::Spread)
     }
 }

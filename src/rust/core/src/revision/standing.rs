@@ -7,7 +7,9 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::estimate::{Departures, Group, GroupFit, MemberFit, Panel, Series, State, fit_noise};
+use crate::estimate::{
+    Departures, Group, GroupFit, MemberFit, Panel, Series, State, fit_noise, shared_dates,
+};
 use crate::factor::{Covariance, NetworkNoise, Variance};
 use crate::report::SeriesFit;
 use crate::search::Reading;
@@ -64,29 +66,14 @@ impl Standing {
         let series = &panel.series[group.members.clone()];
         let members: Vec<_> = series.iter().map(|own| self.member(panel, own, cycles)).collect();
         let noise = |own: &Series| self.series[own.column].noise.scaled(own.unit.powi(-2));
+        let rows = |own: &Series| self.series[own.column].breaks.iter().map(|found| found.row);
         let reading = Reading {
-            dates: self.shared_dates(series),
+            dates: shared_dates(series.iter().map(|own| (own, rows(own))), Vec::new()),
             terms: members.iter().flat_map(|member| member.mean.terms.clone()).collect(),
             noise: series.iter().map(noise).collect(),
             ..Reading::default()
         };
         GroupFit { readings: vec![reading.tidied()], members, ..GroupFit::default() }
-    }
-
-    /// A member that has a gap on its group's date shows the break later.
-    fn shared_dates(&self, members: &[Series]) -> Vec<usize> {
-        let shown = members.iter().flat_map(|series| {
-            self.series[series.column].breaks.iter().map(move |found| (found.row, series))
-        });
-        let mut shown: Vec<(usize, &Series)> = shown.collect();
-        shown.sort_by_key(|entry| entry.0);
-        let mut dates: Vec<usize> = Vec::new();
-        for (row, series) in shown {
-            if dates.last().is_none_or(|&last| series.next_observed(last) != Some(row)) {
-                dates.push(row);
-            }
-        }
-        dates
     }
 
     fn member(&self, panel: &Panel, series: &Series, cycles: &[TermRef]) -> MemberFit {

@@ -270,7 +270,7 @@ impl<'a> Weighed<'a> {
     fn is_ruled_out(&self, term: usize) -> bool {
         let shape = self.reading.terms[term].shape();
         self.cancels(term)
-            || (self.problem.rules.is_trusted && shape.is_dated())
+            || (self.problem.rules.is_trusted && shape.is_dated() && shape.kind != Kind::Excursion)
             || (shape.kind == Kind::Ramp && self.follows_earthquake(shape.start..shape.end))
     }
 

@@ -23,4 +23,4 @@ mod work;
 
 pub(crate) use criterion::Weighed;
 pub(crate) use problem::{Member, Problem, Reading, Rules};
-pub(crate) use work::{MOST_COLUMNS, Work};
+pub(crate) use work::Work;

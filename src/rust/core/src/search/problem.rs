@@ -33,7 +33,7 @@ pub(crate) struct Rules {
     pub logged: Vec<usize>,
     pub min_length: usize,
     pub most_breaks: usize,
-    /// Whether it has no dated term.
+    /// Whether it has no dated term that lasts.
     pub is_trusted: bool,
     /// The rows of the whole grid.
     pub horizon: usize,

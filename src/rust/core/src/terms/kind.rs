@@ -17,7 +17,7 @@ pub enum Kind {
     Ramp,
     Excursion,
     SeasonalShift,
-    /// The part of a break that depends on the value. The report finds it, not the search.
+    /// The part of a break that depends on the value. `climate` finds it, not the search.
     Stretch,
     /// Likewise, the part that changes how often it rains.
     Occurrence,

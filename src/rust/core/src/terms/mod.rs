@@ -21,7 +21,6 @@ pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, d
 pub use kind::{Kind, Shape, Use};
 pub(crate) use mean::Mean;
 pub(crate) use ramp::sharpened;
-pub(crate) use seasonal_shift::seasonal_shifts;
 pub(crate) use trend::Trend;
 
 /// The dated term of `shape`, on a grid of `length` rows.

@@ -42,7 +42,7 @@ pub(super) fn along(start: usize, cycle: Cycle) -> TermRef {
 }
 
 /// One for each of `dates` that has two cycles on both sides.
-pub(crate) fn seasonal_shifts(menu: &Menu, dates: &[usize], span: &Range<usize>) -> Vec<TermRef> {
+fn seasonal_shifts(menu: &Menu, dates: &[usize], span: &Range<usize>) -> Vec<TermRef> {
     let Some(cycle) = &menu.seasonal_shifts else { return Vec::new() };
     let room = (2.0 * cycle.shape().scale) as usize;
     let open = dates.iter().filter(|&&date| date >= span.start + room && date + room <= span.end);

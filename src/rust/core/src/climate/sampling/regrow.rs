@@ -1,4 +1,6 @@
-//! A better start for the chains.
+//! Better starts for the chains.
+//!
+//! A brief fault needs two steps at once, so such pairs are looked for in the residuals.
 //!
 //! Where most stations change alike within a few years, a search blames the few that did not,
 //! and gives the others a bump each. No move of one step leads out of that story. So each busy
@@ -7,8 +9,7 @@
 use std::ops::RangeInclusive;
 
 use super::chain::{Chain, MOST_STEPS};
-use super::faults::Step;
-use crate::{Monitor, Result};
+use crate::{Monitor, Result, prior};
 
 /// A stretch reaches one of this many parts of the record to each side.
 const STRETCH_PARTS: usize = 20;
@@ -18,9 +19,45 @@ const PASSES: usize = 2;
 const STEP_CREDIT: f64 = 3.0;
 
 impl Chain<'_> {
+    /// Adds the brief faults that are probable, station by station.
+    fn add_bumps(&mut self, monitor: &Monitor) -> Result<()> {
+        self.rebuild();
+        for station in 0..self.table.stations {
+            while let Some(edges) =
+                self.tallest_bump(station).filter(|_| self.steps.len() + 2 <= MOST_STEPS)
+            {
+                monitor.check()?;
+                let gained = self.put(edges[0]) + self.put(edges[1]);
+                if gained.is_nan() || gained <= 2.0 * STEP_CREDIT {
+                    (0..2).for_each(|_| self.remove(self.steps.len() - 1));
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The two places between which a station's residuals are furthest from zero, in all layers.
+    fn tallest_bump(&self, station: usize) -> Option<[usize; 2]> {
+        let places = (station..self.table.openings.len()).step_by(self.table.stations);
+        let places: Vec<usize> = places.filter(|&place| self.is_vacant(place)).collect();
+        let of_place = |&place: &usize| self.layers.iter().map(move |own| own.unexplained(place));
+        let sums: Vec<Vec<[f64; 2]>> =
+            places.iter().map(|place| of_place(place).collect()).collect();
+        let height = |&(from, to): &(usize, usize)| -> f64 {
+            let square =
+                |(a, b): (&[f64; 2], &[f64; 2])| (a[0] - b[0]).powi(2) / (a[1] - b[1] + 1.0);
+            sums[from].iter().zip(&sums[to]).map(square).sum()
+        };
+        let ends = |from: usize| from + 1..places.len().min(from + 2 * prior::SLOW_MONTHS);
+        let pairs = (0..places.len()).flat_map(|from| ends(from).map(move |to| (from, to)));
+        let tallest = pairs.map(|pair| (height(&pair), pair)).max_by(|a, b| a.0.total_cmp(&b.0));
+        tallest.map(|(_, (from, to))| [places[from], places[to]])
+    }
+
     /// With the likelier reading of each stretch.
     pub(super) fn regrown(mut self, monitor: &Monitor) -> Result<Self> {
-        self.rebuild();
+        self.add_bumps(monitor)?;
         let reach = self.table.cells.div_ceil(STRETCH_PARTS);
         let mut steps: Vec<usize> = self.free_steps().collect();
         steps.sort_by(|&a, &b| self.worth(b).total_cmp(&self.worth(a)));
@@ -63,7 +100,7 @@ impl Chain<'_> {
     }
 
     fn put(&mut self, place: usize) -> f64 {
-        self.add(Step::usual(place));
+        self.add(self.table.usual_step(place));
         self.support(self.steps.len() - 1)
     }
 
@@ -75,7 +112,8 @@ impl Chain<'_> {
 
     fn plant(&mut self, cell: usize) -> f64 {
         let stations = self.table.stations;
-        let places = (cell * stations..(cell + 1) * stations).filter(|&place| self.is_open(place));
+        let places =
+            (cell * stations..(cell + 1) * stations).filter(|&place| self.is_vacant(place));
         let places: Vec<usize> = places.take(MOST_STEPS.saturating_sub(self.steps.len())).collect();
         places.into_iter().map(|place| self.put(place)).sum()
     }
@@ -87,10 +125,11 @@ impl Chain<'_> {
             let jump = (reach >> halvings) * self.table.stations;
             for step in (first..self.steps.len()).rev() {
                 let from = self.steps[step].place;
-                let gain = |place: usize| (self.gain(Step::usual(place), Some(step)), place);
+                let gain =
+                    |place: usize| (self.gain(self.table.usual_step(place), Some(step)), place);
                 let places = [from.wrapping_sub(jump), from + jump].into_iter();
                 let best = places
-                    .filter(|&place| self.is_open(place))
+                    .filter(|&place| self.is_vacant(place))
                     .map(gain)
                     .max_by(|a, b| a.0.total_cmp(&b.0));
                 if let Some((_, place)) = best.filter(|best| best.0 > self.worth(step)) {

@@ -2,10 +2,11 @@
 
 use crate::prior;
 use crate::report::Break;
+use crate::robust::median;
 use crate::search::Rules;
 
 /// The draws of one break lie within one of this many parts of the record from its date.
-pub(super) const REACH_PARTS: usize = 6;
+const REACH_PARTS: usize = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Date {
@@ -18,6 +19,10 @@ pub(super) struct Date {
 impl Date {
     pub fn of(&Break { row, earliest, latest, probability, .. }: &Break) -> Self {
         Self { row, earliest, latest, probability }
+    }
+
+    pub fn certain(row: usize) -> Self {
+        Self { row, earliest: row, latest: row, probability: 1.0 }
     }
 
     /// The median and the central interval of `draws`, which are rising rows with their weights.
@@ -37,40 +42,26 @@ impl Date {
         let probability = inside.map(|draw| draw.1).sum::<f64>().min(1.0);
         Self { row: at(0.5), earliest, latest, probability }
     }
-
-    fn holds(&self, row: usize) -> bool {
-        (self.earliest..=self.latest).contains(&row)
-    }
-}
-
-/// Those of each station's `candidates` at which a step is probable, whoever's it is.
-pub(super) fn listed(candidates: &[Vec<Date>]) -> Vec<Vec<Date>> {
-    let is_probable = |date: &Date| date.probability >= prior::LISTED_PROBABILITY;
-    let listed = |date: &Date| {
-        let is_rival =
-            |other: &&Date| !is_probable(other) && date.holds(other.row) && other.holds(date.row);
-        let rivals = candidates.iter().flatten().filter(is_rival);
-        let chance: f64 = rivals.clone().map(|own| own.probability).sum();
-        // They are one step, and a few days between them would decide how it is shared out.
-        let likeliest = rivals.max_by(|a, b| a.probability.total_cmp(&b.probability));
-        match likeliest.filter(|_| !is_probable(date)) {
-            Some(own) => {
-                (chance >= prior::LISTED_PROBABILITY).then_some(Date { row: own.row, ..*date })
-            }
-            None => Some(*date),
-        }
-    };
-    candidates.iter().map(|own| own.iter().filter_map(listed).collect()).collect()
 }
 
 /// `chances` are of the cells that begin at `starts`. The best dated break is taken first, with the
-/// draws nearest to it, as many as make one step.
-pub(super) fn candidates(mut chances: Vec<f64>, starts: &[usize], rules: &Rules) -> Vec<Date> {
+/// draws nearest to it, as many as make one step. No segment spans under `shortest` rows.
+pub(super) fn candidates(
+    mut chances: Vec<f64>,
+    starts: &[usize],
+    rules: &Rules,
+    shortest: usize,
+) -> Vec<Date> {
     let mut dates = Vec::new();
     for &row in &rules.forced {
         starts.binary_search(&row).into_iter().for_each(|cell| chances[cell] = 0.0);
-        dates.push(Date { row, earliest: row, latest: row, probability: 1.0 });
+        dates.push(Date::certain(row));
     }
+    // Steps too faint to show may lie anywhere, and are no part of a break.
+    let seen =
+        rules.observed.iter().map(|&row| starts.partition_point(|&own| own <= row as usize) - 1);
+    let faint = median(&mut seen.map(|cell| chances[cell]).collect::<Vec<_>>());
+    chances.iter_mut().for_each(|chance| *chance = (*chance - faint).max(0.0));
     let reach = starts[starts.len() - 1] / REACH_PARTS;
     while let Some(centre) = densest(&chances, starts, reach) {
         let mut cells: Vec<usize> = (0..chances.len()).collect();
@@ -85,7 +76,11 @@ pub(super) fn candidates(mut chances: Vec<f64>, starts: &[usize], rules: &Rules)
         draws.sort_by_key(|draw| draw.0);
         let date = Date::from_draws(&draws);
         let rows: Vec<usize> = dates.iter().map(|date| date.row).collect();
-        if let Some(row) = rules.snap(date.row).filter(|&row| rules.has_room(&rows, row)) {
+        let has_room = |&row: &usize| {
+            let mut edges = rows.iter().chain([&rules.span.start, &rules.span.end]);
+            rules.has_room(&rows, row) && edges.all(|edge| edge.abs_diff(row) >= shortest)
+        };
+        if let Some(row) = rules.snap(date.row).filter(has_room) {
             let date = Date { row, latest: date.latest.max(row), ..date };
             dates.insert(rows.partition_point(|&other| other < row), date);
         }

@@ -1,6 +1,9 @@
 //! The joint normal posterior of some steps' sizes, as steps come and go.
 
-use crate::factor::{add_scaled, dot};
+use fastrand::Rng;
+
+use crate::lanes::instructions;
+use crate::small_matrix::{Cholesky, add_scaled, dot};
 
 /// `SIDES` channels that have the same columns and the same prior.
 #[derive(Debug, Clone, Default)]
@@ -20,6 +23,11 @@ pub(super) struct Candidate<const SIDES: usize> {
     prior: f64,
 }
 
+/// A standard normal value, by Box and Muller's method.
+pub(crate) fn normal(random: &mut Rng) -> f64 {
+    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
+}
+
 /// The log Bayes factor of a step.
 fn log_factor(scores: &[f64], precision: f64, prior: f64) -> f64 {
     let squares: f64 = scores.iter().map(|score| score * score).sum();
@@ -35,7 +43,15 @@ impl<const SIDES: usize> Posterior<SIDES> {
         prior: f64,
     ) -> Candidate<SIDES> {
         let (own, products) = products.split_last().expect("its own product");
-        let overlaps: Vec<f64> = self.covariance.iter().map(|row| dot(row, products)).collect();
+        let mut overlaps = vec![0.0; products.len()];
+        instructions().dispatch(
+            #[inline(always)]
+            || {
+                for (row, &product) in self.covariance.iter().zip(products) {
+                    add_scaled(&mut overlaps, product, row);
+                }
+            },
+        );
         for (sizes, product) in self.sizes.iter().zip(products) {
             add_scaled(&mut scores, -product, sizes);
         }
@@ -67,21 +83,35 @@ impl<const SIDES: usize> Posterior<SIDES> {
         (dot(sizes, sizes) / SIDES as f64 / prior, 1.0 - self.covariance[step][step] / prior)
     }
 
-    /// The variance of a sum of steps, each with its weight.
-    pub fn variance_of(&self, weights: &[(usize, f64)]) -> f64 {
-        let with = |row: &[f64]| weights.iter().map(|own| own.1 * row[own.0]).sum::<f64>();
-        weights.iter().map(|own| own.1 * with(&self.covariance[own.0])).sum::<f64>().max(0.0)
+    /// The sizes of all steps, drawn at random.
+    pub fn draw(&self, random: &mut Rng) -> Vec<[f64; SIDES]> {
+        let root = Cholesky::new(&self.covariance.concat(), self.sizes.len());
+        let mut drawn = self.sizes.clone();
+        for side in 0..SIDES {
+            let normals: Vec<f64> = drawn.iter().map(|_| normal(random)).collect();
+            for (step, sizes) in drawn.iter_mut().enumerate() {
+                let (earlier, pivot) = root.row(step);
+                let own = if pivot > 0.0 { normals[step] / pivot } else { 0.0 };
+                sizes[side] += dot(earlier, &normals[..step]) + own;
+            }
+        }
+        drawn
     }
 
     pub fn add(&mut self, candidate: Candidate<SIDES>) {
         let Candidate { overlaps, scores, precision, prior } = candidate;
         let sizes = scores.map(|score| score / precision);
-        for ((row, own), overlap) in self.covariance.iter_mut().zip(&mut self.sizes).zip(&overlaps)
-        {
-            add_scaled(row, overlap / precision, &overlaps);
-            row.push(-overlap / precision);
-            add_scaled(own, -overlap, &sizes);
-        }
+        instructions().dispatch(
+            #[inline(always)]
+            || {
+                let steps = self.covariance.iter_mut().zip(&mut self.sizes);
+                for ((row, own), overlap) in steps.zip(&overlaps) {
+                    add_scaled(row, overlap / precision, &overlaps);
+                    row.push(-overlap / precision);
+                    add_scaled(own, -overlap, &sizes);
+                }
+            },
+        );
         self.covariance
             .push(overlaps.iter().chain(&[-1.0]).map(|overlap| -overlap / precision).collect());
         self.sizes.push(sizes);
@@ -93,10 +123,15 @@ impl<const SIDES: usize> Posterior<SIDES> {
         let (mut gone, sizes) = (self.covariance.swap_remove(step), self.sizes.swap_remove(step));
         let variance = gone.swap_remove(step);
         self.priors.swap_remove(step);
-        for (row, own) in self.covariance.iter_mut().zip(&mut self.sizes) {
-            let pull = row.swap_remove(step) / variance;
-            add_scaled(row, -pull, &gone);
-            add_scaled(own, -pull, &sizes);
-        }
+        instructions().dispatch(
+            #[inline(always)]
+            || {
+                for (row, own) in self.covariance.iter_mut().zip(&mut self.sizes) {
+                    let pull = row.swap_remove(step) / variance;
+                    add_scaled(row, -pull, &gone);
+                    add_scaled(own, -pull, &sizes);
+                }
+            },
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! All that the chain needs of the data.
 
+use super::sizes::Step;
 use crate::prior;
 use crate::search::Rules;
 use crate::small_matrix::add_scaled;
@@ -10,7 +11,7 @@ pub(crate) const CHANNELS: usize = 3;
 /// A cell at which a station may step.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Opening {
-    /// The rows since its last such cell. With none, it may not step here.
+    /// The rows since its last such cell.
     pub rows: f64,
     /// The odds of a step on top of the rate, such as a logged event gives.
     pub odds: f64,
@@ -30,6 +31,10 @@ pub(crate) struct Table {
     pub penalty: f64,
     /// The steps per row. Without it, the rate and the usual size are learned from the stations.
     pub rate: Option<f64>,
+    /// The rows of all the places at which a step may come.
+    exposure: f64,
+    /// By station, a bit for each layer in which it has no value, or which does not exist.
+    unmeasured: Vec<u64>,
 }
 
 /// One thing that is measured at the stations.
@@ -44,8 +49,6 @@ pub(crate) struct Layer {
     scores: Vec<[f64; CHANNELS]>,
     /// Whether a station has a value in a cell.
     is_seen: Vec<bool>,
-    /// What a step of one adds to its station's least-squares slope.
-    pub(super) slopes: Vec<f64>,
 }
 
 /// One station in one row.
@@ -92,9 +95,8 @@ impl Sums {
         }
     }
 
-    /// Over whole years the channels are apart, and share their products. `starts` has the first
-    /// row of each cell, and the end of the last.
-    pub fn into_layer(self, starts: &[usize], has_seasons: bool) -> Layer {
+    /// Over whole years the channels are apart, and share their products.
+    pub fn into_layer(self, has_seasons: bool) -> Layer {
         let Self { stations, mut grams, mut scores } = self;
         let is_seen: Vec<bool> =
             (0..scores.len()).map(|at| grams[at * stations + at % stations] > 0.0).collect();
@@ -105,34 +107,20 @@ impl Sums {
             (0..CHANNELS)
                 .for_each(|channel| scores[later - stations][channel] += scores[later][channel]);
         }
-        let slopes = slopes_of_steps(&is_seen, stations, starts);
-        Layer { stations, has_seasons, grams, scores, is_seen, slopes }
+        Layer { stations, has_seasons, grams, scores, is_seen }
     }
-}
-
-fn slopes_of_steps(is_seen: &[bool], stations: usize, starts: &[usize]) -> Vec<f64> {
-    let mut slopes = vec![0.0; is_seen.len()];
-    for station in 0..stations {
-        let cells = starts.windows(2).enumerate().map(|(cell, edge)| {
-            let place = cell * stations + station;
-            let rows = f64::from(is_seen[place]) * (edge[1] - edge[0]) as f64;
-            (place, rows, 0.5 * (edge[0] + edge[1]) as f64)
-        });
-        let sum = |of: &dyn Fn(f64) -> f64| cells.clone().map(|c| c.1 * of(c.2)).sum::<f64>();
-        let middle = sum(&|time| time) / sum(&|_| 1.0).max(1.0);
-        let (squares, mut later) = (sum(&|time| (time - middle).powi(2)).max(1.0), 0.0);
-        for (place, rows, time) in cells.clone().rev() {
-            later += rows * (time - middle) / squares;
-            slopes[place] = later;
-        }
-    }
-    slopes
 }
 
 impl Layer {
+    /// Of two steps, each with its place and its station.
     #[inline]
-    pub(super) fn product(&self, a: usize, b: usize) -> f64 {
-        self.grams[a.max(b) * self.stations + a.min(b) % self.stations]
+    pub(super) fn product(&self, a: (usize, usize), b: (usize, usize)) -> f64 {
+        let (early, late) = if a.0 < b.0 { (a, b) } else { (b, a) };
+        self.grams[late.0 * self.stations + early.1]
+    }
+
+    pub(super) fn is_seen(&self, place: usize) -> bool {
+        self.is_seen[place]
     }
 
     pub(super) fn scores(&self, place: usize) -> &[f64; CHANNELS] {
@@ -141,28 +129,62 @@ impl Layer {
 }
 
 impl Table {
-    /// Each station may step wherever it has a value, as far as its `rules` allow.
+    /// Each station may step wherever it has a value, as far as its `rules` allow. `starts` has
+    /// the first row of each cell, among which are the forced ones, and the end of the last.
     pub fn new(layers: Vec<Layer>, starts: &[usize], rules: &[&Rules]) -> Self {
         let (stations, cells) = (rules.len(), starts.len() - 1);
         let mut openings = vec![Opening::default(); cells * stations];
+        let mut unmeasured = vec![u64::MAX; stations];
         for (station, rules) in rules.iter().enumerate() {
             let place = |cell: usize| cell * stations + station;
-            let is_seen = |cell: &usize| layers.iter().any(|layer| layer.is_seen[place(*cell)]);
-            let seen: Vec<usize> = (0..cells).filter(is_seen).collect();
-            let cell = |row: &usize| starts.binary_search(row).ok();
-            for cell in rules.forced.iter().filter_map(cell) {
-                openings[place(cell)].is_forced = true;
+            for (index, layer) in layers.iter().enumerate() {
+                let is_measured = (0..cells).any(|cell| layer.is_seen[place(cell)]);
+                unmeasured[station] &= !(u64::from(is_measured) << (index % 64));
             }
-            if rules.is_trusted {
-                continue;
+            if rules.most_breaks > rules.forced.len() {
+                let is_seen = |cell: &usize| layers.iter().any(|layer| layer.is_seen[place(*cell)]);
+                for pair in (0..cells).filter(is_seen).collect::<Vec<_>>().windows(2) {
+                    openings[place(pair[1])].rows = (starts[pair[1]] - starts[pair[0]]) as f64;
+                }
             }
-            for pair in seen.windows(2) {
-                openings[place(pair[1])].rows = (starts[pair[1]] - starts[pair[0]]) as f64;
+            let nearest = |&row: &usize| (0..cells).min_by_key(|&cell| starts[cell].abs_diff(row));
+            for cell in rules.logged.iter().filter_map(nearest) {
+                let opening = &mut openings[place(cell)];
+                opening.odds = prior::EVENT_ODDS[0] * f64::from(opening.rows > 0.0);
             }
-            for cell in rules.logged.iter().filter_map(cell) {
-                openings[place(cell)].odds = prior::EVENT_ODDS[0];
+            for cell in rules.forced.iter().filter_map(nearest) {
+                openings[place(cell)] = Opening { is_forced: true, ..Opening::default() };
             }
         }
-        Self { stations, cells, openings, layers, penalty: 1.0, rate: None }
+        let exposure = openings.iter().map(|opening| opening.rows).sum();
+        Self { stations, cells, openings, layers, penalty: 1.0, rate: None, exposure, unmeasured }
+    }
+
+    /// Gives a step even odds wherever other layers have one, as they do with these `chances`, and
+    /// a fixed `rate` elsewhere. None is forced.
+    pub fn follow(&mut self, chances: &[f64], rate: f64) {
+        self.rate = Some(rate);
+        for (opening, chance) in self.openings.iter_mut().zip(chances).skip(self.stations) {
+            (opening.odds, opening.is_forced) = (opening.odds.max(*chance), false);
+        }
+    }
+
+    /// The steps per row that are expected beside so many `others`. The rate has a gamma prior.
+    pub fn rate_given(&self, others: f64) -> f64 {
+        (prior::RATE_SHAPE + others) / ((1.0 + prior::RATE_EXPOSURE) * self.exposure.max(1.0))
+    }
+
+    pub fn is_open(&self, place: usize) -> bool {
+        self.openings.get(place).is_some_and(|opening| opening.rows + opening.odds > 0.0)
+    }
+
+    pub(super) fn unmeasured(&self, place: usize) -> u64 {
+        self.unmeasured[place % self.stations]
+    }
+
+    /// One of the usual size, which moves all that its station measures.
+    pub(super) fn usual_step(&self, place: usize) -> Step {
+        let spared = if place < self.stations { 0 } else { self.unmeasured(place) };
+        Step { place, breadth: 1.0, spared }
     }
 }

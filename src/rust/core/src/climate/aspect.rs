@@ -16,7 +16,7 @@ pub(super) enum Aspect {
 }
 
 impl Aspect {
-    /// Its place in a record's shifts.
+    /// 0 if it is the mean of a series, and 1 if it is the shape of its distribution.
     pub fn slot(self) -> usize {
         usize::from(self.kind() != Kind::Step)
     }
@@ -43,7 +43,7 @@ impl Aspect {
         let changes = panel.settings.changes;
         match self {
             Self::Level | Self::Catch => true,
-            Self::Stretch => changes.value.unwrap_or(has_days(panel)),
+            Self::Stretch => has_days(panel) && changes.value.unwrap_or(true),
             Self::Occurrence => changes.occurrence.unwrap_or(true),
         }
     }

@@ -1,0 +1,155 @@
+//! What is wrong with one series, out of a fit and back into it.
+
+use std::f64::consts::SQRT_2;
+use std::sync::Arc;
+
+use super::dates::Date;
+use super::months::Months;
+use super::sampling::CHANNELS;
+use crate::estimate::Panel;
+use crate::report::{Break, Change, Estimate, Rate, SeriesFit};
+use crate::small_matrix::{add_scaled, dot, line};
+use crate::terms::{Kind, Shape, TermRef, Trend, dated_term};
+
+pub(super) const NO_SIZE: Estimate = Estimate { value: 0.0, error: f64::NAN };
+
+/// What one break does to a series. A part that it lacks has a size of zero.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Parts {
+    pub date: Date,
+    /// By channel: to the level, and to the cosine and the sine of the year.
+    pub mean: [Estimate; CHANNELS],
+    /// To the spread, or to the share of wet days.
+    pub shape: Estimate,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Correction {
+    pub breaks: Vec<Parts>,
+    /// Its own trend, its bends and its ramps.
+    pub drifts: Vec<Change>,
+}
+
+/// What faults add to a series at each row.
+pub(super) struct Paths {
+    pub mean: Vec<f64>,
+    pub shape: Vec<f64>,
+}
+
+pub(super) fn drift_term(shape: Shape, length: usize) -> TermRef {
+    if shape.kind == Kind::Trend { Arc::new(Trend { length }) } else { dated_term(shape, length) }
+}
+
+impl Correction {
+    /// The steps and the drifts in the mean of `fit`.
+    pub fn of(panel: &Panel, fit: &SeriesFit) -> Self {
+        let levels = [fit.first_level].into_iter().chain(fit.breaks.iter().map(|own| own.level));
+        let parts = |(found, before): (&Break, f64)| Parts {
+            date: Date::of(found),
+            mean: [Estimate { value: found.level - before, error: found.error }, NO_SIZE, NO_SIZE],
+            shape: NO_SIZE,
+        };
+        let mut breaks: Vec<Parts> = fit.breaks.iter().zip(levels).map(parts).collect();
+        for change in fit.changes.iter().filter(|change| change.shape.kind == Kind::SeasonalShift) {
+            if let Some(own) = breaks.iter_mut().find(|own| own.date.row >= change.shape.start) {
+                let sizes = own.mean[1..].iter_mut().zip(&change.coefficients);
+                sizes.for_each(|(size, listed)| size.value += listed.value / SQRT_2);
+            }
+        }
+        let run = panel.length as f64;
+        let trend = fit.rate.filter(|rate| rate.own.value != 0.0).map(|rate| Change {
+            shape: Shape { kind: Kind::Trend, start: 0, end: 0, scale: run },
+            coefficients: vec![rate.own.times(run)],
+        });
+        let is_drift = |change: &&Change| matches!(change.shape.kind, Kind::Bend | Kind::Ramp);
+        let dated = fit.changes.iter().filter(is_drift).cloned();
+        Self { breaks, drifts: trend.into_iter().chain(dated).collect() }
+    }
+
+    pub fn paths(&self, months: &Months) -> Paths {
+        let length = months.waves.len();
+        let mut paths = Paths { mean: self.drifting(length), shape: vec![0.0; length] };
+        let (mut mean, mut shape) = ([0.0; CHANNELS], 0.0);
+        let mut breaks = self.breaks.iter().peekable();
+        for (row, wave) in months.waves.iter().enumerate() {
+            while let Some(parts) = breaks.next_if(|parts| parts.date.row <= row) {
+                add_scaled(&mut mean, 1.0, &parts.mean.map(|size| size.value));
+                shape += parts.shape.value;
+            }
+            paths.mean[row] += dot(&mean, wave);
+            paths.shape[row] = shape;
+        }
+        paths
+    }
+
+    fn drifting(&self, length: usize) -> Vec<f64> {
+        let (mut path, mut column) = (vec![0.0; length], vec![0.0; length]);
+        for drift in &self.drifts {
+            drift_term(drift.shape, length).write(0, 0, &mut column);
+            add_scaled(&mut path, drift.coefficients[0].value, &column);
+        }
+        path
+    }
+
+    /// The sizes that it lists.
+    pub fn parameters(&self) -> usize {
+        let others = |own: &Parts| {
+            own.mean[1..].iter().chain([&own.shape]).filter(|size| size.value != 0.0).count()
+        };
+        self.drifts.len() + self.breaks.iter().map(|own| 1 + others(own)).sum::<usize>()
+    }
+
+    /// Puts its breaks in the place of those of `fit`, which keeps its first level.
+    pub fn write_breaks(&self, panel: &Panel, is_rain: bool, fit: &mut SeriesFit) {
+        let is_part = |kind| matches!(kind, Kind::SeasonalShift | Kind::Stretch | Kind::Occurrence);
+        fit.changes.retain(|change| !is_part(change.shape.kind));
+        fit.breaks.clear();
+        let (mut level, year) = (fit.first_level, panel.settings.steps_per_year.unwrap_or(0.0));
+        for &Parts { date, mean: [steady, cosine, sine], shape } in &self.breaks {
+            let Date { row, earliest, latest, probability } = date;
+            level += steady.value;
+            fit.breaks.push(Break {
+                row,
+                level,
+                error: steady.error,
+                earliest,
+                latest,
+                probability,
+            });
+            let kind = if is_rain { Kind::Occurrence } else { Kind::Stretch };
+            let season = vec![cosine.times(SQRT_2), sine.times(SQRT_2)];
+            for (kind, scale, coefficients) in
+                [(Kind::SeasonalShift, year, season), (kind, 0.0, vec![shape])]
+            {
+                if coefficients.iter().any(|size| size.value != 0.0) {
+                    let shape = Shape { kind, start: row, end: row, scale };
+                    fit.changes.push(Change { shape, coefficients });
+                }
+            }
+        }
+        fit.changes.sort_by_key(|change| change.shape.start);
+    }
+
+    /// Adds its drifts to `fit`, which is of the `record` without them.
+    pub fn add_drifts(&self, record: &[f64], fit: &mut SeriesFit) {
+        let run = record.len() as f64;
+        for drift in &self.drifts {
+            let mut column = vec![0.0; record.len()];
+            drift_term(drift.shape, record.len()).write(0, 0, &mut column);
+            let points = column.iter().zip(record).map(|(cell, value)| cell + 0.0 * value);
+            let slope = drift.coefficients[0].times(line((0..).map(f64::from).zip(points))[1]);
+            let none = Estimate { value: 0.0, error: 0.0 };
+            let rate = fit.rate.get_or_insert(Rate { long_term: none, linear: 0.0, own: NO_SIZE });
+            rate.long_term.value += slope.value;
+            rate.long_term.error = rate.long_term.error.hypot(slope.error);
+            if drift.shape.kind == Kind::Trend {
+                let own = drift.coefficients[0].times(run.recip());
+                rate.linear += own.value;
+                rate.own = Estimate { value: rate.own.value + own.value, error: own.error };
+            } else {
+                fit.changes.push(drift.clone());
+            }
+        }
+        fit.changes.sort_by_key(|change| change.shape.start);
+    }
+}

@@ -1,0 +1,153 @@
+//! The stations' records, and which fits they take part in.
+
+use faer::MatRef;
+
+use super::aspect::{Aspect, has_days};
+use super::correction::Correction;
+use super::months::{Months, month_rows};
+use crate::estimate::{Group, Panel, Series, shared_dates};
+use crate::prior;
+use crate::report::{Concern, Finding, Fit};
+use crate::search::Rules;
+use crate::terms::Use;
+
+/// The input of a fit.
+#[derive(Clone, Copy)]
+pub(crate) struct Data<'a> {
+    pub values: MatRef<'a, f64>,
+    pub positions: &'a [usize],
+}
+
+/// Whether the groups are climate stations, or daily rain gauges.
+fn are_stations(panel: &Panel) -> bool {
+    let is_station = |group: &Group| {
+        let members = panel.series[group.members.clone()].iter();
+        let mut variables: Vec<_> =
+            members.map(|own| panel.settings.variables[own.column]).collect();
+        variables.sort_unstable();
+        variables.windows(2).all(|two| two[0] != two[1])
+    };
+    let are_gauges = panel.series.iter().all(|series| series.dry_share > prior::LEAST_DRY_SHARE);
+    (panel.knows().is_relative || (has_days(panel) && are_gauges))
+        && panel.groups.iter().all(is_station)
+}
+
+fn is_long_enough(panel: &Panel, group: &Group) -> bool {
+    let rows = month_rows(panel);
+    let month = |row: u32| (f64::from(row) / rows) as usize;
+    group.rules.observed.chunk_by(|&a, &b| month(a) == month(b)).count() >= prior::FEWEST_MONTHS
+}
+
+/// The groups that are corrected here. The others are left to the search.
+pub(crate) fn stations(panel: &Panel) -> Vec<usize> {
+    if !are_stations(panel) {
+        return Vec::new();
+    }
+    let mut stations: Vec<usize> = (0..panel.groups.len()).collect();
+    stations.retain(|&group| is_long_enough(panel, &panel.groups[group]));
+    if stations.len() == 1 && panel.is_relative() { Vec::new() } else { stations }
+}
+
+/// Whether the chains find the dates. Else they only size the parts at those of the search.
+pub(super) fn finds_dates(panel: &Panel) -> bool {
+    let settings = panel.settings;
+    panel.knows().is_relative && settings.segments.is_empty() && settings.penalty.is_finite()
+}
+
+/// Whether the search must run first: for the dates, for breaks that the whole network shares,
+/// or for trends that the settings ask for.
+pub(crate) fn needs_search(panel: &Panel) -> bool {
+    let settings = panel.settings;
+    !(finds_dates(panel) && settings.common_is_signal && settings.trend != Use::Always)
+        || stations(panel).is_empty()
+}
+
+/// Says so where a daily record is too short for its breaks to have parts.
+pub(crate) fn note_short_records(panel: &Panel, fit: &mut Fit) {
+    if !(are_stations(panel) && has_days(panel)) {
+        return;
+    }
+    for group in panel.groups.iter().filter(|group| !is_long_enough(panel, group)) {
+        for series in &panel.series[group.members.clone()] {
+            let own = &mut fit.series[series.column];
+            let finding = Finding { concern: Concern::Short, value: prior::FEWEST_MONTHS as f64 };
+            own.findings.extend((!own.breaks.is_empty()).then_some(finding));
+        }
+    }
+}
+
+/// One thing that the stations measure.
+pub(super) struct Variable {
+    /// By their place in the panel.
+    pub series: Vec<usize>,
+    /// What a break may change of it.
+    pub aspects: Vec<Aspect>,
+}
+
+pub(super) struct Network<'a> {
+    pub panel: &'a Panel<'a>,
+    pub stations: Vec<usize>,
+    pub variables: Vec<Variable>,
+    pub months: Months,
+    /// By group. The dates that are given are forced.
+    pub rules: Vec<Rules>,
+    /// By series, the values on the whole grid. Rain has its amounts, and not their logs.
+    pub records: Vec<Vec<f64>>,
+    pub is_rain: Vec<bool>,
+    /// By series, what is taken as known. The chains find what must be added to it.
+    pub given: Vec<Correction>,
+}
+
+impl<'a> Network<'a> {
+    /// Unless it `is_open`, a station has no breaks but those `given`.
+    pub fn new(panel: &'a Panel<'a>, data: Data, given: Vec<Correction>, is_open: bool) -> Self {
+        let (stations, settings) = (stations(panel), panel.settings);
+        let mut members = vec![Vec::new(); settings.variable_count()];
+        for index in stations.iter().flat_map(|&group| panel.groups[group].members.clone()) {
+            members[settings.variables[panel.series[index].column]].push(index);
+        }
+        members.retain(|series| !series.is_empty());
+        let mut is_rain = vec![false; panel.series.len()];
+        let variable = |series: Vec<usize>| {
+            let dry = series.iter().map(|&own| panel.series[own].dry_share).sum::<f64>();
+            let rains = has_days(panel) && dry > prior::LEAST_DRY_SHARE * series.len() as f64;
+            series.iter().for_each(|&own| is_rain[own] = rains);
+            let mut aspects = match rains {
+                true => vec![Aspect::Catch, Aspect::Occurrence],
+                false => vec![Aspect::Level, Aspect::Stretch],
+            };
+            aspects.retain(|aspect| aspect.is_allowed(panel));
+            Variable { series, aspects }
+        };
+        let variables = members.into_iter().map(variable).collect();
+        let record = |(series, &is_rain): (&Series, &bool)| {
+            let mut record = vec![f64::NAN; panel.length];
+            for (&row, &value) in data.positions.iter().zip(data.values.col(series.column).iter()) {
+                record[row] = if is_rain { value.exp() } else { value + 0.0 * value };
+            }
+            record
+        };
+        let rules_of = |group: &Group| {
+            let rows = |index: usize| given[index].breaks.iter().map(|parts| parts.date.row);
+            let members = group.members.clone().map(|index| (&panel.series[index], rows(index)));
+            let mut rules = group.rules.clone();
+            // A member that has a gap at a forced break shows it later.
+            rules.forced.retain(|_| is_open);
+            rules.forced = shared_dates(members, rules.forced);
+            let most = if is_open { rules.most_breaks } else { 0 };
+            Rules { most_breaks: most.max(rules.forced.len()), ..rules }
+        };
+        let rules: Vec<Rules> = panel.groups.iter().map(rules_of).collect();
+        let forced = stations.iter().flat_map(|&group| rules[group].forced.iter().copied());
+        Self {
+            panel,
+            months: Months::new(panel, forced),
+            records: panel.series.iter().zip(&is_rain).map(record).collect(),
+            stations,
+            variables,
+            rules,
+            is_rain,
+            given,
+        }
+    }
+}
