@@ -20,9 +20,11 @@
 #' as steps in white noise, as wandering noise with no step, or as a line that
 #' bends. Each reading gets its own best breaks, given the other series, and one
 #' criterion compares them all: the evidence, under priors for the rate and the
-#' sizes of breaks that are learned from the network. The shifts are then solved
-#' jointly. Each break has a `probability`. Where the model does not suit a
-#' series, or a rival reading is nearly as likely, `fit$diagnostics` says so.
+#' sizes of breaks that are learned from the network. Climate stations' shifts
+#' are instead means over all the breaks that the network may hold, found on
+#' monthly statistics by Markov chains. Each break has a `probability`. Where
+#' the model does not suit a series, or a rival reading is nearly as likely,
+#' `fit$diagnostics` says so.
 #'
 #' What a field knows enters as a prior, which `field` names and [print()]
 #' shows. GNSS tables, which have a `station` column and directions in a

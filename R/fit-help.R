@@ -45,7 +45,7 @@
 #'
 #' The last three kinds are parts of a break, and have its `time`. In daily
 #' rain, the break's own `shift` is that of the amounts, and is 0 where only the
-#' wet days changed.
+#' wet days changed. A daily station needs values in 24 months for any of them.
 #'
 #' The last columns fix the curves exactly. `phase` is the angle, in radians
 #' from the first time, at which a harmonic peaks. `first_step` and `last_step`
@@ -97,11 +97,14 @@
 #' | spread | the noise is much larger at high levels | yes |
 #' | search | the breaks are so many that the search was cut short | yes |
 #' | correction | [corrected()] does harm to the series, and says so | yes |
+#' | chains | the Markov chains disagree on a climate station | yes |
 #' | total | the series never falls, like a running total | no |
 #' | structure | the residuals are still correlated | no |
 #' | rival | another number of breaks is nearly as likely | no |
+#' | steps | a few steps are a close rival of the slow noise | no |
+#' | short | a daily record is too short for any but constant shifts | no |
 #' | rate | no single velocity describes a GNSS series | no |
-#' | late | the last values are outliers or a new level | no |
+#' | late | the last values are outliers, or a level of few months | no |
 #' | common | most of the series break at one time | no |
 #'
 #' @section The noise:

@@ -164,13 +164,11 @@ test_that("the relative picture shows a shift by quantile", {
   expect_null(panels[[2]]$layers$high.yearly)
 })
 
-test_that("shifts that run away in a few scattered values are refused", {
+test_that("the shifts of a few scattered values do not run away", {
   y <- matrix(NA, 25, 3)
   y[c(7, 23), 1] <- c(3.3, 0)
   y[c(5, 9, 13, 20), 2] <- c(0.4, 0, 0.1, 0)
   y[c(5, 7, 8, 11, 14, 16), 3] <- c(0.8, 2.3, 0, 0, 6.8, 1.1)
-  expect_error(
-    daily_fit(y, factors = 0), "only a few values",
-    class = "faseg_error"
-  )
+  fit <- daily_fit(y, factors = 0)
+  expect_lt(max(abs(corrected_matrix(fit)), na.rm = TRUE), 15)
 })

@@ -15,7 +15,7 @@ const FEWEST_ROWS: usize = 8000;
 /// Weighing a break takes as long as this many rows do.
 const BREAK_ROWS: usize = 40;
 /// No contest takes a reading beyond this many columns.
-pub(crate) const MOST_COLUMNS: usize = 63;
+pub(super) const MOST_COLUMNS: usize = 63;
 
 /// In rows of a plain pass, which has one block of columns.
 #[derive(Debug, Default)]

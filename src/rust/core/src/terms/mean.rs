@@ -77,9 +77,4 @@ impl Mean {
     pub fn shift_at(&self, row: usize) -> Option<usize> {
         self.steps.iter().position(|step| step.0 == row).filter(|&step| step > 0)
     }
-
-    /// The shifts and then the coefficients.
-    pub fn sizes(&mut self) -> impl Iterator<Item = &mut f64> {
-        self.steps.iter_mut().map(|step| &mut step.1).chain(&mut self.coefficients)
-    }
 }
