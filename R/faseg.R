@@ -145,7 +145,7 @@
 #'   against the local variance. See "Faulty spells" for longer runs.
 #' @param known Logged events, such as changes of equipment. See "Known events".
 #' @param min_length The fewest observations in a segment. By default one, or
-#'   two in monthly climate stations.
+#'   in climate stations two months' values, and one month's if they are daily.
 #' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks,
 #'   and `Inf` only those that `known` forces.
 #' @param control Threads, progress and limits, from [faseg_control()].

@@ -75,7 +75,9 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   filled <- colSums(!is.na(values)) > 0L
   variables <- lapply(variables, function(own) own[filled[own]])
   variables <- variables[lengths(variables) > 0L]
-  files <- lapply(variables, climate_lines, fit, values, calendar, coordinates)
+  files <- warning_once(
+    lapply(variables, climate_lines, fit, values, calendar, coordinates)
+  )
   names <- outer(names(files[[1L]]), names(files), function(ending, variable) {
     paste0(variable, "_", years, ending)
   })
@@ -87,6 +89,16 @@ write_climate <- function(fit, folder, ..., variable = NULL,
     inform_of_void(setdiff(calendar$all, calendar$days[is_served]))
   }
   invisible(paths)
+}
+
+# The variables share their stations, and so their warnings.
+warning_once <- function(code) {
+  given <- character()
+  withCallingHandlers(code, warning = function(condition) {
+    text <- conditionMessage(condition)
+    if (text %in% given) invokeRestart("muffleWarning")
+    given <<- c(given, text)
+  })
 }
 
 # The lines of each file for the `columns` of one variable, by its ending.

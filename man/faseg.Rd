@@ -76,7 +76,7 @@ against the local variance. See "Faulty spells" for longer runs.}
 \item{known}{Logged events, such as changes of equipment. See "Known events".}
 
 \item{min_length}{The fewest observations in a segment. By default one, or
-two in monthly climate stations.}
+in climate stations two months' values, and one month's if they are daily.}
 
 \item{penalty}{Multiplies the price of a break. Above 1 gives fewer breaks,
 and \code{Inf} only those that \code{known} forces.}
@@ -146,9 +146,11 @@ segments in all series together.
 as steps in white noise, as wandering noise with no step, or as a line that
 bends. Each reading gets its own best breaks, given the other series, and one
 criterion compares them all: the evidence, under priors for the rate and the
-sizes of breaks that are learned from the network. The shifts are then solved
-jointly. Each break has a \code{probability}. Where the model does not suit a
-series, or a rival reading is nearly as likely, \code{fit$diagnostics} says so.
+sizes of breaks that are learned from the network. Climate stations' shifts
+are instead means over all the breaks that the network may hold, found on
+monthly statistics by Markov chains. Each break has a \code{probability}. Where
+the model does not suit a series, or a rival reading is nearly as likely,
+\code{fit$diagnostics} says so.
 
 What a field knows enters as a prior, which \code{field} names and \code{\link[=print]{print()}}
 shows. GNSS tables, which have a \code{station} column and directions in a

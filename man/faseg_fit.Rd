@@ -54,7 +54,7 @@ the calendar), and its \code{form}. With \eqn{u} the time since it began:\tabula
 
 The last three kinds are parts of a break, and have its \code{time}. In daily
 rain, the break's own \code{shift} is that of the amounts, and is 0 where only the
-wet days changed.
+wet days changed. A daily station needs values in 24 months for any of them.
 
 The last columns fix the curves exactly. \code{phase} is the angle, in radians
 from the first time, at which a harmonic peaks. \code{first_step} and \code{last_step}
@@ -111,11 +111,14 @@ is \code{serious}. Serious ones are also a warning. Under "cycle", "modes" and
    spread \tab the noise is much larger at high levels \tab yes \cr
    search \tab the breaks are so many that the search was cut short \tab yes \cr
    correction \tab \code{\link[=corrected]{corrected()}} does harm to the series, and says so \tab yes \cr
+   chains \tab the Markov chains disagree on a climate station \tab yes \cr
    total \tab the series never falls, like a running total \tab no \cr
    structure \tab the residuals are still correlated \tab no \cr
    rival \tab another number of breaks is nearly as likely \tab no \cr
+   steps \tab a few steps are a close rival of the slow noise \tab no \cr
+   short \tab a daily record is too short for any but constant shifts \tab no \cr
    rate \tab no single velocity describes a GNSS series \tab no \cr
-   late \tab the last values are outliers or a new level \tab no \cr
+   late \tab the last values are outliers, or a level of few months \tab no \cr
    common \tab most of the series break at one time \tab no \cr
 }
 }

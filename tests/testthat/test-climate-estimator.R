@@ -147,3 +147,21 @@ test_that("steps that may pass for slow noise are named, with `field`", {
   expect_gt(mean(said["named", said["missed", ]]), 0.7)
   expect_false("steps" %in% faseg(Nile)$diagnostics$check)
 })
+
+test_that("stations that cover different years get levels that agree", {
+  set.seed(10)
+  y <- weather(1200, 8) + 1:1200 / 200
+  for (station in 1:8) y[-(120 * (station - 1) + 1:360), station] <- NA
+  fit <- relative_fit(y)
+  first <- fit$segments$level[!duplicated(fit$segments$series)]
+  expect_no_breaks(fit)
+  expect_lt(diff(range(first)), 0.2)
+})
+
+test_that("a few odd days at the start of a short record are no segment", {
+  set.seed(11)
+  y <- daily_weather(2, 5)[1:600, ]
+  y[1:8, 1] <- y[1:8, 1] + 6
+  fit <- suppressWarnings(daily_fit(y))
+  expect_gte(min(fit$segments$end - fit$segments$begin), 30)
+})

@@ -42,6 +42,11 @@ pub fn fit(
         }
     };
     climate::note_short_records(&panel, &mut fit);
+    if climate::may_be_difference(&panel, &fit) {
+        let settings = Settings { field: Some(Field::Climate), ..settings.clone() };
+        let rival = search(&mut Panel::new(values, errors, positions, &settings, monitor))?;
+        climate::note_steps(&panel, &rival, &mut fit);
+    }
     Ok(fit)
 }
 

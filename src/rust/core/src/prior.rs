@@ -160,7 +160,8 @@ pub const GREAT_HEIGHT: f64 = 20.0;
 pub const FAINT_VARIANCE: f64 = 6.0;
 /// The chance that a break of a group moves a given member.
 pub const MEMBER_MOVES: f64 = 0.7;
-/// The fewest months or seasons in a climate station's segment. One alone is an outlier.
+/// The fewest months or seasons in a climate station's segment. One alone is an outlier. In
+/// shorter steps it has a month of values, as a few days are weather.
 pub const SHORTEST_CLIMATE_SEGMENT: usize = 2;
 /// What the size of a break typically adds to its price.
 pub const USUAL_SIZE_PRICE: f64 = 6.0;
@@ -451,6 +452,12 @@ pub const RIVAL_MARGIN: f64 = 14.0;
 pub const CLOSE_RIVAL: f64 = 0.2;
 /// Noise is slow if a long mean of it varies this many times more than one of white noise.
 pub const SLOW_RATIO: f64 = 5.0;
+/// Steps are its rival if their score is this near. That is wide, as one who knows that the series
+/// has no slow noise gives it far lower odds than the general priors do...
+pub const STEPS_MARGIN: f64 = 30.0;
+/// ...and if they are no more than this many, or one in this many years.
+pub const FEW_STEPS: f64 = 6.0;
+pub const YEARS_PER_RIVAL_STEP: f64 = 4.0;
 /// Beyond these shares of the observations, the model does not suit a series...
 pub const MOST_TIES: f64 = 0.6;
 pub const MOST_BREAKS_SHARE: f64 = 0.135;

@@ -13,7 +13,7 @@ use crate::prior;
 use crate::robust::spread;
 use crate::small_matrix::{add_scaled, dot};
 
-/// A date moves by at most this many months. The one that holds a large break fits neither level,
+/// A date may lie this many months outside its interval. The month that holds a large break fits neither level,
 /// and is left out by the chains.
 const REACH_MONTHS: f64 = 2.0;
 /// No one day adds more than this to the log likelihood of a date, as it may be an outlier.
@@ -114,21 +114,15 @@ fn sharpened(
     let (room, shortest) = (rules.between(before, after), months.shortest_segment());
     let open = before.unwrap_or(rules.span.start) + shortest
         ..=after.unwrap_or(rules.span.end).saturating_sub(shortest);
-    let among = |is_near: &dyn Fn(usize) -> bool| {
-        let rows = room
-            .iter()
-            .map(|&row| row as usize)
-            .filter(|&row| window.contains(&row) && open.contains(&row) && is_near(row));
-        let top = rows.clone().map(|row| gains[row - window.start]).reduce(f64::max)?;
-        let odds = |row: usize| if rules.logged.contains(&row) { logged_odds } else { 1.0 };
-        let draws: Vec<_> =
-            rows.map(|row| (row, odds(row) * (gains[row - window.start] - top).exp())).collect();
-        top.is_finite().then(|| Date::from_draws(&draws))
-    };
-    match among(&|row| row.abs_diff(date.row) <= reach).zip(among(&|_| true)) {
-        Some((Date { row, .. }, whole)) => {
-            Date { row, earliest: whole.earliest.min(row), latest: whole.latest.max(row), ..date }
-        }
-        None => date,
+    let rows = room.iter().map(|&row| row as usize);
+    let rows = rows.filter(|row| window.contains(row) && open.contains(row));
+    let top = rows.clone().map(|row| gains[row - window.start]).fold(f64::NAN, f64::max);
+    let odds = |row: usize| if rules.logged.contains(&row) { logged_odds } else { 1.0 };
+    let draws: Vec<_> =
+        rows.map(|row| (row, odds(row) * (gains[row - window.start] - top).exp())).collect();
+    if top.is_finite() {
+        Date { probability: date.probability, ..Date::from_draws(&draws) }
+    } else {
+        date
     }
 }

@@ -13,6 +13,7 @@ mod correction;
 mod course;
 mod dates;
 mod dating;
+mod difference;
 mod drifts;
 mod homogenised;
 mod layer;
@@ -28,6 +29,7 @@ mod statistic;
 mod tests;
 mod view;
 
+pub(crate) use difference::{may_be_difference, note_steps};
 pub(crate) use homogenised::{Homogenised, resize};
 pub(crate) use network::{Data, needs_search, note_short_records, stations};
 #[cfg(test)]

@@ -12,6 +12,9 @@ use super::view::{View, views};
 use crate::small_matrix::dot;
 use crate::{Result, prior};
 
+/// Those of a small network, and of each block of a large one. A doubtful brief fault seldom comes
+/// or goes within one chain, so it is their number that steadies its mean.
+const CHAINS: [u64; 2] = [12, 4];
 const EARLY: Effort = Effort { regrows: false, warming: 1, epochs: 4, most_stages: 1, draws: 0 };
 /// The first round finds the levels, the second the seasons, and the third the levels beside them.
 /// Only the last is reported.
@@ -50,9 +53,14 @@ impl Posterior {
         };
         panel.monitor.plan((ROUNDS.len() * network.stations.len()) as u64);
         let mut statistics = posterior.statistics(network, &[])?;
-        let block =
-            |stations| Block { stations, chains: [Chains::new(), Chains::new()], rate: 0.0 };
-        let mut blocks: Vec<Block> = blocks(network, &statistics).into_iter().map(block).collect();
+        let blocks = blocks(network, &statistics);
+        let chains = || Chains::new(CHAINS[usize::from(blocks.len() > 1)]);
+        let block = |own: &Vec<usize>| Block {
+            stations: own.clone(),
+            chains: [chains(), chains()],
+            rate: 0.0,
+        };
+        let mut blocks: Vec<Block> = blocks.iter().map(block).collect();
         for round in 0..ROUNDS.len() {
             if round > 0 {
                 statistics = posterior.statistics(network, &statistics)?;

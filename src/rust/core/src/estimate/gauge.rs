@@ -56,11 +56,42 @@ pub(crate) fn centre_factors(panel: &Panel, state: &mut State) {
     {
         return;
     }
-    let others = strict_conditioner(panel, state);
+    let mut others = strict_conditioner(panel, state);
     if others.factors() > 0 {
+        if panel.is_relative() {
+            align_levels(panel, state, &mut others);
+        }
         take_back_from_factors(panel, state, &others);
         let fits = state.groups.iter_mut().flat_map(|group| &mut group.members);
         fits.zip(&panel.series).for_each(|(fit, series)| fit.refresh(panel, series));
+    }
+}
+
+/// Stations that cover different years find their levels only through those between them, which
+/// takes far more turns than the sweeps make.
+fn align_levels(panel: &Panel, state: &mut State, others: &mut Conditioner) {
+    const MOST_PASSES: usize = 60;
+    /// The passes end when no level moves by this share of its noise.
+    const SETTLED: f64 = 0.002;
+    for _ in 0..MOST_PASSES {
+        let mut furthest = 0.0_f64;
+        let fits = state.groups.iter_mut().flat_map(|group| &mut group.members);
+        for (index, (fit, series)) in fits.zip(&panel.series).enumerate() {
+            let (means, variances) = others.predict(index, fit.column(series));
+            let (mut sum, mut weight) = (0.0, 0.0);
+            let cells = fit.clean_residuals().into_iter().zip(means).zip(variances);
+            for ((residual, mean), variance) in cells.filter(|cell| !cell.0.0.is_nan()) {
+                (sum, weight) = (sum + (residual - mean) / variance, weight + variance.recip());
+            }
+            let change = if weight > 0.0 { sum / weight } else { 0.0 };
+            let moved: Vec<f64> = fit.residuals.iter().map(|residual| residual - change).collect();
+            others.replace(&[(index, fit.column(series), &moved)]);
+            (fit.residuals, fit.mean.steps[0].1) = (moved, fit.mean.steps[0].1 + change);
+            furthest = furthest.max((change / fit.unit).abs());
+        }
+        if furthest < SETTLED {
+            break;
+        }
     }
 }
 

@@ -104,15 +104,18 @@ impl<'a> Panel<'a> {
         self.field = field;
         let settings = self.settings;
         let is_open = settings.min_length.is_none() && settings.segments.is_empty();
-        if !(is_open && self.knows().is_relative && settings.is_monthly()) {
-            return;
-        }
+        let shortest = match settings.steps_per_year {
+            _ if !(is_open && self.knows().is_relative) => return,
+            _ if settings.is_monthly() => prior::SHORTEST_CLIMATE_SEGMENT,
+            Some(year) if year > 12.0 => (year / 12.0 / self.spacing()).ceil() as usize,
+            _ => return,
+        };
         for Group { rules, .. } in &mut self.groups {
             let forced = rules.forced.iter().map(|&row| rules.rank(row));
             let edges: Vec<usize> =
                 [0].into_iter().chain(forced).chain([rules.observed.len()]).collect();
             let lengths = edges.windows(2).map(|edge| edge[1] - edge[0]);
-            rules.min_length = lengths.fold(prior::SHORTEST_CLIMATE_SEGMENT, usize::min);
+            rules.min_length = lengths.fold(shortest, usize::min);
         }
     }
 

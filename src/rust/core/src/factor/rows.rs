@@ -165,16 +165,6 @@ impl Rows {
         leverage / (1.0 - share).max(1e-12)
     }
 
-    /// Adds to the `variances` of `predict` what a series' low weights imply.
-    pub fn weigh_variances(&self, series: usize, start: usize, variances: &mut [f64]) {
-        for (rows, weight) in &self.weights[series].0 {
-            let more = self.model.noise_variance[series] * (weight.recip() - 1.0);
-            variances[rows.start - start..rows.end - start]
-                .iter_mut()
-                .for_each(|variance| *variance += more);
-        }
-    }
-
     /// The block of Σ⁻¹ that some series have at `row`, and their entries of Σ⁻¹r.
     pub fn precision_among(&self, columns: &[(usize, Column)], row: usize) -> (Vec<f64>, Vec<f64>) {
         let (model, count) = (&self.model, columns.len());

@@ -3,8 +3,8 @@
 use super::misfit::misfits;
 use super::probability::weights;
 use super::result::{Concern, Finding};
-use crate::estimate::{GroupFit, MemberFit, Panel, Series};
-use crate::prior::{self, Field};
+use crate::estimate::{GroupFit, MemberFit, Series};
+use crate::prior;
 use crate::search::Weighed;
 use crate::terms::Kind;
 
@@ -13,7 +13,7 @@ pub(super) fn findings(
     member: usize,
     series: &Series,
     group: &GroupFit,
-    panel: &Panel,
+    is_ground: bool,
 ) -> Vec<Finding> {
     let (best, fit) = (&readings[0], &group.members[member]);
     let dated = best.reading.terms.iter().filter(|term| term.shape().is_dated()).count() as f64;
@@ -23,10 +23,6 @@ pub(super) fn findings(
     let is_plenty = |number: f64, share: f64| number >= prior::PLENTY && number > share * count;
     // A noiseless staircase is all ties too, but it leaves no residual.
     let has_scatter = best.scans[member].cost > 1e-6 * count || outliers > 0.0;
-    let may_be_station = panel.field == Field::General
-        && panel.settings.field.is_none()
-        && panel.settings.correlated.is_none()
-        && panel.settings.steps_per_year.is_some();
     let checks = [
         (Concern::Ties, (series.ties > prior::MOST_TIES && has_scatter).then_some(series.ties)),
         (Concern::TwoModes, series.hop),
@@ -38,11 +34,7 @@ pub(super) fn findings(
             is_plenty(outliers, prior::MOST_OUTLIERS_SHARE).then_some(outliers / count),
         ),
         (Concern::Rival, rival(readings)),
-        (Concern::Steps, steps_for_slow_noise(readings, member).filter(|_| may_be_station)),
-        (
-            Concern::NoSingleRate,
-            panel.knows().is_ground.then(|| change_of_rate(fit, series)).flatten(),
-        ),
+        (Concern::NoSingleRate, is_ground.then(|| change_of_rate(fit, series)).flatten()),
         (Concern::CutShort, group.is_cut.then_some(breaks + dated)),
     ];
     let mut found: Vec<Finding> = checks.into_iter().filter_map(Finding::of).collect();
@@ -63,15 +55,6 @@ fn rival(readings: &[Weighed]) -> Option<f64> {
         count(index) != count(0) && weights[index] > prior::CLOSE_RIVAL * weights[0]
     })?;
     Some(count(rival) as f64)
-}
-
-/// The further breaks of a rival that does without the slow noise of the best reading. The general
-/// priors favour that noise, and those of a climate station would rule it out.
-fn steps_for_slow_noise(readings: &[Weighed], member: usize) -> Option<f64> {
-    let is_slow = |own: &Weighed| own.reading.noise[member].long_run_ratio() > prior::SLOW_RATIO;
-    let count = |own: &Weighed| own.reading.dates.len();
-    let rival = readings.iter().find(|own| !is_slow(own) && count(own) > count(&readings[0]))?;
-    is_slow(&readings[0]).then_some((count(rival) - count(&readings[0])) as f64)
 }
 
 /// The largest change of slope that a bend makes, or that a decay keeps up for half

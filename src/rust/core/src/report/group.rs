@@ -188,8 +188,13 @@ impl Reporter<'_> {
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
             Rate { long_term: long_term.times(unit), linear: unit * linear, own: own.times(unit) }
         });
-        let findings =
-            findings(&readings[..group.readings.len()], member, series, group, self.panel);
+        let findings = findings(
+            &readings[..group.readings.len()],
+            member,
+            series,
+            group,
+            self.panel.knows().is_ground,
+        );
         if findings.iter().any(Finding::is_misfit) {
             breaks.iter_mut().for_each(|own| own.probability *= prior::MISFIT_CHANCE);
         }

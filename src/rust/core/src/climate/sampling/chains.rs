@@ -8,8 +8,6 @@ use super::table::Table;
 use crate::small_matrix::dot;
 use crate::{Monitor, Result, prior};
 
-const CHAINS: u64 = 4;
-
 /// How long the chains run, in epochs. The usual sizes of the steps are learned anew after each.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Effort {
@@ -29,8 +27,8 @@ pub(crate) struct Chains(Vec<Position>);
 
 impl Chains {
     /// Each has a fixed seed, so a fit is the same each time, and finds its own way from no step.
-    pub fn new() -> Self {
-        Self((0..CHAINS).map(Position::new).collect())
+    pub fn new(count: u64) -> Self {
+        Self((0..count).map(Position::new).collect())
     }
 
     pub fn run(&mut self, table: &Table, effort: Effort, monitor: &Monitor) -> Result<Averaged> {

@@ -15,8 +15,8 @@ use crate::{Monitor, Result, prior};
 const STRETCH_PARTS: usize = 20;
 const PASSES: usize = 2;
 /// In log odds, for a step's other dates, and as a chain drops a step more readily than it finds
-/// several. Without it, the network's trend is a quarter further off where 8 of 10 change.
-const STEP_CREDIT: f64 = 3.0;
+/// several. With less, the stations that did not change are blamed more often.
+const STEP_CREDIT: f64 = 4.0;
 
 impl Chain<'_> {
     /// Adds the brief faults that are probable, station by station.

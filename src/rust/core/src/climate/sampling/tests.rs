@@ -84,7 +84,7 @@ fn table_of(layers: Vec<Layer>, cells: usize) -> Table {
 
 /// The chains find their way, look for a better one, and then run for so many `epochs`.
 fn averaged(table: &Table, epochs: usize) -> Averaged {
-    let (mut chains, monitor) = (Chains::new(), Monitor::default());
+    let (mut chains, monitor) = (Chains::new(4), Monitor::default());
     let effort = Effort { regrows: false, warming: 3, epochs: 2, most_stages: 1, draws: 0 };
     chains.run(table, effort, &monitor).unwrap();
     chains.run(table, Effort { regrows: true, epochs, draws: 4, ..effort }, &monitor).unwrap()
