@@ -174,7 +174,8 @@
 #'   variable. See "Variables and bounds".
 #' @param trusted The names of series, or of stations, that are taken to have no
 #'   break and no drift but those forced in `known`. They stay as they are, and
-#'   the others are held to them.
+#'   the others are held to them. In [faseg_each()], each network takes the
+#'   names that it has.
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.

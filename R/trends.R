@@ -23,7 +23,7 @@
 #' noise.
 #'
 #' @param fit The result of [faseg()] or of [faseg_each()].
-#' @param by Whether to give the trend of each `"series"`, or of the `"network"`.
+#' @param by `"series"` for the trend of each, or `"network"` for their mean's.
 #' @return A data frame with a row per series, or per variable:
 #'   * `series`: by network, the variable's name, or `"network"` if there is
 #'     only one.
@@ -138,7 +138,7 @@ sampled_doubt <- function(fit, errors, columns, values) {
 }
 
 # A column for each doubt in the corrections of series `m` that the chains have
-# not covered: what one standard error of it would add to the corrected `values`.
+# not covered: what one standard error of it would add to its `values`.
 correction_doubts <- function(fit, m, values) {
   label <- series_names(fit)[[m]]
   position <- fit$data$position

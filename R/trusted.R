@@ -5,7 +5,7 @@ check_trusted <- function(trusted) {
     return(NULL)
   }
   if (!(is.character(trusted) || is.factor(trusted)) || anyNA(trusted)) {
-    stop_argument("trusted", "NULL, or the names of series or stations", trusted)
+    stop_argument("trusted", "NULL, or names of series or stations", trusted)
   }
   unique(as.character(trusted))
 }
@@ -14,7 +14,8 @@ check_trusted <- function(trusted) {
 # a station's components and variables do.
 is_named_by <- function(labels, names) {
   is_own <- function(name) {
-    if (name %in% labels) labels == name else startsWith(labels, paste0(name, "."))
+    is_part <- startsWith(labels, paste0(name, "."))
+    if (name %in% labels) labels == name else is_part
   }
   Reduce(`|`, lapply(names, is_own), logical(length(labels)))
 }

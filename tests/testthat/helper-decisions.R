@@ -11,3 +11,8 @@ through_csv <- function(table) {
   utils::write.csv(table, file)
   utils::read.csv(file)
 }
+
+exclusion <- function(series, first, last) {
+  spell <- on_day(series, first, kind = "exclusion")
+  cbind(spell, end = spell$time + last - first)
+}

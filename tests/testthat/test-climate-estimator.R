@@ -1,8 +1,7 @@
-# Stations with many small steps, and noise with heavy tails.
-rough_days <- function(years = 10, count = 6) {
-  y <- daily_weather(years, count)
+# Gives the stations of `y` many small steps, and noise with heavy tails.
+roughened <- function(y) {
   y <- y + 0.3 * rt(length(y), 3)
-  for (station in rep(seq_len(count), 2)) {
+  for (station in rep(seq_len(ncol(y)), 2)) {
     rows <- seq_len(sample(200:(nrow(y) - 200), 1))
     y[rows, station] <- y[rows, station] + rnorm(1, sd = 0.5)
   }
@@ -11,7 +10,7 @@ rough_days <- function(years = 10, count = 6) {
 
 test_that("faint noise barely moves the corrections, and months agree", {
   set.seed(1)
-  y <- rough_days()
+  y <- roughened(daily_weather())
   fit <- daily_fit(y)
   shaken <- daily_fit(y + rnorm(length(y), sd = 0.02))
   moved <- corrected_matrix(shaken) - corrected_matrix(fit)
@@ -104,15 +103,17 @@ test_that("a station's variables are flagged, drawn and written as its own", {
   tmin[1:700, 1] <- tmin[1:700, 1] - 2
   x <- station_days(tmax = tmax, tmin = tmin)
   fit <- quiet_fit(x[x$time < "2018-01-01", ], common = "signal")
-  expect_true(all(c(100, 900) %in% subset(fit$outliers, series == "s2.tmax")$row))
+  flagged <- subset(fit$outliers, series == "s2.tmax")
+  expect_true(all(c(100, 900) %in% flagged$row))
   expect_identical(trends(fit, by = "network")$series, c("tmax", "tmin"))
   expect_identical(
     series_names(fit)[chosen_series(fit, "s1")], c("s1.tmax", "s1.tmin")
   )
 
-  places <- data.frame(station = paste0("s", 1:4), longitude = 1, latitude = 1:4)
+  places <- data.frame(station = colnames(tmax), longitude = 1, latitude = 1:4)
+  folder <- withr::local_tempdir()
   written <- function(...) {
-    write_climate(fit, withr::local_tempdir(.local_envir = parent.frame()), ..., coordinates = places)
+    write_climate(fit, folder, ..., coordinates = places, overwrite = TRUE)
   }
   files <- written()
   expect_identical(
@@ -141,7 +142,8 @@ test_that("steps that may pass for slow noise are named, with `field`", {
     x <- on_months(colSums(steps) + arima.sim(list(ar = 0.35), 600, sd = 1.4))
     fit <- quiet_fit(x)
     doubt <- subset(fit$diagnostics, check == "steps")
-    c(missed = nrow(breaks(fit)) == 0, named = any(grepl("`field", doubt$remedy)))
+    named <- any(grepl("`field", doubt$remedy))
+    c(missed = nrow(breaks(fit)) == 0, named = named)
   })
   expect_gt(sum(said["missed", ]), 2)
   expect_gt(mean(said["named", said["missed", ]]), 0.7)

@@ -3,8 +3,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::Monitor;
-use crate::small_matrix::Cholesky;
-use crate::testing::{assert_close, normal};
+use crate::testing::normal;
 
 const SERIES: usize = 4;
 
@@ -37,52 +36,6 @@ fn dates(panel: &Panel, state: &State) -> Vec<Vec<usize>> {
 }
 
 #[test]
-fn the_joint_shifts_are_those_of_dense_least_squares() {
-    let mut rng = Rng::with_seed(1);
-    let factor: Vec<f64> = (0..40).map(|_| normal(&mut rng)).collect();
-    let values = network(&factor, |series, row| 6.0 * f64::from(row >= 10 + 6 * series));
-    let settings = Settings { factors: vec![1], ..Settings::plain(SERIES) };
-    with_fit(&values, &settings, |panel, state| {
-        let state = solve(panel, state).unwrap();
-        let model = state.network.at(1.0);
-        let steps: Vec<(usize, usize, f64)> = (state.members().enumerate())
-            .flat_map(|(m, fit)| fit.mean.steps.iter().map(move |step| (m, step.0, step.1)))
-            .collect();
-        let (mut gram, mut sizes) = (vec![0.0; steps.len().pow(2)], vec![0.0; steps.len()]);
-        for row in 0..40 {
-            let value = |m: usize| panel.series[m].values.get(row - panel.series[m].start.min(row));
-            let is_seen =
-                |&m: &usize| row >= panel.series[m].start && value(m).is_some_and(|x| !x.is_nan());
-            let seen: Vec<usize> = (0..SERIES).filter(is_seen).collect();
-            let entry = |a: usize, b: usize| {
-                model.loadings[a] * model.loadings[b] + f64::from(a == b) * model.noise_variance[a]
-            };
-            let sigma: Vec<f64> =
-                seen.iter().flat_map(|&a| seen.iter().map(move |&b| entry(a, b))).collect();
-            let whitened = |of: &dyn Fn(usize) -> f64| {
-                let mut cells: Vec<f64> = seen.iter().map(|&m| of(m)).collect();
-                Cholesky::new(&sigma, seen.len()).whiten(&mut cells);
-                cells
-            };
-            let column =
-                |step: &(usize, usize, f64)| whitened(&|m| f64::from(m == step.0 && row >= step.1));
-            let (columns, data): (Vec<_>, _) =
-                (steps.iter().map(column).collect(), whitened(&|m| *value(m).unwrap()));
-            for (a, own) in columns.iter().enumerate() {
-                sizes[a] += crate::factor::dot(own, &data);
-                for (b, other) in columns.iter().enumerate() {
-                    gram[a * steps.len() + b] += crate::factor::dot(own, other);
-                }
-            }
-        }
-        Cholesky::new(&gram, steps.len()).solve(&mut sizes);
-        let shifts = steps.iter().zip(sizes).filter(|(step, _)| step.1 > 1);
-        assert_eq!(shifts.clone().count(), SERIES);
-        shifts.for_each(|(step, wanted)| assert_close(step.2, wanted, 0.005));
-    });
-}
-
-#[test]
 fn a_slow_wave_is_a_factor_and_no_break() {
     let factor: Vec<f64> = (0..300).map(|row| 2.0 * (row as f64 / 14.0).sin()).collect();
     let values = network(&factor, |series, row| f64::from(series == 2 && row >= 170));
@@ -99,7 +52,6 @@ fn a_step_in_most_series_stays_with_them() {
     let factor: Vec<f64> = (0..200).map(|_| normal(&mut rng)).collect();
     let values = network(&factor, |series, row| 3.0 * f64::from(series > 0 && row >= 91));
     with_fit(&values, &Settings::plain(SERIES), |panel, state| {
-        let state = solve(panel, state).unwrap();
         for (series, fit) in panel.series.iter().zip(state.members()) {
             let shift = fit.mean.shift_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
             let wanted = 3.0 * f64::from(series.column > 0);

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::spectrum::{Level, Palette, Power, Spectrum};
 use super::*;
 use crate::Monitor;
-use crate::small_matrix::{Cholesky, add_outer};
+use crate::small_matrix::{Cholesky, add_outer, add_scaled};
 use crate::testing::{assert_close, normal};
 
 const LOADINGS: [f64; 4] = [1.0, 0.6, 1.4, -0.8];

@@ -137,7 +137,7 @@ fn the_chains_give_the_enumerated_posterior() {
     for code in 0..states.len().pow(places.len() as u32) {
         let state = |place: usize| states[code / states.len().pow(place as u32 - 2) % states.len()];
         let (mut weight, mut means) =
-            (places.clone().map(|own| state(own).0).product(), Vec::new());
+            (places.clone().map(|own| state(own).0).product::<f64>(), Vec::new());
         for (layer, differences) in differences.iter().enumerate() {
             let moves = |&place: &usize| state(place).2 >> layer & 1 == 1;
             let step = |place: usize| (place, prior::FAULT_VARIANCES[0] * state(place).1);
@@ -159,8 +159,8 @@ fn the_chains_give_the_enumerated_posterior() {
     let sampled = averaged(&table, 1000);
     for place in places {
         assert_close(sampled.chances[place], chances[place] / whole, 0.015);
-        for layer in 0..2 {
-            assert_close(sampled.shifts[layer][place][0], shifts[layer][place] / whole, 0.03);
+        for (found, wanted) in sampled.shifts.iter().zip(&shifts) {
+            assert_close(found[place][0], wanted[place] / whole, 0.03);
         }
     }
     assert!(sampled.errors.iter().all(|&error| error > 0.0 && error < 0.03));
