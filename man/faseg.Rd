@@ -115,7 +115,8 @@ variable. See "Variables and bounds".}
 
 \item{trusted}{The names of series, or of stations, that are taken to have no
 break and no drift but those forced in \code{known}. They stay as they are, and
-the others are held to them.}
+the others are held to them. In \code{\link[=faseg_each]{faseg_each()}}, each network takes the
+names that it has.}
 }
 \value{
 A list of class \code{"faseg"}, whose fields are described in \link{faseg_fit}.

@@ -9,7 +9,7 @@ trends(fit, by = c("series", "network"))
 \arguments{
 \item{fit}{The result of \code{\link[=faseg]{faseg()}} or of \code{\link[=faseg_each]{faseg_each()}}.}
 
-\item{by}{Whether to give the trend of each \code{"series"}, or of the \code{"network"}.}
+\item{by}{\code{"series"} for the trend of each, or \code{"network"} for their mean's.}
 }
 \value{
 A data frame with a row per series, or per variable:

@@ -43,12 +43,16 @@ pub(super) fn list(
     dropped: &[Shape],
 ) -> Listing {
     let rules = &network.rules[group];
-    let dates = candidates(
+    let mut dates = candidates(
         posterior.chances[group].clone(),
         &network.months.starts,
         rules,
         network.months.shortest_segment(),
     );
+    let courses = &posterior.courses[network.panel.groups[group].members.clone()];
+    for date in dates.iter_mut().filter(|date| !rules.is_forced(date.row)) {
+        date.probability *= share_of_firsts(network, courses, date);
+    }
     let member =
         |series: usize| Member::new(network, &posterior.courses[series], (group, series), &dates);
     let members: Vec<Member> = network.panel.groups[group].members.clone().map(member).collect();
@@ -75,6 +79,18 @@ pub(super) fn list(
             .collect(),
         dates: kept.iter().map(|&date| dates[date]).collect(),
     }
+}
+
+/// Among the drawn steps of a station's means in the interval of `date`, the share that are their
+/// draw's first there. The chances of a vague date count the others too.
+fn share_of_firsts(network: &Network, courses: &[[Course; 2]], date: &Date) -> f64 {
+    let months = network.months.of_row(date.earliest)..=network.months.of_row(date.latest);
+    let (mut firsts, mut all) = (1, 1);
+    for draw in courses.iter().flat_map(|[mean, _]| &mean.draws) {
+        let steps = draw.iter().filter(|step| months.contains(&step.0)).count();
+        (firsts, all) = (firsts + steps.min(1), all + steps);
+    }
+    firsts as f64 / all as f64
 }
 
 /// `kept`, without the dates that are worth too little. The faintest goes first, as its
