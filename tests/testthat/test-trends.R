@@ -87,7 +87,8 @@ test_that("a network's error allows for corrections that are wrong together", {
       rows <- seq_len(sample(24:336, 1))
       y[rows, station] <- y[rows, station] + rnorm(1, sd = 0.6)
     }
-    fit <- relative_fit(y)
+    # With so many breaks the chains may disagree, and warn.
+    fit <- suppressWarnings(relative_fit(y))
     found <- trends(fit, by = "network")
     true <- trends(relative_fit(clean, penalty = Inf, trend = FALSE), "network")
     apart <- sqrt(sum(trends(fit)$correction_se^2)) / 5
