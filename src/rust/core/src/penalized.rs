@@ -66,6 +66,9 @@ pub fn revise(
 ) -> Result<Vec<Revised>> {
     let panel = Panel::new(values, errors, positions, settings, monitor);
     let mut revised = crate::revision::revise(&panel, standing, edits)?;
+    if !climate::has_daily_stations(&panel) {
+        return Ok(revised);
+    }
     let mut fits = standing.series.clone();
     revised.iter().flat_map(|own| &own.members).for_each(|own| fits[own.column] = own.fit.clone());
     let dropped = |edit: &Edit| {

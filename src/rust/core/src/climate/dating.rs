@@ -13,25 +13,26 @@ use crate::prior;
 use crate::robust::spread;
 use crate::small_matrix::{add_scaled, dot};
 
-/// A date may lie this many months outside its interval. The month that holds a large break fits neither level,
-/// and is left out by the chains.
+/// A date may lie this many months outside its interval. The month that holds a large break fits
+/// neither level, and is left out by the chains.
 const REACH_MONTHS: f64 = 2.0;
 /// No one day adds more than this to the log likelihood of a date, as it may be an outlier.
 const MOST_DAY_GAIN: f64 = 6.0;
 
-/// Gives the `listings`, which are those of the network's stations, their days.
-pub(super) fn sharpen(network: &Network, posterior: &Posterior, listings: &mut [Listing]) {
+/// Gives the `listings`, which are those of the network's stations, their days. `listed` has
+/// their corrections by series.
+pub(super) fn sharpen(
+    network: &Network,
+    posterior: &Posterior,
+    listed: &[Correction],
+    listings: &mut [Listing],
+) {
     let panel = network.panel;
     if network.months.count() == panel.length || listings.iter().all(|own| own.dates.is_empty()) {
         return;
     }
-    let mut corrections: Vec<&Correction> = network.given.iter().collect();
-    for (&group, listing) in network.stations.iter().zip(&*listings) {
-        let members = panel.groups[group].members.clone().zip(&listing.corrections);
-        members.for_each(|(series, own)| corrections[series] = own);
-    }
     let faults = |series: usize| {
-        let mut paths = corrections[series].paths(&network.months);
+        let mut paths = listed[series].paths(&network.months);
         add_scaled(&mut paths.mean, 1.0, &network.given[series].paths(&network.months).mean);
         paths
     };

@@ -3,11 +3,10 @@
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::aspect::has_days;
 use super::correction::{Correction, NO_SIZE, Parts};
 use super::dates::Date;
 use super::listing::{Listing, list};
-use super::network::{Data, Network, finds_dates, stations};
+use super::network::{Data, Network, finds_dates};
 use super::posterior::Posterior;
 use super::{dating, slopes};
 use crate::estimate::{Changes, Event, Panel, Series, Settings};
@@ -22,8 +21,9 @@ pub(crate) struct Homogenised<'a> {
     /// By series.
     corrections: Vec<Correction>,
     errors: Vec<Option<CorrectionErrors>>,
-    /// By group: its dates, and the Monte Carlo error of its correction.
-    dates: Vec<usize>,
+    /// The number of all stations' dates.
+    dates: usize,
+    /// By group, the Monte Carlo error of its correction.
     chain_errors: Vec<f64>,
 }
 
@@ -82,6 +82,21 @@ fn shown(series: &Series, listing: &Listing, member: usize, given: &Correction) 
     Correction { breaks, drifts: [&given.drifts[..], &own.drifts].concat() }
 }
 
+/// What `of` makes of each series, from its station's listing and its place there.
+fn by_series(
+    network: &Network,
+    listings: &[Listing],
+    of: impl Fn(usize, &Listing, usize) -> Correction,
+) -> Vec<Correction> {
+    let mut corrections = vec![Correction::default(); network.panel.series.len()];
+    for (&group, listing) in network.stations.iter().zip(listings) {
+        for (member, series) in network.panel.groups[group].members.clone().enumerate() {
+            corrections[series] = of(series, listing, member);
+        }
+    }
+    corrections
+}
+
 impl<'a> Homogenised<'a> {
     /// `searched` is the search's fit, if it has run.
     pub fn new(panel: &'a Panel<'a>, data: Data, searched: Option<&Fit>) -> Result<Self> {
@@ -101,30 +116,20 @@ impl<'a> Homogenised<'a> {
         };
         let mut listings =
             network.stations.par_iter().map(of_station).collect::<Result<Vec<_>>>()?;
-        let mut corrections = vec![Correction::default(); panel.series.len()];
-        let mut each_member =
-            |listings: &[Listing], of: &dyn Fn(usize, &Listing, usize) -> Correction| {
-                for (&group, listing) in network.stations.iter().zip(listings) {
-                    for (member, series) in panel.groups[group].members.clone().enumerate() {
-                        corrections[series] = of(series, listing, member);
-                    }
-                }
-                corrections.clone()
-            };
         let mut errors = vec![None; panel.series.len()];
         if is_open {
             let listed =
-                each_member(&listings, &|_, listing, member| listing.corrections[member].clone());
+                by_series(&network, &listings, |_, own, member| own.corrections[member].clone());
             for variable in &network.variables {
                 let own = slopes::errors(&network, variable, &posterior.courses, &listed);
                 variable.series.iter().zip(own).for_each(|(&series, own)| errors[series] = own);
             }
-            dating::sharpen(&network, &posterior, &mut listings);
+            dating::sharpen(&network, &posterior, &listed, &mut listings);
         }
-        let corrections = each_member(&listings, &|series, listing, member| {
+        let corrections = by_series(&network, &listings, |series, listing, member| {
             shown(&panel.series[series], listing, member, &network.given[series])
         });
-        let dates = listings.iter().map(|listing| listing.dates.len()).collect();
+        let dates = listings.iter().map(|listing| listing.dates.len()).sum();
         Ok(Self { network, corrections, errors, dates, chain_errors: posterior.errors })
     }
 
@@ -201,8 +206,8 @@ impl<'a> Homogenised<'a> {
             log_jacobian -= own.outliers.iter().map(|&row| stretch[row]).sum::<f64>();
             fit.parameters += correction.parameters();
         }
-        let dates: usize = self.dates.iter().sum();
-        (fit.segments, fit.parameters) = (fit.segments + dates, fit.parameters + dates);
+        fit.segments += self.dates;
+        fit.parameters += self.dates;
         fit.log_likelihood -= log_jacobian;
         fit.comparisons.iter_mut().for_each(|own| own.deviance += 2.0 * log_jacobian);
     }
@@ -216,9 +221,6 @@ pub(crate) fn resize(
     (fits, periods): (&mut [SeriesFit], &[f64]),
     dropped: &[(usize, Shape)],
 ) -> Result<()> {
-    if !has_days(panel) || stations(panel).is_empty() {
-        return Ok(());
-    }
     let network = Network::new(panel, data, given(panel, fits, false), false);
     let resized = Homogenised::of(network, false, dropped)?;
     let (network, year) = (&resized.network, panel.settings.steps_per_year.unwrap_or(f64::MAX));

@@ -31,6 +31,6 @@ mod view;
 
 pub(crate) use difference::{may_be_difference, note_steps};
 pub(crate) use homogenised::{Homogenised, resize};
-pub(crate) use network::{Data, needs_search, note_short_records, stations};
+pub(crate) use network::{Data, has_daily_stations, needs_search, note_short_records, stations};
 #[cfg(test)]
 pub(crate) use sampling::normal;

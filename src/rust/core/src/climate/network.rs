@@ -48,6 +48,11 @@ pub(crate) fn stations(panel: &Panel) -> Vec<usize> {
     if stations.len() == 1 && panel.is_relative() { Vec::new() } else { stations }
 }
 
+/// Whether some stations' breaks have the parts that only daily records show.
+pub(crate) fn has_daily_stations(panel: &Panel) -> bool {
+    has_days(panel) && !stations(panel).is_empty()
+}
+
 /// Whether the chains find the dates. Else they only size the parts at those of the search.
 pub(super) fn finds_dates(panel: &Panel) -> bool {
     let settings = panel.settings;
