@@ -1,6 +1,12 @@
 ngl_line <- "^\\s*\\S+\\s+[0-9]{2}[A-Za-z]{3}[0-9]{2}\\s+"
 
-# The format of a file, from its first lines; NULL if it is none of ours.
+# The formats that hold events and no positions, as a message calls them.
+event_formats <- c(
+  steps = "a step log", site_log = "a site log",
+  sinex = "a SINEX list of discontinuities", station_info = "a station.info"
+)
+
+# The format of a file, mostly from its first lines; NULL if it is none of ours.
 gnss_format <- function(text) {
   top <- utils::head(text$lines, 500L)
   comments <- top[is_comment(top)]
@@ -14,7 +20,13 @@ gnss_format <- function(text) {
     "PBO Station Position Time Series", utils::head(top[!is_comment(top)], 2L),
     fixed = TRUE
   ))
+  has_line <- function(pattern, lines = text$lines) {
+    any(grepl(pattern, lines, ignore.case = TRUE, perl = TRUE))
+  }
   formats <- c(
+    site_log = has_line(site_log_id, top),
+    sinex = has_line("^\\s*[+]SOLUTION/DISCONTINUIT"),
+    station_info = has_line(station_info_header),
     steps = grepl(paste0(ngl_line, "[0-9](\\s|$)"), first),
     tenv3 = any(ngl_fields >= 20L) || grepl("^\\s*site\\s.*_e0", first),
     tenv = length(ngl_fields) > 0L,

@@ -107,7 +107,7 @@ read_gnss_file <- function(path, in_folder, unit) {
   }
   text <- read_text(path)
   format <- gnss_format(text)
-  if (!is.null(format) && format != "steps") {
+  if (!is.null(format) && !format %in% names(event_formats)) {
     part <- read_positions(text, format, unit)
     part$text$lines <- NULL
     return(c(part, format = format))
@@ -121,10 +121,10 @@ read_gnss_file <- function(path, in_folder, unit) {
 refuse_foreign <- function(text, format) {
   refuse_empty(text)
   first <- which.min(is_comment(text$lines))
-  if (identical(format, "steps")) {
+  if (!is.null(format)) {
     stop_line(
-      text, first, "this is a step log, not positions. Read it with ",
-      "read_gnss_events()."
+      text, first, "this is ", event_formats[[format]], ", which holds ",
+      "events, not positions. Read it with read_gnss_events()."
     )
   }
   stop_line(

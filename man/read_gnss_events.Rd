@@ -11,38 +11,98 @@ read_gnss_events(file)
 with gzip. Other files in a folder are skipped, with a message.}
 }
 \value{
-A data frame with a row per event in the files:
+A data frame with a row per event in the files. A row that several
+files give alike appears once.
 \itemize{
-\item \code{station} and \code{time} (a \code{Date});
-\item \code{kind}: \code{"equipment"}, \code{"earthquake"} or \code{"processing"}, and in a \code{.mom}
-file \code{"offset"} or \code{"decay"};
-\item \code{event}: what changed, the earthquake's USGS identifier, or the decay's
-form (\code{"logarithmic"} or \code{"exponential"});
+\item \code{station} and \code{time} (a \code{Date}). Site logs, SINEX and \code{station.info} give
+a code of four characters in upper case, and the day without its hour.
+\item \code{kind}: \code{"equipment"}, \code{"earthquake"}, \code{"processing"} (from NGL),
+\code{"decay"} (from Hector) or else \code{"offset"}. In SINEX and for an episodic
+effect, it is judged from the words of the cause.
+\item \code{event}: what changed, the cause as it is written, the earthquake's USGS
+identifier, or the decay's form (\code{"logarithmic"} or \code{"exponential"}).
 \item \code{magnitude}, \code{distance} (to the epicentre, in km) and \code{threshold} (in
-km), which are \code{NA} for all but earthquakes;
-\item with \code{.mom} files, the \code{component} and a decay's \code{time_constant} in days.
+km), which are \code{NA} for all but earthquakes whose log states them.
+\item With \code{.mom} files, the \code{component} and a decay's \code{time_constant} in days.
 }
 }
 \description{
-Reads the step log of the Nevada Geodetic Laboratory (\code{steps.txt}), which
-lists equipment changes, nearby earthquakes and changes of processing, or the
-offsets and decays in Hector's \code{.mom} files. The result can be passed to
-\code{\link[=faseg]{faseg()}} as \code{known}.
+Reads the logs of what happened at GNSS stations, into one table that can be
+passed to \code{\link[=faseg]{faseg()}} as \code{known}. The formats are recognised by content:
+\itemize{
+\item the step log of the Nevada Geodetic Laboratory (\code{steps.txt});
+\item IGS site logs, with an ID of four or of nine characters;
+\item SINEX lists of discontinuities, such as \code{soln.snx};
+\item GAMIT's \code{station.info};
+\item the offsets and decays in Hector's \code{.mom} files.
+}
 }
 \details{
-The log lists what may have moved a station, not what did. An earthquake is
-listed when the station lies within a threshold distance that grows with the
-magnitude. Two-digit years are read as 1980 to 2079.
+A log lists what may have moved a station, not what did.
+}
+\section{NGL's step log}{
+
+It lists equipment changes, nearby earthquakes and changes of processing. An
+earthquake is listed when the station lies within a threshold distance that
+grows with the magnitude. Two-digit years are read as 1980 to 2079.
+}
+
+\section{Site logs and station.info}{
+
+Each receiver, antenna or session is compared with the one before it, so the
+first installation is no event. A station's changes on one day make one row,
+whose \code{event} lists them with commas:
+\itemize{
+\item \code{"antenna type"}, \code{"antenna serial number"}, \code{"radome"},
+\code{"antenna height"}, \code{"antenna eccentricity"} (north or east) and
+\code{"antenna alignment"};
+\item \code{"receiver type"}, \code{"receiver serial number"}, \code{"firmware"},
+\code{"elevation cutoff"} and \code{"satellite system"};
+\item \code{"antenna other"} and \code{"receiver other"}, for an entry of a site log in
+which none of these changed. Such a session of \code{station.info} is no event.
+}
+
+A serial number is listed only if the type stayed the same, and firmware only
+if the receiver did. A value that is blank or unknown is taken to be
+unchanged, except that an unknown radome counts as none.
+
+A site log's dates may be written as in \code{2001-03-04}, \code{20010304} or
+\code{04-MAR-2001}. An entry with no such Date Installed takes the Date Removed of
+the entry before it. An entry or a session that cannot be dated is left out,
+with a warning. The episodic effects of section 10 give a row for their first
+day and, if it is another, one for their last.
+}
+
+\section{SINEX}{
+
+The block \code{SOLUTION/DISCONTINUITY} is read. An event lies where one span of
+position (\code{P}) gives way to the next, and the earlier span's comment is its
+cause. A gap between two spans gives an event at either end. Spans of
+velocity (\code{V}) and of other kinds mark no step, and are not read. Two-digit
+years are read as 1951 to 2050.
+}
+
+\section{Hector}{
 
 In a \code{.mom} file, the lines \verb{# offset}, \verb{# log} and \verb{# exp} are read. Each is
 dated by the first day on which Hector applies it. Slow slip and changes of
 slope mark no step, and are not read.
 }
+
 \examples{
 file <- tempfile(fileext = ".txt")
 writeLines(c(
   "DEMO  12OCT25  1  Antenna_Type_Changed",
   "DEMO  14AUG24  2   162.181    75.709  6.0 nc72282711"
+), file)
+read_gnss_events(file)
+
+writeLines(c(
+  "+SOLUTION/DISCONTINUITY",
+  " DEMO  A    1 P 00:000:00000 12:299:00000 P - antenna change",
+  " DEMO  A    2 P 12:299:00000 14:236:37244 P - EQ M6.0",
+  " DEMO  A    3 P 14:236:37244 00:000:00000 P -",
+  "-SOLUTION/DISCONTINUITY"
 ), file)
 read_gnss_events(file)
 unlink(file)

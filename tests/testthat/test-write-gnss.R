@@ -154,6 +154,6 @@ test_that("events are read from Hector's files and step logs together", {
   expect_identical(none, events[0L, ])
   writeLines(replace(lines, 3L, "# log 55290"), path("cut.mom"))
   expect_refusal(read_gnss_events(path("cut.mom")), "line 3: ")
-  expect_refusal(read_gnss_events(withr::local_tempdir()), "no step log")
+  expect_refusal(read_gnss_events(withr::local_tempdir()), "no log of events")
   expect_refusal(read_gnss_events(1), "`file`")
 })
