@@ -42,6 +42,7 @@ only_series <- function(network, columns) {
       network[[name]] <- network[[name]][, columns, drop = FALSE]
     }
     network$ratio <- network$ratio[columns]
+    network$groups <- network$groups[columns]
     network$variables <- lapply(network$variables, `[`, columns)
   }
   network

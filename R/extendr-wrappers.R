@@ -14,6 +14,8 @@ core_harms <- function(raw, corrected, positions, steps_per_year, runtime) .Call
 
 core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
 
+core_midas <- function(values, positions, steps_per_year, runtime) .Call(wrap__core_midas, values, positions, steps_per_year, runtime)
+
 core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(wrap__core_slow_noise, residuals, positions, noise, memory, runtime)
 
 core_penalized <- function(values, errors, positions, settings, runtime) .Call(wrap__core_penalized, values, errors, positions, settings, runtime)

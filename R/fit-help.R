@@ -15,10 +15,11 @@
 #'   share their breaks count as one.
 #' * `trend`: `series`, `trend` and its standard error `se`, per year on a
 #'   calendar and otherwise per unit of time. `trend` is the long-term rate:
-#'   bends and recurring slip are part of it, and decays are not. It is 0, with
-#'   an `se` of `NA`, for a series without a trend. `linear` is the slope of the
-#'   straight term alone, which is zero in the middle of the time axis. `own` is
-#'   the part of `linear` that the series does not have through the factors.
+#'   bends and ramps are part of it, and decays are not (see [velocities()]). It
+#'   is 0, with an `se` of `NA`, for a series without a trend. `linear` is the
+#'   slope of the straight term alone, which is zero in the middle of the time
+#'   axis. `own` is the part of `linear` that the series does not have through
+#'   the factors.
 #' * `season`: `series`, `period` (in time steps), the coefficients `cosine` and
 #'   `sine` of that harmonic, counted from the first time, and its `amplitude`.
 #'
@@ -85,7 +86,8 @@
 #' `diagnostics` has a row for each doubt about the fit: the `series` (`NA` for
 #' the network), the `check`, a `reason` and a `remedy` in words, and whether it
 #' is `serious`. Serious ones are also a warning. Under "cycle", "modes" and
-#' "spread", no break of the series has a probability over 0.8.
+#' "spread", no break of the series has a probability over 0.8, unless its
+#' shift is 50 times its `se`.
 #'
 #' | `check` | Finding | Serious |
 #' |---|---|---|
@@ -156,7 +158,7 @@
 #' * `objective`, `iterations`, `converged`: the objective after each iteration,
 #'   their number, and whether they settled. Under `"penalized"` it is minus the
 #'   sum of the series' scores after each sweep. It need not fall, as the priors
-#'   are learned between sweeps.
+#'   are learned between sweeps, and the fit may be that of an earlier sweep.
 #' * `set_aside`: the `series` that were left out of the estimation, the
 #'   `reason` (`"empty"`, `"constant"` or `"copy"`), and a copy's `original`. A
 #'   copy has its original's parameters in its own unit, so `Sigma` does not

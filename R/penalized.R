@@ -44,6 +44,7 @@ core_settings <- function(network, settings, control) {
     signal = settings$common == "signal",
     ratio = which(network$ratio),
     variables = variable_numbers(network, network$ratio),
+    stations = station_numbers(network),
     min_length = settings$min_length,
     max_segments = min(control$max_segments, length(position)),
     penalty = settings$penalty,
@@ -53,6 +54,14 @@ core_settings <- function(network, settings, control) {
     tolerance = control$tolerance,
     max_iterations = c(control$max_iterations, 500L)[[1L]]
   )), as.double)
+}
+
+# Only GNSS stations have several series that are one witness of an event.
+station_numbers <- function(network) {
+  if (!identical(network$field, "gnss")) {
+    return(seq_len(ncol(network$values)))
+  }
+  group_numbers(series_stations(list(data = network))$station)
 }
 
 # NULL leaves the core to tell climate stations by their values.

@@ -27,6 +27,10 @@
 #'     that is `common` to other series.
 #'   * `events`, `changes`, `diagnostics` and `excluded`:
 #'     [those of the fit][faseg_fit].
+#'   * `noise`, for dated GNSS positions: each `series`' noise, common mode
+#'     included, in geodesy's units. For positions in mm, `white` and
+#'     `autoregressive` are in mm, `flicker` is in mm/yr^0.25, and `random_walk`
+#'     is in mm/yr^0.5.
 #'   * `call`, and `description`, the lines that head the printout.
 #' @examples
 #' set.seed(1)
@@ -57,8 +61,35 @@ summary.faseg <- function(object, ...) {
     excluded = object$excluded
   )
   summary$common$chrom <- object$data$genome$chrom[sort(unique(rows))]
+  summary$noise <- geodetic_noise(object)
   class(summary) <- "summary.faseg"
   summary
+}
+
+# The amplitudes of Williams (2003), which don't depend on the sampling.
+geodetic_noise <- function(fit) {
+  if (fit$model$field != "gnss" || fit$data$axis$unit != "year") {
+    return(NULL)
+  }
+  noise <- fit$noise
+  year <- fit$data$axis$steps_per_unit
+  unit <- fit$data$shape$attributes[["unit"]]
+  structure(
+    list2DF(list(
+      series = noise$series, white = sqrt(noise$white),
+      flicker = sqrt(noise$flicker) * year^0.25,
+      random_walk = sqrt(noise$random_walk * year),
+      autoregressive = sqrt(noise$autoregressive)
+    )),
+    unit = if (is_string(unit)) unit
+  )
+}
+
+noise_title <- function(noise) {
+  unit <- c(attr(noise, "unit"), "unit")[[1L]]
+  gsub("%", unit, fixed = TRUE, paste(
+    "Noise (white in %, flicker in %/yr^0.25,", "random walk in %/yr^0.5)"
+  ))
 }
 
 series_table <- function(fit) {
@@ -116,6 +147,10 @@ print.summary.faseg <- function(x, n = 20, digits = 3, ...) {
   }
   print_spells(x$excluded, n, digits)
   show("Series", x$series, "series")
+  if (!is.null(x[["noise"]])) {
+    is_used <- function(column) !is.numeric(column) || any(column > 0)
+    show(noise_title(x$noise), Filter(is_used, x$noise), "noise")
+  }
   print_diagnostics(x$diagnostics)
   invisible(x)
 }

@@ -7,6 +7,41 @@
 #' which is how [faseg()] names the series of a [read_gnss()] table. Names such
 #' as `PORD_e` in a wide table work too.
 #'
+#' @section The velocity:
+#' It is the slope of a line that is fitted by least squares, together with the
+#' offsets, the season, the decays and the excursions, to the curve midway
+#' between the positions and the fit. That is the mean of the ordinary and the
+#' generalised least-squares rate, and is steadier than the second alone.
+#'
+#' Slow slip and bends are part of it. Bends from a year before a station's
+#' first decay onwards are not: the velocity is then that before the earthquake.
+#'
+#' @section The standard error:
+#' It is about twice what Hector gives for white and flicker noise. Hector takes
+#' the offsets as given, and the noise that the record shows as all that there
+#' is. Here the error also allows for offsets that are doubtful or too faint to
+#' list, for slow slip, and for a monument that wanders too slowly for the
+#' record to show it. So it says how far the rate of a much longer record may
+#' lie from this one. `summary(fit)$noise` has the noise in Hector's units.
+#'
+#' @section Doubts:
+#' `doubt` names the components that each of these concerns:
+#'
+#' | `doubt` | Meaning |
+#' |---|---|
+#' | no single rate | A bend or a long decay changes it. See `fit$changes` |
+#' | far from MIDAS | They differ by over twice the error of their difference |
+#' | see diagnostics | `fit$diagnostics` has a serious finding |
+#' | under 2.5 years | The season can't be told from the rate |
+#'
+#' MIDAS is the trimmed median of one-year slopes (Blewitt et al. 2016), here
+#' with no list of offsets. It takes a decay for velocity, and leaves most slow
+#' slip out. So where the two differ, either may be wrong: look at the plot.
+#'
+#' @references Blewitt, G., Kreemer, C., Hammond, W. C. and Gazeaux, J. (2016).
+#'   MIDAS robust trend estimator for accurate GPS station velocities without
+#'   step detection. *Journal of Geophysical Research: Solid Earth*, 121,
+#'   2054-2068.
 #' @param fit The result of [faseg()] or of [faseg_each()].
 #' @param coordinates A data frame of `station`, `longitude`, `latitude` and
 #'   optionally `height`. By default they come from the fitted table: from
@@ -17,6 +52,9 @@
 #'   * `east_se`, `north_se` and `up_se`: their standard errors.
 #'   * `from`, `to` and `years`: the first and the last observation, and the
 #'     time between them.
+#'   * `offsets`: the number of dates on which the station breaks.
+#'   * `east_midas`, `north_midas` and `up_midas`: the rates of MIDAS.
+#'   * `doubt`: why not to publish the velocity unseen, or `""`.
 #'
 #'   Its attribute `unit` is `"mm/yr"` for positions that were read in mm. For
 #'   [faseg_each()], the `network` comes first.
@@ -54,11 +92,12 @@ velocities <- function(fit, coordinates = NULL) {
   series <- station_components(colnames(fit$data$values))
   check_has_velocities(fit)
   stations <- unique(series$station)
+  rates <- component_rates(fit, series)
+  spans <- station_spans(fit, series)
   by_component <- function(column, suffix) {
     columns <- lapply(velocity_components, function(component) {
-      own <- series[series$component == component, ]
-      labels <- own$series[match(stations, own$station)]
-      fit$trend[[column]][match(labels, fit$trend$series)]
+      is_own <- series$component == component
+      column[is_own][match(stations, series$station[is_own])]
     })
     stats::setNames(columns, paste0(velocity_components, suffix))
   }
@@ -66,8 +105,10 @@ velocities <- function(fit, coordinates = NULL) {
   structure(
     list2DF(c(
       list(station = stations), station_places(fit, stations, coordinates),
-      by_component("trend", ""), by_component("se", "_se"),
-      station_spans(fit, series)
+      by_component(rates$trend, ""), by_component(rates$se, "_se"), spans,
+      list(offsets = offset_counts(fit, series)),
+      by_component(rates$midas, "_midas"),
+      list(doubt = velocity_doubts(fit, rates, spans$years))
     )),
     unit = if (is_string(unit)) paste0(unit, "/yr")
   )

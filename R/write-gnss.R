@@ -20,6 +20,11 @@
 #' fit's, except that slow slip becomes the nearest hyperbolic tangent. Other
 #' changes, such as excursions, have no line, and a message names their series.
 #'
+#' With `estimateslowslipevent`, Hector's trend is the rate *between* slips, and
+#' a message says so. [velocities()] gives the long-term rate, which includes
+#' them and can be several mm a year away. To compare the two, leave that option
+#' at `no`, and `estimatemultitrend` too.
+#'
 #' @section File names:
 #' Files are named like `PORD_east.mom`. A series that is not east, north or up
 #' is named after itself, and is read back as a station. One with no values gets
@@ -80,6 +85,7 @@ write_gnss <- function(fit, folder, ..., overwrite = FALSE) {
   paths <- write_files(folder, series$file[filled], lines, overwrite)
   inform_of_empty(series$series[!filled])
   inform_of_unwritten(series$series[vapply(events, anyNA, NA)])
+  inform_of_slips(unique(fit$changes$series[fit$changes$form == "ramp"]))
   invisible(paths)
 }
 
@@ -150,6 +156,16 @@ inform_of_unwritten <- function(labels) {
     inform_faseg(
       "Hector has no line for some changes of series ", quote_labels(labels),
       ", such as excursions. `fit$changes` lists them."
+    )
+  }
+}
+
+inform_of_slips <- function(labels) {
+  if (length(labels) > 0L) {
+    inform_faseg(
+      "The files of series ", quote_labels(labels), " list slow slip. With ",
+      "`estimateslowslipevent yes`, Hector gives the rate between slips. ",
+      "Leave it at `no` for the long-term rate of velocities()."
     )
   }
 }

@@ -121,3 +121,56 @@ test_that("what follows an earthquake is a decay, and no slip", {
   expect_identical(unique(fit$changes$kind), "decay")
   expect_near(fit$trend$trend, rep(10, 18), 0.4)
 })
+
+test_that("three metres just after a gap are a break, with their decays", {
+  withr::local_seed(12)
+  since <- pmax(1:2500 - 1200, 0)
+  motion <- -2900 * (1:2500 >= 1200) - 60 * log1p(since / 0.7) -
+    250 * (1 - exp(-since / 400))
+  data <- station_table(motion)
+  days <- unique(data$time)
+  fit <- quiet_fit(data[!data$time %in% days[1160:1199], ])
+  east <- lapply(fit[c("breaks", "changes")], subset, series == "SITE.east")
+  expect_identical(east$breaks$time, days[1200])
+  expect_near(east$breaks$shift, -2900, 5)
+  expect_near(log(sort(east$changes$time_constant)), log(c(0.7, 400)), 0.1)
+  expect_false(any(fit$outliers$time %in% days[1200:1205]))
+  expect_near(fit$trend$trend, rep(10, 3), 0.3)
+})
+
+test_that("a bend long after an earthquake is out of the rate, and in doubt", {
+  withr::local_seed(13)
+  since <- pmax(1:3000 - 1200, 0)
+  motion <- 3000 * (1:3000 >= 1200) + 150 * log1p(since / 8) +
+    45 * pmax(since - 420, 0) / 365.25
+  v <- velocities(quiet_fit(station_table(motion)))
+  expect_near(v$east, 10, 0.5)
+  expect_match(v$doubt, "no single rate (east)", fixed = TRUE)
+})
+
+test_that("the velocity is the slope that lm() gives beside the offsets", {
+  withr::local_seed(14)
+  ramp <- function(start) pmin(pmax(1:2000 - start, 0) / 30, 1)
+  data <- station_table(-25 * ramp(700) + 25 * (1:2000 >= 1000))
+  fit <- quiet_fit(data)
+  expect_identical(break_days(fit), 1000L)
+  midway <- ((data$value + fitted(fit)$value) / 2)[1:2000]
+  years <- 1:2000 / 365.25
+  waves <- outer(years, c(2, 4))
+  line <- lm(midway ~ years + (1:2000 >= 1000) + cospi(waves) + sinpi(waves))
+  expect_near(fit$trend$trend[1], coef(line)[["years"]], 0.02)
+})
+
+test_that("two components of one station are no earthquake", {
+  withr::local_seed(15)
+  common <- rnorm(3 * 300, sd = 2) + 2 * (1:300 >= 200)
+  stations <- lapply(1:8, function(k) {
+    table <- station_table(numeric(300))
+    transform(table, station = paste0("S", k), value = value + common)
+  })
+  data <- do.call(rbind, stations)
+  is_moved <- data$station == "S1" & data$time >= data$time[200]
+  data$value <- data$value + 300 * is_moved
+  found <- breaks(quiet_fit(data, share = "none"))
+  expect_setequal(found$series, paste0("S1.", c("east", "north", "up")))
+})

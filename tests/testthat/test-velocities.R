@@ -49,3 +49,43 @@ test_that("a fit without velocities is refused", {
   expect_refusal(velocities(faseg(x, trend = FALSE)), "trend = TRUE")
   expect_refusal(velocities(faseg(x[-1L], trend = TRUE)), "no dates")
 })
+
+test_that("MIDAS's rate is the trimmed median of the one-year slopes", {
+  x <- moving_stations()
+  x$value <- x$value + 12 * (x$station == "B" & x$time > "2021-06-01")
+  v <- velocities(faseg(x))
+  north <- x$value[x$station == "B" & x$component == "north"]
+  slopes <- diff(north, 365L) * 365.25 / 365
+  near <- abs(slopes - median(slopes)) < 2 * mad(slopes)
+  expect_equal(v$north_midas[2L], median(slopes[near]), tolerance = 1e-4)
+  expect_identical(is.na(v$up_midas), c(FALSE, TRUE))
+  expect_identical(v$offsets, 0:1)
+  expect_identical(velocities(faseg(x, share = "none"))$offsets, 0:1)
+  expect_identical(v$doubt[1L], "")
+})
+
+test_that("a short record, and a rate far from MIDAS's, are in doubt", {
+  withr::local_seed(2)
+  short <- velocities(quiet_fit(station_table(numeric(300))))
+  expect_identical(short$doubt, "under 2.5 years")
+  expect_identical(short$east_midas, NA_real_)
+  # With an offset in every year, MIDAS takes them for velocity.
+  stairs <- velocities(quiet_fit(station_table(30 * (1:2000 %/% 365))))
+  expect_near(c(stairs$east, stairs$east_midas), c(10, 40), 1)
+  expect_identical(stairs$doubt, "far from MIDAS (east)")
+})
+
+test_that("summary() gives the noise in geodesy's units", {
+  withr::local_seed(3)
+  # Hosking's filter, scaled as in Williams (2003): 4 mm/yr^0.25.
+  weights <- cumprod(c(1, (1:2999 - 0.5) / 1:2999)) / 365.25^0.25
+  x <- station_table(numeric(3000), noise = 1.5)
+  x$value <- x$value + 4 * c(replicate(3, {
+    convolve(rnorm(3000), rev(weights), type = "open")[1:3000]
+  }))
+  described <- summary(quiet_fit(structure(x, unit = "mm")))
+  expect_equal(mean(described$noise$white), 1.5, tolerance = 0.1)
+  expect_equal(mean(described$noise$flicker), 4, tolerance = 0.15)
+  expect_output(print(described), "flicker in mm/yr^0.25", fixed = TRUE)
+  expect_null(summary(faseg(Nile))$noise)
+})

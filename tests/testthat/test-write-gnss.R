@@ -39,7 +39,9 @@ test_that("changes are written as curves that match the fit's", {
     scale = c(2.5, 30, 1, 1, 0), size = rep(1, 5L), se = rep(1, 5L),
     sine = numeric(5L)
   ), fit$data)
-  expect_message(folder <- mom_folder(fit), "no line .*\"AAAA.east\", such")
+  said <- capture_messages(folder <- mom_folder(fit))
+  expect_match(said[1L], "no line .*\"AAAA.east\", such")
+  expect_match(said[2L], "\"AAAA.east\" list slow slip.*between slips")
   file <- file.path(folder, "AAAA_east.mom")
   header <- utils::read.table(
     text = readLines(file)[3:6], comment.char = "", fill = TRUE

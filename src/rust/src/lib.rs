@@ -7,6 +7,7 @@ mod em;
 mod homogenised;
 #[cfg(target_os = "linux")]
 mod memory;
+mod midas;
 mod noise;
 mod penalized;
 mod revision;
@@ -18,6 +19,7 @@ extendr_module! {
     mod faseg;
     use em;
     use homogenised;
+    use midas;
     use noise;
     use penalized;
     use revision;

@@ -79,6 +79,7 @@ pub fn settings_from_r(settings: List) -> Settings {
         common_is_signal: choice("signal") == Some(true),
         log_amounts: series("ratio"),
         variables: series("variables"),
+        stations: counts("stations"),
         changes: Changes {
             slope: choice("slope"),
             decay: choice("decay"),

@@ -13,6 +13,7 @@ pub mod factor;
 pub mod homogenised;
 mod lanes;
 mod learned;
+pub mod midas;
 mod monitor;
 pub mod noise;
 mod normals;

@@ -32,9 +32,14 @@ pub struct Knowledge {
     pub is_relative: bool,
     /// What a series' own trend or bend pays on top, where most are a few small breaks.
     pub drift_surcharge: f64,
-    /// The variance that a monument's wander and its tiny offsets add in a year, unseen
-    /// (Williams 2003). Without it, 91% of the velocities' 95% intervals hold.
+    /// The variance that a monument's wander and its tiny offsets add in a year, unseen (Williams
+    /// 2003), over the daily one. It was set so that nine in ten 95% intervals from four real years
+    /// hold the long-term rate.
     pub unseen_wander: f64,
+    /// The share of the residuals that counts in the long-term rate. At 0 that is the estimate of
+    /// generalised least squares, which leans on the few days at each end and at each offset. At 1
+    /// it is that of ordinary least squares. On real stations their mean is steadier than the first.
+    pub residual_share: f64,
     /// `None` if the series are no instruments that fail for a while.
     pub faults: Option<Faults>,
 }
@@ -84,6 +89,7 @@ impl Field {
             is_relative: false,
             drift_surcharge: 0.0,
             unseen_wander: 0.0,
+            residual_share: 0.0,
             faults: Some(Faults::GENERAL),
         };
         let quick = Knowledge { family_chances: [0.7, 0.3, 0.0, 0.0, 0.0], ..general };
@@ -93,7 +99,8 @@ impl Field {
                 family_chances: [0.0, 0.0, 0.0, 1.0, 0.0],
                 least_flicker: 0.25,
                 is_ground: true,
-                unseen_wander: 0.125,
+                unseen_wander: 0.5,
+                residual_share: 0.5,
                 faults: Some(Faults { open_end_price: 40.0, ..Faults::INSTRUMENT }),
                 ..general
             },
@@ -120,6 +127,9 @@ impl Field {
 pub const CLIMATE_SHARE: f64 = 0.6;
 /// ...if the log size of what it shares is this near the others'...
 pub const CLIMATE_UNLIKENESS: f64 = 0.2;
+/// ...if over the record its line parts from the usual one by under this many standard deviations
+/// of its whole noise...
+pub const CLIMATE_DIVERGENCE: f64 = 2.5;
 /// ...and if its own noise, breaks included, is at most this much greater over four months.
 pub const CLIMATE_SLOWNESS: f64 = 3.5;
 
@@ -205,10 +215,12 @@ pub const DECAYING_HEIGHT: f64 = 6.0;
 /// The time constants at which a decay is first tried.
 pub const LOG_DECAY_DAYS: [f64; 5] = [1.0, 4.0, 15.0, 60.0, 240.0];
 pub const EXP_DECAY_DAYS: [f64; 5] = [5.0, 20.0, 70.0, 250.0, 900.0];
-/// A bend within this many days of a decay's start is part of that decay.
+/// What begins within this many days of a decay's start may be part of that decay.
 pub const RELAXATION_DAYS: f64 = 365.0;
-/// The most decays after one break.
-pub const MOST_DECAYS: usize = 2;
+/// They are then tuned by these factors in turn.
+pub const DECAY_FACTORS: [f64; 3] = [1.4, 1.1, 1.025];
+/// The shortest time constants of a logarithm and of an exponential.
+pub const SHORTEST_DECAY_DAYS: [f64; 2] = [0.1, 2.0];
 /// Slow slip of a given length, before its place is paid for, and its range in days.
 pub const RAMP_PRICE: f64 = 9.0;
 /// The rate of slips has a gamma prior of this shape: most stations never slip.
@@ -228,8 +240,6 @@ pub const SLIP_LIKENESS: f64 = 0.6;
 /// What the shortest ramp must gain over a step if it doesn't recur. This falls with the
 /// square of its length.
 pub const BLURRED_STEP_CREDIT: f64 = 40.0;
-/// The chance that a ramp which doesn't recur is the ground's motion, and no fault.
-pub const LONE_RAMP_MOVES: f64 = 0.5;
 /// A station's drift of a given length, and the fewest years that it lasts.
 pub const DRIFT_PRICE: f64 = 18.0;
 pub const SHORTEST_DRIFT_YEARS: f64 = 8.0;
@@ -251,6 +261,12 @@ pub const HIDDEN_CYCLE_SURPRISE: f64 = 7.0;
 pub const PLAIN_HARMONIC: f64 = 6.0;
 /// The most that recurring takes off a price, as a share.
 pub const MOST_DISCOUNT: f64 = 0.7;
+
+/// Most things drift and have seasons, and the more years a record spans, the likelier it is to
+/// show them. This comes off the prices of a trend and of the yearly wave, until the odds are even.
+pub fn discount_of_years(years: f64) -> f64 {
+    4.0 * years.ln().max(0.0)
+}
 
 /// A kind of term is either rare or recurs, as slow slip does. This comes off its
 /// price once `seen` others are in the series and in a usual neighbour.
@@ -312,8 +328,12 @@ pub const BURSTS_EXPECTED: f64 = 0.1;
 pub const BURST_GOES_ON_PRICE: f64 = 3.0;
 /// That a break is so near an end that one value alone shows it.
 pub const LONE_VALUE_PRICE: f64 = 5.0;
-/// Among tied values, outliers are judged against this many times the rounding.
-pub const ROUNDING_MARGIN: f64 = 6.0;
+/// Among tied values, outliers are judged against this many times the variance of rounding. A
+/// short segment costs about twice what a burst does, so with a wider margin, a spike that is too
+/// small to be an outlier would be two breaks.
+pub const ROUNDING_MARGIN: f64 = 2.0;
+/// In sparse counts, a tall spike is this many standard deviations at most.
+pub const TALL_SPIKE: f64 = 3.0;
 
 /// Values this far from the rest are a second mode, and no outliers, if they are this frequent.
 pub const LEAST_HOP: f64 = 6.0;
@@ -474,6 +494,8 @@ pub const LEAST_FLATNESS: f64 = 1.6;
 pub const MOST_SPREAD_RATIO: f64 = 1.5;
 /// The chance that what such a model finds would stand under the right one. It is a convention.
 pub const MISFIT_CHANCE: f64 = 0.8;
+/// A shift of this many standard errors stands under any model.
+pub const SURE_SHIFT: f64 = 50.0;
 /// Corrections do harm if they take a whole record this much further from its neighbours, in
 /// standard deviations of its departures from them...
 pub const HARM_TO_RECORD: f64 = 0.5;

@@ -3,7 +3,7 @@
 /// A spread is taken from at least this many values, evenly spaced, and at most twice as many.
 const SAMPLE: usize = 4096;
 /// The median of |x| for a standard normal x.
-const NORMAL_MEDIAN: f64 = 0.674_489_75;
+pub(crate) const NORMAL_MEDIAN: f64 = 0.674_489_75;
 
 /// The value below which `share` of them lie, or zero if there are none.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {

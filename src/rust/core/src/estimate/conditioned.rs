@@ -130,9 +130,11 @@ impl<'a> Conditioned<'a> {
             break_price: expected.break_price(usize::MAX, breaks),
             floor: series.floor,
         };
-        // With the steps put back, a short segment is judged afresh.
+        // With the steps and their decays put back, a short segment is judged afresh. A decay that
+        // was fitted without its first days would keep them out.
         let mut residuals = self.residuals();
         self.fit.mean.add_levels(1.0, series.start, &mut residuals);
+        self.fit.mean.add_terms(1.0, series.start, &mut residuals, |term| term.shape().is_decay());
         let mut outliers = screen.outliers(&residuals, &times(&self.scales, &inflation));
         if !self.lone.is_empty() {
             // Lone values are held to the series' own weather.

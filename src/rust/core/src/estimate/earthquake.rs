@@ -25,7 +25,7 @@ pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut 
         return;
     }
     let mut is_extended = false;
-    for date in great_dates(state) {
+    for date in great_dates(panel, state) {
         let judge = |group: usize| Witness::new(panel, state, group, date);
         let witnesses: Vec<Witness> =
             (0..panel.groups.len()).into_par_iter().filter_map(judge).collect();
@@ -47,9 +47,9 @@ pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut 
 }
 
 /// The days on which several stations jump by far more than a fault of equipment would.
-fn great_dates(state: &State) -> Vec<usize> {
-    let mut dates = Vec::new();
-    for fit in &state.groups {
+fn great_dates(panel: &Panel, state: &State) -> Vec<usize> {
+    let mut jumps = Vec::new();
+    for (fit, group) in state.groups.iter().zip(&panel.groups) {
         let is_great = |date: &&usize| {
             let height = |member: &MemberFit| {
                 member
@@ -59,14 +59,15 @@ fn great_dates(state: &State) -> Vec<usize> {
             };
             fit.members.iter().any(|member| height(member) > prior::GREAT_HEIGHT)
         };
-        dates.extend(fit.best().dates.iter().filter(is_great));
+        let station = panel.station_of(group);
+        jumps.extend(fit.best().dates.iter().filter(is_great).map(|&date| (date, station)));
     }
-    dates.sort_unstable();
+    jumps.sort_unstable();
     // The day itself may show none of the step, or a part.
-    dates
-        .chunk_by(|a: &usize, b| b - a <= 1)
-        .filter(|day| day.len() > 1)
-        .map(|day| day[0])
+    jumps
+        .chunk_by(|a, b| b.0 - a.0 <= 1)
+        .filter(|day| day.iter().any(|jump| jump.1 != day[0].1))
+        .map(|day| day[0].0)
         .collect()
 }
 

@@ -130,6 +130,7 @@ impl<'a> Panel<'a> {
         expected.drift_surcharge = field.knowledge().drift_surcharge;
         // At first a trend takes up the neighbours' mean fault, which would else become steps.
         expected.trend_surcharge = f64::from(census.is_read) * expected.drift_surcharge;
+        expected.year = settings.steps_per_year.filter(|_| !self.is_relative() && !are_gauges);
         if rules.is_trusted && settings.common_is_signal {
             expected.trend_surcharge = prior::RULED_OUT;
         }
@@ -171,6 +172,11 @@ impl<'a> Panel<'a> {
 
     pub fn group_of(&self, series: usize) -> usize {
         self.groups.partition_point(|group| group.members.end <= series)
+    }
+
+    /// The station of a group's first member.
+    pub fn station_of(&self, group: &Group) -> usize {
+        self.settings.stations[self.series[group.members.start].column]
     }
 
     /// The usual number of rows between two observations, in the densest series.

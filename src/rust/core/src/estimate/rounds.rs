@@ -12,6 +12,11 @@ const SLIGHT_GAIN: f64 = 1.5;
 /// ...or once this many in a row have added less to the best score of the network. The priors
 /// are learned on the way, so groups may gain while the network does not.
 const IDLE_ROUNDS: usize = 2;
+/// A network of fewer values is quick to fit. So it gets a full search in each round, and this
+/// many rounds at least.
+const SMALL_NETWORK: (usize, usize) = (20_000, 2);
+/// With more values, a copy of the best state would add too much to the peak of memory.
+const MOST_COPIED: usize = 2_000_000;
 
 pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     panel.monitor.plan(USUAL_SWEEPS * panel.groups.len() as u64);
@@ -20,18 +25,34 @@ pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     let cells: usize = panel.series.iter().map(|series| series.count).sum();
     let settings = panel.settings;
     let slight = (SLIGHT_GAIN * panel.groups.len() as f64).max(settings.tolerance * cells as f64);
+    let is_network = panel.groups.len() > 1;
+    let is_small = is_network && cells < SMALL_NETWORK.0;
     // Breaks run close to quick noise, so what the network teaches may turn the race. On
     // random networks, running it again finds an eighth of the clear breaks that are missed.
-    let mut is_close = panel.groups.len() > 1 && has_quick_noise(panel, &state);
-    let (mut best, mut idle) = (state.score(), 0);
+    let mut is_close = is_network && has_quick_noise(panel, &state);
+    let (mut highest, mut idle, mut best) = (state.score(), 0, None::<State>);
     while !state.converged && state.objective.len() < settings.max_iterations {
+        // The opening is no rival: its priors are not yet those of the network.
+        let is_rival = state.objective.len() > 1 && cells <= MOST_COPIED;
+        if is_rival && !best.as_ref().is_some_and(|best| beats(best, &state)) {
+            best = Some(state.clone());
+        }
         let gain;
-        (state, gain) = round(panel, state, std::mem::take(&mut is_close))?;
-        idle = if state.score() > best + slight { 0 } else { idle + 1 };
-        best = best.max(state.score());
-        state.converged = gain < slight || idle == IDLE_ROUNDS;
+        (state, gain) = round(panel, state, std::mem::take(&mut is_close) || is_small)?;
+        idle = if state.score() > highest + slight { 0 } else { idle + 1 };
+        highest = highest.max(state.score());
+        let is_early = is_small && state.objective.len() <= SMALL_NETWORK.1;
+        state.converged = !is_early && (gain < slight || idle >= IDLE_ROUNDS);
     }
-    Ok(state)
+    Ok(match best.filter(|best| beats(best, &state)) {
+        Some(best) => State { objective: state.objective, converged: state.converged, ..best },
+        None => state,
+    })
+}
+
+/// A score does not pay for the factors, so it compares only states with as many.
+fn beats(earlier: &State, later: &State) -> bool {
+    earlier.network.factors() == later.network.factors() && earlier.score() > later.score()
 }
 
 /// The network's noise, then the steps that series share, then each group given the

@@ -87,6 +87,8 @@ impl Series {
         // Such noise is as coarse as that of rounding to the modes.
         let hop = hops(&first, unit).filter(|_| ties <= prior::MOST_TIES);
         let rounding = hop.map_or(rounding, |(size, share)| size * (0.5 * share).sqrt());
+        let spike = if ties > prior::MOST_TIES { tall_spike(&first) } else { 0.0 };
+        let rounding = rounding.max(spike / prior::TALL_SPIKE);
         let is_total = pairs >= LEAST_TOTAL
             && ties <= prior::MOST_TIES
             && (0..pairs).all(|rank| difference(rank) >= 0.0)
@@ -196,14 +198,26 @@ fn hops(differences: &[f64], unit: f64) -> Option<(f64, f64)> {
     let mut sizes: Vec<f64> = differences.iter().copied().filter(is_large).map(f64::abs).collect();
     let (count, size) = (sizes.len() as f64, median(&mut sizes));
     let alike = sizes.iter().filter(|&&own| (own / size - 1.0).abs() < 0.4).count() as f64;
-    let returns =
-        differences.windows(2).filter(|two| two.iter().all(is_large) && two[0] * two[1] < 0.0);
     let share = count / differences.len() as f64;
-    (count >= prior::PLENTY
-        && share > 2.0 * prior::LEAST_MODE_SHARE
+    (share > 2.0 * prior::LEAST_MODE_SHARE
         && alike > 0.9 * count
-        && returns.count() as f64 > 0.35 * count)
-        .then_some((size, share))
+        && are_taken_back(differences, is_large))
+    .then_some((size, share))
+}
+
+/// The size that a tenth of the changes exceed, in a series that leaves its usual value only for a
+/// moment, as sparse counts do. Such spikes are its noise. It is zero for any other series.
+fn tall_spike(differences: &[f64]) -> f64 {
+    let is_change = |change: &f64| *change != 0.0;
+    let mut sizes: Vec<f64> = differences.iter().copied().filter(is_change).map(f64::abs).collect();
+    if are_taken_back(differences, is_change) { quantile(&mut sizes, 0.9) } else { 0.0 }
+}
+
+/// Whether there are plenty of `chosen` differences, and most are half of a move there and back.
+fn are_taken_back(differences: &[f64], chosen: impl Fn(&f64) -> bool) -> bool {
+    let count = differences.iter().filter(|change| chosen(change)).count() as f64;
+    let is_return = |two: &&[f64]| two.iter().all(&chosen) && two[0] * two[1] < 0.0;
+    count >= prior::PLENTY && differences.windows(2).filter(is_return).count() as f64 > 0.35 * count
 }
 
 /// Growth takes steps like its last ones.

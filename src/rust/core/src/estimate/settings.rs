@@ -47,6 +47,8 @@ pub struct Settings {
     pub log_amounts: Vec<usize>,
     /// A number from 0 for each series, which is the same if they measure one thing.
     pub variables: Vec<usize>,
+    /// A number for each series, which is the same for the components of one GNSS station.
+    pub stations: Vec<usize>,
     pub changes: Changes,
     /// The sweeps end when one gains less than this per observation.
     pub tolerance: f64,
@@ -97,6 +99,7 @@ impl Settings {
             common_is_signal: false,
             log_amounts: Vec::new(),
             variables: vec![0; series],
+            stations: (0..series).collect(),
             changes: Changes::default(),
             tolerance: 1e-6,
             max_iterations: 200,

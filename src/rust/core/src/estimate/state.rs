@@ -195,6 +195,7 @@ impl State {
                     slips.map(|slip| slip.start.saturating_sub(reach)..slip.end + reach).collect();
             }
             Tally {
+                station: panel.station_of(group),
                 span: rules.span.clone(),
                 rows: rules.observed.len(),
                 cells: panel.series[group.members.clone()].iter().map(|series| series.count).sum(),

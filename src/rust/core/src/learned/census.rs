@@ -1,6 +1,7 @@
 //! What the groups' best readings hold, counted once for a sweep.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::expectations::Expectations;
@@ -20,7 +21,9 @@ pub(crate) struct Census {
     /// A sketch has too few breaks to teach their rate, or the families of noise.
     pub is_read: bool,
     tallies: Vec<Tally>,
-    /// For each date of several groups: how many break, and how many are in service.
+    /// By station, the span of its groups and the dates on which any of them breaks.
+    stations: BTreeMap<usize, (Range<usize>, BTreeSet<usize>)>,
+    /// For each date of several stations: how many break, and how many are in service.
     shared: BTreeMap<usize, (usize, usize)>,
     /// For each group, its breaks that are no part of a network-wide event.
     own_breaks: Vec<f64>,
@@ -38,12 +41,15 @@ pub(crate) struct Census {
 
 impl Census {
     pub fn new(tallies: Vec<Tally>) -> Self {
-        let mut counts = BTreeMap::new();
+        let mut stations = BTreeMap::new();
         let (mut families, mut undated, mut kinds) =
             ([0.0; 5], Vec::<(Shape, f64)>::new(), BTreeMap::new());
         let mut sizes = Vec::new();
         for (group, tally) in tallies.iter().enumerate() {
-            tally.dates.iter().for_each(|&date| *counts.entry(date).or_insert(0) += 1);
+            let (span, dates) =
+                stations.entry(tally.station).or_insert((tally.span.clone(), BTreeSet::new()));
+            *span = span.start.min(tally.span.start)..span.end.max(tally.span.end);
+            dates.extend(tally.dates.iter().copied());
             tally.families.iter().for_each(|&family| families[family as usize] += 1.0);
             sizes.extend(tally.sizes.iter().map(|&size| (group, size)));
             for &shape in &tally.shapes {
@@ -58,12 +64,17 @@ impl Census {
         let (size_count, picks) = (sizes.len(), sizes.len().min(SAMPLED_SIZES));
         let sizes =
             (0..picks).map(|pick| sizes[(2 * pick + 1) * size_count / (2 * picks)]).collect();
+        let mut counts = BTreeMap::new();
+        for &date in stations.values().flat_map(|station| &station.1) {
+            *counts.entry(date).or_insert(0) += 1;
+        }
         let in_service =
-            |date: usize| tallies.iter().filter(|tally| tally.span.contains(&date)).count();
-        let shared = counts.iter().filter(|entry| *entry.1 > 1 || tallies.len() <= 3);
+            |date: usize| stations.values().filter(|station| station.0.contains(&date)).count();
+        let shared = counts.iter().filter(|entry| *entry.1 > 1 || stations.len() <= 3);
         let total = |of: fn(&Tally) -> usize| tallies.iter().map(of).sum::<usize>() as f64;
         let mut census = Self {
             shared: shared.map(|(&date, &count)| (date, (count, in_service(date)))).collect(),
+            stations,
             own_breaks: Vec::new(),
             breaks: counts.len() as f64,
             rows: total(|tally| tally.rows),
@@ -96,7 +107,7 @@ impl Census {
         census
     }
 
-    /// That `count` of the `serving` groups break together for one cause, not by
+    /// That `count` of the `serving` stations break together for one cause, not by
     /// chance. One such event is expected, of any extent.
     fn event_chance(&self, count: usize, serving: usize) -> f64 {
         if count < 2 {
@@ -118,7 +129,7 @@ impl Census {
         let breaks = seen.min(prior::MOST_POOLED_BREAKS);
 
         let likely = |(&date, &(count, serving)): (&usize, &(usize, usize))| {
-            let count = count - usize::from(own.dates.binary_search(&date).is_ok());
+            let count = count - usize::from(self.stations[&own.station].1.contains(&date));
             let odds = self.event_chance(count, serving) * count as f64
                 / (serving.max(count) + 1 - count) as f64;
             (odds > 0.0).then_some((date, odds.min(1.0)))
@@ -155,6 +166,7 @@ impl Census {
             slips: (self.slips.clone(), own.slips.clone()),
             penalty: penalty.max(1.0),
             asked_penalty: penalty,
+            year: None,
             trend_surcharge: 0.0,
             drift_surcharge: 0.0,
         }

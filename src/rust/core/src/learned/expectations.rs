@@ -34,6 +34,8 @@ pub(crate) struct Expectations {
     pub(super) penalty: f64,
     /// The same, where it may be below one.
     pub(super) asked_penalty: f64,
+    /// The rows in a year, where a trend and a yearly season are usual.
+    pub year: Option<f64>,
     /// Adds to the price of a trend.
     pub trend_surcharge: f64,
     /// Adds to that of a bend.
@@ -99,6 +101,11 @@ impl Expectations {
                 - prior::recurrence_discount(kin as f64 + usual)
                     .min(prior::MOST_DISCOUNT * price.max(0.0));
         }
+        let is_usual = shape.kind == Kind::Trend || Some(shape.scale) == self.year;
+        let price = match self.year.filter(|_| is_usual) {
+            Some(year) => (price - prior::discount_of_years(rows as f64 / year)).max(0.0),
+            None => price,
+        };
         let having =
             self.undated.iter().find(|entry| entry.0 == shape).map_or(0.0, |entry| entry.1);
         let chance = 1.0 / (1.0 + (0.5 * price).exp());

@@ -6,6 +6,8 @@ use crate::terms::Shape;
 /// What one group holds.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tally {
+    /// Groups of one station are one witness of an event.
+    pub station: usize,
     pub span: Range<usize>,
     /// The rows at which it is observed, and its members' observations.
     pub rows: usize,

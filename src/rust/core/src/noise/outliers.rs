@@ -10,6 +10,8 @@ use crate::robust::{median, sample, short_median, spread};
 const SIDE: usize = 5;
 /// A run begins with a jump of this many standard deviations at least.
 const LEAST_JUMP: f64 = 2.0;
+/// The quickest decay slows down by this factor from one observation to the next.
+const MOST_SLOWING: f64 = 4.0;
 
 /// The prices that decide what a run is.
 #[derive(Debug, Clone, Copy)]
@@ -81,6 +83,7 @@ impl Screen {
         };
         if !before.is_none_or(|level| is_closed(run.start, run.start - 1, level))
             || !after.is_none_or(|level| is_closed(run.end - 1, run.end, level))
+            || points.moves_on_after(run.clone())
         {
             return None;
         }
@@ -139,6 +142,20 @@ impl Points {
         });
         points.adjacent = spread(&mut errors).max((prior::ROUNDING_MARGIN * floor).sqrt());
         points
+    }
+
+    /// Whether the series does not come back after `run`, but keeps moving the way that it left it.
+    /// The run is then the start of a decay, as the first days after an earthquake are.
+    fn moves_on_after(&self, run: Range<usize>) -> bool {
+        let Some(&[before, .., last, next, later]) =
+            self.values.get(run.start.wrapping_sub(1)..run.end + 2)
+        else {
+            return false;
+        };
+        let (out, onward) = (next - last, later - next);
+        (next - before).abs() > out.abs()
+            && out * onward > 0.0
+            && out.abs() < MOST_SLOWING * onward.abs()
     }
 
     /// How far a point lies above each of the two next to it.

@@ -39,6 +39,13 @@ impl NoisePrior {
         }
     }
 
+    /// With no slower noise than AR(1) that keeps `memory` from one observation to the next.
+    pub fn quick(mut self, memory: f64) -> Self {
+        self.prices[Family::RandomWalk as usize..].fill(f64::INFINITY);
+        let most_persistence = self.most_persistence.min(memory.powf(self.spacing.recip()));
+        Self { most_persistence, ..self }
+    }
+
     pub fn as_seen(&self, model: NoiseModel) -> NoiseModel {
         if model.is_white() { self.inherited.scaled(model.white) } else { model }
     }

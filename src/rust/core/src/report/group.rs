@@ -137,7 +137,6 @@ impl Reporter<'_> {
                 inherited: NoiseModel::UNIT_WHITE,
                 ..best.problem.members[member].noise_prior
             },
-            lone_ramps: &best.lone_ramps(),
         };
         // A slope that the factors carried stays when the last of them goes.
         let whole = (self.others.factors() > 0 || fit.common_slope != 0.0)
@@ -171,19 +170,19 @@ impl Reporter<'_> {
                 .coefficient_of(Kind::Trend)
                 .map(|size| with_error(size / run, given, &doubts, run));
             let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
-            let lone = alone.slope_of_lone_ramps();
             let [unseen, unseen_variance] = if own.is_some() && self.panel.knows().is_ground {
                 unfound::in_slope(best, member)
             } else {
                 [0.0; 2]
             };
             let long_term = with_error(
-                linear + alone.slope_of_motion() + lone.value - unseen,
+                linear + alone.slope_of_motion()
+                    - (1.0 - self.panel.knows().residual_share) * unseen,
                 about_line.as_ref().unwrap_or(whole),
                 &doubts,
                 run,
             );
-            let more = alone.wander_variance(&noise) + unseen_variance + lone.error.powi(2);
+            let more = alone.wander_variance() + unseen_variance;
             let long_term = Estimate { error: long_term.error.hypot(more.sqrt()), ..long_term };
             let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
             Rate { long_term: long_term.times(unit), linear: unit * linear, own: own.times(unit) }
@@ -196,7 +195,12 @@ impl Reporter<'_> {
             self.panel.knows().is_ground,
         );
         if findings.iter().any(Finding::is_misfit) {
-            breaks.iter_mut().for_each(|own| own.probability *= prior::MISFIT_CHANCE);
+            // No other law of the noise would explain a great step away.
+            for (own, &(shift, _)) in breaks.iter_mut().zip(&doubts) {
+                if unit * shift.abs() < prior::SURE_SHIFT * own.error {
+                    own.probability *= prior::MISFIT_CHANCE;
+                }
+            }
         }
         let mut waves = waves(&fit.mean, self.periods, unit);
         for wave in &series.waves {

@@ -1,14 +1,18 @@
 //! A series' whole noise, and its long-term rate with an error that allows for it.
+//!
+//! The long-term rate is the slope of a line that is fitted by least squares together with the
+//! levels, cycles, decays and excursions. So the line takes up the bends and the ramps. With those
+//! columns in `X`, the fitted curve `f`, the residuals `r` and the field's `residual_share` `s`, it
+//! is the line's entry of `(X′X)⁻¹X′(f + s r)`.
 
 use std::sync::Arc;
 
 use super::result::Estimate;
 use crate::estimate::{MemberFit, Panel, Series};
-use crate::noise::{Effort, Family, NoiseModel, NoisePrior, Scan};
+use crate::noise::{Effort, Family, NoiseModel, NoisePrior, Scan, Signal};
 use crate::prior;
 use crate::search::Reading;
-use crate::small_matrix::line;
-use crate::terms::{Kind, Shape, TermRef, Trend, design};
+use crate::terms::{Kind, TermRef, Trend, design};
 
 /// A series with nothing predicted by the others.
 pub(crate) struct Alone<'a> {
@@ -17,28 +21,46 @@ pub(crate) struct Alone<'a> {
     pub fit: &'a MemberFit,
     pub reading: &'a Reading,
     pub prior: NoisePrior,
-    pub lone_ramps: &'a [Shape],
 }
 
 impl Alone<'_> {
-    /// Bends and recurring ramps are part of the long-term motion. Steps and decays are not.
+    /// Whether `term` is part of the long-term motion. A bend after a decay is not, as the ground
+    /// may relax for decades. Nor is one just before it, as a bend's date is vague.
     fn is_motion(&self, term: &TermRef) -> bool {
-        matches!(term.shape().kind, Kind::Bend | Kind::Ramp)
-            && !self.lone_ramps.contains(&term.shape())
-            && !self.is_relaxation(term.shape())
+        let shape = term.shape();
+        let reach = prior::RELAXATION_DAYS * self.panel.menu.decay_pace.unwrap_or(0.0);
+        let has_begun = |other: &TermRef| {
+            other.shape().is_decay() && (other.shape().start as f64) < shape.start as f64 + reach
+        };
+        shape.kind == Kind::Ramp
+            || (shape.kind == Kind::Bend && !self.reading.terms.iter().any(has_begun))
     }
 
-    /// A bend near the start of a decay is the part of it that outlasts the record.
-    fn is_relaxation(&self, shape: Shape) -> bool {
-        let reach = prior::RELAXATION_DAYS * self.panel.menu.decay_pace.unwrap_or(0.0);
-        let is_near =
-            |other: Shape| other.is_decay() && (other.start.abs_diff(shape.start) as f64) < reach;
-        shape.kind == Kind::Bend && self.reading.terms.iter().any(|term| is_near(term.shape()))
+    fn has_motion(&self) -> bool {
+        self.reading.terms.iter().any(|term| self.is_motion(term))
+    }
+
+    /// The terms that are fitted beside the line.
+    fn other_terms(&self) -> Vec<TermRef> {
+        self.reading.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect()
+    }
+
+    /// The long-term rate less the slope of the straight term, per step.
+    pub fn slope_of_motion(&self) -> f64 {
+        let share = self.panel.knows().residual_share;
+        if !self.has_rate() || !(self.has_motion() || share > 0.0) {
+            return 0.0;
+        }
+        let mut motion: Vec<f64> = self.fit.clean_residuals().iter().map(|x| share * x).collect();
+        self.fit.mean.add_terms(1.0, self.series.start, &mut motion, |term| self.is_motion(term));
+        let scales = vec![1.0; motion.len()];
+        let signal = self.panel.signal(self.series.start, &motion, &scales, NoiseModel::UNIT_WHITE);
+        self.scan(signal, self.other_terms()).coefficients[0] / self.panel.length as f64
     }
 
     /// The noise of the residuals, and a scan under it.
     pub fn whole(&self, start: NoiseModel) -> (NoiseModel, Scan) {
-        self.scan(
+        self.in_best_noise(
             self.fit.clean_residuals(),
             self.reading.terms.clone(),
             self.prior,
@@ -49,7 +71,7 @@ impl Alone<'_> {
 
     /// Whether `whole` misses something that the rate's error must allow for.
     pub fn needs_rate_scan(&self, whole: &NoiseModel) -> bool {
-        whole.smooth > 0.0 || self.reading.terms.iter().any(|term| self.is_motion(term))
+        whole.smooth > 0.0 || self.has_motion()
     }
 
     /// A scan in which all that departs from the long-term line is noise.
@@ -59,71 +81,54 @@ impl Alone<'_> {
         let (mut values, slope) = (self.fit.clean_residuals(), self.slope_of_motion());
         self.fit.mean.add_terms(1.0, self.series.start, &mut values, |term| self.is_motion(term));
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
-        let terms =
-            self.reading.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect();
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
-        self.scan(values, terms, prior, start, Effort::Afresh).1
+        self.in_best_noise(values, self.other_terms(), prior, start, Effort::Afresh).1
     }
 
-    fn scan(
+    fn in_best_noise(
         &self,
         values: Vec<f64>,
-        mut terms: Vec<TermRef>,
+        terms: Vec<TermRef>,
         prior: NoisePrior,
         noise: NoiseModel,
         effort: Effort,
     ) -> (NoiseModel, Scan) {
-        if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
-            terms.insert(0, Arc::new(Trend { length: self.panel.length }));
-        }
         let scales = self.fit.departures.scales(values.len());
         let mut signal = self.panel.signal(self.series.start, &values, &scales, noise);
         if prior.allows_colour() {
             signal.noise = prior.fit(&signal, &self.reading.dates, effort).1;
         }
-        let mut scan = signal.scan(&design(&terms, self.series.span()), &self.reading.dates);
+        let mut scan = self.scan(signal, terms);
         let scale = scan.best_scale(prior.floor);
         scan.rescale(scale);
         (signal.noise.scaled(scale), scan)
     }
 
-    /// What a random walk that the record can't show adds to the variance of the rate.
-    pub fn wander_variance(&self, whole: &NoiseModel) -> f64 {
-        let year = self.panel.settings.steps_per_year;
-        let walk = |year: f64| {
-            self.panel.knows().unseen_wander * whole.variogram(1.0, self.panel.length) / year
-        };
-        year.map_or(0.0, walk) / self.series.values.len() as f64
+    /// In a series with a rate, the line is the first column.
+    fn scan(&self, signal: Signal, mut terms: Vec<TermRef>) -> Scan {
+        if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
+            terms.insert(0, Arc::new(Trend { length: self.panel.length }));
+        }
+        signal.scan(&design(&terms, self.series.span()), &self.reading.dates)
+    }
+
+    /// What a random walk that the record can't show adds to the variance of the rate. A monument
+    /// wanders as much sideways as up, so the station's quietest component sets the scale.
+    pub fn wander_variance(&self) -> f64 {
+        let (settings, wander) = (self.panel.settings, self.panel.knows().unseen_wander);
+        let Some(year) = settings.steps_per_year.filter(|_| wander > 0.0) else { return 0.0 };
+        let station = |series: &Series| settings.stations[series.column];
+        let components =
+            self.panel.series.iter().filter(|own| station(own) == station(self.series));
+        let scatter = components.map(|own| own.unit).fold(f64::MAX, f64::min) / self.series.unit;
+        wander * scatter * scatter / (year * self.series.values.len() as f64)
     }
 
     pub fn has_rate(&self) -> bool {
-        let may_drift = self.panel.menu.first(Kind::Trend).is_some();
+        let is_sloped = |term: &TermRef| matches!(term.shape().kind, Kind::Trend | Kind::Bend);
         self.fit.common_slope != 0.0
-            || self.reading.terms.iter().any(|term| {
-                (may_drift && self.is_motion(term))
-                    || matches!(term.shape().kind, Kind::Trend | Kind::Bend)
-            })
-    }
-
-    /// The least-squares slope of the bends and the recurring ramps.
-    pub fn slope_of_motion(&self) -> f64 {
-        self.slope_of(|term| self.is_motion(term))
-    }
-
-    /// What the ramps that don't recur add to the rate, as they may be motion or faults.
-    pub fn slope_of_lone_ramps(&self) -> Estimate {
-        let (slope, chance) =
-            (self.slope_of(|term| self.lone_ramps.contains(&term.shape())), prior::LONE_RAMP_MOVES);
-        Estimate { value: chance * slope, error: (chance * (1.0 - chance)).sqrt() * slope.abs() }
-    }
-
-    fn slope_of(&self, is_chosen: impl Fn(&TermRef) -> bool) -> f64 {
-        if !self.reading.terms.iter().any(&is_chosen) {
-            return 0.0;
-        }
-        let mut motion: Vec<f64> = self.series.values.iter().map(|value| 0.0 * value).collect();
-        self.fit.mean.add_terms(1.0, self.series.start, &mut motion, is_chosen);
-        line(motion.into_iter().enumerate().map(|(index, value)| (index as f64, value)))[1]
+            || self.reading.terms.iter().any(is_sloped)
+            || (self.panel.menu.first(Kind::Trend).is_some() && self.has_motion())
     }
 }
 

@@ -43,7 +43,7 @@ pub(super) fn effect(
     sums.map(|sum| sum / whole)
 }
 
-/// The mean and the variance of what they add to a member's slope.
+/// The mean and the variance of what they add to the slope of a member's straight term.
 pub(crate) fn in_slope(reading: &Weighed, member: usize) -> [f64; 2] {
     let (problem, dates) = (reading.problem, &reading.reading.dates);
     let mut terms = problem.with_factors(&reading.reading.terms);

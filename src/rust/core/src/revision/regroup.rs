@@ -179,9 +179,8 @@ impl Reviser<'_> {
         };
         let long_term = |weighed: &Weighed, fit: &MemberFit| {
             let prior = weighed.problem.members[member].noise_prior;
-            let (reading, lone_ramps) = (&weighed.reading, &weighed.lone_ramps()[..]);
-            let alone = Alone { panel, series, fit, reading, prior, lone_ramps };
-            own(fit) + alone.slope_of_motion() + alone.slope_of_lone_ramps().value
+            let alone = Alone { panel, series, fit, reading: &weighed.reading, prior };
+            own(fit) + alone.slope_of_motion()
         };
         let mut change = long_term(after, new) - long_term(before, old);
         let mut ratio = 1.0;
@@ -192,7 +191,8 @@ impl Reviser<'_> {
             ratio = (variance(new, &plan.after) / variance(old, plan.fit.best())).sqrt();
             // The fit allowed for an added offset as a faint one, and must not count it twice.
             if panel.knows().is_ground && !plan.added_rows.is_empty() {
-                change += unfound_in_slope(before, member)[0] - unfound_in_slope(whole, member)[0];
+                let [was, is] = [before, whole].map(|own| unfound_in_slope(own, member)[0]);
+                change += (1.0 - panel.knows().residual_share) * (was - is);
             }
         }
         Rate {

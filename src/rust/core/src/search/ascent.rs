@@ -8,7 +8,7 @@ use super::problem::Reading;
 use super::steps::Breaks;
 use super::work::MOST_COLUMNS;
 use crate::Result;
-use crate::noise::{Effort, Signal};
+use crate::noise::{Effort, NoiseModel, NoisePrior, Signal};
 use crate::prior::ROWS_PER_BREAK;
 use crate::terms::{Contest, contests};
 
@@ -17,7 +17,7 @@ const MOST_MOVES: usize = 40;
 const FEWEST_MOVES: usize = 2;
 const MOST_ROUNDS: usize = 12;
 /// A change of the noise or of a term must raise the score by this much.
-const LEAST_GAIN: f64 = 0.5;
+pub(super) const LEAST_GAIN: f64 = 0.5;
 /// A move's gain is approximate, so it may lose this much and still lead somewhere.
 const SLACK: f64 = 2.0;
 /// A contest that is lost by this much is not held again on a like reading.
@@ -89,9 +89,24 @@ impl<'a> Weighed<'a> {
     }
 
     pub fn with_best_noise(self, effort: Effort) -> Result<Self> {
+        let noise = self.best_noise(effort, |prior| prior);
+        if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
+            return Ok(self);
+        }
+        let next = self.changed(Reading { noise, ..self.reading.clone() })?;
+        Ok(self.or_better(next))
+    }
+
+    /// Each member's best noise under what `narrowed` makes of its prior.
+    pub(super) fn best_noise(
+        &self,
+        effort: Effort,
+        narrowed: impl Fn(NoisePrior) -> NoisePrior + Sync,
+    ) -> Vec<NoiseModel> {
         let problem = self.problem;
         let refit = |member: usize| {
-            let (noise, prior) = (self.reading.noise[member], &problem.members[member].noise_prior);
+            let noise = self.reading.noise[member];
+            let prior = narrowed(problem.members[member].noise_prior);
             let signal = Signal { noise, ..problem.signal(member, noise) };
             if !prior.allows_colour() {
                 return signal.noise;
@@ -100,12 +115,7 @@ impl<'a> Weighed<'a> {
             self.mean_with_factors(member).add_terms(-1.0, signal.start, &mut values, |_| true);
             prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, effort).1
         };
-        let noise: Vec<_> = (0..self.scans.len()).into_par_iter().map(refit).collect();
-        if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
-            return Ok(self);
-        }
-        let next = self.changed(Reading { noise, ..self.reading.clone() })?;
-        Ok(self.or_better(next))
+        (0..self.scans.len()).into_par_iter().map(refit).collect()
     }
 
     fn with_best_terms(mut self, breaks: Breaks) -> Result<Self> {
@@ -120,6 +130,9 @@ impl<'a> Weighed<'a> {
         let (outcomes, mut columns) = (self.judge(open), self.reading.columns());
         let lost = outcomes.iter().filter(|outcome| outcome.gain < -CLEAR_LOSS);
         self.reading.lost.extend(lost.map(|outcome| (size, outcome.name)));
+        if let Some(tuned) = self.after_great_decay(outcomes.first())? {
+            return Ok(tuned);
+        }
         for outcome in outcomes {
             let [breaks_after, columns_after] = outcome.counts_after([size[0], columns]);
             if outcome.gain > LEAST_GAIN
@@ -134,14 +147,18 @@ impl<'a> Weighed<'a> {
         // Judged apart, winners may explain the same thing. Then the best goes alone.
         let counts = [winners.len(), 1];
         for &count in &counts[..winners.len().min(2)] {
-            let mut reading = self.reading.clone();
-            winners[..count].iter().for_each(|outcome| outcome.apply(&mut reading));
-            let next = self.changed(reading)?;
+            let next = self.after(&winners[..count])?;
             if next.score > self.score + if count > 1 { 0.5 * winners[0].gain } else { 0.0 } {
                 return Ok(next);
             }
         }
         Ok(self)
+    }
+
+    pub(super) fn after(&self, outcomes: &[Outcome]) -> Result<Self> {
+        let mut reading = self.reading.clone();
+        outcomes.iter().for_each(|outcome| outcome.apply(&mut reading));
+        self.changed(reading)
     }
 
     pub(super) fn or_better(self, other: Self) -> Self {

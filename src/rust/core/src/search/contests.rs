@@ -12,7 +12,7 @@ use super::work::Work;
 use crate::noise::Signal;
 use crate::prior;
 use crate::small_matrix::{Cholesky, dot};
-use crate::terms::{Contest, ContestName, Dated, Kind, Scene, TermRef, design};
+use crate::terms::{Contest, ContestName, Dated, Kind, Scene, Shape, TermRef, design};
 
 /// The option that won a contest.
 pub(super) struct Outcome {
@@ -41,6 +41,11 @@ impl Outcome {
         };
         let (held, winner) = (counts(&self.held), counts(&self.winner));
         [breaks + winner.0 - held.0, columns + winner.1 - held.1]
+    }
+
+    /// Whether a term that goes or comes is `chosen`.
+    pub fn concerns(&self, chosen: impl Fn(Shape) -> bool) -> bool {
+        self.held.iter().chain(&self.winner).any(|term| chosen(term.shape()))
     }
 
     pub fn clashes_with(&self, other: &Self) -> bool {
@@ -112,6 +117,7 @@ impl Weighed<'_> {
             row,
             height: heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0),
             is_known,
+            is_forced: problem.rules.is_forced(row),
             is_shared: !is_known && problem.expected.is_likely(row),
         }
     }
@@ -163,7 +169,13 @@ impl Weighed<'_> {
         let Contest { window, held, mut options } = contest;
         let mut rest = self.reading.clone();
         Outcome { name, gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
-        options.retain(|option| self.has_room(&rest.dates, option));
+        let is_relaxation = |term: &TermRef| {
+            let Shape { kind, start, end, .. } = term.shape();
+            kind == Kind::Ramp && self.follows_earthquake(start..end)
+        };
+        options.retain(|option| {
+            self.has_room(&rest.dates, option) && !option.iter().any(is_relaxation)
+        });
         let mut terms =
             if window.is_none() { self.problem.with_factors(&rest.terms) } else { Vec::new() };
         let given = terms.iter().map(|term| term.width()).sum();
@@ -198,8 +210,15 @@ impl Weighed<'_> {
         let score = |option: &[TermRef]| {
             let columns = columns_of(option);
             let mut score = -option.iter().map(|term| self.price_in(&rest, term)).sum::<f64>();
+            let is_decay = |&place: &usize| layout[columns[place]].shape().is_decay();
+            let (decays, mut agreement) =
+                (Vec::from_iter((0..columns.len()).filter(is_decay)), 0.0);
             for (member, products) in products.iter().enumerate() {
                 let (gain, log_determinant, estimates) = products.fit(&columns);
+                if let [first, second] = decays[..] {
+                    let unit = self.problem.members[member].unit;
+                    agreement += estimates[first].0 * estimates[second].0 / (unit * unit);
+                }
                 score += self.fall(member, lost[member], gain) - log_determinant;
                 for (&column, (estimate, variance)) in
                     columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0)
@@ -210,7 +229,8 @@ impl Weighed<'_> {
                         });
                 }
             }
-            score
+            // As in `cancels`, two decays of one break must run the same way.
+            score - if agreement < 0.0 { prior::RULED_OUT } else { 0.0 }
         };
         let scored = options.into_iter().map(|option| (score(&option), option));
         let (best, winner) =

@@ -280,7 +280,7 @@ impl<'a> Weighed<'a> {
         let first = rows.start.saturating_sub(prior::SLIP_REACH * problem.menu.ramps.start);
         let is_earthquake = |date: usize| {
             let dated = self.dated(date);
-            dated.is_shared && dated.height.abs() >= prior::DECAYING_HEIGHT
+            dated.is_great() || (dated.is_shared && dated.height.abs() >= prior::DECAYING_HEIGHT)
         };
         problem.menu.decay_pace.is_some()
             && (0..dates.len())

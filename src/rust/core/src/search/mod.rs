@@ -3,7 +3,9 @@
 //! A reading is one explanation of the group: its breaks, its other terms and each
 //! member's noise. `criterion` scores a reading, `ascent` improves it by the moves
 //! of `steps` and `contests`, and `readings` starts that from rival explanations.
+//! `restarts`, `textbook` and `aftermath` start it again where one part hides another.
 
+mod aftermath;
 mod ascent;
 mod contests;
 mod count;
@@ -19,6 +21,7 @@ mod sizes;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod textbook;
 mod work;
 
 pub(crate) use criterion::Weighed;

@@ -39,7 +39,7 @@ impl Weighed<'_> {
         Ok(nearby)
     }
 
-    fn is_like(&self, other: &Self) -> bool {
+    pub(super) fn is_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.reading, &other.reading);
         let reach = self.problem.expected.same_date(0);
         a.dates.len() == b.dates.len()

@@ -132,6 +132,11 @@ impl<'a> Problem<'a> {
                 }
                 found.push(white);
             }
+            let best =
+                found.iter().max_by(|a, b| a.evidence_score().total_cmp(&b.evidence_score()));
+            if let Some(best) = best.filter(|best| !best.is_all_jumps()) {
+                found.extend(best.textbook_rival()?);
+            }
         }
         if let Some(best) = found
             .iter()

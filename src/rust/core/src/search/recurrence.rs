@@ -12,7 +12,7 @@ impl Weighed<'_> {
 
     /// The ramps that are no recurring slip: they are neither like the station's others,
     /// nor at a time when its neighbours slip.
-    pub fn lone_ramps(&self) -> Vec<Shape> {
+    fn lone_ramps(&self) -> Vec<Shape> {
         let terms = &self.reading.terms;
         let is_slip =
             |term: &usize| self.problem.menu.ramps_recur && terms[*term].shape().kind == Kind::Ramp;

@@ -17,18 +17,17 @@ const BEND_DEFICIT: f64 = 8.0;
 /// In a record of this many memories, stationary noise is set by its quick part.
 const LONG_RECORD: f64 = 1000.0;
 /// A start without its random walk is tried unless its steps leave it this far behind.
-const WALK_HANDICAP: f64 = 15.0;
+pub(super) const WALK_HANDICAP: f64 = 15.0;
 /// What such a start keeps from one observation to the next.
-const SHORT_MEMORY: f64 = 0.75;
+pub(super) const SHORT_MEMORY: f64 = 0.75;
 
 impl<'a> Problem<'a> {
     /// `best`, or the better reading that one of the starts leads to.
     pub(super) fn restarted(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        self.with_bends(self.without_walk(best)?)
+        self.with_plain_aftermath(self.with_bends(self.without_walk(best)?)?)
     }
 
     /// A few steps of middling size pass for a long memory, which then hides each of them.
-    /// On random networks, this start finds a third of the clear breaks that are missed without it.
     /// Faint slips hide in a random walk in the same way.
     fn without_walk(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
         let mut reading = best.reading.clone();

@@ -12,6 +12,8 @@ use super::problem::Reading;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Breaks {
     Free,
+    /// The same, while the trend and the cycles stay. They may look idle beside the wrong breaks.
+    BesideUndatedTerms,
     NoNew,
     SameCount,
 }
@@ -93,7 +95,8 @@ impl Weighed<'_> {
                 }));
             }
         }
-        if breaks == Breaks::Free && 2 * (dates.len() + 1) < rules.observed.len() {
+        let may_add = matches!(breaks, Breaks::Free | Breaks::BesideUndatedTerms);
+        if may_add && 2 * (dates.len() + 1) < rules.observed.len() {
             let mut additions: Vec<Move> = self.additions();
             additions.sort_by(|a, b| b.gain.total_cmp(&a.gain));
             moves.extend(additions.into_iter().take(rules.most_breaks.saturating_sub(dates.len())));
@@ -114,11 +117,15 @@ impl Weighed<'_> {
     }
 
     /// The terms that are not worth their price, the least first.
-    fn idle_terms(&self) -> Vec<(f64, usize)> {
+    fn idle_terms(&self, breaks: Breaks) -> Vec<(f64, usize)> {
         let terms = &self.reading.terms;
-        let optional =
-            (0..terms.len()).filter(|&term| !self.problem.menu.requires(terms[term].shape()));
-        let mut idle: Vec<_> = optional
+        let may_go = |&term: &usize| {
+            let shape = terms[term].shape();
+            !self.problem.menu.requires(shape)
+                && (shape.is_dated() || breaks != Breaks::BesideUndatedTerms)
+        };
+        let mut idle: Vec<_> = (0..terms.len())
+            .filter(may_go)
             .map(|term| (-self.term_worth(term), term))
             .filter(|entry| entry.0 >= 0.0)
             .collect();
@@ -129,7 +136,7 @@ impl Weighed<'_> {
     /// The reading after the best moves that don't touch each other, or after the
     /// very best alone. `None` if no move gains.
     pub(super) fn improved(&self, breaks: Breaks, best_alone: bool) -> Option<Reading> {
-        let (mut moves, idle) = (self.moves(breaks), self.idle_terms());
+        let (mut moves, idle) = (self.moves(breaks), self.idle_terms(breaks));
         let (mut reading, span) = (self.reading.clone(), self.problem.rules.span.len());
         // A slow term and a break may each make the other idle, so only one goes.
         let term_is_first =

@@ -40,7 +40,11 @@ fn bend(scene: &Scene, start: usize) -> Option<TermRef> {
 }
 
 /// The knots that are clear of every bend but the one at `moving`.
-fn clear(scene: &Scene, knots: impl Iterator<Item = usize>, moving: Option<usize>) -> Vec<TermRef> {
+pub(super) fn clear(
+    scene: &Scene,
+    knots: impl Iterator<Item = usize>,
+    moving: Option<usize>,
+) -> Vec<TermRef> {
     let starts = || scene.of_kind(Kind::Bend).map(|term| term.shape().start);
     let is_clear = |&knot: &usize| {
         starts().all(|start| Some(start) == moving || start.abs_diff(knot) >= prior::SHORTEST_LEG)
@@ -64,6 +68,11 @@ pub(super) fn addition(scene: &Scene) -> Option<Contest> {
 }
 
 pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
+    moved_bends(scene).into_iter().chain(addition(scene)).collect()
+}
+
+/// Each bend against the same at dates nearby.
+pub(crate) fn moved_bends(scene: &Scene) -> Vec<Contest> {
     let moved = |held: &TermRef| {
         let start = held.shape().start;
         let reaches =
@@ -73,5 +82,5 @@ pub(super) fn contests(scene: &Scene) -> Vec<Contest> {
         let options = clear(scene, knots, Some(start)).into_iter().map(|bend| vec![bend]).collect();
         Contest { window: None, held: vec![held.clone()], options }
     };
-    scene.of_kind(Kind::Bend).map(moved).chain(addition(scene)).collect()
+    scene.of_kind(Kind::Bend).map(moved).collect()
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::design::Design;
+use crate::prior;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -142,8 +143,15 @@ pub(crate) struct Dated {
     pub height: f64,
     /// Logged or forced, and so a step and nothing else.
     pub is_known: bool,
+    pub is_forced: bool,
     /// Other groups break there too.
     pub is_shared: bool,
+}
+
+impl Dated {
+    pub fn is_great(&self) -> bool {
+        self.height.abs() >= prior::GREAT_HEIGHT
+    }
 }
 
 /// A reading, as the terms see it.

@@ -15,7 +15,9 @@ mod step;
 mod tests;
 mod trend;
 
+pub(crate) use bend::moved_bends;
 pub(crate) use cycle::Cycle;
+pub(crate) use decay::{other_tails, retimed_decays};
 pub(crate) use factor::FactorPath;
 pub(crate) use kind::{Contest, ContestName, Dated, Menu, Scene, Term, TermRef, design};
 pub use kind::{Kind, Shape, Use};
