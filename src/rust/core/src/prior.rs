@@ -262,10 +262,11 @@ pub const PLAIN_HARMONIC: f64 = 6.0;
 /// The most that recurring takes off a price, as a share.
 pub const MOST_DISCOUNT: f64 = 0.7;
 
-/// Most things drift and have seasons, and the more years a record spans, the likelier it is to
-/// show them. This comes off the prices of a trend and of the yearly wave, until the odds are even.
-pub fn discount_of_years(years: f64) -> f64 {
-    4.0 * years.ln().max(0.0)
+/// Most things drift, wander and have seasons, and the more years a record spans, the likelier it
+/// is to show that. This comes off the prices of a trend, of the yearly wave and of coloured noise,
+/// up to the `whole` price.
+pub fn discount_of_years(years: f64, whole: f64) -> f64 {
+    (4.0 * years.ln()).clamp(0.0, whole)
 }
 
 /// A kind of term is either rare or recurs, as slow slip does. This comes off its
@@ -281,6 +282,8 @@ pub fn prices_of(chances: [f64; 5]) -> [f64; 5] {
     chances.map(|chance| -2.0 * chance.ln())
 }
 
+/// About what each family of coloured noise pays beside white noise, in a general series.
+pub const WHITE_NOISE_LEAD: f64 = 5.0;
 /// A second coloured part.
 pub const EXTRA_COLOUR_PRICE: f64 = 3.0;
 /// Real slow noise is not Gaussian: it jumps more often than the model says. A break

@@ -10,7 +10,7 @@ use super::series::Series;
 use super::settings::Settings;
 use crate::Monitor;
 use crate::learned::{Census, Expectations};
-use crate::noise::{NoiseModel, NoisePrior, Signal};
+use crate::noise::{Family, NoiseModel, NoisePrior, Signal};
 use crate::prior::{self, Field, Knowledge};
 use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
@@ -153,6 +153,11 @@ impl<'a> Panel<'a> {
     /// The chance of each family of noise, with zero for those ruled out.
     pub fn family_chances(&self) -> [f64; 5] {
         let mut chances = self.knows().family_chances;
+        if let Some(year) = self.settings.steps_per_year.filter(|_| self.field == Field::General) {
+            let discount =
+                prior::discount_of_years(self.length as f64 / year, prior::WHITE_NOISE_LEAD);
+            chances[Family::White as usize] *= (-0.5 * discount).exp();
+        }
         match self.settings.correlated {
             Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
             Some(true) => chances[0] = 0.0,

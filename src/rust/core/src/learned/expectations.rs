@@ -103,7 +103,7 @@ impl Expectations {
         }
         let is_usual = shape.kind == Kind::Trend || Some(shape.scale) == self.year;
         let price = match self.year.filter(|_| is_usual) {
-            Some(year) => (price - prior::discount_of_years(rows as f64 / year)).max(0.0),
+            Some(year) => price - prior::discount_of_years(rows as f64 / year, price),
             None => price,
         };
         let having =

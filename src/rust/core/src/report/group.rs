@@ -47,6 +47,7 @@ impl Reporter<'_> {
             .map(|reading| problem.weigh(reading.clone()))
             .collect::<Result<Vec<_>>>()?;
         readings.extend(readings[0].one_break_off(&readings)?);
+        readings.extend(readings[0].terms_for_breaks(&readings)?);
         let mut datings = self.datings(group, &readings);
         while let Some(date) = self.improbable(&readings[0], &datings) {
             let mut reading = readings[0].reading.clone();

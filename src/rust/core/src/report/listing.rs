@@ -39,7 +39,6 @@ fn listed<'a>(
     for rival in &last[1..] {
         readings.push(problem.weigh(rival.clone())?.sharpened()?);
     }
-    readings.extend(readings[0].terms_for_breaks(&readings)?);
     let whole = readings[0].clone();
     loop {
         let chances: Vec<f64> =
