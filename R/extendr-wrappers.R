@@ -12,9 +12,9 @@ core_network_mean <- function(values, positions, steps_per_year, runtime) .Call(
 
 core_harms <- function(raw, corrected, positions, steps_per_year, runtime) .Call(wrap__core_harms, raw, corrected, positions, steps_per_year, runtime)
 
-core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
-
 core_midas <- function(values, positions, steps_per_year, runtime) .Call(wrap__core_midas, values, positions, steps_per_year, runtime)
+
+core_bridge_gaps <- function(residuals, positions, runtime) .Call(wrap__core_bridge_gaps, residuals, positions, runtime)
 
 core_slow_noise <- function(residuals, positions, noise, memory, runtime) .Call(wrap__core_slow_noise, residuals, positions, noise, memory, runtime)
 

@@ -21,10 +21,11 @@ segment on each chromosome.
 share their breaks count as one.
 \item \code{trend}: \code{series}, \code{trend} and its standard error \code{se}, per year on a
 calendar and otherwise per unit of time. \code{trend} is the long-term rate:
-bends and recurring slip are part of it, and decays are not. It is 0, with
-an \code{se} of \code{NA}, for a series without a trend. \code{linear} is the slope of the
-straight term alone, which is zero in the middle of the time axis. \code{own} is
-the part of \code{linear} that the series does not have through the factors.
+bends and ramps are part of it, and decays are not (see \code{\link[=velocities]{velocities()}}). It
+is 0, with an \code{se} of \code{NA}, for a series without a trend. \code{linear} is the
+slope of the straight term alone, which is zero in the middle of the time
+axis. \code{own} is the part of \code{linear} that the series does not have through
+the factors.
 \item \code{season}: \code{series}, \code{period} (in time steps), the coefficients \code{cosine} and
 \code{sine} of that harmonic, counted from the first time, and its \code{amplitude}.
 }
@@ -101,7 +102,8 @@ values. On the ratio scale, only the values of spells are listed.\tabular{ll}{
 \code{diagnostics} has a row for each doubt about the fit: the \code{series} (\code{NA} for
 the network), the \code{check}, a \code{reason} and a \code{remedy} in words, and whether it
 is \code{serious}. Serious ones are also a warning. Under "cycle", "modes" and
-"spread", no break of the series has a probability over 0.8.\tabular{lll}{
+"spread", no break of the series has a probability over 0.8, unless its
+shift is 50 times its \code{se}.\tabular{lll}{
    \code{check} \tab Finding \tab Serious \cr
    ties \tab most values repeat the one before \tab yes \cr
    breaks, outliers \tab there are implausibly many \tab yes \cr
@@ -184,7 +186,7 @@ criteria are better, as in the paper.
 \item \code{objective}, \code{iterations}, \code{converged}: the objective after each iteration,
 their number, and whether they settled. Under \code{"penalized"} it is minus the
 sum of the series' scores after each sweep. It need not fall, as the priors
-are learned between sweeps.
+are learned between sweeps, and the fit may be that of an earlier sweep.
 \item \code{set_aside}: the \code{series} that were left out of the estimation, the
 \code{reason} (\code{"empty"}, \code{"constant"} or \code{"copy"}), and a copy's \code{original}. A
 copy has its original's parameters in its own unit, so \code{Sigma} does not

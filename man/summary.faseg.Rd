@@ -35,6 +35,10 @@ deviation \code{sd} of its noise in \code{Sigma}, and the share of that variance
 that is \code{common} to other series.
 \item \code{events}, \code{changes}, \code{diagnostics} and \code{excluded}:
 \link[=faseg_fit]{those of the fit}.
+\item \code{noise}, for dated GNSS positions: each \code{series}' noise, common mode
+included, in geodesy's units. For positions in mm, \code{white} and
+\code{autoregressive} are in mm, \code{flicker} is in mm/yr^0.25, and \code{random_walk}
+is in mm/yr^0.5.
 \item \code{call}, and \code{description}, the lines that head the printout.
 }
 }

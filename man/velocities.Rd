@@ -21,6 +21,9 @@ A data frame with a row per station, and \code{NA} for what is not known:
 \item \code{east_se}, \code{north_se} and \code{up_se}: their standard errors.
 \item \code{from}, \code{to} and \code{years}: the first and the last observation, and the
 time between them.
+\item \code{offsets}: the number of dates on which the station breaks.
+\item \code{east_midas}, \code{north_midas} and \code{up_midas}: the rates of MIDAS.
+\item \code{doubt}: why not to publish the velocity unseen, or \code{""}.
 }
 
 Its attribute \code{unit} is \code{"mm/yr"} for positions that were read in mm. For
@@ -35,6 +38,43 @@ A series' station and component are read from its name, such as \code{PORD.east}
 which is how \code{\link[=faseg]{faseg()}} names the series of a \code{\link[=read_gnss]{read_gnss()}} table. Names such
 as \code{PORD_e} in a wide table work too.
 }
+\section{The velocity}{
+
+It is the slope of a line that is fitted by least squares, together with the
+offsets, the season, the decays and the excursions, to the curve midway
+between the positions and the fit. That is the mean of the ordinary and the
+generalised least-squares rate, and is steadier than the second alone.
+
+Slow slip and bends are part of it. Bends from a year before a station's
+first decay onwards are not: the velocity is then that before the earthquake.
+}
+
+\section{The standard error}{
+
+It is about twice what Hector gives for white and flicker noise. Hector takes
+the offsets as given, and the noise that the record shows as all that there
+is. Here the error also allows for offsets that are doubtful or too faint to
+list, for slow slip, and for a monument that wanders too slowly for the
+record to show it. So it says how far the rate of a much longer record may
+lie from this one. \code{summary(fit)$noise} has the noise in Hector's units.
+}
+
+\section{Doubts}{
+
+\code{doubt} names the components that each of these concerns:\tabular{ll}{
+   \code{doubt} \tab Meaning \cr
+   no single rate \tab A bend or a long decay changes it. See \code{fit$changes} \cr
+   far from MIDAS \tab They differ by over twice the error of their difference \cr
+   see diagnostics \tab \code{fit$diagnostics} has a serious finding \cr
+   under 2.5 years \tab The season can't be told from the rate \cr
+}
+
+
+MIDAS is the trimmed median of one-year slopes (Blewitt et al. 2016), here
+with no list of offsets. It takes a decay for velocity, and leaves most slow
+slip out. So where the two differ, either may be wrong: look at the plot.
+}
+
 \examples{
 set.seed(1)
 x <- expand.grid(
@@ -54,6 +94,12 @@ gmt <- with(v, data.frame(
   longitude, latitude, east, north, east_se, north_se, 0, station
 ))
 write.table(gmt, quote = FALSE, row.names = FALSE, col.names = FALSE)
+}
+\references{
+Blewitt, G., Kreemer, C., Hammond, W. C. and Gazeaux, J. (2016).
+MIDAS robust trend estimator for accurate GPS station velocities without
+step detection. \emph{Journal of Geophysical Research: Solid Earth}, 121,
+2054-2068.
 }
 \seealso{
 \code{\link[=read_gnss]{read_gnss()}}, and \code{trend} in \link{faseg_fit}.

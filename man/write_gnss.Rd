@@ -40,6 +40,11 @@ the sampling period, and then:\tabular{lll}{
 Set those options to \code{yes} in Hector's control file. Its curves are the
 fit's, except that slow slip becomes the nearest hyperbolic tangent. Other
 changes, such as excursions, have no line, and a message names their series.
+
+With \code{estimateslowslipevent}, Hector's trend is the rate \emph{between} slips, and
+a message says so. \code{\link[=velocities]{velocities()}} gives the long-term rate, which includes
+them and can be several mm a year away. To compare the two, leave that option
+at \code{no}, and \code{estimatemultitrend} too.
 }
 \section{File names}{
 

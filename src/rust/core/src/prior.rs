@@ -262,9 +262,8 @@ pub const PLAIN_HARMONIC: f64 = 6.0;
 /// The most that recurring takes off a price, as a share.
 pub const MOST_DISCOUNT: f64 = 0.7;
 
-/// Most things drift, wander and have seasons, and the more years a record spans, the likelier it
-/// is to show that. This comes off the prices of a trend, of the yearly wave and of coloured noise,
-/// up to the `whole` price.
+/// Most things drift and have seasons, and the more years a record spans, the likelier it is to
+/// show them. This comes off the `whole` price of a trend or a yearly wave, until the odds are even.
 pub fn discount_of_years(years: f64, whole: f64) -> f64 {
     (4.0 * years.ln()).clamp(0.0, whole)
 }
@@ -282,8 +281,6 @@ pub fn prices_of(chances: [f64; 5]) -> [f64; 5] {
     chances.map(|chance| -2.0 * chance.ln())
 }
 
-/// About what each family of coloured noise pays beside white noise, in a general series.
-pub const WHITE_NOISE_LEAD: f64 = 5.0;
 /// A second coloured part.
 pub const EXTRA_COLOUR_PRICE: f64 = 3.0;
 /// Real slow noise is not Gaussian: it jumps more often than the model says. A break
@@ -331,10 +328,8 @@ pub const BURSTS_EXPECTED: f64 = 0.1;
 pub const BURST_GOES_ON_PRICE: f64 = 3.0;
 /// That a break is so near an end that one value alone shows it.
 pub const LONE_VALUE_PRICE: f64 = 5.0;
-/// Among tied values, outliers are judged against this many times the variance of rounding. A
-/// short segment costs about twice what a burst does, so with a wider margin, a spike that is too
-/// small to be an outlier would be two breaks.
-pub const ROUNDING_MARGIN: f64 = 2.0;
+/// Among tied values, outliers are judged against this many times the rounding.
+pub const ROUNDING_MARGIN: f64 = 6.0;
 /// In sparse counts, a tall spike is this many standard deviations at most.
 pub const TALL_SPIKE: f64 = 3.0;
 

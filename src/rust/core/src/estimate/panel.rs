@@ -10,7 +10,7 @@ use super::series::Series;
 use super::settings::Settings;
 use crate::Monitor;
 use crate::learned::{Census, Expectations};
-use crate::noise::{Family, NoiseModel, NoisePrior, Signal};
+use crate::noise::{NoiseModel, NoisePrior, Signal};
 use crate::prior::{self, Field, Knowledge};
 use crate::search::{Reading, Rules};
 use crate::terms::{Cycle, Menu};
@@ -130,7 +130,10 @@ impl<'a> Panel<'a> {
         expected.drift_surcharge = field.knowledge().drift_surcharge;
         // At first a trend takes up the neighbours' mean fault, which would else become steps.
         expected.trend_surcharge = f64::from(census.is_read) * expected.drift_surcharge;
-        expected.year = settings.steps_per_year.filter(|_| !self.is_relative() && !are_gauges);
+        // Once the other series have been read, they say whether trends and seasons are usual.
+        let is_untaught = !census.is_read || self.groups.len() == 1;
+        expected.year =
+            settings.steps_per_year.filter(|_| is_untaught && !self.is_relative() && !are_gauges);
         if rules.is_trusted && settings.common_is_signal {
             expected.trend_surcharge = prior::RULED_OUT;
         }
@@ -153,11 +156,6 @@ impl<'a> Panel<'a> {
     /// The chance of each family of noise, with zero for those ruled out.
     pub fn family_chances(&self) -> [f64; 5] {
         let mut chances = self.knows().family_chances;
-        if let Some(year) = self.settings.steps_per_year.filter(|_| self.field == Field::General) {
-            let discount =
-                prior::discount_of_years(self.length as f64 / year, prior::WHITE_NOISE_LEAD);
-            chances[Family::White as usize] *= (-0.5 * discount).exp();
-        }
         match self.settings.correlated {
             Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
             Some(true) => chances[0] = 0.0,

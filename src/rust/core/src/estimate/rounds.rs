@@ -50,9 +50,13 @@ pub(crate) fn estimate(panel: &mut Panel) -> Result<State> {
     })
 }
 
-/// A score does not pay for the factors, so it compares only states with as many.
+/// A score pays neither for the factors nor for the outliers, so it must not have won by them.
 fn beats(earlier: &State, later: &State) -> bool {
-    earlier.network.factors() == later.network.factors() && earlier.score() > later.score()
+    let outliers =
+        |state: &State| state.members().map(|fit| fit.departures.outliers.len()).sum::<usize>();
+    earlier.network.factors() == later.network.factors()
+        && outliers(earlier) <= outliers(later)
+        && earlier.score() > later.score()
 }
 
 /// The network's noise, then the steps that series share, then each group given the
