@@ -5,6 +5,7 @@
 
 use super::criterion::Weighed;
 use super::problem::Reading;
+use super::readings::ROUGH_ROWS;
 use super::restarts::{SHORT_MEMORY, WALK_HANDICAP};
 use super::steps::Breaks;
 use crate::noise::{Effort, Family, NoiseModel};
@@ -43,7 +44,13 @@ impl Weighed<'_> {
         if rival.evidence_score() < self.evidence_score() - WALK_HANDICAP {
             return Ok(None);
         }
-        rival.ascend(Breaks::Free, Some(Effort::Nearby)).map(Some)
+        let rival = rival.ascend(Breaks::Free, Some(Effort::Nearby))?;
+        // Real slow noise jumps. In a long record, steps that replace it pay as they would within it.
+        let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
+        let more = rival.ordinary.saturating_sub(self.ordinary) as f64;
+        let surcharge = f64::from(is_long) * more * prior::SLOW_NOISE_SURCHARGE;
+        let falls_short = surcharge > 0.0 && rival.evidence_score() - surcharge < self.evidence_score();
+        Ok((!falls_short).then_some(rival))
     }
 
     /// For each slow term that this reading lacks, the reading in which it takes the place of a
