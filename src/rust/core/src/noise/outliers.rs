@@ -144,7 +144,7 @@ impl Points {
         points
     }
 
-    /// Whether the series does not come back after `run`, but keeps moving the way that it left it.
+    /// Whether the series makes a great step over `run`, and keeps moving the way that it left it.
     /// The run is then the start of a decay, as the first days after an earthquake are.
     fn moves_on_after(&self, run: Range<usize>) -> bool {
         let Some(&[before, .., last, next, later]) =
@@ -153,7 +153,7 @@ impl Points {
             return false;
         };
         let (out, onward) = (next - last, later - next);
-        (next - before).abs() > out.abs()
+        (next - before).abs() > out.abs().max(prior::GREAT_HEIGHT * self.two_sided)
             && out * onward > 0.0
             && out.abs() < MOST_SLOWING * onward.abs()
     }

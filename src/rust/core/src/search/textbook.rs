@@ -49,7 +49,8 @@ impl Weighed<'_> {
         let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
         let more = rival.ordinary.saturating_sub(self.ordinary) as f64;
         let surcharge = f64::from(is_long) * more * prior::SLOW_NOISE_SURCHARGE;
-        let falls_short = surcharge > 0.0 && rival.evidence_score() - surcharge < self.evidence_score();
+        let falls_short =
+            surcharge > 0.0 && rival.evidence_score() - surcharge < self.evidence_score();
         Ok((!falls_short).then_some(rival))
     }
 
