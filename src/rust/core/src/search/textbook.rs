@@ -25,6 +25,11 @@ impl Weighed<'_> {
         if is_plain && (lacking.is_empty() || (self.ordinary == 0 && self.reading.is_white())) {
             return Ok(None);
         }
+        // Where most of the other series have slow noise in a long record, that noise is real.
+        let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
+        if is_long && self.problem.expected.slow_share > 0.5 {
+            return Ok(None);
+        }
         let mut reading = self.reading.clone();
         reading.terms.retain(|term| !is_bend(term));
         reading.terms.extend(lacking);
@@ -46,7 +51,6 @@ impl Weighed<'_> {
         }
         let rival = rival.ascend(Breaks::Free, Some(Effort::Nearby))?;
         // Real slow noise jumps. In a long record, steps that replace it pay as they would within it.
-        let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
         let more = rival.ordinary.saturating_sub(self.ordinary) as f64;
         let surcharge = f64::from(is_long) * more * prior::SLOW_NOISE_SURCHARGE;
         let falls_short =
