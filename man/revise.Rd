@@ -82,10 +82,10 @@ stay in the table, and a message names them.
 
 \examples{
 fit <- faseg(log(Seatbelts[, c("drivers", "front", "rear")]))
-doubtful <- subset(breaks(fit), probability < 0.9)
-doubtful$note <- "nothing changed for rear seats"
-fit <- revise(fit, drop = doubtful)
-fit <- revise(fit, add = data.frame(series = "drivers", time = 1974))
+crisis <- data.frame(series = "drivers", time = c(1974, 1976))
+crisis$note <- c("the oil crisis", "its end")
+fit <- revise(fit, add = crisis)
+fit <- revise(fit, drop = crisis[2, c("series", "time")])
 fit
 fit$decisions
 
