@@ -33,8 +33,8 @@ pub struct Knowledge {
     /// What a series' own trend or bend pays on top, where most are a few small breaks.
     pub drift_surcharge: f64,
     /// The variance that a monument's wander and its tiny offsets add in a year, unseen (Williams
-    /// 2003), over the daily one. It was set so that nine in ten 95% intervals from four real years
-    /// hold the long-term rate.
+    /// 2003), over the daily one. It was set on windows of four real years, where 88% of the 95%
+    /// intervals hold the long-term rate.
     pub unseen_wander: f64,
     /// The share of the residuals that counts in the long-term rate. At 0 that is the estimate of
     /// generalised least squares, which leans on the few days at each end and at each offset. At 1
@@ -215,12 +215,12 @@ pub const DECAYING_HEIGHT: f64 = 6.0;
 /// The time constants at which a decay is first tried.
 pub const LOG_DECAY_DAYS: [f64; 5] = [1.0, 4.0, 15.0, 60.0, 240.0];
 pub const EXP_DECAY_DAYS: [f64; 5] = [5.0, 20.0, 70.0, 250.0, 900.0];
-/// What begins within this many days of a decay's start may be part of that decay.
-pub const RELAXATION_DAYS: f64 = 365.0;
 /// They are then tuned by these factors in turn.
 pub const DECAY_FACTORS: [f64; 3] = [1.4, 1.1, 1.025];
 /// The shortest time constants of a logarithm and of an exponential.
 pub const SHORTEST_DECAY_DAYS: [f64; 2] = [0.1, 2.0];
+/// What begins within this many days of a decay's start may be part of that decay.
+pub const RELAXATION_DAYS: f64 = 365.0;
 /// Slow slip of a given length, before its place is paid for, and its range in days.
 pub const RAMP_PRICE: f64 = 9.0;
 /// The rate of slips has a gamma prior of this shape: most stations never slip.
