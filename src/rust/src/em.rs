@@ -2,9 +2,9 @@
 
 use extendr_api::prelude::*;
 use faer::Mat;
-use faseg_core::em::{Data, Settings, Stopping, shift_errors};
-use faseg_core::factor::Variance;
-use faseg_core::selection::{Candidates, Cell, Selection, select};
+use faseg_core::model::factor::Variance;
+use faseg_core::paper::em::{CompleteData, EmSettings, Stopping, shift_errors};
+use faseg_core::paper::selection::{Candidates, Cell, Selection, select};
 
 use crate::convert::{matrix_from_r, matrix_to_r};
 use crate::runtime;
@@ -34,7 +34,7 @@ fn core_em(
         factors: counts(factors),
         independence_apart: original,
     };
-    let settings = Settings {
+    let settings = EmSettings {
         variance: if series_variance { Variance::Series } else { Variance::Common },
         simultaneous,
         max_segments: max_segments as usize,
@@ -42,10 +42,10 @@ fn core_em(
         max_iterations: max_iterations as usize,
     };
     let work = |monitor: &_| {
-        let data = Data::new(values)?;
+        let data = CompleteData::new(values)?;
         let selection = select(&data, &candidates, &settings, monitor)?;
         let fit = &selection.cells[selection.chosen].fit;
-        Ok(Outcome {
+        Ok(EmOutcome {
             levels: data.levels(&fit.estimate.means),
             scores: fit.scores(&data)?,
             shift_errors: if original { Vec::new() } else { shift_errors(&fit.estimate) },
@@ -56,7 +56,7 @@ fn core_em(
     runtime::run(&runtime, work, outcome_to_r)
 }
 
-struct Outcome {
+struct EmOutcome {
     selection: Selection,
     levels: Vec<Vec<f64>>,
     scores: Mat<f64>,
@@ -64,7 +64,7 @@ struct Outcome {
     parameters: usize,
 }
 
-fn outcome_to_r(outcome: Outcome) -> Robj {
+fn outcome_to_r(outcome: EmOutcome) -> Robj {
     let Selection { cells, chosen } = &outcome.selection;
     let fit = &cells[*chosen].fit;
     let integers =

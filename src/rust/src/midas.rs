@@ -1,7 +1,7 @@
 //! The rate that `velocities()` holds a fit's against.
 
 use extendr_api::prelude::*;
-use faseg_core::midas::midas;
+use faseg_core::gnss::midas;
 
 use crate::convert::positions_from_r;
 use crate::runtime;

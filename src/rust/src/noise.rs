@@ -1,7 +1,7 @@
 //! The noise of a fit's series: in their gaps, and its slow part.
 
 use extendr_api::prelude::*;
-use faseg_core::noise::{bridge_gaps, slow_noise};
+use faseg_core::model::noise::{bridge_gaps, slow_noise};
 
 use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;

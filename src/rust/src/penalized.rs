@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::*;
 use faer::{Mat, MatRef};
-use faseg_core::factor::{Comparison, Variance};
-use faseg_core::penalized::{Changes, Event, Field, Fit, Settings, Use, fit};
+use faseg_core::model::factor::{Comparison, Variance};
+use faseg_core::{AllowedChanges, Event, Field, Fit, Observations, Settings, TermUse, fit};
 
 use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;
@@ -25,7 +25,8 @@ fn core_penalized(
 ) -> Robj {
     let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let (positions, settings) = (positions_from_r(positions), settings_from_r(settings));
-    let work = |monitor: &_| fit(values, errors, &positions, &settings, monitor);
+    let data = Observations { values, errors, positions: &positions };
+    let work = |monitor: &_| fit(data, &settings, monitor);
     release_memory(values);
     let result = runtime::run(&runtime, work, |fit| fit_to_r(&fit, &positions));
     release_memory(values);
@@ -52,9 +53,9 @@ pub fn settings_from_r(settings: List) -> Settings {
     let number = |name| numbers(name).first().copied().unwrap_or_default();
     let choice = |name| numbers(name).first().map(|&flag| flag != 0.0);
     let usage = |name| match choice(name) {
-        None => Use::IfEvident,
-        Some(true) => Use::Always,
-        Some(false) => Use::Never,
+        None => TermUse::IfEvident,
+        Some(true) => TermUse::Always,
+        Some(false) => TermUse::Never,
     };
     let cycles = |name, usage| numbers(name).into_iter().map(move |period| (period, usage));
     let field = counts("field").first().map(|&number| FIELDS[number - 1]);
@@ -67,8 +68,8 @@ pub fn settings_from_r(settings: List) -> Settings {
             .map(|own| if own { Variance::Series } else { Variance::Common }),
         groups: counts("groups"),
         trend: usage("trend"),
-        cycles: cycles("periods", Use::Always)
-            .chain(cycles("candidates", Use::IfEvident))
+        cycles: cycles("periods", TermUse::Always)
+            .chain(cycles("candidates", TermUse::IfEvident))
             .collect(),
         seeks_cycles: choice("seeks_cycles") == Some(true),
         calendar: numbers("calendar"),
@@ -80,7 +81,7 @@ pub fn settings_from_r(settings: List) -> Settings {
         log_amounts: series("ratio"),
         variables: series("variables"),
         stations: counts("stations"),
-        changes: Changes {
+        changes: AllowedChanges {
             slope: choice("slope"),
             decay: choice("decay"),
             transient: choice("transient"),
@@ -92,7 +93,7 @@ pub fn settings_from_r(settings: List) -> Settings {
         longest_burst: number("longest_burst") as usize,
         min_length: counts("min_length").first().copied(),
         max_segments: number("max_segments") as usize,
-        penalty: number("penalty"),
+        penalty_factor: number("penalty"),
         events: events
             .map(|((series, row), forced)| Event {
                 series: series - 1,
@@ -136,7 +137,7 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
                 .map(|entry| variance_name(entry.variance))
                 .collect::<Vec<_>>(),
             loglik = compared(|entry| -0.5 * entry.deviance),
-            price = compared(|entry| entry.price)
+            price = compared(|entry| entry.penalty)
         )
     )
     .into()

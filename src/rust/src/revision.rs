@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::*;
 use faer::Mat;
-use faseg_core::factor::Variance;
-use faseg_core::penalized::{Edit, Revised, Standing, revise};
+use faseg_core::model::factor::Variance;
+use faseg_core::{Edit, Observations, Revised, SavedFit, revise};
 
 use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::penalized::settings_from_r;
@@ -23,18 +23,19 @@ fn core_revise(
     edits: List,
     runtime: Robj,
 ) -> Robj {
-    let data = (matrix_from_r(&values), matrix_from_r(&errors));
+    let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let (positions, settings) = (positions_from_r(positions), settings_from_r(settings));
     let (tables, count) = (Numbers(standing), values.ncols());
     let loadings = tables.get("loadings");
-    let standing = Standing {
+    let saved_fit = SavedFit {
         series: series_from_r(&tables),
         periods: tables.get("periods"),
         loadings: Mat::from_fn(count, loadings.len() / count, |m, q| loadings[q * count + m]),
         variance: settings.variance.unwrap_or(Variance::Series),
     };
     let edits: Vec<Edit> = edits.values().filter_map(|edit| edit.as_list()).map(edit).collect();
-    let work = |monitor: &_| revise(data, &positions, &settings, &standing, &edits, monitor);
+    let data = Observations { values, errors, positions: &positions };
+    let work = |monitor: &_| revise(data, &settings, &saved_fit, &edits, monitor);
     runtime::run(&runtime, work, |revised| revised_to_r(&revised, &positions))
 }
 

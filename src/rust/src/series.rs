@@ -3,8 +3,8 @@
 
 use extendr_api::prelude::*;
 use faer::Mat;
-use faseg_core::noise::NoiseModel;
-use faseg_core::penalized::{Break, Change, Estimate, Kind, Rate, SeriesFit, Shape};
+use faseg_core::model::noise::NoiseModel;
+use faseg_core::{Break, Change, Estimate, Kind, Rate, SeriesFit, Shape};
 
 use crate::convert::{Numbers, matrix_to_r};
 
@@ -136,7 +136,7 @@ pub fn index(number: f64) -> usize {
     number as usize - 1
 }
 
-/// `standing_fit()` makes `tables`.
+/// `saved_fit()` makes `tables`.
 pub fn series_from_r(tables: &Numbers) -> Vec<SeriesFit> {
     let blank = |(noise, [first_level, noise_variance]): (NoiseModel, [f64; 2])| SeriesFit {
         first_level,

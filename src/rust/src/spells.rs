@@ -1,6 +1,7 @@
 //! The faulty spells that `faseg()` sets aside.
 
 use extendr_api::prelude::*;
+use faseg_core::Observations;
 use faseg_core::spells::{Spell, find};
 
 use crate::convert::{matrix_from_r, positions_from_r};
@@ -14,7 +15,7 @@ use crate::runtime;
 fn core_spells(values: RMatrix<f64>, positions: &[i32], settings: List, runtime: Robj) -> Robj {
     let (values, positions) = (matrix_from_r(&values), positions_from_r(positions));
     let settings = settings_from_r(settings);
-    let work = |monitor: &_| find(values, &positions, &settings, monitor);
+    let work = |monitor: &_| find(Observations::new(values, &positions), &settings, monitor);
     runtime::run(&runtime, work, |found| spells_to_r(&found))
 }
 

@@ -7,6 +7,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// The caller cancelled through the [`Monitor`](crate::Monitor).
     Interrupted,
+    /// The table or the settings are malformed. The text gives the remedy.
+    Invalid(String),
     /// The settings cannot be met on this data. The text gives the remedy.
     Infeasible(String),
     /// The arithmetic broke down. The text gives the likely cause.
@@ -17,7 +19,9 @@ impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Interrupted => formatter.write_str("The fit was interrupted."),
-            Self::Infeasible(text) | Self::Numerical(text) => formatter.write_str(text),
+            Self::Invalid(text) | Self::Infeasible(text) | Self::Numerical(text) => {
+                formatter.write_str(text)
+            }
         }
     }
 }

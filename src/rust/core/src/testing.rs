@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 
-pub(crate) use crate::climate::normal;
-use crate::learned::{Census, Tally};
-use crate::noise::NoisePrior;
-use crate::search::{Member, Problem, Rules};
-use crate::terms::Menu;
-use crate::{Monitor, prior};
+use crate::Monitor;
+use crate::model::learned::{GroupCounts, NetworkCounts};
+use crate::model::noise::NoisePrior;
+use crate::model::prior;
+use crate::model::terms::AllowedTerms;
+pub(crate) use crate::numeric::random::normal;
+use crate::search::{BreakRules, Member, Problem};
 
 /// Within `tolerance`, which is relative for numbers beyond 1.
 #[track_caller]
@@ -56,9 +57,14 @@ pub fn awkward_series(rng: &mut Rng, length: usize) -> Vec<f64> {
 /// Runs `test` on one series of levels in white noise, whose unit is one.
 pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
     let rows = values.len();
-    let census = Census::new(vec![Tally { span: 0..rows, rows, cells: rows, ..Tally::default() }]);
-    let expected = census.expectations(0, [1.0, 0.0, 0.0, 0.0, 0.0], 1.0);
-    let noise_prior = NoisePrior::plain(expected.family_prices, rows, 1.0);
+    let network_counts = NetworkCounts::new(vec![GroupCounts {
+        span: 0..rows,
+        rows,
+        cells: rows,
+        ..GroupCounts::default()
+    }]);
+    let group_prior = network_counts.group_prior(0, [1.0, 0.0, 0.0, 0.0, 0.0], 1.0);
+    let noise_prior = NoisePrior::plain(group_prior.family_penalties, rows, 1.0);
     let member = Member {
         values: values.to_vec(),
         scales: vec![1.0; rows],
@@ -66,21 +72,21 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
         pace: 1.0,
         noise_prior,
     };
-    let rules = Rules {
+    let rules = BreakRules {
         span: 0..rows,
         observed: (0..rows as u32).collect(),
         min_length: 1,
         most_breaks: rows,
         horizon: rows,
-        ..Rules::default()
+        ..BreakRules::default()
     };
     test(&Problem {
         members: vec![member],
         first: 0,
         factors: Vec::new(),
         rules: &rules,
-        menu: &Menu::default(),
-        expected,
+        allowed_terms: &AllowedTerms::default(),
+        group_prior,
         monitor: &Monitor::default(),
         work: Default::default(),
     });

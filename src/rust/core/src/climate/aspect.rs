@@ -1,8 +1,8 @@
 //! What a break may change.
 
-use crate::estimate::Panel;
-use crate::prior;
-use crate::terms::Kind;
+use crate::input::Panel;
+use crate::model::prior;
+use crate::model::terms::Kind;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Aspect {
@@ -43,13 +43,8 @@ impl Aspect {
         let changes = panel.settings.changes;
         match self {
             Self::Level | Self::Catch => true,
-            Self::Stretch => has_days(panel) && changes.value.unwrap_or(true),
+            Self::Stretch => panel.has_daily_values() && changes.value.unwrap_or(true),
             Self::Occurrence => changes.occurrence.unwrap_or(true),
         }
     }
-}
-
-/// Whether the values are single days or hours, and not means that hide their distribution.
-pub(super) fn has_days(panel: &Panel) -> bool {
-    panel.settings.steps_per_year.is_some_and(|year| year / panel.spacing() >= 100.0)
 }

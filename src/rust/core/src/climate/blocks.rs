@@ -5,8 +5,8 @@ use faer::{Mat, MatRef};
 use super::network::Network;
 use super::sampling::MOST_STEPS;
 use super::statistic::Statistic;
-use crate::prior;
-use crate::search::Rules;
+use crate::model::prior;
+use crate::search::BreakRules;
 
 const MOST_STATIONS: usize = 16;
 
@@ -15,7 +15,7 @@ pub(super) fn blocks(network: &Network, statistics: &[Statistic]) -> Vec<Vec<usi
     let (panel, mut left) = (network.panel, network.stations.clone());
     let per_break = 12.0 * prior::YEARS_PER_BREAK * network.months.rows / panel.spacing();
     let steps =
-        |own: &Rules| own.forced.len() + (own.observed.len() as f64 / per_break) as usize + 1;
+        |own: &BreakRules| own.forced.len() + (own.observed.len() as f64 / per_break) as usize + 1;
     let steps: Vec<usize> = network.rules.iter().map(steps).collect();
     let mut all = Vec::new();
     for statistic in statistics {

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::dates::Date;
 use super::months::Months;
 use super::sampling::CHANNELS;
-use crate::estimate::Panel;
-use crate::report::{Break, Change, Estimate, Rate, SeriesFit};
-use crate::small_matrix::{add_scaled, dot, line};
-use crate::terms::{Kind, Shape, TermRef, Trend, dated_term};
+use crate::input::Panel;
+use crate::model::terms::{Kind, Shape, TermRef, Trend, dated_term};
+use crate::numeric::small_matrix::line;
+use crate::numeric::vector::{add_scaled, dot};
+use crate::result::{Break, Change, Estimate, Rate, SeriesFit};
 
 pub(super) const NO_SIZE: Estimate = Estimate { value: 0.0, error: f64::NAN };
 

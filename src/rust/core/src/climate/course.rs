@@ -3,9 +3,9 @@
 use super::aspect::Aspect;
 use super::months::Months;
 use super::sampling::{CHANNELS, Draw};
-use crate::prior;
-use crate::robust::running_median;
-use crate::small_matrix::{add_scaled, dot};
+use crate::model::prior;
+use crate::numeric::robust::running_median;
+use crate::numeric::vector::{add_scaled, dot};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Course {

@@ -1,9 +1,9 @@
 //! A station's breaks, from the chains' chance of a step in each cell.
 
-use crate::prior;
-use crate::report::Break;
-use crate::robust::median;
-use crate::search::Rules;
+use crate::model::prior;
+use crate::numeric::robust::median;
+use crate::result::Break;
+use crate::search::BreakRules;
 
 /// The draws of one break lie within one of this many parts of the record from its date.
 const REACH_PARTS: usize = 6;
@@ -49,7 +49,7 @@ impl Date {
 pub(super) fn candidates(
     mut chances: Vec<f64>,
     starts: &[usize],
-    rules: &Rules,
+    rules: &BreakRules,
     shortest: usize,
 ) -> Vec<Date> {
     let mut dates = Vec::new();

@@ -8,10 +8,10 @@ use super::listing::Listing;
 use super::network::Network;
 use super::posterior::Posterior;
 use super::view::{View, views};
-use crate::noise::Evidence;
-use crate::prior;
-use crate::robust::spread;
-use crate::small_matrix::{add_scaled, dot};
+use crate::model::noise::Evidence;
+use crate::model::prior;
+use crate::numeric::robust::spread;
+use crate::numeric::vector::{add_scaled, dot};
 
 /// A date may lie this many months outside its interval. The month that holds a large break fits
 /// neither level, and is left out by the chains.

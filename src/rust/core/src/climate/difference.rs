@@ -1,9 +1,9 @@
 //! A lone series may be a station less its reference. That has no slow noise, so the general
 //! priors can take its steps for some.
 
-use crate::estimate::Panel;
-use crate::prior;
-use crate::report::{Concern, Finding, Fit};
+use crate::input::Panel;
+use crate::model::prior;
+use crate::result::{Concern, Finding, Fit};
 
 /// Whether `fit` is of one dated series, in slow noise that the settings did not ask for.
 pub(crate) fn may_be_difference(panel: &Panel, fit: &Fit) -> bool {
@@ -11,9 +11,9 @@ pub(crate) fn may_be_difference(panel: &Panel, fit: &Fit) -> bool {
     let is_left_open = settings.field.is_none()
         && settings.correlated.is_none()
         && settings.segments.is_empty()
-        && settings.penalty.is_finite();
+        && settings.penalty_factor.is_finite();
     is_left_open
-        && (settings.is_monthly() || settings.is_daily())
+        && (settings.has_monthly_steps() || settings.has_daily_steps())
         && matches!(&fit.series[..], [lone] if lone.noise.long_run_ratio() > prior::SLOW_RATIO)
         && !fit.series[0].findings.iter().any(|finding| finding.concern == Concern::CutShort)
 }

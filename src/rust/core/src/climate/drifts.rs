@@ -4,9 +4,9 @@ use super::correction::drift_term;
 use super::course::Course;
 use super::network::Network;
 use super::projection::{solve, weighted};
-use crate::prior;
-use crate::small_matrix::dot;
-use crate::terms::{Kind, Shape, Use};
+use crate::model::prior;
+use crate::model::terms::{Kind, Shape, TermUse};
+use crate::numeric::vector::dot;
 
 /// A drift's ends are first tried at this many even places.
 const KNOTS: usize = 10;
@@ -50,7 +50,7 @@ impl<'a> Drawing<'a> {
         Self { network, group, weights, level, columns, may_go }
     }
 
-    /// The drifts that draw it better than steps do, for their price, and the columns of the steps
+    /// The drifts that draw it better than steps do, for their penalty, and the columns of the steps
     /// that they make needless.
     pub fn drifts(mut self) -> (Vec<Shape>, Vec<usize>) {
         let (mut drifts, mut replaced) = (Vec::new(), Vec::new());
@@ -72,11 +72,11 @@ impl<'a> Drawing<'a> {
         let products: Vec<f64> = heavy.iter().map(|own| dot(own, &self.level)).collect();
         let without = self.cost(&gram.concat(), &products).0;
         // The least that any drift costs is more than is left to explain.
-        if without < prior::TREND_PRICE {
+        if without < prior::TREND_PENALTY {
             return None;
         }
         let with = |ends: [usize; 2]| {
-            let (shape, price) = self.between(ends)?;
+            let (shape, penalty) = self.between(ends)?;
             let column = drift_column(self.network, shape);
             let own = weighted(&column, &self.weights);
             let mut last: Vec<f64> = heavy.iter().map(|other| dot(other, &column)).collect();
@@ -86,7 +86,7 @@ impl<'a> Drawing<'a> {
             gram.extend(last);
             let products = [&products[..], &[dot(&own, &self.level)]].concat();
             let (cost, kept) = self.cost(&gram, &products);
-            Some((cost + price, ends, (shape, kept)))
+            Some((cost + penalty, ends, (shape, kept)))
         };
         let cheapest = |ends: Vec<[usize; 2]>| {
             ends.into_iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0))
@@ -105,31 +105,32 @@ impl<'a> Drawing<'a> {
         (best.0 < without).then_some(best.2)
     }
 
-    /// The term that climbs from one row to another, if the settings allow it, and its price.
+    /// The term that climbs from one row to another, if the settings allow it, and its penalty.
     fn between(&self, [start, end]: [usize; 2]) -> Option<(Shape, f64)> {
         let (panel, span) = (self.network.panel, &self.network.rules[self.group].span);
-        let surcharge = panel.knows().drift_surcharge;
+        let surcharge = panel.field.prior().drift_surcharge;
         let length = end.checked_sub(start).filter(|&rows| rows >= prior::SHORTEST_LEG)?;
         let shape = |kind, start, end, scale| Shape { kind, start, end, scale };
         if (start..end) == *span {
             let trend = shape(Kind::Trend, 0, 0, panel.length as f64);
-            let is_allowed = panel.settings.trend == Use::IfEvident;
-            is_allowed.then_some((trend, prior::TREND_PRICE + surcharge))
-        } else if panel.menu.ramps.contains(&length) && panel.settings.common_is_signal {
+            let is_allowed = panel.settings.trend == TermUse::IfEvident;
+            is_allowed.then_some((trend, prior::TREND_PENALTY + surcharge))
+        } else if panel.allowed_terms.ramps.contains(&length) && panel.settings.common_is_signal {
             let ramp = shape(Kind::Ramp, start.max(span.start + 1), end.min(span.end - 1), 0.0);
-            Some((ramp, prior::DRIFT_PRICE))
+            Some((ramp, prior::DRIFT_PENALTY))
         } else {
             let bend = shape(Kind::Bend, start, start, span.len() as f64 / 4.0);
             let is_long =
                 self.network.months.rows * prior::SLOW_MONTHS as f64 * 2.0 <= length as f64;
-            (panel.menu.bends && end == span.end && is_long).then_some((bend, prior::DRIFT_PRICE))
+            (panel.allowed_terms.bends && end == span.end && is_long)
+                .then_some((bend, prior::DRIFT_PENALTY))
         }
     }
 
-    /// The weighted squares that the columns leave, plus the price of the steps that earn it.
+    /// The weighted squares that the columns leave, plus the penalty of the steps that earn it.
     /// Also gives the columns that stay.
     fn cost(&self, gram: &[f64], products: &[f64]) -> (f64, Vec<usize>) {
-        let price = prior::DRAWN_STEP_PRICE;
+        let penalty = prior::DRAWN_STEP_PENALTY;
         let may_go = |column: usize| self.may_go.get(column) == Some(&true);
         let mut chosen: Vec<usize> = (0..products.len()).collect();
         loop {
@@ -140,12 +141,12 @@ impl<'a> Drawing<'a> {
             };
             let steps = (0..chosen.len()).filter(|&own| may_go(chosen[own]));
             match steps.clone().min_by(|&a, &b| worth(a).total_cmp(&worth(b))) {
-                Some(weakest) if worth(weakest) < price => chosen.remove(weakest),
+                Some(weakest) if worth(weakest) < penalty => chosen.remove(weakest),
                 _ => {
                     let explained: f64 =
                         chosen.iter().zip(&sizes).map(|(&own, size)| products[own] * size).sum();
                     let squares = dot(&weighted(&self.level, &self.weights), &self.level);
-                    return (squares - explained + price * steps.count() as f64, chosen);
+                    return (squares - explained + penalty * steps.count() as f64, chosen);
                 }
             };
         }

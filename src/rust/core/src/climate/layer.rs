@@ -2,7 +2,7 @@
 
 use super::course::{Course, path_of};
 use super::network::Network;
-use super::sampling::{Averaged, CHANNELS, Draw, Entry, Layer, Sums};
+use super::sampling::{Averaged, CHANNELS, CellSums, Draw, Entry, Layer};
 use super::statistic::Statistic;
 
 impl Statistic {
@@ -31,7 +31,7 @@ impl Statistic {
         let rows = alone.as_ref().unwrap_or(&reference.rows);
         let faults = |own: &(usize, usize)| courses[self.series[own.1]][slot].open_to_doubt(months);
         let faults: Vec<_> = members.iter().map(faults).collect();
-        let mut sums = Sums::new(stations.len(), months.count());
+        let mut sums = CellSums::new(stations.len(), months.count());
         for month in 0..months.count() {
             let scale = self.scales[month] / reference.unit;
             let entry = |(&(station, _), faults): (&(usize, usize), &Vec<[f64; CHANNELS]>)| Entry {

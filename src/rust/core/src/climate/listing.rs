@@ -8,9 +8,9 @@ use super::drifts::{Drawing, drift_column};
 use super::network::Network;
 use super::posterior::Posterior;
 use super::projection::Projection;
-use crate::prior;
-use crate::report::{Change, Estimate};
-use crate::terms::{Kind, Shape};
+use crate::model::prior;
+use crate::model::terms::{Kind, Shape};
+use crate::result::{Change, Estimate};
 
 /// One station, as it is listed.
 pub(super) struct Listing {
@@ -20,7 +20,7 @@ pub(super) struct Listing {
 }
 
 /// One series of the station. Its columns are a constant, a step at each date, and its drifts.
-struct Member {
+struct ListedSeries {
     series: usize,
     drifts: Vec<Shape>,
     /// The columns of the steps that its drifts stand in for.
@@ -53,12 +53,14 @@ pub(super) fn list(
     for date in dates.iter_mut().filter(|date| !rules.is_forced(date.row)) {
         date.probability *= share_of_firsts(network, courses, date);
     }
-    let member =
-        |series: usize| Member::new(network, &posterior.courses[series], (group, series), &dates);
-    let members: Vec<Member> = network.panel.groups[group].members.clone().map(member).collect();
+    let member = |series: usize| {
+        ListedSeries::new(network, &posterior.courses[series], (group, series), &dates)
+    };
+    let members: Vec<ListedSeries> =
+        network.panel.groups[group].members.clone().map(member).collect();
 
     let worths = |kept: &[usize]| {
-        let of_member = |member: &Member| {
+        let of_member = |member: &ListedSeries| {
             let mut all =
                 [STEADY, SEASON, SHAPE].map(|part| worths(&member.sizes(part, kept, dates.len())));
             member.replaced.iter().for_each(|column| all[0][column - 1] = 0.0);
@@ -117,7 +119,7 @@ fn worths(channels: &[Vec<Estimate>]) -> Vec<f64> {
     (0..channels[0].len()).map(worth).collect()
 }
 
-impl Member {
+impl ListedSeries {
     fn new(
         network: &Network,
         courses: &[Course; 2],

@@ -15,13 +15,14 @@ mod dates;
 mod dating;
 mod difference;
 mod drifts;
-mod homogenised;
+mod homogenisation;
 mod layer;
 mod listing;
 mod months;
 mod network;
 mod posterior;
 mod projection;
+mod recognition;
 mod sampling;
 mod slopes;
 mod statistic;
@@ -30,7 +31,6 @@ mod tests;
 mod view;
 
 pub(crate) use difference::{may_be_difference, note_steps};
-pub(crate) use homogenised::{Homogenised, resize};
-pub(crate) use network::{Data, has_daily_stations, needs_search, note_short_records, stations};
-#[cfg(test)]
-pub(crate) use sampling::normal;
+pub(crate) use homogenisation::{Homogenisation, resize};
+pub(crate) use network::{has_daily_stations, needs_search, note_short_records, stations};
+pub(crate) use recognition::is_climate_network;

@@ -1,12 +1,12 @@
 //! How time is cut up for the chains.
 
-use std::f64::consts::{SQRT_2, TAU};
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use super::aspect::has_days;
 use super::sampling::CHANNELS;
-use crate::estimate::Panel;
-use crate::normals::Normals;
+use crate::input::Panel;
+use crate::numeric::harmonics::harmonic;
+use crate::numeric::normals::Normals;
 
 /// A longer record has "months" of several.
 const MOST_MONTHS: f64 = 1500.0;
@@ -31,7 +31,7 @@ pub(super) struct Months {
 
 /// The rows of a month.
 pub(super) fn month_rows(panel: &Panel) -> f64 {
-    let year = panel.settings.steps_per_year.filter(|_| has_days(panel));
+    let year = panel.settings.steps_per_year.filter(|_| panel.has_daily_values());
     let month = year.map_or(panel.spacing(), |year| year / 12.0);
     month * (panel.length as f64 / month / MOST_MONTHS).ceil()
 }
@@ -49,13 +49,13 @@ impl Months {
         let harmonics =
             if has_years { HARMONICS.min(((year / rows - 1.0) / 2.0) as usize) } else { 0 };
         let wave = |row: usize| {
-            let (sine, cosine) = (TAU * (row as f64 % year) / year).sin_cos();
+            let [cosine, sine] = harmonic(row, year, 1);
             [1.0, SQRT_2 * cosine, SQRT_2 * sine]
         };
         let middles = starts.windows(2).map(|edge| (edge[0] + edge[1]) / 2);
         Self {
             rows,
-            has_seasons: harmonics > 0 && panel.menu.seasonal_shifts.is_some(),
+            has_seasons: harmonics > 0 && panel.allowed_terms.seasonal_shifts.is_some(),
             waves: (0..length).map(wave).collect(),
             row_normals: Normals::new(length, year, harmonics),
             normals: Normals::at(middles, year, harmonics),

@@ -1,22 +1,14 @@
 //! The stations' records, and which fits they take part in.
 
-use faer::MatRef;
-
-use super::aspect::{Aspect, has_days};
+use super::aspect::Aspect;
 use super::correction::Correction;
 use super::months::{Months, month_rows};
-use crate::estimate::{Group, Panel, Series, shared_dates};
-use crate::prior;
-use crate::report::{Concern, Finding, Fit};
-use crate::search::Rules;
-use crate::terms::Use;
-
-/// The input of a fit.
-#[derive(Clone, Copy)]
-pub(crate) struct Data<'a> {
-    pub values: MatRef<'a, f64>,
-    pub positions: &'a [usize],
-}
+use crate::input::{Group, Observations, Panel, Series, shared_dates};
+use crate::model::prior;
+use crate::model::prior::Field;
+use crate::model::terms::TermUse;
+use crate::result::{Concern, Finding, Fit};
+use crate::search::BreakRules;
 
 /// Whether the groups are climate stations, or daily rain gauges.
 fn are_stations(panel: &Panel) -> bool {
@@ -28,7 +20,7 @@ fn are_stations(panel: &Panel) -> bool {
         variables.windows(2).all(|two| two[0] != two[1])
     };
     let are_gauges = panel.series.iter().all(|series| series.dry_share > prior::LEAST_DRY_SHARE);
-    (panel.knows().is_relative || (has_days(panel) && are_gauges))
+    (panel.field == Field::Climate || (panel.has_daily_values() && are_gauges))
         && panel.groups.iter().all(is_station)
 }
 
@@ -45,31 +37,33 @@ pub(crate) fn stations(panel: &Panel) -> Vec<usize> {
     }
     let mut stations: Vec<usize> = (0..panel.groups.len()).collect();
     stations.retain(|&group| is_long_enough(panel, &panel.groups[group]));
-    if stations.len() == 1 && panel.is_relative() { Vec::new() } else { stations }
+    if stations.len() == 1 && panel.strategy.has_signal_factor() { Vec::new() } else { stations }
 }
 
 /// Whether some stations' breaks have the parts that only daily records show.
 pub(crate) fn has_daily_stations(panel: &Panel) -> bool {
-    has_days(panel) && !stations(panel).is_empty()
+    panel.has_daily_values() && !stations(panel).is_empty()
 }
 
 /// Whether the chains find the dates. Else they only size the parts at those of the search.
 pub(super) fn finds_dates(panel: &Panel) -> bool {
     let settings = panel.settings;
-    panel.knows().is_relative && settings.segments.is_empty() && settings.penalty.is_finite()
+    panel.field == Field::Climate
+        && settings.segments.is_empty()
+        && settings.penalty_factor.is_finite()
 }
 
 /// Whether the search must run first: for the dates, for breaks that the whole network shares,
 /// or for trends that the settings ask for.
 pub(crate) fn needs_search(panel: &Panel) -> bool {
     let settings = panel.settings;
-    !(finds_dates(panel) && settings.common_is_signal && settings.trend != Use::Always)
+    !(finds_dates(panel) && settings.common_is_signal && settings.trend != TermUse::Always)
         || stations(panel).is_empty()
 }
 
 /// Says so where a daily record is too short for its breaks to have parts.
 pub(crate) fn note_short_records(panel: &Panel, fit: &mut Fit) {
-    if !(are_stations(panel) && has_days(panel)) {
+    if !(are_stations(panel) && panel.has_daily_values()) {
         return;
     }
     for group in panel.groups.iter().filter(|group| !is_long_enough(panel, group)) {
@@ -95,7 +89,7 @@ pub(super) struct Network<'a> {
     pub variables: Vec<Variable>,
     pub months: Months,
     /// By group. The dates that are given are forced.
-    pub rules: Vec<Rules>,
+    pub rules: Vec<BreakRules>,
     /// By series, the values on the whole grid. Rain has its amounts, and not their logs.
     pub records: Vec<Vec<f64>>,
     pub is_rain: Vec<bool>,
@@ -105,7 +99,12 @@ pub(super) struct Network<'a> {
 
 impl<'a> Network<'a> {
     /// Unless it `is_open`, a station has no breaks but those `given`.
-    pub fn new(panel: &'a Panel<'a>, data: Data, given: Vec<Correction>, is_open: bool) -> Self {
+    pub fn new(
+        panel: &'a Panel<'a>,
+        data: Observations,
+        given: Vec<Correction>,
+        is_open: bool,
+    ) -> Self {
         let (stations, settings) = (stations(panel), panel.settings);
         let mut members = vec![Vec::new(); settings.variable_count()];
         for index in stations.iter().flat_map(|&group| panel.groups[group].members.clone()) {
@@ -115,7 +114,8 @@ impl<'a> Network<'a> {
         let mut is_rain = vec![false; panel.series.len()];
         let variable = |series: Vec<usize>| {
             let dry = series.iter().map(|&own| panel.series[own].dry_share).sum::<f64>();
-            let rains = has_days(panel) && dry > prior::LEAST_DRY_SHARE * series.len() as f64;
+            let rains =
+                panel.has_daily_values() && dry > prior::LEAST_DRY_SHARE * series.len() as f64;
             series.iter().for_each(|&own| is_rain[own] = rains);
             let mut aspects = match rains {
                 true => vec![Aspect::Catch, Aspect::Occurrence],
@@ -140,9 +140,9 @@ impl<'a> Network<'a> {
             rules.forced.retain(|_| is_open);
             rules.forced = shared_dates(members, rules.forced);
             let most = if is_open { rules.most_breaks } else { 0 };
-            Rules { most_breaks: most.max(rules.forced.len()), ..rules }
+            BreakRules { most_breaks: most.max(rules.forced.len()), ..rules }
         };
-        let rules: Vec<Rules> = panel.groups.iter().map(rules_of).collect();
+        let rules: Vec<BreakRules> = panel.groups.iter().map(rules_of).collect();
         let forced = stations.iter().flat_map(|&group| rules[group].forced.iter().copied());
         Self {
             panel,

@@ -6,23 +6,25 @@ use super::blocks::blocks;
 use super::correction::Paths;
 use super::course::Course;
 use super::network::{Network, Variable};
-use super::sampling::{Chains, Effort, Table};
+use super::sampling::{ChainEffort, Chains, Table};
 use super::statistic::Statistic;
 use super::view::{View, views};
-use crate::small_matrix::dot;
-use crate::{Result, prior};
+use crate::Result;
+use crate::model::prior;
+use crate::numeric::vector::dot;
 
 /// Those of a small network, and of each block of a large one. A doubtful brief fault seldom comes
 /// or goes within one chain, so it is their number that steadies its mean.
 const CHAINS: [u64; 2] = [12, 4];
-const EARLY: Effort = Effort { regrows: false, warming: 1, epochs: 4, most_stages: 1, draws: 0 };
+const EARLY: ChainEffort =
+    ChainEffort { regrows: false, warming: 1, epochs: 4, most_stages: 1, draws: 0 };
 /// The first round finds the levels, the second the seasons, and the third the levels beside them.
 /// Only the last is reported.
-const ROUNDS: [Effort; 4] = [
-    Effort { warming: 3, epochs: 2, ..EARLY },
-    Effort { regrows: true, ..EARLY },
-    Effort { regrows: true, epochs: 6, ..EARLY },
-    Effort { epochs: 6, most_stages: 6, draws: 8, ..EARLY },
+const ROUNDS: [ChainEffort; 4] = [
+    ChainEffort { warming: 3, epochs: 2, ..EARLY },
+    ChainEffort { regrows: true, ..EARLY },
+    ChainEffort { regrows: true, epochs: 6, ..EARLY },
+    ChainEffort { epochs: 6, most_stages: 6, draws: 8, ..EARLY },
 ];
 
 pub(super) struct Posterior {
@@ -98,10 +100,10 @@ impl Posterior {
                 |own: &&mut Statistic| own.layer(network, &self.courses, stations, round == 0);
             let layers = sampled.par_iter().map(layer).collect();
             let mut table = Table::new(layers, &network.months.starts, &rules);
-            let is_priced = round + 1 == ROUNDS.len() && settings.penalty != 1.0;
-            if is_priced && settings.penalty.is_finite() {
+            let is_penalized = round + 1 == ROUNDS.len() && settings.penalty_factor != 1.0;
+            if is_penalized && settings.penalty_factor.is_finite() {
                 // The rate is held, or cheap steps would raise it until every month had one.
-                (table.penalty, table.rate) = (settings.penalty, Some(block.rate));
+                (table.penalty_factor, table.rate) = (settings.penalty_factor, Some(block.rate));
             }
             if slot == 1 {
                 let rows = 12.0 * prior::YEARS_PER_SHAPE_BREAK * network.months.rows;

@@ -2,8 +2,9 @@
 
 use super::course::Course;
 use super::sampling::CHANNELS;
-use crate::report::Estimate;
-use crate::small_matrix::{Cholesky, add_outer, dot, multiply};
+use crate::numeric::small_matrix::{Cholesky, add_outer, multiply};
+use crate::numeric::vector::dot;
+use crate::result::Estimate;
 
 /// Least squares of a course's mean and of its draws on some columns, channel by channel.
 pub(super) struct Projection {

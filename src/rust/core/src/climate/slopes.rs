@@ -5,8 +5,8 @@ use super::course::Course;
 use super::network::{Network, Variable};
 use super::projection::{sums_from, weighted};
 use super::sampling::Draw;
-use crate::report::CorrectionErrors;
-use crate::small_matrix::{add_scaled, dot};
+use crate::numeric::vector::{add_scaled, dot};
+use crate::result::CorrectionErrors;
 
 /// For each series of `variable`, which is corrected by what is `listed`. The stations' faults
 /// are drawn together, so the network's error allows for their being wrong together.

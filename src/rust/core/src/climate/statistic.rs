@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::aspect::Aspect;
 use super::network::Network;
 use super::view::{View, across};
-use crate::factor::{Choices, Reference};
-use crate::robust::{median, running_median, short_median, spread};
-use crate::small_matrix::add_scaled;
-use crate::{Result, prior};
+use crate::Result;
+use crate::model::factor::{Choices, Reference};
+use crate::model::prior;
+use crate::numeric::robust::{median, running_median, short_median, spread};
+use crate::numeric::vector::add_scaled;
 
 /// The months on each side that give a month its level, when it is judged as an outlier.
 const SIDE: usize = 5;
@@ -57,7 +58,7 @@ impl Statistic {
         let choices = Choices { factors: &factors, ..panel.settings.choices() };
         let mut reference = Reference::new(
             quick,
-            panel.is_relative(),
+            panel.strategy.has_signal_factor(),
             choices,
             last.map(|own| &own.reference),
             panel.monitor,

@@ -1,7 +1,7 @@
 use super::course::Course;
 use super::dates::{Date, candidates};
 use super::projection::Projection;
-use crate::search::Rules;
+use crate::search::BreakRules;
 use crate::testing::assert_close;
 
 /// The candidates on 600 rows, from the chances at some of them.
@@ -9,7 +9,7 @@ fn dates_of(chances: &[(usize, f64)], min_length: usize) -> Vec<Date> {
     let mut all = vec![0.0; 600];
     chances.iter().for_each(|&(row, chance)| all[row] = chance);
     let (span, observed) = (0..600, (0..600).collect());
-    let rules = Rules { span, observed, min_length, most_breaks: 10, ..Rules::default() };
+    let rules = BreakRules { span, observed, min_length, most_breaks: 10, ..BreakRules::default() };
     candidates(all, &(0..=600).collect::<Vec<_>>(), &rules, 1)
 }
 

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::aspect::Aspect;
 use super::correction::Paths;
 use super::network::{Network, Variable};
-use crate::noise::Evidence;
-use crate::prior;
-use crate::robust::{median, quantile};
-use crate::small_matrix::add_scaled;
+use crate::model::noise::Evidence;
+use crate::model::prior;
+use crate::numeric::robust::{median, quantile};
+use crate::numeric::vector::add_scaled;
 
 pub(super) struct View<'a> {
     network: &'a Network<'a>,
@@ -40,7 +40,8 @@ pub(super) fn views<'a>(
         series.par_iter().map(|&own| of(&network.records[own], faults(own))).collect()
     };
     let view = |aspect, values: Vec<Vec<f64>>, middle: fn(&mut [f64]) -> f64| {
-        let usual = across(&values, 1 + usize::from(network.panel.is_relative()), middle);
+        let usual =
+            across(&values, 1 + usize::from(network.panel.strategy.has_signal_factor()), middle);
         View {
             network,
             aspect,

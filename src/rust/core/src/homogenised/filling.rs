@@ -3,13 +3,14 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use crate::factor::{Choices, Reference, Variance};
-use crate::noise::bridge;
-use crate::normals::Normals;
+use crate::model::factor::{Choices, Reference, Variance};
+use crate::model::noise::bridge;
+use crate::numeric::normals::Normals;
 use crate::{Monitor, Result};
 
 /// Each station has its own variance, and as many factors as predict it.
-const CHOICES: Choices = Choices { factors: &[], variance: Some(Variance::Series), row_price: 0.0 };
+const CHOICES: Choices =
+    Choices { factors: &[], variance: Some(Variance::Series), row_penalty: 0.0 };
 const HARMONICS: usize = 3;
 /// A prediction is stretched to the series' variance, but by no more than this.
 const MOST_STRETCH: f64 = 2.0;

@@ -5,9 +5,9 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use crate::normals::Normals;
-use crate::prior;
-use crate::robust::{sample, spread};
+use crate::model::prior;
+use crate::numeric::normals::Normals;
+use crate::numeric::robust::{sample, spread};
 
 /// Where the corrections do most harm to a series.
 #[derive(Debug, Clone, Copy, PartialEq)]

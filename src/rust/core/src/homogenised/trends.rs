@@ -3,9 +3,9 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use crate::normals::Normals;
-use crate::report::Estimate;
-use crate::small_matrix::{add_scaled, dot};
+use crate::numeric::normals::Normals;
+use crate::numeric::vector::{add_scaled, dot};
+use crate::result::Estimate;
 
 /// The weather's share of the error is told from this many spells at least: years, if there are
 /// enough.

@@ -3,9 +3,12 @@
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::estimate::{MemberFit, Panel, Series, State, flat_sample, typical_noise, whitened};
-use crate::factor::{Column, Comparison, Covariance, NetworkNoise, Rows, Span, Variance, Weights};
-use crate::noise::{LogSum, NoiseModel};
+use crate::input::{Panel, Series};
+use crate::model::factor::{
+    Column, Comparison, Covariance, NetworkNoise, Rows, Span, Variance, Weights,
+};
+use crate::model::noise::{LogSum, NoiseModel};
+use crate::network::{MemberFit, State, flat_sample, typical_noise, whitened};
 
 /// The final Σ is refined until a step gains less than this share of the tolerance.
 const TOLERANCE: f64 = 0.1;
@@ -49,10 +52,10 @@ pub(super) fn scores_and_deviance(
         let (series, mut values) = (&panel.series[index], fit.clean_residuals());
         let jacobian =
             2.0 * series.unit.ln() * values.iter().filter(|value| !value.is_nan()).count() as f64;
-        if noise[index].is_white() && fit.departures.inflation.is_empty() {
+        if noise[index].is_white() && fit.variance_and_outliers.inflation.is_empty() {
             return (values, jacobian);
         }
-        let scales = fit.departures.scales(values.len());
+        let scales = fit.variance_and_outliers.scales(values.len());
         let noise = noise[index].scaled(series.unit.powi(-2));
         let (errors, variances) = match noise.is_white() {
             true => (values.clone(), scales.iter().map(|scale| scale * noise.white).collect()),
@@ -103,7 +106,7 @@ pub(super) fn comparisons(
             factors,
             variance,
             deviance,
-            price: (panel.series[0].count as f64).ln(),
+            penalty: (panel.series[0].count as f64).ln(),
         }],
     }
 }

@@ -1,63 +1,63 @@
 //! What is listed: the breaks that are probable enough.
 
-use super::probability::datings;
-use super::shift_error::Neighbours;
-use crate::estimate::{
-    Judge, Panel, State, centre_factors, conditioner, extend_earthquakes, meet, sweep,
-};
-use crate::search::{Problem, Reading, Weighed};
-use crate::{Result, prior};
+use crate::Result;
+use crate::input::Panel;
+use crate::model::factor::Conditioner;
+use crate::model::prior;
+use crate::network::{Reassess, State, sweep};
+use crate::probability::{Neighbours, datings};
+use crate::search::{Model, Problem, ScoredModel};
 
-/// `state` with the breaks that are listed.
-pub(super) fn conclude(panel: &Panel, mut state: State) -> Result<State> {
-    let mut others = conditioner(panel, &state);
-    if panel.settings.segments.is_empty() {
-        extend_earthquakes(panel, &mut state, &mut others);
-        let neighbours = Neighbours::new(panel, &state);
-        state = sweep(panel, &panel.menu, state, &mut others, Judge::Nothing, |own, last| {
+/// `state` with only the breaks that are probable enough to be listed.
+pub(crate) fn keep_probable_breaks(
+    panel: &Panel,
+    state: State,
+    others: &mut Conditioner,
+) -> Result<State> {
+    let neighbours = Neighbours::new(panel, &state);
+    let swept =
+        sweep(panel, &panel.allowed_terms, state, others, Reassess::Nothing, |own, last| {
             listed(own, last, &neighbours)
-        })?
-        .0;
-    }
-    let mut state = meet(panel, state, &mut others)?;
-    centre_factors(panel, &mut state);
-    Ok(state)
+        });
+    Ok(swept?.0)
 }
 
 /// The first of `last` without its improbable breaks. Then its rivals, among which is what
 /// it was before.
 fn listed<'a>(
     problem: &'a mut Problem,
-    last: &[Reading],
+    last: &[Model],
     neighbours: &Neighbours,
-) -> Result<Vec<Weighed<'a>>> {
-    // The rate stays as it is, or at a `penalty` below one, false breaks would make breaks
+) -> Result<Vec<ScoredModel<'a>>> {
+    // The rate stays as it is, or at a `penalty_factor` below one, false breaks would make breaks
     // cheaper until every point was one.
-    problem.expected.conclude(last[0].dates.len().saturating_sub(problem.rules.forced.len() + 1));
+    problem
+        .group_prior
+        .conclude(last[0].dates.len().saturating_sub(problem.rules.forced.len() + 1));
     let problem = &*problem;
-    let mut readings = vec![problem.revise_breaks(&last[0])?.sharpened()?];
+    let mut models = vec![problem.revise_breaks(&last[0])?.sharpened()?];
     for rival in &last[1..] {
-        readings.push(problem.weigh(rival.clone())?.sharpened()?);
+        models.push(problem.score(rival.clone())?.sharpened()?);
     }
-    let whole = readings[0].clone();
+    let whole = models[0].clone();
     loop {
         let chances: Vec<f64> =
-            datings(&readings, Some(neighbours)).iter().map(|date| date.well_dated).collect();
+            datings(&models, Some(neighbours)).iter().map(|date| date.well_dated).collect();
         // Two neighbours may each make the other doubtful, so only the weaker goes.
         let goes = |&date: &usize| {
             let near = &chances[date.saturating_sub(1)..(date + 2).min(chances.len())];
             chances[date] < prior::LISTED_PROBABILITY
-                && readings[0].is_droppable(date)
+                && models[0].is_droppable(date)
                 && near.iter().all(|&other| other >= chances[date])
         };
         let gone: Vec<usize> = (0..chances.len()).filter(goes).collect();
         if gone.is_empty() {
             break;
         }
-        readings[0] = readings[0].without_breaks(&gone)?;
+        models[0] = models[0].without_breaks(&gone)?;
     }
-    if readings[0].reading.dates.len() < whole.reading.dates.len() {
-        readings.push(whole);
+    if models[0].model.dates.len() < whole.model.dates.len() {
+        models.push(whole);
     }
-    Ok(readings)
+    Ok(models)
 }

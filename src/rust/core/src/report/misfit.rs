@@ -1,32 +1,32 @@
 //! What data outside the model leave in the prediction errors.
 
-use super::result::{Concern, Finding};
-use crate::factor::dot;
-use crate::noise::Signal;
-use crate::periodogram::Periodogram;
-use crate::prior;
-use crate::robust::median;
-use crate::search::Weighed;
+use crate::model::noise::Signal;
+use crate::model::prior;
+use crate::numeric::periodogram::Periodogram;
+use crate::numeric::robust::median;
+use crate::numeric::vector::long_dot;
+use crate::result::{Concern, Finding};
+use crate::search::ScoredModel;
 
 /// The errors are checked on this many rows at most, and on this many values at least.
 const ROWS: usize = 20_000;
 const FEWEST: usize = 50;
 const LAGS: usize = 60;
 
-pub(super) fn misfits(best: &Weighed, member: usize) -> Vec<Finding> {
+pub(super) fn misfits(best: &ScoredModel, member: usize) -> Vec<Finding> {
     let span = &best.problem.rules.span;
     let signal = best
         .problem
-        .signal(member, best.reading.noise[member])
+        .signal(member, best.model.noise[member])
         .window(span.start..span.end.min(span.start + ROWS));
     let mut values = signal.values.to_vec();
     best.mean_with_factors(member).add_terms(-1.0, span.start, &mut values, |_| true);
-    let (raw, variances) = Signal { values: &values, ..signal }.innovations(&best.reading.dates);
+    let (raw, variances) = Signal { values: &values, ..signal }.innovations(&best.model.dates);
     let on_grid: Vec<f64> = raw.iter().zip(variances).map(|(x, v)| x / v.sqrt()).collect();
     let seen = || (0..raw.len()).filter(|&index| !on_grid[index].is_nan());
     let errors: Vec<f64> = seen().map(|index| on_grid[index]).collect();
     // So far below the least variance, they are the rounding of doubles.
-    if dot(&errors, &errors) < 1e-3 * errors.len() as f64 {
+    if long_dot(&errors, &errors) < 1e-3 * errors.len() as f64 {
         return Vec::new();
     }
     let predicted = seen().map(|index| (signal.values[index] - raw[index], on_grid[index].abs()));
@@ -44,9 +44,9 @@ pub(super) fn misfits(best: &Weighed, member: usize) -> Vec<Finding> {
 /// The lag of the largest autocorrelation, if together they are both significant and large.
 fn structure(errors: &[f64]) -> Option<f64> {
     let (count, total, lags) =
-        (errors.len() as f64, dot(errors, errors), LAGS.min(errors.len() / 4));
+        (errors.len() as f64, long_dot(errors, errors), LAGS.min(errors.len() / 4));
     let squares: Vec<f64> = (1..=lags)
-        .map(|lag| (dot(&errors[lag..], &errors[..errors.len() - lag]) / total).powi(2))
+        .map(|lag| (long_dot(&errors[lag..], &errors[..errors.len() - lag]) / total).powi(2))
         .collect();
     let excess = squares.iter().sum::<f64>() - lags as f64 / count;
     let is_significant = count * excess > 6.0 * (2.0 * lags as f64).sqrt();
@@ -62,7 +62,7 @@ fn cycle(on_grid: &[f64], errors: &[f64]) -> Option<f64> {
         Periodogram::new(on_grid.iter().map(|x| if x.is_nan() { 0.0 } else { *x }).collect());
     let line = spectrum.strongest([3.0 / length, 0.5 * count / length], |_| true)?;
     let power = line.height * spectrum.noise_at(line.frequency, errors.len());
-    let share = 3.0 * power / dot(errors, errors);
+    let share = 3.0 * power / long_dot(errors, errors);
     // The errors should be white, so their own variance is the background.
     let is_significant = share * count / 3.0 > count.ln() + prior::HIDDEN_CYCLE_SURPRISE;
     (is_significant && share > prior::MOST_CYCLE_SHARE).then(|| spectrum.summit(line).recip())

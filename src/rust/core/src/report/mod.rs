@@ -5,33 +5,28 @@ mod group;
 mod likelihood;
 mod listing;
 mod misfit;
-mod probability;
 mod rate;
-mod result;
 mod shift_error;
 #[cfg(test)]
 mod tests;
-mod unfound;
 
 use faer::Mat;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::estimate::{Panel, State, attributions, conditioner};
-use crate::noise::NoiseModel;
-use crate::terms::Kind;
+use crate::input::Panel;
+use crate::model::noise::NoiseModel;
+use crate::model::terms::Kind;
+use crate::network::{State, attributions, conditioner};
+use crate::probability::Neighbours;
+use crate::result::{Estimate, Fit, SeriesFit};
 use group::Reporter;
 pub(crate) use group::{changes, waves};
-pub(crate) use probability::{date_shares, datings};
-pub(crate) use rate::Alone;
-pub use result::{
-    Break, Change, Concern, CorrectionErrors, Estimate, Finding, Fit, Rate, SeriesFit,
-};
-pub(crate) use shift_error::Neighbours;
-pub(crate) use unfound::in_slope as unfound_in_slope;
+pub(crate) use listing::keep_probable_breaks;
+pub(crate) use rate::SeriesAlone;
 
-pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
-    let mut state = listing::conclude(panel, state)?;
+/// The result of a finished search, in the units and the order of the input.
+pub(crate) fn describe(panel: &Panel, mut state: State) -> Result<Fit> {
     let shapes =
         || state.groups.iter().flat_map(|group| &group.best().terms).map(|term| term.shape());
     let is_used =
@@ -47,9 +42,9 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
         panel,
         neighbours: &Neighbours::new(panel, &state),
         attributions: &attributions(panel, &state, &others)?,
-        witnessed: &state.witnessed,
+        earthquake_chances: &state.earthquake_chances,
         others: &others,
-        census: &state.census(panel),
+        network_counts: &state.network_counts(panel),
         periods: &periods,
     };
     let reported =
@@ -71,7 +66,7 @@ pub(crate) fn report(panel: &Panel, state: State) -> Result<Fit> {
     for (index, (result, fit)) in series.iter_mut().zip(state.members()).enumerate() {
         let square = panel.series[index].unit.powi(2);
         result.noise_variance = square * covariance.noise_variance[index];
-        if is_white && fit.departures.inflation.is_empty() {
+        if is_white && fit.variance_and_outliers.inflation.is_empty() {
             result.noise = NoiseModel::UNIT_WHITE.scaled(square * covariance.total_variance(index));
         }
     }

@@ -7,47 +7,48 @@
 
 use std::sync::Arc;
 
-use super::result::Estimate;
-use crate::estimate::{MemberFit, Panel, Series};
-use crate::noise::{Effort, Family, NoiseModel, NoisePrior, Scan, Signal};
-use crate::prior;
-use crate::search::Reading;
-use crate::terms::{Kind, TermRef, Trend, design};
+use crate::input::{Panel, Series};
+use crate::model::noise::{Family, NoiseEffort, NoiseModel, NoisePrior, Scan, Signal};
+use crate::model::prior;
+use crate::model::terms::{Kind, TermRef, Trend, design};
+use crate::network::MemberFit;
+use crate::result::Estimate;
+use crate::search::Model;
 
 /// A series with nothing predicted by the others.
-pub(crate) struct Alone<'a> {
+pub(crate) struct SeriesAlone<'a> {
     pub panel: &'a Panel<'a>,
     pub series: &'a Series,
     pub fit: &'a MemberFit,
-    pub reading: &'a Reading,
+    pub model: &'a Model,
     pub prior: NoisePrior,
 }
 
-impl Alone<'_> {
+impl SeriesAlone<'_> {
     /// Whether `term` is part of the long-term motion. A bend after a decay is not, as the ground
     /// may relax for decades. Nor is one just before it, as a bend's date is vague.
     fn is_motion(&self, term: &TermRef) -> bool {
         let shape = term.shape();
-        let reach = prior::RELAXATION_DAYS * self.panel.menu.decay_pace.unwrap_or(0.0);
+        let reach = prior::RELAXATION_DAYS * self.panel.allowed_terms.decay_pace.unwrap_or(0.0);
         let has_begun = |other: &TermRef| {
             other.shape().is_decay() && (other.shape().start as f64) < shape.start as f64 + reach
         };
         shape.kind == Kind::Ramp
-            || (shape.kind == Kind::Bend && !self.reading.terms.iter().any(has_begun))
+            || (shape.kind == Kind::Bend && !self.model.terms.iter().any(has_begun))
     }
 
     fn has_motion(&self) -> bool {
-        self.reading.terms.iter().any(|term| self.is_motion(term))
+        self.model.terms.iter().any(|term| self.is_motion(term))
     }
 
     /// The terms that are fitted beside the line.
     fn other_terms(&self) -> Vec<TermRef> {
-        self.reading.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect()
+        self.model.terms.iter().filter(|term| !self.is_motion(term)).cloned().collect()
     }
 
     /// The long-term rate less the slope of the straight term, per step.
     pub fn slope_of_motion(&self) -> f64 {
-        let share = self.panel.knows().residual_share;
+        let share = self.panel.field_prior().residual_share;
         if !self.has_rate() || !(self.has_motion() || share > 0.0) {
             return 0.0;
         }
@@ -62,10 +63,14 @@ impl Alone<'_> {
     pub fn whole(&self, start: NoiseModel) -> (NoiseModel, Scan) {
         self.in_best_noise(
             self.fit.clean_residuals(),
-            self.reading.terms.clone(),
+            self.model.terms.clone(),
             self.prior,
             start,
-            if start.family() == Family::Flicker { Effort::Nearby } else { Effort::Afresh },
+            if start.family() == Family::Flicker {
+                NoiseEffort::Nearby
+            } else {
+                NoiseEffort::Afresh
+            },
         )
     }
 
@@ -77,12 +82,12 @@ impl Alone<'_> {
     /// A scan in which all that departs from the long-term line is noise.
     pub fn about_line(&self, start: NoiseModel) -> Scan {
         let mut prior = self.prior;
-        prior.prices[Family::Smooth as usize] = f64::INFINITY;
+        prior.penalties[Family::Smooth as usize] = f64::INFINITY;
         let (mut values, slope) = (self.fit.clean_residuals(), self.slope_of_motion());
         self.fit.mean.add_terms(1.0, self.series.start, &mut values, |term| self.is_motion(term));
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
-        self.in_best_noise(values, self.other_terms(), prior, start, Effort::Afresh).1
+        self.in_best_noise(values, self.other_terms(), prior, start, NoiseEffort::Afresh).1
     }
 
     fn in_best_noise(
@@ -91,12 +96,12 @@ impl Alone<'_> {
         terms: Vec<TermRef>,
         prior: NoisePrior,
         noise: NoiseModel,
-        effort: Effort,
+        effort: NoiseEffort,
     ) -> (NoiseModel, Scan) {
-        let scales = self.fit.departures.scales(values.len());
+        let scales = self.fit.variance_and_outliers.scales(values.len());
         let mut signal = self.panel.signal(self.series.start, &values, &scales, noise);
         if prior.allows_colour() {
-            signal.noise = prior.fit(&signal, &self.reading.dates, effort).1;
+            signal.noise = prior.fit(&signal, &self.model.dates, effort).1;
         }
         let mut scan = self.scan(signal, terms);
         let scale = scan.best_scale(prior.floor);
@@ -109,36 +114,25 @@ impl Alone<'_> {
         if self.has_rate() && self.fit.mean.coefficient_of(Kind::Trend).is_none() {
             terms.insert(0, Arc::new(Trend { length: self.panel.length }));
         }
-        signal.scan(&design(&terms, self.series.span()), &self.reading.dates)
-    }
-
-    /// What a random walk that the record can't show adds to the variance of the rate. A monument
-    /// wanders as much sideways as up, so the station's quietest component sets the scale.
-    pub fn wander_variance(&self) -> f64 {
-        let (settings, wander) = (self.panel.settings, self.panel.knows().unseen_wander);
-        let Some(year) = settings.steps_per_year.filter(|_| wander > 0.0) else { return 0.0 };
-        let station = |series: &Series| settings.stations[series.column];
-        let components =
-            self.panel.series.iter().filter(|own| station(own) == station(self.series));
-        let scatter = components.map(|own| own.unit).fold(f64::MAX, f64::min) / self.series.unit;
-        wander * scatter * scatter / (year * self.series.values.len() as f64)
+        signal.scan(&design(&terms, self.series.span()), &self.model.dates)
     }
 
     pub fn has_rate(&self) -> bool {
         let is_sloped = |term: &TermRef| matches!(term.shape().kind, Kind::Trend | Kind::Bend);
         self.fit.common_slope != 0.0
-            || self.reading.terms.iter().any(is_sloped)
-            || (self.panel.menu.first(Kind::Trend).is_some() && self.has_motion())
+            || self.model.terms.iter().any(is_sloped)
+            || (self.panel.allowed_terms.first(Kind::Trend).is_some() && self.has_motion())
     }
 }
 
 /// A slope with the error of the first column of `scan`, widened by what each
 /// doubtful step would do to it. `doubts` has a step's shift and its probability.
 pub(super) fn with_error(value: f64, scan: &Scan, doubts: &[(f64, f64)], run: f64) -> Estimate {
-    let doubt = |(step, &(shift, probability)): (&crate::noise::Step, &(f64, f64))| {
-        (1.0 - probability / prior::DATE_COVERAGE).max(0.0)
-            * (shift * step.covariance_with_column / step.variance).powi(2)
-    };
+    let doubt =
+        |(step, &(shift, probability)): (&crate::model::noise::StepEstimate, &(f64, f64))| {
+            (1.0 - probability / prior::DATE_COVERAGE).max(0.0)
+                * (shift * step.covariance_with_column / step.variance).powi(2)
+        };
     let variance = scan.coefficient_variances[0]
         + scan.steps.iter().skip(1).zip(doubts).map(doubt).sum::<f64>();
     Estimate { value, error: variance.sqrt() / run }

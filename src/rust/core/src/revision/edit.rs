@@ -1,13 +1,14 @@
-//! What an analyst's decisions make of a group's reading.
+//! What an analyst's decisions make of a group's model.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::estimate::{GroupFit, MemberFit, Panel, Series, State};
-use crate::noise::{Effort, NoiseModel, Scan, Signal};
-use crate::prior;
-use crate::search::Reading;
-use crate::terms::{Kind, Mean, Shape, TermRef, dated_term, design};
+use crate::input::{Panel, Series};
+use crate::model::noise::{NoiseEffort, NoiseModel, Scan, Signal};
+use crate::model::prior;
+use crate::model::terms::{Kind, Mean, Shape, TermRef, dated_term, design};
+use crate::network::{GroupFit, MemberFit, State};
+use crate::search::Model;
 
 /// In standard deviations of the noise.
 const TALL: f64 = 5.0;
@@ -25,9 +26,9 @@ pub struct Edit {
 
 pub(super) struct Plan {
     pub group: usize,
-    pub after: Reading,
+    pub after: Model,
     /// With what is added and what is dropped. Neither then passes for noise.
-    pub whole: Reading,
+    pub whole: Model,
     /// The group's fit, with the outliers that the edit leaves.
     pub fit: GroupFit,
     pub added_rows: Vec<usize>,
@@ -110,7 +111,7 @@ impl Plan {
             for spell in &spells {
                 let is_inside = |index: &usize| spell.contains(&(series.start + index));
                 let seen = (0..series.values.len()).filter(|&index| !series.values[index].is_nan());
-                let outliers = &mut member.departures.outliers;
+                let outliers = &mut member.variance_and_outliers.outliers;
                 if 2 * outliers.iter().copied().filter(is_inside).count()
                     >= seen.filter(is_inside).count()
                 {
@@ -124,14 +125,14 @@ impl Plan {
     fn flag_stranded(&mut self, panel: &Panel) {
         let span = &panel.groups[self.group].rules.span;
         let [edges, kept] = [&self.whole, &self.after]
-            .map(|reading| [&[span.start], &reading.dates[..], &[span.end]].concat());
+            .map(|model| [&[span.start], &model.dates[..], &[span.end]].concat());
         for (series, member) in self.series(panel).iter().zip(&mut self.fit.members) {
             let is_tall = |date: &usize| {
                 let step = series.next_observed(*date).and_then(|row| member.mean.shift_at(row));
                 self.dropped_dates.contains(date)
                     && step.is_some_and(|at| member.mean.steps[at].1.abs() > TALL * member.unit)
             };
-            let outliers = &mut member.departures.outliers;
+            let outliers = &mut member.variance_and_outliers.outliers;
             for edge in edges.windows(2).filter(|edge| edge.iter().any(is_tall)) {
                 let count = |rows: Range<usize>| {
                     let indices = rows.start - series.start..rows.end - series.start;
@@ -151,11 +152,11 @@ impl Plan {
 
     fn likeliest(&self, panel: &Panel, rivals: &[Shape]) -> TermRef {
         let misfit = |&shape: &Shape| {
-            let (term, mut reading) = (dated_term(shape, panel.length), self.whole.clone());
-            reading.terms.push(term.clone());
+            let (term, mut model) = (dated_term(shape, panel.length), self.whole.clone());
+            model.terms.push(term.clone());
             let members = self.series(panel).iter().zip(&self.fit.members).enumerate();
             let misfit = |(member, (series, fit))| {
-                let scan = scan_alone(panel, series, fit, &reading, member);
+                let scan = scan_alone(panel, series, fit, &model, member);
                 scan.freedom * scan.innovation_variance().ln()
             };
             (members.map(misfit).sum::<f64>(), term)
@@ -171,37 +172,37 @@ fn is_same(a: Shape, b: Shape) -> bool {
 
 fn values_alone(panel: &Panel, series: &Series, fit: &MemberFit) -> (Vec<f64>, Vec<f64>) {
     let mut values = fit.own_values(panel, series);
-    fit.departures.outliers.iter().for_each(|&index| values[index] = f64::NAN);
-    (values, fit.departures.scales(series.values.len()))
+    fit.variance_and_outliers.outliers.iter().for_each(|&index| values[index] = f64::NAN);
+    (values, fit.variance_and_outliers.scales(series.values.len()))
 }
 
-/// A member under `reading` and its whole noise, with nothing predicted by the others.
+/// A member under `model` and its whole noise, with nothing predicted by the others.
 pub(super) fn scan_alone(
     panel: &Panel,
     series: &Series,
     fit: &MemberFit,
-    reading: &Reading,
+    model: &Model,
     member: usize,
 ) -> Scan {
     let (values, scales) = values_alone(panel, series, fit);
-    let signal = panel.signal(series.start, &values, &scales, reading.noise[member]);
-    let mut scan = signal.scan(&design(&reading.terms, series.span()), &reading.dates);
+    let signal = panel.signal(series.start, &values, &scales, model.noise[member]);
+    let mut scan = signal.scan(&design(&model.terms, series.span()), &model.dates);
     scan.rescale(scan.best_scale(series.floor));
     scan
 }
 
-/// The noise that `signal` leaves under `reading`.
+/// The noise that `signal` leaves under `model`.
 pub(super) fn fit_noise_of(
     panel: &Panel,
     series: &Series,
     signal: Signal,
-    reading: &Reading,
+    model: &Model,
 ) -> NoiseModel {
-    let prior = panel.noise_prior(series, prior::prices_of(panel.family_chances()));
+    let prior = panel.noise_prior(series, prior::penalties_of(panel.family_chances()));
     if !prior.allows_colour() {
         return signal.noise;
     }
-    let scan = signal.scan(&design(&reading.terms, series.span()), &reading.dates);
-    let values = Mean::of(&scan, &reading.terms).residuals(series.start, signal.values.to_vec());
-    prior.fit(&Signal { values: &values, ..signal }, &reading.dates, Effort::Afresh).1
+    let scan = signal.scan(&design(&model.terms, series.span()), &model.dates);
+    let values = Mean::of(&scan, &model.terms).residuals(series.start, signal.values.to_vec());
+    prior.fit(&Signal { values: &values, ..signal }, &model.dates, NoiseEffort::Afresh).1
 }

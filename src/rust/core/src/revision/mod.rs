@@ -5,35 +5,36 @@
 
 mod edit;
 mod regroup;
-mod standing;
+mod saved_fit;
 #[cfg(test)]
 mod tests;
 mod together;
 
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::estimate::{Panel, conditioner};
-use crate::report::Neighbours;
+use crate::input::{Observations, Panel};
+use crate::network::conditioner;
+use crate::probability::Neighbours;
+use crate::{Result, climate};
 pub use edit::Edit;
 use edit::Plan;
 use regroup::Reviser;
 pub use regroup::{Revised, RevisedSeries};
-pub use standing::Standing;
+pub use saved_fit::SavedFit;
 
 /// A result for each of `edits`, which concern different groups.
-pub(crate) fn revise(panel: &Panel, standing: &Standing, edits: &[Edit]) -> Result<Vec<Revised>> {
-    let state = standing.state(panel)?;
-    let (others, census) = (conditioner(panel, &state), state.census(panel));
+pub(crate) fn revise(panel: &Panel, saved_fit: &SavedFit, edits: &[Edit]) -> Result<Vec<Revised>> {
+    let state = saved_fit.state(panel)?;
+    let (others, network_counts) = (conditioner(panel, &state), state.network_counts(panel));
     let plans: Vec<Plan> = edits.par_iter().map(|edit| Plan::new(panel, &state, edit)).collect();
     let mut neighbours = Neighbours::new(panel, &state);
     plans.iter().for_each(|plan| neighbours.set_dates(plan.group, &plan.after.dates));
     let reviser = Reviser {
         panel,
-        standing,
+        saved_fit,
         state: &state,
         others: &others,
-        census: &census,
+        network_counts: &network_counts,
         neighbours: &neighbours,
     };
     let of_set = |set: Vec<usize>| {
@@ -48,4 +49,26 @@ pub(crate) fn revise(panel: &Panel, standing: &Standing, edits: &[Edit]) -> Resu
     let mut revised: Vec<_> = sets.into_iter().flatten().collect();
     revised.sort_by_key(|entry| entry.0);
     Ok(revised.into_iter().map(|entry| entry.1).collect())
+}
+
+/// Gives the `revised` breaks of daily climate stations their seasonal and other parts, which only
+/// the Markov chains can size.
+pub(crate) fn resize_daily_breaks(
+    panel: &Panel,
+    data: Observations,
+    saved_fit: &SavedFit,
+    edits: &[Edit],
+    revised: &mut [Revised],
+) -> Result<()> {
+    let mut fits = saved_fit.series.clone();
+    revised.iter().flat_map(|own| &own.members).for_each(|own| fits[own.column] = own.fit.clone());
+    let dropped = |edit: &Edit| {
+        let group = panel.group_of(panel.place_of(edit.series));
+        edit.dropped.iter().map(|&shape| (group, shape)).collect::<Vec<_>>()
+    };
+    let dropped: Vec<_> = edits.iter().flat_map(dropped).collect();
+    climate::resize(panel, data, (&mut fits, &saved_fit.periods), &dropped)?;
+    let members = revised.iter_mut().flat_map(|own| &mut own.members);
+    members.for_each(|own| own.fit = fits[own.column].clone());
+    Ok(())
 }

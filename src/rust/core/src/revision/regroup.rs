@@ -1,23 +1,23 @@
-//! One group, solved again under its edited reading.
+//! One group, solved again under its edited model.
 //!
-//! A fit's sizes come from the whole network, or from a mean over many readings, so one group's
+//! A fit's sizes come from the whole network, or from a mean over many models, so one group's
 //! least squares would not repeat them. Each figure therefore moves by what the edit does to
 //! its least-squares estimate, and each error by the same ratio.
 
 use super::edit::{Plan, scan_alone};
-use super::standing::Standing;
-use crate::Result;
-use crate::estimate::{Conditioned, GroupFit, MemberFit, Panel, Series, State, standing_problem};
-use crate::factor::Conditioner;
-use crate::learned::Census;
-use crate::noise::{Effort, NoiseModel, Scan};
-use crate::report::{
-    Alone, Break, Estimate, Neighbours, Rate, SeriesFit, changes, date_shares, datings,
-    unfound_in_slope, waves,
-};
-use crate::search::{Problem, Reading, Weighed};
-use crate::small_matrix::add_scaled;
-use crate::terms::Kind;
+use super::saved_fit::SavedFit;
+use crate::input::{Panel, Series};
+use crate::model::factor::Conditioner;
+use crate::model::learned::NetworkCounts;
+use crate::model::noise::{NoiseEffort, NoiseModel, Scan};
+use crate::model::terms::Kind;
+use crate::network::{Conditioned, GroupFit, MemberFit, State, current_problem};
+use crate::numeric::vector::add_scaled;
+use crate::probability::{Corrections, Neighbours, date_shares, datings, probability};
+use crate::report::{SeriesAlone, changes, waves};
+use crate::result::{Break, Estimate, Rate, SeriesFit};
+use crate::search::{Model, Problem, ScoredModel};
+use crate::{Result, gnss};
 
 #[derive(Debug, Clone)]
 pub struct Revised {
@@ -41,18 +41,18 @@ pub struct RevisedSeries {
 
 pub(super) struct Reviser<'a> {
     pub panel: &'a Panel<'a>,
-    pub standing: &'a Standing,
+    pub saved_fit: &'a SavedFit,
     pub state: &'a State,
     pub others: &'a Conditioner,
-    pub census: &'a Census,
+    pub network_counts: &'a NetworkCounts,
     pub neighbours: &'a Neighbours<'a>,
 }
 
-/// A group's readings, given the others.
-struct Readings<'a> {
-    before: Weighed<'a>,
-    whole: Weighed<'a>,
-    after: Weighed<'a>,
+/// A group's models, given the others.
+struct EditedModels<'a> {
+    before: ScoredModel<'a>,
+    whole: ScoredModel<'a>,
+    after: ScoredModel<'a>,
 }
 
 impl Reviser<'_> {
@@ -66,14 +66,14 @@ impl Reviser<'_> {
                 Conditioned::new(panel, self.others, index, &old.members[member]).inflation()?;
             let given = Conditioned::new(panel, edited, index, &new.members[member]);
             predictions.push(self.on_grid(&panel.series[index], given.prediction()));
-            new.members[member].departures.inflation.clone_from(&inflation);
-            old.members[member].departures.inflation = inflation;
+            new.members[member].variance_and_outliers.inflation.clone_from(&inflation);
+            old.members[member].variance_and_outliers.inflation = inflation;
         }
-        let problem = standing_problem(panel, self.others, self.census, group, &old);
+        let problem = current_problem(panel, self.others, self.network_counts, group, &old);
         let before = in_own_noise(&problem, old.best())?;
 
-        let mut problem = standing_problem(panel, edited, self.census, group, &new);
-        // With these values, least squares under the old reading gives the fit's own mean.
+        let mut problem = current_problem(panel, edited, self.network_counts, group, &new);
+        // With these values, least squares under the old model gives the fit's own mean.
         for (member, series) in plan.series(panel).iter().enumerate() {
             let values = &mut problem.members[member].values;
             *values = before.mean(member).residuals(series.start, std::mem::take(values));
@@ -81,19 +81,19 @@ impl Reviser<'_> {
             add_scaled(values, -1.0, &old.members[member].residuals);
         }
         let whole = match plan.added_rows.is_empty() {
-            true => problem.weigh(before.reading.clone())?,
+            true => problem.score(before.model.clone())?,
             false => in_own_noise(&problem, &plan.whole)?,
         };
-        let noise = whole.reading.noise.clone();
-        let after = problem.weigh(Reading { noise, ..plan.after.clone() })?;
-        let readings = Readings { before, whole, after };
+        let noise = whole.model.noise.clone();
+        let after = problem.score(Model { noise, ..plan.after.clone() })?;
+        let models = EditedModels { before, whole, after };
 
         let member = |(member, (series, prediction)): (usize, (&Series, Vec<f64>))| {
-            let fit = self.member(plan, &readings, [&old, &new], member);
+            let fit = self.member(plan, &models, [&old, &new], member);
             RevisedSeries { column: series.column, fit, prediction }
         };
         let members = plan.series(panel).iter().zip(predictions).enumerate().map(member).collect();
-        Ok(readings.with_totals(members))
+        Ok(models.with_totals(members))
     }
 
     fn on_grid(&self, series: &Series, values: &[f64]) -> Vec<f64> {
@@ -105,24 +105,29 @@ impl Reviser<'_> {
     fn member(
         &self,
         plan: &Plan,
-        readings: &Readings,
+        models: &EditedModels,
         [old, new]: [&GroupFit; 2],
         member: usize,
     ) -> SeriesFit {
-        let (after, series) = (&readings.after, &plan.series(self.panel)[member]);
-        let listed = &self.standing.series[series.column];
+        let (after, series) = (&models.after, &plan.series(self.panel)[member]);
+        let listed = &self.saved_fit.series[series.column];
         let mut fit = MemberFit { mean: after.mean(member), ..new.members[member].clone() };
         fit.refresh(self.panel, series);
-        fit.centre(self.panel, series, &after.reading.noise[member]);
+        fit.centre(self.panel, series, &after.model.noise[member]);
         SeriesFit {
             first_level: series.offset + series.unit * fit.mean.steps[0].1,
-            breaks: self.breaks(readings, series, &fit, member),
+            breaks: self.breaks(models, series, &fit, member),
             rate: listed
                 .rate
-                .map(|rate| self.rate(rate, plan, readings, [&old.members[member], &fit], member)),
-            waves: waves(&fit.mean, &self.standing.periods, series.unit),
+                .map(|rate| self.rate(rate, plan, models, [&old.members[member], &fit], member)),
+            waves: waves(&fit.mean, &self.saved_fit.periods, series.unit),
             changes: changes(&fit.mean, &after.scans[member], series.unit),
-            outliers: fit.departures.outliers.iter().map(|index| series.start + index).collect(),
+            outliers: fit
+                .variance_and_outliers
+                .outliers
+                .iter()
+                .map(|index| series.start + index)
+                .collect(),
             ..listed.clone()
         }
     }
@@ -131,20 +136,22 @@ impl Reviser<'_> {
     /// from the data alone, so its interval shows where the data would have it.
     fn breaks(
         &self,
-        Readings { before, after, .. }: &Readings,
+        EditedModels { before, after, .. }: &EditedModels,
         series: &Series,
         fit: &MemberFit,
         member: usize,
     ) -> Vec<Break> {
         let (mut breaks, mut level) = (Vec::new(), fit.mean.steps[0].1);
+        let corrections =
+            Corrections { has_factors: self.neighbours.has_factors(), ..Corrections::NONE };
         let datings = datings(std::slice::from_ref(after), Some(self.neighbours));
-        for (place, &date) in after.reading.dates.iter().enumerate() {
+        for (place, &date) in after.model.dates.iter().enumerate() {
             let Some(step) = after.opened[member][place] else { continue };
             level += fit.mean.steps[step].1;
             let (row, own) =
                 (series.next_observed(date).unwrap_or(date), after.scans[member].steps[step]);
             let level = series.offset + series.unit * level;
-            let listed = self.standing.series[series.column].breaks.iter().find(|b| b.row == row);
+            let listed = self.saved_fit.series[series.column].breaks.iter().find(|b| b.row == row);
             let earlier = before.scans[member].steps.iter().find(|other| other.row == own.row);
             breaks.push(match listed {
                 Some(listed) => {
@@ -158,7 +165,7 @@ impl Reviser<'_> {
                         * (own.variance * self.neighbours.inflation(after, member, step)).sqrt(),
                     earliest: *datings[place].interval.start(),
                     latest: row.max(*datings[place].interval.end()),
-                    probability: datings[place].probability,
+                    probability: probability(datings[place].posterior, corrections),
                 },
             });
         }
@@ -169,7 +176,7 @@ impl Reviser<'_> {
         &self,
         listed: Rate,
         plan: &Plan,
-        Readings { before, whole, after }: &Readings,
+        EditedModels { before, whole, after }: &EditedModels,
         [old, new]: [&MemberFit; 2],
         member: usize,
     ) -> Rate {
@@ -177,22 +184,22 @@ impl Reviser<'_> {
         let own = |fit: &MemberFit| {
             fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / panel.length as f64
         };
-        let long_term = |weighed: &Weighed, fit: &MemberFit| {
-            let prior = weighed.problem.members[member].noise_prior;
-            let alone = Alone { panel, series, fit, reading: &weighed.reading, prior };
+        let long_term = |scored: &ScoredModel, fit: &MemberFit| {
+            let prior = scored.problem.members[member].noise_prior;
+            let alone = SeriesAlone { panel, series, fit, model: &scored.model, prior };
             own(fit) + alone.slope_of_motion()
         };
         let mut change = long_term(after, new) - long_term(before, old);
         let mut ratio = 1.0;
         if own(old) != 0.0 && own(new) != 0.0 {
-            let variance = |fit, reading| {
-                scan_alone(panel, series, fit, reading, member).coefficient_variances[0]
-            };
+            let variance =
+                |fit, model| scan_alone(panel, series, fit, model, member).coefficient_variances[0];
             ratio = (variance(new, &plan.after) / variance(old, plan.fit.best())).sqrt();
             // The fit allowed for an added offset as a faint one, and must not count it twice.
-            if panel.knows().is_ground && !plan.added_rows.is_empty() {
-                let [was, is] = [before, whole].map(|own| unfound_in_slope(own, member)[0]);
-                change += (1.0 - panel.knows().residual_share) * (was - is);
+            if !plan.added_rows.is_empty() {
+                let [was, is] =
+                    [before, whole].map(|own| gnss::faint_offset_bias(panel, own, member)[0]);
+                change += (1.0 - panel.field_prior().residual_share) * (was - is);
             }
         }
         Rate {
@@ -206,25 +213,25 @@ impl Reviser<'_> {
     }
 }
 
-impl Readings<'_> {
+impl EditedModels<'_> {
     fn with_totals(&self, members: Vec<RevisedSeries>) -> Revised {
         let Self { before, after, .. } = self;
-        let count = |weighed: &Weighed| weighed.reading.dates.len() as isize;
-        let sizes = |weighed: &Weighed| {
-            let sizes = weighed.scans.iter().map(|scan| scan.steps.len() + scan.coefficients.len());
+        let count = |scored: &ScoredModel| scored.model.dates.len() as isize;
+        let sizes = |scored: &ScoredModel| {
+            let sizes = scored.scans.iter().map(|scan| scan.steps.len() + scan.coefficients.len());
             sizes.sum::<usize>() as isize
         };
         let gain = |(member, scan): (usize, &Scan)| {
             let rows = scan.freedom + (scan.steps.len() + scan.coefficients.len()) as f64;
-            let is_white = before.reading.is_white() && after.reading.is_white();
-            let squares = |own: &Weighed| {
+            let is_white = before.model.is_white() && after.model.is_white();
+            let squares = |own: &ScoredModel| {
                 let scan = &own.scans[member];
-                let white = own.reading.noise[member].white;
+                let white = own.model.noise[member].white;
                 scan.freedom * if is_white { white } else { scan.innovation_variance() }
             };
             0.5 * rows * (squares(before) / squares(after)).ln()
         };
-        let dates = after.reading.dates.iter().enumerate();
+        let dates = after.model.dates.iter().enumerate();
         Revised {
             members,
             dates: dates.map(|(place, &row)| (row, date_shares(after, place))).collect(),
@@ -236,7 +243,7 @@ impl Readings<'_> {
 }
 
 /// A fit reports each series' whole noise, and not what is left of it given the others.
-fn in_own_noise<'a>(problem: &'a Problem<'a>, reading: &Reading) -> Result<Weighed<'a>> {
+fn in_own_noise<'a>(problem: &'a Problem<'a>, model: &Model) -> Result<ScoredModel<'a>> {
     let noise = vec![NoiseModel::UNIT_WHITE; problem.members.len()];
-    problem.weigh(Reading { noise, ..reading.clone() })?.with_best_noise(Effort::Afresh)
+    problem.score(Model { noise, ..model.clone() })?.with_best_noise(NoiseEffort::Afresh)
 }

@@ -2,9 +2,8 @@ use faer::Mat;
 use fastrand::Rng;
 
 use super::*;
-use crate::Monitor;
-use crate::penalized::{Fit, Kind, Settings, Shape, fit};
 use crate::testing::{assert_close, normal};
+use crate::{Fit, Kind, Monitor, Settings, Shape, fit};
 
 const ROWS: usize = 200;
 
@@ -23,17 +22,18 @@ fn edit(series: usize, dropped: &[usize], added: &[usize]) -> Edit {
 
 fn revised(values: &Mat<f64>, edits: &[Edit]) -> (Fit, Vec<Revised>) {
     let (positions, monitor): (Vec<usize>, _) = ((0..ROWS).collect(), Monitor::default());
-    let (errors, mut settings) = (Mat::zeros(0, 0), Settings::plain(values.ncols()));
-    let fit = fit(values.as_ref(), errors.as_ref(), &positions, &settings, &monitor).unwrap();
+    let data = Observations::new(values.as_ref(), &positions);
+    let mut settings = Settings::plain(values.ncols());
+    let fit = fit(data, &settings, &monitor).unwrap();
     (settings.factors, settings.variance) = (vec![fit.loadings.ncols()], Some(fit.variance));
-    let standing = Standing {
+    let saved_fit = SavedFit {
         series: fit.series.clone(),
         periods: Vec::new(),
         loadings: fit.loadings.clone(),
         variance: fit.variance,
     };
-    let panel = Panel::new(values.as_ref(), errors.as_ref(), &positions, &settings, &monitor);
-    (fit, revise(&panel, &standing, edits).unwrap())
+    let panel = Panel::new(data, &settings, &monitor).unwrap();
+    (fit, revise(&panel, &saved_fit, edits).unwrap())
 }
 
 fn levels(revised: &Revised) -> Vec<f64> {

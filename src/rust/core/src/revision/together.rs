@@ -4,11 +4,13 @@
 //! alone, and are then solved in turn, each given the rest.
 
 use super::edit::{Plan, fit_noise_of, scan_alone};
-use crate::estimate::{Conditioned, GroupFit, MemberFit, Panel};
-use crate::factor::Conditioner;
-use crate::noise::{NoiseModel, Scan};
-use crate::terms::{Mean, design};
-use crate::{Result, prior};
+use crate::Result;
+use crate::input::Panel;
+use crate::model::factor::Conditioner;
+use crate::model::noise::{NoiseModel, Scan};
+use crate::model::prior;
+use crate::model::terms::{Mean, design};
+use crate::network::{Conditioned, GroupFit, MemberFit};
 
 const MOST_PASSES: usize = 40;
 /// The passes end when no shift moves by this share of its error.
@@ -48,38 +50,37 @@ pub(super) fn solve(
         let is_handed = |&date: &usize| {
             set.iter().any(|other| other.group != plan.group && adds_near(other, date))
         };
-        let mut reading = plan.whole.clone();
-        reading.dates.retain(|date| !(plan.dropped_dates.contains(date) && is_handed(date)));
-        fit.readings = vec![reading.tidied()];
+        let mut model = plan.whole.clone();
+        model.dates.retain(|date| !(plan.dropped_dates.contains(date) && is_handed(date)));
+        fit.models = vec![model.tidied()];
     }
     let count: usize = fits.iter().map(|fit| fit.members.len()).sum();
     for pass in 0..if count > 1 { MOST_PASSES } else { 0 } {
         let mut furthest: f64 = 0.0;
-        for (plan, GroupFit { readings, members, .. }) in set.iter().zip(&mut fits) {
+        for (plan, GroupFit { models, members, .. }) in set.iter().zip(&mut fits) {
             panel.monitor.check()?;
-            let (reading, indices) = (&mut readings[0], panel.groups[plan.group].members.clone());
+            let (model, indices) = (&mut models[0], panel.groups[plan.group].members.clone());
             for (member, (index, fit)) in indices.zip(members).enumerate() {
                 let series = &panel.series[index];
                 let scan = if pass == 0 {
-                    scan_alone(panel, series, fit, reading, member)
+                    scan_alone(panel, series, fit, model, member)
                 } else {
                     let given = Conditioned::new(panel, others, index, fit);
-                    let (values, scales) = given.into_signal(&fit.departures);
+                    let (values, scales) = given.into_signal(&fit.variance_and_outliers);
                     let mut signal =
                         panel.signal(series.start, &values, &scales, NoiseModel::UNIT_WHITE);
                     if pass == 1 {
-                        reading.noise[member] = fit_noise_of(panel, series, signal, reading);
+                        model.noise[member] = fit_noise_of(panel, series, signal, model);
                     }
-                    signal.noise = reading.noise[member];
-                    let mut scan =
-                        signal.scan(&design(&reading.terms, series.span()), &reading.dates);
+                    signal.noise = model.noise[member];
+                    let mut scan = signal.scan(&design(&model.terms, series.span()), &model.dates);
                     scan.rescale(scan.best_scale(series.floor));
                     scan
                 };
                 furthest = furthest.max(movement(&scan, &fit.mean));
-                let mut new = MemberFit { mean: Mean::of(&scan, &reading.terms), ..fit.clone() };
+                let mut new = MemberFit { mean: Mean::of(&scan, &model.terms), ..fit.clone() };
                 new.refresh(panel, series);
-                new.centre(panel, series, &reading.noise[member]);
+                new.centre(panel, series, &model.noise[member]);
                 others.replace(&[(index, fit.column(series), &new.residuals)]);
                 *fit = new;
             }

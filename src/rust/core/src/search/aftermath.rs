@@ -5,13 +5,14 @@
 //! are settled first.
 
 use super::ascent::LEAST_GAIN;
-use super::contests::Outcome;
-use super::criterion::Weighed;
+use super::moves::BreakMoves;
 use super::problem::Problem;
-use super::steps::Breaks;
-use crate::noise::Effort;
-use crate::terms::{Dated, Kind, Shape, moved_bends, other_tails, retimed_decays};
-use crate::{Result, prior};
+use super::proposals::Outcome;
+use super::score::ScoredModel;
+use crate::Result;
+use crate::model::noise::NoiseEffort;
+use crate::model::prior;
+use crate::model::terms::{BreakView, Kind, Shape, moved_bends, other_tails, retimed_decays};
 
 /// A change of a decay that gains this much is made alone, and the decays are then tuned.
 const GREAT_GAIN: f64 = 30.0;
@@ -21,47 +22,47 @@ const MOST_MOVES: usize = 12;
 const PIECE_SHARE: f64 = 0.1;
 
 impl<'a> Problem<'a> {
-    /// `best`, or the better reading that starts from each great earthquake with its decays alone.
-    pub(super) fn with_plain_aftermath(&'a self, best: Weighed<'a>) -> Result<Weighed<'a>> {
-        let Some(day) = self.menu.decay_pace else { return Ok(best) };
+    /// `best`, or the better model that starts from each great earthquake with its decays alone.
+    pub(super) fn with_plain_aftermath(&'a self, best: ScoredModel<'a>) -> Result<ScoredModel<'a>> {
+        let Some(day) = self.allowed_terms.decay_pace else { return Ok(best) };
         let reach = (prior::RELAXATION_DAYS * day) as usize;
-        let breaks: Vec<Dated> =
-            (0..best.reading.dates.len()).map(|date| best.dated(date)).collect();
+        let breaks: Vec<BreakView> =
+            (0..best.model.dates.len()).map(|date| best.dated(date)).collect();
         let quakes = || breaks.iter().filter(|date| date.is_great());
-        let follows = |quake: &Dated, row: usize| (quake.row..quake.row + reach).contains(&row);
+        let follows = |quake: &BreakView, row: usize| (quake.row..quake.row + reach).contains(&row);
         let stands_in = |shape: Shape| match shape.kind {
             Kind::Bend => quakes().any(|quake| shape.start + reach > quake.row),
             Kind::Ramp | Kind::Excursion => quakes().any(|quake| follows(quake, shape.end)),
             _ => false,
         };
-        let mut reading = best.reading.clone();
+        let mut model = best.model.clone();
         for piece in breaks.iter().filter(|date| !date.is_known && !date.is_shared) {
-            let is_whole = |quake: &&Dated| {
+            let is_whole = |quake: &&BreakView| {
                 follows(quake, piece.row + prior::SHORTEST_LEG)
                     && piece.height.abs()
                         < prior::GREAT_HEIGHT.max(PIECE_SHARE * quake.height.abs())
             };
             if let Some(quake) = quakes().find(is_whole) {
-                reading.move_break(piece.row, quake.row);
+                model.move_break(piece.row, quake.row);
             }
         }
-        reading.terms.retain(|term| !stands_in(term.shape()));
-        let mut reading = reading.tidied();
-        if reading.size() == best.reading.size() {
+        model.terms.retain(|term| !stands_in(term.shape()));
+        let mut model = model.tidied();
+        if model.size() == best.model.size() {
             return Ok(best);
         }
-        reading.lost.clear();
-        let plain = best.changed(reading)?.with_tuned_decays()?.with_best_tails()?;
-        let plain = plain.ascend(Breaks::SameCount, None)?;
-        Ok(best.or_better(plain.ascend(Breaks::Free, Some(Effort::Nearby))?))
+        model.lost.clear();
+        let plain = best.changed(model)?.with_tuned_decays()?.with_best_tails()?;
+        let plain = plain.ascend(BreakMoves::SameCount, None)?;
+        Ok(best.or_better(plain.ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))?))
     }
 }
 
-impl Weighed<'_> {
-    /// If the `best` outcome is a great gain for a decay, or for a bend beside one: the reading
+impl ScoredModel<'_> {
+    /// If the `best` outcome is a great gain for a decay, or for a bend beside one: the model
     /// after it alone, with its decays tuned.
     pub(super) fn after_great_decay(&self, best: Option<&Outcome>) -> Result<Option<Self>> {
-        let has_decay = self.reading.terms.iter().any(|term| term.shape().is_decay());
+        let has_decay = self.model.terms.iter().any(|term| term.shape().is_decay());
         let bears_on_decay =
             |shape: Shape| shape.is_decay() || (has_decay && shape.kind == Kind::Bend);
         let Some(best) =
@@ -76,11 +77,11 @@ impl Weighed<'_> {
     /// Tries the other kind for the slowest decay of each great earthquake. On a grid, that would
     /// lose to the present one, which is tuned.
     fn with_best_tails(mut self) -> Result<Self> {
-        for (tail, other) in other_tails(&self.scene()) {
-            let mut reading = self.reading.clone();
-            reading.terms.retain(|term| term.shape() != tail);
-            reading.terms.push(other);
-            let other = self.changed(reading)?.with_tuned_decays()?;
+        for (tail, other) in other_tails(&self.view()) {
+            let mut model = self.model.clone();
+            model.terms.retain(|term| term.shape() != tail);
+            model.terms.push(other);
+            let other = self.changed(model)?.with_tuned_decays()?;
             self = self.or_better(other);
         }
         Ok(self)
@@ -90,9 +91,9 @@ impl Weighed<'_> {
     fn with_tuned_decays(mut self) -> Result<Self> {
         for factor in prior::DECAY_FACTORS {
             for _ in 0..MOST_MOVES {
-                let scene = self.scene();
+                let view = self.view();
                 let mut outcomes =
-                    self.judge(retimed_decays(&scene, factor).chain(moved_bends(&scene)).collect());
+                    self.judge(retimed_decays(&view, factor).chain(moved_bends(&view)).collect());
                 outcomes.truncate(1);
                 if outcomes.iter().all(|best| best.gain <= LEAST_GAIN) || !self.problem.allows(0) {
                     break;

@@ -1,16 +1,16 @@
-//! Raises a reading's score to a local maximum.
+//! Raises a model's score to a local maximum.
 
 use rayon::prelude::*;
 
-use super::contests::Outcome;
-use super::criterion::Weighed;
-use super::problem::Reading;
-use super::steps::Breaks;
+use super::moves::BreakMoves;
+use super::problem::Model;
+use super::proposals::Outcome;
+use super::score::ScoredModel;
 use super::work::MOST_COLUMNS;
 use crate::Result;
-use crate::noise::{Effort, NoiseModel, NoisePrior, Signal};
-use crate::prior::ROWS_PER_BREAK;
-use crate::terms::{Contest, contests};
+use crate::model::noise::{NoiseEffort, NoiseModel, NoisePrior, Signal};
+use crate::model::prior::ROWS_PER_BREAK;
+use crate::model::terms::{Proposal, proposals};
 
 const MOST_MOVES: usize = 40;
 /// These are made even once the work has run out.
@@ -20,28 +20,34 @@ const MOST_ROUNDS: usize = 12;
 pub(super) const LEAST_GAIN: f64 = 0.5;
 /// A move's gain is approximate, so it may lose this much and still lead somewhere.
 const SLACK: f64 = 2.0;
-/// A contest that is lost by this much is not held again on a like reading.
+/// A proposal that is lost by this much is not held again on a like model.
 const CLEAR_LOSS: f64 = 5.0;
 
-impl<'a> Weighed<'a> {
+impl<'a> ScoredModel<'a> {
     /// Breaks, noise and terms in turn, until none of them gains. `effort` is that of
     /// the first fit of the noise, which without one stays as it is.
-    pub(super) fn ascend(mut self, breaks: Breaks, mut effort: Option<Effort>) -> Result<Self> {
-        let mut fitted_count = self.reading.dates.len();
+    pub(super) fn ascend(
+        mut self,
+        breaks: BreakMoves,
+        mut effort: Option<NoiseEffort>,
+    ) -> Result<Self> {
+        let mut fitted_count = self.model.dates.len();
         let (mut fitted_at, mut judged_at) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         for _ in 0..MOST_ROUNDS {
             self = self.settle(breaks)?;
             let settled = self.score;
-            if effort == Some(Effort::Nearby)
-                && self.reading.dates.len().abs_diff(fitted_count) * ROWS_PER_BREAK
+            if effort == Some(NoiseEffort::Nearby)
+                && self.model.dates.len().abs_diff(fitted_count) * ROWS_PER_BREAK
                     > self.problem.rules.observed.len()
             {
-                effort = Some(Effort::Afresh);
+                effort = Some(NoiseEffort::Afresh);
             }
-            if let Some(now) = effort.filter(|&now| now == Effort::Afresh || settled > fitted_at) {
+            if let Some(now) =
+                effort.filter(|&now| now == NoiseEffort::Afresh || settled > fitted_at)
+            {
                 self = self.with_best_noise(now)?;
-                (fitted_at, fitted_count) = (self.score, self.reading.dates.len());
-                effort = Some(if now == Effort::Afresh { Effort::Nearby } else { now });
+                (fitted_at, fitted_count) = (self.score, self.model.dates.len());
+                effort = Some(if now == NoiseEffort::Afresh { NoiseEffort::Nearby } else { now });
             }
             // While the noise moves much, the breaks come first.
             if self.score > settled + 10.0 * LEAST_GAIN {
@@ -62,22 +68,22 @@ impl<'a> Weighed<'a> {
     }
 
     /// Makes the moves of `steps` until none gains.
-    pub(super) fn settle(mut self, breaks: Breaks) -> Result<Self> {
+    pub(super) fn settle(mut self, breaks: BreakMoves) -> Result<Self> {
         let mut highest = self.score;
         let mut seen = Vec::new();
         'moves: for moves in 0..MOST_MOVES {
             if moves >= FEWEST_MOVES && !self.problem.allows(0) {
                 break;
             }
-            seen.push((self.reading.dates.clone(), self.reading.terms.len()));
+            seen.push((self.model.dates.clone(), self.model.terms.len()));
             for best_alone in [false, true] {
-                let Some(reading) = self.improved(breaks, best_alone).map(Reading::tidied) else {
+                let Some(model) = self.improved(breaks, best_alone).map(Model::tidied) else {
                     break;
                 };
-                if seen.iter().any(|old| old.0 == reading.dates && old.1 == reading.terms.len()) {
+                if seen.iter().any(|old| old.0 == model.dates && old.1 == model.terms.len()) {
                     continue;
                 }
-                let next = self.changed(reading)?;
+                let next = self.changed(model)?;
                 if next.score > highest - SLACK {
                     (highest, self) = (highest.max(next.score), next);
                     continue 'moves;
@@ -88,24 +94,24 @@ impl<'a> Weighed<'a> {
         Ok(self)
     }
 
-    pub fn with_best_noise(self, effort: Effort) -> Result<Self> {
+    pub fn with_best_noise(self, effort: NoiseEffort) -> Result<Self> {
         let noise = self.best_noise(effort, |prior| prior);
-        if noise.iter().zip(&self.reading.noise).all(|(new, old)| new.has_shape_of(old)) {
+        if noise.iter().zip(&self.model.noise).all(|(new, old)| new.has_shape_of(old)) {
             return Ok(self);
         }
-        let next = self.changed(Reading { noise, ..self.reading.clone() })?;
+        let next = self.changed(Model { noise, ..self.model.clone() })?;
         Ok(self.or_better(next))
     }
 
     /// Each member's best noise under what `narrowed` makes of its prior.
     pub(super) fn best_noise(
         &self,
-        effort: Effort,
+        effort: NoiseEffort,
         narrowed: impl Fn(NoisePrior) -> NoisePrior + Sync,
     ) -> Vec<NoiseModel> {
         let problem = self.problem;
         let refit = |member: usize| {
-            let noise = self.reading.noise[member];
+            let noise = self.model.noise[member];
             let prior = narrowed(problem.members[member].noise_prior);
             let signal = Signal { noise, ..problem.signal(member, noise) };
             if !prior.allows_colour() {
@@ -113,30 +119,30 @@ impl<'a> Weighed<'a> {
             }
             let mut values = signal.values.to_vec();
             self.mean_with_factors(member).add_terms(-1.0, signal.start, &mut values, |_| true);
-            prior.fit(&Signal { values: &values, ..signal }, &self.reading.dates, effort).1
+            prior.fit(&Signal { values: &values, ..signal }, &self.model.dates, effort).1
         };
         (0..self.scans.len()).into_par_iter().map(refit).collect()
     }
 
-    fn with_best_terms(mut self, breaks: Breaks) -> Result<Self> {
+    fn with_best_terms(mut self, breaks: BreakMoves) -> Result<Self> {
         let mut winners: Vec<Outcome> = Vec::new();
-        let (mut open, size) = (contests(&self.scene()), self.reading.size());
-        self.reading.lost.retain(|lost| lost.0 == size);
-        open.retain(|contest| !self.reading.lost.contains(&(size, contest.name())));
+        let (mut open, size) = (proposals(&self.view()), self.model.size());
+        self.model.lost.retain(|lost| lost.0 == size);
+        open.retain(|proposal| !self.model.lost.contains(&(size, proposal.name())));
         // Those of the trend, the cycles and the bends are few, however many the breaks are.
-        if !self.problem.allows(open.iter().map(|contest| self.work_of(contest)).sum()) {
-            open.retain(Contest::is_about_whole_record);
+        if !self.problem.allows(open.iter().map(|proposal| self.work_of(proposal)).sum()) {
+            open.retain(Proposal::is_about_whole_record);
         }
-        let (outcomes, mut columns) = (self.judge(open), self.reading.columns());
+        let (outcomes, mut columns) = (self.judge(open), self.model.columns());
         let lost = outcomes.iter().filter(|outcome| outcome.gain < -CLEAR_LOSS);
-        self.reading.lost.extend(lost.map(|outcome| (size, outcome.name)));
+        self.model.lost.extend(lost.map(|outcome| (size, outcome.name)));
         if let Some(tuned) = self.after_great_decay(outcomes.first())? {
             return Ok(tuned);
         }
         for outcome in outcomes {
             let [breaks_after, columns_after] = outcome.counts_after([size[0], columns]);
             if outcome.gain > LEAST_GAIN
-                && (breaks != Breaks::SameCount || breaks_after == size[0])
+                && (breaks != BreakMoves::SameCount || breaks_after == size[0])
                 && !winners.iter().any(|other| other.clashes_with(&outcome))
                 && self.problem.work.cut_unless(columns_after <= columns.max(MOST_COLUMNS))
             {
@@ -156,9 +162,9 @@ impl<'a> Weighed<'a> {
     }
 
     pub(super) fn after(&self, outcomes: &[Outcome]) -> Result<Self> {
-        let mut reading = self.reading.clone();
-        outcomes.iter().for_each(|outcome| outcome.apply(&mut reading));
-        self.changed(reading)
+        let mut model = self.model.clone();
+        outcomes.iter().for_each(|outcome| outcome.apply(&mut model));
+        self.changed(model)
     }
 
     pub(super) fn or_better(self, other: Self) -> Self {

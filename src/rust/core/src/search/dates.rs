@@ -1,17 +1,17 @@
 //! The evidence for a break over the rows at which it could lie.
 
-use super::criterion::Weighed;
-use crate::prior;
-use crate::robust::spread;
+use super::score::ScoredModel;
+use crate::model::prior;
+use crate::numeric::robust::spread;
 
 /// Rows whose sum of squares is this much worse than the best have no weight.
 const NEGLIGIBLE: f64 = 24.0;
 const MOST_SWINGS: usize = 12;
 
-impl Weighed<'_> {
+impl ScoredModel<'_> {
     /// The rows open to break `date`, between its neighbours.
     pub fn room_of(&self, date: usize) -> &[u32] {
-        let dates = &self.reading.dates;
+        let dates = &self.model.dates;
         self.problem
             .rules
             .between(date.checked_sub(1).map(|before| dates[before]), dates.get(date + 1).copied())
@@ -19,7 +19,7 @@ impl Weighed<'_> {
 
     /// The rows open to a new break just before break `next`, or after the last.
     pub fn room_before(&self, next: usize) -> &[u32] {
-        let dates = &self.reading.dates;
+        let dates = &self.model.dates;
         self.problem
             .rules
             .between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied())
@@ -39,11 +39,11 @@ impl Weighed<'_> {
             (0..rows.len()).for_each(|index| gains[index] = gains[(rows[index] - first) as usize]);
             gains.truncate(rows.len());
         }
-        let expected = &self.problem.expected;
-        let from = expected.likely_dates.partition_point(|date| date.0 < first as usize);
-        for &(row, odds) in &expected.likely_dates[from..] {
+        let group_prior = &self.problem.group_prior;
+        let from = group_prior.likely_dates.partition_point(|date| date.0 < first as usize);
+        for &(row, odds) in &group_prior.likely_dates[from..] {
             match rows.binary_search(&(row as u32)) {
-                Ok(index) => gains[index] += 2.0 * (odds / expected.rate(self.ordinary)).ln_1p(),
+                Ok(index) => gains[index] += 2.0 * (odds / group_prior.rate(self.ordinary)).ln_1p(),
                 Err(index) if index == rows.len() => break,
                 Err(_) => {}
             }
@@ -56,7 +56,7 @@ impl Weighed<'_> {
     pub(super) fn peak(&self, rows: &[u32], instead: Option<usize>) -> Option<(usize, f64)> {
         let gains = self.gains(rows, instead);
         let present =
-            instead.and_then(|date| rows.binary_search(&(self.reading.dates[date] as u32)).ok());
+            instead.and_then(|date| rows.binary_search(&(self.model.dates[date] as u32)).ok());
         // A tie must not move a break to and fro.
         let mut best = present.unwrap_or(0);
         let mut bar = gains.get(best)? * (1.0 + 1e-9) + 1e-6;
@@ -65,14 +65,14 @@ impl Weighed<'_> {
                 (best, bar) = (index, gain);
             }
         }
-        let reach = self.problem.expected.same_date(self.ordinary);
+        let reach = self.problem.group_prior.same_date(self.ordinary);
         let near = &gains[best.saturating_sub(reach)..(best + reach + 1).min(gains.len())];
         let odds: f64 = near.iter().map(|gain| (0.5 * (gain - gains[best])).exp()).sum();
         Some((rows[best] as usize, 2.0 * odds.ln()))
     }
 
     pub(super) fn best_place(&self, date: usize) -> (usize, f64) {
-        let row = self.reading.dates[date];
+        let row = self.model.dates[date];
         let is_free = !self.problem.rules.is_forced(row);
         is_free.then(|| self.peak(self.room_of(date), Some(date))).flatten().unwrap_or((row, 0.0))
     }

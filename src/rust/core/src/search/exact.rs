@@ -1,9 +1,10 @@
 //! Dates from the exact segmentation in white noise, as a start for an ascent.
 
-use super::criterion::Weighed;
 use super::problem::Problem;
+use super::score::ScoredModel;
+use crate::Result;
+use crate::model::prior;
 use crate::segment::{WeightedSeries, plain_breaks};
-use crate::{Result, prior};
 
 /// No gain outweighs this, so an exact search keeps the forced breaks.
 pub(super) const FORCED: f64 = -1e9;
@@ -13,7 +14,7 @@ impl Problem<'_> {
     /// their weights for unit variance.
     pub(super) fn levels_of(
         &self,
-        fit: &Weighed,
+        fit: &ScoredModel,
         member: usize,
     ) -> (Vec<usize>, Vec<f64>, Vec<f64>) {
         let (own, start) = (&self.members[member], self.rules.span.start);
@@ -28,20 +29,21 @@ impl Problem<'_> {
         (rows, values, weights)
     }
 
-    /// The union of the members' exact segmentations in white noise, at the price
+    /// The union of the members' exact segmentations in white noise, at the penalty
     /// of a break among `count`, as far as the rules allow.
-    pub(super) fn exact_dates(&self, fit: &Weighed, count: usize) -> Result<Vec<usize>> {
+    pub(super) fn exact_dates(&self, fit: &ScoredModel, count: usize) -> Result<Vec<usize>> {
         let rules = self.rules;
         let mut proposed = Vec::new();
         for (index, member) in self.members.iter().enumerate() {
             let (rows, values, weights) = self.levels_of(fit, index);
             let variance = member.unit.powi(2) * (1.0 + (self.members.len() as f64).ln() / 4.0);
-            let price = |row: usize| {
+            let penalty = |row: usize| {
                 variance
-                    * (self.expected.break_price(row, count) + 0.35 * prior::USUAL_SIZE_PRICE)
+                    * (self.group_prior.break_penalty(row, count)
+                        + 0.35 * prior::USUAL_SIZE_PENALTY)
                         .max(1.0)
             };
-            let usual = price(usize::MAX);
+            let usual = penalty(usize::MAX);
             let is_uniform = rules.min_length == 1
                 && rules.forced.is_empty()
                 && weights.iter().all(|&weight| weight == 1.0);

@@ -1,29 +1,29 @@
 //! Where the terms go in one group of series, and which noise goes with them.
 //!
-//! A reading is one explanation of the group: its breaks, its other terms and each
-//! member's noise. `criterion` scores a reading, `ascent` improves it by the moves
-//! of `steps` and `contests`, and `readings` starts that from rival explanations.
+//! A model is one explanation of the group: its breaks, its other terms and each
+//! member's noise. `criterion` scores a model, `ascent` improves it by the moves
+//! of `steps` and `proposals`, and `models` starts that from rival explanations.
 //! `restarts`, `textbook` and `aftermath` start it again where one part hides another.
 
 mod aftermath;
 mod ascent;
-mod contests;
 mod count;
-mod criterion;
 mod dates;
 mod exact;
+mod explore;
+pub(crate) mod faint_steps;
+mod moves;
 mod nearby;
 mod problem;
-mod readings;
-mod recurrence;
+mod proposals;
 mod restarts;
+mod score;
 mod sizes;
-mod steps;
 #[cfg(test)]
 mod tests;
 mod textbook;
 mod work;
 
-pub(crate) use criterion::Weighed;
-pub(crate) use problem::{Member, Problem, Reading, Rules};
-pub(crate) use work::Work;
+pub(crate) use problem::{BreakRules, Member, Model, Problem};
+pub(crate) use score::ScoredModel;
+pub(crate) use work::WorkBudget;

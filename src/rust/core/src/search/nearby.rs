@@ -1,21 +1,22 @@
-//! The readings that are one break away from the best.
+//! The models that are one break away from the best.
 //!
 //! In a short record, noise that was fitted with a break favours it, and noise that was fitted
-//! without hides it. Averaging over these readings allows for that. On random networks it halves
+//! without hides it. Averaging over these models allows for that. On random networks it halves
 //! the gap between the share of false breaks and the share that `probability` states.
 
-use super::criterion::Weighed;
-use super::readings::ROUGH_ROWS;
-use super::steps::Move;
-use crate::noise::Effort;
-use crate::{Result, prior};
+use super::explore::ROUGH_ROWS;
+use super::moves::Move;
+use super::score::ScoredModel;
+use crate::Result;
+use crate::model::noise::NoiseEffort;
+use crate::model::prior;
 
-const MOST_READINGS: usize = 4;
+const MOST_MODELS: usize = 4;
 
-impl Weighed<'_> {
+impl ScoredModel<'_> {
     /// Each in its own noise, and none that restates one of `known`.
     pub fn one_break_off(&self, known: &[Self]) -> Result<Vec<Self>> {
-        let (rules, count) = (self.problem.rules, self.reading.dates.len());
+        let (rules, count) = (self.problem.rules, self.model.dates.len());
         if rules.observed.len() >= ROUGH_ROWS
             || !self.problem.members[0].noise_prior.allows_colour()
         {
@@ -28,10 +29,10 @@ impl Weighed<'_> {
         moves.retain(|candidate| candidate.gain > -prior::RIVAL_MARGIN);
         moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         let mut nearby = Vec::new();
-        for candidate in moves.chunks(1).take(MOST_READINGS) {
-            let mut reading = self.reading.clone();
-            self.apply(candidate, &mut reading);
-            let near = self.changed(reading)?.with_best_noise(Effort::Nearby)?;
+        for candidate in moves.chunks(1).take(MOST_MODELS) {
+            let mut model = self.model.clone();
+            self.apply(candidate, &mut model);
+            let near = self.changed(model)?.with_best_noise(NoiseEffort::Nearby)?;
             if !known.iter().any(|other| other.is_like(&near)) {
                 nearby.push(near);
             }
@@ -40,8 +41,8 @@ impl Weighed<'_> {
     }
 
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        let (a, b) = (&self.reading, &other.reading);
-        let reach = self.problem.expected.same_date(0);
+        let (a, b) = (&self.model, &other.model);
+        let reach = self.problem.group_prior.same_date(0);
         a.dates.len() == b.dates.len()
             && a.has_families_of(b)
             && a.dates.iter().zip(&b.dates).all(|(a, b)| a.abs_diff(*b) <= reach)

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::work::Work;
+use super::work::WorkBudget;
 use crate::Monitor;
-use crate::learned::Expectations;
-use crate::noise::{NoiseModel, NoisePrior, Signal};
-use crate::terms::{ContestName, Menu, TermRef};
+use crate::model::learned::GroupPrior;
+use crate::model::noise::{NoiseModel, NoisePrior, Signal};
+use crate::model::terms::{AllowedTerms, ProposalName, TermRef};
 
 /// One series, less what the others predict of it, on its group's span.
 #[derive(Debug, Clone)]
@@ -24,7 +24,7 @@ pub(crate) struct Member {
 
 /// What the settings require of a group.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Rules {
+pub(crate) struct BreakRules {
     pub span: Range<usize>,
     /// The rows at which a member is observed.
     pub observed: Vec<u32>,
@@ -39,7 +39,7 @@ pub(crate) struct Rules {
     pub horizon: usize,
 }
 
-impl Rules {
+impl BreakRules {
     /// How many observed rows precede `row`.
     pub fn rank(&self, row: usize) -> usize {
         self.observed.partition_point(|&seen| (seen as usize) < row)
@@ -76,13 +76,13 @@ pub(crate) struct Problem<'a> {
     pub first: usize,
     pub members: Vec<Member>,
     /// The slow factors. A missed break bends their loadings, which would then hide it, so
-    /// each reading refits them.
+    /// each model refits them.
     pub factors: Vec<TermRef>,
-    pub rules: &'a Rules,
-    pub menu: &'a Menu,
-    pub expected: Expectations,
+    pub rules: &'a BreakRules,
+    pub allowed_terms: &'a AllowedTerms,
+    pub group_prior: GroupPrior,
     pub monitor: &'a Monitor,
-    pub work: Work,
+    pub work: WorkBudget,
 }
 
 impl Problem<'_> {
@@ -93,7 +93,7 @@ impl Problem<'_> {
 
     /// Whether only outliers lie between a forced break and `date`, so that the two are one step.
     pub(super) fn repeats_forced_break(&self, date: usize) -> bool {
-        let Rules { forced, span, .. } = self.rules;
+        let BreakRules { forced, span, .. } = self.rules;
         let is_blank = |before: usize| {
             let cells = |member: &'_ Member| {
                 member.values[before - span.start..date - span.start].iter().all(|x| x.is_nan())
@@ -117,7 +117,7 @@ impl Problem<'_> {
 
 /// One explanation of a group.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Reading {
+pub(crate) struct Model {
     /// The first row of each new level, in order.
     pub dates: Vec<usize>,
     /// Its terms besides the steps, in the order of their kinds.
@@ -126,12 +126,12 @@ pub(crate) struct Reading {
     pub noise: Vec<NoiseModel>,
     /// The steps that are too many to be breaks, and are left in the noise.
     pub jumps: usize,
-    /// The contests that were clearly lost, after the reading's size at the time. They
+    /// The proposals that were clearly lost, after the model's size at the time. They
     /// are not held again until that changes.
-    pub lost: Vec<([usize; 3], ContestName)>,
+    pub lost: Vec<([usize; 3], ProposalName)>,
 }
 
-impl Reading {
+impl Model {
     /// Its numbers of dates, of terms and of parameters of the noise.
     pub fn size(&self) -> [usize; 3] {
         [

@@ -1,12 +1,12 @@
-//! What the size of a step or of a term adds to a reading's score.
+//! What the size of a step or of a term adds to a model's score.
 
-use super::criterion::Weighed;
-use crate::prior::{self, cauchy, normal};
-use crate::terms::{Kind, TermRef};
+use super::score::ScoredModel;
+use crate::model::prior::{self, cauchy, normal};
+use crate::model::terms::{Kind, TermRef};
 
-impl Weighed<'_> {
+impl ScoredModel<'_> {
     /// Twice the log prior density of a coefficient's estimate. `is_given` picks the
-    /// reading's terms, by their place, that it may be like.
+    /// model's terms, by their place, that it may be like.
     pub(super) fn size_score(
         &self,
         member: usize,
@@ -44,7 +44,7 @@ impl Weighed<'_> {
         let unit = self.problem.members[member].unit;
         let own = own.map(|shift| shift / unit);
         let density =
-            self.problem.expected.sizes.density(estimate / unit, variance / (unit * unit), own);
+            self.problem.group_prior.sizes.density(estimate / unit, variance / (unit * unit), own);
         self.with_still_members(density / unit, estimate, variance)
     }
 
@@ -74,7 +74,7 @@ impl Weighed<'_> {
         is_chosen: impl Fn(usize) -> bool,
     ) -> impl Iterator<Item = (f64, f64)> {
         let (scan, mut next) = (&self.scans[member], 0);
-        self.reading.terms.iter().enumerate().filter_map(move |(place, term)| {
+        self.model.terms.iter().enumerate().filter_map(move |(place, term)| {
             let column = next;
             next += term.width();
             let variance = scan.coefficient_variances[column];

@@ -1,30 +1,30 @@
 //! A bound on the search in one group.
 //!
-//! Each break brings contests and each term a column, so on a series that the model doesn't suit
+//! Each break brings proposals and each term a column, so on a series that the model doesn't suit
 //! the work would grow faster than the data. It is counted, not timed, and is only read between
 //! parallel steps, so a fit is the same on every machine.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use crate::lanes::LANES;
+use crate::numeric::lanes::LANES;
 
-/// A group may take this many plain passes over its rows in the whole fit. Contests stop there.
+/// A group may take this many plain passes over its rows in the whole fit. Proposals stop there.
 const MOST_PASSES: usize = 1000;
 /// A shorter group has the allowance of so many rows, as it is quick anyway.
 const FEWEST_ROWS: usize = 8000;
 /// Weighing a break takes as long as this many rows do.
 const BREAK_ROWS: usize = 40;
-/// No contest takes a reading beyond this many columns.
+/// No proposal takes a model beyond this many columns.
 pub(super) const MOST_COLUMNS: usize = 63;
 
 /// In rows of a plain pass, which has one block of columns.
 #[derive(Debug, Default)]
-pub(crate) struct Work {
+pub(crate) struct WorkBudget {
     spent: AtomicUsize,
     is_cut: AtomicBool,
 }
 
-impl Work {
+impl WorkBudget {
     pub fn after(spent: usize) -> Self {
         Self { spent: spent.into(), ..Self::default() }
     }

@@ -1,7 +1,7 @@
 //! The first stage: one signal's best segmentation for each number of segments.
 
-use super::{Signal, TIE, pruned, vectorised};
-use crate::lanes::instructions;
+use super::{SegmentCosts, TIE, pruned, vectorised};
+use crate::numeric::lanes::instructions;
 use crate::{Error, Monitor, Result};
 
 /// From this many points on, pruning beats the vectorised search.
@@ -9,14 +9,14 @@ const PRUNE_FROM: usize = 1200;
 
 /// The least cost of every prefix in every number of segments.
 pub(super) struct FirstStage<'a> {
-    signal: Signal<'a>,
+    signal: SegmentCosts<'a>,
     table: Vec<f64>,
     stride: usize,
 }
 
 impl<'a> FirstStage<'a> {
     /// Solves for 1 to `depth` segments, which is at most the number of points.
-    pub fn new(signal: Signal<'a>, depth: usize, monitor: &Monitor) -> Result<Self> {
+    pub fn new(signal: SegmentCosts<'a>, depth: usize, monitor: &Monitor) -> Result<Self> {
         let mut stage = Self::unsolved(signal, depth)?;
         let long = signal.is_plain_series() && signal.len() >= PRUNE_FROM;
         if !(long && stage.prune(monitor)?) {
@@ -25,7 +25,7 @@ impl<'a> FirstStage<'a> {
         Ok(stage)
     }
 
-    fn unsolved(signal: Signal<'a>, depth: usize) -> Result<Self> {
+    fn unsolved(signal: SegmentCosts<'a>, depth: usize) -> Result<Self> {
         let stride = vectorised::row_length(signal.len());
         let mut table = Vec::new();
         table.try_reserve_exact(depth * stride).map_err(|_| {

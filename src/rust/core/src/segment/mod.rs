@@ -1,5 +1,6 @@
 //! Exact least-squares segmentation.
 
+pub(crate) mod allocate;
 mod envelope;
 mod first_stage;
 mod near_optimal;
@@ -16,7 +17,7 @@ mod vectorised;
 pub use penalized::WeightedSeries;
 pub use plain::plain_breaks;
 pub use screened::Resegmenter;
-pub use signal::Signal;
+pub use signal::SegmentCosts;
 pub use two_stage::TwoStage;
 
 /// For each signal, one past the last index of each segment: the paper's t_k.

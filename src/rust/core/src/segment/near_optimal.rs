@@ -1,21 +1,21 @@
-//! Where the segmentations that are almost best, at a price per segment, break.
+//! Where the segmentations that are almost best, at a penalty per segment, break.
 
 use std::collections::BTreeMap;
 
-use super::{Signal, pruned};
+use super::{SegmentCosts, pruned};
 use crate::{Monitor, Result};
 
-/// The least cost of every prefix, with `price` added for each segment.
-pub(super) struct Priced<'a> {
-    signal: Signal<'a>,
-    price: f64,
+/// The least cost of every prefix, with `penalty` added for each segment.
+pub(super) struct PenalizedPrefixes<'a> {
+    signal: SegmentCosts<'a>,
+    penalty: f64,
     least: Vec<f64>,
 }
 
-impl<'a> Priced<'a> {
-    pub fn new(signal: Signal<'a>, price: f64, monitor: &Monitor) -> Result<Self> {
+impl<'a> PenalizedPrefixes<'a> {
+    pub fn new(signal: SegmentCosts<'a>, penalty: f64, monitor: &Monitor) -> Result<Self> {
         let mut least = vec![0.0; signal.len() + 1];
-        let entry = |_, best| best + price;
+        let entry = |_, best| best + penalty;
         let pruned = signal.is_plain_series()
             && pruned::sweep(signal.values, entry, &mut least[1..], monitor)?;
         if !pruned {
@@ -23,13 +23,13 @@ impl<'a> Priced<'a> {
                 monitor.check()?;
                 let mut best = f64::INFINITY;
                 signal.scan_back(end, |start, cost| {
-                    best = best.min(least[start] + cost + price);
+                    best = best.min(least[start] + cost + penalty);
                     least[start] + cost < best
                 });
                 least[end] = best;
             }
         }
-        Ok(Self { signal, price, least })
+        Ok(Self { signal, penalty, least })
     }
 
     pub fn optimum(&self) -> f64 {
@@ -45,8 +45,8 @@ impl<'a> Priced<'a> {
             let mut best = f64::INFINITY;
             self.signal.scan_back(end, |start, cost| {
                 let total = self.least[start] + cost;
-                if total + self.price < best {
-                    (best, end) = (total + self.price, start);
+                if total + self.penalty < best {
+                    (best, end) = (total + self.penalty, start);
                 }
                 total < best
             });
@@ -72,9 +72,9 @@ impl<'a> Priced<'a> {
             let room = |open: usize| ends.len() + open <= most;
             self.signal.scan_back(end, |start, cost| {
                 let spare = left - (self.least[start] + cost - self.least[end]);
-                if spare >= self.price && start > 0 {
+                if spare >= self.penalty && start > 0 {
                     let kept = reached.entry(start).or_insert(0.0);
-                    *kept = kept.max(spare - self.price);
+                    *kept = kept.max(spare - self.penalty);
                 }
                 spare >= 0.0 && room(reached.len())
             });

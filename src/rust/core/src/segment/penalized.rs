@@ -1,4 +1,4 @@
-//! Exact weighted segmentation of one series, with a price on each break and a
+//! Exact weighted segmentation of one series, with a penalty on each break and a
 //! shortest segment, by functional pruning (Maidstone et al. 2017).
 
 use super::envelope::{CHECK_INTERVAL, Envelope, Parabola};
@@ -14,15 +14,15 @@ pub struct WeightedSeries<'a> {
 
 impl WeightedSeries<'_> {
     /// The first points of the second and later segments that minimise the cost
-    /// plus `price(point)` for each of them.
+    /// plus `penalty(point)` for each of them.
     pub fn best_breaks(
         &self,
-        price: impl Fn(usize) -> f64,
+        penalty: impl Fn(usize) -> f64,
         monitor: &Monitor,
     ) -> Result<Vec<usize>> {
         let entry = |start, costs: &[f64]| match start {
             0 => 0.0,
-            _ => costs[start] + price(start),
+            _ => costs[start] + penalty(start),
         };
         let table = self.last_segments(entry, monitor)?;
         let mut breaks = Vec::new();
@@ -39,7 +39,7 @@ impl WeightedSeries<'_> {
     pub fn best_breaks_by_count(
         &self,
         most: usize,
-        price: impl Fn(usize) -> f64,
+        penalty: impl Fn(usize) -> f64,
         monitor: &Monitor,
     ) -> Result<Vec<Vec<usize>>> {
         let length = self.values.len();
@@ -48,7 +48,7 @@ impl WeightedSeries<'_> {
         let mut layers = Vec::new();
         let mut found = vec![Vec::new()];
         for count in 0..(most + 1).min(length / self.min_length) {
-            let table = self.last_segments(|start, _| previous[start] + price(start), monitor)?;
+            let table = self.last_segments(|start, _| previous[start] + penalty(start), monitor)?;
             previous = table.costs;
             layers.push(table.starts);
             if count > 0 {
@@ -70,10 +70,10 @@ impl WeightedSeries<'_> {
         &self,
         entry: impl Fn(usize, &[f64]) -> f64,
         monitor: &Monitor,
-    ) -> Result<Table> {
+    ) -> Result<PrefixTable> {
         let length = self.values.len();
         let mut table =
-            Table { costs: vec![f64::INFINITY; length + 1], starts: vec![0; length + 1] };
+            PrefixTable { costs: vec![f64::INFINITY; length + 1], starts: vec![0; length + 1] };
         let mut envelope = Envelope::default();
         let windows = self.windows();
         // A start joins the envelope only once its segment is long enough, so
@@ -126,7 +126,7 @@ impl WeightedSeries<'_> {
     }
 }
 
-struct Table {
+struct PrefixTable {
     costs: Vec<f64>,
     starts: Vec<u32>,
 }

@@ -1,4 +1,4 @@
-//! The penalized segmentation of a series with equal weights and one price.
+//! The penalized segmentation of a series with equal weights and one penalty.
 //!
 //! Each half is searched from its own end, on its own thread. The best
 //! segmentation joins a piece of one half's envelope to a piece of the other's.
@@ -7,18 +7,18 @@ use super::envelope::{CHECK_INTERVAL, Envelope, Parabola};
 use crate::{Monitor, Result};
 
 /// The first points of the second and later segments that minimise the sum of
-/// squares plus `price` for each.
-pub fn plain_breaks(values: &[f64], price: f64, monitor: &Monitor) -> Result<Vec<usize>> {
+/// squares plus `penalty` for each.
+pub fn plain_breaks(values: &[f64], penalty: f64, monitor: &Monitor) -> Result<Vec<usize>> {
     if values.len() < 2 {
         return Ok(Vec::new());
     }
     let (first, second) = values.split_at(values.len() / 2);
     let (left, right) = rayon::join(
-        || Half::new(first.iter(), price, monitor),
-        || Half::new(second.iter().rev(), price, monitor),
+        || Half::new(first.iter(), penalty, monitor),
+        || Half::new(second.iter().rev(), penalty, monitor),
     );
     let (left, right) = (left?, right?);
-    let mut best = (left.least + right.least + price, first.len(), second.len());
+    let mut best = (left.least + right.least + penalty, first.len(), second.len());
     let mut is_cut = true;
     for (cost, start) in left.envelope.pieces() {
         let (least, other) = right.envelope.best_with(cost);
@@ -43,10 +43,10 @@ struct Half {
 impl Half {
     fn new<'a>(
         values: impl ExactSizeIterator<Item = &'a f64>,
-        price: f64,
+        penalty: f64,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (mut envelope, mut least) = (Envelope::default(), -price);
+        let (mut envelope, mut least) = (Envelope::default(), -penalty);
         let mut starts = Vec::with_capacity(values.len() + 1);
         starts.push(0);
         for (point, &mean) in values.enumerate() {
@@ -55,7 +55,7 @@ impl Half {
             }
             let best = envelope.advance(
                 point as u32,
-                least + price,
+                least + penalty,
                 Parabola { weight: 1.0, mean, least: 0.0 },
             );
             least = best.0;

@@ -8,14 +8,14 @@ use crate::{Monitor, Result};
 
 /// The stretch of the envelope that ends at the level `upper`.
 #[derive(Clone, Copy)]
-struct Piece {
+struct EnvelopeStretch {
     upper: f64,
     cost: f64,
     mean: f64,
     count: f64,
 }
 
-impl Piece {
+impl EnvelopeStretch {
     #[inline(always)]
     fn at(&self, level: f64) -> f64 {
         self.cost + self.count * (level - self.mean) * (level - self.mean)
@@ -66,8 +66,13 @@ pub(super) fn sweep(
 
 /// Caps the envelope at `entry`, adds `value`, and returns the new minimum.
 #[inline(always)]
-fn advance(envelope: &[Piece], entry: f64, value: f64, next: &mut Vec<Piece>) -> f64 {
-    let fresh = |upper| Piece { upper, cost: entry, mean: value, count: 1.0 };
+fn advance(
+    envelope: &[EnvelopeStretch],
+    entry: f64,
+    value: f64,
+    next: &mut Vec<EnvelopeStretch>,
+) -> f64 {
+    let fresh = |upper| EnvelopeStretch { upper, cost: entry, mean: value, count: 1.0 };
     next.clear();
     let mut best = entry;
     let mut lower = f64::NEG_INFINITY;
@@ -86,7 +91,7 @@ fn advance(envelope: &[Piece], entry: f64, value: f64, next: &mut Vec<Piece>) ->
             if from > covered {
                 next.push(fresh(from));
             }
-            let grown = Piece { upper: to, ..piece.with(value) };
+            let grown = EnvelopeStretch { upper: to, ..piece.with(value) };
             best = if best < grown.cost { best } else { grown.cost };
             next.push(grown);
             covered = to;

@@ -1,6 +1,6 @@
 //! The two-stage DP again, on data that has moved a little.
 //!
-//! A price per segment turns the limit on their number into one penalized pass
+//! A penalty per segment turns the limit on their number into one penalized pass
 //! for each signal, whose optimum bounds the true one from below. The best
 //! segmentation on the breaks already known bounds it from above. Only a break
 //! of a segmentation that lies within that gap of the penalized optimum can be
@@ -8,16 +8,16 @@
 //! the result is exact at the cost of about one layer of the first stage.
 
 use super::first_stage::FirstStage;
-use super::near_optimal::Priced;
+use super::near_optimal::PenalizedPrefixes;
 use super::signal::Merged;
 use super::two_stage::for_each_signal;
-use super::{Ends, Signal, TwoStage};
-use crate::allocate::{Allocation, Prices};
+use super::{Ends, SegmentCosts, TwoStage};
+use crate::segment::allocate::{Allocation, Multipliers};
 use crate::{Monitor, Result};
 
 /// Below this many points times layers, screening costs more than it saves.
 const SCREEN_FROM: usize = 2000;
-/// How many prices are tried before the full search takes over.
+/// How many penalties are tried before the full search takes over.
 const ROUNDS: usize = 6;
 
 /// Segments one changing set of signals again and again.
@@ -36,7 +36,7 @@ impl Resegmenter {
     }
 
     /// The best segmentation of `signals`.
-    pub fn solve(&mut self, signals: &[Signal], monitor: &Monitor) -> Result<Ends> {
+    pub fn solve(&mut self, signals: &[SegmentCosts], monitor: &Monitor) -> Result<Ends> {
         if self.most == 1 {
             return Ok(self.known.clone());
         }
@@ -50,12 +50,16 @@ impl Resegmenter {
     }
 
     /// Gives up where too many segmentations nearly tie, as on constant data.
-    pub(super) fn screen(&mut self, signals: &[Signal], monitor: &Monitor) -> Result<Option<Ends>> {
+    pub(super) fn screen(
+        &mut self,
+        signals: &[SegmentCosts],
+        monitor: &Monitor,
+    ) -> Result<Option<Ends>> {
         let mut best = self.restricted(signals, monitor)?;
         for _ in 0..ROUNDS {
-            let prices = Prices::new(&best.curves, self.total, self.most);
+            let penalties = Multipliers::new(&best.curves, self.total, self.most);
             let passes = for_each_signal(signals, |index, signal| {
-                let pass = Priced::new(signal, prices.each[index], monitor)?;
+                let pass = PenalizedPrefixes::new(signal, penalties.each[index], monitor)?;
                 Ok((pass.best_ends(), pass))
             })?;
             let (found, passes): (Ends, Vec<_>) = passes.into_iter().unzip();
@@ -66,10 +70,10 @@ impl Resegmenter {
             if learnt {
                 best = self.restricted(signals, monitor)?;
             }
-            let optimum: f64 = passes.iter().map(Priced::optimum).sum();
+            let optimum: f64 = passes.iter().map(PenalizedPrefixes::optimum).sum();
             let rounding = 1e-9 * optimum;
-            let gap = (best.cost - prices.lower_bound(optimum)).max(0.0) + rounding;
-            // While better prices are to be had, they are cheaper than a wide search.
+            let gap = (best.cost - penalties.lower_bound(optimum)).max(0.0) + rounding;
+            // While better penalties are to be had, they are cheaper than a wide search.
             let room = |index: usize| {
                 if learnt { 2 * self.known[index].len() + 32 } else { self.room() }
             };
@@ -105,7 +109,7 @@ impl Resegmenter {
     }
 
     /// Both stages, with breaks at the known ends only.
-    fn restricted(&self, signals: &[Signal], monitor: &Monitor) -> Result<Restricted> {
+    fn restricted(&self, signals: &[SegmentCosts], monitor: &Monitor) -> Result<Restricted> {
         let pairs = signals.iter().zip(&self.known);
         let merged: Vec<_> = pairs.map(|(signal, known)| Merged::new(*signal, known)).collect();
         let stages = merged

@@ -6,7 +6,7 @@
 /// segment's own last point, so that neither a baseline nor a jump costs
 /// precision and a constant stretch costs exactly zero.
 #[derive(Clone, Copy)]
-pub struct Signal<'a> {
+pub struct SegmentCosts<'a> {
     /// The points one after another, each of `width` values.
     pub(super) values: &'a [f64],
     pub(super) width: usize,
@@ -14,7 +14,7 @@ pub struct Signal<'a> {
     pub(super) counts: Option<&'a [f64]>,
 }
 
-impl<'a> Signal<'a> {
+impl<'a> SegmentCosts<'a> {
     pub fn new(values: &'a [f64], width: usize) -> Self {
         Self { values, width, counts: None }
     }
@@ -68,7 +68,7 @@ pub(super) struct Merged {
 }
 
 impl Merged {
-    pub fn new(signal: Signal, ends: &[usize]) -> Self {
+    pub fn new(signal: SegmentCosts, ends: &[usize]) -> Self {
         let mut merged = Self { means: Vec::new(), counts: Vec::new(), within: 0.0 };
         let mut start = 0;
         for &end in ends {
@@ -89,8 +89,8 @@ impl Merged {
         merged
     }
 
-    pub fn signal(&self) -> Signal<'_> {
-        Signal {
+    pub fn signal(&self) -> SegmentCosts<'_> {
+        SegmentCosts {
             values: &self.means,
             width: self.means.len() / self.counts.len(),
             counts: Some(&self.counts),

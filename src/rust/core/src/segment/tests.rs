@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::first_stage::FirstStage;
-use super::{Ends, Resegmenter, Signal, TwoStage, WeightedSeries, plain_breaks, vectorised};
+use super::{Ends, Resegmenter, SegmentCosts, TwoStage, WeightedSeries, plain_breaks, vectorised};
 use crate::Monitor;
 use crate::testing::{all_breaks, assert_close, awkward_series, normal, squares};
 
@@ -13,8 +13,8 @@ fn total_cost(series: &[Vec<f64>], ends: &Ends) -> f64 {
     series.iter().zip(ends).map(|(values, ends)| cost(values, ends)).sum()
 }
 
-fn signals(series: &[Vec<f64>]) -> Vec<Signal<'_>> {
-    series.iter().map(|values| Signal::new(values, 1)).collect()
+fn signals(series: &[Vec<f64>]) -> Vec<SegmentCosts<'_>> {
+    series.iter().map(|values| SegmentCosts::new(values, 1)).collect()
 }
 
 /// The least cost for each number of breaks, by trying every segmentation.
@@ -60,7 +60,7 @@ fn a_simultaneous_segmentation_equals_brute_force() {
         let both =
             |breaks: &[usize]| squares(&a, &[1.0; 9], breaks) + squares(&b, &[1.0; 9], breaks);
         let rows: Vec<f64> = a.iter().zip(&b).flat_map(|(a, b)| [*a, *b]).collect();
-        let stage = FirstStage::new(Signal::new(&rows, 2), 9, &Monitor::default()).unwrap();
+        let stage = FirstStage::new(SegmentCosts::new(&rows, 2), 9, &Monitor::default()).unwrap();
         for (count, least) in brute_curve(9, both).into_iter().enumerate() {
             assert_close(both(&stage.ends(count + 1)[..count]), least, 1e-9);
         }
@@ -76,7 +76,7 @@ fn ties_go_to_the_earliest_break_and_the_later_series() {
 
 fn quadratic_table(arch: pulp::Arch, values: &[f64], depth: usize) -> Vec<f64> {
     let mut table = vec![f64::INFINITY; depth * vectorised::row_length(values.len())];
-    vectorised::fill(arch, Signal::new(values, 1), &mut table, &Monitor::default()).unwrap();
+    vectorised::fill(arch, SegmentCosts::new(values, 1), &mut table, &Monitor::default()).unwrap();
     table
 }
 
@@ -87,7 +87,7 @@ fn pruning_equals_the_quadratic_search_on_any_instruction_set() {
         let values = awkward_series(&mut rng, 1500);
         let table = quadratic_table(pulp::Arch::new(), &values, 8);
         assert!(table == quadratic_table(pulp::Arch::Scalar, &values, 8));
-        let stage = FirstStage::new(Signal::new(&values, 1), 8, &Monitor::default()).unwrap();
+        let stage = FirstStage::new(SegmentCosts::new(&values, 1), 8, &Monitor::default()).unwrap();
         for (layer, row) in table.chunks(1501).enumerate() {
             assert_close(cost(&values, &stage.ends(layer + 1)), row[1500], 1e-9);
         }
@@ -120,22 +120,23 @@ fn a_penalized_segmentation_equals_brute_force() {
         let values = awkward_series(&mut rng, length);
         let weights: Vec<f64> =
             (0..length).map(|_| [1.0, 0.1 + 5.0 * rng.f64()][length % 2]).collect();
-        let prices: Vec<f64> = (0..length).map(|_| [0.0, 0.5, 2.0, 2.0][rng.usize(0..4)]).collect();
+        let penalties: Vec<f64> =
+            (0..length).map(|_| [0.0, 0.5, 2.0, 2.0][rng.usize(0..4)]).collect();
         let min_length = rng.usize(1..=length.min(4));
         let cost = |breaks: &[usize]| {
             let is_allowed = [&[0], breaks, &[length]]
                 .concat()
                 .windows(2)
                 .all(|edge| edge[1] - edge[0] >= min_length);
-            let price: f64 = breaks.iter().map(|&point| prices[point]).sum();
-            if is_allowed { squares(&values, &weights, breaks) + price } else { f64::INFINITY }
+            let penalty: f64 = breaks.iter().map(|&point| penalties[point]).sum();
+            if is_allowed { squares(&values, &weights, breaks) + penalty } else { f64::INFINITY }
         };
         let curve = brute_curve(length, cost);
         let series = WeightedSeries { values: &values, weights: &weights, min_length };
-        let best = series.best_breaks(|point| prices[point], &monitor).unwrap();
+        let best = series.best_breaks(|point| penalties[point], &monitor).unwrap();
         assert_close(cost(&best), curve.iter().copied().fold(f64::INFINITY, f64::min), 1e-6);
         let by_count =
-            series.best_breaks_by_count(length, |point| prices[point], &monitor).unwrap();
+            series.best_breaks_by_count(length, |point| penalties[point], &monitor).unwrap();
         assert_eq!(by_count.len(), length / min_length);
         for (breaks, &least) in by_count.iter().zip(&curve) {
             assert_close(cost(breaks), least, 1e-6);
@@ -147,13 +148,13 @@ fn a_penalized_segmentation_equals_brute_force() {
 fn a_search_from_both_ends_equals_brute_force() {
     let mut rng = Rng::with_seed(6);
     for _ in 0..1000 {
-        let (length, price) = (rng.usize(1..=11), 3.0 * rng.f64());
+        let (length, penalty) = (rng.usize(1..=11), 3.0 * rng.f64());
         let values = awkward_series(&mut rng, length);
         let cost =
-            |breaks: &[usize]| squares(&values, &[1.0; 11], breaks) + price * breaks.len() as f64;
+            |breaks: &[usize]| squares(&values, &[1.0; 11], breaks) + penalty * breaks.len() as f64;
         let least = brute_curve(length, cost).into_iter().fold(f64::INFINITY, f64::min);
         assert_close(
-            cost(&plain_breaks(&values, price, &Monitor::default()).unwrap()),
+            cost(&plain_breaks(&values, penalty, &Monitor::default()).unwrap()),
             least,
             1e-6,
         );

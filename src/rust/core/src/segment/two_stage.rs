@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::first_stage::FirstStage;
-use super::{Ends, Signal};
-use crate::allocate::Allocation;
+use super::{Ends, SegmentCosts};
+use crate::segment::allocate::Allocation;
 use crate::{Monitor, Result};
 
 /// The first stage of every signal, which serves any total number of segments.
@@ -16,7 +16,7 @@ pub struct TwoStage<'a> {
 impl<'a> TwoStage<'a> {
     /// Allows `most` segments in each signal and `total` in all.
     pub fn new(
-        signals: &[Signal<'a>],
+        signals: &[SegmentCosts<'a>],
         most: usize,
         total: usize,
         monitor: &Monitor,
@@ -41,10 +41,10 @@ impl<'a> TwoStage<'a> {
 
 /// Maps over the signals, on threads where they are long enough to gain by it.
 pub(super) fn for_each_signal<'a, T: Send>(
-    signals: &[Signal<'a>],
-    work: impl Fn(usize, Signal<'a>) -> Result<T> + Sync,
+    signals: &[SegmentCosts<'a>],
+    work: impl Fn(usize, SegmentCosts<'a>) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let work = |(index, signal): (usize, &Signal<'a>)| work(index, *signal);
+    let work = |(index, signal): (usize, &SegmentCosts<'a>)| work(index, *signal);
     if signals[0].len() < 500 {
         return signals.iter().enumerate().map(work).collect();
     }

@@ -3,11 +3,11 @@
 //! Each lane does plain IEEE arithmetic on its own end, with no fused or
 //! cross-lane operation, so every instruction set gives the same bits.
 
-use super::Signal;
+use super::SegmentCosts;
 use crate::{Monitor, Result};
 
 const LANES: usize = 16;
-type Lanes = [f64; LANES];
+type WideLanes = [f64; LANES];
 
 /// How long a table's row must be for `points` points.
 pub(super) fn row_length(points: usize) -> usize {
@@ -18,7 +18,7 @@ pub(super) fn row_length(points: usize) -> usize {
 /// prefix in `k + 1` segments.
 pub(super) fn fill(
     arch: pulp::Arch,
-    signal: Signal,
+    signal: SegmentCosts,
     table: &mut [f64],
     monitor: &Monitor,
 ) -> Result<()> {
@@ -26,7 +26,7 @@ pub(super) fn fill(
 }
 
 struct Fill<'a> {
-    signal: Signal<'a>,
+    signal: SegmentCosts<'a>,
     table: &'a mut [f64],
     monitor: &'a Monitor,
 }
@@ -39,7 +39,7 @@ impl pulp::WithSimd for Fill<'_> {
         let Self { signal, table, monitor } = self;
         let points = signal.len();
         let stride = row_length(points);
-        let mut tile = Tile::new(signal);
+        let mut tile = CostTile::new(signal);
         let mut first_live = vec![0; table.len() / stride];
         // Blocks line up with the last point, so the partial one is the cheapest.
         for block in (0..points.div_ceil(LANES)).rev() {
@@ -62,7 +62,7 @@ impl pulp::WithSimd for Fill<'_> {
 }
 
 #[inline(always)]
-fn least_sums(before: &[f64], costs: &[Lanes]) -> Lanes {
+fn least_sums(before: &[f64], costs: &[WideLanes]) -> WideLanes {
     let mut least = [f64::INFINITY; LANES];
     for (before, costs) in before.iter().zip(costs) {
         for lane in 0..LANES {
@@ -74,16 +74,16 @@ fn least_sums(before: &[f64], costs: &[Lanes]) -> Lanes {
 }
 
 /// The costs from every start to a block of consecutive ends.
-struct Tile<'a> {
-    signal: Signal<'a>,
-    costs: Vec<Lanes>,
+struct CostTile<'a> {
+    signal: SegmentCosts<'a>,
+    costs: Vec<WideLanes>,
     /// `1 / length` at `length + LANES`, which spares unmerged points a division.
     reciprocals: Vec<f64>,
 }
 
-impl<'a> Tile<'a> {
+impl<'a> CostTile<'a> {
     #[inline(always)]
-    fn new(signal: Signal<'a>) -> Self {
+    fn new(signal: SegmentCosts<'a>) -> Self {
         let mut reciprocals = vec![0.0; signal.len() + 2 * LANES];
         for (length, reciprocal) in reciprocals[LANES..].iter_mut().enumerate().skip(1) {
             *reciprocal = 1.0 / length as f64;
@@ -93,7 +93,7 @@ impl<'a> Tile<'a> {
 
     /// A row per start, infinite in the lanes whose end is not after it.
     #[inline(always)]
-    fn costs(&mut self, first_end: usize) -> &[Lanes] {
+    fn costs(&mut self, first_end: usize) -> &[WideLanes] {
         let starts = (first_end + LANES - 1).min(self.signal.len());
         if self.signal.is_plain_series() {
             self.add_column::<true>(0, first_end, starts);
@@ -108,8 +108,8 @@ impl<'a> Tile<'a> {
 
     #[inline(always)]
     fn add_column<const PLAIN: bool>(&mut self, column: usize, first_end: usize, starts: usize) {
-        let Signal { values, width, counts } = self.signal;
-        let mut sums = Sums::default();
+        let SegmentCosts { values, width, counts } = self.signal;
+        let mut sums = BackwardSums::default();
         let mut lane_ends = [0.0; LANES];
         for lane in 0..LANES {
             sums.anchors[lane] = values[((first_end + lane).min(starts) - 1) * width + column];
@@ -132,20 +132,20 @@ impl<'a> Tile<'a> {
 
 /// Sums over segments that grow backwards, each from its own last point.
 #[derive(Default)]
-struct Sums {
-    anchors: Lanes,
-    counts: Lanes,
-    offsets: Lanes,
-    squares: Lanes,
+struct BackwardSums {
+    anchors: WideLanes,
+    counts: WideLanes,
+    offsets: WideLanes,
+    squares: WideLanes,
 }
 
-impl Sums {
+impl BackwardSums {
     #[inline(always)]
     fn extend<const PLAIN: bool>(
         &mut self,
         (value, count, reciprocals): (f64, f64, &[f64]),
         inside: impl Fn(usize) -> bool,
-        costs: &mut Lanes,
+        costs: &mut WideLanes,
     ) {
         let mut updated = *costs;
         for lane in 0..LANES {

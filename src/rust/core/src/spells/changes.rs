@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::neighbours::Neighbour;
 use super::{Fault, Spell};
-use crate::prior;
-use crate::robust::{median, short_median, spread};
+use crate::model::prior;
+use crate::numeric::robust::{median, short_median, spread};
 
 /// The changes from which a slope or a spread is taken.
 const SAMPLE: usize = 1024;
@@ -24,7 +24,7 @@ pub(super) fn picks(count: usize, most: usize) -> impl Iterator<Item = usize> {
 
 /// The change that leads to a value. Sizes are in standard deviations of the unexplained part.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Change {
+pub(super) struct Increment {
     pub own: f64,
     /// `own`, less what the neighbours predict.
     pub unexplained: f64,
@@ -34,18 +34,18 @@ pub(super) struct Change {
     pub neighbours_rest: bool,
 }
 
-pub(super) struct Changes {
+pub(super) struct Increments {
     /// The rows that have a value. A place among them is a rank.
     pub rows: Vec<u32>,
     /// Their steps on the time grid.
     pub steps: Vec<u32>,
     /// By rank. The first is empty.
-    pub changes: Vec<Change>,
+    pub changes: Vec<Increment>,
     /// The standard deviation of `own`.
     pub own_spread: f64,
 }
 
-impl Changes {
+impl Increments {
     /// `None` if the series is too short to have a usual change.
     pub fn new(
         column: &[f64],
@@ -65,7 +65,7 @@ impl Changes {
         let change = |rank: usize| {
             let (before, row) = (rows[rank.saturating_sub(1)] as usize, rows[rank] as usize);
             let (own, vote) = (column[row] - column[before], vote(&voters, before, row));
-            Change {
+            Increment {
                 own,
                 unexplained: vote.unwrap_or(0.0),
                 is_tie: own == 0.0,
@@ -73,7 +73,7 @@ impl Changes {
                 neighbours_rest: vote == Some(0.0),
             }
         };
-        let mut changes: Vec<Change> = (0..rows.len()).map(change).collect();
+        let mut changes: Vec<Increment> = (0..rows.len()).map(change).collect();
         let lag = |rank: usize| f64::from(steps[rank] - steps[rank.saturating_sub(1)]);
         let moves: Vec<u32> =
             (0..rows.len() as u32).filter(|&rank| !changes[rank as usize].is_tie).collect();
@@ -125,14 +125,14 @@ impl Changes {
     }
 
     /// The changes within a spell.
-    fn inside(&self, ranks: Range<usize>) -> &[Change] {
+    fn inside(&self, ranks: Range<usize>) -> &[Increment] {
         &self.changes[ranks.start + 1..ranks.end]
     }
 
     /// The mean square of a spell's own changes, over the usual one.
     fn loudness(&self, ranks: Range<usize>) -> f64 {
         let inside = self.inside(ranks);
-        let square = |change: &Change| f64::from(!change.is_tie) * change.own.powi(2);
+        let square = |change: &Increment| f64::from(!change.is_tie) * change.own.powi(2);
         inside.iter().map(square).sum::<f64>() / inside.len() as f64 / self.own_spread.powi(2)
     }
 

@@ -8,7 +8,7 @@
 mod changes;
 mod neighbours;
 mod offsets;
-mod prices;
+mod penalties;
 mod repeats;
 mod states;
 #[cfg(test)]
@@ -17,15 +17,14 @@ mod tests;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use faer::MatRef;
 use rayon::prelude::*;
 
-use crate::estimate::{Event, Settings, column_of};
-use crate::prior::{self, Faults, Field};
+use crate::input::{Event, Observations, Settings, check_input, column_of};
+use crate::model::prior::{self, Field, SpellPrior};
 use crate::{Monitor, Result};
-use changes::Changes;
+use changes::Increments;
 use neighbours::{Neighbour, neighbours};
-use prices::Prices;
+use penalties::SpellPenalties;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Spell {
@@ -50,22 +49,20 @@ pub enum Fault {
     Detached,
 }
 
-/// The spells of each column. The arguments are those of `penalized::fit`.
-pub fn find(
-    values: MatRef<'_, f64>,
-    positions: &[usize],
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Vec<Vec<Spell>>> {
+/// The spells of each column of `data`, which is then to be fitted under `settings`.
+pub fn find(data: Observations, settings: &Settings, monitor: &Monitor) -> Result<Vec<Vec<Spell>>> {
+    check_input(data, settings)?;
+    let Observations { values, positions, .. } = data;
     let count = values.ncols();
-    let faults = settings.field.unwrap_or(Field::General).knowledge().faults;
+    let faults = settings.field.unwrap_or(Field::General).prior().faults;
     let Some(faults) = faults.filter(|_| settings.longest_burst > 0) else {
         return Ok(vec![Vec::new(); count]);
     };
     let columns: Vec<Cow<[f64]>> =
         (0..count).into_par_iter().map(|series| comparable(column_of(values, series))).collect();
     let (order, neighbours) = neighbours(&columns, &settings.groups);
-    let table = Table { columns: &columns, neighbours: &neighbours, positions, settings, faults };
+    let table =
+        SpellSearch { columns: &columns, neighbours: &neighbours, positions, settings, faults };
     let judge = |series: usize| {
         monitor.check()?;
         Ok(table.judge(series, &columns))
@@ -82,12 +79,12 @@ fn comparable(column: &[f64]) -> Cow<'_, [f64]> {
     }
 }
 
-struct Table<'a> {
+struct SpellSearch<'a> {
     columns: &'a [Cow<'a, [f64]>],
     neighbours: &'a [Vec<Neighbour>],
     positions: &'a [usize],
     settings: &'a Settings,
-    faults: Faults,
+    faults: SpellPrior,
 }
 
 #[derive(Default)]
@@ -97,19 +94,19 @@ struct Judged {
     oddness: f64,
 }
 
-impl Table<'_> {
+impl SpellSearch<'_> {
     /// The spells of a series, with its neighbours' values taken from `references`.
     fn judge(&self, series: usize, references: &[Cow<[f64]>]) -> Judged {
         let (column, settings) = (&self.columns[series], self.settings);
         let Some(changes) =
-            Changes::new(column, self.positions, &self.neighbours[series], references)
+            Increments::new(column, self.positions, &self.neighbours[series], references)
         else {
             return Judged::default();
         };
         let mut faults = self.faults;
         // A shower at one gauge dwarfs the usual difference between gauges, and is no fault.
         if matches!(column, Cow::Owned(_)) {
-            faults = Faults { rest_likeness: faults.rest_likeness, ..Faults::GENERAL };
+            faults = SpellPrior { rest_likeness: faults.rest_likeness, ..SpellPrior::GENERAL };
         }
         let is_own = |event: &&Event| {
             event.forced && settings.groups[event.series] == settings.groups[series]
@@ -117,9 +114,9 @@ impl Table<'_> {
         let forced = settings.events.iter().filter(is_own).map(|event| {
             changes.rows.partition_point(|&row| self.positions[row as usize] < event.row)
         });
-        let prices = Prices::new(faults, settings, &changes, forced.collect());
-        let repeats = repeats::evidence(column, &prices);
-        let found = states::best_spells(&prices, &repeats);
+        let penalties = SpellPenalties::new(faults, settings, &changes, forced.collect());
+        let repeats = repeats::evidence(column, &penalties);
+        let found = states::best_spells(&penalties, &repeats);
         // Too little would be left to tell what is usual.
         let left = changes.rows.len() - found.iter().map(Range::len).sum::<usize>();
         if left < prior::FEWEST_SOUND_VALUES {

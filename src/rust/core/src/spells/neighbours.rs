@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::changes::picks;
-use crate::robust::spread;
+use crate::numeric::robust::spread;
 
 /// A series has at most this many neighbours, from at most this many candidates.
 const MOST_NEIGHBOURS: usize = 8;

@@ -11,9 +11,9 @@ use std::ops::Range;
 
 use libm::lgamma;
 
-use super::changes::Change;
-use super::prices::Prices;
-use crate::prior;
+use super::changes::Increment;
+use super::penalties::SpellPenalties;
+use crate::model::prior;
 
 /// Only the first changes of a run count towards the chance of a tie, or one long fault would
 /// excuse the next.
@@ -29,7 +29,7 @@ struct Counts {
 }
 
 impl Counts {
-    fn add(&mut self, changes: &[Change], weight: f64) {
+    fn add(&mut self, changes: &[Increment], weight: f64) {
         for change in changes {
             let class = usize::from(change.neighbours_rest);
             self.ties[class] += weight * f64::from(change.is_tie);
@@ -55,7 +55,7 @@ impl Counts {
         [0, 1].map(|class| own[class].max(usual[class]))
     }
 
-    fn without(mut self, changes: &[Change]) -> Self {
+    fn without(mut self, changes: &[Increment]) -> Self {
         self.add(changes, -1.0);
         self
     }
@@ -68,10 +68,10 @@ struct Rests {
     whole: Counts,
 }
 
-/// For each rank, what its tie adds to the price of a sound series. It is zero outside the runs of
+/// For each rank, what its tie adds to the penalty of a sound series. It is zero outside the runs of
 /// more than a burst of values.
-pub(super) fn evidence(column: &[f64], prices: &Prices) -> Vec<f64> {
-    let series = prices.series;
+pub(super) fn evidence(column: &[f64], penalties: &SpellPenalties) -> Vec<f64> {
+    let series = penalties.series;
     let (changes, count) = (&series.changes, series.rows.len());
     let runs = || {
         changes.chunk_by(|_, next| next.is_tie).scan(0, |start, run| {
@@ -85,7 +85,8 @@ pub(super) fn evidence(column: &[f64], prices: &Prices) -> Vec<f64> {
     let whole = |run: &Range<usize>| &changes[run.start + 1..(run.end + 1).min(count)];
     let early = |run: &Range<usize>| &whole(run)[..whole(run).len().min(COUNTED_CHANGES)];
     let after_tie = |run: &Range<usize>| early(run).get(1..).unwrap_or_default();
-    let long: Vec<Range<usize>> = runs().filter(|run| run.len() > prices.longest_burst).collect();
+    let long: Vec<Range<usize>> =
+        runs().filter(|run| run.len() > penalties.longest_burst).collect();
     let mut evidence = vec![0.0; count];
     if long.is_empty() {
         return evidence;
@@ -121,10 +122,11 @@ pub(super) fn evidence(column: &[f64], prices: &Prices) -> Vec<f64> {
         };
         let mut own = Counts::default();
         own.add(ties, 1.0);
-        let of_class =
-            |class: usize| run_price(chances[class], own.ties[class], prices.faults.rest_likeness);
-        let price = of_class(0) + of_class(1) + held_to_neighbours * unfollowed(ties);
-        evidence[run.start + 1..run.end].fill(price / ties.len() as f64);
+        let of_class = |class: usize| {
+            run_penalty(chances[class], own.ties[class], penalties.faults.rest_likeness)
+        };
+        let penalty = of_class(0) + of_class(1) + held_to_neighbours * unfollowed(ties);
+        evidence[run.start + 1..run.end].fill(penalty / ties.len() as f64);
     }
     evidence
 }
@@ -132,14 +134,14 @@ pub(super) fn evidence(column: &[f64], prices: &Prices) -> Vec<f64> {
 /// −2 log of the chance of so many `ties` in a row. The more often a series rests, the more its
 /// rests differ in length: a run's own chance of going on is beta, and worth `chance` to the power
 /// of minus `likeness` changes.
-pub(super) fn run_price(chance: f64, ties: f64, likeness: i32) -> f64 {
+pub(super) fn run_penalty(chance: f64, ties: f64, likeness: i32) -> f64 {
     let all = chance.powi(-likeness).min(1e6);
     let rests = chance * all;
     2.0 * (lgamma(all + ties) - lgamma(all) - lgamma(rests + ties) + lgamma(rests))
 }
 
-/// The price of the wider noise that a series needs, to stand still while its neighbours move.
-fn unfollowed(ties: &[Change]) -> f64 {
+/// The penalty of the wider noise that a series needs, to stand still while its neighbours move.
+fn unfollowed(ties: &[Increment]) -> f64 {
     let mut misses: Vec<f64> =
         ties.iter().filter(|tie| tie.has_neighbours).map(|tie| tie.unexplained.powi(2)).collect();
     // One neighbour's jump is no evidence.

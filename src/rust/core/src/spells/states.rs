@@ -7,8 +7,8 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::offsets::Trail;
-use super::prices::{Prices, RUNGS, USUAL, change_of_scale, wide};
-use crate::prior;
+use super::penalties::{RUNGS, SpellPenalties, USUAL, change_of_scale, wide};
+use crate::model::prior;
 
 /// The laws of a spell. The first ones ignore the neighbours, each at the scale of a rung.
 const LAWS: usize = RUNGS + 2;
@@ -16,8 +16,8 @@ const LAWS: usize = RUNGS + 2;
 const STUCK: usize = RUNGS;
 /// A few outliers. They are left to the fit, and stand here so that they make no spell.
 const BURST: usize = RUNGS + 1;
-/// No change has a lower price than this, which is about that of none at the finest rung.
-const LEAST_PRICE: f64 = -3.0;
+/// No change has a lower penalty than this, which is about that of none at the finest rung.
+const LEAST_PENALTY: f64 = -3.0;
 
 /// The spells of a path, as the place of its last one in a list that all paths share.
 pub(super) type History = Option<u32>;
@@ -33,8 +33,8 @@ struct Onset {
 }
 
 /// The cheapest path into each state.
-struct Paths<'a> {
-    prices: &'a Prices<'a>,
+struct CheapestPaths<'a> {
+    penalties: &'a SpellPenalties<'a>,
     sound: [f64; RUNGS],
     histories: [History; RUNGS],
     faulty: [f64; LAWS],
@@ -48,9 +48,9 @@ struct Paths<'a> {
 }
 
 /// The ranks of the spells. `repeats` has the evidence of each tie.
-pub(super) fn best_spells(prices: &Prices, repeats: &[f64]) -> Vec<Range<usize>> {
-    let (mut paths, mut trail) = (Paths::new(prices), Trail::new(prices));
-    let (changes, mut best) = (&prices.series.changes, USUAL);
+pub(super) fn best_spells(penalties: &SpellPenalties, repeats: &[f64]) -> Vec<Range<usize>> {
+    let (mut paths, mut trail) = (CheapestPaths::new(penalties), Trail::new(penalties));
+    let (changes, mut best) = (&penalties.series.changes, USUAL);
     for (rank, change) in changes.iter().enumerate().skip(1) {
         if change.is_tie {
             paths.repeat(rank, repeats[rank]);
@@ -64,7 +64,7 @@ pub(super) fn best_spells(prices: &Prices, repeats: &[f64]) -> Vec<Range<usize>>
         }
         trail.push(paths.sound[best], paths.level, paths.histories[best]);
     }
-    paths.faulty[..RUNGS].iter_mut().for_each(|cost| *cost += prices.faults.open_end_price);
+    paths.faulty[..RUNGS].iter_mut().for_each(|cost| *cost += penalties.faults.open_end_penalty);
     let (count, law) = (changes.len(), cheapest(&paths.faulty));
     let Onset { rank, history, .. } = paths.onsets[law];
     let least = paths.sound[best].min(paths.faulty[law]);
@@ -81,13 +81,13 @@ fn cheapest(costs: &[f64]) -> usize {
     (1..costs.len()).fold(0, |best, state| if costs[state] < costs[best] { state } else { best })
 }
 
-impl<'a> Paths<'a> {
-    fn new(prices: &'a Prices) -> Self {
+impl<'a> CheapestPaths<'a> {
+    fn new(penalties: &'a SpellPenalties) -> Self {
         Self {
-            prices,
+            penalties,
             sound: from_fn(|rung| change_of_scale(USUAL, rung)),
             histories: [None; RUNGS],
-            faulty: from_fn(|law| if law == BURST { prices.date } else { prices.spell }),
+            faulty: from_fn(|law| if law == BURST { penalties.date } else { penalties.spell }),
             onsets: [Onset { rung: USUAL, ..Onset::default() }; LAWS],
             furthest: [0.0; LAWS],
             level: 0.0,
@@ -97,37 +97,37 @@ impl<'a> Paths<'a> {
 
     /// A tie has no density, so it bears on the stuck law alone. No spell begins or ends in a run.
     fn repeat(&mut self, rank: usize, evidence: f64) {
-        self.level += self.prices.series.changes[rank].unexplained;
-        self.faulty[..RUNGS].iter_mut().for_each(|cost| *cost += prior::SPELL_VALUE_PRICE);
+        self.level += self.penalties.series.changes[rank].unexplained;
+        self.faulty[..RUNGS].iter_mut().for_each(|cost| *cost += prior::SPELL_VALUE_PENALTY);
         self.faulty[STUCK] -= evidence;
-        self.faulty[BURST] += self.burst_price(rank);
+        self.faulty[BURST] += self.burst_penalty(rank);
     }
 
-    fn burst_price(&self, rank: usize) -> f64 {
-        let is_over = rank - self.onsets[BURST].rank >= self.prices.longest_burst;
-        if is_over { f64::INFINITY } else { prior::BURST_GOES_ON_PRICE }
+    fn burst_penalty(&self, rank: usize) -> f64 {
+        let is_over = rank - self.onsets[BURST].rank >= self.penalties.longest_burst;
+        if is_over { f64::INFINITY } else { prior::BURST_GOES_ON_PENALTY }
     }
 
     /// Takes in the change at `rank`. `best` is the cheapest rung before it.
     fn advance(&mut self, rank: usize, best: usize) {
-        let (prices, change) = (self.prices, &self.prices.series.changes[rank]);
+        let (penalties, change) = (self.penalties, &self.penalties.series.changes[rank]);
         let (least, history) = (self.sound[best], self.histories[best]);
-        let (as_sound, any_size) = (prices.as_sound(rank), wide(change.own));
+        let (as_sound, any_size) = (penalties.as_sound(rank), wide(change.own));
         let onset = Onset { rank, rung: best, history, level: self.level };
         self.level += change.unexplained;
 
-        for (rung, price) in as_sound.iter().enumerate() {
+        for (rung, penalty) in as_sound.iter().enumerate() {
             let switched = least + change_of_scale(best, rung);
             if switched < self.sound[rung] {
                 (self.sound[rung], self.histories[rung]) = (switched, history);
             }
-            self.sound[rung] += price;
+            self.sound[rung] += penalty;
         }
         for law in 0..LAWS {
             let Onset { rank: first, rung, history, .. } = self.onsets[law];
-            if self.faulty[law] + LEAST_PRICE < self.sound[rung] {
+            if self.faulty[law] + LEAST_PENALTY < self.sound[rung] {
                 let cost =
-                    self.faulty[law] + self.exit_price(law, rank, any_size.min(as_sound[rung]));
+                    self.faulty[law] + self.exit_penalty(law, rank, any_size.min(as_sound[rung]));
                 if cost < self.sound[rung] {
                     (self.sound[rung], self.histories[rung]) =
                         (cost, self.close(first..rank, history));
@@ -137,14 +137,14 @@ impl<'a> Paths<'a> {
 
         // A series may stick at a sound value, or have outliers beside one.
         let mut as_faulty = [any_size.min(as_sound[best]); LAWS];
-        as_faulty[..RUNGS].copy_from_slice(&prices.as_detached(change, any_size));
+        as_faulty[..RUNGS].copy_from_slice(&penalties.as_detached(change, any_size));
         self.faulty[STUCK] = f64::INFINITY;
-        self.faulty[BURST] += self.burst_price(rank);
-        let first_open = if prices.is_forced(rank) { STUCK } else { 0 };
-        for (law, price) in as_faulty.into_iter().enumerate() {
-            self.faulty[law] += price;
-            let edges = if law == BURST { prices.date } else { prices.spell };
-            let entered = least + edges + price.min(any_size);
+        self.faulty[BURST] += self.burst_penalty(rank);
+        let first_open = if penalties.is_forced(rank) { STUCK } else { 0 };
+        for (law, penalty) in as_faulty.into_iter().enumerate() {
+            self.faulty[law] += penalty;
+            let edges = if law == BURST { penalties.date } else { penalties.spell };
+            let entered = least + edges + penalty.min(any_size);
             if entered < self.faulty[law] && law >= first_open {
                 (self.faulty[law], self.onsets[law], self.furthest[law]) = (entered, onset, 0.0);
             }
@@ -153,20 +153,20 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// The price of the first sound value after a spell, where `edge` is that of its change.
+    /// The penalty of the first sound value after a spell, where `edge` is that of its change.
     /// An instrument comes back to the level that it left.
-    fn exit_price(&self, law: usize, rank: usize, edge: f64) -> f64 {
+    fn exit_penalty(&self, law: usize, rank: usize, edge: f64) -> f64 {
         let onset = self.onsets[law];
-        if onset.rank == 0 || !(self.prices.faults.is_instrument || law == BURST) {
+        if onset.rank == 0 || !(self.penalties.faults.is_instrument || law == BURST) {
             return edge;
         }
         let strayed = if law == STUCK { f64::INFINITY } else { self.furthest[law] };
-        self.prices.of_return(self.level - onset.level, strayed, onset.rank, rank)
+        self.penalties.of_return(self.level - onset.level, strayed, onset.rank, rank)
     }
 
     /// `history`, and then a spell at `ranks`. A short one is left to the outliers.
     fn close(&mut self, ranks: Range<usize>, history: History) -> History {
-        if ranks.len() <= self.prices.longest_burst {
+        if ranks.len() <= self.penalties.longest_burst {
             return history;
         }
         self.spells.push((ranks, history));

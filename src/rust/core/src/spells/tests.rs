@@ -1,7 +1,7 @@
 use faer::Mat;
 use fastrand::Rng;
 
-use super::repeats::run_price;
+use super::repeats::run_penalty;
 use super::*;
 use crate::testing::{assert_close, normal};
 
@@ -20,16 +20,21 @@ fn spells_of(values: &Mat<f64>, field: Field) -> Vec<Vec<Spell>> {
         longest_burst: 5,
         ..Settings::plain(values.ncols())
     };
-    find(values.as_ref(), &Vec::from_iter(0..ROWS), &settings, &Monitor::default()).unwrap()
+    find(
+        Observations::new(values.as_ref(), &Vec::from_iter(0..ROWS)),
+        &settings,
+        &Monitor::default(),
+    )
+    .unwrap()
 }
 
 #[test]
-fn the_price_of_a_run_is_that_of_its_ties_drawn_from_an_urn() {
+fn the_penalty_of_a_run_is_that_of_its_ties_drawn_from_an_urn() {
     for (chance, ties) in [(0.05_f64, 12), (0.3, 80), (0.9, 400)] {
         let balls = chance.powi(-2);
         let draw = |drawn: i32| (chance * balls + f64::from(drawn)) / (balls + f64::from(drawn));
         let log: f64 = (0..ties).map(|drawn| draw(drawn).ln()).sum();
-        assert_close(run_price(chance, f64::from(ties), 2), -2.0 * log, 1e-9);
+        assert_close(run_penalty(chance, f64::from(ties), 2), -2.0 * log, 1e-9);
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the chains say of the steps.
 
 use super::table::{CHANNELS, Table};
-use crate::small_matrix::add_scaled;
+use crate::numeric::vector::add_scaled;
 
 /// One draw from the posterior of a layer: the places of its steps, and their sizes.
 pub(crate) type Draw = Vec<(usize, [f64; CHANNELS])>;

@@ -3,9 +3,10 @@
 use fastrand::Rng;
 
 use super::averaged::Averaged;
-use super::sizes::{Sizes, Step};
+use super::sizes::{SampledStep, StepSizes};
 use super::table::Table;
-use crate::{Monitor, Result, prior};
+use crate::model::prior;
+use crate::{Monitor, Result};
 
 /// The moves of an epoch, for each station and for each step.
 const MOVES: (usize, usize) = (40, 16);
@@ -20,7 +21,7 @@ pub(crate) const MOST_STEPS: usize = 300;
 
 /// All that a chain takes along to another table of the same stations and cells.
 pub(super) struct Position {
-    pub steps: Vec<Step>,
+    pub steps: Vec<SampledStep>,
     /// What it has learned of the sizes in each layer.
     variances: Vec<[f64; 2]>,
     random: Rng,
@@ -37,9 +38,9 @@ pub(super) struct Chain<'a> {
     pub table: &'a Table,
     random: Rng,
     /// The first `fixed` are the first levels and the forced steps.
-    pub steps: Vec<Step>,
+    pub steps: Vec<SampledStep>,
     fixed: usize,
-    pub layers: Vec<Sizes<'a>>,
+    pub layers: Vec<StepSizes<'a>>,
     /// The places at which a step may come.
     open: Vec<usize>,
 }
@@ -51,10 +52,10 @@ impl<'a> Chain<'a> {
         let as_before = |place: usize| {
             last.iter().copied().find(|step| step.place == place).unwrap_or(table.usual_step(place))
         };
-        let mut steps: Vec<Step> = places.clone().filter(is_fixed).map(as_before).collect();
+        let mut steps: Vec<SampledStep> = places.clone().filter(is_fixed).map(as_before).collect();
         let fixed = steps.len();
         steps.extend(last.iter().filter(|step| table.is_open(step.place)));
-        let sizes = |(index, layer)| Sizes::new(index, layer, variances.get(index).copied());
+        let sizes = |(index, layer)| StepSizes::new(index, layer, variances.get(index).copied());
         let layers = table.layers.iter().enumerate().map(sizes).collect();
         let open = places.filter(|&place| table.is_open(place)).collect();
         Self { table, random, steps, fixed, layers, open }
@@ -91,14 +92,14 @@ impl<'a> Chain<'a> {
             }
         }
         if self.table.rate.is_none() {
-            self.layers.iter_mut().for_each(Sizes::learn_variances);
+            self.layers.iter_mut().for_each(StepSizes::learn_variances);
         }
         Ok(())
     }
 
     /// Starts the posteriors afresh, with the present variances and no rounding error.
     pub fn rebuild(&mut self) {
-        self.layers.iter_mut().for_each(Sizes::clear);
+        self.layers.iter_mut().for_each(StepSizes::clear);
         std::mem::take(&mut self.steps).into_iter().for_each(|step| self.add(step));
     }
 
@@ -132,7 +133,7 @@ impl<'a> Chain<'a> {
         if !self.is_vacant(place) {
             return;
         }
-        let step = Step { place, breadth: self.breadth(), spared: self.spared(place) };
+        let step = SampledStep { place, breadth: self.breadth(), spared: self.spared(place) };
         let odds = self.odds(place, free) / self.birth_chance(place, None) / (free + 1) as f64;
         if self.accepts(self.gain(step, None) + odds.ln()) {
             self.add(step);
@@ -176,7 +177,7 @@ impl<'a> Chain<'a> {
         let spared = if keeps { self.steps[step].spared } else { self.spared(place) };
         let keeps = self.random.f64() < KEEPS;
         let breadth = if keeps { self.steps[step].breadth } else { self.breadth() };
-        let moved = Step { place, breadth, spared };
+        let moved = SampledStep { place, breadth, spared };
         let odds = match place == from {
             true => 1.0,
             false => {
@@ -204,7 +205,7 @@ impl<'a> Chain<'a> {
     pub fn odds(&self, place: usize, others: usize) -> f64 {
         let opening = self.table.openings[place];
         let rate = self.table.rate.unwrap_or_else(|| self.table.rate_given(others as f64));
-        (rate * opening.rows + opening.odds).powf(self.table.penalty)
+        (rate * opening.rows + opening.odds).powf(self.table.penalty_factor)
     }
 
     pub fn free_steps(&self) -> std::ops::Range<usize> {
@@ -240,7 +241,7 @@ impl<'a> Chain<'a> {
         self.random.f64().ln() < log_ratio
     }
 
-    pub fn gain(&self, step: Step, instead: Option<usize>) -> f64 {
+    pub fn gain(&self, step: SampledStep, instead: Option<usize>) -> f64 {
         self.layers.iter().map(|sizes| sizes.gain(step, instead)).sum()
     }
 
@@ -248,7 +249,7 @@ impl<'a> Chain<'a> {
         self.layers.iter().map(|sizes| sizes.worth(step)).sum()
     }
 
-    pub fn add(&mut self, step: Step) {
+    pub fn add(&mut self, step: SampledStep) {
         self.layers.iter_mut().for_each(|sizes| sizes.add(step));
         self.steps.push(step);
     }

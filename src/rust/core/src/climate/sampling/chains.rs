@@ -5,12 +5,13 @@ use rayon::prelude::*;
 use super::averaged::Averaged;
 use super::chain::{Chain, Position};
 use super::table::Table;
-use crate::small_matrix::dot;
-use crate::{Monitor, Result, prior};
+use crate::model::prior;
+use crate::numeric::vector::dot;
+use crate::{Monitor, Result};
 
 /// How long the chains run, in epochs. The usual sizes of the steps are learned anew after each.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Effort {
+pub(crate) struct ChainEffort {
     /// Whether they first look for brief faults, and for a better story than their own.
     pub regrows: bool,
     /// These epochs don't count.
@@ -31,7 +32,12 @@ impl Chains {
         Self((0..count).map(Position::new).collect())
     }
 
-    pub fn run(&mut self, table: &Table, effort: Effort, monitor: &Monitor) -> Result<Averaged> {
+    pub fn run(
+        &mut self,
+        table: &Table,
+        effort: ChainEffort,
+        monitor: &Monitor,
+    ) -> Result<Averaged> {
         let warm = |position: Position| {
             let mut chain = Chain::new(table, position);
             if effort.regrows {

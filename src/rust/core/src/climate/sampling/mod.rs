@@ -16,7 +16,5 @@ mod tests;
 
 pub(super) use averaged::{Averaged, Draw};
 pub(super) use chain::MOST_STEPS;
-pub(super) use chains::{Chains, Effort};
-#[cfg(test)]
-pub(crate) use posterior::normal;
-pub(super) use table::{CHANNELS, Entry, Layer, Sums, Table};
+pub(super) use chains::{ChainEffort, Chains};
+pub(super) use table::{CHANNELS, CellSums, Entry, Layer, Table};

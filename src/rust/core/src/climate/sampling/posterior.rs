@@ -2,12 +2,14 @@
 
 use fastrand::Rng;
 
-use crate::lanes::instructions;
-use crate::small_matrix::{Cholesky, add_scaled, dot};
+use crate::numeric::lanes::instructions;
+use crate::numeric::random::normal;
+use crate::numeric::small_matrix::Cholesky;
+use crate::numeric::vector::{add_scaled, dot};
 
 /// `SIDES` channels that have the same columns and the same prior.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Posterior<const SIDES: usize> {
+pub(super) struct SizePosterior<const SIDES: usize> {
     covariance: Vec<Vec<f64>>,
     pub sizes: Vec<[f64; SIDES]>,
     /// Each step's prior variance.
@@ -15,17 +17,12 @@ pub(super) struct Posterior<const SIDES: usize> {
 }
 
 /// A step that may be added, given the present ones.
-pub(super) struct Candidate<const SIDES: usize> {
+pub(super) struct CandidateStep<const SIDES: usize> {
     /// How much of it each of them would take up.
     overlaps: Vec<f64>,
     scores: [f64; SIDES],
     precision: f64,
     prior: f64,
-}
-
-/// A standard normal value, by Box and Muller's method.
-pub(crate) fn normal(random: &mut Rng) -> f64 {
-    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
 }
 
 /// The log Bayes factor of a step.
@@ -34,14 +31,14 @@ fn log_factor(scores: &[f64], precision: f64, prior: f64) -> f64 {
     0.5 * (squares / precision - scores.len() as f64 * (precision * prior).ln())
 }
 
-impl<const SIDES: usize> Posterior<SIDES> {
+impl<const SIDES: usize> SizePosterior<SIDES> {
     /// `products` are the new column's with the present ones, and then with itself.
     pub fn consider(
         &self,
         products: &[f64],
         mut scores: [f64; SIDES],
         prior: f64,
-    ) -> Candidate<SIDES> {
+    ) -> CandidateStep<SIDES> {
         let (own, products) = products.split_last().expect("its own product");
         let mut overlaps = vec![0.0; products.len()];
         instructions().dispatch(
@@ -56,11 +53,11 @@ impl<const SIDES: usize> Posterior<SIDES> {
             add_scaled(&mut scores, -product, sizes);
         }
         let precision = (own - dot(&overlaps, products)).max(0.0) + prior.recip();
-        Candidate { overlaps, scores, precision, prior }
+        CandidateStep { overlaps, scores, precision, prior }
     }
 
     /// The log Bayes factor of `candidate`, once the step `instead` is gone.
-    pub fn gain(&self, candidate: &Candidate<SIDES>, instead: Option<usize>) -> f64 {
+    pub fn gain(&self, candidate: &CandidateStep<SIDES>, instead: Option<usize>) -> f64 {
         let (mut scores, mut precision) = (candidate.scores, candidate.precision);
         if let Some(step) = instead {
             let pull = candidate.overlaps[step] / self.covariance[step][step];
@@ -98,8 +95,8 @@ impl<const SIDES: usize> Posterior<SIDES> {
         drawn
     }
 
-    pub fn add(&mut self, candidate: Candidate<SIDES>) {
-        let Candidate { overlaps, scores, precision, prior } = candidate;
+    pub fn add(&mut self, candidate: CandidateStep<SIDES>) {
+        let CandidateStep { overlaps, scores, precision, prior } = candidate;
         let sizes = scores.map(|score| score / precision);
         instructions().dispatch(
             #[inline(always)]

@@ -9,7 +9,8 @@
 use std::ops::RangeInclusive;
 
 use super::chain::{Chain, MOST_STEPS};
-use crate::{Monitor, Result, prior};
+use crate::model::prior;
+use crate::{Monitor, Result};
 
 /// A stretch reaches one of this many parts of the record to each side.
 const STRETCH_PARTS: usize = 20;
@@ -55,7 +56,7 @@ impl Chain<'_> {
         tallest.map(|(_, (from, to))| [places[from], places[to]])
     }
 
-    /// With the likelier reading of each stretch.
+    /// With the likelier model of each stretch.
     pub(super) fn regrown(mut self, monitor: &Monitor) -> Result<Self> {
         self.add_bumps(monitor)?;
         let reach = self.table.cells.div_ceil(STRETCH_PARTS);

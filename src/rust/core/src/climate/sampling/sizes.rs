@@ -3,16 +3,16 @@
 use fastrand::Rng;
 
 use super::averaged::Draw;
-use super::posterior::{Candidate, Posterior};
+use super::posterior::{CandidateStep, SizePosterior};
 use super::table::{CHANNELS, Layer};
-use crate::prior;
-use crate::small_matrix::add_scaled;
+use crate::model::prior;
+use crate::numeric::vector::add_scaled;
 
 /// The prior variance of a station's first level, which is as good as unknown.
 pub(super) const FIRST_LEVEL: f64 = 1e4;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct SampledStep {
     pub place: usize,
     /// Its prior variance over the usual one.
     pub breadth: f64,
@@ -21,7 +21,7 @@ pub(super) struct Step {
 }
 
 #[derive(Clone)]
-pub(super) struct Sizes<'a> {
+pub(super) struct StepSizes<'a> {
     layer: &'a Layer,
     /// Its bit in a step's `spared`.
     bit: u64,
@@ -29,13 +29,13 @@ pub(super) struct Sizes<'a> {
     numbers: Vec<Option<usize>>,
     /// The place and the station of each step in the posteriors.
     places: Vec<(usize, usize)>,
-    levels: Posterior<1>,
-    seasons: Posterior<2>,
+    levels: SizePosterior<1>,
+    seasons: SizePosterior<2>,
     /// The usual prior variance of a step in each.
     pub variances: [f64; 2],
 }
 
-impl<'a> Sizes<'a> {
+impl<'a> StepSizes<'a> {
     pub fn new(index: usize, layer: &'a Layer, variances: Option<[f64; 2]>) -> Self {
         let (numbers, places, levels, seasons) = Default::default();
         let variances = variances.unwrap_or(prior::FAULT_VARIANCES);
@@ -64,7 +64,7 @@ impl<'a> Sizes<'a> {
         }
     }
 
-    fn consider(&self, step: Step) -> (Candidate<1>, Option<Candidate<2>>) {
+    fn consider(&self, step: SampledStep) -> (CandidateStep<1>, Option<CandidateStep<2>>) {
         let own = (step.place, step.place % self.layer.stations);
         let places = self.places.iter().chain([&own]);
         let products: Vec<f64> = places.map(|&other| self.layer.product(own, other)).collect();
@@ -80,7 +80,7 @@ impl<'a> Sizes<'a> {
     }
 
     /// The log Bayes factor of `step`, once the chain's step `instead` is gone.
-    pub fn gain(&self, step: Step, instead: Option<usize>) -> f64 {
+    pub fn gain(&self, step: SampledStep, instead: Option<usize>) -> f64 {
         if step.spared & self.bit != 0 {
             return 0.0;
         }
@@ -98,7 +98,7 @@ impl<'a> Sizes<'a> {
         })
     }
 
-    pub fn add(&mut self, step: Step) {
+    pub fn add(&mut self, step: SampledStep) {
         self.numbers.push(None);
         self.replace(self.numbers.len() - 1, step);
     }
@@ -109,7 +109,7 @@ impl<'a> Sizes<'a> {
         self.numbers.swap_remove(step);
     }
 
-    pub fn replace(&mut self, old: usize, step: Step) {
+    pub fn replace(&mut self, old: usize, step: SampledStep) {
         self.release(old);
         if step.spared & self.bit == 0 {
             let (level, season) = self.consider(step);

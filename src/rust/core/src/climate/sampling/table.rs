@@ -1,9 +1,9 @@
 //! All that the chain needs of the data.
 
-use super::sizes::Step;
-use crate::prior;
-use crate::search::Rules;
-use crate::small_matrix::add_scaled;
+use super::sizes::SampledStep;
+use crate::model::prior;
+use crate::numeric::vector::add_scaled;
+use crate::search::BreakRules;
 
 /// A step moves the level, and the cosine and the sine of the year.
 pub(crate) const CHANNELS: usize = 3;
@@ -28,7 +28,7 @@ pub(crate) struct Table {
     /// A step moves each of them, by sizes that are independent.
     pub layers: Vec<Layer>,
     /// The power to which the odds of a step are raised.
-    pub penalty: f64,
+    pub penalty_factor: f64,
     /// The steps per row. Without it, the rate and the usual size are learned from the stations.
     pub rate: Option<f64>,
     /// The rows of all the places at which a step may come.
@@ -62,13 +62,13 @@ pub(crate) struct Entry {
 }
 
 /// A layer's sums within each cell.
-pub(crate) struct Sums {
+pub(crate) struct CellSums {
     stations: usize,
     grams: Vec<f64>,
     scores: Vec<[f64; CHANNELS]>,
 }
 
-impl Sums {
+impl CellSums {
     pub fn new(stations: usize, cells: usize) -> Self {
         let places = cells * stations;
         Self { stations, grams: vec![0.0; places * stations], scores: vec![[0.0; 3]; places] }
@@ -131,7 +131,7 @@ impl Layer {
 impl Table {
     /// Each station may step wherever it has a value, as far as its `rules` allow. `starts` has
     /// the first row of each cell, among which are the forced ones, and the end of the last.
-    pub fn new(layers: Vec<Layer>, starts: &[usize], rules: &[&Rules]) -> Self {
+    pub fn new(layers: Vec<Layer>, starts: &[usize], rules: &[&BreakRules]) -> Self {
         let (stations, cells) = (rules.len(), starts.len() - 1);
         let mut openings = vec![Opening::default(); cells * stations];
         let mut unmeasured = vec![u64::MAX; stations];
@@ -157,7 +157,16 @@ impl Table {
             }
         }
         let exposure = openings.iter().map(|opening| opening.rows).sum();
-        Self { stations, cells, openings, layers, penalty: 1.0, rate: None, exposure, unmeasured }
+        Self {
+            stations,
+            cells,
+            openings,
+            layers,
+            penalty_factor: 1.0,
+            rate: None,
+            exposure,
+            unmeasured,
+        }
     }
 
     /// Gives a step even odds wherever other layers have one, as they do with these `chances`, and
@@ -183,8 +192,8 @@ impl Table {
     }
 
     /// One of the usual size, which moves all that its station measures.
-    pub(super) fn usual_step(&self, place: usize) -> Step {
+    pub(super) fn usual_step(&self, place: usize) -> SampledStep {
         let spared = if place < self.stations { 0 } else { self.unmeasured(place) };
-        Step { place, breadth: 1.0, spared }
+        SampledStep { place, breadth: 1.0, spared }
     }
 }

@@ -1,12 +1,14 @@
 use fastrand::Rng;
 
-use super::posterior::Posterior;
+use super::posterior::SizePosterior;
 use super::sizes::FIRST_LEVEL;
-use super::{Averaged, Chains, Effort, Entry, Layer, Sums, Table};
-use crate::search::Rules;
-use crate::small_matrix::{Cholesky, add_scaled, dot};
+use super::{Averaged, CellSums, ChainEffort, Chains, Entry, Layer, Table};
+use crate::Monitor;
+use crate::model::prior;
+use crate::numeric::small_matrix::Cholesky;
+use crate::numeric::vector::{add_scaled, dot};
+use crate::search::BreakRules;
 use crate::testing::{assert_close, normal};
-use crate::{Monitor, prior};
 
 /// The posterior means and the log evidence of `columns`, each with a prior variance of 2.
 fn direct(columns: &[&Vec<f64>], data: &[f64]) -> (Vec<f64>, f64) {
@@ -27,7 +29,7 @@ fn steps_that_come_and_go_leave_the_direct_posterior() {
     let mut rng = Rng::with_seed(1);
     let mut draw = || (0..12).map(|_| normal(&mut rng)).collect::<Vec<_>>();
     let (data, columns) = (draw(), [(); 5].map(|()| draw()));
-    let (mut posterior, mut present) = (Posterior::<1>::default(), Vec::new());
+    let (mut posterior, mut present) = (SizePosterior::<1>::default(), Vec::new());
     for column in &columns {
         let before = direct(&present, &data).1;
         present.push(column);
@@ -62,7 +64,7 @@ fn layer_of(
     let entry =
         |at: usize| precision * (f64::from(at % (stations + 1) == 0) - (stations as f64).recip());
     let given = ((0..stations * stations).map(entry).collect(), vec![0.0; stations]);
-    let mut sums = Sums::new(stations, cells);
+    let mut sums = CellSums::new(stations, cells);
     for cell in 0..cells {
         let entry =
             |station| Entry { station, column: 1.0, faults: [level(station, cell), 0.0, 0.0] };
@@ -78,16 +80,17 @@ fn layer_of(
 }
 
 fn table_of(layers: Vec<Layer>, cells: usize) -> Table {
-    let (rules, stations) = (Rules { most_breaks: cells, ..Rules::default() }, layers[0].stations);
+    let (rules, stations) =
+        (BreakRules { most_breaks: cells, ..BreakRules::default() }, layers[0].stations);
     Table::new(layers, &(0..=cells).collect::<Vec<_>>(), &vec![&rules; stations])
 }
 
 /// The chains find their way, look for a better one, and then run for so many `epochs`.
 fn averaged(table: &Table, epochs: usize) -> Averaged {
     let (mut chains, monitor) = (Chains::new(4), Monitor::default());
-    let effort = Effort { regrows: false, warming: 3, epochs: 2, most_stages: 1, draws: 0 };
+    let effort = ChainEffort { regrows: false, warming: 3, epochs: 2, most_stages: 1, draws: 0 };
     chains.run(table, effort, &monitor).unwrap();
-    chains.run(table, Effort { regrows: true, epochs, draws: 4, ..effort }, &monitor).unwrap()
+    chains.run(table, ChainEffort { regrows: true, epochs, draws: 4, ..effort }, &monitor).unwrap()
 }
 
 /// Each station's mean shift, where the first steps by 3 in the middle.
@@ -168,7 +171,7 @@ fn the_chains_give_the_enumerated_posterior() {
 
 #[test]
 fn draws_have_the_posterior_mean_and_variance() {
-    let mut posterior = Posterior::<1>::default();
+    let mut posterior = SizePosterior::<1>::default();
     posterior.add(posterior.consider(&[4.0], [2.0], 1.0));
     posterior.add(posterior.consider(&[3.0, 3.0], [1.0], 1.0));
     let (mut rng, mut sums) = (Rng::with_seed(2), [0.0; 2]);

@@ -1,0 +1,60 @@
+//! What the velocity of a GNSS station must allow for, beyond the fitted model. In any other
+//! field, each function here finds nothing.
+
+use crate::input::{Panel, Series};
+use crate::model::prior::{self, Field};
+use crate::model::terms::Kind;
+use crate::network::MemberFit;
+use crate::search::{ScoredModel, faint_steps};
+
+/// The mean and the variance of what offsets too faint to list add to a member's fitted slope.
+pub(crate) fn faint_offset_bias(panel: &Panel, best: &ScoredModel, member: usize) -> [f64; 2] {
+    if panel.field == Field::Gnss { faint_steps::in_slope(best, member) } else { [0.0; 2] }
+}
+
+/// What a random walk that the record can't show adds to the variance of the rate. A monument
+/// wanders as much sideways as up, so the station's quietest component sets the scale.
+pub(crate) fn wander_variance(panel: &Panel, series: &Series) -> f64 {
+    let (settings, wander) = (panel.settings, panel.field_prior().unseen_wander);
+    let Some(year) = settings.steps_per_year.filter(|_| wander > 0.0) else { return 0.0 };
+    let station = |own: &Series| settings.stations[own.column];
+    let components = panel.series.iter().filter(|own| station(own) == station(series));
+    let scatter = components.map(|own| own.unit).fold(f64::MAX, f64::min) / series.unit;
+    wander * scatter * scatter / (year * series.values.len() as f64)
+}
+
+/// The largest change of slope that a bend makes, or that a decay keeps up for half
+/// of the record.
+pub(crate) fn change_of_rate(panel: &Panel, fit: &MemberFit, series: &Series) -> Option<f64> {
+    if panel.field != Field::Gnss {
+        return None;
+    }
+    let middle = series.start + series.values.len() / 2;
+    let (mut column, mut largest) = (fit.mean.steps.len(), None::<f64>);
+    for (term, sizes) in fit.mean.parts() {
+        let shape = term.shape();
+        let (row, mut cells) = (
+            if shape.kind == Kind::Bend {
+                shape.start
+            } else {
+                middle + shape.start.saturating_sub(series.start)
+            },
+            [0.0; 2],
+        );
+        let is_clear = sizes[0].powi(2) > 9.0 * fit.variances[column];
+        if is_clear
+            && row < series.span().end
+            && matches!(shape.kind, Kind::Bend | Kind::LogDecay | Kind::ExpDecay)
+        {
+            term.write(0, row, &mut cells);
+            let change = sizes[0] * (cells[1] - cells[0]);
+            let matters =
+                change.abs() * series.values.len() as f64 > prior::RATE_THAT_MATTERS * fit.unit;
+            largest = largest
+                .filter(|largest| !matters || largest.abs() > change.abs())
+                .or(matters.then_some(change));
+        }
+        column += sizes.len();
+    }
+    largest.map(|change| change * series.unit)
+}

@@ -1,0 +1,200 @@
+//! W = (I + B′Ψ⁻¹B)⁻¹ at each row, from the series that count there.
+
+use std::ops::Range;
+
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::covariance::Covariance;
+use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, instructions, larger};
+use crate::numeric::small_matrix::{in_triangle, multiply, sized, triangle};
+use crate::numeric::vector::add_scaled;
+
+/// Rows in one parallel task.
+const BLOCK: usize = 256;
+
+/// How much a series counts: runs of rows, each with its weight. Elsewhere it has none.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Weights(pub Vec<(Range<usize>, f64)>);
+
+impl Weights {
+    pub fn new(start: usize, weights: impl Iterator<Item = f64>) -> Self {
+        let mut runs: Vec<(Range<usize>, f64)> = Vec::new();
+        for (row, weight) in (start..).zip(weights).filter(|cell| cell.1 > 0.0) {
+            match runs.last_mut() {
+                Some(run) if run.0.end == row && run.1 == weight => run.0.end += 1,
+                _ => runs.push((row..row + 1, weight)),
+            }
+        }
+        Self(runs)
+    }
+
+    /// A share of the rows as a weight of 1, 1/4 or 0, so that many rows have the same.
+    pub fn rounded(share: f64) -> f64 {
+        match share {
+            0.5.. => 1.0,
+            0.125.. => 0.25,
+            _ => 0.0,
+        }
+    }
+
+    pub fn cells(&self, length: usize) -> Vec<f64> {
+        let mut cells = vec![0.0; length];
+        self.0.iter().for_each(|(rows, weight)| cells[rows.clone()].fill(*weight));
+        cells
+    }
+
+    pub fn at(&self, row: usize) -> f64 {
+        let run = self.0.get(self.0.partition_point(|run| run.0.end <= row));
+        run.filter(|run| run.0.start <= row).map_or(0.0, |run| run.1)
+    }
+}
+
+pub(super) struct RowCovariances {
+    size: usize,
+    /// W for each run of rows with the same weights.
+    matrices: Vec<f64>,
+    /// Each row's run.
+    pub runs: Vec<u32>,
+    /// Σ log |W⁻¹| over the rows.
+    pub log_precision: f64,
+}
+
+impl RowCovariances {
+    pub fn new(model: &Covariance, weights: &[&Weights], length: usize) -> Self {
+        let (factors, size) = (model.factors, model.factors.pow(2));
+        let of_block = |block: usize| {
+            let rows = block * BLOCK..((block + 1) * BLOCK).min(length);
+            let (counts, precisions) = precisions_on(model, weights, rows);
+            let inversion = Inversion { factors, counts: &counts, triangles: &precisions };
+            let (matrices, log_precision) = instructions().dispatch(inversion);
+            (counts, matrices, log_precision)
+        };
+        let blocks = if factors == 0 { 0 } else { length.div_ceil(BLOCK) };
+        let blocks: Vec<_> = (0..blocks).into_par_iter().map(of_block).collect();
+        let matrices = Vec::with_capacity(blocks.iter().map(|block| block.1.len()).sum());
+        let mut all = Self { size, matrices, runs: Vec::new(), log_precision: 0.0 };
+        for (counts, matrices, log_precision) in blocks {
+            for (run, rows) in ((all.matrices.len() / size) as u32..).zip(counts) {
+                all.runs.extend(std::iter::repeat_n(run, rows));
+            }
+            all.matrices.extend(matrices);
+            all.log_precision += log_precision;
+        }
+        all
+    }
+
+    /// Each row's W times its part of `pulls`.
+    pub fn scores(&self, pulls: &[f64]) -> Vec<f64> {
+        let (mut scores, factors) = (vec![0.0; pulls.len()], self.size.isqrt().max(1));
+        sized!(factors => {
+            let rows = scores.chunks_exact_mut(factors).zip(pulls.chunks_exact(factors));
+            rows.enumerate().for_each(|(row, (score, pull))| multiply(score, self.at(row), pull));
+        });
+        scores
+    }
+
+    #[inline]
+    pub fn at(&self, row: usize) -> &[f64] {
+        &self.matrices[self.runs[row] as usize * self.size..][..self.size]
+    }
+}
+
+/// The length of each run among `rows`, and the lower triangle of its W⁻¹.
+fn precisions_on(
+    model: &Covariance,
+    weights: &[&Weights],
+    rows: Range<usize>,
+) -> (Vec<usize>, Vec<f64>) {
+    let size = triangle(model.factors);
+    let (mut changes, mut outer) = (vec![0.0; (rows.len() + 1) * size], Vec::with_capacity(size));
+    let mut is_edge = vec![false; rows.len() + 1];
+    is_edge[0] = true;
+    (1..=model.factors).for_each(|row| changes[triangle(row) - 1] = 1.0);
+    for (series, Weights(runs)) in weights.iter().enumerate() {
+        let loadings = model.loadings_of(series);
+        outer.clear();
+        for (row, loading) in loadings.iter().enumerate() {
+            let scale = loading / model.noise_variance[series];
+            outer.extend(loadings[..=row].iter().map(|other| scale * other));
+        }
+        let first = runs.partition_point(|run| run.0.end <= rows.start);
+        for (run, weight) in runs[first..].iter().take_while(|run| run.0.start < rows.end) {
+            for (row, weight) in [(run.start, *weight), (run.end, -weight)] {
+                let index = row.clamp(rows.start, rows.end) - rows.start;
+                add_scaled(&mut changes[index * size..], weight, &outer);
+                is_edge[index] = true;
+            }
+        }
+    }
+    is_edge[rows.len()] = true;
+    let edges: Vec<usize> = (0..=rows.len()).filter(|&index| is_edge[index]).collect();
+    for (run, edge) in edges[..edges.len() - 1].iter().enumerate().skip(1) {
+        changes.copy_within(edge * size..(edge + 1) * size, run * size);
+        let (before, own) = changes[(run - 1) * size..].split_at_mut(size);
+        add_scaled(own, 1.0, before);
+    }
+    changes.truncate((edges.len() - 1) * size);
+    (edges.windows(2).map(|edge| edge[1] - edge[0]).collect(), changes)
+}
+
+/// The inverses of some matrices, given by their lower `triangles`, and the sum of their log
+/// determinants, each so many times as it `counts`.
+struct Inversion<'a> {
+    factors: usize,
+    counts: &'a [usize],
+    triangles: &'a [f64],
+}
+
+impl WithSimd for Inversion<'_> {
+    type Output = (Vec<f64>, f64);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { factors, counts, triangles } = self;
+        let size = triangle(factors);
+        let places: Vec<usize> = (0..factors * factors)
+            .map(|cell| in_triangle(cell / factors, cell % factors))
+            .collect();
+        let (mut cells, mut column) = (vec![ZERO; size], vec![ZERO; factors]);
+        let (mut inverses, mut sum) = (Vec::with_capacity(counts.len() * places.len()), 0.0);
+        for (triangles, counts) in triangles.chunks(LANES * size).zip(counts.chunks(LANES)) {
+            for (lane, own) in triangles.chunks_exact(size).enumerate() {
+                cells.iter_mut().zip(own).for_each(|(cell, entry)| cell[lane % LANES] = *entry);
+            }
+            let logs = sweep(simd, &mut cells, &mut column);
+            for (lane, (&count, log)) in counts.iter().zip(logs).enumerate() {
+                inverses.extend(places.iter().map(|&place| -cells[place][lane % LANES]));
+                sum += count as f64 * log;
+            }
+        }
+        (inverses, sum)
+    }
+}
+
+/// Turns the lower triangle of a matrix in each lane into that of minus its inverse (Goodnight
+/// 1979), and gives the log determinants. `column` is room for one of its columns.
+#[inline(always)]
+fn sweep<S: Simd>(simd: S, cells: &mut [Lanes], column: &mut [Lanes]) -> Lanes {
+    let mut logs = ZERO;
+    for swept in 0..column.len() {
+        for (row, entry) in column.iter_mut().enumerate() {
+            *entry = cells[in_triangle(row, swept)];
+        }
+        // I + B′Ψ⁻¹B has no pivot below one, but for rounding.
+        let pivot = larger(column[swept], [1.0; LANES]);
+        let reciprocal = pivot.reciprocal(simd);
+        logs = simd.plus(logs, simd.ln(pivot));
+        for (row, &entry) in column.iter().enumerate() {
+            let share = simd.times(entry, reciprocal);
+            for (cell, &other) in cells[triangle(row)..].iter_mut().zip(&column[..=row]) {
+                *cell = cell.minus(simd, simd.times(share, other));
+            }
+        }
+        for (row, &entry) in column.iter().enumerate() {
+            cells[in_triangle(row, swept)] = simd.times(entry, reciprocal);
+        }
+        cells[in_triangle(swept, swept)] = simd.scaled(-1.0, reciprocal);
+    }
+    logs
+}

@@ -1,0 +1,141 @@
+//! Series of one variable as each other's references, under one Σ that is fitted to them.
+
+use super::band::Band;
+use super::cells::Span;
+use super::covariance::Covariance;
+use super::model::NetworkNoise;
+use super::precision::Weights;
+use super::rows::{Column, Rows};
+use super::sample::Sample;
+use super::select::Choices;
+use crate::model::prior;
+use crate::numeric::robust::median;
+use crate::numeric::vector::add_scaled;
+use crate::{Monitor, Result};
+
+/// A series with fewer values says nothing of the others.
+const FEWEST_VALUES: usize = 20;
+/// The floor under a series' own variance, as a share of the usual whole one.
+const LEAST_VARIANCE: f64 = 1e-6;
+
+pub(crate) struct Reference {
+    /// In units of `unit`.
+    pub rows: Rows,
+    columns: Vec<Vec<f64>>,
+    /// The usual series' standard deviation.
+    pub unit: f64,
+    noise: NetworkNoise,
+}
+
+impl Reference {
+    /// `columns` have a mean of zero and NaN at gaps. If `is_relative`, all that they share cancels.
+    /// The fit starts from that of `last`.
+    pub fn new(
+        mut columns: Vec<Vec<f64>>,
+        is_relative: bool,
+        choices: Choices,
+        last: Option<&Self>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (count, length) = (columns.len(), columns[0].len());
+        let deviation = |column: &Vec<f64>| {
+            let seen = column.iter().filter(|value| !value.is_nan());
+            let (rows, squares) = seen.fold((0, 0.0), |sum, x| (sum.0 + 1, sum.1 + x * x));
+            if rows < FEWEST_VALUES { 0.0 } else { (squares / rows as f64).sqrt() }
+        };
+        let deviations: Vec<f64> = columns.iter().map(deviation).collect();
+        let mut varying: Vec<f64> = deviations.iter().copied().filter(|&own| own > 0.0).collect();
+        let unit = if varying.is_empty() { 1.0 } else { median(&mut varying) };
+        for (column, deviation) in columns.iter_mut().zip(deviations) {
+            let has_say = (deviation / unit).powi(2) > LEAST_VARIANCE;
+            column.iter_mut().for_each(|x| *x = if has_say { *x / unit } else { f64::NAN });
+        }
+        let spans = columns.iter().map(|column| Span::new(0, column)).collect();
+        let (units, floors) = (vec![1.0; count], vec![LEAST_VARIANCE; count]);
+        let mut noise = last.map_or(NetworkNoise::independent(count), |last| last.noise.clone());
+        if !varying.is_empty() {
+            let sample = Sample::new(vec![Band::new(1.0, spans)], false, units, floors);
+            noise = sample.select(choices, &noise, monitor)?.0;
+        }
+        // A factor without loadings changes nothing, and spares `Rows` the case of none.
+        let signal = f64::from(is_relative) * prior::SIGNAL_VARIANCE.sqrt();
+        let model = noise.at(1.0).with_first_factor(&vec![signal; count]);
+        let weights = |own: &Vec<f64>| Weights::new(0, own.iter().map(|x| f64::from(!x.is_nan())));
+        let whole: Vec<_> = columns.iter().map(|column| Column::whole(column)).collect();
+        let rows = Rows::new(model, columns.iter().map(weights).collect(), &whole, length);
+        Ok(Self { rows, columns, unit, noise })
+    }
+
+    pub fn column(&self, series: usize) -> Column<'_> {
+        Column::whole(&self.columns[series])
+    }
+
+    /// What the others predict of a series at every row, and the variance of the error.
+    pub fn predict(&self, series: usize) -> (Vec<f64>, Vec<f64>) {
+        let (mut means, mut variances) = self.rows.predict(series, self.column(series));
+        means.iter_mut().for_each(|mean| *mean *= self.unit);
+        variances.iter_mut().for_each(|variance| *variance *= self.unit * self.unit);
+        (means, variances)
+    }
+
+    /// The median of those variances over a series' values, or zero if it has none.
+    pub fn usual_variance(&self, series: usize) -> f64 {
+        let variances = self.predict(series).1.into_iter().zip(&self.columns[series]);
+        median(&mut variances.filter(|own| !own.1.is_nan()).map(|own| own.0).collect::<Vec<_>>())
+    }
+
+    /// How far each value is from what the others predict, in standard deviations, if its own
+    /// noise has these `weights`.
+    pub fn departures(&self, series: usize, weights: &[f64]) -> Vec<f64> {
+        let (means, variances) = self.rows.predict(series, self.column(series));
+        let (values, own) = (&self.columns[series], self.rows.model.noise_variance[series]);
+        let departure = |row: usize| {
+            (values[row] - means[row])
+                / (variances[row] + own * (weights[row].recip() - 1.0)).sqrt()
+        };
+        (0..values.len()).map(departure).collect()
+    }
+
+    /// Σ without the signal, the strongest factor first.
+    pub fn rotated(&self) -> Covariance {
+        self.noise.at(1.0).rotated()
+    }
+
+    /// Keeps Σ, and takes other `columns` with the same gaps, whose cells have these `weights`.
+    pub fn hold(&mut self, columns: &[Vec<f64>], weights: &[Vec<f64>]) {
+        for (cell, new) in self.columns.iter_mut().flatten().zip(columns.iter().flatten()) {
+            *cell = new / self.unit + 0.0 * *cell;
+        }
+        let of_series = |(column, weights): (&Vec<f64>, &Vec<f64>)| {
+            Weights::new(0, weights.iter().zip(column).map(|(weight, x)| weight + 0.0 * x))
+        };
+        self.rows = self.rows_with(self.columns.iter().zip(weights).map(of_series).collect());
+    }
+
+    /// The rows as they would be if there were no series but those of these `columns`.
+    pub fn among(&self, columns: &[(usize, Column)]) -> Rows {
+        let mut weights = vec![Weights::default(); self.columns.len()];
+        columns.iter().for_each(|&(own, _)| weights[own] = self.rows.weights_of(own).clone());
+        self.rows_with(weights)
+    }
+
+    fn rows_with(&self, weights: Vec<Weights>) -> Rows {
+        let whole: Vec<_> = self.columns.iter().map(|column| Column::whole(column)).collect();
+        Rows::new((*self.rows.model).clone(), weights, &whole, self.rows.length())
+    }
+
+    /// `change` is in units of `unit`.
+    pub fn subtract(&mut self, series: usize, change: &[f64]) {
+        self.rows.absorb(series, -1.0, Column::whole(change));
+        add_scaled(&mut self.columns[series], -1.0, change);
+    }
+
+    /// Takes from each series in turn the `normal` of its differences from the others.
+    pub fn align(&mut self, normal: impl Fn(&[f64]) -> Vec<f64>) {
+        for series in 0..self.columns.len() {
+            let mut own = self.columns[series].clone();
+            add_scaled(&mut own, -1.0, &self.rows.predict(series, self.column(series)).0);
+            self.subtract(series, &normal(&own));
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The likelihood of eight noise models in one pass, a model to a lane.
+
+use std::array::from_fn;
+
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::filter::SLOPED;
+use super::model::{Layout, NoiseModel};
+use super::signal::{FLICKER, FULL, Signal};
+use crate::numeric::lanes::{
+    Arithmetic, LANES, Lanes, Product, ShortLanes, Vector, ZERO, dispatch_short, instructions,
+    unrolled,
+};
+
+/// Rows that are few enough for their variances' product not to overflow.
+const STRIDE: usize = 8;
+
+/// Each of `models` at its best scale, with its deviance up to a constant. The
+/// level changes at `dates`, and no innovation's variance falls below `floor`.
+pub(super) fn profile(
+    signal: &Signal,
+    dates: &[usize],
+    models: &[NoiseModel],
+    floor: f64,
+) -> Vec<(f64, NoiseModel)> {
+    let mut profiled: Vec<_> = models.iter().map(|model| (f64::NAN, model.in_unit())).collect();
+    let mut order: Vec<&mut (f64, NoiseModel)> = profiled.iter_mut().collect();
+    order.sort_by_key(|entry| std::cmp::Reverse(entry.1.layout() as usize));
+    // A batch costs what its largest state does.
+    let kind = |model: &NoiseModel| (model.smooth > 0.0, model.flicker > 0.0);
+    let kinds = order.chunk_by_mut(|a, b| kind(&a.1) == kind(&b.1));
+    let batches: Vec<_> = kinds.flat_map(|same| same.chunks_mut(LANES)).collect();
+    batches.into_par_iter().for_each(|entries| {
+        let models: Vec<NoiseModel> = entries.iter().map(|entry| entry.1).collect();
+        let layout = models[0].layout();
+        let batch = Batch { signal, dates, models: &models, layout };
+        let sums = match layout {
+            Layout::Flicker | Layout::Full => dispatch_short(Short(batch)),
+            _ => instructions().dispatch(batch),
+        };
+        let count = sums.count.max(1.0);
+        for (lane, entry) in entries.iter_mut().enumerate() {
+            let (cost, log_determinant) = (sums.cost[lane], sums.log_determinant[lane]);
+            let scale = (cost / count).max(floor * (-log_determinant / count).exp());
+            **entry = (log_determinant + count * scale.ln() + cost / scale, entry.1.scaled(scale));
+        }
+    });
+    profiled
+}
+
+#[derive(Clone, Copy)]
+struct Batch<'a> {
+    signal: &'a Signal<'a>,
+    dates: &'a [usize],
+    models: &'a [NoiseModel],
+    layout: Layout,
+}
+
+struct LikelihoodSums {
+    cost: Lanes,
+    log_determinant: Lanes,
+    count: f64,
+}
+
+impl WithSimd for Batch<'_> {
+    type Output = LikelihoodSums;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> LikelihoodSums {
+        match self.layout {
+            Layout::Level => self.filter::<S, Lanes, 1>(simd),
+            Layout::Sloped => self.filter::<S, Lanes, SLOPED>(simd),
+            _ => self.filter::<S, Lanes, 2>(simd),
+        }
+    }
+}
+
+/// Flicker's many states are kept in single precision, which halves the work. The
+/// result only proposes a model, which a scan then judges in full.
+struct Short<'a>(Batch<'a>);
+
+impl WithSimd for Short<'_> {
+    type Output = LikelihoodSums;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> LikelihoodSums {
+        match self.0.layout {
+            Layout::Flicker => self.0.filter::<S, ShortLanes, FLICKER>(simd),
+            _ => self.0.filter::<S, ShortLanes, FULL>(simd),
+        }
+    }
+}
+
+impl Batch<'_> {
+    /// The recursion of `Dynamics::filter`, on the lower triangle of the covariance.
+    /// The level is kept less the last value, so that its size costs no digits.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    fn filter<S: Simd, V: Vector, const D: usize>(self, simd: S) -> LikelihoodSums {
+        let Self { signal, dates, models, layout } = self;
+        let model = |lane: usize| models[lane.min(models.len() - 1)];
+        let processes: [_; LANES] = from_fn(|lane| model(lane).processes(layout, signal.horizon));
+        let (zero, white) = (V::all(0.0), V::of(from_fn(|lane| model(lane).white)));
+        let persistence: [V; D] =
+            from_fn(|i| V::of(from_fn(|lane| processes[lane][i].persistence)));
+        let renewal: [V; D] = from_fn(|i| V::of(from_fn(|lane| processes[lane][i].renewal)));
+        let decay: [[V; D]; D] =
+            from_fn(|i| from_fn(|j| persistence[i].times(simd, persistence[j])));
+        let mut covariance = [[zero; D]; D];
+        for i in 0..D {
+            covariance[i][i] = V::of(from_fn(|lane| processes[lane][i].initial * signal.scales[0]));
+        }
+        let mut state = [zero; D];
+        let mut sums = LikelihoodSums { cost: ZERO, log_determinant: ZERO, count: 0.0 };
+        let (mut product, mut last) = (Product::ONE, 0.0);
+        let starts = signal.level_starts(dates);
+        let mut starts = starts.iter().peekable();
+
+        for (row, (&value, &scale)) in signal.values.iter().zip(signal.scales).enumerate() {
+            if !value.is_nan() {
+                let (level_is_new, mut spread) = (starts.next_if_eq(&&row).is_some(), [zero; D]);
+                unrolled!(i in 0, D => {
+                    let mut line = covariance[i];
+                    unrolled!(j in i + 1, D => {
+                        line[j] = covariance[j][i];
+                    });
+                    spread[i] = V::sum(simd, line);
+                });
+                let variance = V::sum(simd, spread).plus(simd, V::all(scale).times(simd, white));
+                let rise = V::all(if level_is_new { 0.0 } else { value - last });
+                (state[0], last) = (state[0].minus(simd, rise), value);
+                let excess = V::sum(simd, state);
+                if level_is_new {
+                    state[0] = state[0].minus(simd, excess);
+                    covariance[0][0] = covariance[0][0].plus(simd, variance.minus(simd, spread[0]));
+                    unrolled!(i in 0, D => {
+                        covariance[i][0] = covariance[i][0].minus(simd, spread[i]);
+                    });
+                } else {
+                    let precision = variance.reciprocal(simd);
+                    unrolled!(i in 0, D => {
+                        let gain = spread[i].times(simd, precision);
+                        state[i] = state[i].minus(simd, gain.times(simd, excess));
+                        unrolled!(j in 0, i + 1 => {
+                            covariance[i][j] =
+                                covariance[i][j].minus(simd, gain.times(simd, spread[j]));
+                        });
+                    });
+                    let weighted = excess.times(simd, precision).widened();
+                    sums.cost = simd.plus(sums.cost, simd.times(weighted, excess.widened()));
+                    product.mantissas = simd.times(product.mantissas, variance.widened());
+                    sums.count += 1.0;
+                }
+            } else if row % (STRIDE / 2) == 0 {
+                // In a long gap these fade into subnormal numbers, which are slow.
+                unrolled!(i in 1, D => {
+                    state[i] = state[i].flushed();
+                    unrolled!(j in 0, i => {
+                        covariance[i][j] = covariance[i][j].flushed();
+                    });
+                });
+            }
+            if row % STRIDE == 0 {
+                product.carry();
+            }
+            if D == SLOPED {
+                let (slope, last) = (SLOPED.min(D) / 2, D - 1);
+                state[0] = state[0].plus(simd, state[slope]);
+                let crossed = covariance[slope][0].plus(simd, covariance[slope][slope]);
+                covariance[0][0] =
+                    covariance[0][0].plus(simd, covariance[slope][0].plus(simd, crossed));
+                covariance[slope][0] = crossed;
+                covariance[last][0] = covariance[last][0].plus(simd, covariance[last][slope]);
+            }
+            let scale = V::all(signal.lasting_scale(row));
+            unrolled!(i in 1, D => {
+                state[i] = state[i].times(simd, persistence[i]);
+                unrolled!(j in 0, i + 1 => {
+                    covariance[i][j] = covariance[i][j].times(simd, decay[i][j]);
+                });
+            });
+            unrolled!(i in 0, D => {
+                covariance[i][i] = covariance[i][i].plus(simd, scale.times(simd, renewal[i]));
+            });
+        }
+        sums.log_determinant = product.logs();
+        sums
+    }
+}

@@ -1,0 +1,11 @@
+//! The two densities that the priors are built from.
+
+use std::f64::consts::PI;
+
+pub fn cauchy(value: f64, scale: f64) -> f64 {
+    scale / (PI * (scale * scale + value * value))
+}
+
+pub fn normal(value: f64, variance: f64) -> f64 {
+    (-0.5 * value * value / variance).exp() / (2.0 * PI * variance).sqrt()
+}

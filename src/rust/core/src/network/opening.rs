@@ -1,0 +1,89 @@
+//! The first state of a fit, from which the rounds start.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::covariance::{conditioner, fit_fast_noise, fit_noise, no_conditioner};
+use super::state::{GroupFit, MemberFit, State, VarianceAndOutliers};
+use super::sweep::{Reassess, sweep};
+use crate::Result;
+use crate::input::{Group, Panel};
+use crate::model::factor::NetworkNoise;
+use crate::model::terms::{AllowedTerms, Kind, TermUse};
+
+/// Each series is sketched on its own, unless all that is shared is signal. The network's noise
+/// is fitted to what is left, in which unfound breaks pass for a series' own slow noise.
+pub(crate) fn sketch(panel: &Panel) -> Result<State> {
+    let mut state = outline(panel)?;
+    if panel.series.len() > 1 && !panel.settings.common_is_signal {
+        // A curve that the series share must not become bends in each of them.
+        let allowed_terms =
+            AllowedTerms { bends: false, seasonal_shifts: None, ..panel.allowed_terms.clone() };
+        let alone = &mut no_conditioner(panel);
+        state = sweep(panel, &allowed_terms, state, alone, Reassess::All, |own, _| {
+            Ok(vec![own.sketch()?])
+        })?
+        .0;
+    }
+    fit_fast_noise(panel, &mut state)?;
+    // The unfound breaks of a lone group are shared, and would pass for a slow factor.
+    if panel.groups.len() > 1 {
+        fit_noise(panel, &mut state, true)?;
+    }
+    Ok(state)
+}
+
+/// Searches each group in full for the first time, given what the others predict of it.
+pub(crate) fn first_search(panel: &Panel, mut state: State) -> Result<State> {
+    let mut others = conditioner(panel, &state);
+    state = sweep(panel, &panel.allowed_terms, state, &mut others, Reassess::All, |own, last| {
+        own.explore(last.first())
+    })?
+    .0;
+    state.objective.push(-state.score());
+    Ok(state)
+}
+
+/// The level, the trend and the cycles, by least squares.
+pub(crate) fn outline(panel: &Panel) -> Result<State> {
+    let blank = |group: &Group| {
+        let member = |series: &crate::input::Series| MemberFit {
+            residuals: series.values.clone(),
+            variance_and_outliers: VarianceAndOutliers {
+                inflation: series.stated.clone(),
+                outliers: Vec::new(),
+            },
+            ..MemberFit::default()
+        };
+        GroupFit {
+            members: panel.series[group.members.clone()].iter().map(member).collect(),
+            ..GroupFit::default()
+        }
+    };
+    let state = State {
+        groups: panel.groups.iter().map(blank).collect(),
+        network: NetworkNoise::independent(panel.series.len()),
+        comparisons: Vec::new(),
+        objective: Vec::new(),
+        converged: false,
+        divided: BTreeSet::new(),
+        earthquake_chances: BTreeMap::new(),
+    };
+    let mut allowed_terms = panel.allowed_terms.clone();
+    allowed_terms.undated.retain(|(term, usage)| {
+        panel.strategy.starts_with_trend
+            || term.shape().kind != Kind::Trend
+            || *usage == TermUse::Always
+    });
+    if panel.series.len() == 1 && allowed_terms.undated.is_empty() {
+        return Ok(state);
+    }
+    Ok(sweep(
+        panel,
+        &allowed_terms,
+        state,
+        &mut no_conditioner(panel),
+        Reassess::Outliers,
+        |own, _| Ok(vec![own.score(own.plain_model())?]),
+    )?
+    .0)
+}

@@ -1,0 +1,43 @@
+//! Sums in a fixed order, which leaves the compiler free to vectorise them.
+
+const LANES: usize = 8;
+
+#[inline]
+fn sum_over<T: Copy>(a: &[T], b: &[f64], term: impl Fn(T, f64) -> f64) -> f64 {
+    let (a, b) = (a.chunks_exact(LANES), b.chunks_exact(LANES));
+    let tail = a.remainder().iter().zip(b.remainder());
+    let tail: f64 = tail.map(|(a, b)| term(*a, *b)).sum();
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.zip(b) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    sums.iter().sum::<f64>() + tail
+}
+
+/// The inner product of two long vectors of one length. It keeps eight partial sums, which is
+/// quicker than [`dot`] on a whole series and rounds differently.
+pub(crate) fn long_dot<T: Copy + Into<f64>>(a: &[T], b: &[f64]) -> f64 {
+    sum_over(a, b, |a, b| a.into() * b)
+}
+
+/// Exact on constant values.
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    let anchor = values[0];
+    anchor + sum_over(values, values, |value, _| value - anchor) / values.len() as f64
+}
+
+/// The inner product over the shorter of the two.
+#[inline(always)]
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// Adds `scale` times `source` to `target`.
+#[inline(always)]
+pub(crate) fn add_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += scale * source;
+    }
+}
