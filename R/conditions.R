@@ -19,3 +19,17 @@ quote_labels <- function(labels, most = 5L) {
   more <- length(labels) - length(shown)
   paste0(toString(shown), if (more > 0L) paste0(" and ", more, " more"))
 }
+
+# The variables share their stations, and so their warnings.
+warning_once <- function(code) {
+  given <- character()
+  withCallingHandlers(code, warning = function(condition) {
+    text <- conditionMessage(condition)
+    if (text %in% given) invokeRestart("muffleWarning")
+    given <<- c(given, text)
+  })
+}
+
+format_count <- function(count) {
+  format(round(count), big.mark = ",", scientific = 10L, trim = TRUE)
+}

@@ -117,3 +117,26 @@ goes_one_way <- function(numbers, share) {
   moves <- c(sum(moves > 0), sum(moves < 0))
   max(moves) >= share * sum(moves)
 }
+
+is_empty_column <- function(column) {
+  if (is_text(column)) {
+    return(length(sample_cells(column)) == 0L)
+  }
+  is.na(column[1L]) && all(is.na(column))
+}
+
+# Text that is mostly numbers counts, even with a sign or a unit, so that its
+# bad cell gets reported. A hash or a locus such as "1:100-200" does not.
+is_number_column <- function(column) {
+  if (is.numeric(column)) {
+    return(TRUE)
+  }
+  if (!is_text(column)) {
+    return(is.logical(column) && is_empty_column(column))
+  }
+  cells <- sample_cells(column)
+  number <- "[0-9]*([.,' ][0-9]{3})*[.,]?[0-9]+([eE][-+]?[0-9]+)?"
+  numeric <- !is.na(text_to_numbers(cells)) |
+    grepl(paste0("^[-+<>$(]? ?", number, "[^0-9]{0,6}$"), cells)
+  length(cells) == 0L || mean(numeric) >= 0.5
+}

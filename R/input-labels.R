@@ -106,3 +106,20 @@ similar_labels <- function(labels) {
   twins <- which(plain %in% plain[duplicated(plain, incomparables = c(NA, ""))])
   twins[order(match(plain[twins], plain))]
 }
+
+series_labels <- function(labels, count) {
+  labels <- if (is.null(labels)) character(count) else trim_text(labels)
+  nameless <- is.na(labels) | !nzchar(labels)
+  labels[nameless] <- paste0("V", which(nameless))
+  make.unique(labels)
+}
+
+read_labels <- function(columns) {
+  coded <- lapply(columns, label_codes)
+  worded <- vapply(columns, is_text, NA)
+  Map(warn_of_stray_labels, coded[worded], names(columns)[worded])
+  c(
+    label_series(columns, coded),
+    list(innermost = coded[[length(coded)]]$labels)
+  )
+}

@@ -108,27 +108,3 @@ matrix_table_network <- function(x, time, series, value, sigma) {
   network$shape$matrix_attributes <- attributes(x)
   network
 }
-
-series_labels <- function(labels, count) {
-  labels <- if (is.null(labels)) character(count) else trim_text(labels)
-  nameless <- is.na(labels) | !nzchar(labels)
-  labels[nameless] <- paste0("V", which(nameless))
-  make.unique(labels)
-}
-
-are_dates <- function(labels) {
-  times <- if (length(labels) > 2L) header_times(labels)
-  is.object(times) && mean(
-    !is.na(times) | grepl(year_last_pattern, sub("^X", "", trim_text(labels)))
-  ) > 0.9
-}
-
-warn_if_transposed <- function(labels, size, has_times) {
-  if (!has_times && (size[2L] > size[1L] || are_dates(labels))) {
-    warn_faseg(
-      "`x` looks transposed: it is read as ", size[2L], " series (columns) of ",
-      size[1L], " times (rows). If the series are in the rows, pass t(x). ",
-      "Giving the times in `time` silences this warning."
-    )
-  }
-}

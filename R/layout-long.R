@@ -28,16 +28,6 @@ are_axes <- function(components) {
   any(grepl(axes, components, ignore.case = TRUE, useBytes = TRUE))
 }
 
-read_labels <- function(columns) {
-  coded <- lapply(columns, label_codes)
-  worded <- vapply(columns, is_text, NA)
-  Map(warn_of_stray_labels, coded[worded], names(columns)[worded])
-  c(
-    label_series(columns, coded),
-    list(innermost = coded[[length(coded)]]$labels)
-  )
-}
-
 long_timeline <- function(timeline, codes) {
   if (!timeline$given) {
     return(within_series_timeline(codes))

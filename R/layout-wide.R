@@ -9,14 +9,6 @@ read_wide <- function(table, layout) {
   matrix_network(values, timeline, "wide")
 }
 
-column_matrix <- function(columns) {
-  labels <- series_labels(names(columns), length(columns))
-  values <- unlist(Map(as_numbers, columns, labels), use.names = FALSE)
-  dim(values) <- c(length(columns[[1L]]), length(columns))
-  dimnames(values) <- list(NULL, labels)
-  values
-}
-
 # Spreadsheets leave such rows. Those further up are gaps, and keep their place.
 without_trailing_empty_rows <- function(values, timeline) {
   rows <- nrow(values)
@@ -28,4 +20,50 @@ without_trailing_empty_rows <- function(values, timeline) {
   timeline$first_rows <- seq_len(last)
   timeline$rows <- seq_len(last)[seq_len(rows)]
   timeline
+}
+
+# A vector, a matrix or a time series: every column is a series.
+read_array <- function(x, time) {
+  timeline <- array_timeline(x, time)
+  labels <- series_labels(if (is.matrix(x)) colnames(x), NCOL(x))
+  values <- as.double(unclass(plain_vector(x)))
+  attributes(values) <- list(
+    dim = c(NROW(x), NCOL(x)), dimnames = list(NULL, labels)
+  )
+  if (is.matrix(x)) {
+    warn_if_transposed(colnames(x), dim(x), timeline$given)
+    inform_of_time_column(values, timeline)
+  }
+  network <- matrix_network(values, timeline, "array")
+  network$shape$attributes <- attributes(x)
+  if (inherits(x, c("integer64", "haven_labelled"))) {
+    network$shape$attributes <- attributes(plain_vector(x))
+  }
+  network$layout <- list(name = if (NCOL(x) > 1L) "matrix" else "vector")
+  network
+}
+
+array_timeline <- function(x, time) {
+  if (!is.null(time)) {
+    return(argument_timeline(time, NROW(x)))
+  }
+  if (stats::is.ts(x)) {
+    return(ts_timeline(x))
+  }
+  if (inherits(x, "zoo")) {
+    package <- if (inherits(x, "xts")) "xts" else "zoo"
+    check_installed(package, "to read the times of `x`")
+    return(as_timeline(zoo::index(x), "the index of `x`"))
+  }
+  row_name_timeline(if (is.matrix(x)) rownames(x) else names(x), NROW(x))
+}
+
+# A matrix is the way to have every column fitted, so this one is only named.
+inform_of_time_column <- function(values, timeline) {
+  if (!timeline$given && ncol(values) > 1L && is_plain_time(values[, 1L])) {
+    inform_faseg(
+      "The first column of `x` looks like a time, but is fitted as a series. ",
+      "If it is the time, pass x[, -1] with `time = x[, 1]`."
+    )
+  }
 }

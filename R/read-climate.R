@@ -270,12 +270,3 @@ refuse_unmatched_stations <- function(stations, codes) {
     )
   }
 }
-
-station_list <- function(station = character(), longitude = numeric(),
-                         latitude = numeric(), height = numeric(),
-                         name = character()) {
-  list(
-    station = station, longitude = longitude, latitude = latitude,
-    height = height, name = name
-  )
-}

@@ -137,14 +137,6 @@ read_ghcn_inventory <- function(path, daily) {
   without_place_codes(places)
 }
 
-# The documented code is -999, and version 4 also has 9999.
-without_place_codes <- function(places) {
-  places$height[places$height <= -999 | places$height >= 9999] <- NA
-  off_earth <- abs(places$latitude) > 90 | abs(places$longitude) > 360
-  places$latitude[off_earth] <- places$longitude[off_earth] <- NA
-  places
-}
-
 # Station, name, latitude, longitude, height, month, value and three flags.
 ghcn_precipitation_line <- local({
   number <- " *(-?\\d+[.]?\\d*(?:[eE][-+]?\\d+)?) *"

@@ -71,6 +71,15 @@ stop_line <- function(text, i, ...) {
   )
 }
 
+warn_lines <- function(text, i, ...) {
+  if (length(i) > 0L) {
+    warn_faseg(
+      "File ", quote_labels(text$path), ", line", if (length(i) > 1L) "s", " ",
+      gsub("\"", "", quote_labels(text$numbers[sort(i)])), ": ", ...
+    )
+  }
+}
+
 refuse_empty <- function(text) {
   if (length(text$lines) == 0L) {
     stop_faseg(
@@ -158,13 +167,36 @@ refuse_cut_number <- function(text) {
   }
 }
 
-check_days <- function(text, days) {
-  bad <- which(is.na(days) | days < 0 | days > civil_days(2200, 1, 1))
-  if (length(bad) > 0L) {
-    stop_line(
-      text, bad[1L], "the date is not a day between 1970 and 2200. Correct or ",
-      "remove the line."
-    )
+# A spreadsheet may have saved a .csv file with quotes, another separator and
+# decimal commas. Returns its lines with tabs between the cells, and points.
+with_tabs <- function(text) {
+  text <- keep_lines(text, !grepl("^\\s*(#|\"?sep=)", text$lines, perl = TRUE))
+  last <- unlist(strsplit(utils::tail(text$lines, 3L), ""))
+  marks <- c("\t", ";", ",")
+  counts <- tabulate(match(last, marks), 3L)
+  # Decimal commas can be as many as the separators.
+  mark <- marks[counts >= 0.5 * max(counts)][1L]
+  lines <- if (mark == "\t") text$lines else chartr("\t", " ", text$lines)
+  unquoted <- paste0("\"[^\"]*\"(*SKIP)(*FAIL)|", mark)
+  lines <- gsub("\"", "", gsub(unquoted, "\t", lines, perl = TRUE))
+  if (mark != ",") {
+    decimal <- "(\t *-?\\d+),(\\d+ *)(?=\t|$)"
+    lines <- gsub(decimal, "\\1.\\2", lines, perl = TRUE)
   }
-  days
+  text$lines <- lines
+  keep_lines(text, grepl("\\S", lines, perl = TRUE))
+}
+
+# The groups of the first line that matches.
+header_match <- function(lines, pattern) {
+  found <- regmatches(lines, regexec(pattern, lines, TRUE, perl = TRUE))
+  unlist(utils::head(found[lengths(found) > 0L], 1L))[-1L]
+}
+
+# The first group of `pattern` in each text; NA where it does not match.
+first_group <- function(text, pattern) {
+  found <- regexpr(pattern, text, ignore.case = TRUE, perl = TRUE)
+  first <- attr(found, "capture.start")[, 1L]
+  last <- first + attr(found, "capture.length")[, 1L] - 1L
+  replace(substring(text, first, last), found < 0L, NA)
 }

@@ -69,3 +69,14 @@ time_zone <- function(time) {
 local_times <- function(text, zone) {
   as.POSIXct(text, tz = zone, format = "%Y-%m-%d %H:%M:%OS")
 }
+
+ordinal_days <- function(year, day) {
+  exists <- day >= 1 & day < days_in_year(year) + 1
+  replace(civil_days(year, 1, 1) + day - 1, !exists, NA)
+}
+
+month_starts <- function(months) {
+  distinct <- unique(months)
+  days <- civil_days(distinct %/% 12, distinct %% 12 + 1, 1)
+  .Date(days[match(months, distinct)])
+}

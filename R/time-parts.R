@@ -83,11 +83,6 @@ days_of_parts <- function(year, part, name, source) {
   days
 }
 
-ordinal_days <- function(year, day) {
-  exists <- day >= 1 & day < days_in_year(year) + 1
-  replace(civil_days(year, 1, 1) + day - 1, !exists, NA)
-}
-
 # Climate archives write day 0 in monthly data, and month 0 in yearly data.
 without_zero_parts <- function(parts) {
   is_zero <- function(part) all(part == 0, na.rm = TRUE)

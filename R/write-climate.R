@@ -91,16 +91,6 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   invisible(paths)
 }
 
-# The variables share their stations, and so their warnings.
-warning_once <- function(code) {
-  given <- character()
-  withCallingHandlers(code, warning = function(condition) {
-    text <- conditionMessage(condition)
-    if (text %in% given) invokeRestart("muffleWarning")
-    given <<- c(given, text)
-  })
-}
-
 # The lines of each file for the `columns` of one variable, by its ending.
 climate_lines <- function(columns, fit, values, calendar, coordinates) {
   stations <- climate_stations(fit)[columns]

@@ -98,3 +98,26 @@ suspect_codes <- function(series, codes) {
     2 * max(tabulate(match(others, others)))
   found[apart | recurs]
 }
+
+# Refuses infinities, warns of fill values and turns NaN into NA.
+screen_values <- function(values, timeline, field) {
+  lowest <- suppressWarnings(min(values, na.rm = TRUE))
+  highest <- suppressWarnings(max(values, na.rm = TRUE))
+  if (lowest > highest) {
+    stop_faseg("`x` holds no observations: every value is missing.")
+  }
+  if (is.infinite(lowest) || is.infinite(highest)) {
+    cell <- arrayInd(which(is.infinite(values))[1L], dim(values))
+    stop_faseg(
+      "Series ", quote_labels(colnames(values)[cell[2L]]), " holds ",
+      values[cell], " at time ", format_time(timeline$time[cell[1L]]),
+      ". Values must be finite: replace it with NA to leave a gap."
+    )
+  }
+  # Copy-number tools give every bin without reads one very low log ratio.
+  warn_of_fill_values(values, identical(field, "genome"))
+  if (anyNA(values) && any(is.nan(values))) {
+    values[is.nan(values)] <- NA
+  }
+  values
+}

@@ -69,12 +69,6 @@ read_positions <- function(text, format, unit) {
 
 millimetres_per <- c(m = 1000, mm = 1)
 
-# The groups of the first line that matches.
-header_match <- function(lines, pattern) {
-  found <- regmatches(lines, regexec(pattern, lines, TRUE, perl = TRUE))
-  unlist(utils::head(found[lengths(found) > 0L], 1L))[-1L]
-}
-
 # JPL and SOPAC name the station only in the file's name, as in p231CleanResid.
 file_station <- function(path) {
   station_code(sub(
@@ -86,4 +80,15 @@ file_station <- function(path) {
 # Four-character codes are upper case in event logs.
 station_code <- function(name) {
   if (nchar(name, "bytes") == 4L) toupper(name) else name
+}
+
+check_days <- function(text, days) {
+  bad <- which(is.na(days) | days < 0 | days > civil_days(2200, 1, 1))
+  if (length(bad) > 0L) {
+    stop_line(
+      text, bad[1L], "the date is not a day between 1970 and 2200. Correct or ",
+      "remove the line."
+    )
+  }
+  days
 }

@@ -80,24 +80,7 @@ equipment_name <- function(text, unstated = NA) {
   replace(name, is_blank, unstated)[match(text, distinct)]
 }
 
-# The first group of `pattern` in each text; NA where it does not match.
-first_group <- function(text, pattern) {
-  found <- regexpr(pattern, text, ignore.case = TRUE, perl = TRUE)
-  first <- attr(found, "capture.start")[, 1L]
-  last <- first + attr(found, "capture.length")[, 1L] - 1L
-  replace(substring(text, first, last), found < 0L, NA)
-}
-
 # Two-digit years are 1951 to 2050, as in SINEX.
 full_year <- function(year) {
   year + (year <= 50) * 100 + (year < 100) * 1900
-}
-
-warn_lines <- function(text, i, ...) {
-  if (length(i) > 0L) {
-    warn_faseg(
-      "File ", quote_labels(text$path), ", line", if (length(i) > 1L) "s", " ",
-      gsub("\"", "", quote_labels(text$numbers[sort(i)])), ": ", ...
-    )
-  }
 }

@@ -67,3 +67,28 @@ refuse_repeat <- function(first, second, timeline, where, advice) {
     second, ". Keep one row for each time, or average them. ", advice
   )
 }
+
+column_matrix <- function(columns) {
+  labels <- series_labels(names(columns), length(columns))
+  values <- unlist(Map(as_numbers, columns, labels), use.names = FALSE)
+  dim(values) <- c(length(columns[[1L]]), length(columns))
+  dimnames(values) <- list(NULL, labels)
+  values
+}
+
+warn_if_transposed <- function(labels, size, has_times) {
+  if (!has_times && (size[2L] > size[1L] || are_dates(labels))) {
+    warn_faseg(
+      "`x` looks transposed: it is read as ", size[2L], " series (columns) of ",
+      size[1L], " times (rows). If the series are in the rows, pass t(x). ",
+      "Giving the times in `time` silences this warning."
+    )
+  }
+}
+
+are_dates <- function(labels) {
+  times <- if (length(labels) > 2L) header_times(labels)
+  is.object(times) && mean(
+    !is.na(times) | grepl(year_last_pattern, sub("^X", "", trim_text(labels)))
+  ) > 0.9
+}

@@ -77,3 +77,34 @@ snap_to_times <- function(times, network, steps) {
   near <- known[pmax(1L, findInterval(times + tolerance, known))]
   ifelse(abs(near - times) <= tolerance, near, times)
 }
+
+# The day of each row, or NULL if the times are on no calendar.
+days_of_rows <- function(data) {
+  numbers <- as.double(data$time)
+  days <- coded_days(data$time, numbers, data$time_coding)
+  if (is.null(days) || data$axis$kind == "index") {
+    return(NULL)
+  }
+  switch(data$time_coding,
+    date = calendar_days(data$time),
+    year = days_of_years(numbers, data),
+    floor(days)
+  )
+}
+
+# A decimal year marks the start or the middle of its month or day, give or take
+# rounding.
+days_of_years <- function(years, data) {
+  if (data$axis$kind == "monthly") {
+    return(as.double(month_starts(floor(12 * years + 0.25))))
+  }
+  year <- floor(years)
+  days <- civil_days(year, 1, 1) + (years - year) * days_in_year(year) + 0.125
+  if (all(abs(days %% 1 - 0.5) < 0.45)) {
+    return(floor(days))
+  }
+  # Times that slide through the day, as those of a ts do, are counted instead.
+  step <- 365.25 / data$axis$steps_per_year
+  if (abs(step / round(step) - 1) < 0.01) step <- round(step)
+  floor(days[1L]) + round(step * (data$position - 1))
+}

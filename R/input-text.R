@@ -47,33 +47,10 @@ sample_cells <- function(column, size = 200L) {
   cells[!is.na(cells)]
 }
 
-is_empty_column <- function(column) {
-  if (is_text(column)) {
-    return(length(sample_cells(column)) == 0L)
-  }
-  is.na(column[1L]) && all(is.na(column))
-}
-
 text_to_numbers <- function(text) {
   # Typeset tables have a minus sign of their own.
   text <- sub("^\\xe2\\x88\\x92", "-", text, perl = TRUE, useBytes = TRUE)
   suppressWarnings(as.numeric(text))
-}
-
-# Text that is mostly numbers counts, even with a sign or a unit, so that its
-# bad cell gets reported. A hash or a locus such as "1:100-200" does not.
-is_number_column <- function(column) {
-  if (is.numeric(column)) {
-    return(TRUE)
-  }
-  if (!is_text(column)) {
-    return(is.logical(column) && is_empty_column(column))
-  }
-  cells <- sample_cells(column)
-  number <- "[0-9]*([.,' ][0-9]{3})*[.,]?[0-9]+([eE][-+]?[0-9]+)?"
-  numeric <- !is.na(text_to_numbers(cells)) |
-    grepl(paste0("^[-+<>$(]? ?", number, "[^0-9]{0,6}$"), cells)
-  length(cells) == 0L || mean(numeric) >= 0.5
 }
 
 as_numbers <- function(column, name) {
@@ -117,27 +94,4 @@ refuse_decimal_commas <- function(text, source) {
       "with read.csv2() or `dec = \",\"`. If it separates thousands, remove it."
     )
   }
-}
-
-# Refuses infinities, warns of fill values and turns NaN into NA.
-screen_values <- function(values, timeline, field) {
-  lowest <- suppressWarnings(min(values, na.rm = TRUE))
-  highest <- suppressWarnings(max(values, na.rm = TRUE))
-  if (lowest > highest) {
-    stop_faseg("`x` holds no observations: every value is missing.")
-  }
-  if (is.infinite(lowest) || is.infinite(highest)) {
-    cell <- arrayInd(which(is.infinite(values))[1L], dim(values))
-    stop_faseg(
-      "Series ", quote_labels(colnames(values)[cell[2L]]), " holds ",
-      values[cell], " at time ", format_time(timeline$time[cell[1L]]),
-      ". Values must be finite: replace it with NA to leave a gap."
-    )
-  }
-  # Copy-number tools give every bin without reads one very low log ratio.
-  warn_of_fill_values(values, identical(field, "genome"))
-  if (anyNA(values) && any(is.nan(values))) {
-    values[is.nan(values)] <- NA
-  }
-  values
 }

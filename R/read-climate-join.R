@@ -48,12 +48,6 @@ sorted_codes <- function(labels) {
   match(labels, sort(unique(labels), method = "radix"))
 }
 
-month_starts <- function(months) {
-  distinct <- unique(months)
-  days <- civil_days(distinct %/% 12, distinct %% 12 + 1, 1)
-  .Date(days[match(months, distinct)])
-}
-
 refuse_second_value <- function(rows, cell, parts, dates, style) {
   copies <- which(duplicated(cell))
   originals <- match(cell[copies], cell)
@@ -84,4 +78,21 @@ without_flagged <- function(rows) {
     )
   }
   replace(rows$value, flagged, NA)
+}
+
+station_list <- function(station = character(), longitude = numeric(),
+                         latitude = numeric(), height = numeric(),
+                         name = character()) {
+  list(
+    station = station, longitude = longitude, latitude = latitude,
+    height = height, name = name
+  )
+}
+
+# The documented code is -999, and version 4 also has 9999.
+without_place_codes <- function(places) {
+  places$height[places$height <= -999 | places$height >= 9999] <- NA
+  off_earth <- abs(places$latitude) > 90 | abs(places$longitude) > 360
+  places$latitude[off_earth] <- places$longitude[off_earth] <- NA
+  places
 }

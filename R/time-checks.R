@@ -69,34 +69,6 @@ check_grid_size <- function(position, describe) {
   )
 }
 
-# A fit's work grows with the series times the steps, observed or not. So a grid
-# that is large and nearly empty gets longer steps, of which each time has one.
-coarsened <- function(timeline, series) {
-  count <- length(timeline$position)
-  steps <- timeline$position[[count]]
-  if (as.double(steps) * series <= 1e7 || steps <= 50 * count) {
-    return(timeline)
-  }
-  factor <- floor(steps / max(10 * count, 1e6 / series))
-  order <- seq_len(count)
-  timeline$position <- as.integer(
-    cummax((timeline$position - 1) %/% factor + 1 - order) + order
-  )
-  axis <- timeline$axis
-  timeline$axis <- if (axis$unit == "year") {
-    calendar_axis(axis$steps_per_year / factor)
-  } else {
-    index_axis(factor / axis$steps_per_unit, axis$unit)
-  }
-  inform_faseg(
-    "The ", format_count(count), " times fill little of their ",
-    format_count(steps), " steps, which is slow for ", format_count(series),
-    " series. So ", factor, " steps count as one, and closer times as a step ",
-    "apart. Fit fewer series at once to keep the spacing exact."
-  )
-  timeline
-}
-
 # Names the time on the thinly populated side of the gap.
 describe_gap <- function(widest, count, size, unit, describe) {
   late <- widest >= count / 2
@@ -104,8 +76,4 @@ describe_gap <- function(widest, count, size, unit, describe) {
     "The time ", describe(widest + late), " lies ", format_count(size), " ",
     unit, if (late) " after the one before it." else " before the next one."
   )
-}
-
-format_count <- function(count) {
-  format(round(count), big.mark = ",", scientific = 10L, trim = TRUE)
 }
