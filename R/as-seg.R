@@ -1,3 +1,5 @@
+# as_seg(), which exports the segments of a genome's fit as a SEG table.
+
 #' The segments of a genome, as DNAcopy lists them
 #'
 #' Gives the table that `DNAcopy::segment()` returns as its `output`. Written to
@@ -53,6 +55,8 @@ as_seg <- function(fit) {
   seg_table(fit, isTRUE(counts_from_zero(fit)))
 }
 
+# The SEG table of one fit. `from_zero` says that the bins' starts count from 0,
+# so that 1 must be added to them.
 seg_table <- function(fit, from_zero) {
   fit <- without_spells(fit)
   genome <- genome_of(fit$data)
@@ -79,11 +83,14 @@ seg_table <- function(fit, from_zero) {
   )
 }
 
+# Whether the rows of a genome are intervals, rather than single positions.
 has_bins <- function(genome) {
   any(genome$end > genome$start) && is_whole(c(genome$start, genome$end))
 }
 
-# Whether bins are half-open and count from 0, or NA if nothing tells.
+# Whether the bins are half-open and count from 0, as in a BED file, or NA if
+# nothing tells. The evidence is, in order: a start of 0, whether a bin starts
+# at the previous end or one after it, the headers, and round coordinates.
 counts_from_zero <- function(fit) {
   genome <- genome_of(fit$data)
   if (!has_bins(genome)) {
@@ -110,7 +117,9 @@ counts_from_zero <- function(fit) {
   }
 }
 
-# Each segment of a `track` keeps a base of its own, even where starts are tied.
+# Trims the segments' `span` so that those of one `track` (a sample's
+# chromosome) don't overlap. Each keeps at least one base, even where starts are
+# tied.
 without_overlap <- function(span, track) {
   rank <- seq_along(track)
   start <- stats::ave(as.double(span$start) - rank, track, FUN = cummax) + rank
@@ -118,6 +127,8 @@ without_overlap <- function(span, track) {
   list(start = start, end = pmax(start, pmin(span$end, following - 1)))
 }
 
+# Each row's `chrom`, `start` and `end`. Data with plain positions count as one
+# unnamed chromosome.
 genome_of <- function(network) {
   if (!is.null(network[["genome"]])) {
     return(network$genome)
@@ -133,13 +144,15 @@ genome_of <- function(network) {
   list(chrom = rep(NA_character_, length(time)), start = time, end = time)
 }
 
-# Cuts one sample's observed probes before each row of `begins`.
+# Cuts one sample's observed probes into segments, before each row in `begins`.
+# Returns each segment's `first` and `last` row, its `count` of probes, and its
+# `mean` without the rows in `outliers`.
 seg_pieces <- function(values, begins, outliers) {
   rows <- which(!is.na(values))
   piece <- findInterval(rows, sort(begins))
   piece <- match(piece, unique(piece))
   kept <- !rows %in% outliers
-  # A piece of nothing but outliers has no other mean.
+  # A segment that holds only outliers keeps them, so that it has a mean.
   kept <- kept | !piece %in% piece[kept]
   list(
     first = rows[!duplicated(piece)],
@@ -149,19 +162,21 @@ seg_pieces <- function(values, begins, outliers) {
   )
 }
 
-# write.table() would write the double 100000 as 1e+05.
+# Coordinates as integers where possible, because write.table() would write the
+# double 100000 as 1e+05.
 as_coordinates <- function(numbers) {
   fits <- is_whole(numbers) && all(abs(numbers) <= .Machine$integer.max)
   if (fits) as.integer(numbers) else as.double(numbers)
 }
 
+# One SEG table for all the fits (the "parts") of a faseg_each() result.
 each_seg <- function(each) {
   fits <- Filter(Negate(is.null), each$fits)
   if (length(fits) == 0L) {
     stop_faseg("No network of `fit` was fitted: see `fit$errors`.")
   }
   fits <- lapply(fits, check_fit)
-  # A part whose own bins do not tell goes by the others.
+  # A part whose own bins don't show how they count follows the other parts.
   from_zero <- vapply(fits, counts_from_zero, NA)
   from_zero[is.na(from_zero)] <- any(from_zero, na.rm = TRUE)
   tables <- Map(seg_table, fits, from_zero)
@@ -184,9 +199,10 @@ each_seg <- function(each) {
   `rownames<-`(table[sorted, ], NULL)
 }
 
-# Whether the parts are stretches of the same samples. Either they are named
-# after their chromosomes or arms, or they share out the chromosomes of one
-# table, whose `columns` name no patients.
+# Whether the parts are different stretches of the same samples' genome, rather
+# than different samples. `part` names the part of each row of `table`. Either
+# the parts are named after their chromosomes or arms, or they divide the
+# chromosomes of one input table whose headers (`columns`) name no patients.
 is_one_genome <- function(table, part, columns) {
   whole <- function(names) sub("[._ ]?[pq]$", "", names)
   codes <- chromosome_codes(whole(c(part, as.character(table$chrom))))
@@ -198,14 +214,15 @@ is_one_genome <- function(table, part, columns) {
   )
 }
 
-# A header such as "log2" says what was measured, and not in whom.
+# Whether each label names a measurement, such as "log2", instead of a sample.
 names_no_sample <- function(labels) {
   measure <- "(log2?)?(r|(copy)?ratio)?|lrr|segmean|value|score|depth|v[0-9]+"
   keys <- column_keys(labels)
   nzchar(keys) & grepl(paste0("^(", measure, ")$"), keys)
 }
 
-# For each part, its `samples` under names that no other part has.
+# Makes the sample names unique across parts. `samples` is a list of each part's
+# names, and the result has the same shape.
 sample_ids <- function(samples) {
   own <- unlist(samples, use.names = FALSE)
   part <- rep(names(samples), lengths(samples))

@@ -1,4 +1,5 @@
-# Each checker returns its argument in plain form, or stops and names `arg`.
+# Checks of arguments. A checker that takes `x` and `arg` returns `x` in plain
+# form, or stops with a message that names the argument `arg`.
 
 check_flag <- function(x, arg) {
   if (!isTRUE(x) && !isFALSE(x)) stop_argument(arg, "TRUE or FALSE", x)
@@ -25,8 +26,8 @@ check_number <- function(x, arg, min = -Inf, max = Inf, strict = FALSE) {
   as.double(x)
 }
 
-# As in match.arg(), the whole of `choices` means the first, and a prefix will
-# do.
+# Returns the element of `choices` that `x` names. As in match.arg(), a prefix
+# is enough, and `x` equal to all of `choices` means the first.
 check_choice <- function(x, choices, arg) {
   if (identical(x, choices)) {
     return(choices[[1L]])
@@ -70,6 +71,7 @@ stop_argument <- function(arg, wanted, x) {
   stop_faseg("`", arg, "` must be ", wanted, ", not ", describe_value(x), ".")
 }
 
+# A short description of a rejected argument, for a message.
 describe_value <- function(x) {
   if (is.null(x)) {
     "NULL"
@@ -84,7 +86,8 @@ describe_value <- function(x) {
   }
 }
 
-# A misspelt argument would otherwise be ignored in silence.
+# Stops if `...` holds anything, since a misspelt argument would otherwise be
+# ignored in silence.
 check_no_dots <- function(...) {
   if (...length() > 0L) {
     given <- c(...names(), "")[[1L]]

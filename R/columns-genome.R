@@ -1,7 +1,8 @@
-# Which columns of a genome's table are its loci, its samples and its values.
+# Recognises a genome's table, and finds the columns that hold its loci, its
+# sample names and its values. layout-genome.R reads them.
 
-# The columns `chrom`, `start` and `end` of a genome, any of which may be
-# absent. NULL if the table is no genome.
+# Returns the numbers of a genome's columns `chrom`, `start` and `end`, any of
+# which may be empty. NULL if the table is not a genome.
 find_loci <- function(table) {
   first <- function(...) utils::head(with_role(table, c(...)), 1L)
   chrom <- utils::head(c(first("chromosome"), unnamed_chromosomes(table)), 1L)
@@ -20,8 +21,9 @@ find_loci <- function(table) {
   }
 }
 
-# Under another header or none, as in a BED file, chromosomes are known by their
-# names. Bare numbers must come first, in spells, before a start and an end.
+# The leading columns that hold chromosomes under an unknown header or none, as
+# in a BED file. Names such as "chr1" are enough. Bare numbers count only in the
+# column V1, in runs of rows, and followed by a start and an end.
 unnamed_chromosomes <- function(table) {
   leading <- utils::head(table$filled, 3L)
   Filter(function(j) {
@@ -37,7 +39,8 @@ unnamed_chromosomes <- function(table) {
   }, setdiff(leading, with_role(table, "label", leading)))
 }
 
-# The two columns after the chromosome's, as far as they are a start and an end.
+# The columns of the start and the end, if they follow column `chrom` as in a
+# BED file. May return the start alone, or nothing.
 bed_interval <- function(table, chrom) {
   after <- utils::head(table$filled[table$filled > chrom], 2L)
   whole <- columns_where(table, function(column) {
@@ -46,10 +49,13 @@ bed_interval <- function(table, chrom) {
   }, after)
   after <- after[cumsum(!after %in% whole) == 0L]
   widths <- Reduce(`-`, rev(table$columns[after]))
-  # Counts of reads are whole too, but fall short of most positions.
+  # An end cannot be below its start. That rules out a count of reads, which is
+  # a whole number too.
   if (all(widths >= 0, na.rm = TRUE)) after else after[1L]
 }
 
+# Updates `loci` with the positions that the user gave in `time`. NULL if `time`
+# does not hold positions, as the table is then not a genome.
 with_given_positions <- function(table, loci) {
   named <- named_time_columns(table)
   given <- if (is.null(named)) table$time else table$columns[[named[1L]]]
@@ -61,7 +67,8 @@ with_given_positions <- function(table, loci) {
   loci
 }
 
-# A chromosome with no column that is named as a position.
+# Completes `loci` for a table that has a chromosome but no column named as a
+# start or a position. NULL if the table turns out not to be a genome.
 with_unnamed_positions <- function(table, loci) {
   if (length(loci$end) > 0L) {
     return(list(chrom = loci$chrom, start = loci$end))
@@ -81,8 +88,10 @@ with_unnamed_positions <- function(table, loci) {
   if (is_genome) list(chrom = loci$chrom, start = time)
 }
 
-# Without a chromosome, `position` may just count the rows and `start` may be a
-# date. Probes show by their names, their uneven spacing or their ties.
+# Whether a table with no chromosome column is still a genome. Its `position`
+# may just count the rows and its `start` may be a date, so more evidence is
+# needed: a header such as "maploc" or "log2", bins in base pairs, or positions
+# that are spaced like probes.
 is_one_chromosome <- function(table, loci) {
   named <- with_role(table, c("start", "position"), loci$start)
   start <- if (length(named) > 0L) table$columns[[named]]
@@ -100,12 +109,15 @@ is_one_chromosome <- function(table, loci) {
   }
 }
 
-# Not years, dates such as 20200304, or seconds since 1970.
+# Whether `numbers` can be base pairs, rather than years, dates such as
+# 20200304, or seconds since 1970.
 are_base_pairs <- function(numbers) {
   max(0, numbers) > 3000 && min(numbers) < 1e9 &&
     is.null(compact_coding(numbers))
 }
 
+# Whether `positions` are sparse, and either unevenly spaced or occasionally
+# tied, as an array's probes are.
 lie_like_probes <- function(positions) {
   distinct <- sort(unique(positions))
   gaps <- diff(distinct)
@@ -117,14 +129,18 @@ lie_like_probes <- function(positions) {
   uneven || (ties > 0 && ties < 0.3)
 }
 
+# Whether the table shows signs of a series in time: a column of times or dates
+# other than the position, or a GNSS `component`.
 has_other_time <- function(table) {
   times <- setdiff(with_role(table, "time"), with_role(table, "position"))
   is.null(table$time) && ("component" %in% table$keys[table$filled] ||
     length(c(times, columns_where(table, is_date_column))) > 0L)
 }
 
-# The columns that name the samples of a long table. Genes and clones recur too,
-# so any other column must tell the rows of one locus apart.
+# The columns that name the samples of a long genome table. `locus` is each
+# row's locus code. Names of genes and clones recur too, so a column whose
+# header does not clearly mean a sample counts only if it separates the rows
+# that share a locus.
 sample_columns <- function(table, locus) {
   if (length(table$series) > 0L) {
     return(table$series)
@@ -146,13 +162,15 @@ sample_columns <- function(table, locus) {
   found
 }
 
-# A few ties are probes at one locus. This many are several samples.
+# Whether a locus has at least 1.5 rows on average, which means that the table
+# holds several samples. A few ties are only probes that share a locus.
 is_stacked <- function(locus) {
   sum(!is.na(locus)) >= 1.5 * max(1L, locus, na.rm = TRUE)
 }
 
-# The log ratios where the headers point them out, and otherwise every column of
-# numbers that is not annotation.
+# The columns that hold a genome's values. The first choice that is not empty
+# wins: those named in `value`, those headed as log ratios or values, all
+# numbers that are not annotation, allele frequencies, and the read depth.
 genome_value_columns <- function(table) {
   numbers <- columns_where(table, is_number_column, table$free)
   notes <- c(

@@ -1,4 +1,6 @@
-# The columns that tell the series of a table apart; none if it is wide.
+# Finds the columns that label the series of a long table.
+
+# The numbers of the columns that tell the series apart. Empty for a wide table.
 label_columns <- function(table, timeline) {
   gnss <- table$free[match(c("station", "component"), table$keys[table$free])]
   if (length(table$series) > 0L || !anyNA(gnss)) {
@@ -16,9 +18,11 @@ label_columns <- function(table, timeline) {
   successive_labels(table, timeline, named, text)
 }
 
-# Where the series never share a time, little but its name says that a column is
-# a label. So unless there is a column of values, or it holds words beside a
-# time, each of its labels must also keep to one spell of rows.
+# The label columns of a table whose times hardly repeat, so that its series, if
+# it has several, follow one another. `named` are the columns whose headers
+# suggest a label, and `text` the columns of words. A header is weak evidence,
+# so each label must also fill one unbroken run of rows, unless the table has a
+# column of values, or the labels are text and the table has a time.
 successive_labels <- function(table, timeline, named, text) {
   is_pair <- !timeline$given && length(table$free) == 2L
   named <- columns_where(table, recurs, union(named, if (is_pair) text))
@@ -35,7 +39,8 @@ successive_labels <- function(table, timeline, named, text) {
   utils::head(columns_where(table, overlap, text), 1L)
 }
 
-# The candidates that split the rows further than those before them do.
+# The `candidates` that each split the rows into more series than the earlier
+# candidates do together.
 distinguishing_columns <- function(table, candidates) {
   chosen <- integer()
   count <- 1L
@@ -49,14 +54,16 @@ distinguishing_columns <- function(table, candidates) {
   chosen
 }
 
-# A label that never changes still gives the one series its name.
+# The first of `candidates` that holds a single label. It separates nothing, but
+# gives the table's one series its name.
 constant_label <- function(table, candidates) {
   is_constant <- function(column) length(label_codes(column)$labels) == 1L
   utils::head(columns_where(table, is_constant, candidates), 1L)
 }
 
-# Whether rows with different labels were observed at the same time, or on
-# clocks a little apart. A flag or a phase never is.
+# Whether rows with different labels in `column` were observed at the same time,
+# or on clocks a little apart. That shows that the labels are series: a quality
+# flag or a phase of one series has one value at a time.
 labels_overlap <- function(column, timeline) {
   if (!timeline$given || !recurs(column)) {
     return(FALSE)
@@ -72,8 +79,10 @@ labels_overlap <- function(column, timeline) {
   may_be_offset(timeline) && !is.null(shared_slots(timeline, rows, codes))
 }
 
-# Adds the column that best separates the rows of one time, until few rows
-# share both their labels and their time. What is left is a true repeat.
+# Chooses among `candidates` the columns that separate the rows of one time.
+# `cells` is each row's code of time or locus. The column that gives the most
+# distinct cells is added, until there are at most `slack` rows per cell or no
+# column helps. Rows that still share a cell are true repeats.
 separating_columns <- function(table, candidates, cells, slack = 1.1) {
   candidates <- columns_where(table, recurs, candidates)
   chosen <- integer()

@@ -1,3 +1,6 @@
+# Recognises a table that has a column for each month, and finds its column of
+# years. layout-months.R reads such a table.
+
 # How each month begins in English, French, German, Spanish, Italian, Portuguese
 # and Dutch, once column_keys() has dropped the letters with accents.
 month_patterns <- c(
@@ -6,7 +9,7 @@ month_patterns <- c(
   "d[ei]?[cz]"
 )
 
-# The columns of January to December, or none.
+# The indices in `keys` of January to December, or an empty vector.
 named_month_columns <- function(keys) {
   spellings <- list(
     month.abb, month.name, paste0("month", 1:12), sprintf("month%02d", 1:12),
@@ -31,7 +34,8 @@ named_month_columns <- function(keys) {
   integer()
 }
 
-# The columns of the `months` and the `timeline` of the years, or NULL.
+# Returns the columns of the twelve `months` and the `timeline` of the years, or
+# NULL if the table has no column per month.
 find_month_columns <- function(table) {
   free <- table$free
   if (length(table$value) > 0L || length(free) < 12L) {
@@ -49,7 +53,8 @@ find_month_columns <- function(table) {
   list(months = months, timeline = timeline)
 }
 
-# Twelve columns with made-up names after the years, and perhaps a yearly mean.
+# The twelve columns that follow a column of years under automatic names such as
+# V2 to V13, or NULL. A thirteenth, the yearly mean, is allowed and left out.
 numbered_month_columns <- function(table) {
   free <- table$free
   year <- if (length(free) <= 18L) {
@@ -61,7 +66,10 @@ numbered_month_columns <- function(table) {
   if (sum(numbered) %in% 12:13 && all(numbered[1:12])) rest[1:12]
 }
 
-# Only a yearly cycle across the columns tells months from twelve yearly series.
+# Whether twelve unnamed columns are months rather than twelve yearly series,
+# with a message either way. They are months if their medians follow a yearly
+# cycle: the first two harmonics hold over 90% of the medians' variance, and the
+# medians differ enough beside the spread within a column.
 takes_as_months <- function(table, months) {
   columns <- table$columns[months]
   centres <- vapply(columns, stats::median, 0, na.rm = TRUE)
@@ -86,6 +94,8 @@ takes_as_months <- function(table, months) {
   cyclic
 }
 
+# The timeline of a table's years, with the `columns` that it came from. NULL
+# unless the times are whole numbers.
 year_timeline <- function(table) {
   used <- named_time_columns(table)
   if (is.null(table$time)) {
@@ -110,7 +120,8 @@ year_timeline <- function(table) {
   }
 }
 
-# A table's automatic row names are stored as NA and their count.
+# Whether a column, or a table's row names, holds whole years. More than one is
+# required, because R stores automatic row names as c(NA, count).
 holds_years <- function(column) {
   if (is_text(column)) column <- sample_numbers(column)
   are_whole_years(column) && sum(!is.na(column)) > 1L

@@ -1,6 +1,8 @@
-# Which columns of a table are its time.
+# Finds the columns that hold a table's time: by their headers if possible, and
+# otherwise by their values.
 
-# The timeline of a table, and in `columns` those that it was made from.
+# The timeline of a table. Its element `columns` numbers the columns that it was
+# made from.
 table_timeline <- function(table) {
   if (!is.null(table$time) && !names_columns(table$time, table$rows)) {
     return(argument_timeline(table$time, table$rows))
@@ -18,6 +20,9 @@ table_timeline <- function(table) {
   c(timeline, list(columns = used))
 }
 
+# The numbers of the columns that make up the time, or none. In order of
+# preference: those named in `time`, dates, parts such as year and month, a
+# column headed as a time, and a column whose values run like a time.
 time_columns <- function(table) {
   if (!is.null(table$time)) {
     return(named_time_columns(table))
@@ -45,11 +50,13 @@ time_columns <- function(table) {
   }
 }
 
+# The columns with one of the time `roles`, less those that hold measurements.
 times_by_name <- function(table, roles, among = table$filled) {
   setdiff(with_role(table, roles, among), measured_like_times(table))
 }
 
-# Such as the temperatures in `day` and `night`.
+# The columns that are headed like a time but hold measurements, such as the
+# temperatures in a table of `day` and `night`.
 measured_like_times <- function(table) {
   doubtful <- c("day", "days", "position", "pos", "second")
   columns_where(table, function(column) {
@@ -57,8 +64,9 @@ measured_like_times <- function(table) {
   }, which(table$keys %in% doubtful))
 }
 
-# The column of dates, or none. Beside a numeric `time`, dates under some other
-# name are only a note.
+# The column of dates, or none. `named` are the columns headed as times. If a
+# numeric column is called `time`, dates under a header that does not mean a
+# time are ignored.
 date_column <- function(table, named) {
   is_label <- table$keys[table$filled] %in% table$roles$label$names
   dated <- columns_where(table, is_date_column, table$filled[!is_label])
@@ -75,7 +83,8 @@ date_column <- function(table, named) {
   dated
 }
 
-# The time of day, where the dates alone repeat.
+# The column that holds the time of day, if the dates in column `date` repeat
+# without it. Otherwise NULL.
 clock_column <- function(table, date) {
   dates <- table$columns[[date]]
   is_hour <- as_part_names(table$keys[table$filled]) == "hour"
@@ -85,8 +94,9 @@ clock_column <- function(table, date) {
   if (length(clock) > 0L && is_day && anyDuplicated(dates)) clock[[1L]]
 }
 
-# Beside the time, a column such as `year` or `mjd` repeats it. CHR may also be
-# a station, with a column of measurements.
+# Marks as used the columns of the time, other columns that restate it (such as
+# `year` or `mjd`), and columns of chromosomes. A column CHR that holds
+# measurements is kept, since CHR may be a station's code.
 without_times <- function(table, timeline) {
   chromosomes <- columns_where(
     table, function(column) is_text(column) || keeps_together(column),
@@ -98,13 +108,15 @@ without_times <- function(table, timeline) {
   ))
 }
 
+# Whether there are over 10% more rows than distinct times, as in a long table.
 times_repeat <- function(timeline) {
   !is.null(timeline$rows) &&
     sum(!is.na(timeline$rows)) > 1.1 * length(timeline$time)
 }
 
-# `columns`, less those that are one more time, such as a record number or the
-# end of each period. One at least is left as a series.
+# Returns `columns` without those that are another time, such as a record number
+# or the end of each period. If all of them look like times, all are kept as
+# series.
 without_other_times <- function(table, columns, timeline = NULL) {
   times <- if (!is.null(timeline)) as.double(timeline$time)[time_rows(timeline)]
   years <- if (isTRUE(timeline$given)) timeline_years(timeline)
@@ -112,7 +124,9 @@ without_other_times <- function(table, columns, timeline = NULL) {
     if (is.numeric(column) && identical(as.double(column), times)) {
       return(TRUE)
     }
-    # Methane rises through the 1700s too, but not with the years.
+    # A rising series can look like decimal years: methane passes through the
+    # 1700s (ppb). Such a column is a time only if it agrees with the table's
+    # years.
     is_plain_time(column) && (!are_years(column) || is_whole(column) ||
       all(abs(column - years) < 2, na.rm = TRUE))
   }
@@ -123,6 +137,9 @@ without_other_times <- function(table, columns, timeline = NULL) {
   if (all(columns %in% found)) columns else setdiff(columns, found)
 }
 
+# The time column of a table in which no header clearly names one: a column with
+# a weaker header such as "t" or "index", or else one whose values run like a
+# time. Empty if there is none.
 unnamed_time_column <- function(table) {
   filled <- table$filled
   weak <- sort(with_role(table, c("counter", "rising")))
@@ -155,9 +172,10 @@ unnamed_time_column <- function(table) {
   found
 }
 
-# A first column that rises in equal steps, or that alone never stops rising,
-# by steps as erratic as the distances between probes. A total that grows, such
-# as a population, takes steps like its last ones.
+# Whether the table's `first` column is its time. It must rise in equal steps,
+# or be the only column that strictly increases and do so in erratic steps, like
+# the distances between probes. A growing total, such as a population, fails
+# because its successive steps are alike.
 leads_as_time <- function(table, first) {
   column <- table$columns[[first]]
   rises <- function(x) {
@@ -171,8 +189,9 @@ leads_as_time <- function(table, first) {
     length(columns_where(table, rises)) == 1L)
 }
 
-# A column of years, then one of months, and perhaps one of days, under headers
-# that say nothing or are not English. They must include those `named` as times.
+# Finds adjacent columns of years, months and perhaps days by their values,
+# under headers that say nothing or are not English. NULL if there are none, or
+# if they don't include all the columns `named` as times.
 unnamed_calendar_parts <- function(table, named) {
   filled <- table$filled
   columns <- table$columns[filled]
@@ -201,8 +220,9 @@ are_year_and_month <- function(year, month) {
     all(month %in% c(1:12, NA), length(unique(month)) >= 3L, recurs(year))
 }
 
-# One day for every month, or days that are all on the calendar and that tell
-# the rows of a month apart.
+# Whether `day` is the day of the month. It must be constant, as in monthly
+# data, or give dates that nearly all exist, run in order and share their
+# months.
 are_days <- function(day, year, month) {
   if (!is.numeric(day) || !all(day %in% c(0:31, NA))) {
     return(FALSE)

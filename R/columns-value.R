@@ -1,7 +1,10 @@
-# Which columns of a table hold its values.
+# Finds the columns that hold a table's values, and tells the user which columns
+# are left out.
 
-# The free columns of numbers that have no other role. TRUE and FALSE are a
-# series, and so is a column such as `weight`, only where nothing else is.
+# The free columns of numbers that have no other role. If there are none, it
+# falls back on columns headed as errors or notes (such as `weight`), then on
+# flags and coordinates, and last on logical columns. With `has_notes`, headers
+# of the role "note" are set aside even if no column is headed as the value.
 measured_columns <- function(table, has_notes = FALSE) {
   numbers <- columns_where(table, is_number_column, table$free)
   numbers <- setdiff(numbers, with_role(table, c("label", "identifier")))
@@ -42,7 +45,8 @@ inform_of_unused <- function(table, unused) {
       paste0(" If ", quote_labels(headers(table, columns[[1L]])), text)
     }
   }
-  # These may be stations that follow one another, or the phases of one.
+  # Labels in unbroken runs may be stations that follow one another, or the
+  # phases of one series. Only the user can tell.
   spells <- columns_where(
     table, function(column) recurs(column) && comes_in_spells(column),
     intersect(
@@ -71,7 +75,8 @@ long_value_columns <- function(table, series, timeline) {
   }
   table <- without_columns(table, series)
   found <- varying_columns(table, measured_columns(table, TRUE), series)
-  # Series that follow one another in a wide table bring all of its columns.
+  # If the times don't repeat, the table is wide with labelled runs of rows, and
+  # every column of numbers is a value.
   if (length(found) > 1L && !times_repeat(timeline) &&
     length(table$series) == 0L) {
     return(without_other_times(table, found, timeline))
@@ -79,8 +84,9 @@ long_value_columns <- function(table, series, timeline) {
   one_value_column(table, found, series)
 }
 
-# The column that is named as the value, or else those of `found` that vary
-# within a series, as its latitude does not.
+# The column that is headed as the value, or else the columns of `found` that
+# vary within some series. That leaves out constants such as a station's
+# latitude. `series` numbers the label columns.
 varying_columns <- function(table, found, series) {
   named <- with_role(table, "value", table$free)
   found <- intersect(found, table$filled)
@@ -111,7 +117,8 @@ one_value_column <- function(table, found, series) {
   found
 }
 
-# In a wide table, `series` can list the columns to use.
+# Whether the argument `series` lists the value columns of a wide table, rather
+# than the label columns of a long one.
 lists_wide_columns <- function(table) {
   series <- table$series
   length(series) > 0L && length(table$value) == 0L &&

@@ -1,4 +1,7 @@
-# Messages are pasted, never used as a format, so that users' text stays text.
+# The package's errors, warnings and messages, each with its own class, and
+# helpers that format their text. The parts of a message are pasted and never
+# used as a format string, so a user's text cannot be misread as one.
+
 stop_faseg <- function(...) {
   stop(errorCondition(paste0(...), class = "faseg_error"))
 }
@@ -20,7 +23,8 @@ quote_labels <- function(labels, most = 5L) {
   paste0(toString(shown), if (more > 0L) paste0(" and ", more, " more"))
 }
 
-# The variables share their stations, and so their warnings.
+# Evaluates `code`, and muffles each warning whose text it has already given.
+# write_climate() needs this because its variables share their stations.
 warning_once <- function(code) {
   given <- character()
   withCallingHandlers(code, warning = function(condition) {

@@ -1,4 +1,5 @@
-# What can be wrong with a genome's table.
+# Errors and warnings about a genome's table. Throughout, `places` is from
+# read_loci().
 
 refuse_backward_bins <- function(places) {
   row <- which(places$end < places$start)[1L]
@@ -11,8 +12,9 @@ refuse_backward_bins <- function(places) {
   }
 }
 
-# Arrays have probes that map nowhere, and a bin without reads has a log ratio
-# of -Inf. Neither is a mistake, so both become gaps.
+# The value `columns` as numbers, with NA and a warning for the rows that have
+# no locus and for infinite values. Neither is an error: arrays have probes that
+# map nowhere, and a bin without reads has a log ratio of -Inf.
 mapped_values <- function(columns, places) {
   columns <- Map(as_numbers, columns, names(columns))
   rows_with <- function(test) which(Reduce(`|`, lapply(columns, test)))
@@ -51,7 +53,9 @@ warn_if_stacked <- function(probes_per_locus) {
   }
 }
 
-# Long rising runs of positions are chromosomes, which sorting would shuffle.
+# Warns if a table without chromosomes has positions that rise in long runs and
+# then start again. Those runs are probably chromosomes, which sorting by
+# position would mix.
 warn_if_restarting <- function(places, samples) {
   if (!all(is.na(places$chrom))) {
     return(invisible())
@@ -70,7 +74,8 @@ warn_if_restarting <- function(places, samples) {
   }
 }
 
-# A row of totals, or a stray byte, makes a chromosome of one probe.
+# Warns of a chromosome that has one row and an unusual name, as a row of totals
+# or a stray byte would give.
 warn_of_stray_chromosomes <- function(places) {
   rows <- match(which(tabulate(places$chromosome) == 1L), places$chromosome)
   usual <- grepl(

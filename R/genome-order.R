@@ -1,3 +1,5 @@
+# Puts chromosomes, loci and probes in their order along the genome.
+
 # Each row's chromosome as its rank in the natural order: the numbered ones
 # (with their arms, or in Roman numerals), the sex chromosomes, the
 # mitochondrion and then the rest. "chr1", "Chr01" and 1 are one chromosome.
@@ -29,8 +31,9 @@ locus_codes <- function(chromosome, start, end) {
   codes
 }
 
-# Numbers the probes in order. Probes of one sample that share a locus stay
-# apart, in the order of their rows.
+# Each row's probe number along the genome, from its codes in `loci` and
+# `samples`. Rows of one sample that share a locus become successive probes, in
+# the order of the rows.
 probe_codes <- function(loci, samples) {
   sorted <- order(loci, samples, na.last = NA, method = "radix")
   begins <- c(TRUE, diff(loci[sorted]) != 0L | diff(samples[sorted]) != 0L)

@@ -1,6 +1,8 @@
-# Classes become plain vectors here, and values get theirs back here.
+# Turns classed columns (units, tsibble's periods, integer64 and so on) into
+# plain vectors on input, and puts a unit back on the values that are returned.
 
-# What each class of column is read as.
+# For each class of column, the function that converts it to a plain vector, a
+# Date or a POSIXct. To support another class, add an entry here.
 plain_forms <- list(
   POSIXlt = as.POSIXct,
   # tsibble's periods count days since 1970.
@@ -28,7 +30,9 @@ plain_vector <- function(x) {
   plain
 }
 
-# A climate model's year may have 360 days, or never a leap day.
+# Converts a climate model's times, in `seconds` since 1970 on its own
+# `calendar`. A 360-day calendar gives decimal years. Any other gives a Date or
+# a POSIXct, which skips 29 February if the model has no leap days.
 model_times <- function(seconds, calendar) {
   days <- seconds / 86400
   if (grepl("360", calendar, fixed = TRUE)) {
@@ -43,14 +47,16 @@ model_times <- function(seconds, calendar) {
   if (is_whole(days)) .Date(days) else .POSIXct(round(86400 * days, 3L), "UTC")
 }
 
-# The attributes that numbers can carry on, such as a unit.
+# The attributes of a column, such as its unit, that fitted or corrected values
+# can inherit. NULL for classes that would misrepresent plain doubles.
 number_attributes <- function(x) {
   if (is.double(unclass(x)) || inherits(x, c("difftime", "units"))) {
     if (!inherits(x, c("integer64", "haven_labelled", "hms"))) attributes(x)
   }
 }
 
-# Marks, which are TRUE or FALSE, have no unit.
+# Gives numeric `values` the attributes `kept`. A logical mask, such as that of
+# the filled cells, must not inherit the data's unit.
 with_attributes <- function(values, kept) {
   if (is.numeric(values)) attributes(values) <- kept
   values

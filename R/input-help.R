@@ -1,3 +1,5 @@
+# The help page ?faseg_input, on the forms of data that faseg() accepts.
+
 #' The data that faseg() takes
 #'
 #' [faseg()] takes series in the usual shapes, finds their times and lays them

@@ -1,11 +1,16 @@
-# Numbers the pairs of two codes that occur, in the order of `outer`.
+# The labels that name series: numbering them, sorting them, combining several
+# columns of them, and warning of those that look mistyped.
+
+# Numbers the distinct pairs of the integer codes `outer` and `inner` from 1,
+# sorted by `outer` and then by `inner`. Returns each element's number.
 cross_codes <- function(outer, inner) {
   pairs <- (outer - 1) * max(inner, 1L, na.rm = TRUE) + inner
   match(pairs, sort(unique(pairs)))
 }
 
-# The distinct values of `x`, in any order, and the place of each element among
-# them. A sample finds most of them, which spares a long table a large hash.
+# Returns the `distinct` values of `x`, in any order, and the index of each
+# element among them (`places`). Most of the values are found in a sample, which
+# avoids building a large hash table for a long column.
 distinct_places <- function(x) {
   stride <- max(1L, length(x) %/% 20000L)
   distinct <- unique(x[seq_len(length(x) %/% stride) * stride])
@@ -18,7 +23,7 @@ distinct_places <- function(x) {
   list(distinct = distinct, places = places)
 }
 
-# The same in every locale, with "s2" before "s10".
+# The order that sorts `labels` alike in every locale, with "s2" before "s10".
 label_order <- function(labels) {
   labels <- enc2utf8(labels)
   stem <- sub("[0-9]+$", "", labels)
@@ -26,8 +31,9 @@ label_order <- function(labels) {
   order(stem, number, labels, method = "radix", na.last = FALSE)
 }
 
-# Codes that don't depend on the order of the rows: by level for a factor, and
-# otherwise sorted.
+# Returns a column's distinct `labels` as text, and each row's index among them
+# (`codes`, NA for a blank). The labels are sorted, by level for a factor, so
+# the codes don't depend on the order of the rows.
 label_codes <- function(column) {
   found <- distinct_places(column)
   distinct <- found$distinct
@@ -47,14 +53,17 @@ label_codes <- function(column) {
   list(codes = match(text, labels)[found$places], labels = labels)
 }
 
-# A code per row, and per series its label and its label in the first column.
-# `coded` holds the `label_codes()` of the columns.
+# Makes a series of each combination of labels that occurs in `columns`. Returns
+# each row's series (`codes`), each series' labels joined by "." (`labels`), and
+# its label in the first column (`groups`). `coded` holds the label_codes() of
+# the columns.
 label_series <- function(columns, coded = lapply(columns, label_codes)) {
   series <- coded[[1L]]
   series$groups <- series$labels
   for (inner in coded[-1L]) {
     count <- max(length(inner$labels), 1L)
-    # Integers take half the memory, and do unless both have very many labels.
+    # The pairs are coded as integers, which take half the memory of doubles,
+    # unless the codes could overflow.
     if (as.double(count) * length(series$labels) > 2e9) count <- count + 0
     found <- distinct_places((series$codes - 1L) * count + inner$codes)
     pairs <- sort(found$distinct)
@@ -71,7 +80,9 @@ label_series <- function(columns, coded = lapply(columns, label_codes)) {
   series
 }
 
-# A slip of the keyboard or a stray byte splits a series in two.
+# Warns of labels that are spelled almost alike, or that occur in one row only:
+# a typing error or a stray byte splits a series in two. `series` is from
+# label_codes(), and `name` is the column's header.
 warn_of_stray_labels <- function(series, name) {
   labels <- series$labels
   twins <- similar_labels(labels)
@@ -93,9 +104,10 @@ warn_of_stray_labels <- function(series, name) {
   }
 }
 
-# The labels that agree but for case, spaces and punctuation, side by side.
+# The indices of the labels that equal another but for case, spaces and
+# punctuation. Labels that match are listed next to each other.
 similar_labels <- function(labels) {
-  # A mark between digits counts: plot "1-11" is not plot "11-1".
+  # Punctuation between digits is significant: plot "1-11" is not plot "11-1".
   marks <- "([\\s!-/:-@\\[-`{-~]|\\xc2\\xa0)+"
   plain <- gsub(
     paste0("(?<=[0-9])", marks, "(?=[0-9])"), "\001", tolower(labels),
@@ -107,6 +119,7 @@ similar_labels <- function(labels) {
   twins[order(match(plain[twins], plain))]
 }
 
+# Unique names for `count` series. A missing name becomes "V1", "V2" and so on.
 series_labels <- function(labels, count) {
   labels <- if (is.null(labels)) character(count) else trim_text(labels)
   nameless <- is.na(labels) | !nzchar(labels)
@@ -114,6 +127,8 @@ series_labels <- function(labels, count) {
   make.unique(labels)
 }
 
+# Returns label_series() of `columns`, with the labels of the last column as
+# `innermost`. Warns of labels that look mistyped.
 read_labels <- function(columns) {
   coded <- lapply(columns, label_codes)
   worded <- vapply(columns, is_text, NA)

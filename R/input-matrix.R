@@ -1,4 +1,8 @@
-# The network of a matrix that has a row for each row of the input.
+# Builds a network from a matrix with a column per series: puts its rows in time
+# order, and refuses rows that have no time or that contradict each other.
+
+# The network of `values`, a matrix that has a row for each row of the input.
+# `layout` is the name under which restore_shape() undoes the reading.
 matrix_network <- function(values, timeline, layout, field = NULL) {
   ordered <- order_rows(values, timeline)
   slots <- if (anyNA(ordered) && may_be_offset(timeline)) {
@@ -11,13 +15,16 @@ matrix_network <- function(values, timeline, layout, field = NULL) {
     merged <- ordered[seq_along(timeline$time), , drop = FALSE] * NA
     merged[cbind(slots$slot[cells[, 1L]], cells[, 2L])] <- ordered[cells]
     ordered <- merged
-    # Several input rows now share a row, and each holds only some of it.
+    # Several input rows share one row of the network. `blank` records the cells
+    # that were empty, so that restore_shape() leaves them empty.
     shape[c("rows", "blank")] <- list(timeline$rows, which(is.na(values)))
   }
   new_network(ordered, timeline, shape, field = field)
 }
 
-# Puts rows in time order, without the empty rows and the exact copies.
+# Returns `values` with one row per distinct time, in order. Empty rows without
+# a time and exact copies are dropped. Different values at one time are an
+# error.
 order_rows <- function(values, timeline) {
   rows <- timeline$rows
   if (is.null(rows)) {
@@ -47,6 +54,7 @@ order_rows <- function(values, timeline) {
   values[timeline$first_rows, , drop = FALSE]
 }
 
+# Elementwise `a != b`, where NA equals NA and differs from every value.
 differs <- function(a, b) {
   is.na(a) != is.na(b) | (!is.na(a) & !is.na(b) & a != b)
 }
@@ -68,6 +76,7 @@ refuse_repeat <- function(first, second, timeline, where, advice) {
   )
 }
 
+# A list of columns as a numeric matrix, with unique column names.
 column_matrix <- function(columns) {
   labels <- series_labels(names(columns), length(columns))
   values <- unlist(Map(as_numbers, columns, labels), use.names = FALSE)
@@ -86,6 +95,7 @@ warn_if_transposed <- function(labels, size, has_times) {
   }
 }
 
+# Whether over 90% of the headers `labels` are dates.
 are_dates <- function(labels) {
   times <- if (length(labels) > 2L) header_times(labels)
   is.object(times) && mean(

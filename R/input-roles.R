@@ -1,6 +1,10 @@
-# What a column's header says of it. A new spelling is an entry here.
+# The roles that a column's header suggests: time, label, value, error and so
+# on. Headers are compared as keys (see column_keys()). To recognise another
+# spelling, add it to `time_names` or column_roles().
 
-# Names of a time column, the most telling first, with the code of its numbers.
+# The keys of a time column, in order of preference. Each value is the coding
+# that this header implies for plain numbers (see time_coding()), or "" for
+# none.
 time_names <- c(
   time = "", date = "", datetime = "", timestamp = "", dates = "", times = "",
   epoch = "", mjd = "mjd", jd = "jd", decimalyear = "year", decyear = "year",
@@ -11,9 +15,10 @@ time_names <- c(
   weeks = "week", day = "day", days = "day", doy = "day", dayofyear = "day"
 )
 
-# A column has a role if its key is one of `names` or matches `pattern`, or if
-# one of its header's words is among `words`, and if its values are as the role
-# `holds`. The order of `names` is that of preference.
+# The rule for each role. A header suggests a role if its key is one of `names`
+# or matches `pattern`, or if one of its words is among `words`. The column has
+# the role if its values also pass the test `holds`. `names` are in order of
+# preference.
 column_roles <- function() {
   role <- function(names = "", holds = function(x) TRUE, words = "",
                    pattern = "a^") {
@@ -31,20 +36,23 @@ column_roles <- function() {
   list(
     time = role(names(time_names)),
     clock = role("hour minute second quarter dekad pentad"),
-    # These may as well name a series, so their values must look like times too.
+    # These headers could also name a series, so the values must look like times
+    # too.
     counter = role(
       "t hour hours quarter minute minutes seconds sec ms elapsed frame row
         start end from to location coordinate",
       counts_time,
       pattern = "^(time|date|epoch)|(time|date|stamp)$"
     ),
-    # A price index rises too, so these are the time only if nothing else is.
+    # A series such as a price index rises too, so a column with one of these
+    # headers is the time only if no other column is.
     rising = role("index step period depth distance km", counts_time),
     label = role(
       labels, is_label_column,
       pattern = paste0("^(", stems, ")(id|name|code|no|nr|number)$")
     ),
-    # As numbers, these may be series themselves.
+    # Headers such as "well" mark a label only above text. A column of numbers
+    # under one may be a series itself.
     worded = role(places, function(x) is.factor(x) || is_word_column(x)),
     value = role("value values signal val measurement"),
     error = role(
@@ -52,7 +60,8 @@ column_roles <- function() {
       words = "sigma sigmas sig stderr stdev stddev unc uncert uncertainty",
       pattern = "(rand|joint)unc$|^(sd|sig)[enuxyz](m|mm)?$"
     ),
-    # Counts of errors are a series, and SD and SE may be places.
+    # Headers that only may mean a standard error. The values must be positive
+    # fractions, as counts of errors are a series, and SD and SE may be places.
     doubt = role(
       holds = function(x) is_positive(x) && is_fraction_column(x),
       words = "error errors err sd se sem std"
@@ -69,7 +78,8 @@ column_roles <- function() {
       "latitude lat longitude lon long elevation elev altitude alt",
       function(x) length(unique(x)) <= 10L && recurs(x)
     ),
-    # Beside other values, these are no series whatever they hold.
+    # If the table has another column of values, a column with one of these
+    # headers is not a series, whatever it holds.
     note = role("sigma sd se stderr error uncertainty weight flag quality"),
     chromosome = role(
       "chromosome chrom chr seqnames seqname contig chromosomename chrname",
@@ -84,7 +94,8 @@ column_roles <- function() {
       holds_positions
     ),
     position = role("maploc position pos", holds_positions),
-    # These are positions only beside a chromosome.
+    # These headers mean a position only in a table that has a chromosome
+    # column.
     locus = role(
       "bp kb mb location loc coordinate mapinfo basepair physicalposition
         chrposition positionmb midpoint mid", holds_positions
@@ -93,10 +104,12 @@ column_roles <- function() {
       "ratio",
       pattern = "(log2|log2r|logr|lrr|log2?r?ratio|log2copyratio|segmean)$"
     ),
-    # These are a genome's values only if nothing else is.
+    # Allele frequencies and read depths are a genome's values only if it has no
+    # other column of values.
     alleles = role("baf", pattern = "(baf|ballelefreq(uency)?)$"),
     depth = role("score depth coverage reads count counts"),
-    # A sample may be called GC, but an annotation is never a negative fraction.
+    # A sample may have a name such as GC. Its log ratios include negative
+    # fractions, which no annotation does.
     annotation = role(
       "gene genes geneid symbol clone probe probeid probename probes snp snpname
         marker name id feature strand width length size gc gccontent rmask
@@ -108,7 +121,9 @@ column_roles <- function() {
   )
 }
 
-# The columns `among` the table's that have one of `roles`, the likeliest first.
+# The numbers of the columns in `among` that have one of `roles`, in the order
+# of `roles` and then of preference. `by_name` judges by the header alone, and
+# skips the test of the values.
 with_role <- function(table, roles, among = table$filled, by_name = FALSE) {
   found <- lapply(table$roles[roles], function(role) {
     keys <- table$keys[among]
@@ -121,12 +136,14 @@ with_role <- function(table, roles, among = table$filled, by_name = FALSE) {
   unique(as.integer(unlist(found)))
 }
 
+# The numbers of the columns in `among` whose values pass `test`.
 columns_where <- function(table, test, among = table$filled) {
   among[vapply(table$columns[among], test, NA, USE.NAMES = FALSE)]
 }
 
-# Lower-case letters and digits, without what read.csv() makes of a leading
-# space or a byte-order mark, and without a unit after "time" or "date".
+# The key of each header: its letters and digits, in lower case. The "X." that
+# read.csv() makes of a leading space or a byte-order mark is dropped. A header
+# with a unit is shortened: "time_utc" becomes "time", and "time_mjd" "mjd".
 column_keys <- function(labels) {
   labels <- sub("^X[.](U[.]FEFF[.])?", "", trim_text(labels), useBytes = TRUE)
   keys <- gsub("[^A-Za-z0-9]", "", labels, perl = TRUE, useBytes = TRUE)
@@ -135,9 +152,11 @@ column_keys <- function(labels) {
   sub("^(time|date|datetime|position)(utc|gmt|s|sec|bp|kb)$", "\\1", keys)
 }
 
-# Each `word` of each `column`'s header. Two capitals or fewer count only beside
-# the name of another column, as in "Q_TX" and not in "Sioux Falls SD", and a
-# "rate" or a "count" is always a measurement.
+# Splits the headers into words. Returns the parallel vectors `word` and
+# `column`. A capitalised word of one or two letters counts only if the rest of
+# the header names another column, as in "Q_TX" and not in "Sioux Falls SD". A
+# header with a word such as "rate" or "count" is always a measurement, so it
+# gives no words.
 header_words <- function(labels, keys) {
   labels <- trim_text(labels)
   spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", labels, useBytes = TRUE)
@@ -154,7 +173,8 @@ header_words <- function(labels, keys) {
   list(column = column[kept], word = word[kept])
 }
 
-# The names that readers make up for a column without a header.
+# Whether each header is blank, or a name that a reader such as read.csv() makes
+# up for a column without one.
 is_nameless <- function(labels) {
   made_up <- "^(X|X[.][0-9]+|[.]{3}[0-9]+|Unnamed[:. ]+[0-9]+)?$"
   is.na(labels) | grepl(made_up, trim_text(labels))

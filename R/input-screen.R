@@ -1,12 +1,17 @@
-# A fill value stands for "missing" in a file. It is named, not removed: an
-# instrument that is switched off also gives one exact value far from the rest.
+# Screens the values of a network for infinities, and for fill values: numbers
+# such as -999 that stand for "missing" in a file. A fill value is reported but
+# not removed, because an instrument that is switched off also gives one exact
+# value far from the rest.
 
-# These are suspect on less evidence: even once, or among the other values.
+# The usual codes for a missing value. They are reported on less evidence than
+# other numbers: even if they occur once, or lie among the other values.
 customary_codes <- c(
   -99999, -9999.99, -9999.9, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99,
   999, 999.9, 9999, 9999.9, 99999
 )
 
+# Warns of the series that seem to hold a fill value. `customary_only` leaves
+# out the search for arbitrary numbers by isolated_values().
 warn_of_fill_values <- function(values, customary_only) {
   found <- map_columns(values, function(series) {
     if (anyNA(series)) series <- series[!is.na(series)]
@@ -31,8 +36,10 @@ warn_of_fill_values <- function(values, customary_only) {
   }
 }
 
-# Amounts and ratios are never negative, so -1 is free to mean a trace of rain
-# or an empty bin. Whole degrees pass through -1 too, but don't pile up at zero.
+# Returns the only negative value of `series` if it looks like a code, and
+# otherwise NULL. Amounts and ratios are never negative, so files use -1 for a
+# trace of rain or an empty bin. Temperatures in whole degrees reach -1 too, but
+# unlike amounts they have no fractions and don't pile up at zero.
 lone_negative <- function(series) {
   below <- series[series < 0]
   if (length(below) < 2L || any(below != round(below[[1L]]))) {
@@ -43,8 +50,9 @@ lone_negative <- function(series) {
   if (length(unique(others)) >= 20L && is_amount) below[[1L]]
 }
 
-# Exact values that recur far from all others. Once is enough for a whole number
-# that is absurdly far. `ends` is the range of the series.
+# The exact values that recur in `series` far from all the others. A whole
+# number counts even once if it lies over 1000 times the width of bulk_range()
+# outside that range. `ends` is the minimum and the maximum of the series.
 isolated_values <- function(series, ends) {
   bulk <- bulk_range(series)
   width <- bulk[2L] - bulk[1L]
@@ -58,16 +66,19 @@ isolated_values <- function(series, ends) {
   gaps <- diff(distinct)
   room <- pmin(c(Inf, gaps), c(gaps, Inf)) / width
   far <- pmax(bulk[1L] - distinct, distinct - bulk[2L]) / width
-  # Up to three may be a burst of outliers.
+  # Up to three equal values may be a burst of outliers, unless they are very
+  # far out.
   recurs <- counts > 3L | (counts > 1L & far > 10)
   absurd <- far > 1000 & distinct == round(distinct)
   distinct[far > 1 & room > 1 & (recurs | absurd)]
 }
 
-# The range of most of the distinct values, in which a fill value counts once
-# however often it comes. NULL where they are too few to have one.
+# The range of the distinct values of `series` without the extreme ones, so that
+# a fill value counts once however often it occurs. NULL if there are fewer than
+# seven distinct values.
 bulk_range <- function(series) {
-  # Multiples of the golden ratio fall evenly, and in step with no cycle.
+  # A long series is sampled at multiples of the golden ratio, which spread
+  # evenly and don't fall in step with a cycle in the data.
   spread <- 1 + length(series) * (seq_len(500L) * 0.618034) %% 1
   distinct <- unique(if (length(series) > 500L) series[spread] else series)
   if (length(distinct) < 20L) distinct <- unique(series)
@@ -80,8 +91,9 @@ bulk_range <- function(series) {
   sort.int(distinct, partial = ends)[ends]
 }
 
-# A series can pass through -999 honestly. A code stands apart from the other
-# values, or recurs far more often than they do.
+# The `codes` that occur in `series` and look like fill values. A real
+# measurement can equal -999, so a code must also lie apart from the other
+# values, or occur more than twice as often as any of them.
 suspect_codes <- function(series, codes) {
   if (!any(vapply(codes, function(code) any(series == code), NA))) {
     return(NULL)
@@ -114,7 +126,8 @@ screen_values <- function(values, timeline, field) {
       ". Values must be finite: replace it with NA to leave a gap."
     )
   }
-  # Copy-number tools give every bin without reads one very low log ratio.
+  # Copy-number tools give every bin without reads the same very low log ratio,
+  # which must not be reported as a fill value.
   warn_of_fill_values(values, identical(field, "genome"))
   if (anyNA(values) && any(is.nan(values))) {
     values[is.nan(values)] <- NA

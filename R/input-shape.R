@@ -1,5 +1,10 @@
-# What restore_shape() needs of a table: all but its values. Attributes that
-# hold a pointer or describe the old values are left behind.
+# Remembers the class, the columns and the row order of the input
+# (`network$shape`), so that results such as corrected values can be returned in
+# the same form.
+
+# What restore_shape() needs to rebuild the table `x`: everything but the
+# contents of the columns numbered `value`. Attributes that hold a pointer or
+# describe the old values are dropped.
 table_shape <- function(x, value) {
   columns <- table_columns(x)
   units <- unname(lapply(columns[value], number_attributes))
@@ -21,7 +26,7 @@ restore_shape <- function(network, values) {
   values <- input_rows(shape, values)
   if (shape$layout == "array") {
     kept <- shape$attributes
-    # Marks have no unit.
+    # A logical mask must not inherit the data's unit.
     if (is.logical(values) && !is.null(kept[["units"]])) {
       kept[c("class", "units")] <- NULL
     }
@@ -30,7 +35,8 @@ restore_shape <- function(network, values) {
   as_table(shape, values)
 }
 
-# `values` has a column for each of the table's columns of values.
+# Rebuilds the input table with `values`, a matrix from input_rows(), in its
+# columns of values.
 as_table <- function(shape, values) {
   table <- shape$columns
   table[shape$value] <- lapply(seq_along(shape$value), function(k) {
@@ -50,7 +56,8 @@ as_table <- function(shape, values) {
   table
 }
 
-# `values` with a row per row of the input and a column per column of values.
+# Rearranges `values`, a matrix like `network$values`, to have a row per row of
+# the input and a column per input column of values.
 input_rows <- function(shape, values) {
   dimnames(values) <- NULL
   if (shape$layout == "months") {

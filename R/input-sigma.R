@@ -1,5 +1,6 @@
-# Stated errors become `network$sigma`, a matrix like the values with NA where
-# none is stated. Whether they are plausible is for the estimator to judge.
+# Reads the standard errors that the user states in `sigma`. They become
+# `network$sigma`, a matrix like the values with NA where none is stated.
+# Whether they are plausible is for the estimator to judge.
 
 check_sigma <- function(sigma) {
   if (!is.null(sigma) && !isFALSE(sigma) && !is.character(sigma) &&
@@ -10,6 +11,7 @@ check_sigma <- function(sigma) {
   }
 }
 
+# Whether `sigma` is the errors themselves, rather than names of columns.
 holds_errors <- function(sigma) {
   is.numeric(sigma) || is.data.frame(sigma)
 }
@@ -34,7 +36,9 @@ column_errors <- function(network, table, sigma) {
   place_errors(network, column_matrix(table$columns[table$errors]))
 }
 
-# Nobody asked for this column, so a bad cell in it is only an unknown error.
+# The errors in a GNSS table's column `sigma`, if it has one. The user did not
+# ask for that column, so a bad cell in it becomes NA instead of stopping the
+# fit.
 gnss_errors <- function(network, table) {
   own <- table$free[table$keys[table$free] == "sigma"]
   errors <- if (length(own) > 0L) table$columns[[own[1L]]]
@@ -42,8 +46,9 @@ gnss_errors <- function(network, table) {
   if (is.numeric(errors) && NCOL(errors) == 1L) place_errors(network, errors)
 }
 
-# Errors given as numbers lie like the values in the input, which has `rows`
-# rows. For a long table they may also lie like the network's matrix.
+# The network's errors from `sigma`, which holds numbers arranged like the
+# values in the input. The input has `rows` rows. For a long table, `sigma` may
+# also be arranged like `network$values`.
 given_errors <- function(network, sigma, rows) {
   errors <- if (is.data.frame(sigma)) column_matrix(sigma) else unclass(sigma)
   size <- c(NROW(errors), NCOL(errors))
@@ -67,6 +72,8 @@ given_errors <- function(network, sigma, rows) {
   )
 }
 
+# Puts the columns of `errors` in the order of `labels`, if they have those
+# names.
 in_order_of <- function(errors, labels) {
   if (setequal(colnames(errors), labels) && !anyDuplicated(labels)) {
     errors <- errors[, labels, drop = FALSE]
@@ -74,7 +81,8 @@ in_order_of <- function(errors, labels) {
   errors
 }
 
-# The reverse of input_rows(). Of two copies of a row, the first counts.
+# Rearranges `errors` from the input's rows to the network's matrix: the inverse
+# of input_rows(). If an input row is repeated, its first stated error counts.
 place_errors <- function(network, errors) {
   size <- dim(network$values)
   cells <- input_rows(network$shape, array(seq_len(prod(size)), size))
@@ -84,6 +92,7 @@ place_errors <- function(network, errors) {
   as_errors(network, placed)
 }
 
+# `errors` as a matrix like `network$values`, or NULL if all are missing.
 as_errors <- function(network, errors) {
   errors <- as.double(errors)
   unknown <- is.na(errors)

@@ -1,3 +1,6 @@
+# Prepares a data frame for reading. open_table() makes the `table` object in
+# which columns-*.R look for roles, and from which layout-*.R read the values.
+
 table_network <- function(x, time, series, value, sigma) {
   table <- open_table(x, time, series, value, sigma)
   layout <- recognise_layout(table)
@@ -7,9 +10,11 @@ table_network <- function(x, time, series, value, sigma) {
   network
 }
 
-# The table's plain `columns`, and the numbers of those that the arguments name
-# (`series`, `value`, `errors`), of those that are `free` to get a role, and of
-# the free ones that are `filled`.
+# Returns the `table` object for the data frame `x`: its plain `columns`, and
+# their headers' `keys` and `words`. Other elements are column numbers.
+# `series`, `value` and `errors` are the columns that the arguments name, `free`
+# are those whose role is still to be found, and `filled` are the free columns
+# that are not empty.
 open_table <- function(x, time = NULL, series = NULL, value = NULL,
                        sigma = NULL) {
   if (nrow(x) == 0L || ncol(x) == 0L) {
@@ -42,6 +47,7 @@ table_columns <- function(x) {
   `attributes<-`(unclass(x), list(names = names(x)))
 }
 
+# Marks the columns numbered `spent` as used, so that they get no other role.
 without_columns <- function(table, spent) {
   table$free <- setdiff(table$free, spent)
   table$filled <- setdiff(table$filled, spent)
@@ -52,11 +58,13 @@ headers <- function(table, columns) {
   names(table$columns)[columns]
 }
 
+# Names columns in a message, as in `column "date"`.
 column_source <- function(labels) {
   paste(ngettext(length(labels), "column", "columns"), quote_labels(labels))
 }
 
-# `time` gives either column names or the times themselves.
+# Whether the argument `time` gives names of columns, rather than a time for
+# each of the table's `rows`.
 names_columns <- function(time, rows) {
   if (!is.character(time)) {
     return(FALSE)
@@ -74,6 +82,8 @@ named_time_columns <- function(table) {
   }
 }
 
+# The numbers of the columns that the argument `arg` names in `wanted`. A name
+# with no exact match is matched by its key.
 find_columns <- function(wanted, columns, arg) {
   if (is.null(wanted)) {
     return(integer())
@@ -107,7 +117,8 @@ refuse_double_role <- function(labels, used) {
   }
 }
 
-# The first column that write.csv() adds.
+# Whether the first column is the row numbers that write.csv() adds. A column X
+# of unsorted numbers beside a column Y is a coordinate instead.
 has_row_numbers <- function(columns) {
   first <- columns[[1L]]
   if (!is_nameless(names(columns)[1L]) || !is.numeric(first)) {
@@ -119,8 +130,9 @@ has_row_numbers <- function(columns) {
     !anyDuplicated(first)
 }
 
-# A file read with the wrong separator has one header, and whole lines under it
-# or, if it has decimal commas too, in its row names. A name is no such line.
+# Stops if the table was read with the wrong separator. Whole lines of the file
+# are then in the first column or, if it also has decimal commas, in the row
+# names. The patterns are strict enough that ordinary names don't match.
 refuse_unsplit <- function(table) {
   is_named <- is.character(table$row_names)
   first <- if (is_named) table$row_names else table$columns[[1L]]

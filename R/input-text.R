@@ -1,9 +1,14 @@
+# Cleans the text in a table's cells, and converts it to numbers.
+
+# The ways of writing "no value", in lower case.
 missing_words <- c(
   "", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", "-", "--",
   ".", "?"
 )
 
-# Text that is invalid in its encoding is escaped, so that patterns work on it.
+# Trims white space, no-break spaces and byte-order marks from both ends. Bytes
+# that are invalid in the text's encoding are escaped, so that regular
+# expressions work on the result.
 trim_text <- function(text) {
   text <- as.character(text)
   invalid <- !validEnc(text)
@@ -35,7 +40,8 @@ is_text <- function(column) {
   is.character(column) || is.factor(column)
 }
 
-# Cells from all along a column: enough to tell what kind of column it is.
+# Up to `size` cells spread evenly over a column, as clean text without the
+# missing ones. They are enough to tell what kind of column it is.
 sample_cells <- function(column, size = 200L) {
   spread <- function(cells) {
     cells[seq(1, length(cells), length.out = min(size, length(cells)))]
@@ -48,11 +54,13 @@ sample_cells <- function(column, size = 200L) {
 }
 
 text_to_numbers <- function(text) {
-  # Typeset tables have a minus sign of their own.
+  # Tables copied from typeset text use the Unicode minus sign, U+2212.
   text <- sub("^\\xe2\\x88\\x92", "-", text, perl = TRUE, useBytes = TRUE)
   suppressWarnings(as.numeric(text))
 }
 
+# The column called `name` as doubles. Stops at a cell that is neither a number
+# nor missing.
 as_numbers <- function(column, name) {
   source <- paste("Column", quote_labels(name))
   if (NCOL(column) != 1L || is.list(column)) {

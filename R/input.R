@@ -1,5 +1,10 @@
-# Checks the data and lays it on a time grid. The result is stored in every
-# fit, so it holds plain data only.
+# The entry point for data. as_network() turns a vector, matrix, time series or
+# table into a `network`: a matrix of values with a row per time and a column
+# per series, and the time grid on which its rows lie.
+
+# Checks the data and returns its network (see new_network()). The arguments are
+# those of faseg(). The network is stored in every fit as `fit$data`, so it
+# holds plain data only.
 as_network <- function(x, time = NULL, series = NULL, value = NULL,
                        sigma = NULL) {
   check_sigma(sigma)
@@ -18,9 +23,12 @@ as_network <- function(x, time = NULL, series = NULL, value = NULL,
   network
 }
 
-# `shape` is for restore_shape(), and `layout` for describe_layout(). `field`
-# is "gnss" or "genome" where the columns say so. Fits saved by release 1.0.0
-# lack `layout` and what follows it.
+# Builds a network from `values`, a matrix with a row per time of `timeline`.
+# `position` is each row's step on the grid, counted from 1, and `groups` is
+# each series' station, if known. `field` is "gnss" or "genome" where the
+# columns say so, and `boundaries` are the rows that begin a new chromosome.
+# `shape` is for restore_shape(), and `layout` for describe_layout(). Fits saved
+# by release 1.0.0 lack `layout` and the elements after it.
 new_network <- function(values, timeline, shape, groups = NULL, field = NULL) {
   timeline <- coarsened(lay_on_grid(timeline), ncol(values))
   list(
@@ -76,7 +84,8 @@ refuse_text_array <- function(x) {
   )
 }
 
-# A plain matrix whose columns have roles is read as the table that it is.
+# Whether a matrix is to be read as a table: either the arguments name its
+# columns, or its headers show a time, months or chromosomes.
 holds_table <- function(x, time, series, value, sigma = NULL) {
   named <- names_columns(time, NROW(x)) || !is.null(c(series, value)) ||
     is.character(sigma)
@@ -90,9 +99,11 @@ holds_table <- function(x, time, series, value, sigma = NULL) {
   named || (plain && has_column_roles(x))
 }
 
+# Whether the headers of the matrix `x` show a time, months or chromosomes.
 has_column_roles <- function(x) {
   keys <- column_keys(colnames(x))
-  # A large matrix is not copied for the sake of its headers.
+  # Only the columns whose values must be tested are copied, as `x` may be
+  # large.
   table <- list(keys = keys, roles = column_roles(), filled = seq_along(keys))
   named <- with_role(table, c("chromosome", "counter"), by_name = TRUE)
   table$columns[named] <- lapply(named, function(j) x[, j])

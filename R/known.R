@@ -1,5 +1,9 @@
-# Returns the events as a plain data frame whose first columns are `time` and
-# `forced`.
+# The events that the user lists in `known`, such as equipment changes: checking
+# them, placing them on series and rows, and matching them with the breaks that
+# a fit finds.
+
+# Returns `known` as a plain data frame whose first columns are `time` and
+# `forced`, followed by the user's other columns.
 check_known <- function(known) {
   if (is.null(known)) {
     return(NULL)
@@ -40,7 +44,8 @@ event_time_column <- function(columns, keys) {
   found[[1L]]
 }
 
-# Text is parsed later, in the time zone of the data.
+# The events' times as a plain vector. Text is left for as_axis_time() to parse,
+# in the time zone of the data.
 event_times <- function(time) {
   unname(plain_vector(time))
 }
@@ -61,11 +66,11 @@ as_forced <- function(column) {
   forced %in% TRUE
 }
 
-# A row for each event and each series that it concerns: the row of `known`
-# (`event`), the `series`, the first `row` from the event on, and the first such
-# row that the series `observed`. On the `ratio` scale a break shows only in an
-# amount, so that is the first one. Events with data on one side only are
-# dropped.
+# Returns parallel vectors with an element per event and series that it
+# concerns: the row of `known` (`event`), the `series`, the first `row` at or
+# after the event, the first such row with a value (`observed`), and `forced`.
+# For a series on the `ratio` scale a zero cannot show a break, so `observed` is
+# the first positive value. Events with data on one side only are dropped.
 place_events <- function(known, network, groups, ratio) {
   if (is.null(known)) {
     return(NULL)
@@ -96,9 +101,11 @@ place_events <- function(known, network, groups, ratio) {
   events
 }
 
+# For each series, the rows of `known` that concern it. An event that names no
+# series concerns them all.
 events_by_series <- function(known, network, groups) {
   labels <- colnames(network$values)
-  # A series answers to its own name, its station's and its group's.
+  # An event may name the series itself, its station or its group.
   aliases <- cbind(labels, network$groups, groups)
   column <- event_label_column(known, aliases)
   if (is.na(column)) {
@@ -128,7 +135,8 @@ event_labels <- function(column) {
   labels$labels[labels$codes]
 }
 
-# Under another header, the column is known by the names in it.
+# The number of the column of `known` that names series, or NA. If no header
+# says so, it is the first text column that holds one of `aliases`.
 event_label_column <- function(known, aliases) {
   named <- match(c("series", "station", "site"), column_keys(names(known)))
   if (!all(is.na(named))) {
@@ -140,8 +148,9 @@ event_label_column <- function(known, aliases) {
   which(names_series)[1L]
 }
 
-# The distinct events for the estimator (`table`), and each event's row in it.
-# `column` gives each series' column in what the estimator sees.
+# Returns the events for the estimator, one per series and row (`table`), and
+# each event's row in that table (`of_event`). `column` is each series' column
+# in the matrix that the estimator gets, or NA if the series is not fitted.
 event_candidates <- function(events, column) {
   series <- column[events$series]
   key <- replace(paste(series, events$row), is.na(series), NA)
@@ -155,8 +164,11 @@ event_candidates <- function(events, column) {
   list(table = table, of_event = match(key, key[first]))
 }
 
-# For each event, the nearest break that it matches, or NA. A logged day is
-# often a few days off. Further away, the break's own interval must hold it.
+# For each event, the index of the nearest break that matches it, or NA. A
+# logged date is often a few days off, so a break within the `sure` reach always
+# matches. Up to the `in_interval` reach, the event must lie in the break's
+# interval. The reaches are in days for daily or finer data, and otherwise in
+# steps.
 match_events <- function(events, breaks, network) {
   position <- network$position
   reach <- if (network$axis$kind %in% c("daily", "subdaily")) {
@@ -179,7 +191,9 @@ match_events <- function(events, breaks, network) {
   }, 0L)
 }
 
-# An event that matches a break has that break's shift.
+# The table `fit$events`. `matches` is from match_events(). An event that
+# matches a break takes that break's shift and standard error, and any other
+# takes those estimated at the event itself.
 events_table <- function(events, matches, estimate, network, known) {
   size <- function(name) {
     own <- estimate$breaks[[name]][matches]
@@ -188,7 +202,8 @@ events_table <- function(events, matches, estimate, network, known) {
   shift <- size("shift")
   se <- size("se")
   forced <- as.logical(events$forced)
-  # A forced event has a break whether or not anything moved.
+  # A forced event always has a break, so it counts as `moved` only if its shift
+  # is significant at the 5% level.
   idle <- forced & abs(shift) < stats::qnorm(0.975) * se
   time <- if (is.null(known)) network$time else known$time
   if (is_text(time)) {

@@ -1,5 +1,7 @@
-# A row per probe or bin and a column per sample, or a row per probe and sample.
+# Reads a genome's table. It has a row per probe or bin and a column per sample,
+# or a row per probe and sample.
 
+# The layout of a genome (see recognise_layout()). `loci` is from find_loci().
 genome_layout <- function(table, loci) {
   places <- read_loci(table, loci)
   table <- without_columns(table, unlist(loci))
@@ -18,7 +20,8 @@ genome_layout <- function(table, loci) {
       value <- one_value_column(table, varying, layout$series)
     }
     expected <- with_role(table, c("annotation", "alleles", "depth", "note"))
-    # Unless the headers point out the ratios, a fraction may be a sample.
+    # Annotation is left out without a message. But if no header marks the log
+    # ratios, a column of fractions may be a sample, so it is mentioned.
     if (length(with_role(table, "ratio")) == 0L) {
       expected <- columns_where(table, Negate(is_fraction_column), expected)
     }
@@ -27,8 +30,9 @@ genome_layout <- function(table, loci) {
   c(layout, list(value = value))
 }
 
-# For each row: its `chrom` as given, that chromosome's rank (`chromosome`), its
-# `start` and `end`, and the rank of its `locus`.
+# Returns the `places` of a genome's rows. For each row they give `chrom` as it
+# is written, the rank of that `chromosome`, the `start` and `end`, and the rank
+# of the `locus` along the genome.
 read_loci <- function(table, loci) {
   places <- list(
     chrom = rep(NA_character_, table$rows), chromosome = rep(1L, table$rows)
@@ -59,6 +63,8 @@ read_loci <- function(table, loci) {
   places
 }
 
+# The positions in `column`, a named list of one column, as finite numbers or
+# NA.
 column_positions <- function(column) {
   positions <- column[[1L]]
   positions <- if (is.integer(positions)) {
@@ -96,8 +102,10 @@ read_genome <- function(table, layout) {
   )
 }
 
-# An imbalance sends B-allele frequencies both ways from a half, and leaves
-# their mean where it was. Those near 0 or 1 are of homozygous probes.
+# Folds B-allele frequencies about 0.5. An allelic imbalance moves them both up
+# and down from 0.5, so their mean shifts only after folding. Frequencies near 0
+# or 1 come from homozygous probes, and become NA. A column that is folded
+# already, or that holds no frequencies, is returned unchanged.
 folded <- function(frequencies, name) {
   seen <- frequencies[!is.na(frequencies)]
   if (all(seen >= 0.45) || any(seen > 1.1)) {
@@ -112,7 +120,8 @@ folded <- function(frequencies, name) {
   replace(0.5 + distance, distance > 0.45, NA)
 }
 
-# The probes are equal steps, whatever lies between them.
+# The timeline of a genome, on which successive probes are one step apart
+# whatever the distance between them. `samples` is each row's sample number.
 probe_timeline <- function(places, samples) {
   rows <- probe_codes(places$locus, samples)
   warn_if_stacked(max(0L, rows, na.rm = TRUE) / max(places$locus, na.rm = TRUE))

@@ -1,4 +1,5 @@
-# A row per time and series.
+# Reads a long table, which has a row per time and series.
+
 read_long <- function(table, layout) {
   columns <- table$columns
   series <- read_labels(columns[layout$series])
@@ -19,7 +20,8 @@ read_long <- function(table, layout) {
   network
 }
 
-# Whether components are directions in space, and not gases or vitamins.
+# Whether any of the labels in a `component` column is a direction in space, as
+# in GNSS data. Other components may be gases or vitamins.
 are_axes <- function(components) {
   axes <- paste0(
     "^(d|delta)?[ _.]?(e|east(ing)?|ew|n|north(ing)?|ns|u|up|ud|v|vert(ical)?|",
@@ -28,6 +30,8 @@ are_axes <- function(components) {
   any(grepl(axes, components, ignore.case = TRUE, useBytes = TRUE))
 }
 
+# The timeline of a long table, on its grid. `codes` is each row's series. Times
+# that differ only by the series' clocks are merged first.
 long_timeline <- function(timeline, codes) {
   if (!timeline$given) {
     return(within_series_timeline(codes))
@@ -38,8 +42,9 @@ long_timeline <- function(timeline, codes) {
   lay_on_grid(if (is.null(slots)) timeline else merge_times(timeline, slots))
 }
 
-# The `values` as a matrix with a column per label and value column, and each
-# input row's cell for the first value column.
+# Spreads a long table's value `columns` into the matrix `values`, with a row
+# per time and a column per label and value column. `cells` is each input row's
+# index in that matrix, for the first value column.
 spread_rows <- function(columns, series, timeline) {
   times <- length(timeline$time)
   count <- length(series$labels) * length(columns)
@@ -66,7 +71,8 @@ spread_rows <- function(columns, series, timeline) {
   list(values = values, cells = cells)
 }
 
-# The series of one label lie side by side, one for each value column.
+# The indices for the k-th value column, from the `cells` of the first. The
+# series of one label are adjacent columns in a matrix of `times` rows.
 shift_cells <- function(cells, k, times) {
   if (k == 1L) cells else cells + (k - 1L) * times
 }
@@ -82,6 +88,7 @@ long_labels <- function(series, value_labels) {
   make.unique(labels)
 }
 
+# The timeline of a long table without times: each series' rows count from 1.
 within_series_timeline <- function(codes) {
   counts <- tabulate(codes)
   timeline <- counting_timeline(max(counts))
@@ -90,6 +97,8 @@ within_series_timeline <- function(codes) {
   timeline
 }
 
+# Stops if a matrix of `times` by `series` is too large for a table with `given`
+# values, which suggests that the wrong columns were chosen.
 refuse_oversized <- function(times, series, given) {
   if (series == 0L) {
     stop_faseg("No row of `x` names its series. Check the `series` column.")
@@ -107,6 +116,7 @@ refuse_oversized <- function(times, series, given) {
   }
 }
 
+# Stops at a value that has no series or no time.
 refuse_unplaced <- function(numbers, rows, codes, timeline) {
   unlabelled <- which(is.na(codes) & !is.na(numbers))
   if (length(unlabelled) > 0L) {
@@ -118,6 +128,7 @@ refuse_unplaced <- function(numbers, rows, codes, timeline) {
   refuse_untimed(which(is.na(rows) & !is.na(numbers)), timeline)
 }
 
+# Stops if two rows give different values for one series and time.
 refuse_clashes <- function(numbers, cells, series, timeline) {
   copies <- which(duplicated(cells, incomparables = NA))
   originals <- match(cells[copies], cells)
@@ -132,7 +143,8 @@ refuse_clashes <- function(numbers, cells, series, timeline) {
   }
 }
 
-# Series stamped at different hours or days never meet in a row.
+# Warns if the series take turns instead of sharing rows, as happens when they
+# are stamped at different hours or days. Their correlation is then unknown.
 warn_if_interleaved <- function(values, input_rows) {
   if (ncol(values) < 2L || input_rows > 1.1 * nrow(values)) {
     return(invisible())

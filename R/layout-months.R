@@ -1,6 +1,8 @@
-# A row per year (and station) and a column per month, as climate archives and
-# weather services publish them.
+# Reads a table with a row per year (and station) and a column per month, as
+# climate archives and weather services publish them.
 
+# The layout of such a table (see recognise_layout()). `calendar` is from
+# find_month_columns(). `first_month` is the month with which a row begins.
 months_layout <- function(table, calendar) {
   timeline <- calendar$timeline
   table <- without_columns(table, c(calendar$months, timeline$columns))
@@ -15,7 +17,8 @@ months_layout <- function(table, calendar) {
     series <- constant_label(table, with_role(table, c("label", "worded")))
   }
   inform_of_unused(table, setdiff(table$filled, series))
-  # A water year runs from October to September, say.
+  # The columns may begin at any month: a water year runs from October to
+  # September.
   rotated <- all(diff(order(calendar$months)) %% 12L == 1L)
   first <- if (rotated) which.min(calendar$months) else 1L
   list(
@@ -41,6 +44,8 @@ read_months <- function(table, layout) {
   )
 }
 
+# The first day of each of the twelve months of each row. A row begins with
+# `first_month`, and ends in its year.
 month_dates <- function(years, first_month) {
   before <- (13L - first_month) %% 12L
   if (before > 0L) {

@@ -1,8 +1,8 @@
-# A row per series and a column per date, as InSAR exports and the World Bank's
-# tables have it.
+# Reads a table with a row per series and a column per date, as in InSAR exports
+# and the World Bank's tables.
 
-# The times in `labels` such as "D20180106", "X2018.01.06" or "X1961", and NA
-# for the others.
+# The times in headers such as "D20180106", "X2018.01.06" or "X1961", and NA for
+# the other `labels`. They are numbers if most are years, and otherwise dates.
 header_times <- function(labels) {
   text <- sub("^[A-Za-z]{0,5}[_. ]?", "", trim_text(labels), useBytes = TRUE)
   is_year <- grepl("^(1[6-9]|2[01])[0-9]{2}$", text, useBytes = TRUE)
@@ -15,7 +15,8 @@ header_times <- function(labels) {
   parse_iso(replace(text, !is_date, NA), "UTC")
 }
 
-# NULL unless most columns are named by times, and none holds one.
+# The layout of such a table (see recognise_layout()). NULL unless most headers
+# are times, and no column holds times.
 rows_layout <- function(table) {
   free <- table$free
   if (any(length(free) < 5L, length(table$value) > 0L, !is.null(table$time))) {
@@ -31,7 +32,8 @@ rows_layout <- function(table) {
     return(NULL)
   }
   series <- row_label_columns(others)
-  # Years above columns of numbers may as well be the names of series.
+  # Headers such as 1961 could also be the names of series, so the rows must
+  # have names too.
   is_named <- length(series) > 0L || is.character(table$row_names)
   if (!is_named && is.numeric(times)) {
     return(NULL)
@@ -44,7 +46,8 @@ rows_layout <- function(table) {
   list(name = "rows", timeline = timeline, series = series, value = value)
 }
 
-# The first column that names each row.
+# The columns named in `series`, or else the first label column that gives each
+# row a name of its own.
 row_label_columns <- function(table) {
   if (length(table$series) > 0L) {
     return(table$series)

@@ -1,4 +1,6 @@
-# A row per time and a column per series.
+# Reads data with a row per time and a column per series: a wide table, or a
+# vector, a matrix or a time series.
+
 read_wide <- function(table, layout) {
   values <- column_matrix(table$columns[layout$value])
   timeline <- layout$timeline
@@ -9,7 +11,8 @@ read_wide <- function(table, layout) {
   matrix_network(values, timeline, "wide")
 }
 
-# Spreadsheets leave such rows. Those further up are gaps, and keep their place.
+# The timeline of a table without times, less the empty rows that spreadsheets
+# leave at the end. Empty rows further up are gaps, and keep their place.
 without_trailing_empty_rows <- function(values, timeline) {
   rows <- nrow(values)
   if (!all(is.na(values[rows, ]))) {
@@ -22,7 +25,7 @@ without_trailing_empty_rows <- function(values, timeline) {
   timeline
 }
 
-# A vector, a matrix or a time series: every column is a series.
+# The network of a vector, a matrix, a ts or a zoo. Every column is a series.
 read_array <- function(x, time) {
   timeline <- array_timeline(x, time)
   labels <- series_labels(if (is.matrix(x)) colnames(x), NCOL(x))
@@ -58,7 +61,8 @@ array_timeline <- function(x, time) {
   row_name_timeline(if (is.matrix(x)) rownames(x) else names(x), NROW(x))
 }
 
-# A matrix is the way to have every column fitted, so this one is only named.
+# Tells the user if a matrix's first column looks like a time. The column is
+# still fitted, because passing a matrix is the way to have every column fitted.
 inform_of_time_column <- function(values, timeline) {
   if (!timeline$given && ncol(values) > 1L && is_plain_time(values[, 1L])) {
     inform_faseg(

@@ -1,6 +1,11 @@
-# The one place that decides how a table is read. The first layout that fits
-# wins. Returns its `name`, the `timeline` (a genome has `places` instead), and
-# the numbers of the columns that hold the `value`s and that label the `series`.
+# Decides how a table is arranged (its layout), has it read by the matching
+# layout-*.R, and describes the result for print().
+
+# The one place that decides how a table is read. It tries a genome, a column
+# per month, a row per series, and then a long or a wide table. Returns the
+# layout's `name`, the `timeline` (a genome has `places` instead), and the
+# numbers of the columns that hold the values (`value`) and the labels
+# (`series`).
 recognise_layout <- function(table) {
   loci <- find_loci(table)
   if (!is.null(loci)) {
@@ -30,6 +35,8 @@ recognise_layout <- function(table) {
   }
 }
 
+# Reads the table into a network, and records in `network$layout` which headers
+# had which role.
 read_layout <- function(table, layout) {
   reader <- switch(layout$name,
     genome = read_genome,
@@ -45,7 +52,8 @@ read_layout <- function(table, layout) {
     time = layout$timeline$columns, series = layout$series, value = layout$value
   )
   roles$`left out` <- setdiff(table$filled, unlist(roles))
-  # Where the columns are the series or the times, their names say nothing new.
+  # The value columns are not listed when they are simply the series or the
+  # times.
   if (length(layout$series) == 0L || layout$name %in% c("months", "rows")) {
     roles$value <- NULL
   }

@@ -1,3 +1,7 @@
+# F_FASeg(), which keeps the interface of FASeg 0.1.9 for existing scripts. It
+# checks its long table and its limits, runs the paper's EM in the core, and
+# returns the result in that release's form.
+
 #' Joint segmentation with the interface of FASeg 0.1.9
 #'
 #' Fits the factor model of Collilieux, Lebarbier and Robin by their EM
@@ -73,17 +77,20 @@ F_FASeg <- function(Y, uniKmax, multiKmax, qmax = M - 1, selection = TRUE,
   result
 }
 
-# Scripts compute limits such as n / 10, which need not be whole.
+# Checks a count. An upper limit is rounded down first, because scripts compute
+# limits such as n / 10, which need not be whole.
 original_count <- function(x, arg, min, is_limit) {
   if (is_limit && is_number(x) && x > min) x <- floor(x)
   check_count(x, arg, min)
 }
 
-# Scripts pass 0 and 1 for flags, which `if` accepts.
+# Turns 0 and 1 into FALSE and TRUE, since scripts pass them for flags.
 original_flag <- function(x) {
   if (is_number(x) && x %in% 0:1) x == 1 else x
 }
 
+# `size` is the number of times and of series. `limit`, `total` and `factors`
+# are the arguments `uniKmax`, `multiKmax` and `qmax`.
 check_original_limits <- function(size, limit, total, factors, selection) {
   series <- size[[2L]]
   if (limit > size[[1L]]) {
@@ -199,6 +206,7 @@ is_full_grid <- function(series, position) {
     !any(grid[-1L] == grid[-times])
 }
 
+# Stops, and names a position that a series repeats or lacks.
 stop_off_grid <- function(series, position) {
   last <- length(series)
   again <- series[-1L] == series[-last] & position[-1L] == position[-last]

@@ -1,4 +1,7 @@
-# A file's content, whether it is plain or compressed.
+# Reads a file's bytes, whether it is plain or compressed with gzip, bzip2, xz
+# or zip.
+
+# The uncompressed content of a file. Reading may stop after `most` bytes.
 read_bytes <- function(path, most = Inf) {
   unreadable <- function(condition) {
     stop_faseg(
@@ -17,8 +20,9 @@ read_bytes <- function(path, most = Inf) {
   if (inherits(bytes, "condition")) unreadable(bytes) else bytes
 }
 
-# What to do with a file that R cannot open as one text; NULL for any other.
-# A file that cannot be opened at all is left for its reader to report.
+# The end of an error message for an archive that R cannot read as one text, or
+# NULL for any other file. A file that cannot be opened at all also gives NULL,
+# and read_bytes() reports it.
 unpacking_remedy <- function(path) {
   tryCatch(
     if (starts_with(readBin(path, "raw", 2L), c(0x1f, 0x9d))) {
@@ -38,7 +42,8 @@ is_tar <- function(path) {
   identical(readBin(connection, "raw", 262L)[258:262], charToRaw("ustar"))
 }
 
-# By content, since SOPAC's zip files end in .Z.
+# Judges by the first bytes and not by the name, since SOPAC's zip files end in
+# .Z.
 is_zip <- function(path) {
   starts_with(readBin(path, "raw", 4L), c(0x50, 0x4b, 0x03, 0x04))
 }

@@ -1,5 +1,9 @@
-# The `path` and the `format` of each file of values, and the `inventories` that
-# list stations. An .est or .inv file stands for the .dat file beside it.
+# Works out which climate format each file has, and finds the station lists that
+# belong with the files.
+
+# Returns the `path` and the `format` of each file of values, and the paths of
+# the `inventories`, which list stations. Naming an .est or .inv file also
+# selects the .dat file of the same name.
 identify_climate_files <- function(files) {
   found <- list_input_files(files)
   is_list <- has_extension(found$path, c("est", "inv"))
@@ -28,8 +32,9 @@ identify_climate_files <- function(files) {
   )
 }
 
-# The lists of stations that describe these files: those beside them under their
-# usual names, and those in `files`.
+# The paths of the station lists of one `kind` ("ghcn_list" or "eca_list"):
+# those that the user named, and those beside the data under their usual names.
+# `found` is from identify_climate_files().
 find_inventories <- function(found, kind) {
   monthly <- found$path[found$format == "temperature"]
   partners <- vapply(monthly, partner_file, "", "inv", USE.NAMES = FALSE)
@@ -46,7 +51,7 @@ find_inventories <- function(found, kind) {
   }, paths)
 }
 
-# The file of the same name with another extension, or NA.
+# The file in the same folder with the same stem and this `extension`, or NA.
 partner_file <- function(path, extension) {
   beside <- list.files(dirname(path), full.names = TRUE)
   beside <- beside[has_extension(beside, extension)]
@@ -55,7 +60,9 @@ partner_file <- function(path, extension) {
   c(beside[stems == stem], beside[tolower(stems) == tolower(stem)], NA)[[1L]]
 }
 
-# An inventory of another name can still describe GHCN's stations.
+# Stops at station lists (`paths`) that have no .dat file of the same name. An
+# .inv file is allowed if any GHCN temperature file is being read, since it can
+# describe those stations under any name.
 refuse_lone_lists <- function(paths, formats) {
   if ("temperature" %in% formats) {
     paths <- paths[!has_extension(paths, "inv")]
@@ -68,7 +75,8 @@ refuse_lone_lists <- function(paths, formats) {
   }
 }
 
-# NA for a file of another kind that was only found in a folder.
+# The name of a file's format. A file of no known format is an error, unless it
+# was only found `in_folder` and is no .dat file: then the result is NA.
 climate_format <- function(path, in_folder) {
   is_dat <- has_extension(path, "dat")
   optional <- in_folder && !is_dat

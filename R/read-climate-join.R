@@ -1,7 +1,10 @@
-# What a reader of GHCN's or ECA&D's files returns. Each of the `rows` has its
-# `line` of the `text`, a station, an element, a value, three flags, whether it
-# is `flagged` as bad, and a `step`: the day since 1970, or the month since
-# January of year 0.
+# What the climate readers return, and the joining of GHCN's or ECA&D's files
+# into one table.
+
+# What a reader of GHCN's or ECA&D's files returns for one file. `rows` is a
+# list of parallel vectors: the `line` of `text`, the station, the element, the
+# value, three flags, whether the value is `flagged` as bad, and its `step`. The
+# step is the day since 1970, or the month since January of year 0.
 station_record <- function(text, rows, unit, places = station_list()) {
   text$lines <- NULL
   rows$step <- as.integer(rows$step)
@@ -11,8 +14,9 @@ station_record <- function(text, rows, unit, places = station_list()) {
   )
 }
 
-# One table, with every step from each series' first to its last, so that a gap
-# has a row that can be filled.
+# Joins the station_record()s in `parts` into one table. Each series gets a row
+# for every step from its first to its last, so that a gap has rows that can be
+# filled.
 join_records <- function(parts, daily, options) {
   rows <- stack_tables(lapply(parts, `[[`, "rows"))
   if (length(rows$step) == 0L) {
@@ -48,6 +52,8 @@ sorted_codes <- function(labels) {
   match(labels, sort(unique(labels), method = "radix"))
 }
 
+# Stops, naming both files and lines, if two rows with the same `cell` (series
+# and step) have different values.
 refuse_second_value <- function(rows, cell, parts, dates, style) {
   copies <- which(duplicated(cell))
   originals <- match(cell[copies], cell)
@@ -80,6 +86,7 @@ without_flagged <- function(rows) {
   replace(rows$value, flagged, NA)
 }
 
+# The `places` of stations, as parallel vectors. With no arguments it is empty.
 station_list <- function(station = character(), longitude = numeric(),
                          latitude = numeric(), height = numeric(),
                          name = character()) {
@@ -89,7 +96,8 @@ station_list <- function(station = character(), longitude = numeric(),
   )
 }
 
-# The documented code is -999, and version 4 also has 9999.
+# Turns missing-value codes among the coordinates into NA. The documented code
+# for a height is -999, and GHCN's version 4 also has 9999.
 without_place_codes <- function(places) {
   places$height[places$height <= -999 | places$height >= 9999] <- NA
   off_earth <- abs(places$latitude) > 90 | abs(places$longitude) > 360

@@ -1,3 +1,6 @@
+# read_climate(), with the checks of its arguments and the choice of stations
+# and elements. Each archive's format has a file of its own.
+
 #' Read climate station files
 #'
 #' Reads the files of GHCN-Monthly, GHCN-Daily, ECA&D or climatol into one long
@@ -145,6 +148,8 @@ read_climate <- function(files, stations = NULL, keep_flagged = FALSE,
   )
 }
 
+# The name of the archive that all the `formats` belong to. Stops if they mix
+# archives.
 one_archive <- function(formats, options) {
   archives <- c(
     temperature = "GHCN-Monthly", precipitation = "GHCN-Monthly",
@@ -170,6 +175,8 @@ is_wanted_element <- function(elements, options) {
   is.null(options$elements) | elements %in% options$elements
 }
 
+# Keeps the rows of `parts`, one part per file, that hold the elements asked
+# for. Reports elements that are absent or unsupported.
 with_wanted_elements <- function(parts, options) {
   gather <- function(field) unique(unlist(lapply(parts, `[[`, field)))
   held <- gather("elements")
@@ -204,6 +211,8 @@ with_wanted_elements <- function(parts, options) {
   if (any(filled)) parts[filled] else parts[1L]
 }
 
+# The coordinates and names of the stations `codes`, from the data files
+# themselves or else from the station lists.
 climate_places <- function(parts, found, archive, codes) {
   listed <- switch(archive,
     climatol = list(),
@@ -246,6 +255,7 @@ check_record_times <- function(time) {
   time
 }
 
+# Whether each of `codes` equals one of `stations`, or begins with it.
 is_wanted_station <- function(codes, stations) {
   if (is.null(stations)) {
     return(rep(TRUE, length(codes)))

@@ -1,4 +1,9 @@
-# Returns the `rows` of a .dat file and the `places` of its stations.
+# Reads the files of the climatol package. A .dat file holds each station's
+# values in turn, without dates, and the .est file of the same name lists the
+# stations.
+
+# Returns the `rows` of a .dat file, the `places` of its stations, and its mean
+# time `step` in days.
 read_climatol <- function(path, options) {
   list_path <- partner_file(path, "est")
   places <- read_climatol_stations(list_path)
@@ -31,7 +36,8 @@ read_climatol <- function(path, options) {
   )
 }
 
-# The parts of a name such as Temp_1961-2005; NULL for any other.
+# The `element` and the first and last `years` in a file name such as
+# Temp_1961-2005. NULL for any other name.
 climatol_name <- function(path) {
   found <- header_match(working_stem(path), "^(.+)_(\\d{4})-(\\d{4})(?:\\D|$)")
   years <- as.integer(found[-1L])
@@ -40,13 +46,15 @@ climatol_name <- function(path) {
   }
 }
 
-# Before climatol rewrites Temp_1961-2005, it keeps a copy as Temp-ori_1961-2005
-# or Temp_1961-2005-ori, or with "-wkn" or "-cum" for accumulated rain.
+# A file's stem without the suffix of a backup. Before climatol rewrites
+# Temp_1961-2005, it keeps a copy as Temp-ori_1961-2005 or Temp_1961-2005-ori,
+# or with "-wkn" or "-cum" for accumulated rain.
 working_stem <- function(path) {
   sub("-(ori|wkn|cum)(?=_\\d{4}-\\d{4}$|$)", "", file_stem(path), perl = TRUE)
 }
 
-# Whether each file is such a copy of another in `paths`.
+# Whether each file is climatol's backup of another file in `paths`. Tells the
+# user that those are skipped.
 is_spare_copy <- function(paths, formats) {
   stems <- file.path(normalizePath(dirname(paths)), working_stem(paths))
   copy <- formats == "climatol" & working_stem(paths) != file_stem(paths)
@@ -117,7 +125,9 @@ read_climatol_values <- function(path, na) {
   if (is.null(na)) without_undeclared_codes(values, path) else values
 }
 
-# In tenths of a degree -99 is a temperature, but then -98 or so occurs too.
+# Turns the usual missing-value codes into NA, with a warning, if they lie more
+# than a standard deviation below all other values. In tenths of a degree -99
+# can be a real temperature, but then values such as -98 occur too.
 without_undeclared_codes <- function(values, path) {
   usual <- c(-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999)
   others <- values[!values %in% c(usual, NA)]
@@ -136,8 +146,10 @@ without_undeclared_codes <- function(values, path) {
   replace(values, coded, NA)
 }
 
-# In precipitation, -1 marks a day whose rain was measured on a later day. Under
-# a name that tells nothing, precipitation shows by its many zeros.
+# Turns -1 into NA in precipitation, where it marks a day whose rain was
+# measured on a later day. If the name `element` doesn't say what the values
+# are, they count as precipitation if no other is negative and over 10% are
+# zero.
 without_accumulations <- function(values, element, path) {
   coded <- which(values == -1)
   others <- values[!values %in% c(-1, NA)]
@@ -159,7 +171,8 @@ without_accumulations <- function(values, element, path) {
   replace(values, coded, NA)
 }
 
-# The times of each station's `count` values, from the first and the last year.
+# The times of each station's `count` values: `time` if the user gave it, and
+# otherwise the regular times that fill the first to the last of `years`.
 climatol_times <- function(path, years, count, time) {
   values <- paste0(
     "File ", quote_labels(path), " has ", count_of(count, "value"),
@@ -187,7 +200,8 @@ climatol_times <- function(path, years, count, time) {
     .POSIXct(86400 * first + seconds, "UTC")
   } else if (a_year %in% c(1, 2, 3, 4, 6, 12)) {
     if (a_year < 12) {
-      # Half of a monthly file looks the same.
+      # A monthly file that is cut in half also has 6 values a year, so the user
+      # is told.
       inform_faseg(values, ", which are read as ", a_year, " a year.")
     }
     month_starts(12 * years[1L] + (seq_len(count) - 1) * (12 / a_year))
@@ -200,7 +214,9 @@ climatol_times <- function(path, years, count, time) {
   }
 }
 
-# A folder often holds the daily values and their monthly means, side by side.
+# Joins the files' rows into one table. Stops if they repeat a series or differ
+# in time step, as a folder often holds both daily values and their monthly
+# means.
 join_climatol <- function(parts) {
   series <- unlist(lapply(parts, function(part) {
     paste(part$places$station, part$elements, recycle0 = TRUE)

@@ -1,8 +1,12 @@
-# The lines that name the columns of a series and of a list of stations.
+# Reads the daily series and the station lists of ECA&D, the European Climate
+# Assessment & Dataset.
+
+# Patterns for the line of column titles, in a series and in a list of stations.
 eca_titles <- "(?i)^(?=.*\\bDATE\\b)(?=.*\\bQ_[A-Z]{2}\\b)[\\w\\s,;\"]+$"
 eca_list_titles <- "(?i)^\\W*((STA|SOU)ID\\W+)+(STA|SOU)NAME\\W+CN\\W+LAT\\b"
 
-# Each element's unit, and the steps to one of it.
+# Each element's unit. A file holds whole numbers, of which `steps` make one
+# unit.
 eca_elements <- data.frame(
   element = c(
     "TG", "TN", "TX", "RR", "PP", "SS", "FG", "FX", "CC", "DD", "HU", "QQ", "SD"
@@ -52,7 +56,8 @@ read_eca <- function(path, options) {
   station_record(file$body, lapply(rows, `[`, wanted), known$unit)
 }
 
-# The `header` runs up to the line of `titles`.
+# Splits a file at the line that matches the pattern `titles`. Returns the
+# `header` up to that line, the tab-separated `body`, and the column `titles`.
 split_eca <- function(text, titles) {
   last <- grep(titles, utils::head(text$lines, 200L), perl = TRUE)[1L]
   below <- with_tabs(keep_lines(text, seq_along(text$lines) > last))
@@ -91,14 +96,16 @@ refuse_eca_field <- function(text, bad, field, meaning) {
   }
 }
 
-# The header's own scale, as in "TX : Maximum temperature in 0.1 C", prevails.
+# The number by which the file's values are divided. A scale in the header, as
+# in "TX : Maximum temperature in 0.1 C", overrides that of the `known` element.
 eca_steps <- function(header, known) {
   pattern <- paste0("\\b", known$element, "\\s*:.* in (1|0[.]0*1)(?![0-9.])")
   c(round(1 / as.double(header_match(header$lines, pattern))), known$steps)[1L]
 }
 
-# The sources of one station can overlap in time, so a series that is not
-# blended goes by its source.
+# Each row's station code, such as "STAID000162". The sources of one station can
+# overlap in time, so a series that is not blended is named by its source
+# (SOUID).
 eca_stations <- function(header, fields) {
   clues <- c(header$lines, basename(header$path))
   number <- function(id) {
@@ -129,7 +136,8 @@ eca_labels <- function(numbers, style = "%d") {
 read_eca_inventory <- function(path, codes) {
   file <- split_eca(read_text(path, has_names = TRUE), eca_list_titles)
   ids <- intersect(file$titles, c("STAID", "SOUID"))
-  # A station's sources may lie elsewhere, so a list describes its last kind.
+  # A list with both STAID and SOUID gives the places of the last of the two, as
+  # a source may lie elsewhere than its station.
   id <- ids[length(ids)]
   lead <- paste0("^", strrep("[^\t]*\t", length(ids) - 1L), " *(\\d{1,9}) *\t")
   numbers <- sub(paste0(lead, ".*|.*"), "\\1", file$body$lines, perl = TRUE)

@@ -1,6 +1,8 @@
-# What the readers of site logs, SINEX lists and station.info share.
+# Builds the rows of read_gnss_events() for site logs, SINEX lists and
+# station.info: classifies an event's cause, and names the changes of equipment.
 
-# The rows of read_gnss_events(), in order and once each, without the undated.
+# The table that read_gnss_events() returns, sorted by station and day, without
+# repeated or undated events. `days` count from 1970.
 event_rows <- function(station, days, kind, event, magnitude = NA_real_) {
   columns <- list(
     station = station, time = as.double(days), kind = kind,
@@ -29,7 +31,8 @@ worded_events <- function(station, days, cause) {
   event_rows(station, days, kind, cause, magnitude)
 }
 
-# A row for each station and day. `changed` is from changed_values().
+# An equipment event for each station and day on which something changed, with
+# the changes listed in `event`. `changed` is from changed_values().
 equipment_events <- function(station, days, changed) {
   is_event <- rowSums(changed) > 0 & is.finite(days)
   key <- paste(station[is_event], days[is_event])
@@ -44,8 +47,9 @@ equipment_events <- function(station, days, changed) {
   event_rows(station[first], days[first], "equipment", substring(event, 3L))
 }
 
-# The changes in the order in which `event` lists them, each with the changes
-# that imply it. An implied change is not listed.
+# The kinds of change, in the order in which `event` lists them. Each has the
+# changes that imply it, and is not listed beside those: a new antenna type
+# implies a new serial number.
 implied_by <- list(
   "antenna type" = NULL, "antenna serial number" = "antenna type",
   radome = NULL, "antenna height" = NULL, "antenna eccentricity" = NULL,
@@ -55,9 +59,11 @@ implied_by <- list(
   "elevation cutoff" = NULL, "satellite system" = NULL, "receiver other" = NULL
 )
 
-# For each entry of a log and each kind of change, whether one of the `values`
-# of that name differs from the last one stated in the same `history`. The
-# entries of a history are adjacent, and in order.
+# A logical matrix with a row per entry of a log and a column per kind of
+# change. `values` is a list of settings with a value per entry, named by their
+# kinds of change, and names may repeat. A setting has changed if it differs
+# from the last value stated in the same `history` (one station's log). The
+# entries of a history must be adjacent, and in order.
 changed_values <- function(values, history) {
   changed <- matrix(FALSE, length(history), length(implied_by))
   colnames(changed) <- names(implied_by)
@@ -72,7 +78,8 @@ changed_values <- function(values, history) {
   changed
 }
 
-# A name or a serial number as it is compared; NA for a placeholder.
+# Normalises a name or a serial number for comparison: upper case, without
+# spaces or leading zeros. A placeholder such as "unknown" becomes `unstated`.
 equipment_name <- function(text, unstated = NA) {
   distinct <- unique(text)
   name <- gsub("^\\s*0+|\\s", "", toupper(distinct), perl = TRUE)

@@ -1,3 +1,6 @@
+# read_gnss_events(), which recognises the format of each log of events and
+# joins the logs into one table.
+
 #' Read a log of GNSS events
 #'
 #' Reads the logs of what happened at GNSS stations, into one table that can be
@@ -97,7 +100,7 @@ read_gnss_events <- function(file) {
       "?read_gnss_events lists the formats."
     )
   )
-  # This also fills the columns that a step log lacks.
+  # stack_networks() also fills with NA the columns that only some formats have.
   parts <- stats::setNames(parts, found$path)[!skipped]
   events <- stack_networks(parts)[-1L]
   if (length(parts) > 1L) {
@@ -111,7 +114,8 @@ read_gnss_events <- function(file) {
   events
 }
 
-# NULL for a file of another kind that was only found in a folder.
+# The events of one file. NULL for a file of another kind that was only found in
+# a folder.
 read_event_file <- function(path, in_folder) {
   optional <- in_folder && !has_extension(path, "mom")
   if (dir.exists(path) || (optional && !is.null(unpacking_remedy(path)))) {

@@ -1,5 +1,10 @@
-# The code and the date take the first columns, and the element four more. Each
-# month or day then has five for its value and one for each flag.
+# Reads the files of the Global Historical Climatology Network: monthly
+# temperature, monthly precipitation, daily values, and the inventories of
+# stations.
+
+# The fixed-width formats. The first `head` characters of a line are the
+# station's code, the date and a four-letter element. Each of the `n` months or
+# days then has five characters for its value and one for each of three flags.
 ghcn_layouts <- list(
   temperature = list(
     name = "GHCN-Monthly", date = "\\d{4}", head = 19L, n = 12L
@@ -29,8 +34,9 @@ read_ghcn_temperature <- function(path, options) {
   station_record(text, rows, "\u00b0C")
 }
 
-# The elements that measure a day, by their unit and the steps to one of it. The
-# others are kinds of weather, times, directions and totals of several days.
+# The supported daily elements, by their unit. A file holds whole numbers, of
+# which `steps` make one unit. The elements that are left out are kinds of
+# weather, times, directions and totals of several days.
 ghcn_daily_elements <- data.frame(
   pattern = c(
     "TMAX|TMIN|TAVG|TOBS|ADPT|AWBT|MNPN|MXPN|S[NX][0-8][1-7]",
@@ -70,8 +76,9 @@ read_ghcn_daily <- function(path, options) {
   c(record, list(skipped = unique(elements[is.na(kind)])))
 }
 
-# A shifted line would still give numbers, so every column is checked. An
-# editor may have trimmed the blank flags at the end.
+# The lines of the wanted stations. Every character's place is checked, because
+# a shifted line would still give numbers. An editor may have trimmed the blank
+# flags at the end of a line.
 read_ghcn_lines <- function(path, layout, options) {
   text <- read_text(path)
   text <- keep_lines(text, !is_comment(text$lines))
@@ -93,6 +100,8 @@ read_ghcn_lines <- function(path, layout, options) {
   keep_lines(text, is_wanted_station(codes, options$stations))
 }
 
+# Cuts the lines into parallel vectors with an element per month or day. Values
+# stay in the file's units.
 ghcn_cells <- function(text, layout) {
   line <- rep(seq_along(text$lines), each = layout$n)
   before <- layout$head + 8L * (seq_len(layout$n) - 1L)
@@ -114,7 +123,8 @@ ghcn_cells <- function(text, layout) {
 
 ghcn_list_line <- "^\\S{11} [ 0-9.-]{7}\\d [ 0-9.-]{8}\\d [ 0-9.-]{5}\\d( |$)"
 
-# GHCN-Daily has a state before the name.
+# The places of the stations in an inventory. In the `daily` one the name starts
+# three characters later, after a state.
 read_ghcn_inventory <- function(path, daily) {
   text <- read_text(path, has_names = TRUE)
   text <- keep_lines(text, !is_comment(text$lines))
@@ -171,7 +181,7 @@ read_ghcn_precipitation <- function(path, options) {
   line <- which(is_wanted_station(fields[[1L]], options$stations))
   fields <- lapply(fields, `[`, line)
   tenths <- as.double(fields[[7L]])
-  # -1 is a trace.
+  # -1 means a trace of precipitation.
   tenths[tenths == -1] <- 0
   tenths[tenths == -9999] <- NA
   latest <- which(!duplicated(fields[[1L]], fromLast = TRUE))

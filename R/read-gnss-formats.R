@@ -1,3 +1,7 @@
+# Recognises the formats of GNSS files, and defines what every reader of
+# positions returns.
+
+# The start of a line in NGL's files: a station, and a date such as 12OCT25.
 ngl_line <- "^\\s*\\S+\\s+[0-9]{2}[A-Za-z]{3}[0-9]{2}\\s+"
 
 # The formats that hold events and no positions, as a message calls them.
@@ -6,7 +10,8 @@ event_formats <- c(
   sinex = "a SINEX list of discontinuities", station_info = "a station.info"
 )
 
-# The format of a file, mostly from its first lines; NULL if it is none of ours.
+# The name of a file's format, judged mostly from its first lines. NULL if it is
+# not recognised.
 gnss_format <- function(text) {
   top <- utils::head(text$lines, 500L)
   comments <- top[is_comment(top)]
@@ -43,8 +48,9 @@ gnss_format <- function(text) {
   if (any(formats)) names(formats)[formats][1L]
 }
 
-# What each reader returns. `values` and `sigmas` are lists of east, north and
-# up, and `scale` takes them to mm. `place` is a list of longitude, latitude and
+# What each reader of positions returns for one file (a "part"). `days` count
+# from 1970. `values` and `sigmas` are lists with a vector per component, and
+# `scale` converts them to mm. `place` is a list of longitude, latitude and
 # height, each with one value or with one for every line.
 positions <- function(text, station, days, values, sigmas, scale,
                       place = NULL, components = c("east", "north", "up")) {
@@ -69,7 +75,8 @@ read_positions <- function(text, format, unit) {
 
 millimetres_per <- c(m = 1000, mm = 1)
 
-# JPL and SOPAC name the station only in the file's name, as in p231CleanResid.
+# The station's code in a file's name such as p231CleanResid. JPL and SOPAC name
+# the station nowhere else.
 file_station <- function(path) {
   station_code(sub(
     "^([a-z0-9]{4})([.]|_?(clean|raw|filter|flt)).*$", "\\1", file_stem(path),
@@ -77,11 +84,12 @@ file_station <- function(path) {
   ))
 }
 
-# Four-character codes are upper case in event logs.
+# Puts a four-character code in upper case, as event logs write it.
 station_code <- function(name) {
   if (nchar(name, "bytes") == 4L) toupper(name) else name
 }
 
+# Returns `days`, one for each line of `text`, or stops at an impossible date.
 check_days <- function(text, days) {
   bad <- which(is.na(days) | days < 0 | days > civil_days(2200, 1, 1))
   if (length(bad) > 0L) {

@@ -1,6 +1,10 @@
+# Joins the positions that were read from each GNSS file (the `parts`, see
+# positions()) into one table, and collects the stations' coordinates.
+
 gnss_components <- c("east", "north", "up", "unknown")
 
-# One table from the files' positions, by station, component and day.
+# One table from the files' positions, sorted by station, component and day. A
+# repeated position is kept once, and two different ones for a day are an error.
 join_positions <- function(parts) {
   stations <- unique(unlist(lapply(parts, function(part) unique(part$station))))
   stations <- stations[label_order(stations)]
@@ -19,7 +23,8 @@ join_positions <- function(parts) {
   rows <- order(series, days)
   same_series <- diff(series[rows]) == 0L
   copies <- which(same_series & diff(days[rows]) == 0)
-  # A .tenv3 sum and its rounding can differ in the last bits.
+  # A .tenv3 position is a sum of two fields, and can differ in the last bits
+  # from the same number read whole. So values are compared after rounding.
   clash <- copies[differs(
     round(value[rows[copies]], 5L), round(value[rows[copies + 1L]], 5L)
   )]
@@ -47,7 +52,9 @@ join_positions <- function(parts) {
   ))
 }
 
-# `offsets` count from the start of each part, over its components end to end.
+# Stops at two different positions for one day, and names the line of each in
+# its part. `offsets` count from 0 in each part's values, with the components
+# laid end to end.
 refuse_second_position <- function(station, parts, offsets) {
   rows <- offsets %% lengths(lapply(parts, `[[`, "days")) + 1L
   other <- parts[[1L]]$text
@@ -60,6 +67,8 @@ refuse_second_position <- function(station, parts, offsets) {
   )
 }
 
+# Reports the `stations` whose series pass from an `earlier` part to a `later`
+# one. It warns if the two differ in format, as their origins may differ too.
 report_joins <- function(stations, earlier, later) {
   if (length(stations) == 0L) {
     return(invisible())

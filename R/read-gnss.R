@@ -1,3 +1,6 @@
+# read_gnss(), which recognises the format of each file of positions and joins
+# the files into one table. Each format has a file of its own.
+
 #' Read GNSS position files
 #'
 #' Reads daily station positions in their producers' formats, into one table
@@ -98,8 +101,11 @@ read_gnss <- function(files, unit = NULL) {
   )
 }
 
+# The positions() of one file, with its `format`. NULL for a file of another
+# kind that was only found in a folder.
 read_gnss_file <- function(path, in_folder, unit) {
-  # A file that is named like a position file is damaged, not a note.
+  # An unrecognised file with a position file's extension is probably damaged,
+  # so it is an error even in a folder.
   optional <- in_folder &&
     !has_extension(path, c("tenv3?", "series", "pos", "neu", "mom"))
   if (dir.exists(path) || (optional && !is.null(unpacking_remedy(path)))) {
@@ -118,6 +124,7 @@ read_gnss_file <- function(path, in_folder, unit) {
   NULL
 }
 
+# Stops, and says why the file is not a file of positions.
 refuse_foreign <- function(text, format) {
   refuse_empty(text)
   first <- which.min(is_comment(text$lines))

@@ -1,3 +1,6 @@
+# Reads the positions and the events in the .mom files of Hector, a program that
+# estimates trends in GNSS series. A file holds one component of one station.
+
 # Hector's word for each form of decay.
 mom_decays <- c(logarithmic = "log", exponential = "exp")
 
@@ -57,7 +60,8 @@ read_mom_events <- function(text) {
       "line."
     )
   }
-  # An event after the `hour` of a day's position first shows on the next day.
+  # `hour` is the fraction of the day at which positions are stamped. An event
+  # later in the day first shows in the next day's position.
   days <- ceiling(mjd - hour - 1e-6) - mjd_of_1970
   none <- rep(NA_real_, length(days))
   list2DF(list(

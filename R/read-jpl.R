@@ -1,3 +1,5 @@
+# Reads JPL's .series files of GNSS positions.
+
 read_jpl_series <- function(text) {
   text <- keep_lines(text, !is_comment(text$lines))
   fields <- read_fields(text, 17L, "JPL .series")
@@ -8,9 +10,10 @@ read_jpl_series <- function(text) {
   combine_solutions(part, epochs = fields[[11L]])
 }
 
-# JPL sometimes has two solutions in a day, at different epochs. Their weighted
-# mean takes the place of both. Lines that repeat an epoch are left as they
-# are, since they are either copies or a clash between two files' contents.
+# Gives the solutions that share a day their weighted mean, and lists those days
+# in `part$combined`. JPL sometimes has two solutions in a day, at different
+# `epochs`. A line that repeats an epoch with other values is left as it is, so
+# that join_positions() reports the clash.
 combine_solutions <- function(part, epochs) {
   distinct <- !duplicated(epochs)
   days <- part$days
@@ -36,6 +39,8 @@ combine_solutions <- function(part, epochs) {
   part
 }
 
+# The inverse-variance weighted mean and its standard error. If a sigma is zero
+# or missing, the plain mean and the largest sigma.
 weighted_position <- function(values, sigmas) {
   weights <- 1 / sigmas^2
   if (!all(is.finite(weights))) {

@@ -1,8 +1,13 @@
+# Reads the files of the Nevada Geodetic Laboratory (NGL): positions in .tenv3
+# and .tenv files, and the log of steps. Also holds the geometry of the
+# ellipsoid that .tenv3 positions need.
+
 without_ngl_headers <- function(text) {
   keep_lines(text, !grepl("^\\s*(#|site\\s+YY)", text$lines, perl = TRUE))
 }
 
-# The date is written twice, which catches a damaged line.
+# Each line's day since 1970. A line has both a date and a modified Julian date,
+# and comparing them catches a damaged line.
 ngl_position_days <- function(text, fields) {
   days <- check_days(text, ngl_days(fields[[2L]]))
   bad <- which(is.na(fields[[4L]]) | days != fields[[4L]] - mjd_of_1970)
@@ -44,7 +49,8 @@ read_tenv <- function(text) {
   )
 }
 
-# Dates such as 12OCT25. GPS time starts in 1980, which settles the century.
+# Days since 1970 of dates such as 12OCT25 (25 October 2012). GPS time starts in
+# 1980, which settles the century.
 ngl_days <- function(dates) {
   distinct <- unique(dates)
   valid <- replace(distinct, !grepl("^\\d{2}[A-Za-z]{3}\\d{2}$", distinct), NA)
@@ -57,6 +63,8 @@ ngl_days <- function(dates) {
   days[match(dates, distinct)]
 }
 
+# The events in NGL's log of steps. The third field is a code: 1 for equipment,
+# 2 for an earthquake and 3 for a change of processing.
 read_step_log <- function(text) {
   fields <- split_fields(text$lines)
   counts <- lengths(fields)
@@ -128,7 +136,8 @@ tenv3_place <- function(meridian, east, north, up) {
   list(meridian + east / parallel_degree(latitude), latitude, up)
 }
 
-# The usual series in the third flattening, which is good to 0.1 mm.
+# The latitude in degrees at `north` metres along the meridian from the equator.
+# It uses the usual series in the third flattening `n`, which is good to 0.1 mm.
 latitude_of_northing <- function(north) {
   n <- flattening / (2 - flattening)
   angle <- north * (1 + n) / (equatorial_radius * (1 + n^2 / 4))
@@ -143,12 +152,14 @@ parallel_degree <- function(latitude) {
   equatorial_radius * cospi(latitude / 180) / sqrt(1 - squash) * pi / 180
 }
 
+# Wraps a longitude into [-180, 180).
 signed_degrees <- function(longitude) {
   (longitude + 180) %% 360 - 180
 }
 
-# A station that drifts to the next reference meridian jumps by kilometres.
-# Refers all of its eastings, in any file, to the first meridian that was read.
+# Measures all of a station's east positions, in any of the `parts`, from the
+# first reference meridian that was read for it. Otherwise a station that drifts
+# to the next reference meridian would jump by kilometres.
 align_meridians <- function(parts) {
   first <- numeric()
   moved <- character()

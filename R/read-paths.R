@@ -1,5 +1,9 @@
-# The files that `files` names and those in the folders that it names, once
-# each. A file that was only found `in_folder` may be a note.
+# Turns the paths that a user gives the readers into a list of files, and takes
+# file names apart.
+
+# Returns the `path` of each file that `files` names or that is in a folder that
+# it names, once each. `in_folder` marks the latter, which the readers may skip
+# if they are of another kind, such as a README.
 list_input_files <- function(files) {
   if (!is.character(files) || length(files) == 0L || anyNA(files)) {
     stop_argument("files", "one or more paths of files or folders", files)
@@ -12,7 +16,8 @@ list_input_files <- function(files) {
   list(path = path[once], in_folder = (seq_along(path) > length(named))[once])
 }
 
-# On Windows "folder/" does not exist, while "C:/" does.
+# Removes a trailing slash, because on Windows file.exists("folder/") is FALSE.
+# A root such as "C:/" keeps its slash.
 without_final_slash <- function(paths,
                                 windows = .Platform$OS.type == "windows") {
   sub(if (windows) "([^:/\\\\])[/\\\\]+$" else "([^/])/+$", "\\1", paths)
@@ -45,8 +50,8 @@ file_stem <- function(path) {
   )
 }
 
-# Names the files that a reader passed over, with the `reason`. If that is all
-# of them, `none` is the error.
+# Tells the user which files a reader `skipped`, and the `reason`. If it skipped
+# them all, stops with the message `none`.
 report_skipped <- function(paths, skipped, reason, none) {
   if (all(skipped)) {
     stop_faseg(none, " Subfolders are not searched.")

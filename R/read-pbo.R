@@ -1,3 +1,7 @@
+# Reads GNSS positions in the .pos and .csv formats of the Plate Boundary
+# Observatory (PBO).
+
+# Splits a file into its `header` and its `body`, and finds its `station`.
 split_pbo <- function(text, in_body) {
   header <- keep_lines(text, !in_body)
   station <- header_match(header$lines, "4-character ID[\\s:,;]+([^\\s,;]+)")
@@ -49,7 +53,8 @@ read_pbo_csv <- function(text) {
   )
 }
 
-# Where the date, north, east and up and their sigmas stand.
+# The column numbers of the date, of north, east and up, and of their three
+# sigmas. NA for a column that is not found.
 pbo_columns <- function(titles) {
   find <- function(pattern) grep(pattern, titles, ignore.case = TRUE)[1L]
   axes <- c("^North", "^East", "^Vertical")
@@ -63,7 +68,8 @@ pbo_columns <- function(titles) {
 
 # Keeps the cells in `columns` on each line, with spaces between them.
 pick_cells <- function(text, titles, columns) {
-  # The next cell shows that the last number is whole.
+  # One cell beyond the last that is used is required, if the file has one. It
+  # proves that the last number was not cut off.
   needed <- min(max(columns) + 1L, max(which(nzchar(titles))))
   cells <- strsplit(text$lines, "\t", fixed = TRUE)
   filled <- lengths(strsplit(trimws(text$lines, "right"), "\t", fixed = TRUE))
@@ -76,7 +82,7 @@ pick_cells <- function(text, titles, columns) {
     )
   }
   picked <- trimws(vapply(cells, `[`, character(length(columns)), columns))
-  # Each stays one word, so that a bad cell cannot shift the others.
+  # Each cell is made a single word, so that a bad cell cannot shift the others.
   picked <- chartr(" ", "_", replace(picked, !nzchar(picked), "(empty)"))
   text$lines <- vapply(seq_along(cells), function(k) {
     paste(picked[, k], collapse = " ")

@@ -1,3 +1,7 @@
+# Reads events from the SOLUTION/DISCONTINUITY block of a SINEX file. The block
+# lists the spans of time in which a station's position is constant, and an
+# event is where one span gives way to the next.
+
 read_sinex_events <- function(text) {
   spans <- position_spans(discontinuity_lines(text))
   follows <- duplicated(spans$point)
@@ -6,8 +10,8 @@ read_sinex_events <- function(text) {
   pause <- spans$start - c(NA, spans$end)[seq_along(follows)]
   joins <- follows & pause %in% 0:1
   spans$end[which(joins) - 1L] <- spans$start[joins]
-  # The comment says why a span ends. A start is an event of its own only after
-  # a gap, or where the list leaves out the spans before it.
+  # A span's `cause` says why it ends. Its start is an event of its own only
+  # after a gap, or where the list leaves out the spans before it.
   ends <- is_followed | !is.na(spans$cause)
   starts <- !joins & (follows | spans$number > 1)
   worded_events(
@@ -30,7 +34,9 @@ discontinuity_lines <- function(text) {
   keep_lines(text, inside & is.na(mark) & !grepl("^\\s*[*#]", text$lines))
 }
 
-# The spans of constant position, in order of time within each marked point.
+# The spans of constant position, sorted by `point` (a station's monument) and
+# then by time. `start` and `end` are days since 1970, and `number` is the
+# span's number in the file.
 position_spans <- function(text) {
   epoch <- "\\s+((?:[0-9]{2}){1,2}:[0-9]{3}:[0-9]{5})"
   fields <- capture_fields(
@@ -58,7 +64,8 @@ position_spans <- function(text) {
   lapply(spans, `[`, rows)
 }
 
-# NA for an open end, which is written with zeros or with nines.
+# Days since 1970 of epochs written as year:day:seconds. NA for an open end,
+# which is written with zeros or with nines.
 sinex_days <- function(text, epochs) {
   parts <- matrix(as.numeric(unlist(strsplit(epochs, ":", fixed = TRUE))), 3L)
   days <- ordinal_days(full_year(parts[1L, ]), parts[2L, ]) +

@@ -1,3 +1,6 @@
+# Reads events from IGS site logs: changes of receiver (section 3), changes of
+# antenna (section 4), and episodic effects such as earthquakes (section 10).
+
 site_log_id <- "^\\s*(?:Four|Nine)[-\\s]+Character\\s+ID\\s*:\\s*(\\w{4})?"
 
 read_site_log <- function(text) {
@@ -20,8 +23,10 @@ read_site_log <- function(text) {
   list2DF(lapply(events, `[`, rows))
 }
 
-# Each line's `key` (its letters, in lower case) and `value`, and the `section`
-# and `block` that it is in. Block 3.2 is in section 3, and has the `number` 2.
+# Parses lines of the form "key : value". Returns each line's `key` (its
+# letters, in lower case), `value` and `section`, a running count of its
+# `block`, and whether it `starts` an entry. The heading 3.2 is in section 3,
+# and has the `number` 2.
 site_log_lines <- function(text) {
   heading <- "^\\s{0,8}[0-9]{1,2}[.](?:[0-9]+|x)?[.0-9x]*\\s*(?=[a-z])"
   rest <- sub(heading, "", text$lines, ignore.case = TRUE, perl = TRUE)
@@ -29,7 +34,8 @@ site_log_lines <- function(text) {
   is_heading <- rest != text$lines
   section <- as.numeric(first_group(text$lines[is_heading], "([0-9]+)"))
   section <- c(0, section)[cumsum(is_heading) + 1L]
-  # An entry is known by its first key too, as its number may be wrong or lost.
+  # The keys Receiver Type and Antenna Type also start an entry, since its
+  # heading's number may be wrong or missing.
   own <- (3:4)[match(key, c("receivertype", "antennatype"))]
   starts <- is_heading | (!is.na(own) & section %in% 3:4)
   section <- ifelse(starts & !is.na(own), own, section)
@@ -51,7 +57,8 @@ log_values <- function(log, first, key) {
   log$value[rows][match(log$block[first], log$block[rows])]
 }
 
-# One file may hold several logs, each under its own ID.
+# For the entries that start at the lines `first`, the `station` and the number
+# of the log (`history`). One file may hold several logs, each under its own ID.
 log_stations <- function(text, first) {
   id <- toupper(first_group(text$lines, site_log_id))
   stated <- which(nzchar(id) & !is.na(id))
@@ -65,9 +72,14 @@ log_stations <- function(text, first) {
   list(station = station, history = findInterval(first, stated))
 }
 
+# The `station`, `days` and `changed` (see changed_values()) of each entry for a
+# `device` in its `section`. `settings` is receiver_settings() or
+# antenna_settings(). A later entry in which no setting differs is an "other"
+# change.
 log_installations <- function(text, log, section, device, settings) {
   first <- which(log$starts & log$section == section)
-  # A template has no type or is numbered x, unless someone has dated it.
+  # Blank template entries, which have no type or are numbered x, are skipped
+  # unless they have a date.
   is_typed <- !is.na(equipment_name(log$value[first])) &
     !tolower(log$number[first]) %in% "x"
   is_dated <- !is.na(log_days(log_values(log, first, "dateinstalled")))
@@ -84,6 +96,8 @@ log_installations <- function(text, log, section, device, settings) {
   list(station = owner$station, days = days, changed = changed)
 }
 
+# The day on which each entry was installed, or failing that the day on which
+# the previous one was removed. `is_change` is FALSE for a log's first entry.
 installation_days <- function(text, log, first, is_change) {
   previous <- function(x) replace(c(NA, x)[seq_along(x)], !is_change, NA)
   days <- log_days(log_values(log, first, "dateinstalled"))
@@ -100,6 +114,8 @@ installation_days <- function(text, log, first, is_change) {
   days
 }
 
+# The settings of a receiver, for changed_values(). `value(key)` returns each
+# entry's value for a key.
 receiver_settings <- function(type, value) {
   list(
     "receiver type" = equipment_name(type),
@@ -128,7 +144,8 @@ antenna_settings <- function(type, value) {
   )
 }
 
-# An effect that lasts for more than a day may move the station at either end.
+# The events in section 10. An effect that lasts for more than a day may move
+# the station at either end, so it gives two events.
 log_episodes <- function(text, log) {
   first <- which(log$starts & log$section == 10)
   dates <- log_values(log, first, "date")

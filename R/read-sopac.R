@@ -1,3 +1,6 @@
+# Reads SOPAC's .neu files of GNSS positions, whose unit and header vary with
+# their age.
+
 read_sopac_neu <- function(text, unit) {
   header <- keep_lines(text, is_comment(text$lines))
   text <- keep_lines(text, !is_comment(text$lines))
@@ -25,8 +28,8 @@ read_sopac_neu <- function(text, unit) {
   )
 }
 
-# Some files count the day of the year from 1 and others from 0. The decimal
-# year, which is that of noon, tells which.
+# Each line's day since 1970. Some files count the day of the year from 1 and
+# others from 0. The decimal year, which refers to noon, tells which.
 neu_days <- function(text, decimal_year, year, day) {
   elapsed <- (decimal_year - year) * days_in_year(year)
   from_zero <- any(day == 0, na.rm = TRUE) ||
@@ -42,8 +45,9 @@ neu_days <- function(text, decimal_year, year, day) {
   civil_days(year, 1, 1) + day - 1
 }
 
-# The column titles give the unit, or in older files the fitted slopes do. Other
-# lines have units of their own, as in "Height (M)".
+# The unit that the header states: "m", "mm" or NA. It is in the column titles,
+# or in older files in the fitted slopes. Other lines are ignored because they
+# have units of their own, as in "Height (M)".
 stated_neu_unit <- function(header) {
   tolower(c(
     header_match(header, "(?:Dec\\s*Yr|sig|unit).*?\\((mm?)\\)"),
@@ -52,9 +56,12 @@ stated_neu_unit <- function(header) {
   ))[1L]
 }
 
+# The unit in which to read a file, from the argument `unit`, the header and the
+# size of the `sigmas`. Tells the user if the sigmas disagree with the choice.
 neu_unit <- function(header, unit, sigmas) {
   stated <- stated_neu_unit(header$lines)
-  # A daily position is good to a few mm: far above 0.1 in mm, far below in m.
+  # A daily position is good to a few mm, so its sigma is far above 0.1 if
+  # written in mm, and far below 0.1 if written in m.
   sigma <- stats::median(sigmas, na.rm = TRUE)
   likely <- if (isTRUE(sigma > 0.1)) "mm" else "m"
   file <- paste("File", quote_labels(header$path))
@@ -84,7 +91,9 @@ neu_unit <- function(header, unit, sigmas) {
   chosen
 }
 
-# Newer files have a line for each coordinate, in decimal degrees.
+# The station's longitude, latitude and height, or NULL. Newer files have a line
+# for each, in decimal degrees. Older ones have a "Reference position" in
+# degrees, minutes and seconds.
 neu_place <- function(header) {
   titles <- c("(?:East\\s+)?Longitude", "(?:North\\s+)?Latitude", "Height")
   place <- lapply(titles, function(title) {

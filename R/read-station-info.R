@@ -1,3 +1,6 @@
+# Reads changes of equipment from GAMIT's station.info. Each line is a session:
+# a period in which a station's equipment stayed the same.
+
 station_info_header <- "^[*]SITE\\s.*Session Start"
 
 # GAMIT's column labels, with the pattern of a cell in each column.
@@ -36,8 +39,9 @@ read_station_info <- function(text) {
   equipment_events(station[rows], floor(start[rows]), changed)
 }
 
-# A line that has slipped out of its columns, or stops short of them, is split
-# at its gaps instead, and is NA if that fails too.
+# A text matrix with a row per line and a column per label in `header`. Cells
+# are cut at the labels' positions. A line that is out of alignment or too short
+# is split at its white space instead, and is NA if that fails too.
 session_cells <- function(lines, header) {
   first <- vapply(names(station_info_cells), function(label) {
     regexpr(paste0("(?<!\\S)\\Q", label, "\\E"), header, TRUE, perl = TRUE)
@@ -57,8 +61,10 @@ session_cells <- function(lines, header) {
   cells
 }
 
+# Cuts `lines` into cells at `first`, the position at which each label starts.
 cells_under_labels <- function(lines, first) {
-  # Two blanks part the columns, so a cell may lean one place either way.
+  # Two blanks separate the columns, so a cell may be one character out of place
+  # either way.
   last <- c(first[-1L] - 2L, max(first) + 20L)
   cells <- Map(function(from, to) {
     cell <- substr(lines, from, to)
@@ -70,6 +76,8 @@ cells_under_labels <- function(lines, first) {
   do.call(cbind, cells)
 }
 
+# Splits `lines` by matching the cells' `patterns` in turn. A line that doesn't
+# match gives NA.
 split_sessions <- function(lines, patterns) {
   whole <- paste0("^", paste0("\\s+(", patterns, ")", collapse = ""), "(?!\\S)")
   found <- regexpr(whole, lines, perl = TRUE)
@@ -78,8 +86,9 @@ split_sessions <- function(lines, patterns) {
   replace(cells, rep(found < 0L, length(patterns)), NA)
 }
 
-# In days, with the time of day. Day 0 is the start of its year, and a start of
-# zeros is before all others.
+# The start of each session in days since 1970, with the time of day as a
+# fraction. Day 0 is read as the first of its year, and a start of all zeros is
+# -Inf.
 session_starts <- function(text, cells) {
   cells[is.na(cells)] <- "NA NA NA NA NA"
   parts <- matrix(scan(text = cells, quiet = TRUE), 5L)
@@ -101,6 +110,7 @@ session_starts <- function(text, cells) {
   start
 }
 
+# The equipment settings of each session, for changed_values().
 session_settings <- function(cells) {
   name <- function(label, ...) equipment_name(cells[, label], ...)
   number <- function(label) text_to_numbers(cells[, label])

@@ -1,6 +1,10 @@
-# A file's lines that are not blank, with their numbers for messages. Unless
-# the file `has_names`, letters beyond ASCII occur only in comments, and are
-# replaced by "?". The first few bytes, at `most`, tell a file's format.
+# What all the file readers share: decoding a file into a `text` object,
+# splitting its lines into fields, and errors that name the file and the line.
+
+# Returns a file as a `text` object: its `path`, its `lines` that are not blank,
+# their line `numbers`, and whether it `ends_cleanly` with white space.
+# Characters beyond ASCII become "?", unless the file `has_names` of stations.
+# `most` limits the bytes that are read, when only the format is wanted.
 read_text <- function(path, has_names = FALSE, most = Inf) {
   bytes <- decode_bytes(read_bytes(path, most))
   text <- if (has_names) utf8_text(bytes, path) else ascii_text(bytes)
@@ -15,6 +19,8 @@ read_text <- function(path, has_names = FALSE, most = Inf) {
   )
 }
 
+# Converts UTF-16 to UTF-8, drops a byte-order mark and a DOS end-of-file mark,
+# and replaces NUL bytes by "?".
 decode_bytes <- function(bytes) {
   if (starts_with(bytes, c(0xff, 0xfe)) || starts_with(bytes, c(0xfe, 0xff))) {
     bytes <- iconv(list(bytes), "UTF-16", "UTF-8", "?", toRaw = TRUE)[[1L]]
@@ -29,7 +35,8 @@ decode_bytes <- function(bytes) {
   bytes
 }
 
-# Text copied from a web page has no-break spaces and typeset minus signs.
+# The bytes as ASCII text, with "?" for any other byte. The no-break spaces and
+# typeset minus signs of text copied from a web page become plain ones.
 ascii_text <- function(bytes) {
   text <- rawToChar(bytes)
   swaps <- c("\\xc2\\xa0" = " ", "\\xe2\\x88\\x92" = "-", "[\\x80-\\xff]" = "?")
@@ -65,6 +72,8 @@ split_fields <- function(lines) {
   strsplit(trimws(lines), "[ \t]+", perl = TRUE)
 }
 
+# Stops with the message `...`, after the path and the number in the file of the
+# i-th of `text$lines`.
 stop_line <- function(text, i, ...) {
   stop_faseg(
     "File ", quote_labels(text$path), ", line ", text$numbers[i], ": ", ...
@@ -89,7 +98,8 @@ refuse_empty <- function(text) {
   }
 }
 
-# The groups of `pattern` on every line. `...` is said of a line that lacks it.
+# A list with a vector for each capture group of `pattern`, over all lines.
+# `...` is the error message for a line that doesn't match.
 capture_fields <- function(text, pattern, ...) {
   found <- regexpr(pattern, text$lines, perl = TRUE)
   if (any(found < 0L)) {
@@ -102,8 +112,10 @@ capture_fields <- function(text, pattern, ...) {
   })
 }
 
-# Reads every line as the same number of fields, one of `widths`. Fields are
-# numbers, apart from those listed in `words`.
+# Reads the lines into a list of columns. All must have the same number of
+# fields: the one of `widths` that is commonest in the first lines. Fields are
+# numbers, apart from those numbered in `words`. `format` names the format in
+# messages.
 read_fields <- function(text, widths, format, words = integer()) {
   if (length(text$lines) == 0L) {
     stop_faseg(
@@ -150,7 +162,9 @@ refuse_bad_line <- function(text, width, format, words) {
   )
 }
 
-# A file cut inside its very last number still has all its fields.
+# Stops if the file seems cut off inside its very last number, which leaves the
+# count of fields right. The sign is a last line with no newline, and with fewer
+# decimals than the lines before it.
 refuse_cut_number <- function(text) {
   last <- length(text$lines)
   if (text$ends_cleanly || last < 3L) {
@@ -167,8 +181,9 @@ refuse_cut_number <- function(text) {
   }
 }
 
-# A spreadsheet may have saved a .csv file with quotes, another separator and
-# decimal commas. Returns its lines with tabs between the cells, and points.
+# Returns the `text` of a .csv file with tabs between the cells, no quotes, and
+# decimal points. A spreadsheet may have saved it with quotes, another separator
+# and decimal commas.
 with_tabs <- function(text) {
   text <- keep_lines(text, !grepl("^\\s*(#|\"?sep=)", text$lines, perl = TRUE))
   last <- unlist(strsplit(utils::tail(text$lines, 3L), ""))
@@ -187,7 +202,8 @@ with_tabs <- function(text) {
   keep_lines(text, grepl("\\S", lines, perl = TRUE))
 }
 
-# The groups of the first line that matches.
+# The capture groups of `pattern` in the first line that matches, ignoring case.
+# NULL if none does.
 header_match <- function(lines, pattern) {
   found <- regmatches(lines, regexec(pattern, lines, TRUE, perl = TRUE))
   unlist(utils::head(found[lengths(found) > 0L], 1L))[-1L]

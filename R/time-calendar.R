@@ -1,6 +1,7 @@
-# Gregorian arithmetic on days since 1970. Unlike as.Date() and as.POSIXlt(),
-# it takes any year, in constant time.
+# Gregorian arithmetic on days since 1970. Unlike as.Date() and as.POSIXlt(), it
+# takes any year, in constant time.
 
+# The modified Julian date of 1 January 1970.
 mjd_of_1970 <- 40587
 
 month_lengths <- c(31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -13,7 +14,7 @@ days_in_month <- function(year, month) {
   month_lengths[match(month, 1:12)] + (month == 2 & days_in_year(year) == 366)
 }
 
-# NA for a date that does not exist.
+# Days since 1970 of each date, or NA for a date that does not exist.
 civil_days <- function(year, month, day) {
   past <- year - 1
   days <- 365 * past + past %/% 4 - past %/% 100 + past %/% 400 - 719163 +
@@ -23,6 +24,7 @@ civil_days <- function(year, month, day) {
   replace(days, !exists | day %% 1 != 0, NA)
 }
 
+# The `year`, `month` and `day` of days since 1970: the inverse of civil_days().
 civil_dates <- function(days) {
   days <- floor(days)
   year <- 1970 + floor((days + 2) / 365.2425)
@@ -32,12 +34,13 @@ civil_dates <- function(days) {
   list(year = year, month = month, day = days - civil_days(year, month, 1) + 1)
 }
 
-# The dates of numbers such as 20200304.
+# Days since 1970 of dates written as numbers such as 20200304.
 compact_days <- function(numbers) {
   civil_days(numbers %/% 1e4, numbers %/% 100 %% 100, numbers %% 100)
 }
 
-# With `by_month`, each month takes a twelfth of the year, as in a monthly ts.
+# Days since 1970 as decimal years. With `by_month`, each month takes a twelfth
+# of the year, as in a monthly ts.
 decimal_years <- function(days, by_month = FALSE) {
   date <- civil_dates(days)
   year <- date$year
@@ -49,7 +52,7 @@ decimal_years <- function(days, by_month = FALSE) {
   }
 }
 
-# The calendar day of a date, a yearmon or a POSIXct in its own time zone.
+# Whole days since 1970 of a Date, a yearmon, or a POSIXct in its own time zone.
 calendar_days <- function(time) {
   if (inherits(time, "POSIXct")) {
     local <- as.POSIXlt(time)
@@ -70,11 +73,13 @@ local_times <- function(text, zone) {
   as.POSIXct(text, tz = zone, format = "%Y-%m-%d %H:%M:%OS")
 }
 
+# Days since 1970 of a `day` of the `year`, counted from 1. NA if there is none.
 ordinal_days <- function(year, day) {
   exists <- day >= 1 & day < days_in_year(year) + 1
   replace(civil_days(year, 1, 1) + day - 1, !exists, NA)
 }
 
+# The Date on which each month begins. `months` count from January of year 0.
 month_starts <- function(months) {
   distinct <- unique(months)
   days <- civil_days(distinct %/% 12, distinct %% 12 + 1, 1)

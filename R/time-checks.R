@@ -1,6 +1,11 @@
-# A mistyped year leaves a few times far from all the others. An outage or a
-# survey campaign leaves a shorter gap, or many times on both sides of it.
-# Unless the numbers are `sure` to be years, only a few strays are suspect.
+# Catches times that are probably mistyped, and grids that are too long to fit.
+# Throughout, `describe(i)` names the i-th time in a message.
+
+# Stops or warns if the widest gap in the sorted `years` suggests a mistyped
+# year, which leaves a few times far from all the others. An outage or a survey
+# campaign leaves a shorter gap, or many times on both sides of it. If the
+# numbers are not `sure` to be years, a gap with many times on both sides is
+# never an error.
 check_stray_times <- function(years, describe, sure = TRUE) {
   count <- length(years)
   gaps <- diff(years)
@@ -28,7 +33,8 @@ check_stray_times <- function(years, describe, sure = TRUE) {
   }
 }
 
-# Without a calendar nothing says how long a gap can be, so this only warns.
+# Warns if the first or the last time lies far from all the others. Without a
+# calendar nothing says how long a gap can be, so this is never an error.
 warn_of_stray_number <- function(position, describe) {
   count <- length(position)
   gaps <- diff(position)
@@ -42,6 +48,7 @@ warn_of_stray_number <- function(position, describe) {
   }
 }
 
+# The most steps that a grid for `count` times may have.
 grid_limit <- function(count) {
   min(max(2e5, 50 * count), .Machine$integer.max)
 }
@@ -69,7 +76,8 @@ check_grid_size <- function(position, describe) {
   )
 }
 
-# Names the time on the thinly populated side of the gap.
+# A sentence on the gap after time number `widest` of `count`. It names the time
+# on the side of the gap that has fewer times, as the likelier mistake.
 describe_gap <- function(widest, count, size, unit, describe) {
   late <- widest >= count / 2
   paste0(

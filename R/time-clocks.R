@@ -1,8 +1,10 @@
-# Loggers that keep one step, each on its own clock, never meet in a row. Their
-# times are merged into slots, so that the series can be compared.
+# Merges the times of series whose clocks are slightly apart. Loggers that
+# sample at the same interval but at different instants never share a row, so
+# their correlation could not be used. Times that belong to the same interval
+# are merged into one "slot".
 
-# Dates and counts of rows are exact: no clock made them. A `ts` has its grid
-# already.
+# Whether the times could come from clocks that are slightly apart. Dates and
+# counts of rows cannot, and a `ts` has its grid already.
 may_be_offset <- function(timeline) {
   time <- timeline$time
   if (is.object(time) || !is.null(timeline$position)) {
@@ -20,8 +22,9 @@ may_be_offset <- function(timeline) {
 shared_slots <- function(timeline, rows, codes) {
   numbers <- as.double(timeline$time)
   seen <- tabulate(rows, length(numbers)) > 0L
-  # Many empty rows are a finer grid that the user laid out, and a series that
-  # has every time is the clock of all.
+  # Nothing is merged if many times have no observation, since the user then
+  # laid out a finer grid on purpose, or if one series is observed at every
+  # time.
   if (sum(seen) < max(10, 0.9 * length(seen), max(tabulate(codes)) + 1)) {
     return(NULL)
   }
@@ -34,14 +37,15 @@ shared_slots <- function(timeline, rows, codes) {
   is_sound <- function(slot) {
     anyDuplicated(slot) > 0L && all(slot[pairs$later] != slot[pairs$earlier])
   }
-  # Months are of unequal length, and keep no phase.
+  # Months are of unequal length, so monthly times have no constant phase.
   is_monthly <- inherits(timeline$time, "POSIXct") && step > 20 * 86400
   slots <- if (!is_monthly) phase_slots(numbers, gaps, step)
   if (!is_sound(slots$slot)) slots <- list(slot = close_slots(numbers, step))
   if (is_sound(slots$slot)) slots
 }
 
-# Each pair of times that follow one another in a series.
+# Each pair of successive observations in a series: the numbers of its `earlier`
+# and `later` time, and its series (`codes`).
 successive_rows <- function(rows, codes) {
   sorted <- order(codes, rows, na.last = NA, method = "radix")
   rows <- rows[sorted]
@@ -50,15 +54,16 @@ successive_rows <- function(rows, codes) {
   list(earlier = rows[pairs], later = rows[pairs + 1L], codes = codes[pairs])
 }
 
-# The usual step of the series that is sampled most often.
+# The smallest of the series' median gaps. NULL if no series has four gaps.
 shortest_step <- function(gaps, codes) {
   by_series <- split(gaps, codes)
   by_series <- by_series[lengths(by_series) >= 4L]
   if (length(by_series) > 0L) min(vapply(by_series, stats::median, 0))
 }
 
-# Where every series keeps to the step, each slot begins after the longest part
-# of the step in which no logger writes.
+# The slots for series whose `gaps` are all near multiples of `step`, and
+# otherwise NULL. A time's phase is its place within the step. Slots are cut in
+# the middle of the longest range of phases in which no series is observed.
 phase_slots <- function(numbers, gaps, step) {
   counts <- round(gaps / step)
   if (mean(abs(gaps / step - counts)) > 0.1) {
@@ -79,7 +84,8 @@ phase_slots <- function(numbers, gaps, step) {
   )
 }
 
-# Times within a tenth of a step of one another, however irregular the steps.
+# Each time's slot, where successive times within a tenth of `step` share one.
+# This works for irregular sampling too. NULL if the clusters are not distinct.
 close_slots <- function(numbers, step) {
   gaps <- diff(numbers)
   begins <- c(TRUE, gaps > step / 10)
@@ -89,7 +95,8 @@ close_slots <- function(numbers, step) {
   if (!drifting && max(numbers - numbers[begins][slot]) < step / 2) slot
 }
 
-# Each slot takes the earliest of its times.
+# Returns `timeline` with one time per slot, the earliest, and tells the user.
+# `slots` is from shared_slots().
 merge_times <- function(timeline, slots) {
   firsts <- which(!duplicated(slots$slot))
   numbers <- as.double(timeline$time)

@@ -1,7 +1,10 @@
-# The ways in which numbers stand for dates. A new one is an entry here.
+# The ways in which plain numbers stand for dates (20200304, Julian dates,
+# seconds since 1970 and so on), and the guessing of which one a column uses.
 
-# `days` turns a code into days since 1970, with NA for no real date, and `code`
-# turns them back. A code with a `range` is known by its values alone.
+# The known codings. To support another, add an entry here. `days` turns coded
+# numbers into days since 1970, with NA for an impossible date, and `code` is
+# its inverse. A coding with a `range` is recognised from numbers in that range,
+# and the others are not recognised by coding_by_values().
 time_codes <- function() {
   counted <- function(per_day, origin = 0, range = NULL) {
     list(
@@ -9,7 +12,8 @@ time_codes <- function() {
       code = function(days) origin + round(86400 * days) * per_day / 86400
     )
   }
-  # From 1989 to 2039: smaller numbers are too often something else.
+  # Seconds since 1970, or `unit` parts of a second, are recognised from 1989 to
+  # 2039 only: smaller numbers are too often something else.
   since_1970 <- function(unit) counted(86400 * unit, 0, c(6e8, 2.2e9) * unit)
   list(
     yyyymm = list(
@@ -36,7 +40,8 @@ time_codes <- function() {
   )
 }
 
-# A date in eight digits, and two more for each of the clock's first `parts`.
+# The coding yyyymmdd, followed by two digits for each of the first `parts` of
+# hour, minute and second.
 digits_code <- function(parts) {
   seconds <- c(3600, 60, 1)[seq_len(parts)]
   places <- 100^(parts - seq_len(parts))
@@ -58,7 +63,8 @@ digits_code <- function(parts) {
 }
 
 # How the times are written: "date" for Date and POSIXct, a name in
-# time_codes(), what else the numbers count ("day" and so on), or "none".
+# time_codes(), a unit with no origin ("day", "week" or "month"), or "none".
+# `numbers` is `time` as doubles, and `key` is the key of its header.
 time_coding <- function(time, numbers, key) {
   if (inherits(time, c("Date", "POSIXct"))) {
     return("date")
@@ -73,7 +79,8 @@ time_coding <- function(time, numbers, key) {
   c(found, if (are_decimal_years(numbers)) "year", "none")[[1L]]
 }
 
-# The first code that makes a real date of every number.
+# The name of the first of `codes` whose range holds the middle number, and that
+# makes a real date of every number. NULL if there is none.
 coding_by_values <- function(numbers, codes = time_codes()) {
   middle <- numbers[ceiling(length(numbers) / 2)]
   fits <- function(code) {
@@ -84,7 +91,7 @@ coding_by_values <- function(numbers, codes = time_codes()) {
   if (!is.na(found)) names(codes)[[found]]
 }
 
-# Whole numbers such as 20200304 or 202003.
+# The coding of numbers that spell a date, such as 20200304 or 202003, or NULL.
 compact_coding <- function(numbers) {
   codes <- time_codes()
   coding_by_values(numbers, codes[startsWith(names(codes), "yyyy")])
@@ -111,6 +118,8 @@ timeline_years <- function(timeline) {
   if (!is.null(days)) 1970 + days[time_rows(timeline)] / 365.25
 }
 
+# Tells the user when a guessed coding may be wrong, or when numbers that are
+# used with no calendar look like a spreadsheet's dates.
 inform_of_coding <- function(numbers, coding, key) {
   if (counts_from_1970(coding) || coding == "yyyyddd") {
     days <- time_codes()[[coding]]$days(numbers[[1L]])
@@ -123,7 +132,8 @@ inform_of_coding <- function(numbers, coding, key) {
   is_serial <- if (key %in% c("date", "dates")) {
     numbers[1L] > 1e4
   } else {
-    # Under a looser name, only numbers that would be dates from 1970 on.
+    # Under a header such as "time", the numbers must be a spreadsheet's dates
+    # from 1970 on.
     key %in% c("time", "datetime", "timestamp", "epoch") &&
       numbers[1L] > 25568 && numbers[length(numbers)] < 7e4
   }
@@ -137,7 +147,8 @@ inform_of_coding <- function(numbers, coding, key) {
   }
 }
 
-# All but a few, which may be mistyped.
+# Whether at least three quarters of `numbers` lie between 1600 and 2300. The
+# others may be mistyped years.
 are_years <- function(numbers) {
   isTRUE(mean(numbers > 1600 & numbers < 2300, na.rm = TRUE) >= 0.75)
 }
@@ -146,7 +157,8 @@ are_whole_years <- function(column) {
   is.numeric(column) && are_years(column) && is_whole(column)
 }
 
-# Even steps such as 0.1 or 0.5 are those of an instrument, not of a calendar.
+# Whether sorted `numbers` with no telling header are decimal years. Even steps
+# such as 0.1 or 0.5 suggest an instrument's scale, not a calendar.
 are_decimal_years <- function(numbers) {
   gaps <- diff(numbers)
   if (length(gaps) == 0L || !are_years(numbers)) {

@@ -1,3 +1,7 @@
+# Converts between calendar dates and a network's own times, whatever their
+# coding: the dates that a user gives onto the network's axis, and the network's
+# rows back into calendar days.
+
 # Converts times that a user gives, such as those of an event log, to numbers
 # comparable with as.numeric(network$time).
 as_axis_time <- function(network, times, arg) {
@@ -37,6 +41,7 @@ as_axis_time <- function(network, times, arg) {
   snap_to_times(as.double(times), network, 1e-6)
 }
 
+# The dates or date-times `times` as numbers in the network's own coding.
 dates_on_axis <- function(network, times, source) {
   if (inherits(network$time, "POSIXct")) {
     if (!inherits(times, "POSIXct")) {
@@ -67,7 +72,9 @@ dates_on_axis <- function(network, times, source) {
   code(days)
 }
 
-# Rounding must not move an event to the other side of its own observation.
+# Replaces each of `times` that lies within `steps` grid steps of an
+# observation's time by that time. Otherwise rounding, as of decimal years,
+# could put an event on the wrong side of the observation of its own day.
 snap_to_times <- function(times, network, steps) {
   if (!network$time_coding %in% c("year", "none")) {
     return(times)
@@ -78,7 +85,8 @@ snap_to_times <- function(times, network, steps) {
   ifelse(abs(near - times) <= tolerance, near, times)
 }
 
-# The day of each row, or NULL if the times are on no calendar.
+# The calendar day (since 1970) of each row of the network `data`, or NULL if
+# its times are on no calendar.
 days_of_rows <- function(data) {
   numbers <- as.double(data$time)
   days <- coded_days(data$time, numbers, data$time_coding)
@@ -92,8 +100,9 @@ days_of_rows <- function(data) {
   )
 }
 
-# A decimal year marks the start or the middle of its month or day, give or take
-# rounding.
+# The calendar days of the decimal `years` of the network `data`. A decimal year
+# may mark the start or the middle of its month or day, give or take rounding,
+# so a quarter of a month or an eighth of a day is added before rounding down.
 days_of_years <- function(years, data) {
   if (data$axis$kind == "monthly") {
     return(as.double(month_starts(floor(12 * years + 0.25))))
@@ -103,7 +112,8 @@ days_of_years <- function(years, data) {
   if (all(abs(days %% 1 - 0.5) < 0.45)) {
     return(floor(days))
   }
-  # Times that slide through the day, as those of a ts do, are counted instead.
+  # If the time of day drifts, as in a ts, the days are counted in grid steps
+  # from the first.
   step <- 365.25 / data$axis$steps_per_year
   if (abs(step / round(step) - 1) < 0.01) step <- round(step)
   floor(days[1L]) + round(step * (data$position - 1))

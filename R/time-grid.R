@@ -1,5 +1,9 @@
-# Lays distinct, increasing times on a regular grid. Returns `position`, `axis`
-# and `coding`, which says how a date would be written on this axis.
+# Lays times on a regular grid. A grid has each time's `position`, a whole
+# number of steps counted from 1, and an `axis` that says how long a step is.
+# time-steps.R finds the step of regular times.
+
+# Lays distinct, increasing times on a grid. Returns `position`, `axis` and
+# `coding` (see time_coding()). `key` is the key of the times' header, and
 # `describe(i)` names the i-th time in a message.
 time_grid <- function(time, key, describe) {
   numbers <- as.double(time)
@@ -30,6 +34,9 @@ time_grid <- function(time, key, describe) {
   list(position = as.integer(grid$position), axis = grid$axis, coding = coding)
 }
 
+# The axis of a grid on the calendar. `kind` classes the length of a step, and
+# "cyclic" is a whole number of steps a year from 2 to 11, such as quarters.
+# Rates are reported per `unit`, which is `steps_per_unit` steps long.
 calendar_axis <- function(steps_per_year) {
   kind <- if (steps_per_year > 367) {
     "subdaily"
@@ -50,6 +57,7 @@ calendar_axis <- function(steps_per_year) {
   )
 }
 
+# The axis of a grid with no calendar, whose step is `step` times the `unit`.
 index_axis <- function(step, unit = "time unit") {
   list(
     kind = "index", steps_per_year = NA_real_, unit = unit,
@@ -57,12 +65,15 @@ index_axis <- function(step, unit = "time unit") {
   )
 }
 
+# A grid of `count` times that are one step apart.
 rank_grid <- function(count) {
   list(position = seq_len(count), axis = index_axis(1, "step"), coding = "none")
 }
 
-# Times with no common step go on a fine grid, where those that would share a
-# step take the next ones. A trend then holds across a gap.
+# The grid for times with no common step. Its step is a quarter of the median
+# gap, or longer if that would give over 20 steps per time. Times that would
+# share a step move on to the next free ones. The grid keeps the length of long
+# gaps, so that a linear trend stays linear across them.
 uneven_grid <- function(numbers, days) {
   if (!is.null(days)) numbers <- days
   order <- seq_along(numbers)
@@ -74,6 +85,8 @@ uneven_grid <- function(numbers, days) {
   )
 }
 
+# The grid of evenly stepped numbers that are not dates, or NULL. If they count
+# days, weeks or months, the axis still knows the length of a year.
 number_grid <- function(numbers, coding) {
   grid <- even_steps(numbers)
   per_year <- c(day = 365.25, week = 365.25 / 7, month = 12)[coding]
@@ -88,8 +101,9 @@ number_grid <- function(numbers, coding) {
   grid
 }
 
-# A fit's work grows with the series times the steps, observed or not. So a grid
-# that is large and nearly empty gets longer steps, of which each time has one.
+# Returns `timeline` with longer steps if its grid is large and nearly empty,
+# because a fit's work grows with the number of `series` times the number of
+# steps, observed or not. Each time keeps a step of its own.
 coarsened <- function(timeline, series) {
   count <- length(timeline$position)
   steps <- timeline$position[[count]]

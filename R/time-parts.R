@@ -1,7 +1,8 @@
-# A time that is spread over several columns.
+# Joins a time that is spread over several columns, such as year, month and day.
 
-# The parts that give a date with the year alone, as days since 1970. They are
-# NA where the year has no such part.
+# The parts that make a date together with the year alone. Each function returns
+# days since 1970, or NA if the year has no such part. A dekad is a third of a
+# month, and a pentad is five days.
 year_parts <- list(
   doy = function(year, part) ordinal_days(year, part),
   quarter = function(year, part) civil_days(year, 3 * part - 2, 1),
@@ -12,6 +13,7 @@ year_parts <- list(
   week = function(year, part) ordinal_days(year, 7 * part - 6)
 )
 
+# Other headers' keys for the parts, with their standard names.
 part_names <- c(
   yr = "year", yyyy = "year", mon = "month", dd = "day", dayofyear = "doy",
   dekade = "dekad", weekofyear = "week", hh = "hour"
@@ -22,7 +24,8 @@ as_part_names <- function(keys) {
   ifelse(keys %in% names(part_names), part_names[keys], keys)
 }
 
-# The places of the year and the parts that follow it, the largest first.
+# The indices in `keys` of the year and of the smaller parts that go with it,
+# from the largest part to the smallest. Empty if there is no year.
 calendar_parts <- function(keys) {
   at <- function(...) match(c(...), as_part_names(keys), nomatch = 0L)
   lead <- function(places) places[cumsum(places == 0L) == 0L]
@@ -61,6 +64,7 @@ join_time_parts <- function(parts, source) {
   iso_text(without_zero_parts(parts))
 }
 
+# Joins a column of dates and a column of hours or times of day, as ISO text.
 with_clock <- function(date, clock) {
   if (!is.null(attr(clock, "is_clock"))) {
     clock <- format(.POSIXct(c(clock), "UTC"), "%T")
@@ -83,6 +87,7 @@ days_of_parts <- function(year, part, name, source) {
   days
 }
 
+# Drops a day that is always 0, and turns a month that is always 0 into January.
 # Climate archives write day 0 in monthly data, and month 0 in yearly data.
 without_zero_parts <- function(parts) {
   is_zero <- function(part) all(part == 0, na.rm = TRUE)

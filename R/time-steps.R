@@ -1,5 +1,10 @@
-# `position` and `step` where the numbers are multiples of a step, give or take
-# rounding, and that step is common among them. Otherwise NULL.
+# Finds the step of sorted times that are regular apart from gaps and rounding.
+# The *_grid() functions return `position` and `axis` (see time-grid.R), or NULL
+# if the times don't fit that kind of grid.
+
+# Returns `position` and `step` if the numbers lie on multiples of one step,
+# give or take rounding, and their median gap is at most five steps. Otherwise
+# NULL.
 even_steps <- function(numbers) {
   gaps <- diff(numbers)
   if (length(gaps) == 0L) {
@@ -24,6 +29,7 @@ even_steps <- function(numbers) {
   if (diff(range(drift)) < 0.5) list(position = position, step = step)
 }
 
+# The greatest common divisor of positive whole numbers.
 common_divisor <- function(whole) {
   whole <- unique(whole)
   repeat {
@@ -45,7 +51,9 @@ count_grid <- function(counts, per_year) {
   )
 }
 
-# `dates` are the calendar days of `days`, and are computed only when needed.
+# The grid for `days` since 1970: months, weeks, days or parts of a day,
+# whichever fits first. `dates` are the calendar days of `days`. As R evaluates
+# arguments lazily, they are computed only when needed.
 day_grid <- function(days, dates) {
   if (length(days) == 1L) {
     return(count_grid(0, 365.25))
@@ -64,19 +72,23 @@ day_grid <- function(days, dates) {
   if (is.null(whole)) clock_grid(days, dates) else count_grid(whole, 365.25)
 }
 
-# Every 30 days is not every month.
+# Whether the `gaps` are one fixed number of days, below 360. Data taken every
+# 30 days must not be put on a monthly grid.
 is_day_stride <- function(gaps) {
   length(gaps) > 3L && all(gaps == gaps[1L]) && gaps[1L] < 360
 }
 
+# The month of each date as a running count, or NULL if two share a month.
 month_counts <- function(dates) {
   date <- civil_dates(dates)
   months <- 12 * date$year + date$month
   if (!anyNA(months) && !anyDuplicated(months)) months
 }
 
-# Rounds about the numbers' usual phase, so that jitter around midnight and
-# daylight saving move nothing. NULL unless each gets a count of its own.
+# Rounds `numbers` to whole counts after removing the circular mean of their
+# fractional parts, so that jitter around midnight and daylight saving don't
+# move a time to another count. NULL unless each number is near a count of its
+# own.
 nearest_counts <- function(numbers) {
   if (is_whole(numbers)) {
     return(numbers)
@@ -87,6 +99,8 @@ nearest_counts <- function(numbers) {
   if (max(abs(numbers - counts)) < 0.35 && !anyDuplicated(counts)) counts
 }
 
+# The grid for times that don't round to days: an even step in seconds if there
+# is one, and otherwise days.
 clock_grid <- function(days, dates) {
   grid <- even_steps(round(days * 86400, 4L))
   if (!is.null(grid)) {
@@ -99,8 +113,10 @@ clock_grid <- function(days, dates) {
   nudged_grid(days, 365.25)
 }
 
-# Irregular times, counted in units of which a year has `per_year`. A few that
-# fall in one unit, such as two satellite passes on a day, take the next ones.
+# The grid for irregular times, given as `counts` of a unit of which a year has
+# `per_year`. Times that fall in one unit, such as two satellite passes on a
+# day, move on to the next free ones. NULL if a time would move by more than
+# `most` units, or if the grid would be too full or too long.
 nudged_grid <- function(counts, per_year, most = 10) {
   counts <- round(counts - counts[1L]) + 1
   order <- seq_along(counts)
@@ -111,7 +127,8 @@ nudged_grid <- function(counts, per_year, most = 10) {
   }
 }
 
-# Days, weeks, months or quarters to the year, where the short gaps are one.
+# The number of steps a year, if the short `gaps` between decimal years are a
+# day, a week, a month or a quarter. Otherwise NULL.
 year_frequency <- function(gaps) {
   if (length(gaps) == 0L) {
     return(NULL)
@@ -129,8 +146,8 @@ year_frequency <- function(gaps) {
   if (frequency >= 360 || mean(abs(counts - round(counts))) < 0.18) frequency
 }
 
-# Producers disagree by most of a day on what a decimal year is, so each gap
-# is rounded on its own.
+# The grid for decimal years. Data producers disagree by most of a day on what a
+# decimal year is, so each gap is rounded to whole steps on its own.
 year_grid <- function(years) {
   gaps <- diff(years)
   if (is_whole(gaps)) {
@@ -154,7 +171,8 @@ year_grid <- function(years) {
   )
 }
 
-# Days, or months where centuries of days would make too long a grid.
+# A daily grid for irregular decimal years, or a monthly one where centuries of
+# days would be too many steps.
 irregular_year_grid <- function(years) {
   grid <- nudged_grid(365.25 * years, 365.25)
   if (is.null(grid)) nudged_grid(12 * years, 12, most = 1) else grid

@@ -1,5 +1,10 @@
-# Year first, then month, and optionally day, clock and offset from UTC. A year
-# of three or five digits is let through, to be reported as a mistyped one.
+# Parses times that are written as text. Only numbers and ISO dates are read.
+# Other forms of date are recognised so that the error can say how to convert
+# them.
+
+# Captures the year and the month, and optionally the day, hour, minute, second
+# and offset from UTC. A year of three or five digits matches, so that it can be
+# reported as mistyped.
 iso_pattern <- paste0(
   "^([0-9]{3,5})(?:[-/]|[.](?=[0-9]+[.]))([0-9]{1,2})(?:[-/.]([0-9]{1,2})",
   "(?:[Tt ]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))?",
@@ -22,7 +27,8 @@ looks_like_dates <- function(text) {
   length(cells) > 0L && mean(dated) >= 0.5
 }
 
-# Numbers, Date or POSIXct, from text. A clock with no offset is read in `zone`.
+# Parses a text column into numbers, Date or POSIXct. A time of day with no
+# offset from UTC is read in `zone`. `source` names the column in messages.
 parse_times <- function(column, source, zone = "UTC") {
   distinct <- unique(column)
   rows <- match(column, distinct)
@@ -38,6 +44,8 @@ parse_times <- function(column, source, zone = "UTC") {
   times[rows]
 }
 
+# Parses ISO text into Date, or POSIXct if any has a time of day, with NA for
+# what is no date. Dates of a 360-day calendar become decimal years.
 parse_iso <- function(text, zone) {
   text[is.na(text)] <- ""
   found <- regexpr(iso_pattern, text, perl = TRUE)
@@ -72,7 +80,9 @@ parse_iso <- function(text, zone) {
   .POSIXct(seconds - offset_seconds(offset), zone)
 }
 
-# In a climate model, every month may have 30 days. One 30 February is a slip.
+# Whether the dates are from a climate model in which every month has 30 days. A
+# single 30 February could be a typing error, so 29 February and all twelve
+# months must occur too, and no day 31.
 has_model_calendar <- function(month, day) {
   all(c(29, 30) %in% day[month %in% 2]) && all(day %in% c(1:30, NA)) &&
     setequal(stats::na.omit(month), 1:12)
@@ -104,7 +114,8 @@ refuse_time_text <- function(text, row, source) {
   )
 }
 
-# The calls that would read these dates, less those that the values rule out.
+# The as.Date() calls to suggest for dates with the year last: day first, month
+# first, or both if the values allow either.
 date_conversions <- function(text) {
   text <- grep(year_last_pattern, text, value = TRUE)
   part <- function(k) sub(year_last_pattern, paste0("\\", k), text)

@@ -1,7 +1,11 @@
-# A timeline holds the distinct times in order (`time`) and the link to the
-# input: `rows` gives each input row's time and `first_rows` each time's first
-# input row. Both are NULL when the input is in order already. `source` names
-# the times in messages, and `key` is their column's.
+# The `timeline`: the distinct times of the input, and the link between them and
+# the input's rows. It is made from a column, an argument, row names or a ts.
+
+# Returns the timeline of `time`, which has an element per input row. Its `time`
+# holds the distinct times in order, `rows` each input row's index among them,
+# and `first_rows` each time's first input row. The last two are NULL if the
+# input is in order already. `source` names the times in messages, `key` is
+# their header's key, and `given` is FALSE only for counting_timeline().
 as_timeline <- function(time, source, key = "") {
   time <- as_times(time, source)
   numbers <- as.double(time)
@@ -11,7 +15,8 @@ as_timeline <- function(time, source, key = "") {
     found <- distinct_places(numbers)
     times <- sort(found$distinct)
     timeline$rows <- match(found$distinct, times)[found$places]
-    # Of several values for one place, the last stays.
+    # The last assignment to an index wins, so going backwards leaves each
+    # time's first row.
     backwards <- seq.int(length(numbers), 1L)
     first_rows <- integer(length(found$distinct))
     first_rows[found$places[backwards]] <- backwards
@@ -39,7 +44,8 @@ time_rows <- function(timeline) {
 }
 
 # Adds the grid (`position`, `axis`, `coding`), unless the timeline has one.
-# This waits until the series are known, as their clocks may need merging.
+# This is a separate step from as_timeline() because the series must be known
+# first: their clocks may need merging (see time-clocks.R).
 lay_on_grid <- function(timeline) {
   if (!is.null(timeline$position)) {
     return(timeline)
@@ -86,6 +92,7 @@ row_name_timeline <- function(row_names, rows) {
   }
 }
 
+# The timeline of data without times: 1, 2 and so on up to `rows`.
 counting_timeline <- function(rows) {
   c(
     list(source = "`x`", given = FALSE, rows = NULL, time = seq_len(rows)),
@@ -93,6 +100,9 @@ counting_timeline <- function(rows) {
   )
 }
 
+# The timeline of a ts. Its time is taken as years if it is quarterly, monthly,
+# weekly or daily, or if it has at most one value per unit and its times look
+# like years. Any other frequency above 1 is the length of a cycle.
 ts_timeline <- function(x) {
   frequency <- stats::frequency(x)
   time <- as.vector(stats::time(x))

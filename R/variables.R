@@ -1,7 +1,9 @@
-# What the series of a long table measure, and the bounds that this implies.
+# Works out which variable (temperature, rainfall and so on) each series of a
+# long table measures, and the physical bounds of that quantity.
 
-# What may follow a quantity in its name. Anything else makes it another word,
-# as in Sundsvall, Rainham or Snowdon.
+# The words and units that may follow a quantity in its name, as in "rain_mm".
+# Any other ending makes it a different word, as in Sundsvall, Rainham or
+# Snowdon.
 measure_words <- paste(
   "amount|total|sum|depth|duration|dur|cover|fraction|rate|daily|monthly",
   "mean|avg|max|min(ute)?s?|h(ou)?rs?|h|days?|[mc]?m|in(ch(es)?)?|ms|mps|kmh",
@@ -9,8 +11,9 @@ measure_words <- paste(
   sep = "|"
 )
 
-# The keys of the names of each quantity, the archives' `codes` for it, and its
-# bounds. The temperatures are in rising order.
+# For each known quantity, a `pattern` for the keys of its names, the climate
+# archives' `codes` for it, and its `bounds`. The temperatures must stay in the
+# order minimum, mean, maximum.
 climate_quantities <- function() {
   quantity <- function(pattern, codes, lower = -Inf, upper = Inf) {
     list(pattern = pattern, codes = codes, bounds = c(lower, upper))
@@ -75,8 +78,9 @@ read_variables <- function(table, layout) {
   )
 }
 
-# What the `columns` say in these `rows`. read_climate() joins the station and
-# the element in a column `series`.
+# The station of each of the table's `rows`: its labels in `columns`, joined by
+# ".". The column `series` from read_climate() includes the element, so
+# `station` is used in its place.
 stations_of <- function(table, columns, rows) {
   if (identical(table$keys[columns], "series") && "station" %in% table$keys) {
     columns <- match("station", table$keys)
@@ -86,7 +90,9 @@ stations_of <- function(table, columns, rows) {
   do.call(paste, c(labels, sep = "."))
 }
 
-# Elsewhere than in an archive's table, TX and HU may be places.
+# The entry of climate_quantities() that each of `names` refers to, or NA.
+# Anomalies and differences have no bounds, and give NA. Archive codes count
+# only if `are_codes`, since elsewhere TX and HU may be places.
 quantity_of <- function(names, are_codes = FALSE) {
   keys <- column_keys(as.character(names))
   found <- rep(NA_character_, length(keys))
@@ -98,14 +104,17 @@ quantity_of <- function(names, are_codes = FALSE) {
   replace(found, grepl("anom|diff|change", keys), NA)
 }
 
-# Whether stations measure more than one variable. A `variable` that has a label
-# for each series, as a melted table does, only names them.
+# Whether the network has several variables, and some variable has several
+# series. In a melted table the column `variable` differs for every series, and
+# is only their name.
 has_variables <- function(network) {
   names <- network$variables$name
   anyDuplicated(names) > 0L && length(unique(names)) > 1L
 }
 
-# Series with one number are compared with each other.
+# A number for each series, shared by the series that measure the same variable
+# on the same scale (`ratio`). Only such series are compared with each other. If
+# no two series would share a number, all get 1.
 variable_numbers <- function(network, ratio) {
   names <- if (has_variables(network)) network$variables$name
   labels <- paste(names, ratio)

@@ -1,3 +1,6 @@
+# write_climate(), which writes a fit's values, stations and breaks in the
+# formats of the climatol package.
+
 #' Write a fit as climatol's files
 #'
 #' Writes the values, the stations and the breaks of a monthly or daily fit.
@@ -91,7 +94,8 @@ write_climate <- function(fit, folder, ..., variable = NULL,
   invisible(paths)
 }
 
-# The lines of each file for the `columns` of one variable, by its ending.
+# The lines of the three files for one variable, named by the files' endings.
+# `columns` numbers that variable's series.
 climate_lines <- function(columns, fit, values, calendar, coordinates) {
   stations <- climate_stations(fit)[columns]
   codes <- climatol_codes(
@@ -108,7 +112,8 @@ climate_lines <- function(columns, fit, values, calendar, coordinates) {
   )
 }
 
-# The columns of each variable that is written, by the name of its files.
+# The column numbers of each variable to be written, named by the start of its
+# files' names.
 written_variables <- function(fit, variable) {
   columns <- seq_along(series_names(fit))
   if (!has_variables(fit$data)) {
@@ -123,6 +128,7 @@ written_variables <- function(fit, variable) {
   stats::setNames(variables, make.unique(plain))
 }
 
+# Tells the user of the `days` on which no station has a value.
 inform_of_void <- function(days) {
   if (length(days) > 0L) {
     inform_faseg(
@@ -133,8 +139,9 @@ inform_of_void <- function(days) {
   }
 }
 
-# The first and the last of the `years`, every month or day in them (`all`), and
-# the one of each row of the data (`days`).
+# The calendar of the files, which cover whole years: the first and last
+# `years`, every day or first of a month in them (`all`), and the entry of `all`
+# for each row of the data (`days`). Days count from 1970.
 whole_years <- function(fit) {
   days <- row_days(fit, c("monthly", "daily"))
   date <- civil_dates(days)
@@ -147,7 +154,7 @@ whole_years <- function(fit) {
   list(years = years, all = all, days = days)
 }
 
-# Twelve values to a line, which is a year of months.
+# The lines of a .dat file: each station in turn, with twelve values to a line.
 value_lines <- function(values, calendar) {
   rows <- match(calendar$all, calendar$days)
   unlist(lapply(seq_len(ncol(values)), function(m) {
@@ -157,6 +164,8 @@ value_lines <- function(values, calendar) {
   }))
 }
 
+# The name that starts the files' names in a fit of one variable: the argument
+# `variable`, the data's element, or "Var".
 climate_variable <- function(fit, variable) {
   elements <- unique(as.character(fit$data$shape$columns[["element"]]))
   if (length(elements) > 1L) {
@@ -181,7 +190,8 @@ climate_variable <- function(fit, variable) {
   variable
 }
 
-# One element of a table that had several still has series such as "S1.TMAX".
+# Each series' station. A series may be called "S1.TMAX" even in a fit of one
+# element, if that was taken from a table of several.
 climate_stations <- function(fit) {
   if (has_variables(fit$data)) {
     return(fit$data$variables$station)
@@ -193,6 +203,8 @@ climate_stations <- function(fit) {
   if (anyNA(rows)) labels else stations[rows]
 }
 
+# The stations' codes as climatol needs them: unique, without commas, and with
+# "*" before the `trusted` ones.
 climatol_codes <- function(stations, trusted) {
   unmarked <- stations %in% trusted & !startsWith(stations, "*")
   stations[unmarked] <- paste0("*", stations[unmarked])
@@ -208,7 +220,8 @@ climatol_codes <- function(stations, trusted) {
   codes
 }
 
-# The list of stations has no escapes, so text can hold one kind of quote only.
+# Replaces by "_" what an .est file cannot hold between quotes. The format has
+# no escapes, so a text can contain only one kind of quote.
 quotable <- function(text) {
   text <- gsub("[\\x01-\\x1f\\\\]", "_", enc2utf8(text), perl = TRUE)
   both <- grepl("'", text, fixed = TRUE)
@@ -237,7 +250,8 @@ station_lines <- function(fit, stations, codes, coordinates) {
   )
 }
 
-# A station with no name goes by its code.
+# Each station's name, from `coordinates` or from the input. A station with no
+# name gets its code.
 station_names <- function(fit, stations, coordinates) {
   shape <- fit$data$shape
   tables <- list(coordinates, shape$columns, shape$attributes$coordinates)

@@ -1,3 +1,6 @@
+# What write_gnss() and write_climate() share: checking that a fit can be
+# written, and writing files without losing existing ones.
+
 check_single_fit <- function(fit) {
   if (inherits(fit, "faseg_each")) {
     stop_faseg(
@@ -37,7 +40,8 @@ format_values <- function(values) {
   sprintf("%.15g", values)
 }
 
-# `lines(k)` gives the k-th file, so that only one is in memory at a time.
+# Writes the files `names` in `folder`, and returns their paths. `lines(k)`
+# gives the lines of the k-th file, so that only one is in memory at a time.
 write_files <- function(folder, names, lines, overwrite) {
   folder <- without_final_slash(check_string(folder, "folder"))
   paths <- file.path(folder, names)
@@ -59,7 +63,8 @@ write_files <- function(folder, names, lines, overwrite) {
   invisible(paths)
 }
 
-# By way of a draft, so that a full disk does not cost the old file.
+# Writes to a temporary file and then renames it, so that a full disk does not
+# destroy the old file.
 write_file <- function(lines, path) {
   lines <- enc2utf8(lines)
   draft <- tempfile("draft", dirname(path.expand(path)))

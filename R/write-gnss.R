@@ -1,3 +1,6 @@
+# write_gnss(), which writes each series as a .mom file for Hector, with its
+# breaks and other changes in the header.
+
 #' Write a fit as Hector's files
 #'
 #' Writes a `.mom` file for each station and component, with the positions and
@@ -89,7 +92,8 @@ write_gnss <- function(fit, folder, ..., overwrite = FALSE) {
   invisible(paths)
 }
 
-# Each series' `file`, with the station and the component to be read from it.
+# A row per series, with its `file` name and the `station` and `component` that
+# read_gnss() should recover from that file.
 mom_files <- function(fit) {
   series <- series_stations(fit)
   is_axis <- series$component %in% velocity_components
@@ -111,6 +115,8 @@ mom_files <- function(fit) {
   series
 }
 
+# A header line that states the station and the component, or NULL if the file's
+# name already gives them. mom_series() reads it.
 name_line <- function(series) {
   named <- mom_series(series$file)
   if (named$station != series$station || named$component != series$component) {
@@ -119,7 +125,8 @@ name_line <- function(series) {
   }
 }
 
-# A station's files agree on the date, even where one of them has a gap there.
+# A header line for each break. All components of a station get the same date,
+# even if one of them has a gap there.
 offset_lines <- function(fit, mjd) {
   series <- series_stations(fit)
   station <- series$station[match(fit$breaks$series, series$series)]
@@ -136,7 +143,8 @@ change_lines <- function(fit, mjd) {
   date_of <- function(steps) {
     stats::approx(fit$data$position, mjd, steps, rule = 2L)$y
   }
-  # A bend and a ramp have already moved at their first step; a decay has not.
+  # A change of slope and a ramp are already non-zero at their first step, so
+  # they start one step earlier. A decay is zero at its first step.
   start <- date_of(changes$first_step - (changes$kind != "decay"))
   span <- date_of(changes$last_step) - start
   lines <- cbind(
