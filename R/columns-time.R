@@ -149,7 +149,8 @@ unnamed_time_column <- function(table) {
   }
   labels <- with_role(table, "label", by_name = TRUE)
   open <- setdiff(filled, c(labels, with_role(table, "value")))
-  # Times can repeat only where a label may tell their rows apart.
+  # A time column may repeat its values only if the table has a label column
+  # that could tell those rows apart.
   is_labelled <- length(numeric) < length(filled) || length(labels) > 0L
   orders_rows <- function(column) {
     is_plain_time(column) &&

@@ -147,7 +147,8 @@ read_ghcn_inventory <- function(path, daily) {
   without_place_codes(places)
 }
 
-# Station, name, latitude, longitude, height, month, value and three flags.
+# A line of monthly precipitation, after with_tabs(). It captures the station,
+# name, latitude, longitude, height, month, value and three flags.
 ghcn_precipitation_line <- local({
   number <- " *(-?\\d+[.]?\\d*(?:[eE][-+]?\\d+)?) *"
   flag <- " *(\\w?) *"

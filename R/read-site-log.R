@@ -5,7 +5,8 @@ site_log_id <- "^\\s*(?:Four|Nine)[-\\s]+Character\\s+ID\\s*:\\s*(\\w{4})?"
 
 read_site_log <- function(text) {
   log <- site_log_lines(text)
-  # An excerpt may stop after section 4, but not in the middle of a line.
+  # A log may stop after section 4, as an excerpt does. If it ends in the middle
+  # of a line, it must have reached section 5.
   if (max(log$section) < if (text$ends_cleanly) 4 else 5) {
     warn_lines(
       text, length(text$lines), "the site log ends early, so that events may ",

@@ -76,7 +76,8 @@ neu_unit <- function(header, unit, sigmas) {
   if (chosen == likely || !isTRUE(sigma > 0)) {
     return(chosen)
   }
-  # `unit` may be meant for other files of the same call.
+  # The header and the sigmas together override `unit`, which may be meant for
+  # other files of the same call.
   if (identical(stated, likely)) {
     inform_faseg(
       file, " is read as ", stated, " in spite of `unit`, since its header ",

@@ -189,7 +189,8 @@ with_tabs <- function(text) {
   last <- unlist(strsplit(utils::tail(text$lines, 3L), ""))
   marks <- c("\t", ";", ",")
   counts <- tabulate(match(last, marks), 3L)
-  # Decimal commas can be as many as the separators.
+  # Decimal commas can be as many as the separators, so a tab or a semicolon
+  # wins with half the count of the commonest mark.
   mark <- marks[counts >= 0.5 * max(counts)][1L]
   lines <- if (mark == "\t") text$lines else chartr("\t", " ", text$lines)
   unquoted <- paste0("\"[^\"]*\"(*SKIP)(*FAIL)|", mark)

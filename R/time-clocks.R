@@ -90,7 +90,8 @@ close_slots <- function(numbers, step) {
   gaps <- diff(numbers)
   begins <- c(TRUE, gaps > step / 10)
   slot <- cumsum(begins)
-  # Clocks that drift past each other are close only now and then.
+  # Clocks that drift past each other are close only now and then. They show by
+  # gaps just above the limit, and are not merged.
   drifting <- mean(gaps > step / 10 & gaps < step / 4) > 0.05
   if (!drifting && max(numbers - numbers[begins][slot]) < step / 2) slot
 }

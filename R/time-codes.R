@@ -101,7 +101,8 @@ counts_from_1970 <- function(coding) {
   endsWith(coding, "seconds")
 }
 
-# Days since 1970, or NULL where the numbers are tied to no calendar.
+# The times as days since 1970, or NULL if their `coding` ties them to no
+# calendar. `numbers` is `time` as doubles.
 coded_days <- function(time, numbers, coding) {
   if (coding == "date") {
     return(if (inherits(time, "Date")) numbers else numbers / 86400)

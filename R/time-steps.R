@@ -141,7 +141,8 @@ year_frequency <- function(gaps) {
   if (length(frequency) == 0L || min(gaps) * frequency <= 0.2) {
     return(NULL)
   }
-  # The short gaps of irregular times can average a week by chance.
+  # The short gaps of irregular times can average a week by chance, so a step
+  # longer than a day must also fit the other gaps.
   counts <- gaps * frequency
   if (frequency >= 360 || mean(abs(counts - round(counts))) < 0.18) frequency
 }
