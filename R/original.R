@@ -1,3 +1,7 @@
+# F_FASeg(), which keeps the interface of FASeg 0.1.9 for existing scripts. It
+# checks its long table and its limits, runs the paper's EM in the core, and
+# returns the result in that release's form.
+
 #' Joint segmentation with the interface of FASeg 0.1.9
 #'
 #' Fits the factor model of Collilieux, Lebarbier and Robin by their EM
@@ -73,17 +77,20 @@ F_FASeg <- function(Y, uniKmax, multiKmax, qmax = M - 1, selection = TRUE,
   result
 }
 
-# Scripts compute limits such as n / 10, which need not be whole.
+# Checks a count. An upper limit is rounded down first, because scripts compute
+# limits such as n / 10, which need not be whole.
 original_count <- function(x, arg, min, is_limit) {
   if (is_limit && is_number(x) && x > min) x <- floor(x)
   check_count(x, arg, min)
 }
 
-# Scripts pass 0 and 1 for flags, which `if` accepts.
+# Turns 0 and 1 into FALSE and TRUE, since scripts pass them for flags.
 original_flag <- function(x) {
   if (is_number(x) && x %in% 0:1) x == 1 else x
 }
 
+# `size` is the number of times and of series. `limit`, `total` and `factors`
+# are the arguments `uniKmax`, `multiKmax` and `qmax`.
 check_original_limits <- function(size, limit, total, factors, selection) {
   series <- size[[2L]]
   if (limit > size[[1L]]) {
@@ -126,4 +133,102 @@ original_result <- function(fit) {
     SelectedB = if (correlated) fit$loadings,
     SelectedZ = if (correlated) fit$scores
   )
+}
+
+# The long table of F_FASeg() as a matrix, with a column per series.
+original_values <- function(table) {
+  check_original_columns(table)
+  series <- table[["series"]]
+  position <- table[["position"]]
+  sorted <- order(series, position, method = "radix")
+  if (is.unsorted(sorted)) {
+    series <- series[sorted]
+    position <- position[sorted]
+  }
+  if (!is_full_grid(series, position)) stop_off_grid(series, position)
+  values <- as.double(table[["signal"]])[sorted]
+  times <- sum(series == series[1L])
+  dim(values) <- c(times, length(values) / times)
+  values
+}
+
+check_original_columns <- function(table) {
+  columns <- c("series", "position", "signal")
+  if (!is.data.frame(table)) {
+    wanted <- "a data frame with the columns `series`, `position` and `signal`"
+    stop_argument("Y", wanted, table)
+  }
+  absent <- setdiff(columns, names(table))
+  if (length(absent) > 0L) {
+    stop_faseg(
+      "`Y` needs the columns `series`, `position` and `signal`, and lacks ",
+      quote_labels(absent), ". Rename its columns, or use `faseg()`, ",
+      "which takes other layouts."
+    )
+  }
+  if (nrow(table) == 0L) stop_faseg("`Y` has no rows.")
+  for (column in columns) check_original_column(table[[column]], column)
+  signal <- table[["signal"]]
+  if (!is.numeric(signal)) stop_argument("Y$signal", "numeric", signal)
+  if (any(is.infinite(signal))) {
+    stop_faseg(
+      "`Y$signal` is infinite in row ", which(is.infinite(signal))[[1L]],
+      ". Correct it, or make it NA and use `faseg()`, which allows gaps."
+    )
+  }
+}
+
+check_original_column <- function(values, column) {
+  arg <- paste0("Y$", column)
+  plain <- is.atomic(values) && !is.complex(values) && !is.raw(values)
+  if (!(plain || inherits(values, "POSIXlt")) || NCOL(values) > 1L) {
+    stop_argument(arg, "a column of numbers, names or dates", values)
+  }
+  if (anyNA(values)) {
+    stop_faseg(
+      "`", arg, "` is missing in row ", which(is.na(values))[[1L]], ". ",
+      if (column == "signal") gaps_remedy() else "Fill it in or drop the row."
+    )
+  }
+}
+
+# Whether the sorted rows hold each series once at each position.
+is_full_grid <- function(series, position) {
+  times <- sum(series == series[1L])
+  if (length(series) %% times != 0L) {
+    return(FALSE)
+  }
+  first <- seq.int(1L, length(series), by = times)
+  grid <- position[seq_len(times)]
+  all(series[first] == series[first + times - 1L]) &&
+    all(position == grid) &&
+    !anyDuplicated(series[first]) &&
+    !any(grid[-1L] == grid[-times])
+}
+
+# Stops, and names a position that a series repeats or lacks.
+stop_off_grid <- function(series, position) {
+  last <- length(series)
+  again <- series[-1L] == series[-last] & position[-1L] == position[-last]
+  if (any(again)) {
+    row <- which(again)[[1L]]
+    stop_faseg(
+      "Series ", quote_labels(series[row]), " of `Y` has position ",
+      as.character(position[row]), " more than once. Keep one row for it."
+    )
+  }
+  grid <- unique(position)
+  labels <- unique(series)
+  short <- labels[which.min(tabulate(match(series, labels)))]
+  held <- position[series == short]
+  stop_faseg(
+    "The series of `Y` must have the same positions, but series ",
+    quote_labels(short), " has ", length(held), " of ", length(grid),
+    " and lacks position ", as.character(grid[!grid %in% held][1L]), ". ",
+    gaps_remedy()
+  )
+}
+
+gaps_remedy <- function() {
+  "`F_FASeg()` needs complete series: use `faseg()`, which allows gaps."
 }

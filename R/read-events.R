@@ -1,3 +1,6 @@
+# read_gnss_events(), which recognises the format of each log of events and
+# joins the logs into one table.
+
 #' Read a log of GNSS events
 #'
 #' Reads the logs of what happened at GNSS stations, into one table that can be
@@ -97,7 +100,7 @@ read_gnss_events <- function(file) {
       "?read_gnss_events lists the formats."
     )
   )
-  # This also fills the columns that a step log lacks.
+  # stack_networks() also fills with NA the columns that only some formats have.
   parts <- stats::setNames(parts, found$path)[!skipped]
   events <- stack_networks(parts)[-1L]
   if (length(parts) > 1L) {
@@ -111,7 +114,8 @@ read_gnss_events <- function(file) {
   events
 }
 
-# NULL for a file of another kind that was only found in a folder.
+# The events of one file. NULL for a file of another kind that was only found in
+# a folder.
 read_event_file <- function(path, in_folder) {
   optional <- in_folder && !has_extension(path, "mom")
   if (dir.exists(path) || (optional && !is.null(unpacking_remedy(path)))) {
@@ -126,64 +130,6 @@ read_event_file <- function(path, in_folder) {
     station_info = read_station_info(text),
     if (!optional || identical(format, "steps")) {
       read_step_log(keep_lines(text, !is_comment(text$lines)))
-    }
-  )
-}
-
-read_step_log <- function(text) {
-  fields <- split_fields(text$lines)
-  counts <- lengths(fields)
-  cells <- as.character(unlist(fields))
-  field <- function(k) {
-    replace(cells[cumsum(counts) - counts + k], counts < k, NA)
-  }
-  code <- match(field(3L), 1:3)
-  quake <- code %in% 2L
-  numbers <- lapply(4:6, function(k) {
-    text_to_numbers(replace(field(k), !quake, NA))
-  })
-  whole <- ifelse(
-    quake, counts == 7L & is.finite(Reduce(`+`, numbers)), counts >= 4L
-  )
-  refuse_bad_event(text, which(is.na(code) | !whole))
-
-  event <- replace(field(4L), quake, field(7L)[quake])
-  worded <- !quake & counts > 4L
-  event[worded] <- vapply(fields[worded], function(words) {
-    paste(words[-(1:3)], collapse = " ")
-  }, "")
-  data.frame(
-    station = field(1L),
-    time = .Date(check_days(text, ngl_days(field(2L)))),
-    kind = c("equipment", "earthquake", "processing")[code],
-    event = event,
-    magnitude = numbers[[3L]],
-    distance = numbers[[2L]],
-    threshold = numbers[[1L]]
-  )
-}
-
-refuse_bad_event <- function(text, bad) {
-  if (length(bad) == 0L) {
-    return(invisible())
-  }
-  format <- gnss_format(text)
-  if (!is.null(format) && format != "steps") {
-    stop_line(
-      text, bad[1L], "this file holds positions, not events. Read it with ",
-      "read_gnss()."
-    )
-  }
-  stop_line(
-    text, bad[1L], quote_labels(strtrim(text$lines[bad[1L]], 60L)), " is cut ",
-    "off, or is not a line of an NGL step log. That has a station, a date ",
-    "such as 12OCT25 and a code, and then the event (codes 1 and 3) or the ",
-    "threshold, distance, magnitude and identifier (code 2).",
-    if (is.null(format)) {
-      paste(
-        " Nor has the file a site log's Four or Nine Character ID, a SINEX",
-        "block +SOLUTION/DISCONTINUITY, or the *SITE line of a station.info."
-      )
     }
   )
 }

@@ -1,3 +1,6 @@
+# What write_gnss() and write_climate() share: checking that a fit can be
+# written, and writing files without losing existing ones.
+
 check_single_fit <- function(fit) {
   if (inherits(fit, "faseg_each")) {
     stop_faseg(
@@ -33,42 +36,12 @@ row_days <- function(fit, kinds) {
   days
 }
 
-# The day of each row, or NULL if the times are on no calendar.
-days_of_rows <- function(data) {
-  numbers <- as.double(data$time)
-  days <- coded_days(data$time, numbers, data$time_coding)
-  if (is.null(days) || data$axis$kind == "index") {
-    return(NULL)
-  }
-  switch(data$time_coding,
-    date = calendar_days(data$time),
-    year = days_of_years(numbers, data),
-    floor(days)
-  )
-}
-
-# A decimal year marks the start or the middle of its month or day, give or take
-# rounding.
-days_of_years <- function(years, data) {
-  if (data$axis$kind == "monthly") {
-    return(as.double(month_starts(floor(12 * years + 0.25))))
-  }
-  year <- floor(years)
-  days <- civil_days(year, 1, 1) + (years - year) * days_in_year(year) + 0.125
-  if (all(abs(days %% 1 - 0.5) < 0.45)) {
-    return(floor(days))
-  }
-  # Times that slide through the day, as those of a ts do, are counted instead.
-  step <- 365.25 / data$axis$steps_per_year
-  if (abs(step / round(step) - 1) < 0.01) step <- round(step)
-  floor(days[1L]) + round(step * (data$position - 1))
-}
-
 format_values <- function(values) {
   sprintf("%.15g", values)
 }
 
-# `lines(k)` gives the k-th file, so that only one is in memory at a time.
+# Writes the files `names` in `folder`, and returns their paths. `lines(k)`
+# gives the lines of the k-th file, so that only one is in memory at a time.
 write_files <- function(folder, names, lines, overwrite) {
   folder <- without_final_slash(check_string(folder, "folder"))
   paths <- file.path(folder, names)
@@ -90,7 +63,8 @@ write_files <- function(folder, names, lines, overwrite) {
   invisible(paths)
 }
 
-# By way of a draft, so that a full disk does not cost the old file.
+# Writes to a temporary file and then renames it, so that a full disk does not
+# destroy the old file.
 write_file <- function(lines, path) {
   lines <- enc2utf8(lines)
   draft <- tempfile("draft", dirname(path.expand(path)))

@@ -1,6 +1,11 @@
-# A mistyped year leaves a few times far from all the others. An outage or a
-# survey campaign leaves a shorter gap, or many times on both sides of it.
-# Unless the numbers are `sure` to be years, only a few strays are suspect.
+# Catches times that are probably mistyped, and grids that are too long to fit.
+# Throughout, `describe(i)` names the i-th time in a message.
+
+# Stops or warns if the widest gap in the sorted `years` suggests a mistyped
+# year, which leaves a few times far from all the others. An outage or a survey
+# campaign leaves a shorter gap, or many times on both sides of it. If the
+# numbers are not `sure` to be years, a gap with many times on both sides is
+# never an error.
 check_stray_times <- function(years, describe, sure = TRUE) {
   count <- length(years)
   gaps <- diff(years)
@@ -28,7 +33,8 @@ check_stray_times <- function(years, describe, sure = TRUE) {
   }
 }
 
-# Without a calendar nothing says how long a gap can be, so this only warns.
+# Warns if the first or the last time lies far from all the others. Without a
+# calendar nothing says how long a gap can be, so this is never an error.
 warn_of_stray_number <- function(position, describe) {
   count <- length(position)
   gaps <- diff(position)
@@ -42,6 +48,7 @@ warn_of_stray_number <- function(position, describe) {
   }
 }
 
+# The most steps that a grid for `count` times may have.
 grid_limit <- function(count) {
   min(max(2e5, 50 * count), .Machine$integer.max)
 }
@@ -69,43 +76,12 @@ check_grid_size <- function(position, describe) {
   )
 }
 
-# A fit's work grows with the series times the steps, observed or not. So a grid
-# that is large and nearly empty gets longer steps, of which each time has one.
-coarsened <- function(timeline, series) {
-  count <- length(timeline$position)
-  steps <- timeline$position[[count]]
-  if (as.double(steps) * series <= 1e7 || steps <= 50 * count) {
-    return(timeline)
-  }
-  factor <- floor(steps / max(10 * count, 1e6 / series))
-  order <- seq_len(count)
-  timeline$position <- as.integer(
-    cummax((timeline$position - 1) %/% factor + 1 - order) + order
-  )
-  axis <- timeline$axis
-  timeline$axis <- if (axis$unit == "year") {
-    calendar_axis(axis$steps_per_year / factor)
-  } else {
-    index_axis(factor / axis$steps_per_unit, axis$unit)
-  }
-  inform_faseg(
-    "The ", format_count(count), " times fill little of their ",
-    format_count(steps), " steps, which is slow for ", format_count(series),
-    " series. So ", factor, " steps count as one, and closer times as a step ",
-    "apart. Fit fewer series at once to keep the spacing exact."
-  )
-  timeline
-}
-
-# Names the time on the thinly populated side of the gap.
+# A sentence on the gap after time number `widest` of `count`. It names the time
+# on the side of the gap that has fewer times, as the likelier mistake.
 describe_gap <- function(widest, count, size, unit, describe) {
   late <- widest >= count / 2
   paste0(
     "The time ", describe(widest + late), " lies ", format_count(size), " ",
     unit, if (late) " after the one before it." else " before the next one."
   )
-}
-
-format_count <- function(count) {
-  format(round(count), big.mark = ",", scientific = 10L, trim = TRUE)
 }
