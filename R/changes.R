@@ -124,3 +124,16 @@ change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
   }
   curves
 }
+
+# The sum of a series' changes of one `kind`, counted from the `reference` end.
+part_path <- function(fit, kind, m, reference = "last") {
+  changes <- fit$changes
+  own <- changes$kind == kind & changes$series == series_names(fit)[[m]]
+  passed <- findInterval(fit$data$position, changes$first_step[own])
+  sums <- cumsum(c(0, changes$size[own]))
+  sums[passed + 1L] - if (reference == "last") sums[[length(sums)]] else 0
+}
+
+is_own_drift <- function(fit) {
+  fit$model$common == "signal" & fit$changes$kind %in% c("slope", "drift")
+}

@@ -112,10 +112,3 @@ coefficient_names <- function(table) {
   labels[cyclic] <- paste0(labels[cyclic], ":", table$period[cyclic])
   labels
 }
-
-# The row of each break's first observation at the new level.
-break_rows <- function(fit) {
-  later <- which(duplicated(fit$segments$series))
-  rows <- fit$segments$begin[later]
-  rows[!crosses_boundary(fit$data, fit$segments$end[later - 1L], rows)]
-}

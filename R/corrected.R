@@ -99,19 +99,6 @@ corrected_values <- function(fit, reference = "last") {
   with_even_wet_days(fit, within_bounds(fit, values), reference)
 }
 
-# The sum of a series' changes of one `kind`, counted from the `reference` end.
-part_path <- function(fit, kind, m, reference = "last") {
-  changes <- fit$changes
-  own <- changes$kind == kind & changes$series == series_names(fit)[[m]]
-  passed <- findInterval(fit$data$position, changes$first_step[own])
-  sums <- cumsum(c(0, changes$size[own]))
-  sums[passed + 1L] - if (reference == "last") sums[[length(sums)]] else 0
-}
-
-columns_with <- function(fit, kind) {
-  which(series_names(fit) %in% fit$changes$series[fit$changes$kind == kind])
-}
-
 # Departures from the normal, on the scale of the model. A transient is weather.
 # A flagged value says nothing of that day, so what was expected stands in.
 anomalies <- function(fit, columns) {
@@ -150,10 +137,6 @@ with_even_wet_days <- function(fit, values, reference) {
     )
   }
   replace(values, cells, faulty)
-}
-
-is_own_drift <- function(fit) {
-  fit$model$common == "signal" & fit$changes$kind %in% c("slope", "drift")
 }
 
 # What corrected() removes from the mean, on the scale of the model.
@@ -202,12 +185,4 @@ with_partial_days <- function(fit, paths) {
     paths[cells] <- paths[cells] + way * pmin(pmax(share, 0), 1)
   }
   paths
-}
-
-# The level at every row, from one series' rows of `fit$segments`. In a gap the
-# old level holds.
-level_path <- function(fit, segments) {
-  count <- length(fit$data$position)
-  starts <- c(1L, fit$segments$begin[segments[-1L]], count + 1L)
-  rep(fit$segments$level[segments], diff(starts))
 }

@@ -7,12 +7,6 @@ revised_fields <- c(
   "df", "changes", "diagnostics"
 )
 
-automatic_fit <- function(fit) {
-  fit[names(fit$automatic)] <- fit$automatic
-  fit[c("decisions", "automatic")] <- list(no_decisions(fit$data), list())
-  fit
-}
-
 # They may come from other data, so those that have no place are no error.
 with_earlier_decisions <- function(fit, decisions, control) {
   if (nrow(decisions) == 0L) {

@@ -95,10 +95,6 @@ opposite_keys <- function(items, one, count) {
   if (2L * length(keys) > count - 1L) keys
 }
 
-each_row <- function(table, fun, ...) {
-  lapply(seq_len(nrow(table)), function(i) fun(lapply(table, `[`, i), ...))
-}
-
 # What `decisions` ask of the automatic `fit`: the `dropped` items, the placed
 # additions that it lacks (`new`) and all that are `added`. `placed` has every
 # decision, with the `keys` of its items, and `idle` those that can't be met.
@@ -160,4 +156,55 @@ anchors <- function(decays, breaks) {
     distance <- abs(dates - one$date)
     c(dates[distance == min(distance, 2L * slack_rows[["dropped"]])], NA)[[1L]]
   }))
+}
+
+# A row for each `decision` but the exclusions and each `group` that it names,
+# with the first `row` from its time on, the first that the group observed
+# (`date`) and the `last` row. `date` is NA unless the group has data on both
+# sides, and in a spell of the whole group.
+place_decisions <- function(fit, decisions) {
+  groups <- fitted_groups(fit)
+  named <- lapply(decisions$series, function(name) {
+    own <- series_names(fit) == name
+    if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
+    sort(unique(rep_len(groups, length(own))[which(own)]))
+  })
+  named[is_exclusion(decisions)] <- list(integer())
+  decision <- rep(seq_along(named), lengths(named))
+  placed <- decisions[decision, ]
+  placed$decision <- decision
+  placed$group <- as.integer(unlist(named))
+  placed$row <- rows_from(fit$data, placed$time, placed$chrom)
+  placed$last <- rows_from(fit$data, placed$end, placed$chrom)
+  placed$date <- observed_dates(fit, placed$group, placed$row)
+  placed
+}
+
+rows_from <- function(network, times, chroms) {
+  time <- as.double(network$time)
+  vapply(seq_along(times), function(i) {
+    is_later <- time >= as.double(times[[i]])
+    if (!is.null(chroms)) {
+      is_later <- is_later & network$genome$chrom == chroms[[i]]
+    }
+    which(is_later)[1L]
+  }, 0L)
+}
+
+observed_dates <- function(fit, groups, rows) {
+  members <- fitted_groups(fit)
+  cells <- spell_cells(fit)
+  for (group in unique(groups)) {
+    columns <- which(members == group)
+    is_seen <- is.finite(scaled_values(fit, columns))
+    faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
+    faulty <- faulty[!is.na(faulty[, 2L]), , drop = FALSE]
+    is_seen[faulty] <- FALSE
+    observed <- which(rowSums(is_seen) > 0L)
+    own <- groups == group
+    before <- findInterval(rows[own] - 1L, observed)
+    before[rows[own] %in% setdiff(faulty[, 1L], observed)] <- 0L
+    rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
+  }
+  rows
 }

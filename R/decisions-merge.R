@@ -14,10 +14,6 @@ further_decisions <- function(fit, drop, add) {
   distinct_rows(rbind(without_repeated(automatic, decisions, add), add))
 }
 
-distinct_rows <- function(table) {
-  `rownames<-`(table[!duplicated(table), ], NULL)
-}
-
 # `drop`, with the very time and shape of what each row means.
 as_listed <- function(fit, drop) {
   found <- find_items(fit, drop, "drop")

@@ -125,12 +125,6 @@ as_labels <- function(column, labels, arg) {
   ifelse(is.na(known), text$labels[text$codes], known)
 }
 
-as_chromosomes <- function(column, chroms) {
-  bare <- function(x) toupper(sub("^chr", "", x, ignore.case = TRUE))
-  known <- chroms[match(bare(column), bare(chroms))]
-  ifelse(is.na(known), as.character(column), known)
-}
-
 # A time as it is printed, to a fifth of a step, stands for its observation.
 decision_times <- function(column, network, arg) {
   times <- rep(NA_real_, length(column))
@@ -184,66 +178,4 @@ check_decision_rows <- function(table, arg, rows) {
   )
   table$time_constant <- constant
   table
-}
-
-# The number of each series' group among those that were fitted. A copy has its
-# original's, and a constant or empty series none.
-fitted_groups <- function(fit) {
-  labels <- series_names(fit)
-  aside <- match(fit$set_aside$series, labels)
-  fitted <- setdiff(seq_along(labels), aside)
-  groups <- rep(NA_integer_, length(labels))
-  groups[fitted] <- group_numbers(fit$model$share[fitted])
-  replace(groups, aside, groups[match(fit$set_aside$original, labels)])
-}
-
-# A row for each `decision` but the exclusions and each `group` that it names,
-# with the first `row` from its time on, the first that the group observed
-# (`date`) and the `last` row. `date` is NA unless the group has data on both
-# sides, and in a spell of the whole group.
-place_decisions <- function(fit, decisions) {
-  groups <- fitted_groups(fit)
-  named <- lapply(decisions$series, function(name) {
-    own <- series_names(fit) == name
-    if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
-    sort(unique(rep_len(groups, length(own))[which(own)]))
-  })
-  named[is_exclusion(decisions)] <- list(integer())
-  decision <- rep(seq_along(named), lengths(named))
-  placed <- decisions[decision, ]
-  placed$decision <- decision
-  placed$group <- as.integer(unlist(named))
-  placed$row <- rows_from(fit$data, placed$time, placed$chrom)
-  placed$last <- rows_from(fit$data, placed$end, placed$chrom)
-  placed$date <- observed_dates(fit, placed$group, placed$row)
-  placed
-}
-
-rows_from <- function(network, times, chroms) {
-  time <- as.double(network$time)
-  vapply(seq_along(times), function(i) {
-    is_later <- time >= as.double(times[[i]])
-    if (!is.null(chroms)) {
-      is_later <- is_later & network$genome$chrom == chroms[[i]]
-    }
-    which(is_later)[1L]
-  }, 0L)
-}
-
-observed_dates <- function(fit, groups, rows) {
-  members <- fitted_groups(fit)
-  cells <- spell_cells(fit)
-  for (group in unique(groups)) {
-    columns <- which(members == group)
-    is_seen <- is.finite(scaled_values(fit, columns))
-    faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
-    faulty <- faulty[!is.na(faulty[, 2L]), , drop = FALSE]
-    is_seen[faulty] <- FALSE
-    observed <- which(rowSums(is_seen) > 0L)
-    own <- groups == group
-    before <- findInterval(rows[own] - 1L, observed)
-    before[rows[own] %in% setdiff(faulty[, 1L], observed)] <- 0L
-    rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
-  }
-  rows
 }

@@ -87,21 +87,6 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
   report_problems(result)
 }
 
-# Stops once on a mistake that would fail every network.
-check_fit_arguments <- function(arguments) {
-  allowed <- setdiff(names(formals(faseg)), c("x", "control"))
-  if (sum(unique(names(arguments)) %in% allowed) < length(arguments)) {
-    stop_faseg(
-      "Each further argument must be named after a different one of ",
-      "`faseg()`: ", quote_labels(allowed, most = Inf), "."
-    )
-  }
-  given <- lapply(formals(faseg)[setdiff(allowed, "robust")], eval)
-  given[names(arguments)] <- arguments
-  check_settings(given)
-  arguments
-}
-
 fit_task <- function(task) {
   warnings <- character()
   arguments <- c(list(x = task$x), task$arguments, task["control"])

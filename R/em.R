@@ -54,38 +54,6 @@ em_segments <- function(segments, signals, limit, times) {
   sort(unique(as.integer(segments)))
 }
 
-check_segment_range <- function(segments, signals, limit, times) {
-  if (any(segments < signals)) {
-    stop_faseg(
-      "`segments` counts the segments of all series together, so it must be ",
-      "at least ", signals, ", not ", min(segments), "."
-    )
-  }
-  if (any(segments > signals * as.double(limit))) {
-    stop_faseg(
-      "`segments` must be at most ", signals * limit, ", not ", max(segments),
-      ": a series ",
-      if (limit < times) "may have `max_segments` = " else "has only ", limit,
-      if (limit < times) " segments." else " points."
-    )
-  }
-}
-
-factor_candidates <- function(factors, size) {
-  # With more, the factors would fit the residuals exactly.
-  most <- max(0L, min(size[[2L]] - 1L, size[[1L]] - 2L))
-  if (is.null(factors)) {
-    return(0:min(most, size[[1L]] %/% 4L, 5L))
-  }
-  if (any(factors > most)) {
-    stop_faseg(
-      "`factors` must be at most ", most, " for ", size[[2L]], " series of ",
-      size[[1L]], " points, not ", max(factors), "."
-    )
-  }
-  sort(unique(as.integer(factors)))
-}
-
 warn_at_segment_limit <- function(ends, limit, labels) {
   full <- which(lengths(ends) == limit)
   if (length(full) > 0L && limit > 2L) {

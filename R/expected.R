@@ -47,3 +47,18 @@ at_rows <- function(fit, rows) {
   fit$segments$begin <- findInterval(fit$segments$begin - 1L, rows) + 1L
   fit
 }
+
+# The `predicted` values of `cells`, which are on the scale of the model. An
+# amount is zero where most of the others are.
+in_data_unit <- function(fit, cells, predicted) {
+  ratio <- fit$model$ratio
+  own <- which(ratio[cells[, 2L]])
+  if (length(own) > 0L) {
+    amounts <- without_spells(fit)$data$values[, ratio, drop = FALSE]
+    is_dry <- (rowMeans(amounts == 0, na.rm = TRUE) > 0.5) %in% TRUE
+    # The mean of a log-normal amount is above its median.
+    amount <- exp(predicted[own] + fit$noise$specific[cells[own, 2L]] / 2)
+    predicted[own] <- replace(amount, is_dry[cells[own, 1L]], 0)
+  }
+  predicted
+}

@@ -43,19 +43,6 @@ has_weather_days <- function(fit) {
     (fit$model$field == "climate" || is_rain)
 }
 
-variable_columns <- function(fit) {
-  ratio <- fit$model$ratio
-  split(seq_along(ratio), paste(variable_numbers(fit$data, ratio), ratio))
-}
-
-call_on_days <- function(fun, fit, values, ...) {
-  call_core(
-    fun, values + 0, as.integer(fit$data$position),
-    fit$data$axis$steps_per_year, ...,
-    control = faseg_control(progress = FALSE)
-  )
-}
-
 # Each `unknown` cell from the fit, from the series that are observed at its
 # time, and from its own series at the times around it.
 predicted_values <- function(fit, unknown) {
@@ -69,20 +56,5 @@ predicted_values <- function(fit, unknown) {
       control = faseg_control(progress = FALSE)
     )
   ))
-  predicted
-}
-
-# The `predicted` values of `cells`, which are on the scale of the model. An
-# amount is zero where most of the others are.
-in_data_unit <- function(fit, cells, predicted) {
-  ratio <- fit$model$ratio
-  own <- which(ratio[cells[, 2L]])
-  if (length(own) > 0L) {
-    amounts <- without_spells(fit)$data$values[, ratio, drop = FALSE]
-    is_dry <- (rowMeans(amounts == 0, na.rm = TRUE) > 0.5) %in% TRUE
-    # The mean of a log-normal amount is above its median.
-    amount <- exp(predicted[own] + fit$noise$specific[cells[own, 2L]] / 2)
-    predicted[own] <- replace(amount, is_dry[cells[own, 1L]], 0)
-  }
   predicted
 }

@@ -37,13 +37,3 @@ prepared <- function(network, settings, groups) {
   events <- place_events(settings$known, network, groups, scaled$ratio)
   list(events = events, scaled = scaled, roles = series_roles(scaled$values))
 }
-
-# The `value` of `code`, and the `messages` that it would have shown.
-held_messages <- function(code) {
-  messages <- list()
-  value <- withCallingHandlers(code, message = function(said) {
-    messages[[length(messages) + 1L]] <<- said
-    invokeRestart("muffleMessage")
-  })
-  list(value = value, messages = messages)
-}

@@ -75,12 +75,6 @@ breaks_table <- function(estimate, network, matches) {
   list2DF(lapply(table, `[`, inside))
 }
 
-# Whether a chromosome ends between two rows.
-crosses_boundary <- function(network, before, after) {
-  boundaries <- as.integer(network$boundaries)
-  findInterval(before, boundaries) != findInterval(after, boundaries)
-}
-
 segments_table <- function(estimate, network) {
   span <- observed_spans(network$values)
   series <- rep(seq_along(estimate$levels), lengths(estimate$levels))
@@ -95,20 +89,6 @@ segments_table <- function(estimate, network) {
   )
   table$chrom <- network$genome$chrom[begin]
   list2DF(lapply(table, `[`, !is.na(begin)))
-}
-
-# Each series' first and last observed row, or NA if it is empty.
-observed_spans <- function(values) {
-  first <- rep(1L, ncol(values))
-  last <- rep(nrow(values), ncol(values))
-  open <- which(is.na(values[1L, ]) | is.na(values[nrow(values), ]))
-  ends <- map_columns(values, columns = open, function(series) {
-    observed <- which(!is.na(series))
-    observed[c(1L, max(1L, length(observed)))]
-  })
-  first[open] <- vapply(ends, `[`, 0L, 1L)
-  last[open] <- vapply(ends, `[`, 0L, 2L)
-  list(first = first, last = last)
 }
 
 trend_table <- function(trend, network) {
@@ -156,38 +136,4 @@ covariance_fields <- function(estimate, labels) {
     fields$Sigma <- specific + tcrossprod(loadings)
   }
   fields
-}
-
-series_names <- function(fit) {
-  colnames(fit$data$values)
-}
-
-# The root of the diagonal of Sigma, which a large fit does not store.
-series_spread <- function(fit) {
-  sqrt(rowSums(fit$B^2) + fit$noise$specific)
-}
-
-# For each series, its rows in one of the fit's tables.
-rows_by_series <- function(fit, table) {
-  split(seq_len(nrow(table)), factor(table$series, series_names(fit)))
-}
-
-# The rows of times that come from the fit's own time axis. In a genome,
-# where times repeat, each is looked for on the chromosome of its row in `near`.
-rows_of_times <- function(fit, times, near = 1L) {
-  time <- as.double(fit$data$time)
-  boundaries <- as.integer(fit$data$boundaries)
-  chromosome <- function(rows) findInterval(rows, boundaries)
-  apart <- diff(range(time)) + 1
-  findInterval(
-    as.double(times) + apart * chromosome(near),
-    time + apart * chromosome(seq_along(time))
-  )
-}
-
-count_of <- function(count, singular, plural = paste0(singular, "s")) {
-  paste(
-    format(count, big.mark = ",", scientific = FALSE, trim = TRUE),
-    ifelse(count == 1, singular, plural)
-  )
 }

@@ -82,6 +82,25 @@ smooth_terms <- function(fit, columns) {
   terms %*% weights[, columns, drop = FALSE]
 }
 
-outlier_cells <- function(fit) {
-  cbind(fit$outliers$row, match(fit$outliers$series, series_names(fit)))
+# The season and the long-term rate. Less the rate between slow slips, a series
+# would be a staircase.
+long_term_motion <- function(fit, columns) {
+  is_known <- is.finite(fit$trend$trend)
+  fit$trend$linear[is_known] <- fit$trend$trend[is_known]
+  smooth_terms(fit, columns)
+}
+
+# The level at every row, from one series' rows of `fit$segments`. In a gap the
+# old level holds.
+level_path <- function(fit, segments) {
+  count <- length(fit$data$position)
+  starts <- c(1L, fit$segments$begin[segments[-1L]], count + 1L)
+  rep(fit$segments$level[segments], diff(starts))
+}
+
+# Residuals on the scale of the model, with NA for outliers and zero amounts.
+clean_residuals <- function(fit, columns = seq_along(series_names(fit))) {
+  fit$data$values[outlier_cells(fit)] <- NA
+  residuals <- scaled_values(fit, columns) - mean_values(fit, columns)
+  replace(residuals, !is.finite(residuals), NA)
 }

@@ -76,8 +76,3 @@ update.faseg <- function(object, ..., evaluate = TRUE) {
   fit$call <- plain_call(call)
   fit
 }
-
-change_arguments <- function(arguments, changes) {
-  arguments[names(changes)] <- changes
-  Filter(Negate(is.null), arguments)
-}

@@ -64,15 +64,6 @@ station_numbers <- function(network) {
   group_numbers(series_stations(list(data = network))$station)
 }
 
-# NULL leaves the core to tell climate stations by their values.
-known_field <- function(settings, network) {
-  if (settings$field != "auto") {
-    return(settings$field)
-  }
-  is_climate <- settings$common == "signal" && network$axis$unit == "year"
-  c(network$field, if (is_climate) "climate")[1L]
-}
-
 stated_errors <- function(sigma) {
   if (is.null(sigma)) matrix(0, 0L, 0L) else sigma + 0
 }
@@ -184,10 +175,6 @@ label_estimates <- function(fit, values, network) {
   fit$waves <- NULL
   fit$noise <- list2DF(fit$noise)
   fit
-}
-
-nan_to_na <- function(x) {
-  replace(x, is.nan(x), NA)
 }
 
 # The last row before each of `rows` at which its series is observed.

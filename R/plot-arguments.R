@@ -87,3 +87,34 @@ partner_series <- function(fit, label, chosen = NULL) {
   }
   column
 }
+
+chosen_series <- function(fit, series) {
+  labels <- series_names(fit)
+  if (is.null(series)) {
+    return(seq_along(labels))
+  }
+  found <- lapply(as.vector(series), function(one) {
+    if (is.numeric(one)) {
+      return(which(seq_along(labels) == one))
+    }
+    stations <- list(fit$data$groups, fit$data$variables$station)
+    unlist(lapply(c(list(labels), stations), function(own) which(own == one)))
+  })
+  if (length(found) == 0L || any(lengths(found) == 0L)) {
+    stop_faseg(
+      "`series` must hold the names or numbers of the fit's series, which are ",
+      quote_labels(labels), ". It has ",
+      quote_labels(series[lengths(found) == 0L]), "."
+    )
+  }
+  unique(unlist(found))
+}
+
+check_has_factors <- function(fit, purpose) {
+  if (fit$Q == 0L) {
+    stop_faseg(
+      "The fit has no factors ", purpose, ". Choose another `type`, or refit ",
+      "several series with `factors = 1`."
+    )
+  }
+}

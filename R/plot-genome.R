@@ -1,7 +1,3 @@
-is_genome_fit <- function(fit) {
-  !is.null(fit$data[["genome"]])
-}
-
 # Positions restart on each chromosome, so the chromosomes are laid end to end,
 # with `borders` between them. Each probe has a `start`, an `end` and a `place`.
 # One `chrom` keeps its own positions, and the others lie beyond the limits.

@@ -96,12 +96,3 @@ usual_size <- function(values) {
   size <- stats::quantile(abs(values), 0.95, na.rm = TRUE, names = FALSE)
   if (isTRUE(size > 0)) signif(size, 1L) else 1
 }
-
-clamp <- function(values, limits) {
-  pmin(pmax(values, limits[[1L]]), limits[[2L]])
-}
-
-finite_range <- function(...) {
-  values <- c(...)
-  if (any(is.finite(values))) range(values, finite = TRUE) else c(0, 1)
-}

@@ -42,22 +42,6 @@ panel_rows <- function(count) {
   ceiling(count / ceiling(count / 6))
 }
 
-# What follows the station in each series' name, or NULL without stations.
-series_components <- function(fit) {
-  if (!is.null(fit$data$groups)) {
-    substring(series_names(fit), nchar(fit$data$groups) + 1L)
-  }
-}
-
-# The data on the scale of the model, where a zero amount is -Inf. So is a
-# negative code in a faulty spell.
-scaled_values <- function(fit, columns) {
-  values <- fit$data$values[, columns, drop = FALSE]
-  ratio <- fit$model$ratio[columns]
-  values[, ratio] <- log(pmax(values[, ratio], 0))
-  values
-}
-
 # The rows of one series' marks, and its own part of the fit's tables.
 series_marks <- function(fit, column) {
   label <- series_names(fit)[[column]]

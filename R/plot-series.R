@@ -45,14 +45,6 @@ slow_layer <- function(fit, place, path) {
   new_layer("path", place[rows], path[rows], "ink", key = "slow noise")
 }
 
-# The season and the long-term rate. Less the rate between slow slips, a series
-# would be a staircase.
-long_term_motion <- function(fit, columns) {
-  is_known <- is.finite(fit$trend$trend)
-  fit$trend$linear[is_known] <- fit$trend$trend[is_known]
-  smooth_terms(fit, columns)
-}
-
 residuals_picture <- function(fit, columns, view) {
   check_panel_count(columns)
   values <- scaled_values(fit, columns) - mean_values(fit, columns)
@@ -83,13 +75,4 @@ factors_picture <- function(fit, view) {
     ), limits, colnames(fit$Z)[[q]]), time)
   })
   new_picture(panels, time, new_axis(), panel_rows(length(panels)))
-}
-
-check_has_factors <- function(fit, purpose) {
-  if (fit$Q == 0L) {
-    stop_faseg(
-      "The fit has no factors ", purpose, ". Choose another `type`, or refit ",
-      "several series with `factors = 1`."
-    )
-  }
 }

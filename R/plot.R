@@ -183,25 +183,3 @@ default_picture <- function(fit, is_crowded, item) {
     "series"
   }
 }
-
-chosen_series <- function(fit, series) {
-  labels <- series_names(fit)
-  if (is.null(series)) {
-    return(seq_along(labels))
-  }
-  found <- lapply(as.vector(series), function(one) {
-    if (is.numeric(one)) {
-      return(which(seq_along(labels) == one))
-    }
-    stations <- list(fit$data$groups, fit$data$variables$station)
-    unlist(lapply(c(list(labels), stations), function(own) which(own == one)))
-  })
-  if (length(found) == 0L || any(lengths(found) == 0L)) {
-    stop_faseg(
-      "`series` must hold the names or numbers of the fit's series, which are ",
-      quote_labels(labels), ". It has ",
-      quote_labels(series[lengths(found) == 0L]), "."
-    )
-  }
-  unique(unlist(found))
-}

@@ -54,14 +54,6 @@ review_page <- function(fit) {
   )
 }
 
-# The station of each fitted group, or its label, or its one series.
-group_names <- function(fit) {
-  groups <- fitted_groups(fit)
-  first <- match(seq_len(max(groups, 0L, na.rm = TRUE)), groups)
-  label <- fit$model$share[first]
-  ifelse(is.na(label), series_names(fit)[first], label)
-}
-
 queue_lines <- function(review) {
   queue <- review$queue
   fit <- review$automatic
@@ -73,11 +65,6 @@ queue_lines <- function(review) {
   is_whole <- queue$kind == "record"
   label[is_whole] <- "The whole record"
   list(id = I(queue$id), label = I(label), state = I(queue$state))
-}
-
-row_labels <- function(fit, rows) {
-  times <- if (length(rows) > 0L) print_time(fit$data$time[rows])
-  trimws(paste(fit$data$genome$chrom[rows], times))
 }
 
 review_texts <- function(review) {

@@ -43,56 +43,6 @@ review_action <- function(review, action) {
   )
 }
 
-# A row for each break or change of a group, the doubtful breaks first. What a
-# person added follows, and then the whole record of a series that is chosen.
-with_queue <- function(review) {
-  fit <- review$automatic
-  asked <- resolve_decisions(fit, review$decisions)
-  placed <- asked$placed
-  items <- asked$items
-  on_item <- rep(placed$decision, lengths(placed$keys))[
-    match(items$key, unlist(placed$keys))
-  ]
-  state <- ifelse(is.na(on_item), "", "kept")
-  state[items$key %in% items$key[asked$dropped]] <- "dropped"
-  entries <- function(table, id, chance, state, decision) {
-    columns <- list(
-      id = id, group = table$group, kind = table$kind, row = table$date,
-      chance = chance, state = state, decision = decision
-    )
-    list2DF(lapply(columns, rep_len, length(table$group)))
-  }
-  chances <- c(fit$breaks$probability, rep(NA, nrow(fit$changes)))
-  found <- entries(items, items$key, chances, state, on_item)
-  found <- found[order(found$kind != "break", found$chance), ]
-  filter <- review$filter
-  chosen <- list(group = setdiff(filter$group, 0L), kind = "record", date = 1L)
-  queue <- rbind(
-    found[!duplicated(found$id), ],
-    entries(asked$new, added_ids(asked$new), NA, "added", asked$new$decision),
-    entries(chosen, "record", NA, "", NA)
-  )
-  is_wanted <- filter$changes | queue$kind %in% c("break", "record") |
-    nzchar(queue$state)
-  is_sure <- (queue$chance > filter$most) %in% TRUE
-  is_chosen <- filter$group == 0L | queue$group == filter$group
-  review$queue <- queue[is_wanted & is_chosen & !is_sure, ]
-  review
-}
-
-added_ids <- function(placed) {
-  do.call(paste, placed[c("action", "group", "kind", "row", "last", "form")])
-}
-
-selected_entry <- function(review) {
-  review$queue[review$queue$id %in% review$selected, ]
-}
-
-next_entry <- function(review, by) {
-  ids <- review$queue$id
-  ids[clamp(match(review$selected, ids) + by, c(1L, length(ids)))]
-}
-
 filtered <- function(review, filter) {
   review$filter <- list(
     group = as.integer(filter$group), changes = isTRUE(filter$changes),
@@ -123,23 +73,6 @@ looking_at <- function(review, id) {
   review$view <- time_view(fit, item = if (!is_whole) item)
   review$marks <- if (is_whole) (nrow(fit$Z) + 1L) %/% 2L else item$row
   review
-}
-
-# Its row of listed_items(), in the automatic or else the `current` fit. An
-# addition that other terms already hold is not listed.
-entry_item <- function(review, entry, current) {
-  fit <- review$automatic
-  items <- listed_items(if (entry$state == "added") current else fit)
-  key <- entry$id
-  if (entry$state == "added") {
-    new <- resolve_decisions(fit, review$decisions)$new
-    key <- same_keys(items, as.list(new[match(key, added_ids(new)), ]))
-  }
-  if (key[1L] %in% items$key) {
-    return(items[match(key[[1L]], items$key), ])
-  }
-  series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
-  list(series = series, group = entry$group, kind = "record")
 }
 
 nearest_row <- function(review, place) {

@@ -132,3 +132,12 @@ from_scale <- function(fit, values, columns = TRUE) {
   values[, ratio] <- exp(values[, ratio])
   values
 }
+
+# The data on the scale of the model, where a zero amount is -Inf. So is a
+# negative code in a faulty spell.
+scaled_values <- function(fit, columns) {
+  values <- fit$data$values[, columns, drop = FALSE]
+  ratio <- fit$model$ratio[columns]
+  values[, ratio] <- log(pmax(values[, ratio], 0))
+  values
+}

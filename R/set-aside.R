@@ -192,9 +192,3 @@ keep_observed_steps <- function(steps, observed) {
   steps$breaks <- breaks
   steps
 }
-
-# c() keeps the class of a column of times, which unlist() would drop.
-stack_tables <- function(tables) {
-  columns <- stats::setNames(nm = names(tables[[1L]]))
-  lapply(columns, function(column) do.call(c, lapply(tables, `[[`, column)))
-}

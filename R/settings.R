@@ -134,53 +134,58 @@ stop_em_lacks <- function(ability, remedy) {
   )
 }
 
-# A label per series, where those with one label break together; NA for none.
-share_groups <- function(settings, network) {
-  labels <- colnames(network$values)
-  share <- settings$share
-  if (is.null(share) && settings$method == "penalized") {
-    share <- usual_groups(settings, network)
+# NULL leaves the core to tell climate stations by their values.
+known_field <- function(settings, network) {
+  if (settings$field != "auto") {
+    return(settings$field)
   }
-  if (is.null(share) || isFALSE(share) || identical(share, "none")) {
-    return(rep(NA_character_, length(labels)))
-  }
-  if (isTRUE(share) || identical(share, "all")) {
-    return(rep("all", length(labels)))
-  }
-  share_labels(share, labels)
+  is_climate <- settings$common == "signal" && network$axis$unit == "year"
+  c(network$field, if (is_climate) "climate")[1L]
 }
 
-# A GNSS station's components, or a climate station's variables.
-usual_groups <- function(settings, network) {
-  is_climate <- identical(known_field(settings, network), "climate")
-  are_stations <- is_climate && has_variables(network)
-  if (are_stations) network$variables$station else network$groups
-}
-
-share_labels <- function(share, labels) {
-  named <- !is.null(names(share))
-  if (!is.atomic(share) || (!named && length(share) != length(labels))) {
-    stop_argument("share", paste(
-      "\"all\", \"none\", or a group label for each of the", length(labels),
-      "series"
-    ), share)
-  }
-  if (!named) {
-    return(as.character(share))
-  }
-  strange <- !names(share) %in% labels | duplicated(names(share))
-  if (any(strange)) {
+# Stops once on a mistake that would fail every network.
+check_fit_arguments <- function(arguments) {
+  allowed <- setdiff(names(formals(faseg)), c("x", "control"))
+  if (sum(unique(names(arguments)) %in% allowed) < length(arguments)) {
     stop_faseg(
-      "`share` names ", quote_labels(names(share)[strange]), ", but each name ",
-      "must be a different one of the series: ", quote_labels(labels), "."
+      "Each further argument must be named after a different one of ",
+      "`faseg()`: ", quote_labels(allowed, most = Inf), "."
     )
   }
-  as.character(share)[match(labels, names(share))]
+  given <- lapply(formals(faseg)[setdiff(allowed, "robust")], eval)
+  given[names(arguments)] <- arguments
+  check_settings(given)
+  arguments
 }
 
-# Numbers the groups from 1. A series with no label is a group of its own.
-group_numbers <- function(groups) {
-  first <- match(groups, groups, incomparables = NA)
-  first[is.na(first)] <- which(is.na(first))
-  match(first, unique(first))
+check_segment_range <- function(segments, signals, limit, times) {
+  if (any(segments < signals)) {
+    stop_faseg(
+      "`segments` counts the segments of all series together, so it must be ",
+      "at least ", signals, ", not ", min(segments), "."
+    )
+  }
+  if (any(segments > signals * as.double(limit))) {
+    stop_faseg(
+      "`segments` must be at most ", signals * limit, ", not ", max(segments),
+      ": a series ",
+      if (limit < times) "may have `max_segments` = " else "has only ", limit,
+      if (limit < times) " segments." else " points."
+    )
+  }
+}
+
+factor_candidates <- function(factors, size) {
+  # With more, the factors would fit the residuals exactly.
+  most <- max(0L, min(size[[2L]] - 1L, size[[1L]] - 2L))
+  if (is.null(factors)) {
+    return(0:min(most, size[[1L]] %/% 4L, 5L))
+  }
+  if (any(factors > most)) {
+    stop_faseg(
+      "`factors` must be at most ", most, " for ", size[[2L]], " series of ",
+      size[[1L]], " points, not ", max(factors), "."
+    )
+  }
+  sort(unique(as.integer(factors)))
 }

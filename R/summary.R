@@ -220,10 +220,3 @@ print_table <- function(title, table, n, digits, advice) {
     cat("... and ", hidden, " more: ", advice, "\n", sep = "")
   }
 }
-
-# Decimal years need no more than the day.
-print_time <- function(time) {
-  yearly <- is.double(time) && !is.object(time) &&
-    all(time > 1000 & time < 2500, na.rm = TRUE)
-  format_time(if (yearly) round(time, 3L) else time)
-}

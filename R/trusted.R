@@ -10,16 +10,6 @@ check_trusted <- function(trusted) {
   unique(as.character(trusted))
 }
 
-# Whether each of the series' `labels` is one of `names`, or begins with one as
-# a station's components and variables do.
-is_named_by <- function(labels, names) {
-  is_own <- function(name) {
-    is_part <- startsWith(labels, paste0(name, "."))
-    if (name %in% labels) labels == name else is_part
-  }
-  Reduce(`|`, lapply(names, is_own), logical(length(labels)))
-}
-
 # read_climate() names the stations that climatol's files mark as references.
 is_trusted <- function(network, settings) {
   marked <- as.character(network$shape$attributes[["trusted"]])

@@ -114,42 +114,6 @@ velocities <- function(fit, coordinates = NULL) {
   )
 }
 
-velocity_components <- c("east", "north", "up")
-
-# A row for each series whose name ends in a component.
-station_components <- function(labels) {
-  endings <- c(
-    east = "east", e = "east", north = "north", n = "north", up = "up",
-    u = "up", vertical = "up", v = "up"
-  )
-  component <- unname(endings[tolower(sub("^.*[-._ ]", "", labels))])
-  if (all(is.na(component))) {
-    stop_faseg(
-      "`fit` has no series of east, north or up positions, but ",
-      quote_labels(labels), ". Fit a table with the columns `station` and ",
-      "`component`, or see `fit$trend` for the trends of any series."
-    )
-  }
-  if (anyNA(component)) {
-    inform_faseg(
-      "Left out, as neither east, north nor up: series ",
-      quote_labels(labels[is.na(component)]), "."
-    )
-  }
-  series <- data.frame(
-    series = labels, station = sub("[-._ ]?[^-._ ]*$", "", labels),
-    component = component
-  )[!is.na(component), ]
-  again <- duplicated(series[-1L])
-  if (any(again)) {
-    stop_faseg(
-      "Series ", quote_labels(series$series[again]), " in `fit` repeats a ",
-      "component of its station. Rename it, and fit again."
-    )
-  }
-  series
-}
-
 check_has_velocities <- function(fit) {
   if (!identical(fit$data$axis$unit, "year")) {
     stop_faseg(
@@ -165,50 +129,6 @@ check_has_velocities <- function(fit) {
   }
 }
 
-station_places <- function(fit, stations, coordinates) {
-  if (is.null(coordinates)) {
-    shape <- fit$data$shape
-    found <- Filter(
-      Negate(is.null),
-      lapply(list(shape$columns, shape$attributes$coordinates), place_columns)
-    )
-    places <- c(found, list(NULL))[[1L]]
-  } else {
-    places <- if (is.data.frame(coordinates)) place_columns(coordinates)
-    if (is.null(places)) {
-      stop_faseg(
-        "`coordinates` must be a data frame with a column `station`, and ",
-        "numbers in the columns `longitude` and `latitude`."
-      )
-    }
-    unplaced <- setdiff(stations, as.character(places$station))
-    if (length(unplaced) > 0L) {
-      warn_faseg(
-        "`coordinates` has no row for station ", quote_labels(unplaced),
-        ". Check how it is spelt there."
-      )
-    }
-  }
-  rows <- match(stations, places$station)
-  axes <- stats::setNames(nm = c("longitude", "latitude", "height"))
-  lapply(axes, function(axis) as.double(places[[axis]])[rows])
-}
-
-# The station and its coordinates among a table's columns; NULL if it has none.
-place_columns <- function(table) {
-  spellings <- list(
-    station = c("station", "site"), longitude = c("longitude", "lon", "long"),
-    latitude = c("latitude", "lat"), height = c("height", "elevation")
-  )
-  places <- lapply(spellings, function(keys) {
-    found <- which(tolower(names(table)) %in% keys)
-    if (length(found) > 0L) table[[found[1L]]]
-  })
-  if (!is.numeric(places$height)) places$height <- NULL
-  located <- is.numeric(places$longitude) && is.numeric(places$latitude)
-  if (located && !is.null(places$station)) places
-}
-
 station_spans <- function(fit, series) {
   data <- without_spells(fit)$data
   station <- factor(series$station, unique(series$station))
@@ -221,4 +141,62 @@ station_spans <- function(fit, series) {
     from = data$time[rows[1L, ]], to = data$time[rows[2L, ]],
     years = steps / data$axis$steps_per_unit
   )
+}
+
+# `series` of station_components(), with each one's `trend` and its `se`, and
+# the same from MIDAS (`midas`, `midas_se`).
+component_rates <- function(fit, series) {
+  data <- without_spells(fit)$data
+  year <- data$axis$steps_per_unit
+  midas <- vapply(series$series, function(label) {
+    call_core(
+      core_midas, as.double(data$values[, label]), as.integer(data$position),
+      year,
+      control = faseg_control(threads = 1L, progress = FALSE)
+    )
+  }, numeric(2L), USE.NAMES = FALSE)
+  rows <- match(series$series, fit$trend$series)
+  list2DF(c(series, list(
+    trend = fit$trend$trend[rows], se = fit$trend$se[rows],
+    midas = year * nan_to_na(midas[1L, ]),
+    midas_se = year * nan_to_na(midas[2L, ])
+  )))
+}
+
+# A station's components that break together have one offset.
+offset_counts <- function(fit, series) {
+  station <- series$station[match(fit$breaks$series, series$series)]
+  dated <- station[unique(leading_breaks(fit, station))]
+  stations <- unique(series$station)
+  tabulate(match(dated, stations), length(stations))
+}
+
+# A shorter record can't tell the season from the rate (Blewitt and Lavallee
+# 2002).
+fewest_velocity_years <- 2.5
+
+# A few words for each station, which spans so many `years`.
+velocity_doubts <- function(fit, rates, years) {
+  found <- fit$diagnostics
+  error <- sqrt(rates$se^2 + rates$midas_se^2)
+  flags <- list(
+    `no single rate` = rates$series %in% found$series[found$check == "rate"],
+    `far from MIDAS` = (abs(rates$trend - rates$midas) > 2 * error) %in% TRUE,
+    `see diagnostics` = rates$series %in% found$series[found$serious]
+  )
+  describe <- function(rows, years) {
+    components <- vapply(flags, function(is_flagged) {
+      flagged <- rates$component[rows][is_flagged[rows]]
+      toString(intersect(velocity_components, flagged))
+    }, "")
+    paste(collapse = "; ", c(
+      paste0(names(flags), " (", components, ")")[nzchar(components)],
+      if (isTRUE(years < fewest_velocity_years)) {
+        paste("under", fewest_velocity_years, "years")
+      }
+    ))
+  }
+  station <- factor(rates$station, unique(rates$station))
+  rows <- split(seq_along(station), station)
+  as.character(Map(describe, rows, years))
 }

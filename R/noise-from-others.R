@@ -1,10 +1,3 @@
-# Residuals on the scale of the model, with NA for outliers and zero amounts.
-clean_residuals <- function(fit, columns = seq_along(series_names(fit))) {
-  fit$data$values[outlier_cells(fit)] <- NA
-  residuals <- scaled_values(fit, columns) - mean_values(fit, columns)
-  replace(residuals, !is.finite(residuals), NA)
-}
-
 # The expected noise of each of `columns` under Sigma, given the other series
 # that are observed at that time, or NA where there is none. A copy and its
 # original count as one series.

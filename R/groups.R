@@ -1,0 +1,61 @@
+# A label per series, where those with one label break together; NA for none.
+share_groups <- function(settings, network) {
+  labels <- colnames(network$values)
+  share <- settings$share
+  if (is.null(share) && settings$method == "penalized") {
+    share <- usual_groups(settings, network)
+  }
+  if (is.null(share) || isFALSE(share) || identical(share, "none")) {
+    return(rep(NA_character_, length(labels)))
+  }
+  if (isTRUE(share) || identical(share, "all")) {
+    return(rep("all", length(labels)))
+  }
+  share_labels(share, labels)
+}
+
+# A GNSS station's components, or a climate station's variables.
+usual_groups <- function(settings, network) {
+  is_climate <- identical(known_field(settings, network), "climate")
+  are_stations <- is_climate && has_variables(network)
+  if (are_stations) network$variables$station else network$groups
+}
+
+share_labels <- function(share, labels) {
+  named <- !is.null(names(share))
+  if (!is.atomic(share) || (!named && length(share) != length(labels))) {
+    stop_argument("share", paste(
+      "\"all\", \"none\", or a group label for each of the", length(labels),
+      "series"
+    ), share)
+  }
+  if (!named) {
+    return(as.character(share))
+  }
+  strange <- !names(share) %in% labels | duplicated(names(share))
+  if (any(strange)) {
+    stop_faseg(
+      "`share` names ", quote_labels(names(share)[strange]), ", but each name ",
+      "must be a different one of the series: ", quote_labels(labels), "."
+    )
+  }
+  as.character(share)[match(labels, names(share))]
+}
+
+# Numbers the groups from 1. A series with no label is a group of its own.
+group_numbers <- function(groups) {
+  first <- match(groups, groups, incomparables = NA)
+  first[is.na(first)] <- which(is.na(first))
+  match(first, unique(first))
+}
+
+# The number of each series' group among those that were fitted. A copy has its
+# original's, and a constant or empty series none.
+fitted_groups <- function(fit) {
+  labels <- series_names(fit)
+  aside <- match(fit$set_aside$series, labels)
+  fitted <- setdiff(seq_along(labels), aside)
+  groups <- rep(NA_integer_, length(labels))
+  groups[fitted] <- group_numbers(fit$model$share[fitted])
+  replace(groups, aside, groups[match(fit$set_aside$original, labels)])
+}
