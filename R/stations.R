@@ -1,45 +1,69 @@
 velocity_components <- c("east", "north", "up")
 
-# Each series' `station` and `component`. One that is its own station has none.
+# The endings of a name, in lower case, that stand for each direction.
+direction_endings <- c(
+  east = "east", e = "east", north = "north", n = "north", up = "up",
+  u = "up", vertical = "up", v = "up"
+)
+
+# Splits names such as "P123.E" into `station` ("P123"), `suffix` (".E"),
+# `component` ("E") and `direction` ("east", or NA for any other component).
+# Unless each series' `station` is given, a name is cut at its last hyphen, dot,
+# underscore or space.
+split_series_names <- function(labels, station = NULL) {
+  if (is.null(station)) {
+    station <- sub("[-._ ]?[^-._ ]*$", "", labels)
+    component <- sub("^.*[-._ ]", "", labels)
+  } else {
+    component <- substring(labels, nchar(station) + 2L)
+  }
+  list(
+    station = station, suffix = substring(labels, nchar(station) + 1L),
+    component = component,
+    direction = unname(direction_endings[tolower(component)])
+  )
+}
+
+# A row for each series, with its `station` and its `component`, which is spelt
+# "east", "north" or "up" where it is a direction. The stations are those of the
+# input table, or else are read from the names. A series whose name gives no
+# station is a station itself, and its component is NA.
 series_stations <- function(fit) {
   labels <- series_names(fit)
   station <- fit$data$groups
-  axes <- named_axes(labels)
+  named <- split_series_names(labels)
+  is_direction <- !is.na(named$direction)
+  # If two names give one station the same direction, no name is taken for one.
+  if (any(repeats_direction(named))) is_direction[] <- FALSE
   if (is.null(station)) {
     # Among other names, a lone "Cape N" is a place and not a direction.
-    joined <- !is.na(axes$component) & (!anyNA(axes$component) |
-      axes$station %in% axes$station[duplicated(axes$station)])
-    station <- ifelse(joined, axes$station, labels)
-    component <- ifelse(joined, axes$component, NA_character_)
+    placed <- named$station[is_direction]
+    joined <- is_direction &
+      (all(is_direction) | named$station %in% placed[duplicated(placed)])
+    station <- ifelse(joined, named$station, labels)
+    component <- ifelse(joined, named$direction, NA_character_)
   } else {
     component <- ifelse(
-      (axes$station == station) %in% TRUE, axes$component,
-      substring(labels, nchar(station) + 2L)
+      (is_direction & named$station == station) %in% TRUE, named$direction,
+      split_series_names(labels, station)$component
     )
   }
   data.frame(series = labels, station = station, component = component)
 }
 
-# What velocities() reads in each name, or NA.
-named_axes <- function(labels) {
-  axes <- tryCatch(
-    suppressMessages(station_components(labels)),
-    faseg_error = function(condition) NULL
-  )
-  rows <- match(labels, axes$series)
-  list(
-    station = as.character(axes$station)[rows],
-    component = as.character(axes$component)[rows]
-  )
+# For each name in the `parts` of split_series_names(), whether an earlier name
+# has the same station and direction.
+repeats_direction <- function(parts) {
+  !is.na(parts$direction) &
+    duplicated(list2DF(parts[c("station", "direction")]))
 }
 
-# A row for each series whose name ends in a component.
+# The `series`, `station` and `component` of each of `labels` that ends in a
+# direction. Other series are left out with a message. It is an error if none is
+# left, or if a station has a direction twice.
 station_components <- function(labels) {
-  endings <- c(
-    east = "east", e = "east", north = "north", n = "north", up = "up",
-    u = "up", vertical = "up", v = "up"
-  )
-  component <- unname(endings[tolower(sub("^.*[-._ ]", "", labels))])
+  parts <- split_series_names(labels)
+  component <- parts$direction
   if (all(is.na(component))) {
     stop_faseg(
       "`fit` has no series of east, north or up positions, but ",
@@ -53,24 +77,23 @@ station_components <- function(labels) {
       quote_labels(labels[is.na(component)]), "."
     )
   }
-  series <- data.frame(
-    series = labels, station = sub("[-._ ]?[^-._ ]*$", "", labels),
-    component = component
-  )[!is.na(component), ]
-  again <- duplicated(series[-1L])
+  again <- repeats_direction(parts)
   if (any(again)) {
     stop_faseg(
-      "Series ", quote_labels(series$series[again]), " in `fit` repeats a ",
+      "Series ", quote_labels(labels[again]), " in `fit` repeats a ",
       "component of its station. Rename it, and fit again."
     )
   }
-  series
+  data.frame(
+    series = labels, station = parts$station, component = component
+  )[!is.na(component), ]
 }
 
-# What follows the station in each series' name, or NULL without stations.
+# What follows the station in each series' name, as it is spelt there, or NULL
+# if the input table names no stations.
 series_components <- function(fit) {
   if (!is.null(fit$data$groups)) {
-    substring(series_names(fit), nchar(fit$data$groups) + 1L)
+    split_series_names(series_names(fit), fit$data$groups)$suffix
   }
 }
 
