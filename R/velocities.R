@@ -92,8 +92,9 @@ velocities <- function(fit, coordinates = NULL) {
   series <- station_components(colnames(fit$data$values))
   check_has_velocities(fit)
   stations <- unique(series$station)
-  rates <- component_rates(fit, series)
-  spans <- station_spans(fit, series)
+  sound <- without_spells(fit)$data
+  rates <- component_rates(fit, sound, series)
+  spans <- station_spans(sound, series)
   by_component <- function(column, suffix) {
     columns <- lapply(velocity_components, function(component) {
       is_own <- series$component == component
@@ -129,8 +130,7 @@ check_has_velocities <- function(fit) {
   }
 }
 
-station_spans <- function(fit, series) {
-  data <- without_spells(fit)$data
+station_spans <- function(data, series) {
   station <- factor(series$station, unique(series$station))
   rows <- vapply(split(series$series, station), function(labels) {
     observed <- which(rowSums(!is.na(data$values[, labels, drop = FALSE])) > 0L)
@@ -145,8 +145,7 @@ station_spans <- function(fit, series) {
 
 # `series` of station_components(), with each one's `trend` and its `se`, and
 # the same from MIDAS (`midas`, `midas_se`).
-component_rates <- function(fit, series) {
-  data <- without_spells(fit)$data
+component_rates <- function(fit, data, series) {
   year <- data$axis$steps_per_unit
   midas <- vapply(series$series, function(label) {
     call_core(
