@@ -141,7 +141,7 @@ within_bounds <- function(fit, corrected) {
 }
 
 # `values`, with those that are `filled` moved to the nearest possible one.
-possible_fills <- function(fit, values, filled) {
+clamp_filled <- function(fit, values, filled) {
   for (m in bounded_columns(fit)) {
     own <- filled[, m]
     values[own, m] <- clamp(values[own, m], unlist(fit$bounds[m, -1L]))

@@ -126,7 +126,7 @@ change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
 }
 
 # The sum of a series' changes of one `kind`, counted from the `reference` end.
-part_path <- function(fit, kind, m, reference = "last") {
+summed_changes <- function(fit, kind, m, reference = "last") {
   changes <- fit$changes
   own <- changes$kind == kind & changes$series == series_names(fit)[[m]]
   passed <- findInterval(fit$data$position, changes$first_step[own])

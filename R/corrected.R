@@ -111,15 +111,16 @@ anomalies <- function(fit, columns) {
 
 # Adds to `paths` the part of each shift that depends on the value.
 with_stretches <- function(fit, paths, reference) {
-  for (m in columns_with(fit, "value")) {
-    part <- -expm1(-part_path(fit, "value", m, reference)) * anomalies(fit, m)
+  for (m in changed_columns(fit, "value")) {
+    part <- -expm1(-summed_changes(fit, "value", m, reference)) *
+      anomalies(fit, m)
     paths[, m] <- paths[, m] + replace(part, !is.finite(part), 0)
   }
   paths
 }
 
 with_even_wet_days <- function(fit, values, reference) {
-  changed <- columns_with(fit, "occurrence")
+  changed <- changed_columns(fit, "occurrence")
   if (length(changed) == 0L) {
     return(values)
   }
@@ -129,7 +130,7 @@ with_even_wet_days <- function(fit, values, reference) {
   for (columns in variable_columns(fit)) {
     if (!any(columns %in% changed)) next
     excess <- vapply(
-      columns, part_path, numeric(nrow(values)),
+      columns, summed_changes, numeric(nrow(values)),
       fit = fit, kind = "occurrence", reference = reference
     )
     values[, columns] <- call_on_days(

@@ -64,9 +64,9 @@ with_revised_groups <- function(automatic, revised) {
   totals <- c("K", "df", "loglik")
   fit[totals] <- Map(`+`, fit[totals], revised[totals])
   fit <- with_matched_events(fit)
-  fit$diagnostics <- rechecked(fit, labels)
+  fit$diagnostics <- remaining_diagnostics(fit, labels)
   fit$data <- automatic$data
-  fit <- with_flags(fit, automatic$outliers[is_in_spell(automatic), ])
+  fit <- with_outliers(fit, automatic$outliers[is_in_spell(automatic), ])
   with_expected(fit, match(labels, series_names(fit)))
 }
 
@@ -85,7 +85,9 @@ revised_tables <- function(fit, revised) {
   estimate$ratio <- fit$model$ratio
   roles <- lapply(roles, `[`, columns)
   roles$source <- match(roles$source, columns)
-  estimate <- put_back(estimate, roles, scaled$values[, columns, drop = FALSE])
+  estimate <- extend_to_all(
+    estimate, roles, scaled$values[, columns, drop = FALSE]
+  )
   network$values <- network$values[, columns, drop = FALSE]
   list(
     segments = segments_table(estimate, network),
@@ -130,7 +132,7 @@ with_matched_events <- function(fit) {
 
 # A person has settled the rival readings of the series `revised`, and maybe
 # what the fit says of its last values and of a common break.
-rechecked <- function(fit, revised) {
+remaining_diagnostics <- function(fit, revised) {
   old <- fit$diagnostics
   now <- stack_tables(list(late_outliers(fit), network_wide_breaks(fit)))
   holds <- ifelse(

@@ -16,7 +16,7 @@ revised_groups <- function(fit, asked, groups, control) {
     dropped <- asked$dropped[asked$items$group[asked$dropped] == group]
     list(
       series = match(group, settings$groups), dropped = shapes[dropped, ],
-      added = rival_shapes(fit$data, asked$new[asked$new$group == group, ])
+      added = candidate_shapes(fit$data, asked$new[asked$new$group == group, ])
     )
   }
   call_core(
@@ -24,7 +24,7 @@ revised_groups <- function(fit, asked, groups, control) {
     values = core_values(network), errors = stated_errors(network$sigma),
     positions = as.integer(network$position),
     settings = core_settings(network, settings, settings$control),
-    standing = as_doubles(standing_fit(fit, labels)),
+    standing = as_doubles(saved_fit(fit, labels)),
     edits = as_doubles(lapply(groups, edit)), control = control
   )
 }
@@ -39,7 +39,7 @@ numbered_rows <- function(table, labels) {
   lapply(table, `[`, !is.na(table$series))
 }
 
-standing_fit <- function(fit, labels) {
+saved_fit <- function(fit, labels) {
   position <- fit$data$position
   segments <- fit$segments
   is_later <- duplicated(segments$series)
@@ -52,7 +52,7 @@ standing_fit <- function(fit, labels) {
   trend$own_se <- own_slopes(fit, "se")
   is_term <- fit$changes$form != "line" & !fit$changes$kind %in% shape_kinds
   tables <- list(
-    noise = noise, breaks = standing_breaks(fit, segments[is_later, ]),
+    noise = noise, breaks = saved_breaks(fit, segments[is_later, ]),
     trend = trend[!is.na(trend$se) | trend$linear != 0, ], season = fit$season,
     changes = core_changes(fit$changes[is_term, ], fit$data),
     outliers = list(
@@ -66,7 +66,7 @@ standing_fit <- function(fit, labels) {
 }
 
 # The core counts the start of a chromosome as a break too.
-standing_breaks <- function(fit, segments) {
+saved_breaks <- function(fit, segments) {
   rows <- break_rows(fit)
   listed <- match(
     paste(segments$series, segments$begin), paste(fit$breaks$series, rows)
@@ -117,7 +117,7 @@ item_shapes <- function(fit, items) {
 }
 
 # The shapes that each placed `addition` leaves open.
-rival_shapes <- function(network, additions) {
+candidate_shapes <- function(network, additions) {
   position <- network$position
   shapes <- each_row(additions, function(one) {
     forms <- if (is.na(one$form)) decision_forms[[one$kind]] else one$form

@@ -121,7 +121,7 @@ resolve_decisions <- function(fit, decisions) {
     unlist(c(placed$keys[!is_add], displaced)), unlist(placed$keys[is_add])
   )
   is_decay <- is_new & !is_idle & placed$kind == "decay"
-  placed$date[is_decay] <- anchors(placed[is_decay, ], rbind(
+  placed$date[is_decay] <- anchor_dates(placed[is_decay, ], rbind(
     items[items$kind == "break" & !items$key %in% gone, c("group", "date")],
     placed[is_new & !is_idle & placed$kind == "break", c("group", "date")]
   ))
@@ -150,7 +150,7 @@ can_be_added <- function(fit, placed) {
 }
 
 # A decay belongs to the nearest break, and follows it when that is moved.
-anchors <- function(decays, breaks) {
+anchor_dates <- function(decays, breaks) {
   as.integer(each_row(decays, function(one) {
     dates <- breaks$date[breaks$group == one$group]
     distance <- abs(dates - one$date)

@@ -2,7 +2,7 @@
 # further_exclusions() takes those on spells.
 further_decisions <- function(fit, drop, add) {
   drop <- with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop"))
-  drop <- as_listed(fit, drop)
+  drop <- resolve_drops(fit, drop)
   add <- as_decisions(add, fit$data, "add", "add")
   add$kind[is.na(add$kind)] <- "break"
   check_additions(fit, add)
@@ -15,7 +15,7 @@ further_decisions <- function(fit, drop, add) {
 }
 
 # `drop`, with the very time and shape of what each row means.
-as_listed <- function(fit, drop) {
+resolve_drops <- function(fit, drop) {
   found <- find_items(fit, drop, "drop")
   items <- listed_items(fit)[found$item, ]
   listed <- cbind(item_table(fit, items), size = items$size)
@@ -26,7 +26,9 @@ as_listed <- function(fit, drop) {
 
 # Rows of listed_items(), in the columns of a decision.
 item_table <- function(fit, items) {
-  time_of <- function(rows) like_times(as.double(fit$data$time[rows]), fit$data)
+  time_of <- function(rows) {
+    with_time_class(as.double(fit$data$time[rows]), fit$data)
+  }
   table <- items[c("series", "kind", "form", "time_constant")]
   table[c("time", "end")] <- list(time_of(items$row), time_of(items$last))
   if (is_genome_fit(fit)) {
@@ -166,7 +168,7 @@ missing_anchors <- function(fit, drop, add) {
     placed[placed$kind == "break", c("group", "date")]
   )
   decays <- placed[placed$kind == "decay", ]
-  distance <- abs(anchors(decays, breaks) - decays$date)
+  distance <- abs(anchor_dates(decays, breaks) - decays$date)
   is_held <- (distance <= slack_rows[["added"]]) %in% TRUE
   needed <- add[unique(decays$decision[!is_held]), ]
   needed$kind[] <- "break"

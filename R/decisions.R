@@ -8,7 +8,7 @@ decision_forms <- list(
 )
 
 no_decisions <- function(network) {
-  time <- like_times(numeric(), network)
+  time <- with_time_class(numeric(), network)
   text <- character()
   list2DF(c(
     list(
@@ -19,7 +19,7 @@ no_decisions <- function(network) {
   ))
 }
 
-like_times <- function(numbers, network) {
+with_time_class <- function(numbers, network) {
   mostattributes(numbers) <- attributes(network$time[0L])
   numbers
 }
@@ -138,7 +138,7 @@ decision_times <- function(column, network, arg) {
   } else {
     suppressWarnings(as.double(as.vector(column[given])))
   }
-  like_times(times, network)
+  with_time_class(times, network)
 }
 
 # `rows` are those that `table` had in what was given.

@@ -180,7 +180,7 @@ describe_events <- function(fit) {
 }
 
 describe_wandering <- function(fit) {
-  slow <- series_names(fit)[wanders(fit)]
+  slow <- series_names(fit)[has_slow_noise(fit)]
   if (length(slow) > 0L) {
     paste(
       "Slow noise:",

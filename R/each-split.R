@@ -72,12 +72,12 @@ split_table <- function(x, by, arguments) {
   if (is.character(by) && is_column_list(by, x, series)) {
     found <- find_columns(by, table$columns, "by")
     spent <- setdiff(found, needed_columns(table, times))
-    arguments <- with_whole_reading(table, arguments, found, series)
+    arguments <- with_value_columns(table, arguments, found, series)
     split_rows(x, table$columns[found], arguments, setdiff(seq_along(x), spent))
   } else if (length(by) == length(series)) {
     split_series(x, by, series, arguments)
   } else if (length(by) == nrow(x)) {
-    split_rows(x, list(by), with_whole_reading(table, arguments, NULL, series))
+    split_rows(x, list(by), with_value_columns(table, arguments, NULL, series))
   } else {
     refuse_label_count(by, length(series), nrow(x))
   }
@@ -100,7 +100,7 @@ wide_series_columns <- function(table, times) {
 
 # `arguments`, with the `value` columns of the whole table, which are `series`
 # if it can't be read as one network. `keys` are the columns that split it.
-with_whole_reading <- function(table, arguments, keys, series) {
+with_value_columns <- function(table, arguments, keys, series) {
   layout <- tryCatch(
     suppressWarnings(recognise_layout(table)),
     faseg_error = function(error) list(name = "wide", value = series)

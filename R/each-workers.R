@@ -131,7 +131,7 @@ first_to_end <- function(running) {
 restart_workers <- function() {
   plan <- future::plan("list")
   cluster <- given_cluster(plan[[1L]])
-  alive <- vapply(seq_along(cluster), function(k) answers(cluster[k]), NA)
+  alive <- vapply(seq_along(cluster), function(k) is_node_alive(cluster[k]), NA)
   narrowed <- any(alive) && !all(alive)
   if (narrowed) {
     plan[[1L]] <- future::tweak(future::cluster, workers = cluster[alive])
@@ -146,7 +146,7 @@ given_cluster <- function(strategy) {
   Find(function(workers) inherits(workers, "cluster"), places)
 }
 
-answers <- function(node) {
+is_node_alive <- function(node) {
   reply <- tryCatch(parallel::clusterCall(node, sum, 1, 2), error = identity)
   identical(reply, list(3))
 }

@@ -20,7 +20,7 @@ estimate_network <- function(network, roles, groups, events, settings,
     shift = scale * at_events(estimate$events$shift),
     se = abs(scale) * at_events(estimate$events$se)
   )
-  put_back(estimate, roles, whole)
+  extend_to_all(estimate, roles, whole)
 }
 
 # `settings`, with what the estimator is told of the series that it fits.

@@ -14,7 +14,7 @@ with_expected <- function(fit, columns = seq_along(series_names(fit))) {
       nearest_sound_rows(scaled_values(fit, m), cells[flags, 1L])
     }, series, batch)
     rows <- sort(unique(c(unlist(around), nrow(fit$Z))))
-    part <- at_rows(fit, rows)
+    part <- fit_at_rows(fit, rows)
     predicted <- mean_values(part, series) + common_part(part, series)
     for (k in seq_along(series)) {
       near <- around[[k]]
@@ -41,7 +41,7 @@ nearest_sound_rows <- function(values, flagged, side = 4L) {
 
 # `fit`, for its mean and its factors at these `rows` alone. They include the
 # last, as the trend is counted from the middle of the time grid.
-at_rows <- function(fit, rows) {
+fit_at_rows <- function(fit, rows) {
   fit$data$position <- fit$data$position[rows]
   fit$Z <- fit$Z[rows, , drop = FALSE]
   fit$segments$begin <- findInterval(fit$segments$begin - 1L, rows) + 1L

@@ -18,7 +18,7 @@ filled_values <- function(fit, unknown, reference) {
   values <- corrected_values(fit, reference)
   # No estimate rests on a flagged value, even where that one stays.
   blank <- replace(unknown, outlier_cells(fit), TRUE)
-  if (has_weather_days(fit)) {
+  if (is_daily_weather(fit)) {
     estimates <- replace(values, blank, NA)
     for (columns in variable_columns(fit)) {
       estimates[, columns] <- call_on_days(
@@ -33,11 +33,11 @@ filled_values <- function(fit, unknown, reference) {
     estimates <- corrected_values(predicted, reference)
   }
   values[unknown] <- estimates[unknown]
-  possible_fills(fit, values, unknown)
+  clamp_filled(fit, values, unknown)
 }
 
 # Indices count such days, so a filled one must be as variable as the rest.
-has_weather_days <- function(fit) {
+is_daily_weather <- function(fit) {
   is_rain <- all(fit$model$ratio) && any(fit$data$values == 0, na.rm = TRUE)
   fit$data$axis$kind %in% c("daily", "subdaily") &&
     (fit$model$field == "climate" || is_rain)

@@ -16,7 +16,7 @@ variable_columns <- function(fit) {
   split(seq_along(ratio), paste(variable_numbers(fit$data, ratio), ratio))
 }
 
-columns_with <- function(fit, kind) {
+changed_columns <- function(fit, kind) {
   which(series_names(fit) %in% fit$changes$series[fit$changes$kind == kind])
 }
 

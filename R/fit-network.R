@@ -4,7 +4,7 @@ fit_network <- function(call, network, settings, decisions, control) {
   groups <- share_groups(settings, network)
   check_trusted_series(settings$trusted, network, groups)
   # A fault can sway the choice of scale, so nothing is said until it is gone.
-  draft <- held_messages(prepared(network, settings, groups))
+  draft <- hold_messages(estimator_input(network, settings, groups))
   spells <- find_spells(
     draft$value$scaled, draft$value$roles, groups, draft$value$events,
     settings, control
@@ -14,7 +14,7 @@ fit_network <- function(call, network, settings, decisions, control) {
   )
   sound <- with_gaps_at(network, spells$cells)
   if (nrow(spells$cells) > 0L) {
-    draft <- held_messages(prepared(sound, settings, groups))
+    draft <- hold_messages(estimator_input(sound, settings, groups))
   }
   for (said in draft$messages) message(said)
   input <- draft$value
@@ -32,7 +32,7 @@ fit_network <- function(call, network, settings, decisions, control) {
 }
 
 # What the estimator needs that depends on the values.
-prepared <- function(network, settings, groups) {
+estimator_input <- function(network, settings, groups) {
   scaled <- on_scale(network, choose_ratios(settings, network))
   events <- place_events(settings$known, network, groups, scaled$ratio)
   list(events = events, scaled = scaled, roles = series_roles(scaled$values))

@@ -8,8 +8,8 @@ noise_from_others <- function(fit, columns) {
     seq_along(labels), aside, match(fit$set_aside$original, labels)
   )[columns]
   residuals <- clean_residuals(fit)
-  for (m in columns_with(fit, "value")) {
-    residuals[, m] <- residuals[, m] / exp(part_path(fit, "value", m))
+  for (m in changed_columns(fit, "value")) {
+    residuals[, m] <- residuals[, m] / exp(summed_changes(fit, "value", m))
   }
   residuals[, union(aside, which(!fit$noise$specific > 0))] <- NA
   noise <- matrix(NA_real_, nrow(residuals), length(columns))

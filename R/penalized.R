@@ -7,7 +7,7 @@ fit_penalized <- function(values, network, settings, control) {
   factor_candidates(settings$factors, dim(values))
   check_forced_room(values, settings, limit)
   check_min_length(settings$min_length, values)
-  check_company(settings, values)
+  check_has_neighbours(settings, values)
   collect_garbage(values)
   fit <- call_core(
     core_penalized,
@@ -98,7 +98,7 @@ check_min_length <- function(min_length, values) {
   }
 }
 
-check_company <- function(settings, values) {
+check_has_neighbours <- function(settings, values) {
   if (settings$common == "signal" && ncol(values) < 2L) {
     stop_faseg(
       "`common = \"signal\"` compares each series with the others, and `x` ",

@@ -36,7 +36,8 @@ close_up_panel <- function(look, column, values, lines, view) {
   kept <- replace(values, marks$is_outlier | !is.finite(values), NA)
   lines <- lapply(lines, function(mean) {
     offset <- stats::median((kept - mean)[time$shown], na.rm = TRUE)
-    mean + if (wanders(look$current)[[column]] && !is.na(offset)) offset else 0
+    is_slow <- has_slow_noise(look$current)[[column]]
+    mean + if (is_slow && !is.na(offset)) offset else 0
   })
   origin <- lines$with[[max(item$date - 1L, 1L)]]
   lines <- lapply(lines, function(x) replace(x - origin, !marks$in_span, NA))

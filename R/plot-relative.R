@@ -9,7 +9,7 @@ relative_picture <- function(fit, columns, view) {
   fit$data$values <- with_even_wet_days(fit, fit$data$values, "last")
   predicted <- noise_from_others(fit, columns)
   left <- scaled_values(fit, columns) - mean_values(fit, columns) - predicted
-  for (k in which(columns %in% columns_with(fit, "occurrence"))) {
+  for (k in which(columns %in% changed_columns(fit, "occurrence"))) {
     left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
   }
   # The season's shifts would blur the line, but they belong in the data.
@@ -32,7 +32,7 @@ relative_picture <- function(fit, columns, view) {
     limits <- c(view$y, finite_range(cloud$limits, heights))[1:2]
     top <- limits[[2L]]
     limits <- limits + c(0, 0.3 * is.null(view$y)) * diff(limits)
-    breaks <- judged_breaks(fit, marks$breaks, time, 0.05 * across)
+    breaks <- labelled_breaks(fit, marks$breaks, time, 0.05 * across)
     named <- breaks[breaks$has_room, ]
     new_panel(c(
       list(intervals = boxes_layer(
@@ -125,7 +125,7 @@ period_means <- function(place, values, period) {
 
 # The places of the breaks and of their intervals, and their labels. The
 # likeliest breaks that lie a `share` of the axis apart have room for one.
-judged_breaks <- function(fit, breaks, time, share) {
+labelled_breaks <- function(fit, breaks, time, share) {
   place_of <- function(times) time$place[rows_of_times(fit, times, breaks$row)]
   x <- time$place[breaks$row]
   room <- share * diff(as.double(time$limits))
@@ -157,10 +157,10 @@ quantile_styles <- list(
 # For each of the two quarters, its yearly means of `values` and its fitted
 # `path`. `predicted` is the series' anomaly as the others tell it.
 quantile_layers <- function(fit, column, time, values, predicted, path, marks) {
-  if (!column %in% columns_with(fit, "value")) {
+  if (!column %in% changed_columns(fit, "value")) {
     return(list())
   }
-  stretch <- expm1(part_path(fit, "value", column))
+  stretch <- expm1(summed_changes(fit, "value", column))
   years <- periods_of_rows(fit$data, time$shown)$year
   values[!is.finite(values) | marks$is_outlier] <- NA
   layers <- lapply(quantile_styles, function(style) {

@@ -7,7 +7,7 @@ new_review <- function(fit) {
     filter = list(group = 0L, most = 1, changes = FALSE), kind = "break",
     status = NULL, is_error = FALSE
   )
-  looking_at(with_queue(review), NULL)
+  open_entry(with_queue(review), NULL)
 }
 
 # `action` has a `name`, and the page's `note`, `kind`, `value` and `places`.
@@ -27,32 +27,32 @@ review_action <- function(review, action) {
     return(review)
   }
   switch(action$name,
-    filter = filtered(review, action$value),
-    select = looking_at(review, action$value),
-    step = looking_at(review, next_entry(review, action$value)),
-    mark = marked(review, nearest_row(review, action$places)),
-    nudge = marked(review, review$marks[[1L]] + action$value),
-    span = viewing(review, sort(action$places)),
-    `in` = scaled_view(review, 0.5),
-    out = scaled_view(review, 2),
-    all = scaled_view(review, Inf),
-    note = noted(review, action$note),
-    undo = undone(review),
+    filter = set_filter(review, action$value),
+    select = open_entry(review, action$value),
+    step = open_entry(review, next_entry(review, action$value)),
+    mark = set_mark(review, nearest_row(review, action$places)),
+    nudge = set_mark(review, review$marks[[1L]] + action$value),
+    span = set_view(review, sort(action$places)),
+    `in` = zoom_view(review, 0.5),
+    out = zoom_view(review, 2),
+    all = zoom_view(review, Inf),
+    note = set_note(review, action$note),
+    undo = undo_last(review),
     kind = review,
-    decided(review, action$name, c(action$note, "")[[1L]])
+    take_decision(review, action$name, c(action$note, "")[[1L]])
   )
 }
 
-filtered <- function(review, filter) {
+set_filter <- function(review, filter) {
   review$filter <- list(
     group = as.integer(filter$group), changes = isTRUE(filter$changes),
     most = if (is_number(filter$most)) filter$most else 1
   )
-  looking_at(with_queue(review), NULL)
+  open_entry(with_queue(review), NULL)
 }
 
 # The entry `id`, or else the first that is undecided.
-looking_at <- function(review, id) {
+open_entry <- function(review, id) {
   queue <- review$queue
   at <- c(which(queue$id %in% id), which(!nzchar(queue$state)), 1L)[[1L]]
   if (nrow(queue) == 0L) {
@@ -79,22 +79,22 @@ nearest_row <- function(review, place) {
   which.min(abs(review$view$time$place - place))
 }
 
-marked <- function(review, row) {
+set_mark <- function(review, row) {
   time <- review$view$time
   row <- clamp(row, c(1L, length(time$place)))
   review$marks <- c(row, review$marks[[1L]])
   beyond <- time$place[[row]] - clamp(time$place[[row]], as.double(time$limits))
-  viewing(review, as.double(time$limits) + 1.5 * beyond)
+  set_view(review, as.double(time$limits) + 1.5 * beyond)
 }
 
-scaled_view <- function(review, factor) {
+zoom_view <- function(review, factor) {
   time <- review$view$time
   half <- factor * diff(as.double(time$limits)) / 2
-  viewing(review, time$place[[review$marks[[1L]]]] + c(-half, half))
+  set_view(review, time$place[[review$marks[[1L]]]] + c(-half, half))
 }
 
 # In a genome, a break's view stays on its chromosome.
-viewing <- function(review, limits) {
+set_view <- function(review, limits) {
   fit <- review$automatic
   item <- review$look$item
   chrom <- if (item$kind != "record") chromosome_of(fit, item)
@@ -109,7 +109,7 @@ viewing <- function(review, limits) {
   review
 }
 
-decided <- function(review, name, note) {
+take_decision <- function(review, name, note) {
   look <- review$look
   entry <- selected_entry(review)
   asked <- asked_changes(review, name, entry)
@@ -123,12 +123,12 @@ decided <- function(review, name, note) {
       group_names(look$current)[[entry$group]], " at ",
       row_labels(look$current, entry$row), "."
     )
-    return(looking_at(review, following))
+    return(open_entry(review, following))
   }
   limits <- as.double(review$view$time$limits)
   is_latest <- review$queue$decision %in% nrow(decisions)
-  review <- looking_at(review, c(review$queue$id[is_latest], entry$id)[[1L]])
-  if (entry$kind == "record") review else viewing(review, limits)
+  review <- open_entry(review, c(review$queue$id[is_latest], entry$id)[[1L]])
+  if (entry$kind == "record") review else set_view(review, limits)
 }
 
 # What to `drop` and to `add`, as revise() takes them.
@@ -174,18 +174,18 @@ with_decisions <- function(review, decisions) {
   with_queue(review)
 }
 
-noted <- function(review, note) {
+set_note <- function(review, note) {
   decisions <- review$decisions
   decisions$note[stats::na.omit(selected_entry(review)$decision)] <- note
   with_decisions(review, decisions)
 }
 
-undone <- function(review) {
+undo_last <- function(review) {
   if (length(review$history) == 0L) {
     stop_faseg("There is nothing to undo.")
   }
   earlier <- review$history[[1L]]
   review[c("decisions", "history", "status")] <-
     list(earlier$decisions, review$history[-1L], "Undone.")
-  looking_at(with_queue(review), earlier$selected)
+  open_entry(with_queue(review), earlier$selected)
 }

@@ -24,7 +24,7 @@ series_roles <- function(values) {
       prints[m] <- fingerprint(sample)
     }
   }
-  suspects <- c(alike_prints(prints), alike_where_observed(probes))
+  suspects <- c(alike_fingerprints(prints), alike_where_observed(probes))
   for (set in suspects) {
     roles <- mark_copies(roles, values, set)
   }
@@ -37,7 +37,7 @@ fingerprint <- function(sample) {
   abs(sum(steps * sin(seq_along(steps)^2))) / max(abs(steps))
 }
 
-alike_prints <- function(prints) {
+alike_fingerprints <- function(prints) {
   sorted <- order(prints, na.last = NA)
   near <- diff(prints[sorted]) < 1e-5
   if (!any(near)) {
@@ -99,7 +99,7 @@ exact_line <- function(x, y) {
 }
 
 # Extends an estimate for the fitted series to all of them.
-put_back <- function(estimate, roles, values) {
+extend_to_all <- function(estimate, roles, values) {
   fitted <- roles$role == "fitted"
   if (all(fitted)) {
     return(estimate)

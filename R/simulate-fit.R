@@ -60,8 +60,8 @@ draw_fitted_noise <- function(fit, room) {
     white = identity,
     autoregressive = function(x) autoregressive_filter(x, noise$persistence),
     flicker = flicker_filter,
-    random_walk = function(x) wander(x, 1L, room / noise$random_walk),
-    smooth = function(x) wander(x, 2L, room / noise$smooth)
+    random_walk = function(x) integrated_noise(x, 1L, room / noise$random_walk),
+    smooth = function(x) integrated_noise(x, 2L, room / noise$smooth)
   )
   total <- matrix(0, steps, nrow(noise))
   for (part in names(filters)) {
@@ -70,13 +70,13 @@ draw_fitted_noise <- function(fit, room) {
         rep(sqrt(noise[[part]]), each = steps)
     }
   }
-  follow_originals(fit, total[position, , drop = FALSE])
+  with_copied_noise(fit, total[position, , drop = FALSE])
 }
 
 # Each column of `x`, summed `order` times. Such noise is fitted from one step
 # to the next, and may stray far further than the data do. Then it is drawn
 # back towards zero, just enough for its variance to be that in `room`.
-wander <- function(x, order, room) {
+integrated_noise <- function(x, order, room) {
   steps <- nrow(x)
   free <- c(steps / 6, steps^3 / 12)[[order]]
   for (m in seq_len(ncol(x))) {
@@ -108,7 +108,7 @@ autoregressive_filter <- function(x, persistence) {
   x
 }
 
-follow_originals <- function(fit, noise) {
+with_copied_noise <- function(fit, noise) {
   values <- without_spells(fit)$data$values
   copies <- fit$set_aside[fit$set_aside$reason == "copy", ]
   copy <- match(copies$series, colnames(values))

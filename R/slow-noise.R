@@ -5,7 +5,7 @@ slow_memory_steps <- function(fit) {
   slow_memory * max(1, stats::median(diff(fit$data$position)), na.rm = TRUE)
 }
 
-wanders <- function(fit) {
+has_slow_noise <- function(fit) {
   noise <- fit$noise
   is_lasting <- noise$persistence >= exp(-1 / slow_memory_steps(fit))
   (noise$flicker + noise$random_walk + noise$smooth > 0 | is_lasting) %in% TRUE
@@ -14,7 +14,7 @@ wanders <- function(fit) {
 # The slow part of each of `columns`' residuals, or NA where it has none.
 slow_noise <- function(fit, columns) {
   slow <- matrix(NA_real_, nrow(fit$data$values), length(columns))
-  own <- which(wanders(fit)[columns])
+  own <- which(has_slow_noise(fit)[columns])
   if (length(own) > 0L) {
     slow[, own] <- call_core(
       core_slow_noise, clean_residuals(fit, columns[own]),

@@ -66,11 +66,11 @@ with_spells <- function(fit, values, spells) {
     list(series = spells$cells[, 2L], row = spells$cells[, 1L]), fit$data,
     rep(table$reason, table$count)
   )
-  with_flags(fit, flagged)
+  with_outliers(fit, flagged)
 }
 
 # `fit`, with the rows `flagged` among its outliers.
-with_flags <- function(fit, flagged) {
+with_outliers <- function(fit, flagged) {
   if (nrow(flagged) > 0L) {
     all <- stack_tables(list(fit$outliers, flagged))
     sorted <- order(match(all$series, series_names(fit)), all$row)

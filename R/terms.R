@@ -22,7 +22,7 @@ terms_to_fit <- function(settings, network) {
         axis, steps, length(network$position), is_gnss
       )
       is_climate <- identical(known_field(settings, network), "climate")
-      if (is_climate) with_normal(periods, axis, steps) else periods
+      if (is_climate) with_yearly_cycle(periods, axis, steps) else periods
     } else {
       list(periods = given_periods(settings$season, axis))
     }
@@ -61,7 +61,7 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
 }
 
 # Days are told from their normal, even where the stations share all of it.
-with_normal <- function(periods, axis, steps) {
+with_yearly_cycle <- function(periods, axis, steps) {
   year <- axis$steps_per_year
   if (!isTRUE(year >= 100 && steps >= 2 * year)) {
     return(periods)

@@ -40,7 +40,7 @@ print_time <- function(time) {
 }
 
 # The `value` of `code`, and the `messages` that it would have shown.
-held_messages <- function(code) {
+hold_messages <- function(code) {
   messages <- list()
   value <- withCallingHandlers(code, message = function(said) {
     messages[[length(messages) + 1L]] <<- said
