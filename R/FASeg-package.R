@@ -1,3 +1,5 @@
+# The package's help page and its imports.
+
 #' @section Where to start:
 #' [faseg()] finds the breaks and [breaks()] lists them. [F_FASeg()] runs
 #' scripts written for FASeg 0.1.9.

@@ -1,3 +1,6 @@
+# adjustments(): the correction of each series, as a table by segment and
+# calendar month.
+
 #' The adjustments, by series, period and calendar month
 #'
 #' Gives the table that a climate service archives with a homogenised series:
@@ -53,7 +56,8 @@ adjustments <- function(fit, reference = c("last", "first")) {
     }
     adjustment <- means(new) - means(raw)
     if (fit$model$ratio[[m]]) {
-      # A month without rain still has its factor.
+      # Where a month has no rain, the ratio of the means is 0 / 0. Take the
+      # factor from the fitted `paths` instead.
       is_wet <- means(raw) > 0
       adjustment <- ifelse(is_wet, means(new) / means(raw), exp(-means(paths)))
     }
@@ -69,6 +73,8 @@ adjustments <- function(fit, reference = c("last", "first")) {
   list2DF(stack_tables(c(list(none), each_row(fit$segments, of_period))))
 }
 
+# The calendar month (1 to 12) of each row. It is NA for data without dates, or
+# with at most one step a year.
 calendar_months <- function(fit) {
   days <- if (isTRUE(fit$data$axis$steps_per_year > 1)) days_of_rows(fit$data)
   if (is.null(days)) {

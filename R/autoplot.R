@@ -1,3 +1,6 @@
+# Draws a picture (see plot-layers.R) with ggplot2, as plot-base.R does with
+# base graphics.
+
 #' @rdname plot.faseg
 #' @exportS3Method ggplot2::autoplot
 autoplot.faseg <- function(object, # nolint: object_name_linter.
@@ -31,12 +34,13 @@ autoplot.faseg <- function(object, # nolint: object_name_linter.
     )
 }
 
-# aes() from the columns' names.
+# An aes() mapping, from column names that are given as strings.
 columns_as <- function(...) {
   do.call(ggplot2::aes, lapply(list(...), as.name))
 }
 
-# The panels' layers of one name make one layer of the ggplot.
+# A ggplot2 layer for each name among the picture's layers. It holds the rows of
+# that name from all panels.
 gg_layers <- function(picture) {
   layers <- lapply(picture$panels, `[[`, "layers")
   lapply(unique(unlist(lapply(layers, names))), function(name) {
@@ -50,7 +54,9 @@ gg_layers <- function(picture) {
   })
 }
 
-# Adds the panel, given the rows in each, and gives x the class of its axis.
+# `data`, with the column `panel` by which it is faceted, and with `x` and
+# `xend` in the class of the x axis, such as Date. `counts` has the number of
+# rows in each panel.
 gg_data <- function(data, counts, picture) {
   data$panel <- factor(rep(seq_along(counts), counts), seq_along(counts))
   for (name in intersect(c("x", "xend"), names(data))) {
@@ -91,6 +97,7 @@ gg_layer <- function(layer, data) {
   )
 }
 
+# The limits, the scales, and the facets or the coordinate system of a picture.
 gg_frame <- function(picture) {
   panels <- picture$panels
   corners <- data.frame(
@@ -128,8 +135,9 @@ gg_scale <- function(scale, axis, names_angle) {
   }
 }
 
-# The layers' colours are literal, and make no legend. So two layers that draw
-# nothing carry the key, on an aesthetic that no other uses.
+# The legend. The layers' colours are literal, so ggplot2 makes no legend for
+# them. Two invisible layers carry the key instead, on `alpha`, which no other
+# layer uses.
 gg_key <- function(picture) {
   key <- picture$key
   if (is.null(key)) {

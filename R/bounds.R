@@ -1,4 +1,6 @@
-# The values that a series can take, and corrections that stay among them.
+# The range that a series' values can take, such as 0 to 100 for humidity, and
+# the order tmin <= tmean <= tmax. Corrected and filled values are kept within
+# both.
 
 check_bounds <- function(bounds) {
   is_pair <- function(x) {
@@ -20,7 +22,8 @@ no_bounds <- function(labels) {
   list2DF(list(series = labels, lower = -ends, upper = ends))
 }
 
-# A row for each series, from its variable and from the `given` bounds.
+# `fit$bounds`: each series' `lower` and `upper` bound. They come from the
+# user's `given` bounds, or else from the climate quantity that it measures.
 bounds_table <- function(network, given) {
   table <- no_bounds(colnames(network$values))
   quantities <- climate_quantities()
@@ -39,7 +42,8 @@ bounds_table <- function(network, given) {
   table
 }
 
-# A pair or NULL for each series. Its own overrules that of its variable.
+# The user's pair of bounds for each series, or NULL. Bounds under the series'
+# own name overrule those under the name of its variable.
 given_bounds <- function(network, given) {
   labels <- colnames(network$values)
   if (!is.list(given)) {
@@ -60,8 +64,10 @@ given_bounds <- function(network, given) {
   unname(as.list(given))[place]
 }
 
+# The natural bounds of a climate `quantity`, as far as `values` bear them out.
 # A percentage may be given as a fraction. A few values beyond a bound are a
-# sensor's overshoot, but many show that they are anomalies or in another unit.
+# sensor's overshoot, but over a tenth show that the values are anomalies or in
+# another unit, which have no bounds.
 implied_bounds <- function(values, quantity) {
   bounds <- quantity$bounds
   if (bounds[[2L]] == 100 && all(values < 1.1, na.rm = TRUE)) bounds[[2L]] <- 1
@@ -69,6 +75,7 @@ implied_bounds <- function(values, quantity) {
   if (isTRUE(beyond > 0.1)) c(-Inf, Inf) else bounds
 }
 
+# Returns `bounds`, or stops if series `m` has a value outside them.
 check_within <- function(network, m, bounds) {
   values <- network$values[, m]
   row <- which(values < bounds[[1L]] | values > bounds[[2L]])[1L]
@@ -87,12 +94,13 @@ bounded_columns <- function(fit) {
   which(is.finite(fit$bounds$lower) | is.finite(fit$bounds$upper))
 }
 
-# For each station, the pairs of its series of which the first is never the
-# higher.
+# For each station with several temperatures, a list of pairs of columns (low,
+# high) that must stay in that order, such as tmin and tmax.
 ordered_pairs <- function(fit) {
   variables <- fit$data$variables
   rank <- match(variables$quantity, c("tmin", "tmean", "tmax"))
-  # Anomalies have no order.
+  # Anomalies need not be in order, so a pair counts only if it is in order at
+  # over 90% of the times.
   is_ordered <- function(pair) {
     values <- fit$data$values[, pair, drop = FALSE]
     isTRUE(mean(values[, 1L] <= values[, 2L], na.rm = TRUE) > 0.9)
@@ -106,20 +114,23 @@ ordered_pairs <- function(fit) {
   Filter(length, lapply(unname(stations), pairs_of))
 }
 
-# The share of a `move` that a value makes when it has only `room`. It is all of
-# it far from the bound and none on it, and no value passes another.
+# The share of a correction `move` that is applied to a value at distance `room`
+# from its bound: tanh(room / |move|). It is 1 far from the bound and 0 on it,
+# and values under the same move keep their order.
 share_of_move <- function(move, room) {
   share <- tanh(pmax(room, 0) / abs(move))
   replace(share, is.na(share), 1)
 }
 
-# `corrected`, with each correction cut short where it nears a bound.
+# The matrix `corrected`, with each correction shrunk where the value nears a
+# bound, or nears its partner in ordered_pairs().
 within_bounds <- function(fit, corrected) {
   raw <- fit$data$values
   for (m in bounded_columns(fit)) {
     move <- corrected[, m] - raw[, m]
     bounds <- fit$bounds[m, ]
-    # No factor takes an amount below zero, so that bound needs no room.
+    # A multiplicative correction cannot take an amount below zero, so it need
+    # not shrink near that bound.
     if (fit$model$whole_factors && fit$model$ratio[[m]] && bounds$lower <= 0) {
       bounds$lower <- -Inf
     }
@@ -140,7 +151,8 @@ within_bounds <- function(fit, corrected) {
   corrected
 }
 
-# `values`, with those that are `filled` moved to the nearest possible one.
+# `values`, with each cell that is TRUE in the matrix `filled` moved within its
+# bounds, and into order with its partner in ordered_pairs().
 clamp_filled <- function(fit, values, filled) {
   for (m in bounded_columns(fit)) {
     own <- filled[, m]

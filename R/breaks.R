@@ -1,3 +1,5 @@
+# breaks(): the table of a fit's breaks, by series or by station.
+
 #' The breaks of a fit
 #'
 #' @param fit The result of [faseg()], or for `breaks()` of [faseg_each()].
@@ -86,13 +88,16 @@ is_by_station <- function(by) {
   check_choice(by, c("series", "station"), "by") == "station"
 }
 
-# Other arguments have always been ignored, but this one would be so in vain.
+# breaks() ignores its `...`, so `breaks(fit, "station")` would silently give
+# the table by series. This makes it an error.
 refuse_unnamed_by <- function(...) {
   if (any(vapply(list(...), identical, NA, "station"))) {
     stop_faseg("Name that argument: `breaks(fit, by = \"station\")`.")
   }
 }
 
+# `breaks(fit, by = "station")`: a row for each break of a station, with a
+# column for the shift of each component and one for its standard error.
 station_breaks <- function(fit) {
   table <- fit$breaks
   series <- series_stations(fit)
@@ -130,8 +135,10 @@ station_breaks <- function(fit) {
   list2DF(stats::setNames(columns, make.unique(names(columns))))
 }
 
-# For each break, the one that dates it for its station: the earliest, and of
-# those the likeliest. A component in a gap on that date sees the break later.
+# For each row of `fit$breaks`, the row of the break that dates it for the whole
+# `station` (a label per break): the earliest, and the likeliest among ties.
+# Components can differ in their dates, because one that is in a gap on the date
+# shows the break only at its next observation.
 leading_breaks <- function(fit, station) {
   breaks <- fit$breaks
   rows <- break_rows(fit)

@@ -1,11 +1,17 @@
-# The core's kinds of term, and the form of each in `fit$changes`.
+# The table `fit$changes`, of the terms that are not steps (bends, decays,
+# ramps, and so on), and the curve that each adds to the mean.
+
+# The `form` in `fit$changes` of each kind of term, under the core's name for
+# it.
 change_forms <- c(
   Bend = "bend", LogDecay = "logarithmic", ExpDecay = "exponential",
   Ramp = "ramp", Excursion = "excursion", SeasonalShift = "harmonic",
   Trend = "line", Stretch = "stretch", Occurrence = "share"
 )
 
-# The kinds that belong to a break, and those of them that leave the mean alone.
+# `part_kinds` are the kinds of change that are part of a break and have its
+# date. Among them, `shape_kinds` change the spread or the share of wet days,
+# and add no curve to the mean.
 part_kinds <- c("season", "value", "occurrence")
 shape_kinds <- c("value", "occurrence")
 
@@ -26,11 +32,14 @@ changes_table <- function(estimate, network, settings) {
   label_changes(changes, network)
 }
 
-# Beside the shared signal, a series' own trend is a drift over its whole span.
+# Whether `fit$changes` lists each series' own trend. Where what the series
+# share is the signal, a trend of one series alone is a drift over its span.
 lists_own_trends <- function(settings) {
   settings$common == "signal" && identical(settings$trend, "auto")
 }
 
+# A change of kind "Trend" for each series that has a trend of its own, in the
+# form of the core's changes. Its `size` is the rise over the observed span.
 own_trends <- function(trend, network) {
   series <- which(as.double(trend$own) != 0)
   span <- observed_spans(network$values[, series, drop = FALSE])
@@ -44,13 +53,16 @@ own_trends <- function(trend, network) {
   )
 }
 
-# For each row of `fit$trend`, the "size" or the "se" of that drift per step.
+# For each row of `fit$trend`, the "size" or the "se" (`column`) of the series'
+# own trend per step of the grid, or NA if `fit$changes` lists none.
 own_slopes <- function(fit, column) {
   lines <- fit$changes[fit$changes$form == "line", ]
   per_step <- lines[[column]] / (lines$last_step - lines$first_step)
   per_step[match(fit$trend$series, lines$series)]
 }
 
+# `fit$changes` from the core's `changes`: names for numbers, times for steps,
+# and sizes in the units that `?faseg_fit` states.
 label_changes <- function(changes, network) {
   form <- unname(change_forms[changes$kind])
   is_decay <- form %in% c("logarithmic", "exponential")
@@ -87,13 +99,13 @@ label_changes <- function(changes, network) {
   ))
 }
 
-# Off the calendar, the unit of time stands in for the day.
+# The steps of the grid in a day or, without a calendar, in a unit of time.
 steps_per_day <- function(axis) {
   axis$steps_per_unit / if (axis$unit == "year") 365.25 else 1
 }
 
-# One row of `fit$changes` at every row of the data. With `from`, a harmonic
-# starts at that step.
+# What one `change` (a row of `fit$changes`, as a list) adds to the mean at
+# every row of the data. `from` is the step at which the curve starts.
 change_curve <- function(change, network, from = change$first_step) {
   axis <- network$axis
   since <- network$position - from
@@ -112,7 +124,8 @@ change_curve <- function(change, network, from = change$first_step) {
   )
 }
 
-# The sum of the `chosen` changes, with a column for each of `columns`.
+# The sum of the curves of the `chosen` changes (a logical per row of
+# `fit$changes`), with a row per time and a column for each series in `columns`.
 change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
   curves <- matrix(0, length(fit$data$position), length(columns))
@@ -125,7 +138,8 @@ change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
   curves
 }
 
-# The sum of a series' changes of one `kind`, counted from the `reference` end.
+# At each row, the summed sizes of the changes of one `kind` that series `m` has
+# had so far. The sum is shifted to be zero at the `reference` end.
 summed_changes <- function(fit, kind, m, reference = "last") {
   changes <- fit$changes
   own <- changes$kind == kind & changes$series == series_names(fit)[[m]]
@@ -134,6 +148,9 @@ summed_changes <- function(fit, kind, m, reference = "last") {
   sums[passed + 1L] - if (reference == "last") sums[[length(sums)]] else 0
 }
 
+# For each row of `fit$changes`, whether it is a bend or a drift that
+# corrected() removes. They are faults only where what the series share is the
+# signal.
 is_own_drift <- function(fit) {
   fit$model$common == "signal" & fit$changes$kind %in% c("slope", "drift")
 }

@@ -1,7 +1,8 @@
-# The last guard, against what nobody has foreseen: the corrected series are
-# held to the data, whatever the model made of them.
+# A final check of the corrected series against the raw data, which does not
+# rely on the model being right. A "harm" is a corrected value that is
+# implausible beside the raw ones.
 
-# `fit`, with a serious diagnostic for each series that its corrections harm.
+# `fit`, with a serious "correction" diagnostic for each series that has a harm.
 with_checked_corrections <- function(fit) {
   earlier <- fit$diagnostics$check != "correction"
   fit$diagnostics <- list2DF(lapply(fit$diagnostics, `[`, earlier))
@@ -26,7 +27,8 @@ with_checked_corrections <- function(fit) {
   fit
 }
 
-# `cells` are in the matrices `raw` and `corrected`.
+# A table of harms. `cells` has the row and the column of each in the matrices
+# `raw` and `corrected`, and `where` ends the diagnostic's sentence.
 harm_rows <- function(cells, raw, corrected, where) {
   data.frame(
     series = cells[, 2L], row = cells[, 1L], raw = raw[cells],
@@ -40,7 +42,9 @@ furthest_outside <- function(values, limits) {
   if (any(beyond > 0, na.rm = TRUE)) which.max(beyond) else NA_integer_
 }
 
-# Stations under one weather are held to each other, variable by variable.
+# The harms among stations that share their weather, variable by variable. A
+# corrected value is one if it lies far outside the range of all the raw series,
+# or if the core finds it moved away from the other series.
 network_harms <- function(fit) {
   flagged <- outlier_cells(fit)
   raw <- replace(fit$data$values, flagged, NA)
@@ -72,8 +76,9 @@ network_harms <- function(fit) {
   }))
 }
 
-# Other series are held to their own values. Steps that undo a straight trend,
-# as those of a counter that is reset do, are no harm.
+# The harms in any other fit: corrected values, less trend and season, that lie
+# over three times the series' raw range from its last values. Steps that only
+# undo a straight trend, like the resets of a counter, are thus no harm.
 series_harms <- function(fit) {
   labels <- series_names(fit)
   is_seasonal <- fit$changes$kind == "season"
@@ -81,7 +86,8 @@ series_harms <- function(fit) {
     c(abs(fit$breaks$shift), 2 * abs(fit$changes$size[is_seasonal])),
     factor(c(fit$breaks$series, fit$changes$series[is_seasonal]), labels), sum
   )
-  # Only where shifts and dated changes can cancel is there room for harm.
+  # A harm needs shifts that cancel against other changes in the fit, so only
+  # series with both are checked.
   columns <- which(moves > 0 & labels %in% fit$changes$series)
   flagged <- split(fit$outliers$row, factor(fit$outliers$series, labels))
   sound_values <- function(m) replace(scaled_values(fit, m), flagged[[m]], NA)
@@ -106,7 +112,8 @@ series_harms <- function(fit) {
   )
 }
 
-# corrected() says it again, as the fit may have been made long before.
+# Warns again of any "correction" diagnostics, for the functions that use the
+# corrections. The fit, and its warning, may date from long before.
 repeat_doubts <- function(fit) {
   doubts <- fit$diagnostics[fit$diagnostics$check == "correction", ]
   if (nrow(doubts) > 0L) {

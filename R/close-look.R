@@ -1,8 +1,10 @@
-# One group of a fit, with and without one of its breaks or changes.
+# Refits one group with and without one of its breaks or changes, for the
+# close-up plot and for faseg_review().
 
-# The `automatic` fit under those `decisions` that bear on `group`, with what
-# the others predict of its members (`predictions`, by name) and the chances of
-# its breaks' `dates`. The other groups are not up to date.
+# Applies to the `automatic` fit only the `decisions` on `group` and those near
+# them in time, which is quicker than applying all. Returns the `fit`, in which
+# other groups may be out of date, what the other series predict of the members'
+# noise (`predictions`, by name), and the probabilities of the breaks' `dates`.
 local_fit <- function(automatic, decisions, group) {
   placed <- place_decisions(automatic, decisions)
   own <- placed$row[placed$group == group]
@@ -27,8 +29,9 @@ local_fit <- function(automatic, decisions, group) {
   )
 }
 
-# `item` is a row of listed_items(). Of the local fits `with` it and `without`
-# it, the fit's own decisions give the one that is `current`.
+# A "look" at an `item` (a row of listed_items()): the local_fit() `with` it and
+# the one `without` it. One of the two follows from the fit's own decisions: it
+# may be passed as `current`, and its fit is returned under that name.
 close_look <- function(fit, item, current = NULL) {
   automatic <- automatic_fit(fit)
   if (is.null(current)) {
@@ -46,7 +49,8 @@ close_look <- function(fit, item, current = NULL) {
   )
 }
 
-# The chance of each `row` for the break in a close `look`.
+# Each `row` at which the break of a close_look() could lie, and the posterior
+# probability (`chance`) of that date.
 date_chances <- function(look) {
   dates <- look$with$dates
   position <- look$current$data$position

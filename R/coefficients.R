@@ -1,3 +1,6 @@
+# coef() and confint(), and the table of coefficients that tidy() shares with
+# them.
+
 #' Coefficients and confidence intervals
 #'
 #' The coefficients of a series are its first `level`, a `shift` at each break,
@@ -62,6 +65,8 @@ date_intervals <- function(fit, level) {
   fit$breaks[intersect(columns, names(fit$breaks))]
 }
 
+# The rows of coefficient_table() that confint()'s `parm` asks for, by position,
+# by name (`labels`) or by kind (`terms`).
 find_coefficients <- function(parm, labels, terms) {
   if (is.numeric(parm) && all(parm %in% seq_along(labels))) {
     return(parm)
@@ -77,6 +82,7 @@ find_coefficients <- function(parm, labels, terms) {
   })))
 }
 
+# A row for each series' first level, and for its shifts, trend and harmonics.
 coefficient_table <- function(fit) {
   part <- function(table, term, estimate, se = NA_real_, row = NA_integer_) {
     fill <- function(x) rep_len(x, nrow(table))

@@ -1,5 +1,9 @@
-# For each break, the row of the common break that it belongs to, or NA. A date
-# is common when it moves most of the stations that have data on both sides.
+# Finds the dates at which most of a network breaks together, for summary() and
+# the diagnostics. Each break votes for the rows at which it could lie.
+
+# For each break, the row of the data that dates the common break it belongs to,
+# or NA. A date is common when at least two stations break there, and they are a
+# majority of those with data on both sides.
 common_break_rows <- function(fit) {
   breaks <- fit$breaks
   station <- break_stations(fit)
@@ -23,7 +27,8 @@ common_break_rows <- function(fit) {
   }
 }
 
-# A number per series. A copy is no second witness, so it takes its original's.
+# The number of each series' station, as a station has only one vote. A copy is
+# no further evidence, so it takes its original's number.
 break_stations <- function(fit) {
   labels <- series_names(fit)
   station <- seq_along(labels)
@@ -35,9 +40,10 @@ break_stations <- function(fit) {
   replace(station, aside, station[match(fit$set_aside$original, labels)])
 }
 
-# The rows at which each break could lie. A vague break would coincide with
-# anything, so its interval is cut to `reach` rows each way. A break that a
-# series only shares with its group has no vote unless the series moved.
+# A vote for each `row` at which each break (`id`) could lie. Votes of one
+# station for one row have the same `key`. A vague break would coincide with
+# anything, so its interval is cut to `reach` rows each way. A break whose shift
+# is not significant at 5%, as when it is only shared with a group, has no vote.
 break_votes <- function(fit, station, reach = 10L) {
   breaks <- fit$breaks
   rows <- break_rows(fit)
@@ -45,7 +51,8 @@ break_votes <- function(fit, station, reach = 10L) {
   from <- pmin(pmax(from, rows - reach), breaks$index + 1L)
   to <- pmax(rows_of_times(fit, breaks$upper, rows), rows + 1L, na.rm = TRUE)
   to <- pmin(to, rows + reach)
-  # Outside its span a series is not among those whose majority is needed.
+  # A series votes only within its observed span, as only there does it count
+  # towards the majority that is needed.
   span <- observed_spans(without_spells(fit)$data$values)
   series <- match(breaks$series, series_names(fit))
   from <- pmax(from, span$first[series] + 1L)
@@ -57,6 +64,7 @@ break_votes <- function(fit, station, reach = 10L) {
   list(id = id, row = row, key = row + station[id] * (max(row, 0) + 1))
 }
 
+# For each row, the number of stations with data both before it and from it on.
 stations_in_service <- function(fit, station) {
   segments <- fit$segments
   station <- station[match(segments$series, series_names(fit))]

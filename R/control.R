@@ -1,3 +1,6 @@
+# faseg_control(): the settings of the computation, such as threads and
+# tolerance.
+
 #' Threads, progress and limits of a fit
 #'
 #' @param threads The number of threads. Results do not depend on it. Set

@@ -1,4 +1,9 @@
-# Calls a bridge function, and raises here whatever went wrong there.
+# Calls into the Rust core, with its errors, its interrupts and its progress
+# bar.
+
+# Calls `fun`, one of the `core_*` functions, and returns its value. The core
+# returns errors and interrupts as values, and they are raised here. While it
+# works it calls `poll()` with the fraction done, and stops if that gives FALSE.
 call_core <- function(fun, ..., control) {
   bar <- if (control$progress) progress_bar()
   if (!is.null(bar)) on.exit(bar$clear())
@@ -36,7 +41,8 @@ signal_interrupt <- function() {
   invokeRestart("abort")
 }
 
-# The cause means nothing to a user, so it travels in `detail`, unprinted.
+# Reports a bug in the core. The cause means nothing to a user, so it is kept in
+# the condition's `detail`, and not printed.
 stop_internal <- function(detail) {
   stop(errorCondition(
     paste(
@@ -48,6 +54,8 @@ stop_internal <- function(detail) {
   ))
 }
 
+# call_core() for a function whose first arguments are a matrix of daily
+# `values`, the rows' steps on the grid, and the steps in a year.
 call_on_days <- function(fun, fit, values, ...) {
   call_core(
     fun, values + 0, as.integer(fit$data$position),

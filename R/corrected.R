@@ -1,3 +1,6 @@
+# corrected(): the data with their breaks removed. A "path" is what is removed
+# from a series at each row, on the scale of the model.
+
 #' The data with the shifts removed
 #'
 #' Moves every segment of each series to one level, and removes the part of each
@@ -87,6 +90,8 @@ corrected.default <- function(fit, ...) {
   check_fit(fit)
 }
 
+# The corrected data, in their own unit, as a matrix with a column per series.
+# `reference` is the end of each series whose level is kept.
 corrected_values <- function(fit, reference = "last") {
   fit <- check_fit(fit)
   reference <- check_choice(reference, c("last", "first"), "reference")
@@ -99,8 +104,9 @@ corrected_values <- function(fit, reference = "last") {
   with_even_wet_days(fit, within_bounds(fit, values), reference)
 }
 
-# Departures from the normal, on the scale of the model. A transient is weather.
-# A flagged value says nothing of that day, so what was expected stands in.
+# The data less their fitted mean, on the scale of the model. Transients count
+# as weather, and stay in. A flagged value says nothing of that day's weather,
+# so its `expected` value is used.
 anomalies <- function(fit, columns) {
   is_told <- !is.na(fit$outliers$expected)
   fit$data$values[outlier_cells(fit)[is_told, , drop = FALSE]] <-
@@ -109,7 +115,9 @@ anomalies <- function(fit, columns) {
     change_curves(fit, fit$changes$kind == "transient", columns)
 }
 
-# Adds to `paths` the part of each shift that depends on the value.
+# Adds to `paths` the part of each shift that depends on the value. Where the
+# anomalies are exp(s) times as wide as at the `reference` end, that part is (1
+# - exp(-s)) times the anomaly.
 with_stretches <- function(fit, paths, reference) {
   for (m in changed_columns(fit, "value")) {
     part <- -expm1(-summed_changes(fit, "value", m, reference)) *
@@ -119,6 +127,8 @@ with_stretches <- function(fit, paths, reference) {
   paths
 }
 
+# `values`, with the share of wet days in each segment brought to that at the
+# `reference` end. Values in faulty spells take no part, and stay as they are.
 with_even_wet_days <- function(fit, values, reference) {
   changed <- changed_columns(fit, "occurrence")
   if (length(changed) == 0L) {
@@ -140,7 +150,9 @@ with_even_wet_days <- function(fit, values, reference) {
   replace(values, cells, faulty)
 }
 
-# What corrected() removes from the mean, on the scale of the model.
+# The paths that corrected() removes from the mean, with a column per series:
+# the steps, the series' own drifts and the seasonal shifts. They are counted
+# from the `reference` end.
 inhomogeneities <- function(fit, reference = "last") {
   paths <- change_curves(fit, is_own_drift(fit))
   segments <- rows_by_series(fit, fit$segments)
@@ -148,7 +160,8 @@ inhomogeneities <- function(fit, reference = "last") {
     path <- paths[, m] + level_path(fit, segments[[m]])
     span <- range(fit$segments[segments[[m]], c("begin", "end")])
     kept <- span[[if (reference == "last") 2L else 1L]]
-    # Amounts that are all zero have no level.
+    # A series of amounts that are all zero has NA for its level, and is left as
+    # it is.
     paths[, m] <- if (anyNA(path)) 0 else path - path[[kept]]
   }
   if (fit$model$field == "gnss") {
@@ -166,15 +179,17 @@ seasonal_paths <- function(fit, reference = "last", ...) {
   change_curves(fit, fit$changes$kind == "season", ..., curve = seasonal)
 }
 
-# A daily position is a mean over the day. On the day of a break, one that fits
-# neither level has moved a part of the way, and only that part is removed.
+# `paths`, adjusted at the outliers next to a break. A daily GNSS position is a
+# mean over the day, so on the day of a break it can lie between the two levels.
+# Only the part of the shift that it shows is removed.
 with_partial_days <- function(fit, paths) {
   cells <- outlier_cells(fit)
   key <- paste(fit$outliers$series, as.double(fit$outliers$time))
   beside <- function(time) {
     fit$breaks$shift[match(key, paste(fit$breaks$series, as.double(time)))]
   }
-  # The way from the fitted level to the other one.
+  # The signed distance from each outlier's fitted level to the level across the
+  # break, or 0 if it is next to none.
   way <- rowSums(
     cbind(-beside(fit$breaks$time), beside(fit$breaks$before)),
     na.rm = TRUE

@@ -1,3 +1,5 @@
+# The help page of the example data set `Y`.
+
 #' Five simulated series with correlated noise
 #'
 #' A draw from the simulation design of Collilieux, Lebarbier and Robin, with a

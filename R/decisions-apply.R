@@ -1,5 +1,6 @@
-# Makes the revised fit from the automatic one and all the decisions, so their
-# order does not matter.
+# Makes the revised fit. It is always made from the automatic fit (the
+# estimator's own) and all the decisions at once, so their order does not
+# matter.
 
 # The fields that decisions change. `fit$automatic` keeps them as they were.
 revised_fields <- c(
@@ -7,7 +8,9 @@ revised_fields <- c(
   "df", "changes", "diagnostics"
 )
 
-# They may come from other data, so those that have no place are no error.
+# Applies the `decisions` that were passed to faseg(). They may have been made
+# on other data, so those that match no series or time give a message, not an
+# error.
 with_earlier_decisions <- function(fit, decisions, control) {
   if (nrow(decisions) == 0L) {
     return(fit)
@@ -37,10 +40,14 @@ apply_decisions <- function(automatic, decisions, control) {
   if (is.null(revised)) fit else with_checked_corrections(fit)
 }
 
+# The groups that lose or gain a term, from the result of resolve_decisions().
 edited_groups <- function(asked) {
   sort(unique(c(asked$items$group[asked$dropped], asked$new$group)))
 }
 
+# The `automatic` fit with the result of revised_groups() put in (NULL for
+# none), and with the `decisions` recorded. `asked` is from resolve_decisions().
+# Breaks and changes that a person added or confirmed are marked as `decided`.
 with_revised <- function(automatic, revised, asked, decisions) {
   fit <- automatic
   if (!is.null(revised)) {
@@ -56,6 +63,8 @@ with_revised <- function(automatic, revised, asked, decisions) {
   fit
 }
 
+# The `automatic` fit with new rows for the `revised` series in its tables, and
+# with its totals, events, diagnostics and expected values brought up to date.
 with_revised_groups <- function(automatic, revised) {
   fit <- without_spells(automatic)
   tables <- revised_tables(fit, revised)
@@ -99,6 +108,7 @@ revised_tables <- function(fit, revised) {
   )
 }
 
+# `fit`, with all the rows of the series in `tables` replaced by those tables'.
 with_tables <- function(fit, tables) {
   for (name in names(tables)) {
     old <- fit[[name]]
@@ -110,6 +120,7 @@ with_tables <- function(fit, tables) {
   fit
 }
 
+# `fit`, with the known events matched again to its present breaks.
 with_matched_events <- function(fit) {
   if (nrow(fit$events) == 0L) {
     return(fit)
@@ -130,8 +141,10 @@ with_matched_events <- function(fit) {
   fit
 }
 
-# A person has settled the rival readings of the series `revised`, and maybe
-# what the fit says of its last values and of a common break.
+# The diagnostics that still hold once the series named in `revised` have been
+# edited. Their "rival" rows go, as a person has chosen among the models. "late"
+# and "common" rows stay only if late_outliers() or network_wide_breaks() still
+# gives them.
 remaining_diagnostics <- function(fit, revised) {
   old <- fit$diagnostics
   now <- stack_tables(list(late_outliers(fit), network_wide_breaks(fit)))

@@ -1,6 +1,9 @@
-# A finished fit and the edits to it, as the core takes them.
+# Translates a finished fit, and the edits to it, into the lists that
+# core_revise() takes. A "shape" is a term without its size: its kind, its first
+# and last steps on the grid, and its time scale.
 
-# Solves `groups` of the automatic `fit` again, as resolve_decisions() `asked`.
+# Has the core refit `groups` of the automatic `fit`, with the terms dropped and
+# added that `asked`, the result of resolve_decisions(), lists.
 revised_groups <- function(fit, asked, groups, control) {
   fit <- without_spells(fit)
   labels <- setdiff(series_names(fit), fit$set_aside$series)
@@ -33,12 +36,15 @@ as_doubles <- function(x) {
   if (is.list(x)) lapply(x, as_doubles) else as.double(x)
 }
 
-# The rows of `table` that are of the series `labels`, with their numbers.
+# The rows of `table` whose `series` is among `labels`, with each name replaced
+# by its position there.
 numbered_rows <- function(table, labels) {
   table$series <- match(table$series, labels)
   lapply(table, `[`, !is.na(table$series))
 }
 
+# The parameters of `fit` for the series `labels`, in the core's units: series
+# by number, times in steps of the grid, and slopes per step.
 saved_fit <- function(fit, labels) {
   position <- fit$data$position
   segments <- fit$segments
@@ -65,7 +71,9 @@ saved_fit <- function(fit, labels) {
   )
 }
 
-# The core counts the start of a chromosome as a break too.
+# The breaks of saved_fit(), one for each of `segments`, which exclude each
+# series' first. The core counts the start of a chromosome as a break too:
+# `fit$breaks` lacks those, so their `se` and `probability` are NA.
 saved_breaks <- function(fit, segments) {
   rows <- break_rows(fit)
   listed <- match(
@@ -83,7 +91,7 @@ saved_breaks <- function(fit, segments) {
   )
 }
 
-# The reverse of label_changes().
+# Rows of `fit$changes` in the core's form: the reverse of label_changes().
 core_changes <- function(changes, network) {
   axis <- network$axis
   form <- changes$form
@@ -104,19 +112,24 @@ core_changes <- function(changes, network) {
   )
 }
 
+# A table of shapes. `kind` is the position of `form` in `change_forms`, and a
+# step comes after all of those.
 core_shapes <- function(form, start, end = start, scale = 0) {
   kind <- match(form, c(change_forms, "step"))
   shapes <- list(kind = kind, start = start, end = end, scale = scale)
   list2DF(lapply(shapes, rep_len, length(kind)))
 }
 
+# The shape of each of `items`, which is the whole of listed_items().
 item_shapes <- function(fit, items) {
   steps <- fit$data$position[items$date[items$kind == "break"]]
   shapes <- core_shapes(rep("step", length(steps)), steps)
   rbind(shapes, list2DF(core_changes(fit$changes, fit$data)[names(shapes)]))
 }
 
-# The shapes that each placed `addition` leaves open.
+# The shapes among which the core chooses for each of the placed `additions`.
+# There are several where a decision gives no form or no time constant.
+# `addition` says to which row each belongs.
 candidate_shapes <- function(network, additions) {
   position <- network$position
   shapes <- each_row(additions, function(one) {
@@ -126,7 +139,8 @@ candidate_shapes <- function(network, additions) {
       `break` = core_shapes("step", start),
       slope = core_shapes("bend", start, scale = max(position) / 4),
       decay = if (is.na(one$time_constant)) {
-        # Up to half of what follows, or it could not be told from a trend.
+        # Try time constants of up to half the remaining record. A slower decay
+        # could not be told from a trend.
         scales <- 2^seq(0, max(0, log2((max(position) - start) / 2)), by = 0.5)
         core_shapes(rep(forms, each = length(scales)), start, scale = scales)
       } else {

@@ -1,12 +1,17 @@
-# Which of a fit's breaks and changes a decision is about.
+# Matches decisions to a fit. An "item" is a break or a change that the fit
+# lists. A "placed" decision is a row of place_decisions(): it has a group and
+# rows of the data, besides its name and times.
 
-# The rows by which a time may miss the interval of a break: when it is typed,
-# when it is added beside the break, and when it was dropped from other data.
+# By how many rows a decision's time may miss an item's interval and still mean
+# that item. `typed` is for a time that a user gives to name an item, `added`
+# for an addition that replaces an item, and `dropped` for a drop that was saved
+# from other data.
 slack_rows <- c(typed = 1L, added = 2L, dropped = 10L)
 
-# A row for each of the fit's breaks, and then each of its changes. Those that a
-# group shares have one `date` and one `key`. `from` and `to` are the rows that
-# it may touch.
+# A row for each of the fit's breaks, and then for each of its changes. An item
+# that a group shares has a row per member, all with one `key` and one `date` (a
+# row of the data). `from` and `to` are the ends of a break's interval, or the
+# first and last rows of a change.
 listed_items <- function(fit) {
   breaks <- fit$breaks
   changes <- fit$changes
@@ -40,14 +45,17 @@ listed_items <- function(fit) {
   items
 }
 
-# A ramp is a transient or a drift by its length alone.
+# Whether each item has the group and the kind of the placed decision `one`.
+# Transients and drifts count as one kind, as only its length makes a ramp the
+# one or the other.
 is_of_kind <- function(items, one) {
   ramps <- c("transient", "drift")
   items$group == one$group &
     (items$kind == one$kind | (items$kind %in% ramps & one$kind %in% ramps))
 }
 
-# The keys of the items that are just what the placed decision `one` describes.
+# The keys of the items that agree with the placed decision `one` in its date
+# and in everything else that it states.
 same_keys <- function(items, one) {
   agrees <- function(listed, given) {
     is.na(given) | (abs(listed - given) <= 1e-6 * given) %in% TRUE
@@ -62,7 +70,8 @@ same_keys <- function(items, one) {
   ])
 }
 
-# The keys of those among `chosen` that lie near it, the nearest first.
+# The keys of the `chosen` items that lie within `slack` rows of the placed
+# decision `one`, the nearest first.
 near_keys <- function(items, one, slack, chosen = is_of_kind(items, one)) {
   last <- max(one$row, one$last, na.rm = TRUE, 0L)
   near <- which(
@@ -71,9 +80,10 @@ near_keys <- function(items, one, slack, chosen = is_of_kind(items, one)) {
   unique(items$key[near[order(abs(items$row[near] - one$row))]])
 }
 
-# What a dropped item has become in other data: its like nearby, or else a break
-# in the place of a transient or the reverse, or else its opposite in the rest
-# of the `count` groups.
+# The keys of the items that the drop `one` removes. It may have been saved from
+# other data, so this tries in turn: the very item; one of its kind nearby; a
+# break in the place of a transient, or the reverse; and opposite_keys().
+# `count` is the number of groups.
 dropped_keys <- function(items, one, count) {
   forms <- c("break", "transient")
   stands_in <- items$group == one$group & items$kind %in% forms &
@@ -86,7 +96,10 @@ dropped_keys <- function(items, one, count) {
   c(Filter(length, found), list(character()))[[1L]]
 }
 
-# Most of the others step the other way there, by a like amount.
+# The keys of the nearby breaks that go the opposite way to `one`, by between a
+# third of its size and three times it. The result is NULL unless they outnumber
+# half of the other `count - 1` groups: only then do they stand for the same
+# relative shift.
 opposite_keys <- function(items, one, count) {
   ratio <- -items$size / one$size
   is_like <- items$kind == "break" & one$kind == "break" &
@@ -95,9 +108,11 @@ opposite_keys <- function(items, one, count) {
   if (2L * length(keys) > count - 1L) keys
 }
 
-# What `decisions` ask of the automatic `fit`: the `dropped` items, the placed
-# additions that it lacks (`new`) and all that are `added`. `placed` has every
-# decision, with the `keys` of its items, and `idle` those that can't be met.
+# What `decisions` ask of the automatic `fit`. `items` is listed_items(), and
+# `dropped` the rows of it to remove. `placed` has every placed decision, with
+# the `keys` of its items. `added` has the additions among them that can be met,
+# and `new` those of them that the fit lacks. `idle` has the numbers of the
+# decisions that can have no effect.
 resolve_decisions <- function(fit, decisions) {
   items <- listed_items(fit)
   placed <- place_decisions(fit, decisions)
@@ -138,6 +153,9 @@ resolve_decisions <- function(fit, decisions) {
   )
 }
 
+# Whether each `placed` decision describes a term that can be added. It needs
+# data on both sides within a chromosome and, for a transient or a drift, an
+# end. The parts of a break and a series' own trend cannot be added.
 can_be_added <- function(fit, placed) {
   starts_chromosome <- placed$date %in% observed_dates(
     fit, rep(unique(placed$group), each = length(fit$data$boundaries)),
@@ -149,7 +167,9 @@ can_be_added <- function(fit, placed) {
     (has_end | !placed$kind %in% c("transient", "drift"))
 }
 
-# A decay belongs to the nearest break, and follows it when that is moved.
+# For each of `decays`, the date of its group's nearest break in `breaks`, or NA
+# if none is near. A decay starts at that break, and follows it when it is
+# moved.
 anchor_dates <- function(decays, breaks) {
   as.integer(each_row(decays, function(one) {
     dates <- breaks$date[breaks$group == one$group]
@@ -158,10 +178,9 @@ anchor_dates <- function(decays, breaks) {
   }))
 }
 
-# A row for each `decision` but the exclusions and each `group` that it names,
-# with the first `row` from its time on, the first that the group observed
-# (`date`) and the `last` row. `date` is NA unless the group has data on both
-# sides, and in a spell of the whole group.
+# A row for each `decision` (by number, exclusions apart) and each `group` that
+# it names. `row` and `last` are the first rows of the data from its `time` and
+# from its `end` on. `date` is `row` as observed_dates() moves it.
 place_decisions <- function(fit, decisions) {
   groups <- fitted_groups(fit)
   named <- lapply(decisions$series, function(name) {
@@ -180,6 +199,8 @@ place_decisions <- function(fit, decisions) {
   placed
 }
 
+# The first row at or after each of `times`, on its chromosome if `chroms` is
+# given, or NA.
 rows_from <- function(network, times, chroms) {
   time <- as.double(network$time)
   vapply(seq_along(times), function(i) {
@@ -191,6 +212,9 @@ rows_from <- function(network, times, chroms) {
   }, 0L)
 }
 
+# For each pair of `groups` and `rows`, the first row from there on at which a
+# member of the group is observed. It is NA unless the group has data on both
+# sides, and NA within a faulty spell of the whole group.
 observed_dates <- function(fit, groups, rows) {
   members <- fitted_groups(fit)
   cells <- spell_cells(fit)

@@ -1,5 +1,10 @@
-# The fit's decisions with these new ones, which are held to what it lists.
-# further_exclusions() takes those on spells.
+# Merges the `drop` and `add` of revise() into the decisions that a fit already
+# has. decisions-match.R explains "item" and "placed", and decisions-spells.R
+# deals with the decisions on spells.
+
+# The fit's decisions with the tables `drop` and `add` merged in, apart from
+# their exclusions. A new decision replaces an earlier one on the same item. It
+# is an error to drop what the fit does not list.
 further_decisions <- function(fit, drop, add) {
   drop <- with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop"))
   drop <- resolve_drops(fit, drop)
@@ -14,7 +19,8 @@ further_decisions <- function(fit, drop, add) {
   distinct_rows(rbind(without_repeated(automatic, decisions, add), add))
 }
 
-# `drop`, with the very time and shape of what each row means.
+# `drop`, with each row given the exact time, form and size of the item that it
+# names.
 resolve_drops <- function(fit, drop) {
   found <- find_items(fit, drop, "drop")
   items <- listed_items(fit)[found$item, ]
@@ -37,8 +43,9 @@ item_table <- function(fit, items) {
   table
 }
 
-# The `item` of listed_items() that each `decision` in `table` names, for each
-# of its groups that has one.
+# Pairs of a `decision` (a row of `table`) and the `item` that it names (a row
+# of listed_items()), one pair for each of its groups that has such an item.
+# Stops if a decision names none. `arg` names `table` in errors.
 find_items <- function(fit, table, arg) {
   placed <- place_named(fit, table, arg)
   items <- listed_items(fit)
@@ -77,6 +84,7 @@ refuse_unlisted <- function(fit, one, arg) {
   )
 }
 
+# place_decisions(), but it stops if a row names no series that was fitted.
 place_named <- function(fit, table, arg) {
   placed <- place_decisions(fit, table)
   row <- setdiff(which(!is_exclusion(table)), placed$decision)[1L]
@@ -118,11 +126,13 @@ check_additions <- function(fit, add) {
   )
 }
 
-# For each row of `table`, whether `fit` lists just that.
+# For each decision in `table`, whether `fit` lists exactly that item.
 is_listed <- function(fit, table) {
   seq_len(nrow(table)) %in% decisions_on(fit, table, listed_items(fit)$key)
 }
 
+# The `key` of each item that a decision in `table` describes exactly, beside
+# the number of that `decision`.
 keys_of <- function(fit, table) {
   items <- listed_items(fit)
   placed <- place_decisions(fit, table)
@@ -130,6 +140,7 @@ keys_of <- function(fit, table) {
   list(key = unlist(keys), decision = rep(placed$decision, lengths(keys)))
 }
 
+# The numbers of the decisions in `table` that describe an item among `keys`.
 decisions_on <- function(fit, table, keys) {
   own <- keys_of(fit, table)
   own$decision[own$key %in% keys]
@@ -143,7 +154,7 @@ without_undone <- function(fit, drop) {
   decisions[!(is_undone & decisions$action == "add"), ]
 }
 
-# `decisions`, less those on the very things that `add` names.
+# `decisions`, less those on the same term or item as a row of `add`.
 without_repeated <- function(fit, decisions, add) {
   place <- function(table) {
     placed <- place_decisions(fit, table)
@@ -158,7 +169,8 @@ without_repeated <- function(fit, decisions, add) {
   decisions[!seq_len(nrow(decisions)) %in% repeated, ]
 }
 
-# The breaks that the decays in `add` need.
+# A decay must start at a break. This gives a decision to add one for each decay
+# in `add` that would have no break beside it.
 missing_anchors <- function(fit, drop, add) {
   items <- listed_items(fit)
   is_kept <- items$kind == "break" & !items$key %in% keys_of(fit, drop)$key

@@ -1,5 +1,6 @@
-# Decisions on spells. They change the data that the estimator sees, so they
-# lead to a new fit, where other decisions edit a finished one.
+# Decisions on faulty spells, which have the kind "exclusion". They change the
+# data that the estimator sees, so they lead to a new fit, whereas other
+# decisions edit a finished one.
 
 is_exclusion <- function(decisions) {
   decisions$kind %in% "exclusion"
@@ -33,7 +34,8 @@ place_exclusions <- function(decisions, network, groups) {
   observed_spells(placed, network$values)$table[names(none)]
 }
 
-# A row for each spell of `a`, and a column for each of `b`.
+# A logical matrix: whether each spell of `a` (rows) overlaps each of `b`
+# (columns) in the same series.
 spells_overlap <- function(a, b) {
   outer(a$series, b$series, `==`) & outer(a$first, b$last, `<=`) &
     outer(a$last, b$first, `>=`)
@@ -63,13 +65,14 @@ decided_spells <- function(found, decisions, network, groups) {
   joined
 }
 
-# The rows of `decisions` that are exclusions of nothing in the fit's data.
+# The numbers of the exclusions in `decisions` that cover no observed value.
 idle_exclusions <- function(fit, decisions) {
   placed <- place_exclusions(decisions, fit$data, fit$model$share)
   setdiff(which(is_exclusion(decisions)), placed$decision)
 }
 
-# A row of `drop` that gives no `kind` means the spell that begins at its time.
+# `drop`, with the kind "exclusion" in each row that gives no `kind` and has the
+# series and the first time of a spell in `fit$excluded`.
 with_spell_kinds <- function(fit, drop) {
   key <- function(table) {
     paste(table$series, as.double(table$time), table$chrom)
@@ -78,8 +81,8 @@ with_spell_kinds <- function(fit, drop) {
   drop
 }
 
-# The fit's decisions, with the exclusions among `drop` and `add`. Each takes
-# the place of the contrary ones that it overlaps.
+# `decisions`, with the exclusions among `drop` and `add` merged in. Each
+# replaces the earlier decisions of the opposite action that it overlaps.
 further_exclusions <- function(fit, decisions, drop, add) {
   place <- function(table) place_exclusions(table, fit$data, fit$model$share)
   listed <- spell_rows(fit)
@@ -102,7 +105,8 @@ further_exclusions <- function(fit, decisions, drop, add) {
     is_add, rowSums(spells_overlap(earlier, listed[is_gone, ])),
     rowSums(spells_overlap(earlier, added))
   ) > 0
-  # Where a person alone made the spell, taking that back is enough.
+  # A drop is recorded only for a spell that the estimator found. For one that a
+  # person added, removing that decision is enough.
   was_found <- fit$excluded$reason != "decided"
   needed <- dropped$decision[rowSums(meets[, was_found, drop = FALSE]) > 0]
   rbind(
@@ -111,6 +115,7 @@ further_exclusions <- function(fit, decisions, drop, add) {
   )
 }
 
+# Stops at the first exclusion in `table` whose number is not in `placed`.
 refuse_exclusion <- function(table, arg, placed, fault, remedy) {
   row <- setdiff(which(is_exclusion(table)), placed)[1L]
   if (!is.na(row)) {

@@ -1,5 +1,9 @@
-# The table of an analyst's decisions: checking it, and placing it on the data.
+# The table of an analyst's decisions, with a row for each break, change or
+# spell to drop or to add: its columns, and how a user's table is read and
+# checked. decisions-match.R places the rows on a fit, and decisions-apply.R
+# carries them out.
 
+# The `kind`s that a decision can have, and the `form`s that each allows.
 decision_forms <- list(
   `break` = character(), decay = c("logarithmic", "exponential"),
   transient = c("excursion", "ramp"), drift = c("ramp", "line"),
@@ -19,6 +23,7 @@ no_decisions <- function(network) {
   ))
 }
 
+# `numbers`, with the class and the time zone of the network's times.
 with_time_class <- function(numbers, network) {
   mostattributes(numbers) <- attributes(network$time[0L])
   numbers
@@ -32,7 +37,9 @@ check_decisions <- function(decisions, network, method) {
   table
 }
 
-# `given` in the columns of no_decisions(). A `kind` that it leaves open is NA.
+# The user's table `given`, checked, in the columns of no_decisions(). A `kind`
+# that it leaves open is NA. `arg` names the table in errors, and `action`
+# ("drop" or "add") takes the place of a column of that name.
 as_decisions <- function(given, network, arg, action = NULL) {
   if (!is.null(given) && !is.data.frame(given)) {
     stop_argument(arg, "a data frame with a `series` and a `time`", given)
@@ -70,7 +77,8 @@ as_decisions <- function(given, network, arg, action = NULL) {
   check_decision_rows(table, arg, rows)
 }
 
-# A spreadsheet saves rows that hold nothing but commas.
+# The rows of `table` that are not blank. A spreadsheet may save rows that hold
+# nothing but commas.
 filled_rows <- function(table) {
   is_filled <- function(column) {
     !is.na(if (is_text(column)) clean_text(column) else column)
@@ -80,7 +88,8 @@ filled_rows <- function(table) {
   which(rep_len(filled, NROW(table)))
 }
 
-# The first of `names` that `given` has, with NA in its blank cells.
+# The first column among `names` that the table `given` has, with NA in its
+# blank cells. If it has none, the result is `default`, or else an error.
 decision_column <- function(given, arg, names, default = NULL) {
   found <- stats::na.omit(match(column_keys(names), column_keys(names(given))))
   if (length(found) == 0L && is.null(default)) {
@@ -95,7 +104,8 @@ decision_column <- function(given, arg, names, default = NULL) {
     stop_argument(paste0(arg, "$", names[[1L]]), "a plain column", column)
   }
   if (is_text(column) && names[[1L]] != "note") {
-    # A station may be called "NA" or "None".
+    # Names are only trimmed, and not searched for missing-value codes: a
+    # station may be called "NA" or "None".
     is_name <- names[[1L]] %in% c("series", "chrom")
     column <- if (is_name) trim_text(column) else clean_text(column)
     column[!nzchar(column)] <- NA
@@ -103,7 +113,8 @@ decision_column <- function(given, arg, names, default = NULL) {
   column
 }
 
-# read.csv() makes numbers of names such as "007", and FALSE of "F".
+# `column` as text, spelt as in `labels`. This undoes read.csv(), which makes
+# numbers of names such as "007", and FALSE of "F".
 as_labels <- function(column, labels, arg) {
   labels <- unique(labels)
   read <- if (is.logical(column)) {
@@ -125,11 +136,12 @@ as_labels <- function(column, labels, arg) {
   ifelse(is.na(known), text$labels[text$codes], known)
 }
 
-# A time as it is printed, to a fifth of a step, stands for its observation.
+# `column` as times of the network. Printed times are rounded, so one within a
+# fifth of a step of an observation's time is taken to be that time.
 decision_times <- function(column, network, arg) {
   times <- rep(NA_real_, length(column))
   if (is.character(column) && inherits(network$time, c("yearmon", "yearqtr"))) {
-    # write.csv() spells these out, as in "May 2004".
+    # write.csv() spells out such months and quarters, as in "May 2004".
     times <- as.double(network$time)[match(column, format(network$time))]
   }
   given <- !is.na(column) & is.na(times)
@@ -141,7 +153,8 @@ decision_times <- function(column, network, arg) {
   with_time_class(times, network)
 }
 
-# `rows` are those that `table` had in what was given.
+# Returns `table`, or stops at an invalid value in it. `rows` has each row's
+# number in the user's table, for the message.
 check_decision_rows <- function(table, arg, rows) {
   refuse <- function(is_bad, column, wanted) {
     row <- which(is_bad)[1L]

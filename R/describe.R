@@ -1,4 +1,6 @@
-# The lines that head the printout of a fit and of its summary.
+# The lines that head the printout of a fit and of its summary. Each
+# describe_*() gives its lines, or NULL if it has nothing to say.
+
 describe_fit <- function(fit) {
   c(
     paste0("FASeg fit (", fit$method, "): ", describe_extent(fit$data)),
@@ -145,7 +147,8 @@ describe_season <- function(periods, axis) {
   )
 }
 
-# The shortest cycle of the calendar of which each period is a harmonic.
+# For each of `periods`, in steps, the shortest cycle of the calendar of which
+# it is a harmonic: "daily", "weekly" or "yearly", or else NA.
 calendar_name <- function(periods, axis) {
   days <- c(daily = 1, weekly = 7, yearly = 365.25)
   if (!axis$kind %in% c("daily", "subdaily")) {

@@ -1,3 +1,6 @@
+# `fit$diagnostics`: the signs that the model does not suit a series, each with
+# a reason and a remedy in words. Most are found by the core, and a few here.
+
 no_diagnostics <- function() {
   list2DF(list(
     series = character(), check = character(), reason = character(),
@@ -13,7 +16,9 @@ diagnostic_rows <- function(series, check, reason, remedy, serious = FALSE) {
   )
 }
 
-# `findings` are the core's: a `series`, a `concern` and its `value`.
+# `fit$diagnostics`, from the core's `findings` and the checks in this file.
+# Each finding has the number of a `series`, the name of a `concern`, and a
+# `value` whose meaning depends on the concern.
 diagnostics_table <- function(fit, findings) {
   if (fit$method == "em") {
     return(no_diagnostics())
@@ -29,6 +34,7 @@ diagnostics_table <- function(fit, findings) {
   )))
 }
 
+# The diagnostics' rows, in words, for the `series` that have one `concern`.
 concern_rows <- function(concern, series, value, fit) {
   percent <- paste0(round(100 * value), "%")
   switch(concern,
@@ -139,8 +145,9 @@ concern_rows <- function(concern, series, value, fit) {
   )
 }
 
-# A temperature has no true zero, and so no ratios. A climate station's unnamed
-# values are taken for one, unless they rest at zero.
+# Whether the ratio scale is worth suggesting for each of `series`. A
+# temperature has no true zero, and so no ratios. A climate series of an unnamed
+# quantity is taken for a temperature if all its values are above zero.
 may_be_amounts <- function(fit, series) {
   columns <- match(series, series_names(fit))
   quantity <- c(fit$data$variables$quantity, character())[columns]
@@ -151,7 +158,8 @@ may_be_amounts <- function(fit, series) {
   lowest >= 0 & !is_warmth & !fit$model$ratio[columns]
 }
 
-# corrected() moves a whole record to its last level.
+# Flags the climate series whose last segment is under half a year. corrected()
+# moves the whole record to that level, which rests on few values.
 late_breaks <- function(fit) {
   last <- fit$segments[!duplicated(fit$segments$series, fromLast = TRUE), ]
   position <- fit$data$position
@@ -167,7 +175,8 @@ late_breaks <- function(fit) {
   )
 }
 
-# Only later data can tell outliers at the very end from a new level.
+# Flags the series that end in outliers. Only later data can tell those from a
+# new level.
 late_outliers <- function(fit) {
   outliers <- fit$outliers
   last <- fit$segments[!duplicated(fit$segments$series, fromLast = TRUE), ]
@@ -187,6 +196,9 @@ late_outliers <- function(fit) {
   )
 }
 
+# Flags the dates at which most of the series break, since the user may want to
+# keep such a shift as signal. It applies only to series that share no dates by
+# design, and that are neither GNSS positions nor a genome.
 network_wide_breaks <- function(fit) {
   is_asked <- fit$model$common == "breaks" && is.null(fit$data$field) &&
     nrow(fit$noise) > 1L && !anyDuplicated(fit$model$share, incomparables = NA)
@@ -198,14 +210,16 @@ network_wide_breaks <- function(fit) {
   )
 }
 
-# Where breaks are frequent, vague ones overlap by chance. So three in four of
-# those in a `common` break must lie on its very row, or beside it.
+# The dates among `common`, from common_break_rows(), on which the breaks' own
+# `rows` agree closely. Where breaks are frequent, vague ones overlap by chance,
+# so three in four must lie within one row of the date.
 agreed_rows <- function(common, rows) {
   agreement <- tapply(abs(rows - common) <= 1L, common, mean)
   as.integer(names(agreement)[agreement >= 0.75])
 }
 
-# A line for each kind of finding.
+# A line for each `check`: its first finding, the number of others, and its
+# remedy.
 describe_diagnostics <- function(diagnostics) {
   describe <- function(rows) {
     series <- rows$series[!is.na(rows$series)]
@@ -220,6 +234,7 @@ describe_diagnostics <- function(diagnostics) {
   vapply(split(diagnostics, checks), describe, "", USE.NAMES = FALSE)
 }
 
+# Gives one warning for the serious diagnostics, and a message for some others.
 announce_diagnostics <- function(fit) {
   diagnostics <- fit$diagnostics
   if (any(diagnostics$serious)) {

@@ -1,3 +1,6 @@
+# Joins the results of the networks of faseg_each(): their values into the shape
+# of the input, and their tables into one table.
+
 # Undoes split_networks(). `pieces` has each fitted network's values, in the
 # shape of its part of the data.
 rejoin <- function(result, pieces) {
@@ -19,14 +22,16 @@ rejoin <- function(result, pieces) {
   joined
 }
 
-# `blank` stands where no piece has a value, and is of the pieces' type.
+# The `pieces`, each written into its place in the input. `blank` fills the
+# cells that no piece covers, and is of the pieces' type.
 rejoin_parts <- function(result, pieces, blank = NA_real_) {
   x <- result$data$x
   places <- result$data$places
   if (!is.data.frame(pieces[[1L]])) {
     return(rejoin_array(x, places, pieces, blank))
   }
-  # A failed network must not pass off its raw values as results.
+  # The columns of values. Those of failed networks are included, so that they
+  # are blanked and their raw values don't pass for results.
   value <- c(
     lapply(places, `[[`, "series"),
     Map(
@@ -77,9 +82,10 @@ stack_networks <- function(tables) {
   list2DF(c(list(network = as.character(rep(names(tables), rows))), columns))
 }
 
+# Joins one column's `parts`. A NULL part becomes as many NA as `rows` says.
 stack_column <- function(parts, rows) {
   absent <- vapply(parts, is.null, NA)
-  # Times of unlike classes have no common column but text.
+  # Times of different classes can share a column only as text.
   if (length(unique(lapply(parts[!absent], oldClass))) > 1L) {
     parts[!absent] <- lapply(parts[!absent], function(part) {
       text <- rep(NA_character_, length(part))

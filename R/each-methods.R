@@ -1,3 +1,6 @@
+# The methods for the result of faseg_each(), which apply those of a single fit
+# to each network.
+
 #' Results of many networks
 #'
 #' Each method applies that of a single fit to every network of [faseg_each()].

@@ -1,3 +1,6 @@
+# Splits the input of faseg_each() into networks: by the elements of a list, by
+# rows, or by series.
+
 # Returns a named list that holds, for each network, its data `x`, its
 # `arguments` for faseg(), and its `place` in `x`: the `rows` and the `columns`
 # that it took, and the columns that are its `series`, where those are known.
@@ -59,8 +62,9 @@ split_array <- function(x, by, arguments) {
   split_rows(x, list(by), arguments)
 }
 
-# The roles of the columns are those in the whole table, and each part is told
-# of them. Alone, it might take a flag or an empty note for a series.
+# split_networks() for a data frame. The columns' roles are guessed from the
+# whole table and passed to each part. Guessing from its own rows alone, a part
+# might take a flag or an empty note for a series.
 split_table <- function(x, by, arguments) {
   if (nrow(x) == 0L) stop_faseg("`x` holds no observations.")
   table <- open_table(
@@ -98,8 +102,9 @@ wide_series_columns <- function(table, times) {
   }
 }
 
-# `arguments`, with the `value` columns of the whole table, which are `series`
-# if it can't be read as one network. `keys` are the columns that split it.
+# `arguments`, with `value` set to the columns of values that the whole `table`
+# has, where that is safe. If the table can't be read as one network, those are
+# the columns `series`. `keys`, the columns that split it, are left out.
 with_value_columns <- function(table, arguments, keys, series) {
   layout <- tryCatch(
     suppressWarnings(recognise_layout(table)),
@@ -114,8 +119,9 @@ with_value_columns <- function(table, arguments, keys, series) {
   arguments
 }
 
-# Whether text names columns or is itself the labels. Labels may well be the
-# names of series, but not of other columns.
+# Whether the strings in `by` name columns of `table`, rather than being the
+# networks' labels themselves. Labels may well be the names of the columns
+# `series`, but not of other columns.
 is_column_list <- function(by, table, series) {
   if (length(by) == 1L || length(by) >= ncol(table)) {
     return(length(by) == 1L)
@@ -125,7 +131,8 @@ is_column_list <- function(by, table, series) {
   any(column_keys(by) %in% column_keys(others))
 }
 
-# A column that names the network is dropped, unless the fit reads it too.
+# The columns that a fit reads besides the values. A column in `by` is dropped
+# from the parts unless it is among them.
 needed_columns <- function(table, times) {
   gnss <- match(c("station", "component"), table$keys)
   c(if (!anyNA(gnss)) gnss, if (length(times) > 1L) times, table$series)
@@ -191,6 +198,7 @@ split_series <- function(x, by, series, arguments) {
   })
 }
 
+# For each network, by its label, the rows or the series that belong to it.
 network_members <- function(networks) {
   members <- split(seq_along(networks$codes), networks$codes)
   labels <- networks$labels[as.integer(names(members))]
@@ -199,15 +207,16 @@ network_members <- function(networks) {
 
 take_columns <- function(x, columns) {
   part <- x[, columns, drop = FALSE]
-  # What the readers say of a table holds for its parts.
+  # The attributes that the read_*() functions set hold for each part too.
   for (name in c("coordinates", "unit", "trusted")) {
     attr(part, name) <- attr(x, name, exact = TRUE)
   }
   part
 }
 
-# Row numbers, unused levels and other stations' coordinates would tie a part's
-# fingerprint to other parts.
+# Some `rows` of `x`, without the old row numbers, unused levels and other
+# stations' coordinates. Those would make a part's task_fingerprint() change
+# whenever another part does.
 take_rows <- function(x, rows) {
   if (is.null(dim(x))) {
     return(x[rows])

@@ -13,7 +13,8 @@ prepare_folder <- function(folder) {
   normalizePath(folder)
 }
 
-# The hash keeps apart labels that differ only in case or in punctuation.
+# The file for the network `label`. A hash in its name keeps apart labels that
+# differ only in case or in punctuation.
 stored_path <- function(folder, label) {
   bytes <- charToRaw(enc2utf8(label))
   readable <- gsub("[^A-Za-z0-9]+", "_", rawToChar(bytes), useBytes = TRUE)
@@ -21,12 +22,14 @@ stored_path <- function(folder, label) {
   file.path(folder, paste0(name, ".rds"))
 }
 
+# A hash of a task's data and arguments, and of the package's version. Threads
+# and progress change no result, and are left out.
 task_fingerprint <- function(task) {
   task$control[c("threads", "progress")] <- NULL
   task$arguments <- task$arguments[order(as.character(names(task$arguments)))]
   task$version <- unname(getNamespaceVersion("FASeg"))
-  # Format 2 writes equal vectors alike, however R holds them in memory. Its
-  # first 14 bytes name the version of R.
+  # Serialization format 2 writes equal vectors alike, however R holds them in
+  # memory. Its first 14 bytes hold the version of R, and are blanked.
   bytes <- serialize(task, NULL, version = 2L)
   bytes[seq_len(14L)] <- as.raw(0L)
   md5(bytes)
@@ -39,13 +42,15 @@ md5 <- function(bytes) {
   unname(tools::md5sum(file))
 }
 
-# NULL unless the file is whole and was made from the same data and arguments.
+# The outcome saved at `path`, or NULL unless the file is whole and was made
+# from the same data and arguments.
 read_stored <- function(path, fingerprint) {
   stored <- tryCatch(suppressWarnings(readRDS(path)), error = function(e) NULL)
   if (is.list(stored) && identical(stored[["fingerprint"]], fingerprint)) stored
 }
 
-# Renaming within a folder is atomic, so no reader ever sees half a file.
+# Saves an outcome under a temporary name, and then renames it. Renaming within
+# a folder is atomic, so no reader ever sees half a file.
 write_stored <- function(outcome, path, fingerprint) {
   partial <- tempfile("partial-", dirname(path))
   on.exit(unlink(partial))

@@ -1,3 +1,6 @@
+# Runs tasks on the workers of the future package, for faseg_each() and
+# faseg_study(), and recovers from workers that die or are interrupted.
+
 # Calls `work(tasks[[i]])` on the user's future plan, and `finish(i, result)`
 # in this session as each call ends. A task that loses its worker gets one more
 # try, after which its result is the error.
@@ -6,8 +9,8 @@ run_tasks <- function(tasks, work, finish) {
     for (i in seq_along(tasks)) finish(i, work(tasks[[i]]))
     return(invisible())
   }
-  # That limit guards against exporting data by accident, and this is no
-  # accident.
+  # future limits the size of what is sent to a worker, in case data are sent by
+  # accident. Here they are sent on purpose.
   old <- options(
     future.globals.maxSize = getOption("future.globals.maxSize", Inf)
   )
@@ -37,11 +40,13 @@ has_workers <- function() {
   is_installed("future") && !inherits(future::plan(), "sequential")
 }
 
-# Runs the queue until it is empty or the plan can take no more. Returns
-# whether every worker survived.
+# Runs the tasks numbered in `queue` until none is left or the plan can take no
+# more. `launch(i)` gives a future or an error, and `settle(i, result)` takes
+# each result. Returns whether every worker survived.
 run_round <- function(queue, launch, settle) {
-  # A dead worker keeps its place in the plan, and asking the plan to wait for
-  # a place would raise that worker's error against an innocent task.
+  # The free places are counted here. A dead worker keeps its place in the plan,
+  # and having the plan wait for a place would raise that worker's error in an
+  # unrelated task.
   places <- max(1, future::nbrOfFreeWorkers())
   running <- list()
   on.exit(abandon(running))
@@ -72,8 +77,9 @@ run_round <- function(queue, launch, settle) {
   }
 }
 
-# A future holds its worker until its value is collected, so those that Ctrl-C
-# leaves behind are kept for the next run. Waiting now would defeat the Ctrl-C.
+# The futures that were running at a Ctrl-C. A future holds its worker until its
+# value is collected, so the next run collects them first. Waiting for them at
+# once would defeat the Ctrl-C.
 abandoned <- new.env(parent = emptyenv())
 
 abandon <- function(futures) {
@@ -111,7 +117,8 @@ launch_task <- function(work, task) {
   )
 }
 
-# Asks less often as the wait grows, to spare a cluster's scheduler.
+# Waits for one of the `running` futures to end, and returns its name. It polls
+# less often as the wait grows, to spare a cluster's scheduler.
 first_to_end <- function(running) {
   pause <- 0.005
   repeat {
@@ -125,9 +132,9 @@ first_to_end <- function(running) {
   }
 }
 
-# Setting the plan anew replaces its workers. A cluster that the user made
-# cannot be replaced, so the plan is narrowed to its survivors, and the result
-# is TRUE.
+# Replaces the workers, by setting the plan anew. A cluster that the user made
+# cannot be replaced, so the plan is narrowed to its surviving nodes. Returns
+# whether it was narrowed.
 restart_workers <- function() {
   plan <- future::plan("list")
   cluster <- given_cluster(plan[[1L]])
@@ -140,7 +147,8 @@ restart_workers <- function() {
   narrowed
 }
 
-# Where a plan keeps its arguments depends on the release of future.
+# The cluster that the user passed to future::plan(), or NULL. Where a plan
+# keeps its arguments depends on the release of future.
 given_cluster <- function(strategy) {
   places <- list(attr(strategy, "tweaks")$workers, formals(strategy)$workers)
   Find(function(workers) inherits(workers, "cluster"), places)
@@ -151,7 +159,8 @@ is_node_alive <- function(node) {
   identical(reply, list(3))
 }
 
-# Where this fails, the launches that follow fail too, and report why.
+# Stops the present workers and starts those of `plan`. An error is ignored
+# here, because the launches that follow then fail too, and report why.
 set_plan <- function(plan) {
   force(plan)
   future::plan(future::sequential)

@@ -1,3 +1,7 @@
+# faseg_each(): fits many networks, one task each, and gathers the results. The
+# other each-*.R files split the data, run the tasks, store their outcomes, and
+# join the results.
+
 #' Fit many independent networks
 #'
 #' Calls [faseg()] on each part of the data, such as a region, a chromosome or a
@@ -87,6 +91,8 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
   report_problems(result)
 }
 
+# Fits one network. Its "outcome" holds the `fit` or else the text of an
+# `error`, and the texts of any `warnings`.
 fit_task <- function(task) {
   warnings <- character()
   arguments <- c(list(x = task$x), task$arguments, task["control"])
@@ -104,6 +110,7 @@ fit_task <- function(task) {
   c(outcome, list(warnings = warnings))
 }
 
+# The result of faseg_each(). `resumed` marks the outcomes read from `folder`.
 gather_outcomes <- function(outcomes, resumed) {
   messages <- function(field) {
     texts <- lapply(outcomes, `[[`, field)
@@ -122,7 +129,8 @@ gather_outcomes <- function(outcomes, resumed) {
 
 combine_breaks <- function(fits) {
   if (length(fits) == 0L) {
-    # A constant has no breaks, and gives the table its columns.
+    # Every network failed. The fit of a constant has no breaks, and gives the
+    # empty table its columns.
     fits <- list(none = faseg(numeric(2L)))
   }
   stack_networks(lapply(fits, breaks))

@@ -1,4 +1,9 @@
-# The paper's estimator on a complete matrix, with a column per series.
+# `method = "em"`: the limits of the search, and the call to the paper's
+# estimator in the core.
+
+# Runs the paper's estimator on a matrix without gaps, with a column per series.
+# `segments` and `factors` are the candidates for K and Q, or NULL to search.
+# With `simultaneous`, all the series break on the same dates.
 fit_em <- function(values, segments, factors, variance, simultaneous,
                    control) {
   storage.mode(values) <- "double"
@@ -24,7 +29,8 @@ fit_em <- function(values, segments, factors, variance, simultaneous,
   fit
 }
 
-# Its time and its memory grow nearly with the square of the number of series.
+# Refuses to search for K among more than `most` separately segmented series
+# (`signals`). Time and memory grow nearly with the square of their number.
 check_free_search <- function(segments, signals, most = 10000L) {
   if (is.null(segments) && signals > most) {
     stop_faseg(
@@ -36,8 +42,8 @@ check_free_search <- function(segments, signals, most = 10000L) {
   }
 }
 
-# The most segments in one series. Near one segment a point the variance goes
-# to zero and the likelihood to infinity, so a free search stops well short.
+# The most segments in one series. As they near one per point, the variance goes
+# to zero and the likelihood to infinity, so a search for K stops well short.
 em_segment_limit <- function(times, segments, signals, control) {
   limit <- if (!is.null(control$max_segments)) {
     control$max_segments

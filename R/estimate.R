@@ -1,5 +1,10 @@
-# Runs the chosen estimator on the series that can be fitted, and returns its
-# result, in the form of fit_penalized(), for all of them.
+# Runs the chosen estimator on the series that can be fitted. Its result, the
+# "estimate", is a list in the form that fit_penalized() returns, whatever the
+# method, and new_fit() makes the fit from it.
+
+# The estimate for all the series, including those that were set aside.
+# `network` is from on_scale(), `roles` from series_roles(), `groups` from
+# share_groups() and `events` from place_events().
 estimate_network <- function(network, roles, groups, events, settings,
                              control) {
   fitted <- which(roles$role == "fitted")
@@ -23,7 +28,8 @@ estimate_network <- function(network, roles, groups, events, settings,
   extend_to_all(estimate, roles, whole)
 }
 
-# `settings`, with what the estimator is told of the series that it fits.
+# `settings`, with the groups, the trusted series and the known events added.
+# They are numbered among the fitted series alone, as the estimator sees them.
 fitted_settings <- function(settings, network, roles, groups, events) {
   fitted <- which(roles$role == "fitted")
   candidates <- event_candidates(events, match(roles$source, fitted))
@@ -83,6 +89,8 @@ estimate_by_em <- function(values, time, groups, settings, control) {
   c(fit, white_noise_terms(rowSums(fit$loadings^2) + fit$noise_variance))
 }
 
+# The fields of an estimate that only the penalized method finds, as they are
+# for white noise of each series' `variance`, with no outliers or changes.
 white_noise_terms <- function(variance) {
   none <- numeric(length(variance))
   list(
@@ -100,7 +108,7 @@ white_noise_terms <- function(variance) {
   )
 }
 
-# Every series is constant or empty.
+# The estimate when every series is constant or empty.
 estimate_nothing <- function(times) {
   rows <- integer()
   c(white_noise_terms(numeric()), list(

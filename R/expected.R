@@ -1,13 +1,16 @@
-# What was expected in the place of each flagged value.
+# `fit$outliers$expected`: the value that the fit predicts in the place of each
+# flagged value.
 
-# `fit`, with `expected` for the flagged values of `columns`. That is the fitted
-# mean, what the other series share, and the level of the nearest sound values.
+# `fit`, with `expected` filled in for the flagged values of the series
+# `columns`. It is the fitted mean, plus the factors' part, plus the mean
+# residual of the nearest sound (observed and unflagged) values.
 with_expected <- function(fit, columns = seq_along(series_names(fit))) {
   cells <- outlier_cells(fit)
   own <- which(cells[, 2L] %in% columns)
   of_series <- split(own, cells[own, 2L])
   expected <- rep(NA_real_, nrow(cells))
-  # The mean of a few series at a time, and only at the rows that they need.
+  # To save memory and time, the mean is computed for 16 series at once, and
+  # only at the rows that they need.
   for (batch in split(of_series, ceiling(seq_along(of_series) / 16))) {
     series <- as.integer(names(batch))
     around <- Map(function(m, flags) {
@@ -30,8 +33,8 @@ with_expected <- function(fit, columns = seq_along(series_names(fit))) {
   fit
 }
 
-# A row for each of the `flagged` rows of a series: itself, and then the nearest
-# sound rows on each side, or NA.
+# A matrix with a row for each of the `flagged` rows of one series: that row,
+# and then the `side` nearest sound rows on each side, or NA where they run out.
 nearest_sound_rows <- function(values, flagged, side = 4L) {
   sound <- which(is.finite(replace(values, flagged, NA)))
   ranks <- outer(findInterval(flagged, sound), (1L - side):side, `+`)
@@ -39,8 +42,9 @@ nearest_sound_rows <- function(values, flagged, side = 4L) {
   cbind(flagged, array(sound[ranks], dim(ranks)), deparse.level = 0L)
 }
 
-# `fit`, for its mean and its factors at these `rows` alone. They include the
-# last, as the trend is counted from the middle of the time grid.
+# `fit`, cut down so that mean_values() and common_part() give only these
+# `rows`. They must include the last row, because the trend is counted from the
+# middle of the whole time grid.
 fit_at_rows <- function(fit, rows) {
   fit$data$position <- fit$data$position[rows]
   fit$Z <- fit$Z[rows, , drop = FALSE]
@@ -48,15 +52,16 @@ fit_at_rows <- function(fit, rows) {
   fit
 }
 
-# The `predicted` values of `cells`, which are on the scale of the model. An
-# amount is zero where most of the others are.
+# Converts `predicted`, the values of `cells` (row, column) on the scale of the
+# model, to the data's unit. An amount is set to zero at times when most of the
+# observed amounts are zero.
 in_data_unit <- function(fit, cells, predicted) {
   ratio <- fit$model$ratio
   own <- which(ratio[cells[, 2L]])
   if (length(own) > 0L) {
     amounts <- without_spells(fit)$data$values[, ratio, drop = FALSE]
     is_dry <- (rowMeans(amounts == 0, na.rm = TRUE) > 0.5) %in% TRUE
-    # The mean of a log-normal amount is above its median.
+    # The mean of a log-normal amount is exp(mu + variance / 2).
     amount <- exp(predicted[own] + fit$noise$specific[cells[own, 2L]] / 2)
     predicted[own] <- replace(amount, is_dry[cells[own, 1L]], 0)
   }

@@ -1,3 +1,6 @@
+# faseg(), the package's main function. It checks the arguments, reads the data,
+# and leaves the stages of the fit to fit_network().
+
 #' Find the breaks in correlated series
 #'
 #' Finds the times at which the mean of each series shifts. The series are

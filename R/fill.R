@@ -1,6 +1,7 @@
-# Estimates of the values that a series lacks.
+# `corrected(fill = )`: estimates for the values that are missing or flagged.
 
-# The cells that `fill` asks for, or NULL.
+# A logical matrix of the cells to fill: the gaps for "gaps", and the flagged
+# values too for TRUE. It is NULL for FALSE.
 cells_to_fill <- function(fit, fill) {
   if (!isTRUE(fill) && !isFALSE(fill) && !identical(fill, "gaps")) {
     stop_argument("fill", "FALSE, \"gaps\" or TRUE", fill)
@@ -16,7 +17,8 @@ cells_to_fill <- function(fit, fill) {
 # The corrected values, with estimates in the `unknown` cells.
 filled_values <- function(fit, unknown, reference) {
   values <- corrected_values(fit, reference)
-  # No estimate rests on a flagged value, even where that one stays.
+  # Flagged values are never used for an estimate, even when they are not being
+  # filled themselves.
   blank <- replace(unknown, outlier_cells(fit), TRUE)
   if (is_daily_weather(fit)) {
     estimates <- replace(values, blank, NA)
@@ -36,15 +38,17 @@ filled_values <- function(fit, unknown, reference) {
   clamp_filled(fit, values, unknown)
 }
 
-# Indices count such days, so a filled one must be as variable as the rest.
+# Whether the data are daily or finer climate values or rain. Climate indices
+# count extreme days, so filled days must be as variable as observed ones, and
+# core_fill_days() fills them in place of predicted_values().
 is_daily_weather <- function(fit) {
   is_rain <- all(fit$model$ratio) && any(fit$data$values == 0, na.rm = TRUE)
   fit$data$axis$kind %in% c("daily", "subdaily") &&
     (fit$model$field == "climate" || is_rain)
 }
 
-# Each `unknown` cell from the fit, from the series that are observed at its
-# time, and from its own series at the times around it.
+# A prediction for each `unknown` cell, in the data's unit: the fitted mean,
+# plus the factors' part, plus the series' own residuals carried across the gap.
 predicted_values <- function(fit, unknown) {
   columns <- seq_along(series_names(fit))
   predicted <- mean_values(fit) + common_part(fit, columns)

@@ -1,3 +1,7 @@
+# Small look-ups in a fit and its data, which the rest of the package shares. A
+# "row" is a row of `fit$data$values`, which has one per time and a column per
+# series.
+
 series_names <- function(fit) {
   colnames(fit$data$values)
 }
@@ -6,16 +10,19 @@ is_genome_fit <- function(fit) {
   !is.null(fit$data[["genome"]])
 }
 
-# The root of the diagonal of Sigma, which a large fit does not store.
+# Each series' standard deviation of noise: the root of the diagonal of Sigma.
+# It is computed from the loadings, as a large fit does not store Sigma.
 series_spread <- function(fit) {
   sqrt(rowSums(fit$B^2) + fit$noise$specific)
 }
 
+# The columns of the data, split into sets of one variable on one scale.
 variable_columns <- function(fit) {
   ratio <- fit$model$ratio
   split(seq_along(ratio), paste(variable_numbers(fit$data, ratio), ratio))
 }
 
+# The columns of the series that have a change of this `kind`.
 changed_columns <- function(fit, kind) {
   which(series_names(fit) %in% fit$changes$series[fit$changes$kind == kind])
 }
@@ -32,12 +39,15 @@ break_rows <- function(fit) {
   rows[!crosses_boundary(fit$data, fit$segments$end[later - 1L], rows)]
 }
 
+# The row and the column of each flagged value, as a matrix that indexes the
+# data.
 outlier_cells <- function(fit) {
   cbind(fit$outliers$row, match(fit$outliers$series, series_names(fit)))
 }
 
-# The rows of times that come from the fit's own time axis. In a genome,
-# where times repeat, each is looked for on the chromosome of its row in `near`.
+# The row of each of `times`, which come from the fit's own time axis. In a
+# genome positions repeat, so each is looked for on the chromosome of the
+# corresponding row in `near`.
 rows_of_times <- function(fit, times, near = 1L) {
   time <- as.double(fit$data$time)
   boundaries <- as.integer(fit$data$boundaries)
@@ -69,6 +79,8 @@ observed_spans <- function(values) {
   list(first = first, last = last)
 }
 
+# `fit` as the estimator left it, before any break or change was dropped or
+# added.
 automatic_fit <- function(fit) {
   fit[names(fit$automatic)] <- fit$automatic
   fit[c("decisions", "automatic")] <- list(no_decisions(fit$data), list())

@@ -1,4 +1,7 @@
-# Returns the fit in today's format.
+# Checks that an object is a fit, and upgrades one that an earlier release
+# saved. Each from_format_*() takes a fit one format further.
+
+# Returns `fit` in the current format, or stops if it is no fit.
 check_fit <- function(fit, arg = "fit") {
   if (!inherits(fit, "faseg")) {
     stop_argument(arg, "the result of `faseg()`", fit)
@@ -37,7 +40,8 @@ from_format_1 <- function(fit) {
 
 from_format_2 <- function(fit) {
   fit$format_version <- 3L
-  # Not every such fit names its field. Its table's layout then does.
+  # Some fits of format 2 lack `model$field`. The field that their table's
+  # layout showed is then used.
   if (is.null(fit$model$field)) {
     fit$model$field <- c(fit$data$field, "general")[[1L]]
   }
@@ -62,13 +66,16 @@ from_format_3 <- function(fit) {
   fit
 }
 
-# corrected() gives what it gave: without `expected` it stretches their
-# outliers, and without `whole_factors` it fades a factor towards zero.
+# The upgraded fit must give the corrected values that its own release gave. So
+# `expected` is NA, which makes anomalies() use the outliers as they are, and
+# `whole_factors` is FALSE, which makes within_bounds() shrink a multiplicative
+# correction near a bound of zero.
 from_format_4 <- function(fit) {
   fit$format_version <- 5L
   fit$model$whole_factors <- FALSE
-  # Their chains kept no draws of the network. Its corrections are taken to be
-  # wrong all one way, which is the most that they can be.
+  # Format 4 kept no Markov draws of the network's mean. So the errors of the
+  # series' corrections are taken to be perfectly correlated, which gives the
+  # largest `network_se` that they allow.
   fit$network_se <- fit$correction_se
   fit$network_se[] <- stats::ave(
     fit$correction_se, variable_numbers(fit$data, fit$model$ratio),

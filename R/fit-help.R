@@ -1,3 +1,5 @@
+# The help page `?faseg_fit`, which describes every field of a fit.
+
 #' The fields of a fit
 #'
 #' [faseg()] returns a plain list of class `"faseg"`. It holds the data, so it

@@ -1,9 +1,13 @@
-# The stages of a fit, in order. Of the `decisions`, only the exclusions bear on
-# them: the others are applied to the result.
+# The stages of a fit, in order: faulty spells, scale, estimate, tables, and the
+# check of the corrections.
+
+# The automatic fit of a `network` from as_network(). Of the `decisions`, only
+# the exclusions are used here. The caller applies the others to the result.
 fit_network <- function(call, network, settings, decisions, control) {
   groups <- share_groups(settings, network)
   check_trusted_series(settings$trusted, network, groups)
-  # A fault can sway the choice of scale, so nothing is said until it is gone.
+  # A faulty spell can sway the choice of scale. So the messages about that
+  # choice are held back until it has been made without the spells.
   draft <- hold_messages(estimator_input(network, settings, groups))
   spells <- find_spells(
     draft$value$scaled, draft$value$roles, groups, draft$value$events,
@@ -31,7 +35,8 @@ fit_network <- function(call, network, settings, decisions, control) {
   )
 }
 
-# What the estimator needs that depends on the values.
+# The inputs of the estimator that depend on the values: the network on its
+# chosen scale (`scaled`), the known `events`, and the series' `roles`.
 estimator_input <- function(network, settings, groups) {
   scaled <- on_scale(network, choose_ratios(settings, network))
   events <- place_events(settings$known, network, groups, scaled$ratio)

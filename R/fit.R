@@ -1,3 +1,6 @@
+# Builds the object that faseg() returns from an estimate (see estimate.R), with
+# a function for each of its tables. `?faseg_fit` describes the fields.
+
 new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   labels <- colnames(network$values)
   matches <- match_events(events, estimate$breaks, network)
@@ -53,6 +56,8 @@ new_fit <- function(call, network, estimate, roles, groups, events, settings) {
   fit
 }
 
+# `fit$breaks`. `matches` has the numbers of the breaks that match a known
+# event. The estimate has a break at each chromosome's start, which is left out.
 breaks_table <- function(estimate, network, matches) {
   breaks <- estimate$breaks
   time <- network$time
@@ -110,7 +115,7 @@ season_table <- function(estimate, labels) {
   ))
 }
 
-# with_expected() fills the last column.
+# `fit$outliers`, with NA in `expected`, which with_expected() fills.
 outliers_table <- function(outliers, network, reason = "outlier") {
   count <- length(outliers$row)
   list2DF(list(
@@ -121,6 +126,7 @@ outliers_table <- function(outliers, network, reason = "outlier") {
   ))
 }
 
+# The fit's `Sigma`, `Psi`, `B` (loadings) and `Z` (scores of the factors).
 covariance_fields <- function(estimate, labels) {
   loadings <- estimate$loadings
   scores <- estimate$scores
@@ -128,7 +134,7 @@ covariance_fields <- function(estimate, labels) {
   dimnames(loadings) <- list(labels, factors)
   dimnames(scores) <- list(NULL, factors)
   fields <- list(Sigma = NULL, Psi = NULL, B = loadings, Z = scores)
-  # Beyond this the two square matrices would take more than 400 MB.
+  # Beyond 5,000 series, Sigma and Psi would take more than 400 MB.
   if (length(labels) <= 5000L) {
     specific <- diag(estimate$noise_variance, length(labels))
     dimnames(specific) <- list(labels, labels)

@@ -1,3 +1,6 @@
+# fitted() and residuals(), and the parts of the fitted mean. Matrices have a
+# row per time, and a column for each series in `columns`.
+
 #' Fitted values and residuals
 #'
 #' The fitted value is a series' level plus its trend, its season and its other
@@ -39,7 +42,7 @@ fitted_values <- function(fit, columns = seq_along(series_names(fit))) {
   from_scale(check_fit(fit), mean_values(fit, columns), columns)
 }
 
-# The fitted values on the scale of the model.
+# The fitted mean on the scale of the model: levels, trend, season and changes.
 mean_values <- function(fit, columns = seq_along(series_names(fit))) {
   fit <- check_fit(fit)
   values <- smooth_terms(fit, columns) +
@@ -62,11 +65,12 @@ residual_values <- function(fit, type,
   fit$data$values[, columns, drop = FALSE] - from_scale(fit, mean, columns)
 }
 
+# The part of the noise that the factors explain: Z B'.
 common_part <- function(fit, columns) {
   tcrossprod(fit$Z, fit$B[columns, , drop = FALSE])
 }
 
-# Trend plus season.
+# The straight trend, which is zero in the middle of the grid, plus the season.
 smooth_terms <- function(fit, columns) {
   position <- fit$data$position
   periods <- fit$model$season
@@ -82,16 +86,17 @@ smooth_terms <- function(fit, columns) {
   terms %*% weights[, columns, drop = FALSE]
 }
 
-# The season and the long-term rate. Less the rate between slow slips, a series
-# would be a staircase.
+# smooth_terms(), with the long-term rate as the slope, for detrending a plot.
+# The straight term's own slope is the rate between slow slips, and a series
+# less that would be a staircase.
 long_term_motion <- function(fit, columns) {
   is_known <- is.finite(fit$trend$trend)
   fit$trend$linear[is_known] <- fit$trend$trend[is_known]
   smooth_terms(fit, columns)
 }
 
-# The level at every row, from one series' rows of `fit$segments`. In a gap the
-# old level holds.
+# One series' level at every row, from its rows of `fit$segments`. Within a gap
+# at a break, the earlier level holds.
 level_path <- function(fit, segments) {
   count <- length(fit$data$position)
   starts <- c(1L, fit$segments$begin[segments[-1L]], count + 1L)

@@ -1,4 +1,7 @@
-# A label per series, where those with one label break together; NA for none.
+# Groups: the sets of series that share their break dates, as faseg()'s `share`
+# defines them.
+
+# Each series' group label, or NA for a series that shares its dates with none.
 share_groups <- function(settings, network) {
   labels <- colnames(network$values)
   share <- settings$share
@@ -14,13 +17,16 @@ share_groups <- function(settings, network) {
   share_labels(share, labels)
 }
 
-# A GNSS station's components, or a climate station's variables.
+# The labels when `share` is not given. They group a GNSS station's components,
+# or a climate station's variables.
 usual_groups <- function(settings, network) {
   is_climate <- identical(known_field(settings, network), "climate")
   are_stations <- is_climate && has_variables(network)
   if (are_stations) network$variables$station else network$groups
 }
 
+# A group label for each series, from a `share` vector in the series' order or
+# with their names.
 share_labels <- function(share, labels) {
   named <- !is.null(names(share))
   if (!is.atomic(share) || (!named && length(share) != length(labels))) {
@@ -49,8 +55,8 @@ group_numbers <- function(groups) {
   match(first, unique(first))
 }
 
-# The number of each series' group among those that were fitted. A copy has its
-# original's, and a constant or empty series none.
+# The number of each series' group, among the groups that were fitted. A copy
+# has its original's number, and a constant or empty series has NA.
 fitted_groups <- function(fit) {
   labels <- series_names(fit)
   aside <- match(fit$set_aside$series, labels)

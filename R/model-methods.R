@@ -1,3 +1,5 @@
+# logLik(), nobs() and update() for a fit.
+
 #' The likelihood of a fit
 #'
 #' The likelihood is that of the residuals under the fitted noise, and on the

@@ -1,6 +1,9 @@
-# The expected noise of each of `columns` under Sigma, given the other series
-# that are observed at that time, or NA where there is none. A copy and its
-# original count as one series.
+# Predicts a series' noise from the other series' residuals at the same time, by
+# the factor model Sigma = B B' + Psi.
+
+# The conditional mean of the noise of each of `columns`, given the other series
+# that are observed at that time, or NA if none is. A copy and its original
+# count as one series.
 noise_from_others <- function(fit, columns) {
   labels <- series_names(fit)
   aside <- match(fit$set_aside$series, labels)
@@ -23,16 +26,18 @@ noise_from_others <- function(fit, columns) {
   noise
 }
 
-# The runs of rows that lack the same series.
+# Splits the rows of the logical matrix `gaps` into runs in which the same
+# series are missing.
 runs_of_gaps <- function(gaps) {
   last <- nrow(gaps)
   changed <- gaps[-1L, , drop = FALSE] != gaps[-last, , drop = FALSE]
   split(seq_len(last), cumsum(c(TRUE, rowSums(changed) > 0L)))
 }
 
-# A row for each of `seen`, and a column for each of `columns`, in which row
-# `left_out` is zero. The factors are solved for once, from all that are seen,
-# and the Sherman-Morrison formula takes one series back out.
+# The regression weights of the series `seen` (rows) for the noise of each of
+# `columns`. `left_out` has the position in `seen` of each predicted series, or
+# NA, and its own weight is zero. The factors are solved for once, from all that
+# are seen, and the Sherman-Morrison formula takes that series back out.
 weights_of_others <- function(fit, seen, columns, left_out) {
   loadings <- fit$B[seen, , drop = FALSE]
   scaled <- loadings / fit$noise$specific[seen]

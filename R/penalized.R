@@ -1,4 +1,8 @@
-# The default estimator, on a matrix with a column per series and NA at gaps.
+# `method = "penalized"`, the default: checks the settings against the data,
+# translates them for the core, and labels what the core returns.
+
+# The estimate (see estimate.R) for `values`, which has a column per series and
+# NA at gaps.
 fit_penalized <- function(values, network, settings, control) {
   limit <- min(control$max_segments, nrow(values))
   check_segment_range(
@@ -18,7 +22,8 @@ fit_penalized <- function(values, network, settings, control) {
   label_penalized(fit, values, network)
 }
 
-# The log of a dry day is minus infinity, which the core tells from a gap.
+# The network's values as the core takes them. A zero amount on the ratio scale
+# is -Inf, its logarithm, so that the core can tell a dry day from a gap.
 core_values <- function(network) {
   values <- network$values
   if (!is.double(values)) storage.mode(values) <- "double"
@@ -26,6 +31,8 @@ core_values <- function(network) {
   values
 }
 
+# The settings as the core takes them: a list of numeric vectors, with times in
+# steps of the grid. An empty vector leaves that choice to the core.
 core_settings <- function(network, settings, control) {
   position <- network$position
   choice <- function(given, yes) if (given != "auto") given == yes
@@ -56,7 +63,8 @@ core_settings <- function(network, settings, control) {
   )), as.double)
 }
 
-# Only GNSS stations have several series that are one witness of an event.
+# The number of each series' station. The components of a GNSS station count as
+# one piece of evidence for an event. In other fields each series is a station.
 station_numbers <- function(network) {
   if (!identical(network$field, "gnss")) {
     return(seq_len(ncol(network$values)))
@@ -64,12 +72,15 @@ station_numbers <- function(network) {
   group_numbers(series_stations(list(data = network))$station)
 }
 
+# The values' standard errors as a matrix of doubles, which is empty without
+# any.
 stated_errors <- function(sigma) {
   if (is.null(sigma)) matrix(0, 0L, 0L) else sigma + 0
 }
 
-# A receiver's bad spell lasts days. Elsewhere four points can be a segment, and
-# in a genome two.
+# The longest run of values that counts as outliers and not as a segment. A GNSS
+# receiver's faults last days, so daily data allow 5. Elsewhere four points can
+# be a segment, and in a genome two.
 longest_burst <- function(network) {
   if (identical(network$field, "genome")) {
     1L
@@ -80,7 +91,7 @@ longest_burst <- function(network) {
   }
 }
 
-# TRUE, FALSE, or NULL to leave each kind to the core.
+# TRUE or FALSE for each of `change_kinds`, or NULL to leave them to the core.
 changes_to_fit <- function(changes) {
   if (!identical(changes, "auto")) {
     as.list(stats::setNames(change_kinds %in% changes, change_kinds))
@@ -107,6 +118,8 @@ check_has_neighbours <- function(settings, values) {
   }
 }
 
+# Stops if the forced events cut a group into segments shorter than
+# `min_length`, or into more than `limit`.
 check_forced_room <- function(values, settings, limit) {
   forced <- lapply(settings$events, `[`, settings$events$forced)
   for (group in unique(settings$groups[forced$series])) {
@@ -125,6 +138,7 @@ check_forced_room <- function(values, settings, limit) {
   }
 }
 
+# The result of core_penalized(), as an estimate.
 label_penalized <- function(fit, values, network) {
   series <- label_estimates(fit$series, values, network)
   if (all(is.nan(fit$series$trend$slope))) {
@@ -141,7 +155,8 @@ label_penalized <- function(fit, values, network) {
   c(fit[names(fit) != "series"], series)
 }
 
-# What the core says of each series, with rows in the place of steps.
+# The core's results by series (`fit`) as tables of breaks, outliers and so on,
+# with rows of the data in the place of steps of the grid.
 label_estimates <- function(fit, values, network) {
   position <- network$position
   row_of <- function(steps) {
@@ -151,7 +166,8 @@ label_estimates <- function(fit, values, network) {
     findInterval(steps, position)
   }
   columns <- seq_len(ncol(values))
-  # An extreme amount makes no break, but it is a true value all the same.
+  # On the ratio scale no outliers are listed. An extreme amount is kept from
+  # making a break, but it is a true value all the same.
   fit$outliers[network$ratio[colnames(values)]] <- list(integer())
   fit$outliers <- list2DF(list(
     series = rep(columns, lengths(fit$outliers)),

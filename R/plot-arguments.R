@@ -1,4 +1,7 @@
-# Which pictures can use an argument.
+# Checks the arguments of plot(), and finds the series and the break that they
+# name.
+
+# For each argument of plot(), the types of picture that use it.
 picture_arguments <- local({
   panels <- c("series", "relative", "residuals", "close-up")
   over_time <- c(panels, "overview", "factors")
@@ -6,19 +9,22 @@ picture_arguments <- local({
   list(
     series = c(panels, "overview", "correlation", others[-1L]),
     coordinates = c("distance", "map"),
-    # A crowded picture of the series becomes the overview.
+    # The overview accepts `detrend` because it replaces the picture "series"
+    # when there are too many series.
     detrend = c("series", "overview"),
     xlim = c(over_time, others), ylim = c(panels, "factors", others),
     around = over_time, chrom = over_time, frame = "map"
   )
 })
 
-# `given` says of each argument whether it has left its default.
+# Refuses the arguments that the picture `type` does not use. `given` says of
+# each argument whether it differs from its default.
 check_picture_arguments <- function(type, given) {
   for (arg in names(which(given))) {
     types <- picture_arguments[[arg]]
     if (!type %in% types) {
-      # Released scripts may pass these to any picture.
+      # Scripts for earlier releases may pass these three to any picture, so
+      # they give only a warning.
       is_old <- arg %in% c("series", "coordinates", "detrend")
       (if (is_old) warn_faseg else stop_faseg)(
         "`", arg, "` does nothing in the picture \"", type, "\". Leave it ",
@@ -73,7 +79,8 @@ chosen_item <- function(fit, around) {
   listed_items(fit)[find_items(fit, named, "around")$item[[1L]], ]
 }
 
-# A series and those `chosen`, or else the others of its station or small group.
+# The columns to show for a break in the series `label`: that series and those
+# `chosen`, or by default its whole station or group, if that has 2 to 4 series.
 partner_series <- function(fit, label, chosen = NULL) {
   column <- match(label, series_names(fit))
   if (!is.null(chosen)) {

@@ -1,6 +1,9 @@
-# `limits` may be dates, and for y are the panels' own. `ticks` gives the
-# places of the ticks within some limits, and `labels` their text. Without them
-# the renderer chooses. `of_names` marks an axis that lists series.
+# The axes of pictures.
+
+# An axis. `limits` may be dates; a y axis uses each panel's own limits. `ticks`
+# is a function from limits to the places of the ticks, and `labels` one from
+# places to text. If they are NULL, the renderer chooses. `of_names` marks an
+# axis that lists series.
 new_axis <- function(title = NULL, limits = NULL, ticks = NULL, labels = NULL,
                      of_names = FALSE) {
   list(
@@ -22,7 +25,7 @@ names_axis <- function(at, labels) {
   labelled_axis(at, labels, limits = range(at) + c(-0.5, 0.5), of_names = TRUE)
 }
 
-# The layers hold natural logarithms.
+# An axis for layers that hold natural logarithms, labelled in the data's unit.
 logarithmic_axis <- function(title) {
   ticks <- function(limits) {
     log(grDevices::axisTicks(limits / log(10), log = TRUE, nint = 3L))
@@ -34,7 +37,7 @@ plain_numbers <- function(x) {
   trimws(formatC(x, digits = 6L, format = "fg", big.mark = ","))
 }
 
-# The axis of the fit's rows, with each row's `place` on it.
+# The time axis of a fit, with the `place` (x coordinate) of each row.
 time_axis_of <- function(fit, chrom = NULL) {
   if (is_genome_fit(fit)) {
     return(genome_axis(fit$data, chrom))
@@ -44,8 +47,9 @@ time_axis_of <- function(fit, chrom = NULL) {
   c(new_axis(limits = range(time)), list(place = as.double(time)))
 }
 
-# The axis of values on the scale of the model. `contrast` names the values'
-# difference from something, and then their ratio to it.
+# The y axis for values on the scale of the model. For values that are relative
+# to something, `contrast` has the title for a difference, and then that for a
+# ratio.
 value_axis_of <- function(fit, contrast = NULL) {
   unit <- fit$data$shape$attributes[["unit"]]
   if (!is_string(unit)) unit <- NULL

@@ -1,5 +1,8 @@
-# Draws a picture with base graphics. `style` overrides the layer named "data".
-# Returns a function that gives x in the last column, from shares of the page.
+# Draws a picture (see plot-layers.R) with base graphics.
+
+# Draws `picture`, with the graphical parameters `style` in the layers named
+# "data". Returns a function that converts a share of the page's width to x in
+# the last column of panels, with which faseg_review() places a click.
 draw_picture <- function(picture, main, style) {
   old <- graphics::par(
     c("mfrow", "cex", "mar", "oma", "mgp", "tcl", "las", "col.axis")
@@ -93,9 +96,9 @@ draw_layer <- function(layer, style) {
   )
 }
 
-# Labels that would overlap are left out.
+# Draws an axis on one `side`. Labels that would overlap are left out.
 draw_axis <- function(side, axis) {
-  # Within a year or so, R's own labels would not say which.
+  # For dates that span under two years, R's own labels may omit the year.
   if (inherits(axis$limits, "Date") && diff(as.double(axis$limits)) < 730) {
     at <- pretty(axis$limits)
     at <- at[at >= axis$limits[[1L]] & at <= axis$limits[[2L]]]
@@ -135,7 +138,7 @@ draw_outer_text <- function(text, side, line) {
   }
 }
 
-# One line above the panels, shrunk to the width of the page.
+# Draws the key on one line above the panels, shrunk to fit the page's width.
 draw_key <- function(key, title) {
   if (is.null(key)) {
     return()

@@ -1,5 +1,7 @@
-# A break close up: its series less what the others predict, the fit with and
-# without it, and the chance of each date.
+# The picture of one break close up: its series less what the others predict,
+# the fit with and without it, and the probability of each date.
+
+# `look` is from close_look(), and `view` from time_view().
 close_up_picture <- function(look, columns, view) {
   fit <- look$current
   time <- view$time
@@ -17,7 +19,8 @@ close_up_picture <- function(look, columns, view) {
   has_others <- ncol(fit$data$values) > 1L &&
     (fit$Q > 0L || fit$model$common == "signal")
   title <- if (has_others) "Change, less what the others predict" else "Change"
-  # The panels share one kind of axis, and the chances need a plain one.
+  # All panels share one kind of y axis, and the panel of probabilities needs a
+  # linear one. So logarithms are labelled as they are.
   y <- if (all(fit$model$ratio[columns])) {
     new_axis(paste(title, "(logarithm)"))
   } else {
@@ -26,8 +29,10 @@ close_up_picture <- function(look, columns, view) {
   new_picture(c(panels, chance_panel(look, time)), time, y)
 }
 
-# Zero is the level just before the break. Slow noise would take the `lines`
-# away from the `values` in view, so they are moved to their level.
+# One series' panel. `lines` has the fitted means `with` and `without` the
+# break, and zero is the level just before it. Slow noise would set the lines
+# apart from the `values` in view, so each is then moved by its median residual
+# there.
 close_up_panel <- function(look, column, values, lines, view) {
   time <- view$time
   place <- time$place
@@ -62,7 +67,8 @@ close_up_panel <- function(look, column, values, lines, view) {
   ), limits, marks$title), time)
 }
 
-# A copy's is its original's, in its own unit.
+# The `predictions` of local_fit() for `columns`, with 0 where there is none. A
+# copy takes its original's prediction, converted to its own unit.
 predicted_noise <- function(fit, predictions, columns) {
   labels <- series_names(fit)[columns]
   original <- fit$set_aside$original[match(labels, fit$set_aside$series)]
@@ -74,6 +80,7 @@ predicted_noise <- function(fit, predictions, columns) {
   replace(noise, is.na(noise), 0)
 }
 
+# The slope of the copy `label` on its `original`, on the scale of the model.
 copy_scale <- function(fit, label, original) {
   values <- on_scale(without_spells(fit)$data, fit$model$ratio)$values
   exact_line(values[, original], values[, label])$scale

@@ -1,4 +1,5 @@
-# The pictures that check a model.
+# The pictures that check a model: its selection criterion, the correlations as
+# a matrix and against distance, and the residuals' normal quantiles.
 
 selection_picture <- function(fit) {
   tried <- fit$selection
@@ -41,12 +42,13 @@ selection_picture <- function(fit) {
 }
 
 correlation_picture <- function(fit, columns) {
-  # Like components share their noise, so they make the blocks.
+  # The same component at different stations shares its noise, so sorting by
+  # component shows the matrix's blocks.
   components <- series_components(fit)[columns]
   if (!is.null(components)) {
     columns <- columns[order(match(components, components))]
   }
-  # More cells than this are smaller than a screen's pixels.
+  # At most 400 series are shown, as more would make cells smaller than pixels.
   columns <- columns[unique(round(seq(1, length(columns), length.out = 400L)))]
   labels <- series_names(fit)[columns]
   correlation <- fitted_correlation(fit, columns)
@@ -76,7 +78,7 @@ qq_picture <- function(fit, columns) {
   if (length(residuals) == 0L) {
     stop_faseg("The series are fitted exactly, and have no residuals to plot.")
   }
-  # An even sample of the middle, and all of both tails.
+  # Plot an even sample of 2,000 residuals, and all 500 in each tail.
   count <- length(residuals)
   tail <- seq_len(min(count, 500L))
   kept <- unique(c(
@@ -167,6 +169,8 @@ series_places <- function(fit, table) {
   list(points = points, on_earth = !anyNA(angles))
 }
 
+# Each series' row in a `table` of coordinates. It is matched by the name of the
+# series or the station, or else by position.
 coordinate_rows <- function(fit, table) {
   labels <- series_names(fit)
   stations <- if (is.null(fit$data$groups)) labels else fit$data$groups

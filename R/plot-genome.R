@@ -1,6 +1,10 @@
-# Positions restart on each chromosome, so the chromosomes are laid end to end,
-# with `borders` between them. Each probe has a `start`, an `end` and a `place`.
-# One `chrom` keeps its own positions, and the others lie beyond the limits.
+# What pictures of a genome need: an axis of chromosomes, the segments' levels,
+# and the overview of gains and losses.
+
+# The x axis of a genome. Positions restart on each chromosome, so chromosomes
+# are laid end to end, with `borders` between them. Each probe has a `start`, an
+# `end` and a `place` on the axis. If only one chromosome is shown, it keeps its
+# own positions, and the others lie beyond the limits.
 genome_axis <- function(network, chrom = NULL) {
   genome <- network$genome
   start <- as.double(genome$start)
@@ -34,7 +38,8 @@ genome_axis <- function(network, chrom = NULL) {
   ))
 }
 
-# Segments stand apart: a line from one to the next would hide the probes.
+# A level line for each segment. They are not joined, as the joins would hide
+# the probes.
 genome_levels <- function(place, mean, segments) {
   segments_layer(
     place[segments$begin], mean[segments$begin], place[segments$end],
@@ -43,7 +48,8 @@ genome_levels <- function(place, mean, segments) {
   )
 }
 
-# `height_of()` gives a sample's row, or NA if it is not shown.
+# The overview of a genome: a strip per sample, coloured by gain or loss.
+# `height_of()` gives a sample's y, or NA if it is not shown.
 gains_picture <- function(fit, x, y, height_of) {
   segments <- fit$segments[!is.na(height_of(fit$segments$series)), ]
   height <- height_of(segments$series)
@@ -62,7 +68,8 @@ gains_picture <- function(fit, x, y, height_of) {
   )
 }
 
-# Log ratios are neutral at zero. Copy numbers and depths are not.
+# The level that is neither gain nor loss. It is zero for log ratios, known by
+# their negative values, and the median for copy numbers and depths.
 neutral_level <- function(fit) {
   if (any(fit$data$values < 0, na.rm = TRUE)) {
     return(0)

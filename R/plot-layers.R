@@ -1,8 +1,10 @@
-# A picture is data: panels of layers, two axes and a key. plot-base.R and
-# autoplot.R draw it, and know nothing of fits.
+# A picture is plain data: panels of layers, two axes and a key (legend). The
+# *_picture() functions build one from a fit. plot-base.R and autoplot.R draw
+# it, and know nothing of fits.
 
-# `panels` fill columns of `rows`, and share `x`. `aspect` is the length of a
-# unit of y in units of x. `key` follows the entries of the layers.
+# `panels` fill the page column by column, `rows` to a column, and share the
+# axis `x`. `aspect` is the length of a unit of y in units of x. The key lists
+# the layers' own entries, and then those in `key`.
 new_picture <- function(panels, x, y, rows = length(panels), aspect = NA,
                         key = NULL, key_title = NULL) {
   layers <- unlist(lapply(panels, `[[`, "layers"), recursive = FALSE)
@@ -52,10 +54,12 @@ text_layer <- function(x, y, label, colour, align, size = 0.8) {
   new_layer("text", x, y, colour, label = label, size = size, align = align)
 }
 
+# Vertical lines at `x`, over the panel's whole height.
 upright_layer <- function(x, colour, ...) {
   segments_layer(x, -Inf, x, Inf, colour, ...)
 }
 
+# A horizontal guide line at `y`, between the two x in `span`.
 level_layer <- function(span, y) {
   segments_layer(span[[1L]], y, span[[2L]], y, "guide")
 }
@@ -91,7 +95,8 @@ signed_key <- function(most, shape = 15L) {
   key_entries(plain_numbers(values), signed_colours(values, most), shape)
 }
 
-# A round number that few of `values` exceed in size.
+# A round number that few of `values` exceed in size: the 95% quantile, to one
+# digit.
 usual_size <- function(values) {
   size <- stats::quantile(abs(values), 0.95, na.rm = TRUE, names = FALSE)
   if (isTRUE(size > 0)) signif(size, 1L) else 1

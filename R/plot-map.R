@@ -1,5 +1,6 @@
-# The stations' velocities, on a grid of longitude and latitude that is true to
-# scale in its middle.
+# The map of the stations' velocities, on a grid of longitude and latitude that
+# is true to scale in its middle.
+
 map_picture <- function(fit, columns, coordinates, frame) {
   stations <- mapped_stations(fit, columns, coordinates)
   unit <- c(attr(stations, "unit"), "a year")[[1L]]
@@ -68,20 +69,23 @@ mapped_stations <- function(fit, columns, coordinates) {
   structure(stations[is_shown, ], unit = attr(stations, "unit"))
 }
 
-# Keeps together a network that straddles the meridian at which they wrap.
+# The longitudes in whichever convention spans the least, which keeps together a
+# network that straddles 0 or 180 degrees.
 unwrapped_longitudes <- function(longitude) {
   choices <- list(longitude, longitude %% 360, (longitude + 180) %% 360 - 180)
   widths <- vapply(choices, function(x) diff(range(x)), 0)
   choices[[which.min(round(widths))]]
 }
 
-# With a margin, and wide enough for a map of `extent` not to be a strip.
+# The range of `values` with a margin, widened to at least 0.7 of the map's
+# `extent` so that the map is not a thin strip.
 padded_range <- function(values, extent) {
   limits <- finite_range(values)
   limits + c(-1, 1) * max(0.08 * extent, (0.7 * extent - diff(limits)) / 2)
 }
 
-# A shaft and two barbs of at most `barb` degrees of latitude.
+# Arrows from (x, y) to their tips, with barbs of at most `barb` degrees of
+# latitude.
 arrows_layer <- function(x, y, tip_x, tip_y, aspect, barb) {
   back <- complex(real = (x - tip_x) / aspect, imaginary = y - tip_y)
   barbs <- complex(
@@ -105,7 +109,8 @@ ellipses_layer <- function(x, y, x_se, y_se) {
   new_layer("path", around(x, x_se, cospi), around(y, y_se, sinpi), "data")
 }
 
-# Each name is on the side away from its arrow. Many would hide the arrows.
+# The stations' names, each on the side away from its arrow. Beyond 40 stations
+# they would hide the arrows, and are left out.
 station_names_layer <- function(x, y, stations, gap) {
   shown <- seq_len(if (length(x) <= 40L) length(x) else 0L)
   side <- ifelse((stations$north < 0) %in% TRUE, 1, -1)

@@ -1,4 +1,6 @@
-# A row per series, from the top down.
+# The overview picture: a line per series, from the top down, marked with its
+# breaks, changes, spells and events.
+
 overview_picture <- function(fit, columns, time) {
   labels <- series_names(fit)[columns]
   height_of <- function(series) length(labels) + 1L - match(series, labels)
@@ -38,7 +40,8 @@ overview_picture <- function(fit, columns, time) {
   new_picture(list(cropped(new_panel(layers, y$limits), time)), time, y)
 }
 
-# A break whose `height` is NA is not shown.
+# A triangle for each break, which points the way of its shift and grows with
+# the shift's size against the noise. A break whose `height` is NA is not shown.
 shift_layers <- function(fit, place, height) {
   shift <- fit$breaks$shift
   x <- place[break_rows(fit)]

@@ -1,8 +1,9 @@
-# What the pictures with a panel per series have in common.
+# What the pictures with a panel per series have in common: their grid, and the
+# layers of values, fitted mean, breaks and events.
 
 most_panels <- 24L
 
-# `panel_of(k)` gives the panel of the k-th of `columns`.
+# A picture with a panel for each of `columns`. `panel_of(k)` builds the k-th.
 panels_picture <- function(fit, columns, time, y, panel_of) {
   grid <- panel_grid(fit, columns)
   panels <- lapply(grid$order, function(k) {
@@ -20,8 +21,9 @@ check_panel_count <- function(columns) {
   }
 }
 
-# The `order` of `columns` on a page of `rows` rows. Stations have a component
-# to a row, and NA where one is lacking.
+# The layout of the panels: the number of `rows`, and the `order` in which the
+# positions in `columns` fill the page. Where they fit, stations get a column
+# each and components a row each, with NA for a component that is lacking.
 panel_grid <- function(fit, columns) {
   stations <- fit$data$groups[columns]
   components <- series_components(fit)[columns]
@@ -38,14 +40,18 @@ panel_grid <- function(fit, columns) {
   list(order = c(order), rows = count * ceiling(ncol(order) / 4))
 }
 
+# The rows for `count` panels, in even columns of at most six.
 panel_rows <- function(count) {
   ceiling(count / ceiling(count / 6))
 }
 
-# The rows of one series' marks, and its own part of the fit's tables.
+# What one series' panel marks: its `title`, its part of each of the fit's
+# tables, and for each row whether it `is_outlier` and is `in_span` of the
+# observations.
 series_marks <- function(fit, column) {
   label <- series_names(fit)[[column]]
-  # Beside other scales, the axis is plain.
+  # In a fit of mixed scales the axis is linear, so the title must say that this
+  # series is logged.
   is_logged <- fit$model$ratio[[column]] && !is_ratio(fit)
   own <- function(table) table[table$series == label, ]
   breaks <- fit$breaks
@@ -63,7 +69,8 @@ series_marks <- function(fit, column) {
   )
 }
 
-# The `series` and the first `row` of what a person has added, and has dropped.
+# The items (see listed_items()) that a person has `added` or confirmed, and
+# those `dropped`. Callers use their `series` and `row`.
 decided_marks <- function(fit) {
   if (nrow(fit$decisions) == 0L) {
     none <- data.frame(series = character(), row = integer())
@@ -71,7 +78,8 @@ decided_marks <- function(fit) {
   }
   items <- listed_items(fit)
   before <- listed_items(automatic_fit(fit))
-  # A decay that has followed its break is still there.
+  # A decay or a part of a break gets a new key when its break is moved, and
+  # must not be shown as dropped.
   is_gone <- !before$key %in% items$key &
     !before$kind %in% c("decay", part_kinds)
   list(
@@ -80,8 +88,8 @@ decided_marks <- function(fit) {
   )
 }
 
-# The changes that have a colour, with their `first` and `last` rows. One that
-# has no end lasts as long as its series.
+# The changes that are drawn in a colour of their own, with their `first` and
+# `last` rows. One that has no end lasts as long as its series.
 change_spans <- function(fit) {
   changes <- fit$changes[!fit$changes$kind %in% part_kinds, ]
   row_of <- function(steps) {
@@ -96,16 +104,19 @@ change_spans <- function(fit) {
   )
 }
 
-# Later kinds are drawn over earlier ones, which last longer.
+# The key's label for each kind of change, in the order of drawing: shorter
+# kinds come later, so that they lie on top.
 change_keys <- c(
   drift = "drift or bend", decay = "decay", transient = "transient"
 )
 
-# Values beyond `limits`, and zero amounts, are marked on the panel's edge.
+# The points of one series. Values beyond `limits`, and zero amounts on the
+# ratio scale, are marked on the panel's edge.
 value_layers <- function(time, values, is_outlier, limits, colour = "data") {
   place <- time$place
   is_zero <- values %in% -Inf
-  # Every row stays, so that a user's `col` may have a value for each.
+  # Points are hidden by NA and not removed, so that a user's `col` with a value
+  # per row still lines up.
   plain <- replace(values, is_outlier | is_zero, NA)
   side <- sign(values - clamp(values, limits))
   beyond <- which(side != 0 & !is_zero)
@@ -160,7 +171,8 @@ backdrop_layers <- function(time, marks) {
   )
 }
 
-# A week among twenty years is drawn wide enough to be seen.
+# The x from which and to which each spell is drawn. It is widened to at least
+# 1/250 of the axis, so that a week among twenty years can be seen.
 spell_places <- function(time, spells) {
   from <- time$place[spells$first]
   to <- time$place[spells$last]

@@ -1,18 +1,20 @@
-# Each series less what the others predict, where a step is not hidden by the
-# weather.
+# The relative picture: each series less what the others predict, in which a
+# step is not hidden by the weather that they share.
 
 relative_picture <- function(fit, columns, view) {
   check_has_factors(fit, "through which the others could predict a series")
   check_panel_count(columns)
   paths <- own_paths(fit, columns)
-  # The lines are those of the amounts, so the wet days are evened out first.
+  # The fitted lines describe the amounts on wet days, so changes in the share
+  # of wet days are first taken out of the data.
   fit$data$values <- with_even_wet_days(fit, fit$data$values, "last")
   predicted <- noise_from_others(fit, columns)
   left <- scaled_values(fit, columns) - mean_values(fit, columns) - predicted
   for (k in which(columns %in% changed_columns(fit, "occurrence"))) {
     left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
   }
-  # The season's shifts would blur the line, but they belong in the data.
+  # Seasonal shifts are shown in the points, but left out of the fitted line
+  # (`paths`), which they would blur.
   values <- left + paths + seasonal_paths(fit, "last", columns)
   time <- view$time
   periods <- periods_of_rows(fit$data, time$shown)
@@ -52,7 +54,8 @@ relative_picture <- function(fit, columns, view) {
   })
 }
 
-# Each series' steps and changes, counted from its last observation.
+# Each series' levels plus its changes, seasonal ones apart, shifted to be zero
+# at its last observation.
 own_paths <- function(fit, columns) {
   paths <- change_curves(fit, fit$changes$kind != "season", columns)
   segments <- rows_by_series(fit, fit$segments)[columns]
@@ -96,7 +99,9 @@ relative_cloud <- function(view, values, path, periods, marks) {
   )
 }
 
-# Each row's `year` and `month`, where their means would say something new.
+# A number for each row's `year` and `month`, by which to average. There is no
+# `year` with under three years `shown` or under two steps a year, and no
+# `month` for weekly or coarser data.
 periods_of_rows <- function(network, shown = TRUE) {
   per_year <- network$axis$steps_per_year
   steps <- diff(range(network$position[shown])) + 1
@@ -114,7 +119,8 @@ periods_of_rows <- function(network, shown = TRUE) {
   list(year = months %/% 12L, month = if (per_year > 54) months)
 }
 
-# Periods with under half the usual number of values are left out.
+# The mean place (`x`) and value (`y`) in each `period`. Periods with under half
+# the median number of values are left out.
 period_means <- function(place, values, period) {
   observed <- which(!is.na(values))
   rows <- if (!is.null(period)) unname(split(observed, period[observed]))
@@ -123,8 +129,9 @@ period_means <- function(place, values, period) {
   list(x = mean_of(place), y = mean_of(values))
 }
 
-# The places of the breaks and of their intervals, and their labels. The
-# likeliest breaks that lie a `share` of the axis apart have room for one.
+# The x of each break and of its interval's ends, its `label`, and whether it
+# `has_room` for that. The likeliest breaks are labelled first, and labels lie
+# at least a `share` of the axis apart.
 labelled_breaks <- function(fit, breaks, time, share) {
   place_of <- function(times) time$place[rows_of_times(fit, times, breaks$row)]
   x <- time$place[breaks$row]
@@ -149,13 +156,16 @@ break_labels <- function(breaks, parts = "") {
   paste0(size, parts, ifelse(is.na(breaks$probability), "", percent))
 }
 
+# A shift that depends on the value is shown by two sets of days: the highest
+# and the lowest quarter, as the other stations predict them.
 quantile_styles <- list(
   high = list(side = 1, colour = "decay", shape = 2L, key = "highest quarter"),
   low = list(side = -1, colour = "event", shape = 6L, key = "lowest quarter")
 )
 
-# For each of the two quarters, its yearly means of `values` and its fitted
-# `path`. `predicted` is the series' anomaly as the others tell it.
+# For each quarter in `quantile_styles`, layers of the yearly means of `values`
+# and of the fitted `path` on those days. `predicted` is the series' anomaly as
+# the others predict it. A series with no such shift gets no layers.
 quantile_layers <- function(fit, column, time, values, predicted, path, marks) {
   if (!column %in% changed_columns(fit, "value")) {
     return(list())
@@ -168,7 +178,8 @@ quantile_layers <- function(fit, column, time, values, predicted, path, marks) {
     is_in <- (signed > stats::quantile(signed, 0.75, na.rm = TRUE)) %in% TRUE
     line <- path + stretch * mean(predicted[is_in])
     own <- replace(values, !is_in, NA)
-    # How a station answers to the weather is its own, and no shift.
+    # A station may always respond more or less than its neighbours to extreme
+    # weather. That constant offset is no shift, and is removed.
     own <- own - mean(own - line, na.rm = TRUE)
     yearly <- period_means(time$place, replace(own, !time$shown, NA), years)
     list(
@@ -183,7 +194,8 @@ quantile_layers <- function(fit, column, time, values, predicted, path, marks) {
   unlist(layers, recursive = FALSE)
 }
 
-# What else each of `breaks` changes, in words for its label.
+# For each of `breaks`, the text that its label adds on a change of spread or of
+# wet days.
 part_labels <- function(fit, breaks) {
   size_of <- function(kind) {
     parts <- fit$changes[fit$changes$kind == kind, ]

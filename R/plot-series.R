@@ -1,4 +1,4 @@
-# The data, the residuals and the factors over time.
+# The pictures of the data, of the residuals and of the factors over time.
 
 series_picture <- function(fit, columns, view, detrend) {
   smooth <- if (detrend) long_term_motion(fit, columns) else 0
@@ -34,7 +34,8 @@ series_picture <- function(fit, columns, view, detrend) {
   })
 }
 
-# It runs on through lone gaps, and stops at long ones and at chromosomes' ends.
+# The line of the slow noise. It runs on through short gaps, and is interrupted
+# at long ones and at the ends of chromosomes.
 slow_layer <- function(fit, place, path) {
   path[fit$data$boundaries] <- NA
   seen <- which(!is.na(path))

@@ -1,7 +1,10 @@
-# The part of a picture that is in view.
+# The part of a picture that is in view: the limits of its axes, and the
+# cropping of its layers to them.
 
-# The `time` axis, with the rows that are `shown`, and the limits of `y` if they
-# are given. Those `of_values` are in the data's unit.
+# A "view": the `time` axis, with its limits and the rows that are `shown`, and
+# the limits `y` if `ylim` is given. With an `item` it defaults to the rows
+# around that. `of_values` says that `ylim` is in the data's unit, and so is
+# logged on the ratio scale.
 time_view <- function(fit, xlim = NULL, ylim = NULL, chrom = NULL, item = NULL,
                       of_values = TRUE) {
   if (is_genome_fit(fit) && is.null(chrom) && is_text(xlim)) {
@@ -59,7 +62,8 @@ value_limits <- function(ylim, is_logarithmic) {
   if (is_logarithmic) log(ylim) else ylim
 }
 
-# `usual` stands in for an end that is NA.
+# Returns two finite, increasing `limits`. An end that is NA is taken from
+# `usual`.
 check_limits <- function(limits, arg, usual = c(NA, NA)) {
   if (!is.numeric(limits) || length(limits) != 2L) {
     stop_argument(arg, "the two ends of the axis", limits)
@@ -71,7 +75,7 @@ check_limits <- function(limits, arg, usual = c(NA, NA)) {
   limits
 }
 
-# Those named, and those between them.
+# The chromosomes named in `chrom`, and all that lie between them.
 chosen_chromosomes <- function(fit, chrom) {
   if (is.null(chrom)) {
     return(NULL)
@@ -90,8 +94,8 @@ chosen_chromosomes <- function(fit, chrom) {
   chroms[min(found):max(found)]
 }
 
-# The first and the last row of a close look: enough on each side to show the
-# two levels, and the whole interval of the date.
+# The first and the last row of a close-up of `item`: enough on each side to
+# show the two levels, and the whole interval of the date.
 rows_around <- function(fit, item) {
   count <- length(fit$data$time)
   ends <- range(item$row, item$from, item$to, na.rm = TRUE)
@@ -101,8 +105,9 @@ rows_around <- function(fit, item) {
   clamp(round(ends + c(-reach, reach)), c(1L, count))
 }
 
-# The limits of y for a panel of `values` and their `mean`. The levels at both
-# ends stay in view, or a late earthquake would count as a wild spell.
+# The limits of y for a panel of `values` and their fitted `mean`, leaving out
+# far values. With `keeps_ends` the mean's first and last levels stay in view,
+# or the shift of a late earthquake would be cut off like a run of outliers.
 panel_limits <- function(view, values, mean = NULL, keeps_ends = TRUE) {
   if (!is.null(view$y)) {
     return(view$y)
@@ -113,8 +118,8 @@ panel_limits <- function(view, values, mean = NULL, keeps_ends = TRUE) {
   usual_range(values[shown], mean, ends)
 }
 
-# The range of `values` and `more`, without those far beyond the middle four
-# fifths of `values` and `kept`.
+# The range of `values` and `more`, without far outliers. The fence lies three
+# times the 10% to 90% range of `values` beyond that range, or beyond `kept`.
 usual_range <- function(values, more = NULL, kept = NULL) {
   values <- values[is.finite(values)]
   middle <- stats::quantile(values, c(0.1, 0.9), names = FALSE)
@@ -122,11 +127,12 @@ usual_range <- function(values, more = NULL, kept = NULL) {
   values <- c(values, more)
   bulk <- finite_range(values[values == clamp(values, fence)])
   whole <- finite_range(values)
-  # A cut is worth making only if it gains much room.
+  # Outliers are cut off only if that more than halves the range.
   if (isTRUE(diff(middle) > 0) && diff(whole) > 2 * diff(bulk)) bulk else whole
 }
 
-# A round number near values whose labels would be too long, or else zero.
+# A round number to subtract from `values` that lie so far from zero that their
+# tick labels would be too long, or else 0.
 far_origin <- function(values) {
   limits <- usual_range(values)
   centre <- mean(limits)
@@ -144,7 +150,8 @@ with_origin <- function(title, origin) {
   paste(title, if (origin > 0) "-" else "+", amount)
 }
 
-# ggplot2 would widen a panel to hold all its layers, so they are cut to it.
+# `panel`, with its layers cut to its own limits and those of the axis `x`.
+# ggplot2 would otherwise widen the panel to hold them.
 cropped <- function(panel, x) {
   x <- as.double(x$limits)
   crop_y <- function(y) ifelse(is.finite(y), clamp(y, panel$limits), y)
@@ -153,7 +160,8 @@ cropped <- function(panel, x) {
     last <- if (is.null(data$xend)) data$x else data$xend
     inside <- (last >= x[[1L]] & data$x <= x[[2L]]) %in% TRUE
     if (layer$geom == "points") {
-      # Every row stays, so that a user's `col` may have a value for each.
+      # Points are hidden by NA and not removed, so that a user's `col` with a
+      # value per row still lines up.
       data$y[!inside | (data$y != crop_y(data$y)) %in% TRUE] <- NA
     } else {
       data <- data[inside, ]
@@ -168,7 +176,7 @@ cropped <- function(panel, x) {
   panel
 }
 
-# A picture of one panel, with the limits that are given.
+# A `picture` of one panel, with its limits set to `xlim` and `ylim` if given.
 zoomed <- function(picture, xlim, ylim) {
   if (!is.null(xlim)) picture$x$limits <- check_limits(xlim, "xlim")
   if (!is.null(ylim)) picture$panels[[1L]]$limits <- check_limits(ylim, "ylim")

@@ -1,3 +1,6 @@
+# plot(): chooses a picture, has it built, and draws it. plot-layers.R says what
+# a picture is.
+
 #' Plot a fit
 #'
 #' `plot()` draws with base graphics. `autoplot()` returns the same picture as a
@@ -120,7 +123,8 @@ plot.faseg <- function(x,
   invisible(x)
 }
 
-# What a picture shows, for plot() and autoplot() alike.
+# Checks the arguments of plot() or autoplot(), and builds the picture that they
+# ask for.
 fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
                         detrend = TRUE, xlim = NULL, ylim = NULL,
                         around = NULL, chrom = NULL, frame = "data") {
@@ -159,6 +163,8 @@ fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
   c(list(type = type), picture)
 }
 
+# The picture to draw for a `type`. `is_crowded` says that there are too many
+# series for a panel each, and `item` is the break or change of `around`.
 picture_type <- function(fit, type, is_crowded, has_coordinates, item) {
   types <- eval(formals(plot.faseg)$type)
   if (identical(type, types)) {

@@ -1,5 +1,6 @@
 # The page of faseg_review(). Its script, in inst/review, sends each key or
 # click as an action, and writes what comes back as text, never as HTML.
+
 review_page <- function(fit) {
   tags <- shiny::tags
   asset <- function(name) system.file("review", name, package = "FASeg")
@@ -67,6 +68,7 @@ queue_lines <- function(review) {
   list(id = I(queue$id), label = I(label), state = I(queue$state))
 }
 
+# Everything that the page shows besides the queue and the plot.
 review_texts <- function(review) {
   entry <- selected_entry(review)
   fit <- review$automatic
@@ -102,7 +104,8 @@ entry_heading <- function(fit, entry) {
   )
 }
 
-# The names, and then each row.
+# A table for the page's script: a list of its header and then its rows. I()
+# keeps a row of one cell an array in JSON.
 as_cells <- function(table) {
   if (NROW(table) == 0L) {
     return(list())
@@ -111,6 +114,8 @@ as_cells <- function(table) {
   lapply(c(list(names(table)), rows), I)
 }
 
+# By series, the size of the item in a close `look`, and the trend with and
+# without it.
 effects_table <- function(look) {
   fit <- look$with$fit
   labels <- series_names(fit)[partner_series(fit, look$item$series)]
@@ -135,7 +140,8 @@ effects_table <- function(look) {
   list2DF(table)
 }
 
-# To two digits of the error.
+# Text of each value plus or minus its error, rounded to two digits of the
+# error.
 with_errors <- function(values, errors) {
   is_known <- is.finite(values) & is.finite(errors) & errors > 0
   digits <- clamp(1 - floor(log10(replace(errors, !is_known, 1))), c(0, 12))
@@ -168,7 +174,8 @@ review_picture <- function(review) {
   time <- review$view$time
   picture <- close_up_picture(look, columns, review$view)
   marks <- time$place[review$marks[time$shown[review$marks]]]
-  # The earlier mark matters only as the start of a transient.
+  # The second of `review$marks`, the previous click, is shown only when a
+  # transient is being added, which needs two ends.
   marks <- utils::head(marks, if (review$kind == "transient") 2L else 1L)
   picture$panels <- lapply(picture$panels, function(panel) {
     marked <- list(marks = upright_layer(marks, "marker", width = 6))

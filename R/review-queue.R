@@ -1,5 +1,10 @@
-# A row for each break or change of a group, the doubtful breaks first. What a
-# person added follows, and then the whole record of a series that is chosen.
+# The queue of a review (see review-state.R): the breaks and changes that the
+# analyst goes through, an "entry" each, and their labels.
+
+# `review`, with its `queue` rebuilt from its decisions and its filter. There is
+# an entry for each break or change of a group, the least probable breaks first.
+# The analyst's additions follow and then, if the filter names one group, an
+# entry of kind "record" for its whole span.
 with_queue <- function(review) {
   fit <- review$automatic
   asked <- resolve_decisions(fit, review$decisions)
@@ -43,13 +48,15 @@ selected_entry <- function(review) {
   review$queue[review$queue$id %in% review$selected, ]
 }
 
+# The id of the entry `by` places after the selected one, within the queue.
 next_entry <- function(review, by) {
   ids <- review$queue$id
   ids[clamp(match(review$selected, ids) + by, c(1L, length(ids)))]
 }
 
-# Its row of listed_items(), in the automatic or else the `current` fit. An
-# addition that other terms already hold is not listed.
+# The row of listed_items() for an `entry`: from the automatic fit or, for an
+# addition, from the `current` one. The result is of kind "record" if there is
+# none, as for an addition that other terms already account for.
 entry_item <- function(review, entry, current) {
   fit <- review$automatic
   items <- listed_items(if (entry$state == "added") current else fit)
@@ -65,7 +72,8 @@ entry_item <- function(review, entry, current) {
   list(series = series, group = entry$group, kind = "record")
 }
 
-# The station of each fitted group, or its label, or its one series.
+# A name for each fitted group: its label, which is usually its station, or else
+# the name of its one series.
 group_names <- function(fit) {
   groups <- fitted_groups(fit)
   first <- match(seq_len(max(groups, 0L, na.rm = TRUE)), groups)

@@ -1,6 +1,10 @@
-# A review, and what each of the analyst's actions makes of it. It knows nothing
-# of shiny.
+# The state of faseg_review(), and how each of the analyst's actions changes it.
+# Each function takes a `review` and returns the next one, and none uses shiny.
 
+# A review holds the `automatic` fit, the `decisions` and their `history` for
+# undoing, and the `queue` with its `filter`. For the `selected` entry it holds
+# a close `look`, a `view`, and `marks`: the last two rows that were clicked,
+# the latest first. `kind` is the kind of term that "Add" adds.
 new_review <- function(fit) {
   review <- list(
     automatic = automatic_fit(fit), decisions = fit$decisions, history = list(),
@@ -10,12 +14,15 @@ new_review <- function(fit) {
   open_entry(with_queue(review), NULL)
 }
 
-# `action` has a `name`, and the page's `note`, `kind`, `value` and `places`.
+# The review after an `action`, which has a `name` and the page's `note`,
+# `kind`, `value` and `places` (x coordinates). An error becomes the `status`
+# line.
 review_step <- function(review, action) {
   review[c("status", "is_error", "kind")] <-
     list(NULL, FALSE, c(action$kind, review$kind)[[1L]])
   tryCatch(review_action(review, action), error = function(error) {
-    # The page has no `add` or `drop`, and one row at a time.
+    # Errors name a row of revise()'s `add` or `drop`, which means nothing on
+    # the page.
     text <- sub("^Row 1 of `[a-z]+`", "That", conditionMessage(error))
     replace(review, c("status", "is_error"), list(text, TRUE))
   })
@@ -51,7 +58,8 @@ set_filter <- function(review, filter) {
   open_entry(with_queue(review), NULL)
 }
 
-# The entry `id`, or else the first that is undecided.
+# Selects the entry `id`, or else the first undecided one, and computes its
+# close look.
 open_entry <- function(review, id) {
   queue <- review$queue
   at <- c(which(queue$id %in% id), which(!nzchar(queue$state)), 1L)[[1L]]
@@ -79,6 +87,7 @@ nearest_row <- function(review, place) {
   which.min(abs(review$view$time$place - place))
 }
 
+# Puts the mark on `row`, and pans the view if that lies outside it.
 set_mark <- function(review, row) {
   time <- review$view$time
   row <- clamp(row, c(1L, length(time$place)))
@@ -87,13 +96,15 @@ set_mark <- function(review, row) {
   set_view(review, as.double(time$limits) + 1.5 * beyond)
 }
 
+# Multiplies the view's width by `factor`, and centres it on the mark.
 zoom_view <- function(review, factor) {
   time <- review$view$time
   half <- factor * diff(as.double(time$limits)) / 2
   set_view(review, time$place[[review$marks[[1L]]]] + c(-half, half))
 }
 
-# In a genome, a break's view stays on its chromosome.
+# Sets the limits of the time axis, unless they would show under three rows. In
+# a genome, a break's view stays on its chromosome.
 set_view <- function(review, limits) {
   fit <- review$automatic
   item <- review$look$item
@@ -109,6 +120,8 @@ set_view <- function(review, limits) {
   review
 }
 
+# Records the action `name` ("keep", "drop", "move" or "add") with its `note`.
+# Keeping or dropping goes on to the next entry.
 take_decision <- function(review, name, note) {
   look <- review$look
   entry <- selected_entry(review)
@@ -131,7 +144,8 @@ take_decision <- function(review, name, note) {
   if (entry$kind == "record") review else set_view(review, limits)
 }
 
-# What to `drop` and to `add`, as revise() takes them.
+# The tables `drop` and `add`, as revise() takes them, for the action `name` on
+# an `entry`.
 asked_changes <- function(review, name, entry) {
   fit <- review$automatic
   item <- review$look$item

@@ -1,3 +1,7 @@
+# faseg_review(): a shiny app in which an analyst keeps, drops, moves and adds
+# breaks. This file connects the page (review-page.R) to the state
+# (review-state.R).
+
 #' Review the breaks by eye
 #'
 #' Opens a page on which you go through the breaks, the doubtful ones first, and
@@ -42,7 +46,8 @@ faseg_review <- function(fit, viewer = NULL) {
     stop_argument("viewer", "a function that opens an address", viewer)
   }
   check_installed("shiny", "to review a fit")
-  # The review lives outside the page, so that it outlasts the window.
+  # The state is kept outside the shiny session, so that closing the window
+  # loses no decision.
   held <- new.env()
   held$review <- new_review(fit)
   tryCatch(
@@ -67,6 +72,8 @@ open_review <- function(address, viewer) {
   }
 }
 
+# The app's server function. It passes each action to review_step(), keeps the
+# result in `held$review`, and stops the app when its last page closes.
 review_server <- function(held) {
   current <- shiny::reactiveVal(held$review)
   pages <- 0L
@@ -86,7 +93,8 @@ review_server <- function(held) {
       held$review <- review_step(held$review, action)
       current(held$review)
     })
-    # These pass on a value only when it has changed.
+    # A reactiveVal fires only when its value changes, so the queue is sent to
+    # the page only then.
     queue <- shiny::reactiveVal()
     shiny::observe(queue(queue_lines(current())))
     shiny::observe(session$sendCustomMessage("queue", queue()))

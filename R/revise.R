@@ -1,3 +1,6 @@
+# revise(): drops and adds breaks, changes and spells in a finished fit. The
+# decisions*.R files do the work.
+
 #' Overrule a fit
 #'
 #' Drops breaks, other changes or faulty spells that the fit lists, and adds
@@ -86,7 +89,8 @@ revise <- function(fit, drop = NULL, add = NULL) {
     add = as_decisions(add, fit$data, "add", "add")
   )
   if (any(is_exclusion(do.call(rbind, on_spells)))) {
-    # Drops name what this fit lists, and additions go into the new one.
+    # A decision on a spell needs a new fit. `drop` names what the present fit
+    # lists, so it is resolved first. The terms in `add` go into the new fit.
     decisions <- distinct_rows(further_exclusions(
       fit, further_decisions(fit, drop, NULL), on_spells$drop, on_spells$add
     ))

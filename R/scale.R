@@ -1,4 +1,7 @@
-# For each series, by name, whether its shifts multiply.
+# The scale of the model: each series is fitted as it is (additive) or in
+# logarithms (ratio). This file chooses the scale, and converts to it and back.
+
+# For each series, by name, whether it is fitted on the ratio scale.
 choose_ratios <- function(settings, network) {
   values <- network$values
   ratio <- rep(settings$scale == "ratio", ncol(values))
@@ -51,10 +54,10 @@ check_amounts <- function(values, time) {
   }
 }
 
-# Zeros must come and go, and the rest be skewed from one value to the next: a
-# series that steps up from zero is no amount. Nor are small counts, whose zeros
-# are most of what they say.
-# Among gauges, one that happens to be never dry is a gauge too.
+# For each series, whether it looks like rain: its zeros come and go, and its
+# other values are skewed and vary widely from one to the next. That rules out a
+# series that steps up from zero, and small counts, whose zeros hold most of
+# their information. If most series pass, so does a gauge that is never dry.
 are_amounts <- function(values) {
   if (!any(values == 0, na.rm = TRUE)) {
     return(logical(ncol(values)))
@@ -89,7 +92,8 @@ swings_follow_level <- function(values) {
     }
     level <- log(stats::runmed(x, 13L, "constant"))[-c(1L, length(x))]
     swing <- log(abs(diff(x, differences = 2L)))
-    # The rounding of doubles is proportional too.
+    # Leave out swings that are only floating-point rounding, which is
+    # proportional to the level too.
     is_real <- swing > level + log(1e-12)
     level <- level[is_real] - mean(level[is_real])
     c(sum(level * swing[is_real]), sum(level^2))
@@ -97,8 +101,9 @@ swings_follow_level <- function(values) {
   # A spell in another unit must not decide for a whole network.
   if (ncol(sums) > 2L) sums <- sums[, -which.max(sums[1L, ])]
   sums <- rowSums(sums)
-  # The log of a normal value's size has a variance of 1.23, and neighbours
-  # share their terms.
+  # `power` is the slope of log swing on log level. The test's threshold allows
+  # for the variance of log |z|, 1.23 for a normal z, and for the values that
+  # neighbouring second differences share.
   power <- sums[[1L]] / sums[[2L]]
   isTRUE(power > 0.75 && (2 * power - 1) * sums[[2L]] / 2 > 16)
 }
@@ -107,7 +112,9 @@ scale_name <- function(ratio) {
   c("additive", "mixed", "ratio")[[1L + any(ratio) + all(ratio)]]
 }
 
-# The network as the estimator sees it. A zero says nothing of a factor.
+# The network as the estimator sees it, with logarithms in the series that are
+# `ratio`. Zeros have no logarithm: they are stored as NA and flagged in
+# `is_dry`.
 on_scale <- function(network, ratio) {
   network$ratio <- ratio
   if (any(ratio)) {
@@ -122,19 +129,21 @@ on_scale <- function(network, ratio) {
   network
 }
 
+# Whether all of the fit's series are on the ratio scale.
 is_ratio <- function(fit) {
   identical(fit$model$scale, "ratio")
 }
 
-# `values` has a column for each of `columns`.
+# Converts `values`, with a column for each of `columns`, from the scale of the
+# model to the data's unit.
 from_scale <- function(fit, values, columns = TRUE) {
   ratio <- fit$model$ratio[columns]
   values[, ratio] <- exp(values[, ratio])
   values
 }
 
-# The data on the scale of the model, where a zero amount is -Inf. So is a
-# negative code in a faulty spell.
+# The data of `columns` on the scale of the model. On the ratio scale a zero is
+# -Inf, and so is a negative value, which only a faulty spell can hold.
 scaled_values <- function(fit, columns) {
   values <- fit$data$values[, columns, drop = FALSE]
   ratio <- fit$model$ratio[columns]

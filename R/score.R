@@ -1,3 +1,5 @@
+# faseg_score(): compares a fit with the known truth of simulated data.
+
 #' Compare a fit with the truth
 #'
 #' Gives the criteria of the paper's simulation study.
@@ -69,7 +71,9 @@ check_true_breaks <- function(truth, labels) {
   true
 }
 
-# Pairing the earliest of each, while they are close, matches the most.
+# The most pairs of a `found` and a `true` break within `tolerance` of each
+# other, using each break once. Both are sorted, so it is optimal to pair each
+# true break with the earliest found one that is still in reach.
 count_hits <- function(found, true, tolerance) {
   hits <- 0L
   for (index in true) {

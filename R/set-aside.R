@@ -1,13 +1,18 @@
-# Decides which series the estimator sees. For each series: its `role`
-# ("fitted", "empty", "constant" or "copy"), and the `source`, `scale` and
-# `offset` that give it from a fitted one.
+# Series that the estimator does not see: those that are empty, constant, or a
+# copy (an exact linear function) of another. This file finds them, and extends
+# the estimate to them afterwards.
+
+# For each series, its `role` ("fitted", "empty", "constant" or "copy"), and the
+# column `source`, the `scale` and the `offset` with which it equals `offset +
+# scale * source`. A constant has no source, and its value as `offset`.
 series_roles <- function(values) {
   count <- ncol(values)
   roles <- list(
     role = rep("fitted", count), source = seq_len(count),
     scale = rep(1, count), offset = numeric(count)
   )
-  # A few rows settle nearly every series, however long it is.
+  # A sample of 64 rows is enough to show that nearly any series is neither
+  # constant nor a copy. Only the suspects are compared in full.
   rows <- round(seq.int(1, nrow(values), length.out = min(nrow(values), 64L)))
   probes <- unname(values[rows, , drop = FALSE])
   prints <- rep(NA_real_, count)
@@ -31,12 +36,14 @@ series_roles <- function(values) {
   roles
 }
 
-# A number that a change of unit, sign or origin leaves as it is.
+# A number that is the same for a series and its copies, as a change of unit,
+# sign or origin leaves it alone.
 fingerprint <- function(sample) {
   steps <- sample[-1L] - sample[-length(sample)]
   abs(sum(steps * sin(seq_along(steps)^2))) / max(abs(steps))
 }
 
+# The sets of series whose fingerprints, `prints`, are nearly equal.
 alike_fingerprints <- function(prints) {
   sorted <- order(prints, na.last = NA)
   near <- diff(prints[sorted]) < 1e-5
@@ -47,8 +54,9 @@ alike_fingerprints <- function(prints) {
   lapply(sets[lengths(sets) > 1L], sort)
 }
 
-# A copy with gaps of its own has another fingerprint. This test is quadratic
-# in the number of series, hence the limit.
+# The pairs of series that are perfectly correlated in the sampled rows
+# `probes`. This finds a copy with gaps of its own, whose fingerprint differs.
+# The test is quadratic in the number of series, hence the limit.
 alike_where_observed <- function(probes) {
   if (!anyNA(probes) || ncol(probes) > 2000L) {
     return(list())
@@ -59,6 +67,8 @@ alike_where_observed <- function(probes) {
   split(pairs, row(pairs))
 }
 
+# `roles`, with the copies among the suspect columns `set` marked. The series
+# with the fewest gaps is the original.
 mark_copies <- function(roles, values, set) {
   set <- set[roles$role[set] == "fitted"]
   set <- set[order(colSums(is.na(values[, set, drop = FALSE])))]
@@ -67,7 +77,7 @@ mark_copies <- function(roles, values, set) {
     for (m in set[-1L]) {
       line <- exact_line(original, values[, m])
       if (!is.null(line)) {
-        # Copies of this copy move with it.
+        # Series `m` and any earlier copies of it all take the new source.
         moved <- which(roles$source == m)
         roles$offset[moved] <- roles$offset[moved] +
           roles$scale[moved] * line$offset
@@ -81,7 +91,8 @@ mark_copies <- function(roles, values, set) {
   roles
 }
 
-# The line that gives every observation of `y` from `x`, to rounding, or NULL.
+# The `scale` and `offset` with which every observed `y` equals `offset + scale
+# * x`, up to rounding, or NULL.
 exact_line <- function(x, y) {
   x <- x[!is.na(y)]
   y <- y[!is.na(y)]
@@ -141,7 +152,8 @@ extend_to_all <- function(estimate, roles, values) {
   estimate
 }
 
-# Gives each series its source's changes, in its unit.
+# The core's `changes`, with each series given those of its `source`, times its
+# `scale` where they have a unit.
 copy_changes <- function(changes, source, scale) {
   rows <- lapply(source, function(one) which(changes$series == one))
   changes <- lapply(changes, `[`, unlist(rows))
@@ -173,7 +185,9 @@ steps_of_series <- function(estimate, source, m, roles, values) {
   steps
 }
 
-# A copy with more gaps than its original sees only some of its segments.
+# The `steps` of steps_of_series(), for a copy that has only the rows
+# `observed`. It may have more gaps than its original: breaks outside its span
+# are dropped, and those within one gap are merged.
 keep_observed_steps <- function(steps, observed) {
   steps$outliers <- lapply(
     steps$outliers, `[`, steps$outliers$row %in% observed

@@ -1,3 +1,6 @@
+# Checks the arguments of faseg(), and makes of them the `settings` that a fit
+# stores.
+
 # Checks the arguments of faseg() that don't depend on the data. The result is
 # stored in the fit, and update() passes it back. `robust` is NULL if not given.
 check_settings <- function(given) {
@@ -35,7 +38,8 @@ check_settings <- function(given) {
 
 field_names <- c("general", "gnss", "climate", "genome")
 
-# The field that is asked for, or else the one that the table's layout shows.
+# `network$field`: the field that was `asked` for or, under "auto", the one
+# `shown` by the table's layout. It is only ever "gnss", "genome" or NULL.
 choose_field <- function(asked, shown) {
   if (asked == "auto") shown else if (asked %in% c("gnss", "genome")) asked
 }
@@ -96,6 +100,7 @@ check_season <- function(season) {
   unique(as.double(season))
 }
 
+# Stops if `settings` ask for something that `method = "em"` cannot do.
 refuse_beyond_em <- function(settings) {
   asked <- c(
     trend = isTRUE(settings$trend),
@@ -134,7 +139,8 @@ stop_em_lacks <- function(ability, remedy) {
   )
 }
 
-# NULL leaves the core to tell climate stations by their values.
+# The field whose priors apply, as far as the settings and the table's layout
+# tell. NULL leaves the core to recognise climate stations by their values.
 known_field <- function(settings, network) {
   if (settings$field != "auto") {
     return(settings$field)
@@ -143,7 +149,8 @@ known_field <- function(settings, network) {
   c(network$field, if (is_climate) "climate")[1L]
 }
 
-# Stops once on a mistake that would fail every network.
+# Checks a list of arguments that are meant for many calls of faseg(), so that a
+# mistake stops the caller once and does not fail every fit.
 check_fit_arguments <- function(arguments) {
   allowed <- setdiff(names(formals(faseg)), c("x", "control"))
   if (sum(unique(names(arguments)) %in% allowed) < length(arguments)) {
@@ -158,6 +165,8 @@ check_fit_arguments <- function(arguments) {
   arguments
 }
 
+# Stops unless every K in `segments` is possible for `signals` separately
+# segmented series or groups, each of `times` rows and at most `limit` segments.
 check_segment_range <- function(segments, signals, limit, times) {
   if (any(segments < signals)) {
     stop_faseg(
@@ -175,6 +184,8 @@ check_segment_range <- function(segments, signals, limit, times) {
   }
 }
 
+# The numbers of factors to try: `factors` once checked, or else 0 up to at most
+# 5. `size` is the number of rows and the number of series.
 factor_candidates <- function(factors, size) {
   # With more, the factors would fit the residuals exactly.
   most <- max(0L, min(size[[2L]] - 1L, size[[1L]] - 2L))

@@ -1,3 +1,6 @@
+# The random parts of faseg_simulate(): the levels, the trend, the season and
+# the noise.
+
 spatial_covariance <- function(places, design) {
   distance <- unname(as.matrix(stats::dist(places)))
   design$sigma^2 * (
@@ -5,7 +8,8 @@ spatial_covariance <- function(places, design) {
   )
 }
 
-# One series for each station, with its breaks after the rows in `ends`.
+# One component's series for all the stations, multiplied by `scale`. `ends`
+# has, for each station, the rows after which it breaks.
 draw_component <- function(scale, ends, covariance, design) {
   levels <- lapply(lengths(ends), draw_levels, design$shifts)
   steps <- mapply(function(level, end) {
@@ -27,6 +31,9 @@ draw_component <- function(scale, ends, covariance, design) {
   )
 }
 
+# The levels of a series with so many `breaks`. Without `shifts`, every other
+# level is 0 and the rest are -2, -1, 1 or 2. Otherwise each shift is one of
+# `shifts`, with a random sign.
 draw_levels <- function(breaks, shifts) {
   if (is.null(shifts)) {
     away <- seq_len(breaks + 1L) %% 2L == 0L
@@ -51,9 +58,10 @@ draw_noise <- function(covariance, design) {
   noise
 }
 
-# Both variants are Gaussian vectors times a random scale whose square has mean
-# 1. For the Wishart, S = A A' / df and the error is A u / sqrt(df) with u
-# standard normal: given u, that has covariance Sigma |u|^2 / df.
+# A multiplier for each of `n` rows of Gaussian noise. Student and Wishart
+# errors are both Gaussian vectors times a random scale whose square has mean 1.
+# For the Wishart, S = A A' / df and the error is A u / sqrt(df) with u standard
+# normal: given u, that has covariance Sigma |u|^2 / df.
 error_scales <- function(n, errors, df) {
   switch(errors,
     gaussian = 1,
@@ -62,7 +70,8 @@ error_scales <- function(n, errors, df) {
   )
 }
 
-# Applies (1 - B)^(-1/2) to each column, which gives a 1/f spectrum.
+# Applies (1 - B)^(-1/2), with B the backshift operator, to each column. That
+# turns white noise into flicker noise, whose spectrum is 1/f.
 flicker_filter <- function(white) {
   n <- nrow(white)
   lags <- seq_len(n - 1L)

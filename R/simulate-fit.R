@@ -1,3 +1,5 @@
+# simulate() for a fit: new data with the fitted mean and the fitted noise.
+
 #' Draw new data from a fit
 #'
 #' Adds Gaussian noise to the fitted values. Each series gets its own fitted
@@ -50,8 +52,9 @@ simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
   structure(draws, names = paste0("sim_", seq_len(nsim)), seed = origin)
 }
 
-# Drawn on the whole time grid, so that it keeps its memory across a gap.
-# `room` is the variance of each series' residuals.
+# One draw of the fitted noise, with a column per series. It is drawn on the
+# whole time grid, so that its correlation in time carries across gaps. `room`
+# is the variance of each series' residuals.
 draw_fitted_noise <- function(fit, room) {
   position <- fit$data$position
   steps <- max(position)
@@ -73,9 +76,10 @@ draw_fitted_noise <- function(fit, room) {
   with_copied_noise(fit, total[position, , drop = FALSE])
 }
 
-# Each column of `x`, summed `order` times. Such noise is fitted from one step
-# to the next, and may stray far further than the data do. Then it is drawn
-# back towards zero, just enough for its variance to be that in `room`.
+# Each column of `x`, summed `order` times: 1 gives a random walk, and 2 its
+# integral. Such noise is fitted from one step to the next, and may stray far
+# further than the data do. If its variance would exceed ten times `room`, the
+# sums are damped just enough for it to be `room`.
 integrated_noise <- function(x, order, room) {
   steps <- nrow(x)
   free <- c(steps / 6, steps^3 / 12)[[order]]
@@ -89,7 +93,7 @@ integrated_noise <- function(x, order, room) {
   x
 }
 
-# Unit variances, with the correlations of Sigma.
+# White noise of unit variance, with the correlations of Sigma between series.
 draw_correlated <- function(fit, steps) {
   gaussian <- function(count) matrix(stats::rnorm(steps * count), steps, count)
   specific <- fit$noise$specific
@@ -99,7 +103,8 @@ draw_correlated <- function(fit, steps) {
   replace(draws, is.na(draws), 0)
 }
 
-# Stationary from the first step, with the variance of the input.
+# Turns each column of white noise `x` into an AR(1) with its `persistence`. The
+# result is stationary from the first step, and has the variance of `x`.
 autoregressive_filter <- function(x, persistence) {
   for (m in which(persistence != 0)) {
     x[-1L, m] <- x[-1L, m] * sqrt(1 - persistence[m]^2)
@@ -108,6 +113,7 @@ autoregressive_filter <- function(x, persistence) {
   x
 }
 
+# `noise`, with each copy's column set to its original's, in the copy's unit.
 with_copied_noise <- function(fit, noise) {
   values <- without_spells(fit)$data$values
   copies <- fit$set_aside[fit$set_aside$reason == "copy", ]

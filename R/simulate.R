@@ -1,3 +1,6 @@
+# faseg_simulate(): draws a network with known breaks, after checking its
+# arguments (the `design`). simulate-draw.R draws the parts.
+
 #' Simulate a network with known breaks
 #'
 #' Draws correlated series with breaks in their means. The defaults give the
@@ -117,7 +120,8 @@ faseg_simulate <- function(n = 100, n_series = 10, sigma = 0.2, rho = 0.8,
   )
 }
 
-# Puts a station's components side by side.
+# Joins the `parts` of draw_component(), one per component, so that each
+# station's components are adjacent columns.
 join_components <- function(parts, stations, components) {
   by_station <- order(rep(seq_along(stations), length(parts)))
   labels <- rep(stations, each = length(parts))

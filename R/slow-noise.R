@@ -1,10 +1,17 @@
-# Noise is slow if it lasts this many observations or more.
+# The slow part of the noise: which series have one, and its estimated course,
+# for the printout and the plots.
+
+# Noise counts as slow if its correlation time is at least this many
+# observations.
 slow_memory <- 10L
 
+# `slow_memory` in steps of the grid, at the median spacing of the rows.
 slow_memory_steps <- function(fit) {
   slow_memory * max(1, stats::median(diff(fit$data$position)), na.rm = TRUE)
 }
 
+# For each series, whether its noise has flicker, a random walk, a smooth part,
+# or an AR(1) part that is slow.
 has_slow_noise <- function(fit) {
   noise <- fit$noise
   is_lasting <- noise$persistence >= exp(-1 / slow_memory_steps(fit))

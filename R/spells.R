@@ -1,7 +1,9 @@
-# Faulty spells: finding them, and blanking them for the estimator.
+# Faulty spells: runs of bad values, as from a stuck sensor. They are found
+# before the fit and blanked for the estimator. The finished fit has their
+# values again, and lists them in `excluded` and `outliers`.
 
-# A row for each spell: the number of its `series`, its `first` and `last` rows,
-# which are observed, and its `reason`.
+# An empty table of spells. Each spell has the number of its `series`, its
+# `first` and `last` rows, which are observed, and its `reason`.
 no_spells <- function() {
   list2DF(list(
     series = integer(), first = integer(), last = integer(),
@@ -9,7 +11,8 @@ no_spells <- function() {
   ))
 }
 
-# `scaled` is the network of on_scale(). A copy has the spells of its original.
+# The spells that the core finds in `scaled`, the network of on_scale(). A copy
+# gets the spells of its original.
 find_spells <- function(scaled, roles, groups, events, settings, control) {
   fitted <- which(roles$role == "fitted")
   if (settings$method == "em" || length(fitted) == 0L) {
@@ -30,8 +33,8 @@ find_spells <- function(scaled, roles, groups, events, settings, control) {
   spells
 }
 
-# The `spells` that hold a value, each cut down to its first and last one, with
-# their `cells` in the matrix `values`.
+# The `table` of the `spells` that hold any value, each trimmed to its first and
+# last one, and the `cells` (row, column) of all those values in `values`.
 observed_spells <- function(spells, values) {
   rows <- Map(function(series, first, last) {
     (first:last)[!is.na(values[first:last, series])]
@@ -50,8 +53,8 @@ with_gaps_at <- function(network, cells) {
   network
 }
 
-# `fit` was made with gaps in the place of the `spells` of observed_spells().
-# This gives it back the `values` there, and lists them.
+# Puts the original `values` back into a `fit` that was made with its spells
+# blanked, and lists the `spells` of observed_spells() in it.
 with_spells <- function(fit, values, spells) {
   fit$data$values <- values
   table <- spells$table

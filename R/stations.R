@@ -1,3 +1,6 @@
+# Stations: how the names of series, such as "P123.east", give their station and
+# component, and where each station lies.
+
 velocity_components <- c("east", "north", "up")
 
 # The endings of a name, in lower case, that stand for each direction.
@@ -97,8 +100,9 @@ series_components <- function(fit) {
   }
 }
 
-# Whether each of the series' `labels` is one of `names`, or begins with one as
-# a station's components and variables do.
+# For each of the series' `labels`, whether one of `names` is that label, or is
+# its station: the label then begins with the name and a dot. A name that is
+# itself a label means that series alone.
 is_named_by <- function(labels, names) {
   is_own <- function(name) {
     is_part <- startsWith(labels, paste0(name, "."))
@@ -107,6 +111,8 @@ is_named_by <- function(labels, names) {
   Reduce(`|`, lapply(names, is_own), logical(length(labels)))
 }
 
+# The `longitude`, `latitude` and `height` of each of `stations`, or NA. They
+# come from `coordinates`, or else from the table that was fitted.
 station_places <- function(fit, stations, coordinates) {
   if (is.null(coordinates)) {
     shape <- fit$data$shape

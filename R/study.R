@@ -1,3 +1,6 @@
+# faseg_study(): simulates many networks for each row of a design, fits them in
+# several ways, and scores the fits.
+
 #' Run a simulation study
 #'
 #' Draws networks from each row of a design, fits each in several ways and
@@ -90,8 +93,9 @@ check_study_fits <- function(fits) {
   lapply(Filter(is.list, fits), check_fit_arguments)
 }
 
-# A row has a stream and a draw a substream, so more draws leave the first ones
-# as they were.
+# The tasks of a study, each of up to 25 draws from one row of `design`. Each
+# row has its own random stream and each draw a substream, so that asking for
+# more draws leaves the first ones unchanged.
 study_tasks <- function(design, draws, seed) {
   stream <- keeping_random_state({
     set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
@@ -117,7 +121,7 @@ study_tasks <- function(design, draws, seed) {
   tasks
 }
 
-# The scores, or the text of an error.
+# A row of scores for each draw and fit of a task, or the text of an error.
 run_draws <- function(task) {
   score_draw <- function(draw, stream) {
     list2env(list(.Random.seed = stream), globalenv())
@@ -143,6 +147,7 @@ run_draws <- function(task) {
   )
 }
 
+# Evaluates `code`, and then restores the random generator's kind and state.
 keeping_random_state <- function(code) {
   state <- globalenv()$.Random.seed
   kind <- RNGkind()

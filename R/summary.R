@@ -1,3 +1,5 @@
+# summary() and print() for a fit, and the printing of its tables.
+
 #' Print and summarise a fit
 #'
 #' `print()` says what was fitted, and lists the first breaks, the faulty spells
@@ -66,7 +68,8 @@ summary.faseg <- function(object, ...) {
   summary
 }
 
-# The amplitudes of Williams (2003), which don't depend on the sampling.
+# A GNSS fit's noise as the amplitudes of Williams (2003), which don't depend on
+# the sampling interval. It is NULL for other fits.
 geodetic_noise <- function(fit) {
   if (fit$model$field != "gnss" || fit$data$axis$unit != "year") {
     return(NULL)
@@ -174,6 +177,7 @@ changes_to_print <- function(changes) {
   ))
 }
 
+# Those of `columns` that `table` has and that are not all NA.
 filled_columns <- function(table, columns) {
   Filter(function(x) !all(is.na(x)), table[intersect(columns, names(table))])
 }
@@ -197,6 +201,7 @@ idle_events <- function(events) {
   idle[!duplicated(idle), ]
 }
 
+# Prints the first `n` rows of `table`. `advice` says where to find the rest.
 print_table <- function(title, table, n, digits, advice) {
   if (!is.null(title)) {
     cat("\n", title, if (nrow(table) == 0L) ": none\n" else ":", sep = "")

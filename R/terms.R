@@ -1,5 +1,9 @@
-# The trend and the cycles for the core. It fits `periods` in every series, and
-# tests each of `candidates` and an empty `trend`.
+# Turns faseg()'s `trend` and `season` into the trend and the harmonics that the
+# core fits or tests. Periods are in steps of the time grid.
+
+# The core's settings for the trend and the cycles. It fits `periods` in every
+# series, and tests each of `candidates`. `trend` is TRUE, FALSE, or NULL to
+# have it tested.
 terms_to_fit <- function(settings, network) {
   axis <- network$axis
   steps <- network$position[[length(network$position)]]
@@ -43,9 +47,10 @@ given_periods <- function(season, axis) {
   periods
 }
 
-# A station's season is known to be there once two years can tell it from the
-# velocity. Elsewhere every cycle that is seen whole is a candidate: a part of
-# one is just a curve.
+# The `periods` or the `candidates` for `season = "auto"`. A GNSS station always
+# gets a season once it has the two years that tell it from the velocity. In
+# other data each calendar cycle that the record covers whole is a candidate, as
+# a part of one can't be told from any other curve.
 automatic_periods <- function(axis, steps, rows, is_gnss) {
   years <- steps / axis$steps_per_year
   if (is_gnss && isTRUE(years >= 1.99)) {
@@ -60,7 +65,9 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
   list(candidates = utils::head(unique(periods), rows %/% 4L - 1L))
 }
 
-# Days are told from their normal, even where the stations share all of it.
+# `periods`, with the year's first three harmonics fitted and not merely tested,
+# for two years or more of daily climate data. Anomalies are measured from the
+# seasonal normal, so it is needed even if the stations share all of it.
 with_yearly_cycle <- function(periods, axis, steps) {
   year <- axis$steps_per_year
   if (!isTRUE(year >= 100 && steps >= 2 * year)) {
@@ -82,7 +89,8 @@ calendar_cycles <- function(axis) {
   cycles[!is.na(cycles) & cycles >= 2]
 }
 
-# All the harmonics of a short cycle, and `most` of a long one.
+# The periods of the harmonics of `cycle`: all of them for a cycle of up to 12
+# steps, and otherwise the first `most`.
 harmonics <- function(cycle, most) {
   if (isTRUE(cycle >= 2)) {
     cycle / seq_len(if (cycle <= 12) cycle %/% 2 else most)

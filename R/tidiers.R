@@ -1,3 +1,5 @@
+# tidy(), augment() and glance(): a fit as the tables of the broom package.
+
 #' A fit as data frames
 #'
 #' Methods for the generics that broom uses. They work without broom.
@@ -68,6 +70,8 @@ augment.faseg <- function(x, data = NULL, ...) {
   if (is.null(data)) table else beside_data(table, x$data, data)
 }
 
+# A row for each series at each time, with its value and the fit's results
+# there.
 observation_table <- function(x) {
   values <- x$data$values
   fitted <- fitted_values(x)

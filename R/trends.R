@@ -1,3 +1,7 @@
+# trends(): the trend of each corrected series or of the network's mean, with
+# errors from the weather and from the corrections. A "doubt" is a curve over
+# time: what one standard error of a correction would add to the series.
+
 #' The trends of the corrected series
 #'
 #' Gives the least-squares trend of each series of [corrected()], with an error
@@ -77,7 +81,8 @@ trends <- function(fit, by = c("series", "network")) {
   ))
 }
 
-# The slope per step, the weather's error, and the error from the `doubts`.
+# Three numbers for `values`: their slope per step, its standard error from the
+# weather, and that from the `doubts`, which has a column for each.
 trend_line <- function(fit, values, doubts) {
   call_core(
     core_trend, as.double(values), as.integer(fit$data$position),
@@ -86,7 +91,8 @@ trend_line <- function(fit, values, doubts) {
   )
 }
 
-# The columns of each variable, by its name. A copy would count twice.
+# The fitted columns of each variable, by its name. Copies are left out, as they
+# would count twice in the mean.
 network_variables <- function(fit) {
   if (fit$model$field == "gnss") {
     stop_faseg(
@@ -127,8 +133,8 @@ network_line <- function(columns, fit, values) {
   c(line[1:2], sqrt(line[[3L]]^2 + sum(unsampled^2)))
 }
 
-# The line that one standard error of the chains would add to the `values` of
-# some `columns`, or no column. `errors` is by series.
+# The doubt that the Markov chains give for `columns`: a line whose slope is
+# their standard error in `errors` (by series). It has no column if that is NA.
 sampled_doubt <- function(fit, errors, columns, values) {
   error <- utils::head(stats::na.omit(errors[columns]), 1L)
   if (all(fit$model$ratio[columns])) {
@@ -137,8 +143,9 @@ sampled_doubt <- function(fit, errors, columns, values) {
   outer(fit$data$position, error / fit$data$axis$steps_per_unit)
 }
 
-# A column for each doubt in the corrections of series `m` that the chains have
-# not covered: what one standard error of it would add to its `values`.
+# A doubt for each break and drift of series `m` that the Markov chains do not
+# cover: all of them without chains, and otherwise those that a person decided.
+# A break's variance is se^2 + (1 - probability) * shift^2.
 correction_doubts <- function(fit, m, values) {
   label <- series_names(fit)[[m]]
   position <- fit$data$position

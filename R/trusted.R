@@ -1,4 +1,4 @@
-# Series that are taken to have no break.
+# faseg()'s `trusted`: the series that are taken to have no break.
 
 check_trusted <- function(trusted) {
   if (length(trusted) == 0L) {
@@ -10,12 +10,15 @@ check_trusted <- function(trusted) {
   unique(as.character(trusted))
 }
 
-# read_climate() names the stations that climatol's files mark as references.
+# For each series, whether it is named in `settings$trusted` or in the data's
+# attribute "trusted". read_climate() sets that attribute to the stations that
+# climatol's files mark as references.
 is_trusted <- function(network, settings) {
   marked <- as.character(network$shape$attributes[["trusted"]])
   is_named_by(colnames(network$values), c(marked, settings[["trusted"]]))
 }
 
+# Stops if `trusted` names no series of the network, or only a part of a group.
 check_trusted_series <- function(trusted, network, groups) {
   labels <- colnames(network$values)
   strange <- Filter(function(name) !any(is_named_by(labels, name)), trusted)
@@ -36,7 +39,8 @@ check_trusted_series <- function(trusted, network, groups) {
   }
 }
 
-# Those of the `trusted` names that concern the table `x` of one network.
+# The names in `trusted` that occur in `x`, the data of one network of
+# faseg_each().
 trusted_in <- function(x, trusted) {
   if (is.null(trusted)) {
     return(NULL)

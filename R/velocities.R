@@ -1,3 +1,6 @@
+# velocities(): a row per GNSS station, with its rates east, north and up, the
+# robust MIDAS rates for comparison, and any reasons to doubt them.
+
 #' A table of station velocities
 #'
 #' Gathers the trends of a GNSS fit into a row per station, for [write.csv()] or
@@ -130,6 +133,9 @@ check_has_velocities <- function(fit) {
   }
 }
 
+# Each station's first and last observed time, and the `years` between them.
+# `data` is the fit's data with its faulty spells blanked, and `series` is from
+# station_components().
 station_spans <- function(data, series) {
   station <- factor(series$station, unique(series$station))
   rows <- vapply(split(series$series, station), function(labels) {
@@ -143,8 +149,9 @@ station_spans <- function(data, series) {
   )
 }
 
-# `series` of station_components(), with each one's `trend` and its `se`, and
-# the same from MIDAS (`midas`, `midas_se`).
+# The table `series` of station_components(), with each one's fitted `trend` and
+# `se`, and the MIDAS estimates (`midas`, `midas_se`), all per year. `data` is
+# the fit's data with its faulty spells blanked.
 component_rates <- function(fit, data, series) {
   year <- data$axis$steps_per_unit
   midas <- vapply(series$series, function(label) {
@@ -162,7 +169,8 @@ component_rates <- function(fit, data, series) {
   )))
 }
 
-# A station's components that break together have one offset.
+# The number of offsets at each station. Components that break together count
+# once.
 offset_counts <- function(fit, series) {
   station <- series$station[match(fit$breaks$series, series$series)]
   dated <- station[unique(leading_breaks(fit, station))]
@@ -174,7 +182,8 @@ offset_counts <- function(fit, series) {
 # 2002).
 fewest_velocity_years <- 2.5
 
-# A few words for each station, which spans so many `years`.
+# The column `doubt`: for each station, the reasons to distrust its velocity, or
+# "". `rates` is from component_rates(), and `years` has the stations' spans.
 velocity_doubts <- function(fit, rates, years) {
   found <- fit$diagnostics
   error <- sqrt(rates$se^2 + rates$midas_se^2)

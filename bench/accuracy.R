@@ -10,7 +10,8 @@ by_default <- function(data, family) {
   data.frame(series = found$series, row = match(found$time, data$time))
 }
 
-# The other two know no trend or season, so GNSS series lose theirs first.
+# DNAcopy and F_FASeg() fit no trend or season, so these are first removed from
+# GNSS series.
 flattened <- function(data, family) {
   values <- as.matrix(data[-1L])
   if (startsWith(family, "gnss")) {

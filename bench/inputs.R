@@ -123,7 +123,9 @@ climate_network <- function(count, years) {
   stats::ts(with_real_gaps(values, span = 0.44), start = 1895, frequency = 12)
 }
 
-# A third of the stations change their screen, or their gauge and its drizzle.
+# Daily climate data, in which a third of the stations have a break. Their
+# earlier values are 1.2 times as large, as under another screen or gauge, and
+# an earlier gauge misses drizzle.
 climate_days <- function(count, years, variable) {
   n <- round(365.25 * years)
   lasting <- function(x) stats::filter(x, 0.6, "recursive")

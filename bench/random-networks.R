@@ -15,7 +15,8 @@ autoregression <- function(n) {
   c(stats::arima.sim(list(ar = phi), n, sd = sqrt(1 - phi^2)))
 }
 
-# Each has a variance of about one.
+# The kinds of noise that a network's series may share. Each is a function of
+# the length and, apart from "none" and "walk", has a variance of about one.
 shared_noises <- list(
   none = numeric,
   white = stats::rnorm,

@@ -21,8 +21,8 @@ small_fits <- function() {
   )
 }
 
-# Only the calls into Rust are tortured: the R code around them would take
-# hours, and cannot lose a protection.
+# Turns gctorture() on during the calls into Rust alone. The R code around them
+# would take hours, and cannot leave an object unprotected.
 torture_bridge <- function() {
   call_core <- get("call_core", asNamespace("FASeg"))
   utils::assignInNamespace("call_core", ns = "FASeg", function(fun, ...) {

@@ -38,7 +38,8 @@ trim_crate <- function(folder, compiled) {
   }
 }
 
-# Cargo would refuse a crate whose listed files are gone.
+# Empties the list of files in a crate's checksums. Cargo would refuse a trimmed
+# crate whose listed files are gone.
 forget_files <- function(folder, checksum) {
   writeLines(
     sprintf('{"files":{},"package":"%s"}', checksum),
