@@ -1,3 +1,5 @@
+# breaks(): the table of a fit's breaks, by series or by station.
+
 #' The breaks of a fit
 #'
 #' @param fit The result of [faseg()], or for `breaks()` of [faseg_each()].
@@ -86,9 +88,66 @@ is_by_station <- function(by) {
   check_choice(by, c("series", "station"), "by") == "station"
 }
 
-# Other arguments have always been ignored, but this one would be so in vain.
+# breaks() ignores its `...`, so `breaks(fit, "station")` would silently give
+# the table by series. This makes it an error.
 refuse_unnamed_by <- function(...) {
   if (any(vapply(list(...), identical, NA, "station"))) {
     stop_faseg("Name that argument: `breaks(fit, by = \"station\")`.")
   }
+}
+
+# `breaks(fit, by = "station")`: a row for each break of a station, with a
+# column for the shift of each component and one for its standard error.
+station_breaks <- function(fit) {
+  table <- fit$breaks
+  series <- series_stations(fit)
+  own <- series[match(table$series, series$series), ]
+  lead <- leading_breaks(fit, own$station)
+  rows <- unique(lead)
+  rows <- rows[order(
+    match(own$station[rows], series$station), break_rows(fit)[rows]
+  )]
+  components <- unique(series$component)
+  if (any(components %in% velocity_components)) {
+    components <- union(velocity_components, components)
+  }
+  by_component <- function(column, suffix) {
+    columns <- lapply(components, function(component) {
+      chosen <- own$component %in% component
+      table[[column]][chosen][match(rows, lead[chosen])]
+    })
+    stats::setNames(
+      columns, ifelse(is.na(components), column, paste0(components, suffix))
+    )
+  }
+  in_any <- function(flags) rows %in% lead[flags %in% TRUE]
+  leading <- function(columns) {
+    lapply(table[intersect(columns, names(table))], `[`, rows)
+  }
+  columns <- c(
+    list(station = own$station[rows]),
+    leading(c("time", "lower", "upper", "probability")),
+    list(known = in_any(table$known)),
+    by_component("shift", ""), by_component("se", "_se"),
+    leading(c(if (all(is.na(components))) "factor", "chrom")),
+    if (!is.null(table[["decided"]])) list(decided = in_any(table$decided))
+  )
+  list2DF(stats::setNames(columns, make.unique(names(columns))))
+}
+
+# For each row of `fit$breaks`, the row of the break that dates it for the whole
+# `station` (a label per break): the earliest, and the likeliest among ties.
+# Components can differ in their dates, because one that is in a gap on the date
+# shows the break only at its next observation.
+leading_breaks <- function(fit, station) {
+  breaks <- fit$breaks
+  rows <- break_rows(fit)
+  station <- match(station, station)
+  lead <- latest <- rep(NA_integer_, length(rows))
+  for (i in order(rows, -breaks$probability)) {
+    is_same <- breaks$index[[i]] < rows[latest[[station[[i]]]]]
+    if (!isTRUE(is_same)) latest[[station[[i]]]] <- i
+    lead[[i]] <- latest[[station[[i]]]]
+  }
+  lead
 }

@@ -1,6 +1,9 @@
-# A finished fit and the edits to it, as the core takes them.
+# Translates a finished fit, and the edits to it, into the lists that
+# core_revise() takes. A "shape" is a term without its size: its kind, its first
+# and last steps on the grid, and its time scale.
 
-# Solves `groups` of the automatic `fit` again, as resolve_decisions() `asked`.
+# Has the core refit `groups` of the automatic `fit`, with the terms dropped and
+# added that `asked`, the result of resolve_decisions(), lists.
 revised_groups <- function(fit, asked, groups, control) {
   fit <- without_spells(fit)
   labels <- setdiff(series_names(fit), fit$set_aside$series)
@@ -16,7 +19,7 @@ revised_groups <- function(fit, asked, groups, control) {
     dropped <- asked$dropped[asked$items$group[asked$dropped] == group]
     list(
       series = match(group, settings$groups), dropped = shapes[dropped, ],
-      added = rival_shapes(fit$data, asked$new[asked$new$group == group, ])
+      added = candidate_shapes(fit$data, asked$new[asked$new$group == group, ])
     )
   }
   call_core(
@@ -24,7 +27,7 @@ revised_groups <- function(fit, asked, groups, control) {
     values = core_values(network), errors = stated_errors(network$sigma),
     positions = as.integer(network$position),
     settings = core_settings(network, settings, settings$control),
-    standing = as_doubles(standing_fit(fit, labels)),
+    standing = as_doubles(saved_fit(fit, labels)),
     edits = as_doubles(lapply(groups, edit)), control = control
   )
 }
@@ -33,13 +36,16 @@ as_doubles <- function(x) {
   if (is.list(x)) lapply(x, as_doubles) else as.double(x)
 }
 
-# The rows of `table` that are of the series `labels`, with their numbers.
+# The rows of `table` whose `series` is among `labels`, with each name replaced
+# by its position there.
 numbered_rows <- function(table, labels) {
   table$series <- match(table$series, labels)
   lapply(table, `[`, !is.na(table$series))
 }
 
-standing_fit <- function(fit, labels) {
+# The parameters of `fit` for the series `labels`, in the core's units: series
+# by number, times in steps of the grid, and slopes per step.
+saved_fit <- function(fit, labels) {
   position <- fit$data$position
   segments <- fit$segments
   is_later <- duplicated(segments$series)
@@ -52,7 +58,7 @@ standing_fit <- function(fit, labels) {
   trend$own_se <- own_slopes(fit, "se")
   is_term <- fit$changes$form != "line" & !fit$changes$kind %in% shape_kinds
   tables <- list(
-    noise = noise, breaks = standing_breaks(fit, segments[is_later, ]),
+    noise = noise, breaks = saved_breaks(fit, segments[is_later, ]),
     trend = trend[!is.na(trend$se) | trend$linear != 0, ], season = fit$season,
     changes = core_changes(fit$changes[is_term, ], fit$data),
     outliers = list(
@@ -65,8 +71,10 @@ standing_fit <- function(fit, labels) {
   )
 }
 
-# The core counts the start of a chromosome as a break too.
-standing_breaks <- function(fit, segments) {
+# The breaks of saved_fit(), one for each of `segments`, which exclude each
+# series' first. The core counts the start of a chromosome as a break too:
+# `fit$breaks` lacks those, so their `se` and `probability` are NA.
+saved_breaks <- function(fit, segments) {
   rows <- break_rows(fit)
   listed <- match(
     paste(segments$series, segments$begin), paste(fit$breaks$series, rows)
@@ -83,7 +91,7 @@ standing_breaks <- function(fit, segments) {
   )
 }
 
-# The reverse of label_changes().
+# Rows of `fit$changes` in the core's form: the reverse of label_changes().
 core_changes <- function(changes, network) {
   axis <- network$axis
   form <- changes$form
@@ -104,20 +112,25 @@ core_changes <- function(changes, network) {
   )
 }
 
+# A table of shapes. `kind` is the position of `form` in `change_forms`, and a
+# step comes after all of those.
 core_shapes <- function(form, start, end = start, scale = 0) {
   kind <- match(form, c(change_forms, "step"))
   shapes <- list(kind = kind, start = start, end = end, scale = scale)
   list2DF(lapply(shapes, rep_len, length(kind)))
 }
 
+# The shape of each of `items`, which is the whole of listed_items().
 item_shapes <- function(fit, items) {
   steps <- fit$data$position[items$date[items$kind == "break"]]
   shapes <- core_shapes(rep("step", length(steps)), steps)
   rbind(shapes, list2DF(core_changes(fit$changes, fit$data)[names(shapes)]))
 }
 
-# The shapes that each placed `addition` leaves open.
-rival_shapes <- function(network, additions) {
+# The shapes among which the core chooses for each of the placed `additions`.
+# There are several where a decision gives no form or no time constant.
+# `addition` says to which row each belongs.
+candidate_shapes <- function(network, additions) {
   position <- network$position
   shapes <- each_row(additions, function(one) {
     forms <- if (is.na(one$form)) decision_forms[[one$kind]] else one$form
@@ -126,7 +139,8 @@ rival_shapes <- function(network, additions) {
       `break` = core_shapes("step", start),
       slope = core_shapes("bend", start, scale = max(position) / 4),
       decay = if (is.na(one$time_constant)) {
-        # Up to half of what follows, or it could not be told from a trend.
+        # Try time constants of up to half the remaining record. A slower decay
+        # could not be told from a trend.
         scales <- 2^seq(0, max(0, log2((max(position) - start) / 2)), by = 0.5)
         core_shapes(rep(forms, each = length(scales)), start, scale = scales)
       } else {

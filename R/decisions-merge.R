@@ -1,8 +1,13 @@
-# The fit's decisions with these new ones, which are held to what it lists.
-# further_exclusions() takes those on spells.
+# Merges the `drop` and `add` of revise() into the decisions that a fit already
+# has. decisions-match.R explains "item" and "placed", and decisions-spells.R
+# deals with the decisions on spells.
+
+# The fit's decisions with the tables `drop` and `add` merged in, apart from
+# their exclusions. A new decision replaces an earlier one on the same item. It
+# is an error to drop what the fit does not list.
 further_decisions <- function(fit, drop, add) {
   drop <- with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop"))
-  drop <- as_listed(fit, drop)
+  drop <- resolve_drops(fit, drop)
   add <- as_decisions(add, fit$data, "add", "add")
   add$kind[is.na(add$kind)] <- "break"
   check_additions(fit, add)
@@ -14,12 +19,9 @@ further_decisions <- function(fit, drop, add) {
   distinct_rows(rbind(without_repeated(automatic, decisions, add), add))
 }
 
-distinct_rows <- function(table) {
-  `rownames<-`(table[!duplicated(table), ], NULL)
-}
-
-# `drop`, with the very time and shape of what each row means.
-as_listed <- function(fit, drop) {
+# `drop`, with each row given the exact time, form and size of the item that it
+# names.
+resolve_drops <- function(fit, drop) {
   found <- find_items(fit, drop, "drop")
   items <- listed_items(fit)[found$item, ]
   listed <- cbind(item_table(fit, items), size = items$size)
@@ -30,7 +32,9 @@ as_listed <- function(fit, drop) {
 
 # Rows of listed_items(), in the columns of a decision.
 item_table <- function(fit, items) {
-  time_of <- function(rows) like_times(as.double(fit$data$time[rows]), fit$data)
+  time_of <- function(rows) {
+    with_time_class(as.double(fit$data$time[rows]), fit$data)
+  }
   table <- items[c("series", "kind", "form", "time_constant")]
   table[c("time", "end")] <- list(time_of(items$row), time_of(items$last))
   if (is_genome_fit(fit)) {
@@ -39,8 +43,9 @@ item_table <- function(fit, items) {
   table
 }
 
-# The `item` of listed_items() that each `decision` in `table` names, for each
-# of its groups that has one.
+# Pairs of a `decision` (a row of `table`) and the `item` that it names (a row
+# of listed_items()), one pair for each of its groups that has such an item.
+# Stops if a decision names none. `arg` names `table` in errors.
 find_items <- function(fit, table, arg) {
   placed <- place_named(fit, table, arg)
   items <- listed_items(fit)
@@ -79,6 +84,7 @@ refuse_unlisted <- function(fit, one, arg) {
   )
 }
 
+# place_decisions(), but it stops if a row names no series that was fitted.
 place_named <- function(fit, table, arg) {
   placed <- place_decisions(fit, table)
   row <- setdiff(which(!is_exclusion(table)), placed$decision)[1L]
@@ -120,11 +126,13 @@ check_additions <- function(fit, add) {
   )
 }
 
-# For each row of `table`, whether `fit` lists just that.
+# For each decision in `table`, whether `fit` lists exactly that item.
 is_listed <- function(fit, table) {
   seq_len(nrow(table)) %in% decisions_on(fit, table, listed_items(fit)$key)
 }
 
+# The `key` of each item that a decision in `table` describes exactly, beside
+# the number of that `decision`.
 keys_of <- function(fit, table) {
   items <- listed_items(fit)
   placed <- place_decisions(fit, table)
@@ -132,6 +140,7 @@ keys_of <- function(fit, table) {
   list(key = unlist(keys), decision = rep(placed$decision, lengths(keys)))
 }
 
+# The numbers of the decisions in `table` that describe an item among `keys`.
 decisions_on <- function(fit, table, keys) {
   own <- keys_of(fit, table)
   own$decision[own$key %in% keys]
@@ -145,7 +154,7 @@ without_undone <- function(fit, drop) {
   decisions[!(is_undone & decisions$action == "add"), ]
 }
 
-# `decisions`, less those on the very things that `add` names.
+# `decisions`, less those on the same term or item as a row of `add`.
 without_repeated <- function(fit, decisions, add) {
   place <- function(table) {
     placed <- place_decisions(fit, table)
@@ -160,7 +169,8 @@ without_repeated <- function(fit, decisions, add) {
   decisions[!seq_len(nrow(decisions)) %in% repeated, ]
 }
 
-# The breaks that the decays in `add` need.
+# A decay must start at a break. This gives a decision to add one for each decay
+# in `add` that would have no break beside it.
 missing_anchors <- function(fit, drop, add) {
   items <- listed_items(fit)
   is_kept <- items$kind == "break" & !items$key %in% keys_of(fit, drop)$key
@@ -170,7 +180,7 @@ missing_anchors <- function(fit, drop, add) {
     placed[placed$kind == "break", c("group", "date")]
   )
   decays <- placed[placed$kind == "decay", ]
-  distance <- abs(anchors(decays, breaks) - decays$date)
+  distance <- abs(anchor_dates(decays, breaks) - decays$date)
   is_held <- (distance <= slack_rows[["added"]]) %in% TRUE
   needed <- add[unique(decays$decision[!is_held]), ]
   needed$kind[] <- "break"

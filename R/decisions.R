@@ -1,5 +1,9 @@
-# The table of an analyst's decisions: checking it, and placing it on the data.
+# The table of an analyst's decisions, with a row for each break, change or
+# spell to drop or to add: its columns, and how a user's table is read and
+# checked. decisions-match.R places the rows on a fit, and decisions-apply.R
+# carries them out.
 
+# The `kind`s that a decision can have, and the `form`s that each allows.
 decision_forms <- list(
   `break` = character(), decay = c("logarithmic", "exponential"),
   transient = c("excursion", "ramp"), drift = c("ramp", "line"),
@@ -8,7 +12,7 @@ decision_forms <- list(
 )
 
 no_decisions <- function(network) {
-  time <- like_times(numeric(), network)
+  time <- with_time_class(numeric(), network)
   text <- character()
   list2DF(c(
     list(
@@ -19,7 +23,8 @@ no_decisions <- function(network) {
   ))
 }
 
-like_times <- function(numbers, network) {
+# `numbers`, with the class and the time zone of the network's times.
+with_time_class <- function(numbers, network) {
   mostattributes(numbers) <- attributes(network$time[0L])
   numbers
 }
@@ -32,7 +37,9 @@ check_decisions <- function(decisions, network, method) {
   table
 }
 
-# `given` in the columns of no_decisions(). A `kind` that it leaves open is NA.
+# The user's table `given`, checked, in the columns of no_decisions(). A `kind`
+# that it leaves open is NA. `arg` names the table in errors, and `action`
+# ("drop" or "add") takes the place of a column of that name.
 as_decisions <- function(given, network, arg, action = NULL) {
   if (!is.null(given) && !is.data.frame(given)) {
     stop_argument(arg, "a data frame with a `series` and a `time`", given)
@@ -70,7 +77,8 @@ as_decisions <- function(given, network, arg, action = NULL) {
   check_decision_rows(table, arg, rows)
 }
 
-# A spreadsheet saves rows that hold nothing but commas.
+# The rows of `table` that are not blank. A spreadsheet may save rows that hold
+# nothing but commas.
 filled_rows <- function(table) {
   is_filled <- function(column) {
     !is.na(if (is_text(column)) clean_text(column) else column)
@@ -80,7 +88,8 @@ filled_rows <- function(table) {
   which(rep_len(filled, NROW(table)))
 }
 
-# The first of `names` that `given` has, with NA in its blank cells.
+# The first column among `names` that the table `given` has, with NA in its
+# blank cells. If it has none, the result is `default`, or else an error.
 decision_column <- function(given, arg, names, default = NULL) {
   found <- stats::na.omit(match(column_keys(names), column_keys(names(given))))
   if (length(found) == 0L && is.null(default)) {
@@ -95,7 +104,8 @@ decision_column <- function(given, arg, names, default = NULL) {
     stop_argument(paste0(arg, "$", names[[1L]]), "a plain column", column)
   }
   if (is_text(column) && names[[1L]] != "note") {
-    # A station may be called "NA" or "None".
+    # Names are only trimmed, and not searched for missing-value codes: a
+    # station may be called "NA" or "None".
     is_name <- names[[1L]] %in% c("series", "chrom")
     column <- if (is_name) trim_text(column) else clean_text(column)
     column[!nzchar(column)] <- NA
@@ -103,7 +113,8 @@ decision_column <- function(given, arg, names, default = NULL) {
   column
 }
 
-# read.csv() makes numbers of names such as "007", and FALSE of "F".
+# `column` as text, spelt as in `labels`. This undoes read.csv(), which makes
+# numbers of names such as "007", and FALSE of "F".
 as_labels <- function(column, labels, arg) {
   labels <- unique(labels)
   read <- if (is.logical(column)) {
@@ -125,17 +136,12 @@ as_labels <- function(column, labels, arg) {
   ifelse(is.na(known), text$labels[text$codes], known)
 }
 
-as_chromosomes <- function(column, chroms) {
-  bare <- function(x) toupper(sub("^chr", "", x, ignore.case = TRUE))
-  known <- chroms[match(bare(column), bare(chroms))]
-  ifelse(is.na(known), as.character(column), known)
-}
-
-# A time as it is printed, to a fifth of a step, stands for its observation.
+# `column` as times of the network. Printed times are rounded, so one within a
+# fifth of a step of an observation's time is taken to be that time.
 decision_times <- function(column, network, arg) {
   times <- rep(NA_real_, length(column))
   if (is.character(column) && inherits(network$time, c("yearmon", "yearqtr"))) {
-    # write.csv() spells these out, as in "May 2004".
+    # write.csv() spells out such months and quarters, as in "May 2004".
     times <- as.double(network$time)[match(column, format(network$time))]
   }
   given <- !is.na(column) & is.na(times)
@@ -144,10 +150,11 @@ decision_times <- function(column, network, arg) {
   } else {
     suppressWarnings(as.double(as.vector(column[given])))
   }
-  like_times(times, network)
+  with_time_class(times, network)
 }
 
-# `rows` are those that `table` had in what was given.
+# Returns `table`, or stops at an invalid value in it. `rows` has each row's
+# number in the user's table, for the message.
 check_decision_rows <- function(table, arg, rows) {
   refuse <- function(is_bad, column, wanted) {
     row <- which(is_bad)[1L]
@@ -184,66 +191,4 @@ check_decision_rows <- function(table, arg, rows) {
   )
   table$time_constant <- constant
   table
-}
-
-# The number of each series' group among those that were fitted. A copy has its
-# original's, and a constant or empty series none.
-fitted_groups <- function(fit) {
-  labels <- series_names(fit)
-  aside <- match(fit$set_aside$series, labels)
-  fitted <- setdiff(seq_along(labels), aside)
-  groups <- rep(NA_integer_, length(labels))
-  groups[fitted] <- group_numbers(fit$model$share[fitted])
-  replace(groups, aside, groups[match(fit$set_aside$original, labels)])
-}
-
-# A row for each `decision` but the exclusions and each `group` that it names,
-# with the first `row` from its time on, the first that the group observed
-# (`date`) and the `last` row. `date` is NA unless the group has data on both
-# sides, and in a spell of the whole group.
-place_decisions <- function(fit, decisions) {
-  groups <- fitted_groups(fit)
-  named <- lapply(decisions$series, function(name) {
-    own <- series_names(fit) == name
-    if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
-    sort(unique(rep_len(groups, length(own))[which(own)]))
-  })
-  named[is_exclusion(decisions)] <- list(integer())
-  decision <- rep(seq_along(named), lengths(named))
-  placed <- decisions[decision, ]
-  placed$decision <- decision
-  placed$group <- as.integer(unlist(named))
-  placed$row <- rows_from(fit$data, placed$time, placed$chrom)
-  placed$last <- rows_from(fit$data, placed$end, placed$chrom)
-  placed$date <- observed_dates(fit, placed$group, placed$row)
-  placed
-}
-
-rows_from <- function(network, times, chroms) {
-  time <- as.double(network$time)
-  vapply(seq_along(times), function(i) {
-    is_later <- time >= as.double(times[[i]])
-    if (!is.null(chroms)) {
-      is_later <- is_later & network$genome$chrom == chroms[[i]]
-    }
-    which(is_later)[1L]
-  }, 0L)
-}
-
-observed_dates <- function(fit, groups, rows) {
-  members <- fitted_groups(fit)
-  cells <- spell_cells(fit)
-  for (group in unique(groups)) {
-    columns <- which(members == group)
-    is_seen <- is.finite(scaled_values(fit, columns))
-    faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
-    faulty <- faulty[!is.na(faulty[, 2L]), , drop = FALSE]
-    is_seen[faulty] <- FALSE
-    observed <- which(rowSums(is_seen) > 0L)
-    own <- groups == group
-    before <- findInterval(rows[own] - 1L, observed)
-    before[rows[own] %in% setdiff(faulty[, 1L], observed)] <- 0L
-    rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
-  }
-  rows
 }

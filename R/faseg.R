@@ -1,3 +1,6 @@
+# faseg(), the package's main function. It checks the arguments, reads the data,
+# and leaves the stages of the fit to fit_network().
+
 #' Find the breaks in correlated series
 #'
 #' Finds the times at which the mean of each series shifts. The series are
@@ -244,28 +247,4 @@ faseg <- function(x, time = NULL, series = NULL, value = NULL,
   announce_spells(fit)
   announce_diagnostics(fit)
   fit
-}
-
-# Passing names, not values, keeps the data out of tracebacks.
-call_faseg <- function(arguments) {
-  symbols <- lapply(stats::setNames(nm = names(arguments)), as.name)
-  eval(as.call(c(quote(faseg), symbols)), arguments, topenv())
-}
-
-# do.call() writes the function and the data themselves into a call. Such
-# arguments are replaced by their names.
-plain_call <- function(call) {
-  call[[1L]] <- quote(faseg)
-  for (arg in names(call)[-1L]) {
-    if (!is_plain_code(call[[arg]])) call[[arg]] <- as.name(arg)
-  }
-  call
-}
-
-is_plain_code <- function(code) {
-  if (is.call(code)) {
-    return(all(vapply(as.list(code), is_plain_code, NA)))
-  }
-  is.symbol(code) || is.null(code) ||
-    (is.atomic(code) && length(code) <= 10L && is.null(attributes(code)))
 }

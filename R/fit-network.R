@@ -1,10 +1,14 @@
-# The stages of a fit, in order. Of the `decisions`, only the exclusions bear on
-# them: the others are applied to the result.
+# The stages of a fit, in order: faulty spells, scale, estimate, tables, and the
+# check of the corrections.
+
+# The automatic fit of a `network` from as_network(). Of the `decisions`, only
+# the exclusions are used here. The caller applies the others to the result.
 fit_network <- function(call, network, settings, decisions, control) {
   groups <- share_groups(settings, network)
   check_trusted_series(settings$trusted, network, groups)
-  # A fault can sway the choice of scale, so nothing is said until it is gone.
-  draft <- held_messages(prepared(network, settings, groups))
+  # A faulty spell can sway the choice of scale. So the messages about that
+  # choice are held back until it has been made without the spells.
+  draft <- hold_messages(estimator_input(network, settings, groups))
   spells <- find_spells(
     draft$value$scaled, draft$value$roles, groups, draft$value$events,
     settings, control
@@ -14,7 +18,7 @@ fit_network <- function(call, network, settings, decisions, control) {
   )
   sound <- with_gaps_at(network, spells$cells)
   if (nrow(spells$cells) > 0L) {
-    draft <- held_messages(prepared(sound, settings, groups))
+    draft <- hold_messages(estimator_input(sound, settings, groups))
   }
   for (said in draft$messages) message(said)
   input <- draft$value
@@ -31,19 +35,10 @@ fit_network <- function(call, network, settings, decisions, control) {
   )
 }
 
-# What the estimator needs that depends on the values.
-prepared <- function(network, settings, groups) {
+# The inputs of the estimator that depend on the values: the network on its
+# chosen scale (`scaled`), the known `events`, and the series' `roles`.
+estimator_input <- function(network, settings, groups) {
   scaled <- on_scale(network, choose_ratios(settings, network))
   events <- place_events(settings$known, network, groups, scaled$ratio)
   list(events = events, scaled = scaled, roles = series_roles(scaled$values))
-}
-
-# The `value` of `code`, and the `messages` that it would have shown.
-held_messages <- function(code) {
-  messages <- list()
-  value <- withCallingHandlers(code, message = function(said) {
-    messages[[length(messages) + 1L]] <<- said
-    invokeRestart("muffleMessage")
-  })
-  list(value = value, messages = messages)
 }

@@ -1,3 +1,5 @@
+# logLik(), nobs() and update() for a fit.
+
 #' The likelihood of a fit
 #'
 #' The likelihood is that of the residuals under the fitted noise, and on the
@@ -75,9 +77,4 @@ update.faseg <- function(object, ..., evaluate = TRUE) {
   fit <- call_faseg(change_arguments(arguments, list(...)))
   fit$call <- plain_call(call)
   fit
-}
-
-change_arguments <- function(arguments, changes) {
-  arguments[names(changes)] <- changes
-  Filter(Negate(is.null), arguments)
 }

@@ -1,4 +1,4 @@
-# The data, the residuals and the factors over time.
+# The pictures of the data, of the residuals and of the factors over time.
 
 series_picture <- function(fit, columns, view, detrend) {
   smooth <- if (detrend) long_term_motion(fit, columns) else 0
@@ -34,7 +34,8 @@ series_picture <- function(fit, columns, view, detrend) {
   })
 }
 
-# It runs on through lone gaps, and stops at long ones and at chromosomes' ends.
+# The line of the slow noise. It runs on through short gaps, and is interrupted
+# at long ones and at the ends of chromosomes.
 slow_layer <- function(fit, place, path) {
   path[fit$data$boundaries] <- NA
   seen <- which(!is.na(path))
@@ -43,14 +44,6 @@ slow_layer <- function(fit, place, path) {
   )) > 0L
   rows <- sort(c(seen, seen[which(stops)] + 1L))
   new_layer("path", place[rows], path[rows], "ink", key = "slow noise")
-}
-
-# The season and the long-term rate. Less the rate between slow slips, a series
-# would be a staircase.
-long_term_motion <- function(fit, columns) {
-  is_known <- is.finite(fit$trend$trend)
-  fit$trend$linear[is_known] <- fit$trend$trend[is_known]
-  smooth_terms(fit, columns)
 }
 
 residuals_picture <- function(fit, columns, view) {
@@ -83,13 +76,4 @@ factors_picture <- function(fit, view) {
     ), limits, colnames(fit$Z)[[q]]), time)
   })
   new_picture(panels, time, new_axis(), panel_rows(length(panels)))
-}
-
-check_has_factors <- function(fit, purpose) {
-  if (fit$Q == 0L) {
-    stop_faseg(
-      "The fit has no factors ", purpose, ". Choose another `type`, or refit ",
-      "several series with `factors = 1`."
-    )
-  }
 }

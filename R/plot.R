@@ -1,3 +1,6 @@
+# plot(): chooses a picture, has it built, and draws it. plot-layers.R says what
+# a picture is.
+
 #' Plot a fit
 #'
 #' `plot()` draws with base graphics. `autoplot()` returns the same picture as a
@@ -120,7 +123,8 @@ plot.faseg <- function(x,
   invisible(x)
 }
 
-# What a picture shows, for plot() and autoplot() alike.
+# Checks the arguments of plot() or autoplot(), and builds the picture that they
+# ask for.
 fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
                         detrend = TRUE, xlim = NULL, ylim = NULL,
                         around = NULL, chrom = NULL, frame = "data") {
@@ -159,6 +163,8 @@ fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
   c(list(type = type), picture)
 }
 
+# The picture to draw for a `type`. `is_crowded` says that there are too many
+# series for a panel each, and `item` is the break or change of `around`.
 picture_type <- function(fit, type, is_crowded, has_coordinates, item) {
   types <- eval(formals(plot.faseg)$type)
   if (identical(type, types)) {
@@ -182,26 +188,4 @@ default_picture <- function(fit, is_crowded, item) {
   } else {
     "series"
   }
-}
-
-chosen_series <- function(fit, series) {
-  labels <- series_names(fit)
-  if (is.null(series)) {
-    return(seq_along(labels))
-  }
-  found <- lapply(as.vector(series), function(one) {
-    if (is.numeric(one)) {
-      return(which(seq_along(labels) == one))
-    }
-    stations <- list(fit$data$groups, fit$data$variables$station)
-    unlist(lapply(c(list(labels), stations), function(own) which(own == one)))
-  })
-  if (length(found) == 0L || any(lengths(found) == 0L)) {
-    stop_faseg(
-      "`series` must hold the names or numbers of the fit's series, which are ",
-      quote_labels(labels), ". It has ",
-      quote_labels(series[lengths(found) == 0L]), "."
-    )
-  }
-  unique(unlist(found))
 }

@@ -1,21 +1,28 @@
-# A review, and what each of the analyst's actions makes of it. It knows nothing
-# of shiny.
+# The state of faseg_review(), and how each of the analyst's actions changes it.
+# Each function takes a `review` and returns the next one, and none uses shiny.
 
+# A review holds the `automatic` fit, the `decisions` and their `history` for
+# undoing, and the `queue` with its `filter`. For the `selected` entry it holds
+# a close `look`, a `view`, and `marks`: the last two rows that were clicked,
+# the latest first. `kind` is the kind of term that "Add" adds.
 new_review <- function(fit) {
   review <- list(
     automatic = automatic_fit(fit), decisions = fit$decisions, history = list(),
     filter = list(group = 0L, most = 1, changes = FALSE), kind = "break",
     status = NULL, is_error = FALSE
   )
-  looking_at(with_queue(review), NULL)
+  open_entry(with_queue(review), NULL)
 }
 
-# `action` has a `name`, and the page's `note`, `kind`, `value` and `places`.
+# The review after an `action`, which has a `name` and the page's `note`,
+# `kind`, `value` and `places` (x coordinates). An error becomes the `status`
+# line.
 review_step <- function(review, action) {
   review[c("status", "is_error", "kind")] <-
     list(NULL, FALSE, c(action$kind, review$kind)[[1L]])
   tryCatch(review_action(review, action), error = function(error) {
-    # The page has no `add` or `drop`, and one row at a time.
+    # Errors name a row of revise()'s `add` or `drop`, which means nothing on
+    # the page.
     text <- sub("^Row 1 of `[a-z]+`", "That", conditionMessage(error))
     replace(review, c("status", "is_error"), list(text, TRUE))
   })
@@ -27,82 +34,33 @@ review_action <- function(review, action) {
     return(review)
   }
   switch(action$name,
-    filter = filtered(review, action$value),
-    select = looking_at(review, action$value),
-    step = looking_at(review, next_entry(review, action$value)),
-    mark = marked(review, nearest_row(review, action$places)),
-    nudge = marked(review, review$marks[[1L]] + action$value),
-    span = viewing(review, sort(action$places)),
-    `in` = scaled_view(review, 0.5),
-    out = scaled_view(review, 2),
-    all = scaled_view(review, Inf),
-    note = noted(review, action$note),
-    undo = undone(review),
+    filter = set_filter(review, action$value),
+    select = open_entry(review, action$value),
+    step = open_entry(review, next_entry(review, action$value)),
+    mark = set_mark(review, nearest_row(review, action$places)),
+    nudge = set_mark(review, review$marks[[1L]] + action$value),
+    span = set_view(review, sort(action$places)),
+    `in` = zoom_view(review, 0.5),
+    out = zoom_view(review, 2),
+    all = zoom_view(review, Inf),
+    note = set_note(review, action$note),
+    undo = undo_last(review),
     kind = review,
-    decided(review, action$name, c(action$note, "")[[1L]])
+    take_decision(review, action$name, c(action$note, "")[[1L]])
   )
 }
 
-# A row for each break or change of a group, the doubtful breaks first. What a
-# person added follows, and then the whole record of a series that is chosen.
-with_queue <- function(review) {
-  fit <- review$automatic
-  asked <- resolve_decisions(fit, review$decisions)
-  placed <- asked$placed
-  items <- asked$items
-  on_item <- rep(placed$decision, lengths(placed$keys))[
-    match(items$key, unlist(placed$keys))
-  ]
-  state <- ifelse(is.na(on_item), "", "kept")
-  state[items$key %in% items$key[asked$dropped]] <- "dropped"
-  entries <- function(table, id, chance, state, decision) {
-    columns <- list(
-      id = id, group = table$group, kind = table$kind, row = table$date,
-      chance = chance, state = state, decision = decision
-    )
-    list2DF(lapply(columns, rep_len, length(table$group)))
-  }
-  chances <- c(fit$breaks$probability, rep(NA, nrow(fit$changes)))
-  found <- entries(items, items$key, chances, state, on_item)
-  found <- found[order(found$kind != "break", found$chance), ]
-  filter <- review$filter
-  chosen <- list(group = setdiff(filter$group, 0L), kind = "record", date = 1L)
-  queue <- rbind(
-    found[!duplicated(found$id), ],
-    entries(asked$new, added_ids(asked$new), NA, "added", asked$new$decision),
-    entries(chosen, "record", NA, "", NA)
-  )
-  is_wanted <- filter$changes | queue$kind %in% c("break", "record") |
-    nzchar(queue$state)
-  is_sure <- (queue$chance > filter$most) %in% TRUE
-  is_chosen <- filter$group == 0L | queue$group == filter$group
-  review$queue <- queue[is_wanted & is_chosen & !is_sure, ]
-  review
-}
-
-added_ids <- function(placed) {
-  do.call(paste, placed[c("action", "group", "kind", "row", "last", "form")])
-}
-
-selected_entry <- function(review) {
-  review$queue[review$queue$id %in% review$selected, ]
-}
-
-next_entry <- function(review, by) {
-  ids <- review$queue$id
-  ids[clamp(match(review$selected, ids) + by, c(1L, length(ids)))]
-}
-
-filtered <- function(review, filter) {
+set_filter <- function(review, filter) {
   review$filter <- list(
     group = as.integer(filter$group), changes = isTRUE(filter$changes),
     most = if (is_number(filter$most)) filter$most else 1
   )
-  looking_at(with_queue(review), NULL)
+  open_entry(with_queue(review), NULL)
 }
 
-# The entry `id`, or else the first that is undecided.
-looking_at <- function(review, id) {
+# Selects the entry `id`, or else the first undecided one, and computes its
+# close look.
+open_entry <- function(review, id) {
   queue <- review$queue
   at <- c(which(queue$id %in% id), which(!nzchar(queue$state)), 1L)[[1L]]
   if (nrow(queue) == 0L) {
@@ -125,43 +83,29 @@ looking_at <- function(review, id) {
   review
 }
 
-# Its row of listed_items(), in the automatic or else the `current` fit. An
-# addition that other terms already hold is not listed.
-entry_item <- function(review, entry, current) {
-  fit <- review$automatic
-  items <- listed_items(if (entry$state == "added") current else fit)
-  key <- entry$id
-  if (entry$state == "added") {
-    new <- resolve_decisions(fit, review$decisions)$new
-    key <- same_keys(items, as.list(new[match(key, added_ids(new)), ]))
-  }
-  if (key[1L] %in% items$key) {
-    return(items[match(key[[1L]], items$key), ])
-  }
-  series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
-  list(series = series, group = entry$group, kind = "record")
-}
-
 nearest_row <- function(review, place) {
   which.min(abs(review$view$time$place - place))
 }
 
-marked <- function(review, row) {
+# Puts the mark on `row`, and pans the view if that lies outside it.
+set_mark <- function(review, row) {
   time <- review$view$time
   row <- clamp(row, c(1L, length(time$place)))
   review$marks <- c(row, review$marks[[1L]])
   beyond <- time$place[[row]] - clamp(time$place[[row]], as.double(time$limits))
-  viewing(review, as.double(time$limits) + 1.5 * beyond)
+  set_view(review, as.double(time$limits) + 1.5 * beyond)
 }
 
-scaled_view <- function(review, factor) {
+# Multiplies the view's width by `factor`, and centres it on the mark.
+zoom_view <- function(review, factor) {
   time <- review$view$time
   half <- factor * diff(as.double(time$limits)) / 2
-  viewing(review, time$place[[review$marks[[1L]]]] + c(-half, half))
+  set_view(review, time$place[[review$marks[[1L]]]] + c(-half, half))
 }
 
-# In a genome, a break's view stays on its chromosome.
-viewing <- function(review, limits) {
+# Sets the limits of the time axis, unless they would show under three rows. In
+# a genome, a break's view stays on its chromosome.
+set_view <- function(review, limits) {
   fit <- review$automatic
   item <- review$look$item
   chrom <- if (item$kind != "record") chromosome_of(fit, item)
@@ -176,7 +120,9 @@ viewing <- function(review, limits) {
   review
 }
 
-decided <- function(review, name, note) {
+# Records the action `name` ("keep", "drop", "move" or "add") with its `note`.
+# Keeping or dropping goes on to the next entry.
+take_decision <- function(review, name, note) {
   look <- review$look
   entry <- selected_entry(review)
   asked <- asked_changes(review, name, entry)
@@ -190,15 +136,16 @@ decided <- function(review, name, note) {
       group_names(look$current)[[entry$group]], " at ",
       row_labels(look$current, entry$row), "."
     )
-    return(looking_at(review, following))
+    return(open_entry(review, following))
   }
   limits <- as.double(review$view$time$limits)
   is_latest <- review$queue$decision %in% nrow(decisions)
-  review <- looking_at(review, c(review$queue$id[is_latest], entry$id)[[1L]])
-  if (entry$kind == "record") review else viewing(review, limits)
+  review <- open_entry(review, c(review$queue$id[is_latest], entry$id)[[1L]])
+  if (entry$kind == "record") review else set_view(review, limits)
 }
 
-# What to `drop` and to `add`, as revise() takes them.
+# The tables `drop` and `add`, as revise() takes them, for the action `name` on
+# an `entry`.
 asked_changes <- function(review, name, entry) {
   fit <- review$automatic
   item <- review$look$item
@@ -241,18 +188,18 @@ with_decisions <- function(review, decisions) {
   with_queue(review)
 }
 
-noted <- function(review, note) {
+set_note <- function(review, note) {
   decisions <- review$decisions
   decisions$note[stats::na.omit(selected_entry(review)$decision)] <- note
   with_decisions(review, decisions)
 }
 
-undone <- function(review) {
+undo_last <- function(review) {
   if (length(review$history) == 0L) {
     stop_faseg("There is nothing to undo.")
   }
   earlier <- review$history[[1L]]
   review[c("decisions", "history", "status")] <-
     list(earlier$decisions, review$history[-1L], "Undone.")
-  looking_at(with_queue(review), earlier$selected)
+  open_entry(with_queue(review), earlier$selected)
 }

@@ -1,3 +1,6 @@
+# Checks the arguments of faseg(), and makes of them the `settings` that a fit
+# stores.
+
 # Checks the arguments of faseg() that don't depend on the data. The result is
 # stored in the fit, and update() passes it back. `robust` is NULL if not given.
 check_settings <- function(given) {
@@ -35,7 +38,8 @@ check_settings <- function(given) {
 
 field_names <- c("general", "gnss", "climate", "genome")
 
-# The field that is asked for, or else the one that the table's layout shows.
+# `network$field`: the field that was `asked` for or, under "auto", the one
+# `shown` by the table's layout. It is only ever "gnss", "genome" or NULL.
 choose_field <- function(asked, shown) {
   if (asked == "auto") shown else if (asked %in% c("gnss", "genome")) asked
 }
@@ -96,6 +100,7 @@ check_season <- function(season) {
   unique(as.double(season))
 }
 
+# Stops if `settings` ask for something that `method = "em"` cannot do.
 refuse_beyond_em <- function(settings) {
   asked <- c(
     trend = isTRUE(settings$trend),
@@ -134,53 +139,64 @@ stop_em_lacks <- function(ability, remedy) {
   )
 }
 
-# A label per series, where those with one label break together; NA for none.
-share_groups <- function(settings, network) {
-  labels <- colnames(network$values)
-  share <- settings$share
-  if (is.null(share) && settings$method == "penalized") {
-    share <- usual_groups(settings, network)
+# The field whose priors apply, as far as the settings and the table's layout
+# tell. NULL leaves the core to recognise climate stations by their values.
+known_field <- function(settings, network) {
+  if (settings$field != "auto") {
+    return(settings$field)
   }
-  if (is.null(share) || isFALSE(share) || identical(share, "none")) {
-    return(rep(NA_character_, length(labels)))
-  }
-  if (isTRUE(share) || identical(share, "all")) {
-    return(rep("all", length(labels)))
-  }
-  share_labels(share, labels)
+  is_climate <- settings$common == "signal" && network$axis$unit == "year"
+  c(network$field, if (is_climate) "climate")[1L]
 }
 
-# A GNSS station's components, or a climate station's variables.
-usual_groups <- function(settings, network) {
-  is_climate <- identical(known_field(settings, network), "climate")
-  are_stations <- is_climate && has_variables(network)
-  if (are_stations) network$variables$station else network$groups
-}
-
-share_labels <- function(share, labels) {
-  named <- !is.null(names(share))
-  if (!is.atomic(share) || (!named && length(share) != length(labels))) {
-    stop_argument("share", paste(
-      "\"all\", \"none\", or a group label for each of the", length(labels),
-      "series"
-    ), share)
-  }
-  if (!named) {
-    return(as.character(share))
-  }
-  strange <- !names(share) %in% labels | duplicated(names(share))
-  if (any(strange)) {
+# Checks a list of arguments that are meant for many calls of faseg(), so that a
+# mistake stops the caller once and does not fail every fit.
+check_fit_arguments <- function(arguments) {
+  allowed <- setdiff(names(formals(faseg)), c("x", "control"))
+  if (sum(unique(names(arguments)) %in% allowed) < length(arguments)) {
     stop_faseg(
-      "`share` names ", quote_labels(names(share)[strange]), ", but each name ",
-      "must be a different one of the series: ", quote_labels(labels), "."
+      "Each further argument must be named after a different one of ",
+      "`faseg()`: ", quote_labels(allowed, most = Inf), "."
     )
   }
-  as.character(share)[match(labels, names(share))]
+  given <- lapply(formals(faseg)[setdiff(allowed, "robust")], eval)
+  given[names(arguments)] <- arguments
+  check_settings(given)
+  arguments
 }
 
-# Numbers the groups from 1. A series with no label is a group of its own.
-group_numbers <- function(groups) {
-  first <- match(groups, groups, incomparables = NA)
-  first[is.na(first)] <- which(is.na(first))
-  match(first, unique(first))
+# Stops unless every K in `segments` is possible for `signals` separately
+# segmented series or groups, each of `times` rows and at most `limit` segments.
+check_segment_range <- function(segments, signals, limit, times) {
+  if (any(segments < signals)) {
+    stop_faseg(
+      "`segments` counts the segments of all series together, so it must be ",
+      "at least ", signals, ", not ", min(segments), "."
+    )
+  }
+  if (any(segments > signals * as.double(limit))) {
+    stop_faseg(
+      "`segments` must be at most ", signals * limit, ", not ", max(segments),
+      ": a series ",
+      if (limit < times) "may have `max_segments` = " else "has only ", limit,
+      if (limit < times) " segments." else " points."
+    )
+  }
+}
+
+# The numbers of factors to try: `factors` once checked, or else 0 up to at most
+# 5. `size` is the number of rows and the number of series.
+factor_candidates <- function(factors, size) {
+  # With more, the factors would fit the residuals exactly.
+  most <- max(0L, min(size[[2L]] - 1L, size[[1L]] - 2L))
+  if (is.null(factors)) {
+    return(0:min(most, size[[1L]] %/% 4L, 5L))
+  }
+  if (any(factors > most)) {
+    stop_faseg(
+      "`factors` must be at most ", most, " for ", size[[2L]], " series of ",
+      size[[1L]], " points, not ", max(factors), "."
+    )
+  }
+  sort(unique(as.integer(factors)))
 }

@@ -1,3 +1,5 @@
+# simulate() for a fit: new data with the fitted mean and the fitted noise.
+
 #' Draw new data from a fit
 #'
 #' Adds Gaussian noise to the fitted values. Each series gets its own fitted
@@ -50,8 +52,9 @@ simulate.faseg <- function(object, nsim = 1, seed = NULL, ...) {
   structure(draws, names = paste0("sim_", seq_len(nsim)), seed = origin)
 }
 
-# Drawn on the whole time grid, so that it keeps its memory across a gap.
-# `room` is the variance of each series' residuals.
+# One draw of the fitted noise, with a column per series. It is drawn on the
+# whole time grid, so that its correlation in time carries across gaps. `room`
+# is the variance of each series' residuals.
 draw_fitted_noise <- function(fit, room) {
   position <- fit$data$position
   steps <- max(position)
@@ -60,8 +63,8 @@ draw_fitted_noise <- function(fit, room) {
     white = identity,
     autoregressive = function(x) autoregressive_filter(x, noise$persistence),
     flicker = flicker_filter,
-    random_walk = function(x) wander(x, 1L, room / noise$random_walk),
-    smooth = function(x) wander(x, 2L, room / noise$smooth)
+    random_walk = function(x) integrated_noise(x, 1L, room / noise$random_walk),
+    smooth = function(x) integrated_noise(x, 2L, room / noise$smooth)
   )
   total <- matrix(0, steps, nrow(noise))
   for (part in names(filters)) {
@@ -70,13 +73,14 @@ draw_fitted_noise <- function(fit, room) {
         rep(sqrt(noise[[part]]), each = steps)
     }
   }
-  follow_originals(fit, total[position, , drop = FALSE])
+  with_copied_noise(fit, total[position, , drop = FALSE])
 }
 
-# Each column of `x`, summed `order` times. Such noise is fitted from one step
-# to the next, and may stray far further than the data do. Then it is drawn
-# back towards zero, just enough for its variance to be that in `room`.
-wander <- function(x, order, room) {
+# Each column of `x`, summed `order` times: 1 gives a random walk, and 2 its
+# integral. Such noise is fitted from one step to the next, and may stray far
+# further than the data do. If its variance would exceed ten times `room`, the
+# sums are damped just enough for it to be `room`.
+integrated_noise <- function(x, order, room) {
   steps <- nrow(x)
   free <- c(steps / 6, steps^3 / 12)[[order]]
   for (m in seq_len(ncol(x))) {
@@ -89,7 +93,7 @@ wander <- function(x, order, room) {
   x
 }
 
-# Unit variances, with the correlations of Sigma.
+# White noise of unit variance, with the correlations of Sigma between series.
 draw_correlated <- function(fit, steps) {
   gaussian <- function(count) matrix(stats::rnorm(steps * count), steps, count)
   specific <- fit$noise$specific
@@ -99,7 +103,8 @@ draw_correlated <- function(fit, steps) {
   replace(draws, is.na(draws), 0)
 }
 
-# Stationary from the first step, with the variance of the input.
+# Turns each column of white noise `x` into an AR(1) with its `persistence`. The
+# result is stationary from the first step, and has the variance of `x`.
 autoregressive_filter <- function(x, persistence) {
   for (m in which(persistence != 0)) {
     x[-1L, m] <- x[-1L, m] * sqrt(1 - persistence[m]^2)
@@ -108,7 +113,8 @@ autoregressive_filter <- function(x, persistence) {
   x
 }
 
-follow_originals <- function(fit, noise) {
+# `noise`, with each copy's column set to its original's, in the copy's unit.
+with_copied_noise <- function(fit, noise) {
   values <- without_spells(fit)$data$values
   copies <- fit$set_aside[fit$set_aside$reason == "copy", ]
   copy <- match(copies$series, colnames(values))
