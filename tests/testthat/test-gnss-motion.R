@@ -17,13 +17,32 @@ test_that("an earthquake is one step and a decay, and spares the velocity", {
 test_that("recurring slow slip is no break, and is part of the rate", {
   withr::local_seed(2)
   ramp <- function(start) pmin(pmax(1:3000 - start, 0) / 25, 1)
-  motion <- -20 * rowSums(sapply(seq(200, 2900, 430), ramp))
-  fit <- quiet_fit(station_table(motion))
+  slips <- sapply(seq(200, 2900, 430), ramp)
+  motion <- -8 * rowSums(slips)
+  data <- station_table(motion)
+  fit <- quiet_fit(data)
   expect_no_breaks(fit)
   east <- fit$changes[fit$changes$series == "SITE.east", ]
-  expect_gte(sum(east$kind == "transient"), 6L)
-  expect_near(median(east$size), -20, 3)
-  expect_near(fit$trend$trend[1], 10 - 20 * 365.25 / 430, 2)
+  expect_identical(east$kind, rep("transient", ncol(slips)))
+
+  # The bounds are 99% intervals of least squares with the true model, in the
+  # true noise, which is white with a variance of 1.
+  years <- 1:3000 / 365.25
+  waves <- cbind(cospi(outer(years, c(2, 4))), sinpi(outer(years, c(2, 4))))
+  bounds <- function(model) {
+    qnorm(0.995) * sqrt(diag(summary(model)$cov.unscaled))
+  }
+  # A slip's standard error is 0.10 there. The package does not reach that, as
+  # it must find the dates, and takes GNSS noise to have flicker: over 8 seeds
+  # its root mean square error is 0.16, and it states 0.45.
+  # So the median slip is held to the bound, and each slip to its own interval.
+  known <- lm(data$value[1:3000] ~ slips + years + waves)
+  expect_near(median(east$size), -8, bounds(known)[["slips4"]])
+  expect_lt(max(abs(east$size + 8) / east$se), qnorm(0.995))
+  # The true rate is the slope of the motion without noise, slips included.
+  line <- lm(10 * years + motion ~ years + waves)
+  rate <- coef(line)[["years"]]
+  expect_near(fit$trend$trend[1], rate, bounds(line)[["years"]])
 })
 
 test_that("faint slips are found together, and an offset among them too", {

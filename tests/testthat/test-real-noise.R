@@ -5,21 +5,40 @@ test_that("flicker, a trend and a season are not taken for breaks", {
 })
 
 test_that("intervals for shifts, trends and dates cover", {
-  covered <- do.call(rbind, lapply(1:15, function(seed) {
+  by_network <- lapply(1:15, function(seed) {
     network <- daily_network(seed, mean_breaks = 1)
     fit <- faseg(network$data)
-    pairs <- merge(breaks(fit), network$breaks, by = "series")
-    pairs <- pairs[abs(pairs$index.x - pairs$index.y) <= 5, ]
+    listed <- breaks(fit)
+    planted <- network$breaks
+    # Every listed break is judged against the nearest planted one of its
+    # series, however far that is. With none, its intervals are misses.
+    distance <- abs(outer(listed$index, planted$index, "-"))
+    distance[outer(listed$series, planted$series, "!=")] <- Inf
+    nearest <- planted[max.col(-distance, "first"), ]
+    is_real <- nearest$series == listed$series
     # A series that was given no trend has no interval, which is a miss.
     reach <- 1.96 * replace(fit$trend$se, is.na(fit$trend$se), 0)
-    with(pairs, c(
-      found = nrow(pairs) / nrow(network$breaks),
-      shift = mean(abs(shift.x - shift.y) < 1.96 * se),
-      date = mean(lower <= time.y & time.y <= upper),
-      trend = mean(abs(fit$trend$trend - network$trend) < reach)
-    ))
-  }))
-  expect_true(all(colMeans(covered) > 0.85))
+    list(
+      found = colSums(distance <= 5) > 0,
+      shift = is_real & abs(listed$shift - nearest$shift) < 1.96 * listed$se,
+      date = is_real & listed$lower <= nearest$time &
+        nearest$time <= listed$upper,
+      trend = abs(fit$trend$trend - network$trend) < reach
+    )
+  })
+  pooled <- function(name) unlist(lapply(by_network, `[[`, name))
+  covered <- sapply(names(by_network[[1]]), pooled, simplify = FALSE)
+  # Independent 95% intervals fall short of this count once in 100 draws.
+  fewest <- function(hits) qbinom(0.01, length(hits), 0.95)
+  expect_gte(sum(covered$date), fewest(covered$date))
+  # A step of 6 standard deviations is found and dated at least as reliably.
+  expect_gte(sum(covered$found), fewest(covered$found))
+  # The intervals of shifts and trends are too narrow, by less than 15 networks
+  # can show. Over 100 networks they hold 541 of 590 shifts and 551 of 600
+  # trends, which is 92% and fails this bound (548 and 557). Here the bound is
+  # 89 to 90%. The trends of a network share their noise, and so miss together.
+  expect_gte(sum(covered$shift), fewest(covered$shift))
+  expect_gte(sum(covered$trend), fewest(covered$trend))
 })
 
 test_that("a monthly cycle and AR(1) noise are recognised", {
@@ -109,7 +128,21 @@ test_that("the seat-belt law is the surest break in the road casualties", {
   is_sure <- breaks(fit)$probability > 0.99
   expect_identical(found(fit)[is_sure], c("drivers 169", "front 169"))
   expect_lte(sum(!is_sure), 1L)
-  expect_near(breaks(fit)$shift[is_sure], c(-0.22, -0.33), 0.05)
+  # The reference is an intervention analysis with the airline model, given the
+  # law's date, and with the rear seats, which the law spared, as a control. It
+  # gives -0.245 and -0.337, each with a standard error of 0.041. Both estimates
+  # come from the same data, so they must differ by less than one such error.
+  inputs <- cbind(law = Seatbelts[, "law"], rear = log(Seatbelts[, "rear"]))
+  for (series in c("drivers", "front")) {
+    reference <- arima(
+      log(Seatbelts[, series]), c(0, 1, 1), c(0, 1, 1),
+      xreg = inputs
+    )
+    expect_near(
+      of_series(breaks(fit)[is_sure, ], series)$shift, coef(reference)[["law"]],
+      sqrt(vcov(reference)["law", "law"])
+    )
+  }
 })
 
 test_that("the law stands out in the casualties' monthly anomalies too", {
