@@ -5,10 +5,14 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use crate::model::prior;
 use crate::numeric::normals::Normals;
 use crate::numeric::robust::{sample, spread};
 
+/// Corrections do harm if they take a whole record this much further from its neighbours, in
+/// standard deviations of its departures from them...
+const HARM_TO_RECORD: f64 = 0.5;
+/// ...or so many successive values by so much.
+const HARM_TO_STRETCH: [(usize, f64); 2] = [(1, 5.0), (16, 2.5)];
 /// Where the corrections do most harm to a series.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Harm {
@@ -69,8 +73,8 @@ fn worst(before: &[f64], centred: &[f64], after: &[f64]) -> Option<(usize, f64)>
         };
         size(after) - size(values)
     };
-    let is_harmed = further(centred, &steps) > prior::HARM_TO_RECORD * noise
-        || prior::HARM_TO_STRETCH.iter().any(|&(count, most)| {
+    let is_harmed = further(centred, &steps) > HARM_TO_RECORD * noise
+        || HARM_TO_STRETCH.iter().any(|&(count, most)| {
             steps.chunks_exact(count).any(|stretch| further(before, stretch) > most * noise)
         });
     let distance = |step: usize| after[step].abs() - centred[step].abs().min(before[step].abs());

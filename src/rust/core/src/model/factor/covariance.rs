@@ -6,7 +6,7 @@ use super::variance::Variance;
 use crate::numeric::vector::dot;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Covariance {
+pub struct Covariance {
     pub factors: usize,
     /// B, by rows.
     pub loadings: Vec<f64>,

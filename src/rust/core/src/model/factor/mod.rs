@@ -21,7 +21,7 @@ mod variance;
 pub(crate) use band::Band;
 pub(crate) use cells::Span;
 pub(crate) use conditional::Conditioner;
-pub(crate) use covariance::Covariance;
+pub use covariance::Covariance;
 pub(crate) use haar::Haar;
 pub(crate) use model::NetworkNoise;
 pub(crate) use precision::Weights;

@@ -60,3 +60,12 @@ pub const CLIMATE_UNLIKENESS: f64 = 0.2;
 pub const CLIMATE_DIVERGENCE: f64 = 2.5;
 /// ...and if its own noise, breaks included, is at most this much greater over four months.
 pub const CLIMATE_SLOWNESS: f64 = 3.5;
+
+/// Noise is slow if a long mean of it varies this many times more than one of white noise.
+pub const SLOW_RATIO: f64 = 5.0;
+/// Steps are its rival if their score is this near. That is wide, as one who knows that the series
+/// has no slow noise gives it far lower odds than the general priors do...
+pub const STEPS_MARGIN: f64 = 30.0;
+/// ...and if they are no more than this many, or one in this many years.
+pub const FEW_STEPS: f64 = 6.0;
+pub const YEARS_PER_RIVAL_STEP: f64 = 4.0;

@@ -19,14 +19,6 @@ pub const DATE_COVERAGE: f64 = 0.95;
 pub const RIVAL_MARGIN: f64 = 14.0;
 /// A rival with this share of the best model's probability is worth a word.
 pub const CLOSE_RIVAL: f64 = 0.2;
-/// Noise is slow if a long mean of it varies this many times more than one of white noise.
-pub const SLOW_RATIO: f64 = 5.0;
-/// Steps are its rival if their score is this near. That is wide, as one who knows that the series
-/// has no slow noise gives it far lower odds than the general priors do...
-pub const STEPS_MARGIN: f64 = 30.0;
-/// ...and if they are no more than this many, or one in this many years.
-pub const FEW_STEPS: f64 = 6.0;
-pub const YEARS_PER_RIVAL_STEP: f64 = 4.0;
 /// Beyond these shares of the observations, the model does not suit a series...
 pub const MOST_TIES: f64 = 0.6;
 pub const MOST_BREAKS_SHARE: f64 = 0.135;
@@ -45,10 +37,5 @@ pub const MOST_SPREAD_RATIO: f64 = 1.5;
 pub const MISFIT_CHANCE: f64 = 0.8;
 /// A shift of this many standard errors stands under any model.
 pub const SURE_SHIFT: f64 = 50.0;
-/// Corrections do harm if they take a whole record this much further from its neighbours, in
-/// standard deviations of its departures from them...
-pub const HARM_TO_RECORD: f64 = 0.5;
-/// ...or so many successive values by so much.
-pub const HARM_TO_STRETCH: [(usize, f64); 2] = [(1, 5.0), (16, 2.5)];
 /// A change of rate matters if over the record it would add up to this size.
 pub const RATE_THAT_MATTERS: f64 = 10.0;
