@@ -5,6 +5,7 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
+use crate::model::prior;
 use crate::numeric::normals::Normals;
 use crate::numeric::robust::{sample, spread};
 
