@@ -151,7 +151,7 @@ describe_season <- function(periods, axis) {
 # it is a harmonic: "daily", "weekly" or "yearly", or else NA.
 calendar_name <- function(periods, axis) {
   days <- c(daily = 1, weekly = 7, yearly = 365.25)
-  if (!axis$kind %in% c("daily", "subdaily")) {
+  if (!is_daily_or_finer(axis)) {
     days <- days["yearly"]
   }
   cycles <- if (axis$unit == "year") axis$steps_per_year / 365.25 * days

@@ -43,7 +43,7 @@ filled_values <- function(fit, unknown, reference) {
 # core_fill_days() fills them in place of predicted_values().
 is_daily_weather <- function(fit) {
   is_rain <- all(fit$model$ratio) && any(fit$data$values == 0, na.rm = TRUE)
-  fit$data$axis$kind %in% c("daily", "subdaily") &&
+  is_daily_or_finer(fit$data$axis) &&
     (fit$model$field == "climate" || is_rain)
 }
 

@@ -171,7 +171,7 @@ event_candidates <- function(events, column) {
 # steps.
 match_events <- function(events, breaks, network) {
   position <- network$position
-  reach <- if (network$axis$kind %in% c("daily", "subdaily")) {
+  reach <- if (is_daily_or_finer(network$axis)) {
     c(sure = 5, in_interval = 30) * steps_per_day(network$axis)
   } else {
     c(sure = 0, in_interval = 3)

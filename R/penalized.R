@@ -84,7 +84,7 @@ stated_errors <- function(sigma) {
 longest_burst <- function(network) {
   if (identical(network$field, "genome")) {
     1L
-  } else if (network$axis$kind %in% c("daily", "subdaily")) {
+  } else if (is_daily_or_finer(network$axis)) {
     5L
   } else {
     3L
@@ -149,7 +149,7 @@ label_penalized <- function(fit, values, network) {
   tried <- fit$selection
   fit$selection <- list2DF(list(
     K = rep(fit$K, length(tried$Q)), Q = tried$Q, variance = tried$variance,
-    loglik = tried$loglik, BIC = 2 * tried$loglik - tried$price,
+    loglik = tried$loglik, BIC = 2 * tried$loglik - tried$penalty,
     selected = tried$Q == ncol(fit$loadings) & tried$variance == fit$variance
   ))
   c(fit[names(fit) != "series"], series)

@@ -70,7 +70,7 @@ automatic_periods <- function(axis, steps, rows, is_gnss) {
 # seasonal normal, so it is needed even if the stations share all of it.
 with_yearly_cycle <- function(periods, axis, steps) {
   year <- axis$steps_per_year
-  if (!isTRUE(year >= 100 && steps >= 2 * year)) {
+  if (!has_daily_distribution(axis) || steps < 2 * year) {
     return(periods)
   }
   is_yearly <- 4 * periods$candidates > year
@@ -83,7 +83,7 @@ with_yearly_cycle <- function(periods, axis, steps) {
 # The periods in steps of the year, the week and the day, as far as the axis
 # resolves them.
 calendar_cycles <- function(axis) {
-  days <- if (axis$kind %in% c("daily", "subdaily")) c(7, 1)
+  days <- if (is_daily_or_finer(axis)) c(7, 1)
   year <- axis$steps_per_year
   cycles <- c(year, signif(year / 365.25 * days, 10L))
   cycles[!is.na(cycles) & cycles >= 2]

@@ -57,6 +57,19 @@ calendar_axis <- function(steps_per_year) {
   )
 }
 
+# Whether a step is shorter than a week (over 54 steps a year). Such an axis may
+# show cycles of a week or a day, and reaches in time are stated in days.
+is_daily_or_finer <- function(axis) {
+  axis$kind %in% c("daily", "subdaily")
+}
+
+# Whether the steps are short enough for the values to be distributed as single
+# days are, and not as means. It is stricter than is_daily_or_finer(). The limit
+# must equal the core's LEAST_DAYS_PER_YEAR.
+has_daily_distribution <- function(axis) {
+  isTRUE(axis$steps_per_year >= 100)
+}
+
 # The axis of a grid with no calendar, whose step is `step` times the `unit`.
 index_axis <- function(step, unit = "time unit") {
   list(

@@ -137,7 +137,7 @@ fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
                 .map(|entry| variance_name(entry.variance))
                 .collect::<Vec<_>>(),
             loglik = compared(|entry| -0.5 * entry.deviance),
-            price = compared(|entry| entry.penalty)
+            penalty = compared(|entry| entry.penalty)
         )
     )
     .into()
