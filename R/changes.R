@@ -1,8 +1,9 @@
 # The table `fit$changes`, of the terms that are not steps (bends, decays,
-# ramps, and so on), and the curve that each adds to the mean.
+# ramps, and so on). This file makes it from the core's result, and converts its
+# rows back for the core, which gives the curve that each adds to the mean.
 
-# The `form` in `fit$changes` of each kind of term, under the core's name for
-# it.
+# The `form` in `fit$changes` of each kind of term. The names are the core's
+# `Kind`s, in the order of KINDS in the bridge.
 change_forms <- c(
   Bend = "bend", LogDecay = "logarithmic", ExpDecay = "exponential",
   Ramp = "ramp", Excursion = "excursion", SeasonalShift = "harmonic",
@@ -15,6 +16,7 @@ change_forms <- c(
 part_kinds <- c("season", "value", "occurrence")
 shape_kinds <- c("value", "occurrence")
 
+# The core's list of changes, with no rows.
 no_changes <- function() {
   none <- numeric()
   list(
@@ -23,6 +25,8 @@ no_changes <- function() {
   )
 }
 
+# `fit$changes`: the changes of the `estimate`, and the series' own trends where
+# those are listed.
 changes_table <- function(estimate, network, settings) {
   changes <- estimate$changes
   if (lists_own_trends(settings)) {
@@ -32,8 +36,8 @@ changes_table <- function(estimate, network, settings) {
   label_changes(changes, network)
 }
 
-# Whether `fit$changes` lists each series' own trend. Where what the series
-# share is the signal, a trend of one series alone is a drift over its span.
+# Whether `fit$changes` lists each series' own trend. With `common = "signal"`,
+# a trend that only one series has is a fault, and is listed as a drift.
 lists_own_trends <- function(settings) {
   settings$common == "signal" && identical(settings$trend, "auto")
 }
@@ -61,8 +65,8 @@ own_slopes <- function(fit, column) {
   per_step[match(fit$trend$series, lines$series)]
 }
 
-# `fit$changes` from the core's `changes`: names for numbers, times for steps,
-# and sizes in the units that `?faseg_fit` states.
+# `fit$changes` from the core's `changes`. Series get their names, steps get
+# their times, and sizes are put in the units that `?faseg_fit` states.
 label_changes <- function(changes, network) {
   form <- unname(change_forms[changes$kind])
   is_decay <- form %in% c("logarithmic", "exponential")
@@ -104,28 +108,64 @@ steps_per_day <- function(axis) {
   axis$steps_per_unit / if (axis$unit == "year") 365.25 else 1
 }
 
-# What one `change` (a row of `fit$changes`, as a list) adds to the mean at
-# every row of the data. `from` is the step at which the curve starts.
-change_curve <- function(change, network, from = change$first_step) {
+# Rows of `fit$changes` in the core's form: the reverse of label_changes(). Each
+# has the columns of a shape, and `size` and `sine` are the coefficients of that
+# shape's columns.
+core_changes <- function(changes, network) {
   axis <- network$axis
-  since <- network$position - from
-  length <- change$last_step - from
-  elapsed <- pmax(since, 0) / (change$time_constant * steps_per_day(axis))
-  turns <- (network$position - 1) / axis$steps_per_year
-  change$size * switch(change$form,
-    bend = pmax(since + 1, 0) / axis$steps_per_unit,
-    logarithmic = log1p(elapsed),
-    exponential = -expm1(-elapsed),
-    ramp = pmin(pmax(since + 1, 0) / (length + 1), 1),
-    line = since / length,
-    excursion = (since >= 0 & since < length) *
-      pmin((since + 1) / (change$rise_steps + 1), 1),
-    harmonic = (since >= 0) * cos(2 * pi * turns - change$phase)
+  form <- changes$form
+  run <- bend_run(network)
+  scale <- pmax(
+    changes$time_constant * steps_per_day(axis), changes$rise_steps,
+    run * (form == "bend"), ifelse(form == "harmonic", axis$steps_per_year, 0),
+    na.rm = TRUE
   )
+  size <- changes$size * ifelse(form == "bend", run / axis$steps_per_unit, 1)
+  phase <- replace(changes$phase, is.na(changes$phase), 0)
+  list(
+    series = changes$series, kind = match(form, change_forms),
+    start = changes$first_step,
+    end = pmax(changes$first_step, changes$last_step, na.rm = TRUE),
+    scale = scale, size = size * cos(phase), sine = size * sin(phase),
+    se = changes$se
+  )
+}
+
+# The `scale` of a bend's shape: the steps over which its column rises by one.
+bend_run <- function(network) {
+  max(network$position) / 4
+}
+
+# A table of shapes. A "shape" is a term without its size: its kind, its first
+# and last steps on the grid, and its time scale in steps. `kind` numbers the
+# forms in the order of KINDS in the bridge.
+core_shapes <- function(form, start, end = start, scale = 0) {
+  kind <- match(form, c(change_forms, "step", "cycle"))
+  shapes <- list(kind = kind, start = start, end = end, scale = scale)
+  list2DF(lapply(shapes, rep_len, length(kind)))
+}
+
+# The curves of the terms with these `shapes`, at a size of one, with a row for
+# each row of the data. A cycle or a seasonal shift has two columns, its cosine
+# and its sine, and any other term has one. Only the core knows the formulas.
+term_columns <- function(shapes, network) {
+  call_core_directly(
+    core_term_columns, as_doubles(shapes[c("kind", "start", "end", "scale")]),
+    as.integer(network$position)
+  )
+}
+
+# What one `change` (a row of `fit$changes`) adds to the mean at every row of
+# the data.
+change_curve <- function(change, network) {
+  term <- core_changes(change, network)
+  columns <- term_columns(term, network)
+  drop(columns %*% c(term$size, term$sine)[seq_len(ncol(columns))])
 }
 
 # The sum of the curves of the `chosen` changes (a logical per row of
 # `fit$changes`), with a row per time and a column for each series in `columns`.
+# `curve(change, network)` gives the curve of one change.
 change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
   curves <- matrix(0, length(fit$data$position), length(columns))
@@ -149,8 +189,8 @@ summed_changes <- function(fit, kind, m, reference = "last") {
 }
 
 # For each row of `fit$changes`, whether it is a bend or a drift that
-# corrected() removes. They are faults only where what the series share is the
-# signal.
+# corrected() removes. Bends and drifts are faults only with
+# `common = "signal"`.
 is_own_drift <- function(fit) {
   fit$model$common == "signal" & fit$changes$kind %in% c("slope", "drift")
 }

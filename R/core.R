@@ -34,6 +34,14 @@ call_core <- function(fun, ..., control) {
   )
 }
 
+# Calls `fun`, one of the `core_*` functions that are too brief to need threads
+# or interrupts and so take no `runtime`, and returns its value.
+call_core_directly <- function(fun, ...) {
+  outcome <- fun(...)
+  if (names(outcome) == "bug") stop_internal(outcome$bug)
+  outcome$value
+}
+
 # Does what R does on Ctrl-C: offers it to the handlers, then leaves the call.
 signal_interrupt <- function() {
   signalCondition(structure(list(), class = c("interrupt", "condition")))
@@ -62,6 +70,18 @@ call_on_days <- function(fun, fit, values, ...) {
     fit$data$axis$steps_per_year, ...,
     control = faseg_control(progress = FALSE)
   )
+}
+
+# `x`, a vector or a nested list of vectors, in doubles, as the bridge reads it.
+as_doubles <- function(x) {
+  if (is.list(x)) lapply(x, as_doubles) else as.double(x)
+}
+
+# The rows of `table` whose `series` is among `labels`, with each name replaced
+# by its position there.
+numbered_rows <- function(table, labels) {
+  table$series <- match(table$series, labels)
+  lapply(table, `[`, !is.na(table$series))
 }
 
 # A one-line bar on stderr, which stays hidden for the first `delay` seconds.

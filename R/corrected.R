@@ -173,8 +173,9 @@ inhomogeneities <- function(fit, reference = "last") {
 # The shifts that vary with the season, counted from the `reference` end.
 seasonal_paths <- function(fit, reference = "last", ...) {
   seasonal <- function(change, network) {
+    from_start <- replace(change, "first_step", 1)
     change_curve(change, network) -
-      if (reference == "last") change_curve(change, network, 0) else 0
+      if (reference == "last") change_curve(from_start, network) else 0
   }
   change_curves(fit, fit$changes$kind == "season", ..., curve = seasonal)
 }

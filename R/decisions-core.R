@@ -1,6 +1,5 @@
 # Translates a finished fit, and the edits to it, into the lists that
-# core_revise() takes. A "shape" is a term without its size: its kind, its first
-# and last steps on the grid, and its time scale.
+# core_revise() takes. Terms are named by their "shapes": see core_shapes().
 
 # Has the core refit `groups` of the automatic `fit`, with the terms dropped and
 # added that `asked`, the result of resolve_decisions(), lists.
@@ -27,20 +26,9 @@ revised_groups <- function(fit, asked, groups, control) {
     values = core_values(network), errors = stated_errors(network$sigma),
     positions = as.integer(network$position),
     settings = core_settings(network, settings, settings$control),
-    standing = as_doubles(saved_fit(fit, labels)),
+    saved = as_doubles(saved_fit(fit, labels)),
     edits = as_doubles(lapply(groups, edit)), control = control
   )
-}
-
-as_doubles <- function(x) {
-  if (is.list(x)) lapply(x, as_doubles) else as.double(x)
-}
-
-# The rows of `table` whose `series` is among `labels`, with each name replaced
-# by its position there.
-numbered_rows <- function(table, labels) {
-  table$series <- match(table$series, labels)
-  lapply(table, `[`, !is.na(table$series))
 }
 
 # The parameters of `fit` for the series `labels`, in the core's units: series
@@ -91,35 +79,6 @@ saved_breaks <- function(fit, segments) {
   )
 }
 
-# Rows of `fit$changes` in the core's form: the reverse of label_changes().
-core_changes <- function(changes, network) {
-  axis <- network$axis
-  form <- changes$form
-  run <- max(network$position) / 4
-  scale <- pmax(
-    changes$time_constant * steps_per_day(axis), changes$rise_steps,
-    run * (form == "bend"), ifelse(form == "harmonic", axis$steps_per_year, 0),
-    na.rm = TRUE
-  )
-  size <- changes$size * ifelse(form == "bend", run / axis$steps_per_unit, 1)
-  phase <- replace(changes$phase, is.na(changes$phase), 0)
-  list(
-    series = changes$series, kind = match(form, change_forms),
-    start = changes$first_step,
-    end = pmax(changes$first_step, changes$last_step, na.rm = TRUE),
-    scale = scale, size = size * cos(phase), sine = size * sin(phase),
-    se = changes$se
-  )
-}
-
-# A table of shapes. `kind` is the position of `form` in `change_forms`, and a
-# step comes after all of those.
-core_shapes <- function(form, start, end = start, scale = 0) {
-  kind <- match(form, c(change_forms, "step"))
-  shapes <- list(kind = kind, start = start, end = end, scale = scale)
-  list2DF(lapply(shapes, rep_len, length(kind)))
-}
-
 # The shape of each of `items`, which is the whole of listed_items().
 item_shapes <- function(fit, items) {
   steps <- fit$data$position[items$date[items$kind == "break"]]
@@ -137,7 +96,7 @@ candidate_shapes <- function(network, additions) {
     start <- position[[one$date]]
     switch(one$kind,
       `break` = core_shapes("step", start),
-      slope = core_shapes("bend", start, scale = max(position) / 4),
+      slope = core_shapes("bend", start, scale = bend_run(network)),
       decay = if (is.na(one$time_constant)) {
         # Try time constants of up to half the remaining record. A slower decay
         # could not be told from a trend.

@@ -72,18 +72,18 @@ common_part <- function(fit, columns) {
 
 # The straight trend, which is zero in the middle of the grid, plus the season.
 smooth_terms <- function(fit, columns) {
-  position <- fit$data$position
   periods <- fit$model$season
-  turns <- 2 * outer(position - 1, periods, `/`)
-  by_series <- function(x) matrix(x, length(periods), nrow(fit$B))
-  terms <- cbind(cospi(turns), sinpi(turns))
-  weights <- rbind(by_series(fit$season$cosine), by_series(fit$season$sine))
+  shapes <- core_shapes(rep("cycle", length(periods)), 1, scale = periods)
+  waves <- rbind(fit$season$cosine, fit$season$sine)
+  weights <- matrix(waves, 2L * length(periods), nrow(fit$B))
   if (fit$model$trend) {
-    steps <- position - (max(position) + 1) / 2
-    terms <- cbind(terms, steps / fit$data$axis$steps_per_unit)
-    weights <- rbind(weights, fit$trend$linear)
+    # The trend's column rises by one over the whole grid.
+    steps <- max(fit$data$position)
+    shapes <- Map(c, shapes, core_shapes("line", 1, scale = steps))
+    rise <- fit$trend$linear * steps / fit$data$axis$steps_per_unit
+    weights <- rbind(weights, rise, deparse.level = 0L)
   }
-  terms %*% weights[, columns, drop = FALSE]
+  term_columns(shapes, fit$data) %*% weights[, columns, drop = FALSE]
 }
 
 # smooth_terms(), with the long-term rate as the slope, for detrending a plot.

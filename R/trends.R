@@ -1,6 +1,6 @@
-# trends(): the trend of each corrected series or of the network's mean, with
-# errors from the weather and from the corrections. A "doubt" is a curve over
-# time: what one standard error of a correction would add to the series.
+# trends(): the trend of each corrected series or of the network's mean. The
+# core (homogenised/trends.rs) fits it, and gives its errors from the weather
+# and from the corrections.
 
 #' The trends of the corrected series
 #'
@@ -63,11 +63,7 @@ trends <- function(fit, by = c("series", "network")) {
   values <- replace(corrected_values(fit), spell_cells(fit), NA)
   if (by == "series") {
     labels <- series_names(fit)
-    lines <- vapply(seq_along(labels), function(m) {
-      doubts <- correction_doubts(fit, m, values[, m])
-      sampled <- sampled_doubt(fit, fit$correction_se, m, values)
-      trend_line(fit, values[, m], cbind(doubts, sampled))
-    }, numeric(3L))
+    lines <- trend_lines(core_series_trends, seq_along(labels), fit, values)
   } else {
     variables <- network_variables(fit)
     labels <- names(variables)
@@ -81,18 +77,21 @@ trends <- function(fit, by = c("series", "network")) {
   ))
 }
 
-# Three numbers for `values`: their slope per step, its standard error from the
-# weather, and that from the `doubts`, which has a column for each.
-trend_line <- function(fit, values, doubts) {
+# Calls `fun`, core_series_trends() or core_network_trend(), on some `columns`
+# of the corrected `values`. It gives three numbers for each trend: the slope
+# per step, and its standard errors from the weather and from the corrections.
+trend_lines <- function(fun, columns, fit, values) {
+  if (length(columns) < ncol(values)) values <- values[, columns, drop = FALSE]
+  if (!is.double(values)) storage.mode(values) <- "double"
   call_core(
-    core_trend, as.double(values), as.integer(fit$data$position),
-    as.double(fit$data$axis$steps_per_year), doubts,
-    control = faseg_control(threads = 1L, progress = FALSE)
+    fun, values, as.integer(fit$data$position),
+    as.double(fit$data$axis$steps_per_year), core_corrections(fit, columns),
+    control = faseg_control(progress = FALSE)
   )
 }
 
-# The fitted columns of each variable, by its name. Copies are left out, as they
-# would count twice in the mean.
+# A list of the fitted columns of each variable, by its name. Series that were
+# set aside are left out: a copy of another would count twice in the mean.
 network_variables <- function(fit) {
   if (fit$model$field == "gnss") {
     stop_faseg(
@@ -106,62 +105,35 @@ network_variables <- function(fit) {
   split(which(is_fitted), factor(names, unique(names))[is_fitted])
 }
 
-# As trend_line(), for the mean of some `columns` of the corrected `values`.
+# The three numbers of trend_lines() for the mean of some `columns`, or NA if
+# there are none.
 network_line <- function(columns, fit, values) {
   if (length(columns) == 0L) {
     return(rep(NA_real_, 3L))
   }
-  own <- values[, columns, drop = FALSE] + 0
-  mean <- call_core(
-    core_network_mean, own, as.integer(fit$data$position),
-    as.double(fit$data$axis$steps_per_year),
-    control = faseg_control(progress = FALSE)
-  )
-  counts <- pmax(rowSums(!is.na(own)), 1)
-  unsampled <- vapply(columns, function(m) {
-    is_seen <- !is.na(values[, m])
-    doubts <- correction_doubts(fit, m, values[, m])
-    doubts <- sweep(doubts, 2L, colMeans(doubts[is_seen, , drop = FALSE]))
-    if (ncol(doubts) == 0L) {
-      return(0)
-    }
-    trend_line(fit, mean, doubts * is_seen / counts)[[3L]]
-  }, 0)
-  line <- trend_line(
-    fit, mean, sampled_doubt(fit, fit$network_se, columns, values)
-  )
-  c(line[1:2], sqrt(line[[3L]]^2 + sum(unsampled^2)))
+  trend_lines(core_network_trend, columns, fit, values)
 }
 
-# The doubt that the Markov chains give for `columns`: a line whose slope is
-# their standard error in `errors` (by series). It has no column if that is NA.
-sampled_doubt <- function(fit, errors, columns, values) {
-  error <- utils::head(stats::na.omit(errors[columns]), 1L)
-  if (all(fit$model$ratio[columns])) {
-    error <- error * mean(values[, columns], na.rm = TRUE)
-  }
-  outer(fit$data$position, error / fit$data$axis$steps_per_unit)
-}
-
-# A doubt for each break and drift of series `m` that the Markov chains do not
-# cover: all of them without chains, and otherwise those that a person decided.
-# A break's variance is se^2 + (1 - probability) * shift^2.
-correction_doubts <- function(fit, m, values) {
-  label <- series_names(fit)[[m]]
-  position <- fit$data$position
-  is_open <- function(table) {
-    table$series == label & (is.na(fit$correction_se[[m]]) | table$decided)
-  }
-  breaks <- fit$breaks[is_open(fit$breaks), ]
-  unreal <- replace(1 - breaks$probability, breaks$decided, 0)
-  variances <- cbind(breaks$se^2, unreal * breaks$shift^2)
-  errors <- sqrt(rowSums(variances, na.rm = TRUE))
-  steps <- outer(seq_along(position), breaks$index, `>`)
-  drifts <- fit$changes[is_open(fit$changes) & is_own_drift(fit), ]
-  drifts$size <- replace(drifts$se, is.na(drifts$se), 0)
-  doubts <- cbind(
-    steps * rep(errors, each = length(position)),
-    do.call(cbind, each_row(drifts, change_curve, fit$data))
-  )
-  doubts * if (fit$model$ratio[[m]]) mean(values, na.rm = TRUE) else 1
+# The corrections of the series `columns` and their standard errors, in the
+# core's units: series by their place in `columns`, and slopes per step.
+core_corrections <- function(fit, columns) {
+  labels <- series_names(fit)[columns]
+  steps <- fit$data$axis$steps_per_unit
+  breaks <- fit$breaks[
+    c("series", "index", "shift", "se", "probability", "decided")
+  ]
+  drifts <- fit$changes[is_own_drift(fit), ]
+  # core_changes() converts only `size` to the unit of the term's column, so the
+  # standard error is passed in its place.
+  drifts$size <- drifts$se
+  drifts <- c(core_changes(drifts, fit$data), drifts["decided"])
+  as_doubles(list(
+    series = list(
+      ratio = fit$model$ratio[columns],
+      correction_se = fit$correction_se[columns] / steps,
+      network_se = fit$network_se[columns] / steps
+    ),
+    breaks = numbered_rows(breaks, labels),
+    drifts = numbered_rows(drifts, labels)
+  ))
 }

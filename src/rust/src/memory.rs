@@ -1,18 +1,21 @@
-//! How a large fit takes memory from Linux, and gives it back.
+//! The allocator on Linux, which asks for huge pages under large vectors, and a function that gives
+//! freed memory back to the system. Neither changes a result.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+/// The bytes in one of Linux's transparent huge pages: 2 MiB.
 const HUGE_PAGE: usize = 2 << 20;
 
 /// The system's allocator, with huge pages under large vectors. On a series of a million points,
-/// faults on small pages would take a quarter of the time. It serves this library alone.
-struct Advised;
+/// faults on small pages would take a quarter of the time. R's own allocations don't go through it.
+struct HugePageAllocator;
 
 #[global_allocator]
-static ALLOCATOR: Advised = Advised;
+static ALLOCATOR: HugePageAllocator = HugePageAllocator;
 
-/// Covers the whole huge pages within a block, so no memory outside it is touched.
-fn advised(block: *mut u8, size: usize) -> *mut u8 {
+/// Asks for huge pages under a `block` of `size` bytes, and returns the block. The advice covers
+/// only the whole huge pages within it, so no memory outside it is touched.
+fn with_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
     if size >= 2 * HUGE_PAGE && !block.is_null() {
         let skipped = block.addr().next_multiple_of(HUGE_PAGE) - block.addr();
         let length = (size - skipped) / HUGE_PAGE * HUGE_PAGE;
@@ -23,13 +26,13 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
 }
 
 // SAFETY: each call goes to `System` with its arguments as they are.
-unsafe impl GlobalAlloc for Advised {
+unsafe impl GlobalAlloc for HugePageAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        advised(unsafe { System.alloc(layout) }, layout.size())
+        with_huge_pages(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        with_huge_pages(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
@@ -43,7 +46,7 @@ unsafe impl GlobalAlloc for Advised {
 
 /// Gives the free memory that glibc holds back to the system.
 pub fn release() {
-    // SAFETY: it takes no pointer, and any thread may call it at any time.
+    // SAFETY: `malloc_trim` takes no pointer, and any thread may call it at any time.
     #[cfg(target_env = "gnu")]
     unsafe {
         libc::malloc_trim(0);

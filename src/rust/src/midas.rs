@@ -1,4 +1,4 @@
-//! The rate that `velocities()` holds a fit's against.
+//! The MIDAS rate, a median of slopes over one year, which `velocities()` compares with a fit's.
 
 use extendr_api::prelude::*;
 use faseg_core::gnss::midas;
@@ -6,7 +6,7 @@ use faseg_core::gnss::midas;
 use crate::convert::positions_from_r;
 use crate::runtime;
 
-/// One series' slope per step, and its standard error. `positions` are steps of the time grid.
+/// The MIDAS slope per step of one series' `values`, and its standard error.
 /// @noRd
 #[extendr]
 fn core_midas(values: &[f64], positions: &[i32], steps_per_year: f64, runtime: Robj) -> Robj {

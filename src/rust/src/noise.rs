@@ -1,4 +1,4 @@
-//! The noise of a fit's series: in their gaps, and its slow part.
+//! Estimates of each series' noise from its residuals: its values in the gaps, and its slow part.
 
 use extendr_api::prelude::*;
 use faseg_core::model::noise::{bridge_gaps, slow_noise};
@@ -7,7 +7,7 @@ use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;
 use crate::series::noise_from_r;
 
-/// `positions` are steps of the time grid, and count from 1.
+/// `residuals`, with each gap filled by kriging from the nearest values of the same series.
 /// @noRd
 #[extendr]
 fn core_bridge_gaps(residuals: RMatrix<f64>, positions: &[i32], runtime: Robj) -> Robj {
@@ -17,7 +17,8 @@ fn core_bridge_gaps(residuals: RMatrix<f64>, positions: &[i32], runtime: Robj) -
     runtime::run(&runtime, work, |bridged| matrix_to_r(bridged.as_ref()))
 }
 
-/// `noise` has the columns of `fit$noise`, and `memory` is in steps.
+/// The slow part of the noise in each column of `residuals`. `noise` has the columns of
+/// `fit$noise`, and `memory` is in steps.
 /// @noRd
 #[extendr]
 fn core_slow_noise(

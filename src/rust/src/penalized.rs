@@ -1,4 +1,4 @@
-//! The default estimator of `faseg()`.
+//! The default estimator of `faseg()`: its settings from R, and its fit to R.
 
 use extendr_api::prelude::*;
 use faer::{Mat, MatRef};
@@ -9,11 +9,12 @@ use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::runtime;
 use crate::series::series_to_r;
 
-/// In the order of `field_names` in R.
+/// The fields, in the order in which `field_names` in R numbers them.
 const FIELDS: [Field; 4] = [Field::General, Field::Gnss, Field::Climate, Field::Genome];
 
-/// `positions` and the events' rows and series count from 1, as do the rows in
-/// the result. All are steps of the time grid. `core_settings()` makes `settings`.
+/// Fits `values`, which has a column per series. `errors` holds their stated standard errors, or
+/// is empty, and `core_settings()` in R makes `settings`. The rows of the events and those in the
+/// result are steps of the time grid, counted from 1.
 /// @noRd
 #[extendr]
 fn core_penalized(
@@ -33,17 +34,19 @@ fn core_penalized(
     result
 }
 
-/// R and the workers have heaps of their own, and can't use what the other has freed.
+/// Gives freed memory back to the system if `values` is large. R and the worker threads have
+/// separate heaps, so neither can use what the other has freed.
 fn release_memory(values: MatRef<'_, f64>) {
-    /// As in `collect_garbage()`.
-    const LARGE: usize = 10_000_000;
-    if values.nrows() * values.ncols() > LARGE {
+    /// A table is large above this many cells, as in `collect_garbage()` in R.
+    const LARGE_TABLE: usize = 10_000_000;
+    if values.nrows() * values.ncols() > LARGE_TABLE {
         #[cfg(target_os = "linux")]
         crate::memory::release();
     }
 }
 
-/// Every field is a double vector. A choice is empty to leave it to the data.
+/// The settings from the list that `core_settings()` in R makes. Each element is a double vector.
+/// A choice is 1 for yes, 0 for no, or empty to leave it to the data.
 pub fn settings_from_r(settings: List) -> Settings {
     let settings = Numbers(settings);
     let numbers = |name: &str| settings.get(name);
@@ -65,7 +68,7 @@ pub fn settings_from_r(settings: List) -> Settings {
         segments: counts("segments"),
         factors: counts("factors"),
         variance: choice("series_variance")
-            .map(|own| if own { Variance::Series } else { Variance::Common }),
+            .map(|per_series| if per_series { Variance::Series } else { Variance::Common }),
         groups: counts("groups"),
         trend: usage("trend"),
         cycles: cycles("periods", TermUse::Always)
@@ -106,6 +109,7 @@ pub fn settings_from_r(settings: List) -> Settings {
     }
 }
 
+/// The fit as a list. The factors' scores are cut from the whole grid to the rows at `positions`.
 fn fit_to_r(fit: &Fit, positions: &[usize]) -> Robj {
     let compared =
         |number: fn(&Comparison) -> f64| fit.comparisons.iter().map(number).collect::<Vec<_>>();

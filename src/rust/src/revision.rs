@@ -1,17 +1,18 @@
-//! The groups that `revise()` solves again.
+//! The refit that `revise()` asks for: a saved fit and a person's edits from R, and the refitted
+//! groups to R.
 
 use extendr_api::prelude::*;
 use faer::Mat;
 use faseg_core::model::factor::Variance;
 use faseg_core::{Edit, Observations, Revised, SavedFit, revise};
 
-use crate::convert::{Numbers, matrix_from_r, matrix_to_r, positions_from_r};
+use crate::convert::{Numbers, index_from_r, matrix_from_r, matrix_to_r, positions_from_r};
 use crate::penalized::settings_from_r;
 use crate::runtime;
-use crate::series::{index, series_from_r, series_to_r, shapes_from_r};
+use crate::series::{series_from_r, series_to_r, shapes_from_r};
 
-/// The first four arguments are those of `core_penalized()`, and `revised_groups()` makes
-/// the others.
+/// Refits each group of the `saved` fit that has one of `edits`. The first four arguments are those
+/// of `core_penalized()`, and `revised_groups()` in R makes `saved` and `edits`.
 /// @noRd
 #[extendr]
 fn core_revise(
@@ -19,13 +20,13 @@ fn core_revise(
     errors: RMatrix<f64>,
     positions: &[i32],
     settings: List,
-    standing: List,
+    saved: List,
     edits: List,
     runtime: Robj,
 ) -> Robj {
     let (values, errors) = (matrix_from_r(&values), matrix_from_r(&errors));
     let (positions, settings) = (positions_from_r(positions), settings_from_r(settings));
-    let (tables, count) = (Numbers(standing), values.ncols());
+    let (tables, count) = (Numbers(saved), values.ncols());
     let loadings = tables.get("loadings");
     let saved_fit = SavedFit {
         series: series_from_r(&tables),
@@ -33,24 +34,29 @@ fn core_revise(
         loadings: Mat::from_fn(count, loadings.len() / count, |m, q| loadings[q * count + m]),
         variance: settings.variance.unwrap_or(Variance::Series),
     };
-    let edits: Vec<Edit> = edits.values().filter_map(|edit| edit.as_list()).map(edit).collect();
+    let edits: Vec<Edit> =
+        edits.values().filter_map(|edit| edit.as_list()).map(edit_from_r).collect();
     let data = Observations { values, errors, positions: &positions };
     let work = |monitor: &_| revise(data, &settings, &saved_fit, &edits, monitor);
     runtime::run(&runtime, work, |revised| revised_to_r(&revised, &positions))
 }
 
-fn edit(tables: List) -> Edit {
+/// One group's edit. The rows of `added` that share an `addition` number are the candidate shapes
+/// of one new term, among which the core chooses.
+fn edit_from_r(tables: List) -> Edit {
     let tables = Numbers(tables);
     let added = tables.table("added");
-    let rivals: Vec<_> = shapes_from_r(&added).into_iter().zip(added.get("addition")).collect();
-    let addition = |rivals: &[(_, f64)]| rivals.iter().map(|rival| rival.0).collect();
+    let candidates: Vec<_> = shapes_from_r(&added).into_iter().zip(added.get("addition")).collect();
+    let addition = |candidates: &[(_, f64)]| candidates.iter().map(|&(shape, _)| shape).collect();
     Edit {
-        series: index(tables.get("series")[0]),
+        series: index_from_r(tables.get("series")[0]),
         dropped: shapes_from_r(&tables.table("dropped")),
-        added: rivals.chunk_by(|a, b| a.1 == b.1).map(addition).collect(),
+        added: candidates.chunk_by(|a, b| a.1 == b.1).map(addition).collect(),
     }
 }
 
+/// The refitted series in the order of their columns, and the groups' totals. For each group,
+/// `dates` gives the probability (`chance`) that the break at `date` lies at each `row`.
 fn revised_to_r(revised: &[Revised], positions: &[usize]) -> Robj {
     let mut members: Vec<_> = revised.iter().flat_map(|group| &group.members).collect();
     members.sort_by_key(|member| member.column);
@@ -59,12 +65,12 @@ fn revised_to_r(revised: &[Revised], positions: &[usize]) -> Robj {
         members[column].prediction[positions[row]]
     });
     let dates = |group: &Revised| {
-        let shares =
+        let entries =
             group.dates.iter().flat_map(|(date, rows)| rows.iter().map(move |r| (date, r)));
         list!(
-            date = shares.clone().map(|share| *share.0 as i32 + 1).collect::<Vec<_>>(),
-            row = shares.clone().map(|share| share.1.0 as i32 + 1).collect::<Vec<_>>(),
-            chance = shares.map(|share| share.1.1).collect::<Vec<_>>()
+            date = entries.clone().map(|(date, _)| *date as i32 + 1).collect::<Vec<_>>(),
+            row = entries.clone().map(|(_, &(row, _))| row as i32 + 1).collect::<Vec<_>>(),
+            chance = entries.map(|(_, &(_, chance))| chance).collect::<Vec<_>>()
         )
     };
     list!(

@@ -1,4 +1,5 @@
-//! Runs a fit on worker threads while the main thread stays with R.
+//! Runs the core's work on worker threads, while the main thread lets R draw progress and look for
+//! interrupts.
 //!
 //! Nothing here raises an R error: extendr would use its text as a printf
 //! format. `call_core()` in R raises what comes back.
@@ -12,18 +13,30 @@ use extendr_api::prelude::*;
 use faseg_core::{Error as FitError, Monitor, Result as FitResult};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// The wait between two polls. A fit that ends cuts the wait short.
+/// The wait between two calls of R's `poll()`. Work that ends cuts the wait short.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Runs `work` and gives R a list with one of `value`, `error`, `interrupted`
-/// and `bug`. `runtime` is the list that `call_core()` makes.
+/// Runs `work` on a pool of threads, and converts its result with `to_r` on the main thread.
+/// Returns a list with one of `value`, `error`, `interrupted` and `bug`. `runtime` is the list
+/// that `call_core()` makes, with the number of `threads` and the function `poll`.
 pub fn run<T: Send>(
     runtime: &Robj,
     work: impl FnOnce(&Monitor) -> FitResult<T> + Send,
     to_r: impl FnOnce(T) -> Robj,
 ) -> Robj {
-    let outcome = catch_unwind(AssertUnwindSafe(|| run_on_pool(runtime, work).map(to_r)));
-    match outcome {
+    outcome_to_r(|| run_on_pool(runtime, work).map(to_r))
+}
+
+/// Runs `work` on the main thread, and returns a list with its `value` or a `bug`. It is for work
+/// that is too brief to need threads or interrupts. `work` must not use rayon, whose global pool
+/// would outlive the call.
+pub fn run_directly(work: impl FnOnce() -> Robj) -> Robj {
+    outcome_to_r(|| Ok(work()))
+}
+
+/// A list of one element, whose name says how `work` ended. A panic is a `bug`.
+fn outcome_to_r(work: impl FnOnce() -> FitResult<Robj>) -> Robj {
+    match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(value)) => list!(value = value),
         Ok(Err(FitError::Interrupted)) => list!(interrupted = true),
         Ok(Err(error)) => list!(error = error.to_string()),
@@ -32,7 +45,8 @@ pub fn run<T: Send>(
     .into()
 }
 
-/// The pool lives for one call: a lasting one would deadlock in a forked child.
+/// Runs `work` on a pool that lives for this call only: a lasting pool would deadlock in a forked
+/// child process.
 fn run_on_pool<T: Send>(
     runtime: &Robj,
     work: impl FnOnce(&Monitor) -> FitResult<T> + Send,
@@ -55,6 +69,8 @@ fn run_on_pool<T: Send>(
         })
 }
 
+/// Starts `work` on the `pool` and waits for it, calling `poll` at intervals. Cancels the work if
+/// `poll` says to stop.
 fn supervise<T: Send>(
     pool: &ThreadPool,
     poll: &Function,
@@ -78,12 +94,13 @@ fn supervise<T: Send>(
     })
 }
 
-/// Lets R draw the progress bar and look for Ctrl-C. R cannot jump over this
-/// call: a jump comes back as `Err`.
+/// Lets R draw the progress bar and look for Ctrl-C, and returns whether to go on. An R error or
+/// interrupt cannot unwind past this call: it comes back as `Err`.
 fn may_continue(poll: &Function, monitor: &Monitor) -> bool {
     poll.call(pairlist!(monitor.fraction())).is_ok_and(|answer| answer.as_bool() == Some(true))
 }
 
+/// The message of a caught panic.
 fn panic_text(panic: &(dyn Any + Send)) -> &str {
     let owned = panic.downcast_ref::<String>().map(String::as_str);
     owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("unknown cause")

@@ -1,15 +1,15 @@
-//! What a fit says of each series, to and from R. Series and rows count from 1 there, and rows
-//! are steps of the time grid.
+//! Converts the fit of each series (`SeriesFit`) to and from R's tables. In R series and rows count
+//! from 1. A row here is a step of the time grid.
 
 use extendr_api::prelude::*;
 use faer::Mat;
 use faseg_core::model::noise::NoiseModel;
 use faseg_core::{Break, Change, Estimate, Kind, Rate, SeriesFit, Shape};
 
-use crate::convert::{Numbers, matrix_to_r};
+use crate::convert::{Numbers, index_from_r, matrix_to_r};
 
-/// In the order of `change_forms` in R. A break comes last.
-const KINDS: [Kind; 10] = [
+/// The kinds of term, in the order in which `core_shapes()` in R numbers them.
+const KINDS: [Kind; 11] = [
     Kind::Bend,
     Kind::LogDecay,
     Kind::ExpDecay,
@@ -20,8 +20,11 @@ const KINDS: [Kind; 10] = [
     Kind::Stretch,
     Kind::Occurrence,
     Kind::Step,
+    Kind::Cycle,
 ];
 
+/// The tables of `fits`, which `label_estimates()` in R reads. `breaks` lists those of each series
+/// in turn, and a series has one more of `levels` than it has breaks.
 pub fn series_to_r(fits: &[SeriesFit]) -> List {
     let per_series = |number: fn(&SeriesFit) -> f64| fits.iter().map(number).collect::<Vec<_>>();
     let breaks = || fits.iter().flat_map(|series| &series.breaks);
@@ -67,7 +70,7 @@ pub fn series_to_r(fits: &[SeriesFit]) -> List {
     )
 }
 
-/// NaN for a series without a rate.
+/// A table of the series' slopes per step, with NaN for a series that has no trend.
 fn rates_to_r(fits: &[SeriesFit]) -> List {
     let column = |number: fn(&Rate) -> f64| -> Vec<f64> {
         fits.iter().map(|series| series.rate.as_ref().map_or(f64::NAN, number)).collect()
@@ -81,12 +84,14 @@ fn rates_to_r(fits: &[SeriesFit]) -> List {
     )
 }
 
-/// Each item of every series, with the series' number.
+/// The `items` of all the series in turn, and beside them the number of each item's series.
 fn numbered<T>(fits: &[SeriesFit], items: fn(&SeriesFit) -> &[T]) -> (Vec<i32>, Vec<&T>) {
     let of_series = |(number, series)| items(series).iter().map(move |item| (number, item));
     (1..).zip(fits).flat_map(of_series).unzip()
 }
 
+/// A table of the dated terms that are not steps. `size` is a term's first coefficient, and `sine`
+/// the second of a seasonal shift. R matches `kind` by the name of the `Kind`.
 fn changes_to_r(fits: &[SeriesFit]) -> List {
     let (series, changes) = numbered(fits, |series| &series.changes);
     let column = |number: fn(&Change) -> f64| {
@@ -104,6 +109,8 @@ fn changes_to_r(fits: &[SeriesFit]) -> List {
     )
 }
 
+/// A table of the ways in which the model does not suit a series. R matches `concern` by the name
+/// of the `Concern`.
 fn findings_to_r(fits: &[SeriesFit]) -> List {
     let (series, findings) = numbered(fits, |series| &series.findings);
     list!(
@@ -113,7 +120,7 @@ fn findings_to_r(fits: &[SeriesFit]) -> List {
     )
 }
 
-/// From the columns of `fit$noise`.
+/// A noise model for each row of `table`, which has the columns of `fit$noise`.
 pub fn noise_from_r(table: &Numbers) -> Vec<NoiseModel> {
     let names = ["white", "autoregressive", "persistence", "flicker", "random_walk", "smooth"];
     let model = |[white, autoregressive, persistence, flicker, random_walk, smooth]: [f64; 6]| {
@@ -122,21 +129,19 @@ pub fn noise_from_r(table: &Numbers) -> Vec<NoiseModel> {
     table.rows(names).into_iter().map(model).collect()
 }
 
+/// A shape for each row of `table`, which has the columns that `core_shapes()` in R gives.
 pub fn shapes_from_r(table: &Numbers) -> Vec<Shape> {
     let shape = |[kind, start, end, scale]: [f64; 4]| Shape {
-        kind: KINDS[index(kind)],
-        start: index(start),
-        end: index(end),
+        kind: KINDS[index_from_r(kind)],
+        start: index_from_r(start),
+        end: index_from_r(end),
         scale,
     };
     table.rows(["kind", "start", "end", "scale"]).into_iter().map(shape).collect()
 }
 
-pub fn index(number: f64) -> usize {
-    number as usize - 1
-}
-
-/// `saved_fit()` makes `tables`.
+/// Each series' fit, from the `tables` that `saved_fit()` in R makes. The findings and the errors
+/// of the corrections are left empty.
 pub fn series_from_r(tables: &Numbers) -> Vec<SeriesFit> {
     let blank = |(noise, [first_level, noise_variance]): (NoiseModel, [f64; 2])| SeriesFit {
         first_level,
@@ -157,26 +162,34 @@ pub fn series_from_r(tables: &Numbers) -> Vec<SeriesFit> {
     for [series, row, level, error, lower, upper, probability] in
         tables.table("breaks").rows(columns)
     {
-        let [row, earliest, latest] = [row, lower, upper].map(index);
-        fits[index(series)].breaks.push(Break { row, level, error, earliest, latest, probability });
+        let [row, earliest, latest] = [row, lower, upper].map(index_from_r);
+        fits[index_from_r(series)].breaks.push(Break {
+            row,
+            level,
+            error,
+            earliest,
+            latest,
+            probability,
+        });
     }
     for [series, value, error, linear, own, own_error] in
         tables.table("trend").rows(["series", "slope", "se", "linear", "own", "own_se"])
     {
         let own = Estimate { value: own, error: own_error };
-        fits[index(series)].rate = Some(Rate { long_term: Estimate { value, error }, linear, own });
+        fits[index_from_r(series)].rate =
+            Some(Rate { long_term: Estimate { value, error }, linear, own });
     }
     for [series, cosine, sine] in tables.table("season").rows(["series", "cosine", "sine"]) {
-        fits[index(series)].waves.extend([cosine, sine]);
+        fits[index_from_r(series)].waves.extend([cosine, sine]);
     }
     for (shape, [series, size, sine, error]) in
         shapes_from_r(&changes).into_iter().zip(changes.rows(["series", "size", "sine", "se"]))
     {
         let coefficients = [size, sine].map(|value| Estimate { value, error }).to_vec();
-        fits[index(series)].changes.push(Change { shape, coefficients });
+        fits[index_from_r(series)].changes.push(Change { shape, coefficients });
     }
     for [series, row] in tables.table("outliers").rows(["series", "row"]) {
-        fits[index(series)].outliers.push(index(row));
+        fits[index_from_r(series)].outliers.push(index_from_r(row));
     }
     fits
 }

@@ -83,7 +83,11 @@ mod report;
 
 mod revision;
 
+pub mod curves;
+
 pub mod homogenised;
+
+pub mod scale;
 
 mod stages;
 

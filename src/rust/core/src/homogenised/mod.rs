@@ -1,11 +1,19 @@
-//! What is made of series whose breaks are removed. None of it needs the fit.
+//! What is computed from series whose breaks have been removed, after a fit.
+//!
+//! Corrected values go in, and none of this needs the fitted model. Out come daily series with
+//! their gaps filled (`filling`), rain that falls as often throughout a record (`wet_days`),
+//! trends with their errors (`trends`), and a check that no correction has made a series worse
+//! (`harm`). Read `filling` before `wet_days`, which uses its prediction from the other stations,
+//! and `corrections`, which says how far a correction may be wrong, before `trends`.
 
+mod corrections;
 mod filling;
 mod harm;
 mod trends;
 mod wet_days;
 
-pub use filling::{Days, fill_days};
+pub use corrections::{RemovedBreak, RemovedDrift, SeriesCorrections};
+pub use filling::{DailyValues, fill_days};
 pub use harm::{Harm, harms};
-pub use trends::{network_mean, trend};
+pub use trends::{LinearTrend, network_trend, series_trends};
 pub use wet_days::even_wet_days;
