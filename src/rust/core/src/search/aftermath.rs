@@ -1,8 +1,8 @@
 //! The search after a great earthquake.
 //!
-//! Its decay is hundreds of times the noise, so a time constant that is slightly off leaves a large
-//! misfit. Steps, ramps and bends take that up, and then keep the decay from moving. So the decays
-//! are settled first.
+//! The decay that follows one is hundreds of times the noise, so a time constant that is slightly
+//! off leaves a large misfit. Steps, ramps and bends absorb that misfit, and then keep the time
+//! constant from improving. So the decays are tuned before other terms may enter.
 
 use super::ascent::LEAST_GAIN;
 use super::moves::BreakMoves;
@@ -14,20 +14,25 @@ use crate::model::noise::NoiseEffort;
 use crate::model::prior;
 use crate::model::terms::{BreakView, Kind, Shape, moved_bends, other_tails, retimed_decays};
 
-/// A change of a decay that gains this much is made alone, and the decays are then tuned.
+/// A proposal for a decay that gains more than this is accepted alone, and the decays are then
+/// tuned.
 const GREAT_GAIN: f64 = 30.0;
-/// The most moves at one fineness of the time constants.
+/// The most changes of the time constants by each one of `DECAY_FACTORS`.
 const MOST_MOVES: usize = 12;
-/// A later step may be a piece of the decay unless it is great, and over this share of the first.
+/// A step soon after a great earthquake may be a piece of its decay, unless the step is great
+/// itself and is at least this share of the earthquake's height.
 const PIECE_SHARE: f64 = 0.1;
 
 impl<'a> Problem<'a> {
-    /// `best`, or the better model that starts from each great earthquake with its decays alone.
+    /// `best`, or the better model that is found by removing whatever may stand in for a great
+    /// earthquake's decay, and tuning the decays first. Those are the small steps, ramps and
+    /// excursions within `RELAXATION_DAYS` after it, and the bends from that long before it
+    /// onwards.
     pub(super) fn with_plain_aftermath(&'a self, best: ScoredModel<'a>) -> Result<ScoredModel<'a>> {
         let Some(day) = self.allowed_terms.decay_pace else { return Ok(best) };
         let reach = (prior::RELAXATION_DAYS * day) as usize;
         let breaks: Vec<BreakView> =
-            (0..best.model.dates.len()).map(|date| best.dated(date)).collect();
+            (0..best.model.dates.len()).map(|date| best.break_view(date)).collect();
         let quakes = || breaks.iter().filter(|date| date.is_great());
         let follows = |quake: &BreakView, row: usize| (quake.row..quake.row + reach).contains(&row);
         let stands_in = |shape: Shape| match shape.kind {
@@ -36,13 +41,14 @@ impl<'a> Problem<'a> {
             _ => false,
         };
         let mut model = best.model.clone();
+        // Merge each possible piece into its earthquake, which inherits the piece's decays.
         for piece in breaks.iter().filter(|date| !date.is_known && !date.is_shared) {
-            let is_whole = |quake: &&BreakView| {
+            let is_piece_of = |quake: &&BreakView| {
                 follows(quake, piece.row + prior::SHORTEST_LEG)
                     && piece.height.abs()
                         < prior::GREAT_HEIGHT.max(PIECE_SHARE * quake.height.abs())
             };
-            if let Some(quake) = quakes().find(is_whole) {
+            if let Some(quake) = quakes().find(is_piece_of) {
                 model.move_break(piece.row, quake.row);
             }
         }
@@ -59,8 +65,8 @@ impl<'a> Problem<'a> {
 }
 
 impl ScoredModel<'_> {
-    /// If the `best` outcome is a great gain for a decay, or for a bend beside one: the model
-    /// after it alone, with its decays tuned.
+    /// The model after the `best` outcome alone, with its decays tuned. `None` unless that outcome
+    /// is a great gain for a decay, or for a bend in a model with a decay, and the score rises.
     pub(super) fn after_great_decay(&self, best: Option<&Outcome>) -> Result<Option<Self>> {
         let has_decay = self.model.terms.iter().any(|term| term.shape().is_decay());
         let bears_on_decay =
@@ -74,8 +80,9 @@ impl ScoredModel<'_> {
         Ok((tuned.score > self.score).then_some(tuned))
     }
 
-    /// Tries the other kind for the slowest decay of each great earthquake. On a grid, that would
-    /// lose to the present one, which is tuned.
+    /// Tries an exponential for a logarithm, or the reverse, as the slowest decay of each great
+    /// earthquake. The alternative is tuned before it is compared: with a time constant from the
+    /// grid, it would lose to the present decay, which is tuned already.
     fn with_best_tails(mut self) -> Result<Self> {
         for (tail, other) in other_tails(&self.view()) {
             let mut model = self.model.clone();
@@ -87,7 +94,8 @@ impl ScoredModel<'_> {
         Ok(self)
     }
 
-    /// A pattern search for the time constants in ever finer steps, and for the bends' dates.
+    /// Tunes the decays' time constants by a pattern search in ever finer steps, and the bends'
+    /// dates with them.
     fn with_tuned_decays(mut self) -> Result<Self> {
         for factor in prior::DECAY_FACTORS {
             for _ in 0..MOST_MOVES {

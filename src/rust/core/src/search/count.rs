@@ -1,4 +1,4 @@
-//! The best models with given numbers of breaks.
+//! The best models with given numbers of breaks, for when the settings fix the number of segments.
 
 use std::collections::BTreeSet;
 
@@ -10,8 +10,9 @@ use crate::Result;
 use crate::segment::WeightedSeries;
 
 impl<'a> Problem<'a> {
-    /// For each count from the forced breaks to `most`, as far as they fit: minus
-    /// the best score, and its model.
+    /// (−score, model) for increasing numbers of breaks, from the forced ones alone up to `most` or
+    /// as many as fit. `free` is the best model with any number. The others come from it by
+    /// dropping the weakest break or adding the strongest, one after another.
     pub fn ladder(&'a self, free: &Model, most: usize) -> Result<Vec<(f64, Model)>> {
         let most = most.min(self.rules.most_breaks).max(self.rules.forced.len());
         let fit = self.score(free.clone())?;
@@ -46,7 +47,8 @@ impl<'a> Problem<'a> {
         Ok(rungs)
     }
 
-    /// One series in white noise has an exact best for each count, given its terms.
+    /// `ladder` for one series in white noise, where dynamic programming gives the least-squares
+    /// dates for each count exactly, given the terms of `fit`.
     fn exact_ladder(&'a self, fit: &ScoredModel<'a>, most: usize) -> Result<Vec<(f64, Model)>> {
         let (rows, values, weights) = self.levels_of(fit, 0);
         let series = WeightedSeries {
@@ -60,7 +62,7 @@ impl<'a> Problem<'a> {
         let date = |point: usize| {
             forced
                 .iter()
-                .position(|&own| own == point)
+                .position(|&forced_point| forced_point == point)
                 .map_or(rows[point], |at| self.rules.forced[at])
         };
         let rung = |points: Vec<usize>| {
@@ -83,17 +85,18 @@ impl<'a> Problem<'a> {
 }
 
 impl ScoredModel<'_> {
-    /// The place of the break that is worth least. Far above `most` breaks, it is several that
-    /// are no neighbours, so that the rungs which are not wanted take few passes.
+    /// The index of the unforced break that is worth least, or none. With far more than `most`
+    /// breaks it returns several, no two adjacent, so that the unwanted counts take few passes.
     fn weakest(&self, most: usize) -> Vec<usize> {
-        /// One in so many of the surplus goes at once.
-        const SHARE: usize = 8;
+        /// Up to one in this many of the breaks beyond `most` are dropped at once.
+        const SURPLUS_DIVISOR: usize = 8;
         let dates = &self.model.dates;
         let free = (0..dates.len()).filter(|&date| !self.problem.rules.is_forced(dates[date]));
         let mut worths: Vec<_> = free.map(|date| (self.break_worth(date), date)).collect();
         worths.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut weakest = BTreeSet::new();
-        for (_, date) in worths.into_iter().take((dates.len().saturating_sub(most) / SHARE).max(1))
+        for (_, date) in
+            worths.into_iter().take((dates.len().saturating_sub(most) / SURPLUS_DIVISOR).max(1))
         {
             if weakest.range(date.saturating_sub(1)..=date + 1).next().is_none() {
                 weakest.insert(date);

@@ -1,15 +1,27 @@
-//! The evidence for a break over the rows at which it could lie.
+//! The evidence for a break as a function of its date: the rows that it may take, the best of them,
+//! and the odds of each. The same evidence suggests where to try ramps.
 
 use super::score::ScoredModel;
 use crate::model::prior;
 use crate::numeric::robust::spread;
 
-/// Rows whose sum of squares is this much worse than the best have no weight.
+/// `log_odds` leaves out rows whose gain is this far below the best. Their odds are about e⁻¹² of
+/// the best row's, or less.
 const NEGLIGIBLE: f64 = 24.0;
+/// The most places at which a new ramp is proposed at once.
 const MOST_SWINGS: usize = 12;
+/// `swings` starts this many overlapping windows within the length of one.
+const WINDOWS_PER_LENGTH: usize = 4;
+/// A swing must be the highest within this many windows on each side.
+const SWING_REACH: usize = 8;
+/// A row displaces a break's present one only if it gains more by this share, plus `ABSOLUTE_TIE`.
+/// Rounding would otherwise move a break to and fro between tied rows.
+const RELATIVE_TIE: f64 = 1e-9;
+/// The part of the margin for ties that does not depend on the gain.
+const ABSOLUTE_TIE: f64 = 1e-6;
 
 impl ScoredModel<'_> {
-    /// The rows open to break `date`, between its neighbours.
+    /// The rows to which break `date` may move, between its neighbours.
     pub fn room_of(&self, date: usize) -> &[u32] {
         let dates = &self.model.dates;
         self.problem
@@ -17,7 +29,8 @@ impl ScoredModel<'_> {
             .between(date.checked_sub(1).map(|before| dates[before]), dates.get(date + 1).copied())
     }
 
-    /// The rows open to a new break just before break `next`, or after the last.
+    /// The rows at which a new break may lie in the segment that ends at break `next`. For the last
+    /// segment, `next` is the number of breaks.
     pub fn room_before(&self, next: usize) -> &[u32] {
         let dates = &self.model.dates;
         self.problem
@@ -25,9 +38,9 @@ impl ScoredModel<'_> {
             .between(next.checked_sub(1).map(|before| dates[before]), dates.get(next).copied())
     }
 
-    /// What a step at each of `rows` takes off the sum of squares, and what a
-    /// likely date adds. It ranks the rows nearly as `support` does, at a fraction
-    /// of the cost.
+    /// For each of `rows`, what a step there takes off the members' weighted sums of squares, plus
+    /// twice the log of the factor by which a likely date raises its prior odds. Break `instead` is
+    /// first removed. This ranks the rows nearly as `support` does, and is much quicker.
     fn gains(&self, rows: &[u32], instead: Option<usize>) -> Vec<f64> {
         let Some((&first, &last)) = rows.first().zip(rows.last()) else { return Vec::new() };
         let mut gains = vec![0.0; (last - first) as usize + 1];
@@ -51,15 +64,14 @@ impl ScoredModel<'_> {
         gains
     }
 
-    /// The best of `rows`, and twice the log of the odds of the dates that count as
-    /// the same break, over its own.
+    /// The best of `rows` for a break, and 2 log(Σ odds / the best row's odds), summed over the
+    /// nearby rows that count as the same break. `None` if `rows` is empty.
     pub(super) fn peak(&self, rows: &[u32], instead: Option<usize>) -> Option<(usize, f64)> {
         let gains = self.gains(rows, instead);
         let present =
             instead.and_then(|date| rows.binary_search(&(self.model.dates[date] as u32)).ok());
-        // A tie must not move a break to and fro.
         let mut best = present.unwrap_or(0);
-        let mut bar = gains.get(best)? * (1.0 + 1e-9) + 1e-6;
+        let mut bar = gains.get(best)? * (1.0 + RELATIVE_TIE) + ABSOLUTE_TIE;
         for (index, &gain) in gains.iter().enumerate() {
             if gain > bar {
                 (best, bar) = (index, gain);
@@ -71,18 +83,22 @@ impl ScoredModel<'_> {
         Some((rows[best] as usize, 2.0 * odds.ln()))
     }
 
+    /// The `peak` of break `date` between its neighbours. A forced break keeps its row and gains
+    /// nothing.
     pub(super) fn best_place(&self, date: usize) -> (usize, f64) {
         let row = self.model.dates[date];
         let is_free = !self.problem.rules.is_forced(row);
         is_free.then(|| self.peak(self.room_of(date), Some(date))).flatten().unwrap_or((row, 0.0))
     }
 
-    /// The middles of the stretches of `length` rows in which the evidence for a step
-    /// adds up to far more than is usual, at most `MOST_SWINGS`.
+    /// The rows at which to try a new ramp, the strongest first. Each is the middle of a window of
+    /// `length` rows over which some member's evidence for a step sums to far more than in a
+    /// typical window.
     pub(super) fn swings(&self, length: usize) -> Vec<usize> {
         let span = &self.problem.rules.span;
-        let starts: Vec<usize> =
-            (span.start..span.end.saturating_sub(length)).step_by(length.div_ceil(4)).collect();
+        let starts: Vec<usize> = (span.start..span.end.saturating_sub(length))
+            .step_by(length.div_ceil(WINDOWS_PER_LENGTH))
+            .collect();
         let mut ratios = vec![0.0_f64; starts.len()];
         for scan in &self.scans {
             let sums: Vec<f64> = starts
@@ -96,7 +112,8 @@ impl ScoredModel<'_> {
                 .for_each(|(ratio, sum)| *ratio = ratio.max((sum / usual).powi(2)));
         }
         let is_peak = |&index: &usize| {
-            let near = &ratios[index.saturating_sub(8)..(index + 9).min(ratios.len())];
+            let near = &ratios
+                [index.saturating_sub(SWING_REACH)..(index + SWING_REACH + 1).min(ratios.len())];
             ratios[index] > prior::LEAST_SWING && near.iter().all(|&other| other <= ratios[index])
         };
         let mut peaks: Vec<usize> = (0..starts.len()).filter(is_peak).collect();
@@ -104,7 +121,8 @@ impl ScoredModel<'_> {
         peaks.into_iter().take(MOST_SWINGS).map(|index| starts[index] + length / 2).collect()
     }
 
-    /// The log odds of a break at each of `rows` that has any weight.
+    /// (row, log posterior odds of a break there against none) for each of `rows` whose odds are
+    /// not negligible, given the model without break `instead`.
     pub fn log_odds(&self, rows: &[u32], instead: Option<usize>) -> Vec<(usize, f64)> {
         let gains = self.gains(rows, instead);
         let bar = gains.iter().copied().fold(f64::MIN, f64::max) - NEGLIGIBLE;

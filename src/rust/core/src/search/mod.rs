@@ -1,9 +1,22 @@
-//! Where the terms go in one group of series, and which noise goes with them.
+//! The search for the best model of one group: its break dates, its other terms and its noise.
 //!
-//! A model is one explanation of the group: its breaks, its other terms and each
-//! member's noise. `criterion` scores a model, `ascent` improves it by the moves
-//! of `steps` and `proposals`, and `models` starts that from rival explanations.
-//! `restarts`, `textbook` and `aftermath` start it again where one part hides another.
+//! A [`Problem`] goes in: the group's series given the other series, the rules for its breaks, and
+//! its priors. [`ScoredModel`]s come out: a local optimum of the score, and the rivals that come
+//! close. Read the files in this order:
+//!
+//! - `problem` defines the input and a [`Model`]. `score` defines the score, with the priors of
+//!   `sizes` and the prohibitions of `ruled_out`.
+//! - `worth` and `dates` tell what one change would gain, without running the filter again.
+//! - `moves` changes the breaks, `proposals` changes the other terms, and `ascent` alternates them
+//!   with refits of the noise, within the budget of `work`.
+//! - `explore` is the entry point. It runs ascents from several starts, some of which come from
+//!   `exact`, `restarts`, `aftermath` and `textbook`.
+//! - `count` finds models with a given number of breaks. `nearby` and `faint_steps` give the report
+//!   the alternatives that its probabilities and errors allow for.
+//!
+//! In this folder a variable named `row` is a row of the time grid, while one named `date` is
+//! usually an index into `Model::dates`, and `term` an index into `Model::terms`. A *scan* is one
+//! member's generalised least-squares fit, with the evidence for a further step at every row.
 
 mod aftermath;
 mod ascent;
@@ -17,12 +30,14 @@ mod nearby;
 mod problem;
 mod proposals;
 mod restarts;
+mod ruled_out;
 mod score;
 mod sizes;
 #[cfg(test)]
 mod tests;
 mod textbook;
 mod work;
+mod worth;
 
 pub(crate) use problem::{BreakRules, Member, Model, Problem};
 pub(crate) use score::ScoredModel;

@@ -1,4 +1,4 @@
-//! The moves that one scan can judge: adding, dropping and moving breaks, and
+//! The moves whose gains follow from the present scans: adding, dropping and moving breaks, and
 //! dropping terms.
 
 use std::ops::Range;
@@ -8,55 +8,53 @@ use rayon::prelude::*;
 use super::problem::Model;
 use super::score::ScoredModel;
 
+/// The cap on the gain of dropping or moving a break, which may otherwise be infinite.
+const MOST_GAIN: f64 = 1e9;
+/// Moving a break to its best row gains at least this, so the move is made even where `support`
+/// ranks the two rows differently from `peak`.
+const LEAST_REDATING_GAIN: f64 = 1e-3;
+
 /// Which moves a search may make with its breaks.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum BreakMoves {
+    /// Breaks may be added, dropped and moved.
     Free,
-    /// The same, while the trend and the cycles stay. They may look idle beside the wrong breaks.
+    /// As `Free`, but the trend and the cycles are never dropped. Beside the wrong breaks they may
+    /// seem not to be worth their penalty.
     BesideUndatedTerms,
+    /// Breaks may be dropped and moved.
     NoNew,
+    /// Breaks may only be moved.
     SameCount,
 }
 
+/// One change to the breaks: an addition, a removal of one or two, or a new date for one.
 pub(super) struct Move {
+    /// The approximate rise in the score.
     pub gain: f64,
-    /// The breaks that go, by their place in the model, and the row that comes.
+    /// The indices of the breaks that are removed. For an addition it is empty, and starts at the
+    /// index that the new break takes.
     pub out: Range<usize>,
+    /// The row of the break that is added, if any.
     pub row: Option<usize>,
 }
 
 impl ScoredModel<'_> {
-    /// What break `date` adds to the score at its best row.
-    pub fn break_worth(&self, date: usize) -> f64 {
-        let (row, nearby) = self.places[date];
-        self.support(row, Some(date)) + nearby
-    }
-
-    /// Without the breaks at these places, and with the others' dates settled.
+    /// This model without the breaks whose indices are in `gone`. The other breaks may then move or
+    /// go, but none is added.
     pub fn without_breaks(&self, gone: &[usize]) -> crate::Result<Self> {
         let mut model = self.model.clone();
         model.dates = without(&model.dates, gone.iter().copied());
         self.changed(model)?.settle(BreakMoves::NoNew)
     }
 
-    /// The places of the terms that begin with break `date` and go with it, such as its decays.
-    fn parts_of(&self, date: usize) -> impl Iterator<Item = usize> {
-        let (row, terms) = (self.model.dates[date], &self.model.terms);
-        (0..terms.len()).filter(move |&term| {
-            terms[term].shape().start == row && terms[term].following(row).is_some()
-        })
-    }
-
-    /// What those add to the score. They show the break even if its step is nothing.
-    pub fn worth_of_parts(&self, date: usize) -> f64 {
-        self.parts_of(date).map(|term| self.term_worth(term).max(0.0)).sum()
-    }
-
+    /// Whether break `date` is not forced and has no term that belongs to it.
     pub fn is_droppable(&self, date: usize) -> bool {
         !self.problem.rules.is_forced(self.model.dates[date])
             && self.parts_of(date).next().is_none()
     }
 
+    /// The best new break in each segment that has room for one, even if its gain is negative.
     pub(super) fn additions(&self) -> Vec<Move> {
         let addition = |next: usize| {
             let (row, nearby) = self.peak(self.room_before(next), None)?;
@@ -69,6 +67,7 @@ impl ScoredModel<'_> {
             .collect()
     }
 
+    /// The moves that `breaks` allows and that have a positive gain, the best first.
     fn moves(&self, breaks: BreakMoves) -> Vec<Move> {
         let (dates, rules) = (&self.model.dates, self.problem.rules);
         let mut moves = Vec::new();
@@ -76,16 +75,20 @@ impl ScoredModel<'_> {
         for (date, &(row, _)) in self.places.iter().enumerate() {
             let may_drop = breaks != BreakMoves::SameCount && self.is_droppable(date);
             if may_drop && worths[date] < 0.0 {
-                moves.push(Move { gain: (-worths[date]).min(1e9), out: date..date + 1, row: None });
+                moves.push(Move {
+                    gain: (-worths[date]).min(MOST_GAIN),
+                    out: date..date + 1,
+                    row: None,
+                });
             } else if row != dates[date] {
                 let gain = self.support(row, Some(date)) - self.support(dates[date], Some(date));
                 moves.push(Move {
-                    gain: gain.clamp(1e-3, 1e9),
+                    gain: gain.clamp(LEAST_REDATING_GAIN, MOST_GAIN),
                     out: date..date + 1,
                     row: Some(row),
                 });
             }
-            // The two edges of a bump each need the other, and may not be worth it together.
+            // Each edge of a bump is worth keeping given the other, although the pair may not be.
             if may_drop && date + 1 < dates.len() && self.is_droppable(date + 1) {
                 let gain = self.overlap(date) - worths[date] - worths[date + 1];
                 moves.extend(gain.is_finite().then_some(Move {
@@ -95,6 +98,7 @@ impl ScoredModel<'_> {
                 }));
             }
         }
+        // The breaks must stay fewer than half of the observations.
         let may_add = matches!(breaks, BreakMoves::Free | BreakMoves::BesideUndatedTerms);
         if may_add && 2 * (dates.len() + 1) < rules.observed.len() {
             let mut additions: Vec<Move> = self.additions();
@@ -106,17 +110,8 @@ impl ScoredModel<'_> {
         moves
     }
 
-    /// What break `date` and the next gain each on its own, less what they gain together.
-    pub fn overlap(&self, date: usize) -> f64 {
-        let of_member = |(member, scan): (usize, &crate::model::noise::Scan)| {
-            let (step, next) = self.opened[member][date].zip(self.opened[member][date + 1])?;
-            let fall = |gain: f64| self.fall(member, gain, gain);
-            Some(fall(scan.worth(step)) + fall(scan.worth(next)) - fall(scan.worth_with_next(step)))
-        };
-        self.scans.iter().enumerate().filter_map(of_member).sum()
-    }
-
-    /// The terms that are not worth their penalty, the least first.
+    /// The terms that may be dropped and are not worth their penalty, as (gain from dropping,
+    /// index), the largest gain first.
     fn idle_terms(&self, breaks: BreakMoves) -> Vec<(f64, usize)> {
         let terms = &self.model.terms;
         let may_go = |&term: &usize| {
@@ -133,12 +128,14 @@ impl ScoredModel<'_> {
         idle
     }
 
-    /// The model after the best moves that don't touch each other, or after the
-    /// very best alone. `None` if no move gains.
+    /// The model after all the best moves that touch different segments, or after the single best
+    /// move if `best_alone`. `None` if no move gains.
     pub(super) fn improved(&self, breaks: BreakMoves, best_alone: bool) -> Option<Model> {
         let (mut moves, idle) = (self.moves(breaks), self.idle_terms(breaks));
         let (mut model, span) = (self.model.clone(), self.problem.rules.span.len());
-        // A slow term and a break may each make the other idle, so only one goes.
+        // A slow term and a break may each make the other redundant, so they never go together: a
+        // slow term goes only if that is the best move of all, and breaks are then only moved.
+        // Quick cycles can't stand in for breaks, and may go at any time.
         let term_is_first =
             idle.first().is_some_and(|term| moves.first().is_none_or(|best| term.0 > best.gain));
         let goes = |rank: usize, term: usize| {
@@ -160,6 +157,7 @@ impl ScoredModel<'_> {
         }
         moves.truncate(if best_alone { 1 } else { usize::MAX });
 
+        // Each gain assumes that the neighbouring breaks stay, so take one move for each segment.
         let mut is_touched = vec![false; model.dates.len() + 1];
         moves.retain(|candidate| {
             let segments = &mut is_touched[candidate.out.start..=candidate.out.end];
@@ -171,20 +169,20 @@ impl ScoredModel<'_> {
         (!moves.is_empty() || !gone.is_empty()).then_some(model)
     }
 
-    /// Makes `moves`, which don't touch each other, in a `model` with the present breaks.
+    /// Makes `moves`, which must touch different segments, in a `model` that has this one's dates.
     pub(super) fn apply(&self, moves: &[Move], model: &mut Model) {
         let dates = &self.model.dates;
-        model.dates = without(dates, moves.iter().flat_map(|own| own.out.clone()));
-        model.dates.extend(moves.iter().filter_map(|own| own.row));
-        for own in moves {
-            if let (&[from], Some(to)) = (&dates[own.out.clone()], own.row) {
+        model.dates = without(dates, moves.iter().flat_map(|change| change.out.clone()));
+        model.dates.extend(moves.iter().filter_map(|change| change.row));
+        for change in moves {
+            if let (&[from], Some(to)) = (&dates[change.out.clone()], change.row) {
                 model.move_terms(from, to);
             }
         }
     }
 }
 
-/// `dates` but for those at the places that are `gone`.
+/// `dates` without the entries at the indices in `gone`.
 pub(super) fn without(dates: &[usize], gone: impl Iterator<Item = usize>) -> Vec<usize> {
     let mut kept: Vec<_> = dates.iter().copied().map(Some).collect();
     gone.for_each(|place| kept[place] = None);

@@ -1,8 +1,8 @@
-//! The models that are one break away from the best.
+//! The models that have one break more or fewer than the best.
 //!
-//! In a short record, noise that was fitted with a break favours it, and noise that was fitted
-//! without hides it. Averaging over these models allows for that. On random networks it halves
-//! the gap between the share of false breaks and the share that `probability` states.
+//! In a short record, noise that was fitted with a break favours the break, and noise that was
+//! fitted without it hides it. Averaging over these models allows for that. On random networks it
+//! halves the gap between the share of false breaks and the share that `probability` states.
 
 use super::explore::ROUGH_ROWS;
 use super::moves::Move;
@@ -11,10 +11,13 @@ use crate::Result;
 use crate::model::noise::NoiseEffort;
 use crate::model::prior;
 
+/// The most such models that are tried. Each takes a refit of the noise.
 const MOST_MODELS: usize = 4;
 
 impl ScoredModel<'_> {
-    /// Each in its own noise, and none that restates one of `known`.
+    /// The likeliest models with one break added or dropped, each with its noise refitted, except
+    /// those that are like one of `known`. There are none in a long record, or if the noise must be
+    /// white.
     pub fn one_break_off(&self, known: &[Self]) -> Result<Vec<Self>> {
         let (rules, count) = (self.problem.rules, self.model.dates.len());
         if rules.observed.len() >= ROUGH_ROWS
@@ -40,6 +43,8 @@ impl ScoredModel<'_> {
         Ok(nearby)
     }
 
+    /// Whether both models have the same families of noise, and the same breaks up to the distance
+    /// at which dates count as one.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.model, &other.model);
         let reach = self.problem.group_prior.same_date(0);

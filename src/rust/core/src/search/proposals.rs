@@ -1,5 +1,6 @@
-//! Judges the terms' proposals. Each option's columns go through the filter beside
-//! the held ones, so all are compared given the rest of the model.
+//! Judges proposals to add, change or replace terms. One pass of the filter gives the cross
+//! products of all the columns that a proposal involves. Each option is then a small regression, so
+//! all are compared given the rest of the model.
 
 use std::borrow::Cow;
 use std::f64::consts::TAU;
@@ -9,7 +10,7 @@ use rayon::prelude::*;
 use super::problem::Model;
 use super::score::ScoredModel;
 use super::work::WorkBudget;
-use crate::model::noise::Signal;
+use crate::model::noise::{Scan, Signal};
 use crate::model::prior;
 use crate::model::terms::{
     BreakView, Kind, ModelView, Proposal, ProposalName, Shape, TermRef, design,
@@ -17,15 +18,27 @@ use crate::model::terms::{
 use crate::numeric::small_matrix::Cholesky;
 use crate::numeric::vector::dot;
 
-/// The option that won a proposal.
+/// A column counts as collinear with the given ones if they leave less than this share of its sum
+/// of squares.
+const COLLINEAR_SHARE: f64 = 1e-8;
+/// Swings are sought in windows as long as this many of the shortest ramps.
+const SWING_RAMPS: usize = 4;
+/// Swings are sought only if the span is longer than this many of the shortest ramps.
+const FEWEST_RAMPS_IN_SPAN: usize = 16;
+
+/// The best option of a proposal, which need not be better than the present model.
 pub(crate) struct Outcome {
     pub name: ProposalName,
+    /// The approximate change of the score if `winner` replaces `held`. It may be negative.
     pub gain: f64,
+    /// The terms of the present model that would go. A term of kind `Step` stands for a break.
     pub held: Vec<TermRef>,
+    /// The terms that would come in their place.
     pub winner: Vec<TermRef>,
 }
 
 impl Outcome {
+    /// Replaces `held` by `winner` in `model`, which is left unsorted.
     pub fn apply(&self, model: &mut Model) {
         let is_step = |term: &&TermRef| term.shape().kind == Kind::Step;
         model.dates.retain(|&date| {
@@ -36,7 +49,7 @@ impl Outcome {
         model.terms.extend(self.winner.iter().filter(|term| !is_step(term)).cloned());
     }
 
-    /// What it makes of so many breaks and columns.
+    /// The numbers of breaks and of columns after `apply`, given those before it.
     pub fn counts_after(&self, [breaks, columns]: [usize; 2]) -> [usize; 2] {
         let counts = |terms: &[TermRef]| {
             let steps = terms.iter().filter(|term| term.shape().kind == Kind::Step).count();
@@ -46,46 +59,55 @@ impl Outcome {
         [breaks + winner.0 - held.0, columns + winner.1 - held.1]
     }
 
-    /// Whether a term that goes or comes is `chosen`.
+    /// Whether any term that goes or comes is `chosen`.
     pub fn concerns(&self, chosen: impl Fn(Shape) -> bool) -> bool {
         self.held.iter().chain(&self.winner).any(|term| chosen(term.shape()))
     }
 
+    /// Whether both outcomes would remove the same term.
     pub fn clashes_with(&self, other: &Self) -> bool {
         self.held.iter().any(|term| holds(&other.held, term))
     }
 }
 
+/// Whether `terms` has one of the same shape as `term`.
 fn holds(terms: &[TermRef], term: &TermRef) -> bool {
     terms.iter().any(|other| other.shape() == term.shape())
 }
 
-/// One member's products of the contested columns, given the others.
+/// One member's noise-weighted cross products of a proposal's columns and its values, from which
+/// the columns that stay in the model can be partialled out.
 struct Products {
+    /// For each column, its products with every column and then with the values.
     rows: Vec<Vec<f64>>,
-    /// Each column's part along the other columns, and the data's last.
-    shadows: Vec<Vec<f64>>,
+    /// For each column and then for the values, the projection on the columns that stay, in an
+    /// orthonormal basis.
+    projections: Vec<Vec<f64>>,
 }
 
 impl Products {
+    /// The first `given` columns are those that stay.
     fn new(rows: Vec<Vec<f64>>, given: usize) -> Self {
         let gram: Vec<f64> = rows[..given].iter().flat_map(|row| &row[..given]).copied().collect();
         let gram = Cholesky::new(&gram, given);
-        let shadow = |column: usize| {
-            let mut shadow: Vec<f64> = rows[..given].iter().map(|row| row[column]).collect();
-            gram.whiten(&mut shadow);
-            shadow
+        let projection = |column: usize| {
+            let mut projection: Vec<f64> = rows[..given].iter().map(|row| row[column]).collect();
+            gram.whiten(&mut projection);
+            projection
         };
-        Self { shadows: (0..=rows.len()).map(shadow).collect(), rows }
+        Self { projections: (0..=rows.len()).map(projection).collect(), rows }
     }
 
+    /// The product of two columns with the given ones partialled out. The `column` after the last
+    /// stands for the values.
     fn get(&self, row: usize, column: usize) -> f64 {
-        let left = self.rows[row][column] - dot(&self.shadows[row], &self.shadows[column]);
-        if row == column && left < 1e-8 * self.rows[row][row] { 0.0 } else { left }
+        let partial =
+            self.rows[row][column] - dot(&self.projections[row], &self.projections[column]);
+        if row == column && partial < COLLINEAR_SHARE * self.rows[row][row] { 0.0 } else { partial }
     }
 
-    /// What `columns` take off the cost, the log determinant that they add, and each
-    /// one's estimate and variance.
+    /// Regresses the values on `columns`. Returns the fall in the weighted sum of squares,
+    /// log|X′V⁻¹X / 2π| for these columns, and each coefficient's (estimate, variance).
     fn fit(&self, columns: &[usize]) -> (f64, f64, Vec<(f64, f64)>) {
         let gram: Vec<f64> =
             columns.iter().flat_map(|&a| columns.iter().map(move |&b| self.get(a, b))).collect();
@@ -109,9 +131,10 @@ impl Products {
 }
 
 impl ScoredModel<'_> {
-    pub(super) fn dated(&self, date: usize) -> BreakView {
+    /// What the terms need to know of break `date` to make their proposals.
+    pub(super) fn break_view(&self, date: usize) -> BreakView {
         let (problem, row) = (self.problem, self.model.dates[date]);
-        let height = |(member, scan): (usize, &crate::model::noise::Scan)| {
+        let height = |(member, scan): (usize, &Scan)| {
             Some(scan.steps[self.opened[member][date]?].shift / problem.members[member].unit)
         };
         let heights = self.scans.iter().enumerate().filter_map(height);
@@ -125,16 +148,18 @@ impl ScoredModel<'_> {
         }
     }
 
+    /// What the terms need to know of this model to make their proposals.
     pub fn view(&self) -> ModelView<'_> {
         let problem = self.problem;
         ModelView {
             span: problem.rules.span.clone(),
-            breaks: (0..self.model.dates.len()).map(|date| self.dated(date)).collect(),
+            breaks: (0..self.model.dates.len()).map(|date| self.break_view(date)).collect(),
             likely_dates: &problem.group_prior.likely_dates,
-            swings: if problem.allowed_terms.ramps.start < problem.rules.span.len() / 16
+            swings: if problem.allowed_terms.ramps.start
+                < problem.rules.span.len() / FEWEST_RAMPS_IN_SPAN
                 && !problem.allowed_terms.ramps.is_empty()
             {
-                let mut swings = self.swings(4 * problem.allowed_terms.ramps.start);
+                let mut swings = self.swings(SWING_RAMPS * problem.allowed_terms.ramps.start);
                 swings.retain(|&row| {
                     !self.follows_earthquake(row..row + problem.allowed_terms.ramps.start)
                 });
@@ -148,18 +173,19 @@ impl ScoredModel<'_> {
         }
     }
 
+    /// The work of judging `proposal`, in the unit of `WorkBudget`.
     pub(super) fn work_of(&self, proposal: &Proposal) -> usize {
-        let contested = proposal.held.iter().chain(proposal.options.iter().flatten());
-        let columns: usize = contested.map(|term| term.width()).sum();
+        let involved = proposal.held.iter().chain(proposal.options.iter().flatten());
+        let columns: usize = involved.map(|term| term.width()).sum();
         let (rows, given) = match &proposal.window {
             Some(window) => (window.len(), 0),
             None => (self.problem.rules.span.len(), self.model.columns()),
         };
-        // The filter goes one way only, which halves a pass.
+        // Cross products need the forward filter and no smoother, which halves a pass.
         WorkBudget::of_pass(rows, given + columns, proposal.options.len()) / 2
     }
 
-    /// The best option of each proposal, the best first.
+    /// The best option of each proposal, the largest gain first. The model is not changed.
     pub fn judge(&self, proposals: Vec<Proposal>) -> Vec<Outcome> {
         self.problem.work.spend(proposals.iter().map(|proposal| self.work_of(proposal)).sum());
         let judged = proposals.into_par_iter().filter_map(|proposal| self.best_option(proposal));
@@ -168,19 +194,20 @@ impl ScoredModel<'_> {
         outcomes
     }
 
+    /// `None` if no option is allowed or has a finite score, or if the fit was cancelled.
     fn best_option(&self, proposal: Proposal) -> Option<Outcome> {
         self.problem.monitor.check().ok()?;
         let name = proposal.name();
         let Proposal { window, held, mut options } = proposal;
+        // Take the held terms out, and keep the options that the rest of the model allows.
         let mut rest = self.model.clone();
         Outcome { name, gain: 0.0, held: held.clone(), winner: Vec::new() }.apply(&mut rest);
-        let is_relaxation = |term: &TermRef| {
-            let Shape { kind, start, end, .. } = term.shape();
-            kind == Kind::Ramp && self.follows_earthquake(start..end)
-        };
+        let is_relaxation = |term: &TermRef| self.is_ramp_after_earthquake(term.shape());
         options.retain(|option| {
             self.has_room(&rest.dates, option) && !option.iter().any(is_relaxation)
         });
+        // Filter the columns. Over the whole span, the terms that stay come first and are refitted.
+        // In a window, their present fit is subtracted from the values instead.
         let mut terms =
             if window.is_none() { self.problem.with_factors(&rest.terms) } else { Vec::new() };
         let given = terms.iter().map(|term| term.width()).sum();
@@ -205,23 +232,24 @@ impl ScoredModel<'_> {
         };
         let products: Vec<Products> = (0..self.scans.len()).into_par_iter().map(products).collect();
 
+        // Score each option, and the held terms, against the rest of the model.
         let layout: Vec<&TermRef> =
             terms.iter().flat_map(|term| std::iter::repeat_n(term, term.width())).collect();
         let columns_of = |option: &[TermRef]| -> Vec<usize> {
             (given..layout.len()).filter(|&column| holds(option, layout[column])).collect()
         };
-        let lost: Vec<f64> = products.iter().map(|own| own.fit(&columns_of(&held)).0).collect();
+        let lost: Vec<f64> =
+            products.iter().map(|member| member.fit(&columns_of(&held)).0).collect();
         let score = |option: &[TermRef]| {
             let columns = columns_of(option);
             let mut score = -option.iter().map(|term| self.penalty_in(&rest, term)).sum::<f64>();
             let is_decay = |&place: &usize| layout[columns[place]].shape().is_decay();
-            let (decays, mut agreement) =
-                (Vec::from_iter((0..columns.len()).filter(is_decay)), 0.0);
+            let decays = Vec::from_iter((0..columns.len()).filter(is_decay));
+            let mut decay_sizes = Vec::new();
             for (member, products) in products.iter().enumerate() {
                 let (gain, log_determinant, estimates) = products.fit(&columns);
                 if let [first, second] = decays[..] {
-                    let unit = self.problem.members[member].unit;
-                    agreement += estimates[first].0 * estimates[second].0 / (unit * unit);
+                    decay_sizes.push((estimates[first].0, estimates[second].0));
                 }
                 score += self.fall(member, lost[member], gain) - log_determinant;
                 for (&column, (estimate, variance)) in
@@ -233,8 +261,7 @@ impl ScoredModel<'_> {
                         });
                 }
             }
-            // As in `cancels`, two decays of one break must run the same way.
-            score - if agreement < 0.0 { prior::RULED_OUT } else { 0.0 }
+            score - if self.are_opposed(decay_sizes.into_iter()) { prior::RULED_OUT } else { 0.0 }
         };
         let scored = options.into_iter().map(|option| (score(&option), option));
         let (best, winner) =
@@ -255,6 +282,8 @@ impl ScoredModel<'_> {
         )
     }
 
+    /// The penalty of adding `term`, which may be a step, to `rest`. A step at one of the present
+    /// breaks keeps what its nearby dates add to the score.
     fn penalty_in(&self, rest: &Model, term: &TermRef) -> f64 {
         let shape = term.shape();
         if shape.kind != Kind::Step {

@@ -1,57 +1,94 @@
-//! The one criterion: twice the log of a model's prior times its evidence.
+//! The score of a model: twice the log of its prior times its marginal likelihood. Higher is
+//! better.
 //!
-//! The levels and the coefficients are integrated out. The scan does that under a
-//! flat prior, and each one's own prior then enters at its estimate.
+//! ```text
+//! score = noise_score + steps_score + spacing_score + terms_score
+//!
+//! noise_score   = −Σ_members (Scan::deviance + NoisePrior::penalty)
+//! steps_score   =  Σ_breaks  (best_place − break_penalty + UNSEEN_CREDIT + Σ_members shift_score)
+//! spacing_score =  2 log (prior of the segments' lengths / that under uniformly random dates)
+//! terms_score   =  Σ_terms   (Σ_members Σ_columns size_score − term_penalty)
+//! ```
+//!
+//! The deviance is r′V⁻¹r + log|V| + log|X′V⁻¹X| plus a multiple of log 2π, for residuals r, noise
+//! covariance V and columns X. It integrates the levels and coefficients out under a flat prior,
+//! and `shift_score` and `size_score` then add twice the log of each one's real prior density at
+//! its estimate. `best_place` sums over the nearby dates that count as the same break. A term that
+//! `is_ruled_out` loses `RULED_OUT`, and a shift that `is_kink` loses its gain in fit.
+//!
+//! Two parts are corrections and not priors: `UNSEEN_CREDIT`, which only a break that `is_ordinary`
+//! gets, and the `surcharge` for slow noise within `break_penalty` and `term_penalty`. A forced
+//! break counts only for its `shift_score`.
 
-use std::f64::consts::TAU;
-use std::ops::Range;
 use std::sync::Arc;
 
 use libm::lgamma;
 use rayon::prelude::*;
 
-use super::problem::{Member, Model, Problem};
+use super::problem::{Model, Problem};
 use super::work::WorkBudget;
 use crate::Result;
-use crate::model::noise::{Evidence, Family, NoiseModel, Scan};
+use crate::model::noise::{Family, NoiseModel, Scan, Signal};
 use crate::model::prior::{self, RULED_OUT};
-use crate::model::terms::{Kind, Mean, TermRef, design};
+use crate::model::terms::{Mean, TermRef, design};
 use crate::numeric::design::Design;
+
+/// If at least this share of the other series have slow noise, a series that looks white is
+/// surcharged as if its noise were coloured.
+const SLOW_NETWORK_SHARE: f64 = 0.66;
+/// In noise other than flicker, the surcharge is 0 up to this many observed rows.
+const SURCHARGE_FROM_ROWS: f64 = 1000.0;
+/// The surcharge grows with the log of the rows, and is whole at this multiple of
+/// `SURCHARGE_FROM_ROWS`.
+const SURCHARGE_FULL_RATIO: f64 = 4.0;
+/// Noise counts as wandering if its long-run variance is over this multiple of its variance. Fewer
+/// steps then suffice for `is_all_jumps`.
+const WANDERING_RATIO: f64 = 3.0;
 
 /// A model with its least-squares fits and its score.
 #[derive(Clone)]
 pub(crate) struct ScoredModel<'a> {
     pub problem: &'a Problem<'a>,
     pub model: Model,
+    /// The columns of the terms and the factors, shared by models that have the same terms.
     design: Arc<Design>,
+    /// Each member's fit. Its coefficients are those of the model's terms, then of the factors.
     pub scans: Vec<Scan>,
-    /// For each member, the step that each date opens.
+    /// `opened[member][date]` is the index of that break in the member's `Scan::steps`. It is
+    /// `None` if the member's observations can't show the break.
     pub opened: Vec<Vec<Option<usize>>>,
-    /// For each date, its best row, and what the dates around that add to the score.
+    /// For each break, the result of `best_place`: its best row, and what the rows around that one
+    /// add to the score.
     pub places: Vec<(usize, f64)>,
-    /// The breaks that are neither forced nor on a likely date, which tell the rate.
+    /// The number of ordinary breaks: those that are neither forced nor on a likely date. Only
+    /// these inform the rate of breaks.
     pub ordinary: usize,
-    /// What a dated term pays for the slowness of the noise.
+    /// The extra penalty of a break or a dated term in this model's noise. Real slow noise jumps
+    /// more often than a Gaussian process does, and would otherwise yield false breaks.
     pub surcharge: f64,
     pub score: f64,
 }
 
-/// The share of the surcharge that is due: all of it in flicker, which is real noise's own
-/// mark. In thousands of rows any colour is suspect, and so is none among slow neighbours.
-fn slowness(noise: Family, rows: usize, slow_neighbours: f64) -> f64 {
+/// The share of `SLOW_NOISE_SURCHARGE` that applies, from 0 to 1. It is whole in flicker, which is
+/// typical of real noise. In a record of thousands of `rows` it also applies to any coloured noise,
+/// and to white noise if the share `slow_neighbours` of other series with slow noise is high.
+fn surcharge_share(noise: Family, rows: usize, slow_neighbours: f64) -> f64 {
     match noise {
         Family::Flicker => 1.0,
-        Family::White if slow_neighbours < 0.66 => 0.0,
-        _ => (rows as f64 / 1000.0).log(4.0).clamp(0.0, 1.0),
+        Family::White if slow_neighbours < SLOW_NETWORK_SHARE => 0.0,
+        _ => (rows as f64 / SURCHARGE_FROM_ROWS).log(SURCHARGE_FULL_RATIO).clamp(0.0, 1.0),
     }
 }
 
-/// Whether a term has a date of its own, which noise could have picked.
+/// Whether the search chose the date of `term`, and so could have fitted it to noise. A term that
+/// belongs to a break takes that break's date.
 fn is_found_by_search(term: &TermRef) -> bool {
     term.shape().is_dated() && term.following(term.shape().start).is_none()
 }
 
 impl<'a> Problem<'a> {
+    /// Fits and scores `model`. The scale of each member's noise is refitted, and its shape is
+    /// kept.
     pub fn score(&'a self, mut model: Model) -> Result<ScoredModel<'a>> {
         model.dates.retain(|&date| !self.repeats_forced_break(date));
         let model = model.tidied();
@@ -59,7 +96,8 @@ impl<'a> Problem<'a> {
         self.score_on(model, design, None)
     }
 
-    /// `before` has the same columns and dates, so its scans hold where the noise does.
+    /// Scores a tidied `model` whose columns are `design`. `before`, if given, has the same columns
+    /// and dates, so its scan is reused for each member whose noise has the same shape.
     fn score_on(
         &'a self,
         mut model: Model,
@@ -88,7 +126,7 @@ impl<'a> Problem<'a> {
         let scans: Vec<Scan> = model.noise.par_iter_mut().enumerate().map(fit).collect();
         let opened = scans.iter().map(|scan| scan.steps_of(&model.dates)).collect();
         let share = |noise: &NoiseModel| {
-            slowness(noise.family(), self.rules.observed.len(), self.group_prior.slow_share)
+            surcharge_share(noise.family(), self.rules.observed.len(), self.group_prior.slow_share)
         };
         let surcharge =
             prior::SLOW_NOISE_SURCHARGE * model.noise.iter().map(share).fold(0.0, f64::max);
@@ -116,7 +154,7 @@ impl<'a> Problem<'a> {
 }
 
 impl<'a> ScoredModel<'a> {
-    /// Weighs a changed model, on the same columns if its terms are the same.
+    /// Scores `model`, a variant of this one, reusing the columns and scans that still hold.
     pub fn changed(&self, model: Model) -> Result<Self> {
         let model = model.tidied();
         let shapes =
@@ -128,19 +166,21 @@ impl<'a> ScoredModel<'a> {
         self.problem.score(model)
     }
 
-    /// The score on which models with different noise are compared. The surcharge
-    /// guards against false breaks, and is no reason to think the noise white.
+    /// The score without the surcharge, on which models with different noise are compared. The
+    /// surcharge guards against false breaks, and is no reason to prefer white noise.
     pub fn evidence_score(&self) -> f64 {
         let is_dated = |term: &&TermRef| is_found_by_search(term);
         let count = (self.ordinary + self.model.terms.iter().filter(is_dated).count()) as f64;
         self.score + self.surcharge * count
     }
 
+    /// A member's fitted levels and terms, without the factors.
     pub fn mean(&self, member: usize) -> Mean {
         self.mean_from(&self.scans[member])
     }
 
-    /// The same, with the corrections to its loadings.
+    /// A member's fitted levels and terms, plus the slow factors times the corrections to its
+    /// loadings.
     pub fn mean_with_factors(&self, member: usize) -> Mean {
         Mean::of(&self.scans[member], &self.problem.with_factors(&self.model.terms))
     }
@@ -148,25 +188,26 @@ impl<'a> ScoredModel<'a> {
     /// The mean that a member would have if its values were `values`.
     pub fn refitted(&self, member: usize, values: &[f64]) -> Mean {
         let signal = self.problem.signal(member, self.model.noise[member]);
-        self.mean_from(
-            &crate::model::noise::Signal { values, ..signal }.scan(&self.design, &self.model.dates),
-        )
+        self.mean_from(&Signal { values, ..signal }.scan(&self.design, &self.model.dates))
     }
 
     fn mean_from(&self, scan: &Scan) -> Mean {
         Mean::of(scan, &self.model.terms)
     }
 
-    /// The penalty of a break at `row` in this model's noise, given `count` others.
+    /// The penalty of a break at `row`, given `count` other ordinary breaks. It includes the
+    /// surcharge, but not the prior of the shift's size.
     pub(super) fn break_penalty(&self, row: usize, count: usize) -> f64 {
         let group_prior = &self.problem.group_prior;
-        // On a date that is known, the noise has had no chance to pick its best.
+        // The surcharge applies only to the share of the odds that comes from the ordinary rate: a
+        // date known beforehand was not picked to fit the noise.
         let by_chance =
             group_prior.rate(count) / (group_prior.rate(count) + group_prior.extra_odds(row));
         group_prior.break_penalty(row, count) + by_chance * self.surcharge
     }
 
-    /// The penalty of `term` beside `others`, among which it is not.
+    /// The penalty of `term` in a model whose other terms are `others`. It includes the surcharge,
+    /// but not the prior of the term's size. A term that the settings require has none.
     pub(super) fn term_penalty<'t>(
         &self,
         term: &TermRef,
@@ -175,23 +216,28 @@ impl<'a> ScoredModel<'a> {
         if self.problem.allowed_terms.requires(term.shape()) {
             return 0.0;
         }
-        let kin = others.filter(|other| other.shape().kind == term.shape().kind).count();
+        let same_kind = others.filter(|other| other.shape().kind == term.shape().kind).count();
         let problem = self.problem;
-        problem.group_prior.term_penalty(term.as_ref(), kin, problem.rules.span.len())
+        problem.group_prior.term_penalty(term.as_ref(), same_kind, problem.rules.span.len())
             + if is_found_by_search(term) { self.surcharge } else { 0.0 }
     }
 
-    /// On a smooth curve, a shift below the curve's usual move in one step is a
-    /// wobble of its slope, however exact the data.
-    fn is_kink(&self, member: usize, shift: f64) -> bool {
+    /// Whether `shift` is too small to be a break in a member whose noise is a smooth curve. A
+    /// shift below the curve's usual change per row is a wobble of its slope, however exact the
+    /// data.
+    pub(super) fn is_kink(&self, member: usize, shift: f64) -> bool {
         self.model.noise[member].smooth > 0.0 && shift.abs() < self.problem.members[member].pace
     }
 
-    fn is_ordinary(&self, date: usize) -> bool {
+    /// Whether break `date` is not forced, and owes less of its prior odds to a logged or shared
+    /// event than to the rate of breaks.
+    pub(super) fn is_ordinary(&self, date: usize) -> bool {
         let (row, group_prior) = (self.model.dates[date], &self.problem.group_prior);
         !self.problem.rules.is_forced(row) && group_prior.extra_odds(row) < group_prior.rate(0)
     }
 
+    /// Twice the log of the marginal likelihood, under flat priors on the levels and coefficients,
+    /// times the prior of the noise.
     fn noise_score(&self) -> f64 {
         let members = self.problem.members.iter().zip(&self.model.noise).zip(&self.scans);
         -members
@@ -199,7 +245,8 @@ impl<'a> ScoredModel<'a> {
             .sum::<f64>()
     }
 
-    /// Each break is penalized given those before it, so the sum is a joint prior.
+    /// Twice the log prior of the breaks' dates and sizes. Each break is taken given the earlier
+    /// ones, so the sum is a joint prior. A forced break counts only for its size.
     fn steps_score(&self) -> f64 {
         let (mut score, mut count) = (0.0, 0);
         for (date, &row) in self.model.dates.iter().enumerate() {
@@ -222,8 +269,10 @@ impl<'a> ScoredModel<'a> {
         score
     }
 
-    /// Breaks may fall at random, or keep their distance as visits on a schedule do:
-    /// the segments' shares of the span are then Dirichlet.
+    /// Twice the log of the factor by which regular spacing changes the prior of the dates. With
+    /// chance `SPACED_CHANCE` the breaks keep their distance, as visits on a schedule do, and the
+    /// segments' shares of the observations are Dirichlet(`SPACING_SHAPE`) instead of Dirichlet(1).
+    /// It applies only in white noise, and if every break is ordinary.
     fn spacing_score(&self) -> f64 {
         let (rules, dates) = (self.problem.rules, &self.model.dates);
         if self.ordinary < dates.len() || dates.is_empty() || !self.model.is_white() {
@@ -240,6 +289,7 @@ impl<'a> ScoredModel<'a> {
             .map(|edge| ((edge[1] - edge[0]) / rules.observed.len() as f64).ln())
             .sum();
         let (count, shape) = (edges.len() as f64 - 1.0, prior::SPACING_SHAPE);
+        // The log ratio of the two Dirichlet densities, then the log of their mixture.
         let spaced =
             lgamma(count * shape) - count * lgamma(shape) - lgamma(count) + (shape - 1.0) * logs;
         let top = spaced.max(0.0);
@@ -249,13 +299,14 @@ impl<'a> ScoredModel<'a> {
             .ln())
     }
 
-    /// Whether the breaks are so many that they are how the series moves.
+    /// Whether the breaks are so frequent that they are better described as the series' noise.
     pub fn is_all_jumps(&self) -> bool {
         let (count, rows) = (self.ordinary as f64, self.problem.rules.observed.len() as f64);
-        let wanders = self.model.noise.iter().any(|noise| noise.long_run_ratio() > 3.0);
+        let wanders = self.model.noise.iter().any(|noise| noise.long_run_ratio() > WANDERING_RATIO);
         count >= prior::PLENTY && count > prior::JUMPING_SHARES[usize::from(wanders)] * rows
     }
 
+    /// Twice the log prior of the terms and their sizes, each given the terms before it.
     fn terms_score(&self) -> f64 {
         let terms = &self.model.terms;
         let penalty = |index: usize| self.term_penalty(&terms[index], terms[..index].iter());
@@ -268,48 +319,13 @@ impl<'a> ScoredModel<'a> {
         (0..terms.len()).map(|term| size(term) - penalty(term) - ruled_out(term)).sum()
     }
 
-    fn is_ruled_out(&self, term: usize) -> bool {
-        let shape = self.model.terms[term].shape();
-        self.cancels(term)
-            || (self.problem.rules.is_trusted && shape.is_dated() && shape.kind != Kind::Excursion)
-            || (shape.kind == Kind::Ramp && self.follows_earthquake(shape.start..shape.end))
-    }
-
-    /// Whether the ground relaxes in `rows`. That is a decay, and no slip.
-    pub(super) fn follows_earthquake(&self, rows: Range<usize>) -> bool {
-        let (problem, dates) = (self.problem, &self.model.dates);
-        let first =
-            rows.start.saturating_sub(prior::SLIP_REACH * problem.allowed_terms.ramps.start);
-        let is_earthquake = |date: usize| {
-            let dated = self.dated(date);
-            dated.is_great() || (dated.is_shared && dated.height.abs() >= prior::DECAYING_HEIGHT)
-        };
-        problem.allowed_terms.decay_pace.is_some()
-            && (0..dates.len())
-                .filter(|&date| (first..rows.end).contains(&dates[date]))
-                .any(is_earthquake)
-    }
-
-    /// Whether a decay runs against an earlier one of the same break. The ground relaxes one
-    /// way, and such a pair can draw any curve.
-    fn cancels(&self, term: usize) -> bool {
-        let terms = &self.model.terms;
-        let is_twin = |&other: &usize| {
-            let (a, b) = (terms[term].shape(), terms[other].shape());
-            a.is_decay() && b.is_decay() && a.start == b.start
-        };
-        let column = |term: usize| terms[..term].iter().map(|term| term.width()).sum::<usize>();
-        (0..term).filter(is_twin).any(|other| {
-            let product = |(scan, member): (&Scan, &Member)| {
-                scan.coefficients[column(term)] * scan.coefficients[column(other)]
-                    / member.unit.powi(2)
-            };
-            self.scans.iter().zip(&self.problem.members).map(product).sum::<f64>() < 0.0
-        })
-    }
-
-    /// The sum of `of(member, (estimate, variance))` over a term's coefficients.
-    fn over_coefficients(&self, term: usize, of: impl Fn(usize, (f64, f64)) -> f64) -> f64 {
+    /// The sum of `summand(member, (estimate, variance))` over the members and over those
+    /// coefficients of a term that the data identify.
+    pub(super) fn over_coefficients(
+        &self,
+        term: usize,
+        summand: impl Fn(usize, (f64, f64)) -> f64,
+    ) -> f64 {
         let terms = &self.model.terms;
         let first: usize = terms[..term].iter().map(|term| term.width()).sum();
         let mut sum = 0.0;
@@ -317,75 +333,12 @@ impl<'a> ScoredModel<'a> {
             for column in (first..first + terms[term].width())
                 .filter(|&c| scan.coefficient_variances[c] > 0.0)
             {
-                sum += of(member, (scan.coefficients[column], scan.coefficient_variances[column]));
+                sum += summand(
+                    member,
+                    (scan.coefficients[column], scan.coefficient_variances[column]),
+                );
             }
         }
         sum
-    }
-
-    /// What a member's deviance falls by when its cost goes from `more` above the
-    /// present one to `less` below that, with the scale of the noise refitted.
-    pub fn fall(&self, member: usize, more: f64, less: f64) -> f64 {
-        let scan = &self.scans[member];
-        let least = self.problem.members[member].noise_prior.floor / scan.innovation_variance();
-        let freedom = scan.freedom.max(1.0);
-        let deviance = |cost: f64| {
-            let scale = (cost / freedom).max(least);
-            freedom * scale.ln() + cost / scale
-        };
-        deviance(scan.cost + more) - deviance((scan.cost + more - less).max(0.0))
-    }
-
-    /// What the score would lose without a term.
-    pub(super) fn term_worth(&self, term: usize) -> f64 {
-        if self.is_ruled_out(term) {
-            return -RULED_OUT;
-        }
-        let terms = &self.model.terms;
-        let worth = |member, (estimate, variance): (f64, f64)| {
-            let gain = estimate * estimate / variance;
-            self.fall(member, gain, gain)
-                + (TAU * variance).ln()
-                + self.size_score(member, &terms[term], (estimate, variance), |other| other != term)
-        };
-        let others = terms[..term].iter().chain(&terms[term + 1..]);
-        self.over_coefficients(term, worth) - self.term_penalty(&terms[term], others)
-    }
-
-    /// A member's evidence for a step at `row`, in place of break `instead` if given.
-    #[inline]
-    pub fn evidence(&self, member: usize, row: usize, instead: Option<usize>) -> Evidence {
-        match instead.and_then(|date| self.opened[member][date]) {
-            Some(step) => self.scans[member].evidence_without(step, row),
-            None => self.scans[member].evidence(row),
-        }
-    }
-
-    /// Twice the log odds of a break at `row` against none, given the rest of the
-    /// model, and in place of break `instead` if given.
-    pub fn support(&self, row: usize, instead: Option<usize>) -> f64 {
-        let count = self.ordinary - usize::from(instead.is_some_and(|date| self.is_ordinary(date)));
-        let next = self.model.dates.partition_point(|&date| date < row);
-        let mut support = f64::NEG_INFINITY;
-        for (member, scan) in self.scans.iter().enumerate() {
-            let evidence = self.evidence(member, row, instead);
-            if evidence.information <= 0.0 {
-                continue;
-            }
-            let lost = instead
-                .and_then(|date| self.opened[member][date])
-                .map_or(0.0, |step| scan.worth(step));
-            let (estimate, variance) =
-                (evidence.score / evidence.information, evidence.information.recip());
-            if self.is_kink(member, estimate) {
-                continue;
-            }
-            let near = (next.saturating_sub(8)..self.model.dates.len())
-                .filter(|&date| Some(date) != instead);
-            let size = self.shift_score(member, estimate, variance, self.shifts(member, near));
-            let own = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
-            support = if support.is_finite() { support + own } else { own };
-        }
-        support - self.break_penalty(row, count)
     }
 }

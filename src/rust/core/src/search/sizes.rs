@@ -1,12 +1,18 @@
-//! What the size of a step or of a term adds to a model's score.
+//! The priors on the sizes of shifts and terms, as their contributions to the score. Each density
+//! is widened by the variance of the estimate at which it is taken.
 
 use super::score::ScoredModel;
 use crate::model::prior::{self, cauchy, normal};
 use crate::model::terms::{Kind, TermRef};
 
+/// A shift informs the prior of the others if its squared z-score exceeds this: two standard
+/// errors.
+const CLEAR_SHIFT: f64 = 4.0;
+
 impl ScoredModel<'_> {
-    /// Twice the log prior density of a coefficient's estimate. `is_given` picks the
-    /// model's terms, by their place, that it may be like.
+    /// Twice the log prior density of the estimate of one of `term`'s coefficients in a member. The
+    /// prior is Cauchy. For a ramp it is mixed with normal laws around the member's other ramps, as
+    /// slow slip repeats its size: `is_given` picks those by their index in `Model::terms`.
     pub(super) fn size_score(
         &self,
         member: usize,
@@ -33,22 +39,27 @@ impl ScoredModel<'_> {
         self.with_still_members(density, estimate, variance)
     }
 
-    /// The same for a shift, which may be like the member's `own` others.
+    /// Twice the log prior density of the estimate of a shift in a member. Sizes near the member's
+    /// `other_shifts` are likelier.
     pub(super) fn shift_score(
         &self,
         member: usize,
         estimate: f64,
         variance: f64,
-        own: impl Iterator<Item = f64>,
+        other_shifts: impl Iterator<Item = f64>,
     ) -> f64 {
         let unit = self.problem.members[member].unit;
-        let own = own.map(|shift| shift / unit);
-        let density =
-            self.problem.group_prior.sizes.density(estimate / unit, variance / (unit * unit), own);
+        let others = other_shifts.map(|shift| shift / unit);
+        let density = self.problem.group_prior.sizes.density(
+            estimate / unit,
+            variance / (unit * unit),
+            others,
+        );
         self.with_still_members(density / unit, estimate, variance)
     }
 
-    /// Twice the log density of a member's estimate. A member of a group may stay put.
+    /// Twice the log of the mixture of `density` with the chance that the true size is zero. In a
+    /// group of several members, a break or a term need not move every one.
     fn with_still_members(&self, density: f64, estimate: f64, variance: f64) -> f64 {
         let moves = if self.scans.len() > 1 { prior::MEMBER_MOVES } else { 1.0 };
         2.0 * (moves * density + (1.0 - moves) * normal(estimate, variance))
@@ -56,7 +67,7 @@ impl ScoredModel<'_> {
             .ln()
     }
 
-    /// A member's clear shifts at `dates`.
+    /// A member's shifts at the breaks whose indices are `dates`, if they exceed `CLEAR_SHIFT`.
     pub fn shifts(
         &self,
         member: usize,
@@ -64,10 +75,10 @@ impl ScoredModel<'_> {
     ) -> impl Iterator<Item = f64> {
         let scan = &self.scans[member];
         let steps = dates.filter_map(move |date| self.opened[member][date]);
-        steps.filter(|&step| scan.worth(step) > 4.0).map(|step| scan.steps[step].shift)
+        steps.filter(|&step| scan.worth(step) > CLEAR_SHIFT).map(|step| scan.steps[step].shift)
     }
 
-    /// The size of each chosen ramp in a member, with its variance.
+    /// The (size, variance) in a member of each ramp whose index in `Model::terms` `is_chosen`.
     pub fn ramps(
         &self,
         member: usize,

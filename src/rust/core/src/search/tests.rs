@@ -1,3 +1,5 @@
+//! Tests of the search on one series in white noise, against enumeration and numerical integration.
+
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -7,10 +9,12 @@ use crate::model::prior::UNSEEN_CREDIT;
 use crate::model::terms::{TermRef, Trend};
 use crate::testing::{all_breaks, assert_close, log_evidence, normal, with_problem};
 
+/// The plain model with breaks at `dates`.
 fn dated(problem: &Problem, dates: Vec<usize>) -> Model {
     Model { dates, ..problem.plain_model() }
 }
 
+/// Standard normal noise with a step of `size` in the middle.
 fn stepped(rng: &mut Rng, length: usize, size: f64) -> Vec<f64> {
     (0..length).map(|row| normal(rng) + size * f64::from(2 * row >= length)).collect()
 }
@@ -25,7 +29,7 @@ fn a_break_s_support_is_its_integrated_odds() {
                 let one = problem.score(dated(problem, vec![row])).unwrap();
                 let odds = log_evidence(&values, Some(row)) - log_evidence(&values, None);
                 let wanted = 2.0 * (odds + problem.group_prior.rate(0).ln());
-                // The search takes the scale of the noise at its best, where this integrates it.
+                // `support` maximises over the noise variance, and `log_evidence` integrates it.
                 assert!(
                     (one.support(row, Some(0)) - wanted).abs() < 1.0 + 0.05 * wanted.abs(),
                     "{row}: {wanted}"
@@ -43,7 +47,7 @@ fn the_search_ends_near_the_best_of_all_segmentations() {
             let score = |dates| problem.score(dated(problem, dates)).unwrap().score;
             let best =
                 all_breaks(12).filter(|dates| dates.len() < 5).map(score).fold(f64::MIN, f64::max);
-            // A move does not count the credit for unseen breaks, which only models get.
+            // The gain of a move leaves out `UNSEEN_CREDIT`, so the search may stop that short.
             let gap = best - problem.explore(None).unwrap()[0].score;
             assert!((-1e-9..2.0 * UNSEEN_CREDIT).contains(&gap), "{gap}");
         });
@@ -60,7 +64,7 @@ fn a_search_without_work_left_makes_few_moves_and_says_so() {
         assert_eq!(breaks(), (20..400).step_by(20).collect::<Vec<_>>());
         assert!(!problem.work.is_cut());
         problem.work.spend(usize::MAX / 2);
-        // A move adds one break to each segment.
+        // Two batches of moves are still made, and each adds one break to each segment.
         assert_eq!(breaks().len(), 3);
         assert!(problem.work.is_cut());
     });

@@ -1,7 +1,7 @@
-//! The textbook model: a line, a season and a few steps, in quick noise.
+//! Rivals of the textbook form: a line, a season and a few steps, in noise of short memory.
 //!
-//! Stairs can stand in for a line or a season, and slow noise for either and for the steps. Beside
-//! such a stand-in the true term looks idle, so no single move leads to it.
+//! A flight of steps can stand in for a line or a season, and slow noise for either and for the
+//! steps. Beside such a stand-in the true term gains nothing, so no single move leads to it.
 
 use super::explore::ROUGH_ROWS;
 use super::moves::BreakMoves;
@@ -13,12 +13,17 @@ use crate::model::noise::{Family, NoiseEffort, NoiseModel};
 use crate::model::prior;
 use crate::model::terms::{Kind, TermRef};
 
-/// The noise and the breaks are fitted in turn this often, before any term may go.
+/// The noise and the breaks are fitted in turn up to this many times, before the trend or a cycle
+/// may be dropped.
 const TURNS: usize = 2;
+/// If more than this share of the other series have slow noise, it is taken to be real in a long
+/// record, and the textbook model is not tried.
+const MOSTLY_SLOW: f64 = 0.5;
 
 impl ScoredModel<'_> {
-    /// The best model near the one that has these breaks, every slow term, no bend and quick
-    /// noise. `None` if that leads nowhere else.
+    /// The end of an ascent from the model that has these breaks, the trend and all slow cycles, no
+    /// bend and quick noise. `None` if that start is not worth trying, leads back here or falls too
+    /// far behind.
     pub(super) fn textbook_rival(&self) -> Result<Option<Self>> {
         let is_bend = |term: &TermRef| term.shape().kind == Kind::Bend;
         let is_plain = self.has_quick_noise() && !self.model.terms.iter().any(is_bend);
@@ -26,9 +31,8 @@ impl ScoredModel<'_> {
         if is_plain && (lacking.is_empty() || (self.ordinary == 0 && self.model.is_white())) {
             return Ok(None);
         }
-        // Where most of the other series have slow noise in a long record, that noise is real.
         let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
-        if is_long && self.problem.group_prior.slow_share > 0.5 {
+        if is_long && self.problem.group_prior.slow_share > MOSTLY_SLOW {
             return Ok(None);
         }
         let mut model = self.model.clone();
@@ -51,7 +55,8 @@ impl ScoredModel<'_> {
             return Ok(None);
         }
         let rival = rival.ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))?;
-        // Real slow noise jumps. In a long record, steps that replace it pay as they would within it.
+        // Real slow noise jumps. So in a long record, the extra breaks that replace it must
+        // overcome the surcharge that they would have within it.
         let more = rival.ordinary.saturating_sub(self.ordinary) as f64;
         let surcharge = f64::from(is_long) * more * prior::SLOW_NOISE_SURCHARGE;
         let falls_short =
@@ -59,8 +64,9 @@ impl ScoredModel<'_> {
         Ok((!falls_short).then_some(rival))
     }
 
-    /// For each slow term that this model lacks, the model in which it takes the place of a
-    /// break, if that comes near. They temper its probability. None restates one of `known`.
+    /// For each trend or slow cycle that this model lacks, the rival in which that term replaces
+    /// the weakest break, if it scores within `RIVAL_MARGIN`. Such rivals lower that break's
+    /// probability. Those that are like one of `known` are left out.
     pub fn terms_for_breaks(&self, known: &[Self]) -> Result<Vec<Self>> {
         let mut rivals: Vec<Self> = Vec::new();
         for term in self.lacking_terms().into_iter().filter(|_| self.ordinary > 0) {
@@ -85,17 +91,18 @@ impl ScoredModel<'_> {
         Ok(rivals)
     }
 
-    /// The trend and the cycles that it is without, but for cycles that repeat too often for steps
-    /// to draw them.
+    /// The allowed trend and cycles that this model lacks, except cycles that repeat too often for
+    /// steps to imitate them.
     fn lacking_terms(&self) -> Vec<TermRef> {
         let rows = self.problem.rules.span.len() as f64;
         let is_lacking = |term: &TermRef| {
             term.shape().scale * prior::LEAST_REPEATS > rows
-                && self.model.terms.iter().all(|own| own.shape() != term.shape())
+                && self.model.terms.iter().all(|present| present.shape() != term.shape())
         };
         self.problem.allowed_terms.undated().map(|entry| entry.0).filter(is_lacking).collect()
     }
 
+    /// Whether every member's noise is white, or AR(1) with a memory of `SHORT_MEMORY` at most.
     fn has_quick_noise(&self) -> bool {
         let spacing = self.problem.members[0].noise_prior.spacing;
         let is_quick = |noise: &NoiseModel| {
@@ -105,7 +112,7 @@ impl ScoredModel<'_> {
         self.model.noise.iter().all(is_quick)
     }
 
-    /// With the best noise that has a short memory, even if that scores less.
+    /// This model with the best noise of short memory, even if that lowers the score.
     fn in_quick_noise(self) -> Result<Self> {
         if self.model.is_white() {
             return Ok(self);
