@@ -1,7 +1,8 @@
-//! A great earthquake moves a whole region a little, and smoothly, as common noise does.
+//! Extends a great earthquake's break to the stations that it moved only slightly.
 //!
-//! Given its neighbours, a far station then shows nothing. So on such a date each
-//! station is judged on its own positions, with odds learned from them all.
+//! Such an earthquake moves a whole region smoothly, as common noise does, so given its neighbours
+//! a far station shows no step. On that date each station is therefore judged on its own positions,
+//! with prior odds of moving that are learned from all the stations.
 
 use rayon::prelude::*;
 
@@ -12,10 +13,23 @@ use crate::model::prior::{self, normal};
 use crate::model::terms::{Kind, design};
 use crate::network::{MemberFit, State, refresh};
 
-/// The rows on each side that judge a step.
+/// A step is estimated from this many rows on each side of it.
 const WINDOW: usize = 200;
+/// Breaks this many rows apart are the same earthquake: a daily position on the day itself may show
+/// none of the step, or a part. Within one station, only observed rows are counted.
+const DATE_TOLERANCE: usize = 1;
+/// The iterations of EM for the prior odds that a station moved.
+const EM_ITERATIONS: usize = 50;
+/// The cap on the prior odds that a station moved. At even odds, a station gets a break only if its
+/// own positions favour one.
+const HIGHEST_ODDS: f64 = 1.0;
+/// The cap on a step's squared z-score in its Bayes factor, which keeps the densities from
+/// underflowing.
+const MOST_SQUARED_Z: f64 = 100.0;
 
-/// Gives a break to the stations that a great earthquake moved.
+/// Gives a break to each station that a great earthquake more probably moved than not, and records
+/// that probability in `state.earthquake_chances`. Stations that have the break already get its
+/// size estimated again. Nothing is done unless the fit removes common factors.
 pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut Conditioner) {
     if panel.settings.common_is_signal
         || panel.settings.penalty_factor.is_infinite()
@@ -30,11 +44,11 @@ pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut 
             (0..panel.groups.len()).into_par_iter().filter_map(judge).collect();
         let odds = odds_of_moving(&stations).powf(panel.settings.penalty_factor.max(1.0).recip());
         for station in
-            stations.iter().filter(|station| station.breaks || odds * station.factor > 1.0)
+            stations.iter().filter(|station| station.has_break || odds * station.bayes_factor > 1.0)
         {
             station.apply(panel, state);
-            if !station.breaks {
-                let chance = 1.0 - (1.0 + odds * station.factor).recip();
+            if !station.has_break {
+                let chance = 1.0 - (1.0 + odds * station.bayes_factor).recip();
                 state.earthquake_chances.insert((station.group, station.row), chance);
             }
             is_extended = true;
@@ -45,7 +59,8 @@ pub(crate) fn extend_earthquakes(panel: &Panel, state: &mut State, others: &mut 
     }
 }
 
-/// The days on which several stations jump by far more than a fault of equipment would.
+/// The rows at which two or more stations step by over `GREAT_HEIGHT`, which is far more than a
+/// fault of equipment would cause.
 fn great_dates(panel: &Panel, state: &State) -> Vec<usize> {
     let mut jumps = Vec::new();
     for (fit, group) in state.groups.iter().zip(&panel.groups) {
@@ -62,49 +77,55 @@ fn great_dates(panel: &Panel, state: &State) -> Vec<usize> {
         jumps.extend(fit.best().dates.iter().filter(is_great).map(|&date| (date, station)));
     }
     jumps.sort_unstable();
-    // The day itself may show none of the step, or a part.
     jumps
-        .chunk_by(|a, b| b.0 - a.0 <= 1)
+        .chunk_by(|a, b| b.0 - a.0 <= DATE_TOLERANCE)
         .filter(|day| day.iter().any(|jump| jump.1 != day[0].1))
         .map(|day| day[0].0)
         .collect()
 }
 
-/// The odds that the witnesses make likeliest, by EM.
+/// The prior odds that the earthquake moved a station, estimated by EM from the `stations`' Bayes
+/// factors. Those that have the break count as moved, and one imaginary station as still.
 fn odds_of_moving(stations: &[StationEvidence]) -> f64 {
-    (0..50).fold(1.0, |odds: f64, _| {
-        let doubtful = stations.iter().filter(|station| !station.breaks);
-        let still: f64 = doubtful.map(|station| (1.0 + odds * station.factor).recip()).sum();
-        ((stations.len() as f64 - still) / (still + 1.0)).min(1.0)
+    (0..EM_ITERATIONS).fold(1.0, |odds: f64, _| {
+        let doubtful = stations.iter().filter(|station| !station.has_break);
+        let still: f64 = doubtful.map(|station| (1.0 + odds * station.bayes_factor).recip()).sum();
+        ((stations.len() as f64 - still) / (still + 1.0)).min(HIGHEST_ODDS)
     })
 }
 
-/// A station in service on the date.
+/// What one station's own positions say of a step on the date of an earthquake.
 struct StationEvidence {
     group: usize,
+    /// The row of its existing break there, or else its first observed row from the date on.
     row: usize,
-    /// Whether it has the break already.
-    breaks: bool,
-    /// For each member that sees it: its first row at the new level, the shift that its
-    /// residuals show, and the variance of that.
+    /// Whether the search has already given it the break.
+    has_break: bool,
+    /// For each member, if it is observed on both sides: its first row at the new level, the shift
+    /// that its residuals show, and the variance of that shift.
     steps: Vec<Option<(usize, f64, f64)>>,
-    /// The Bayes factor of a faint step.
-    factor: f64,
+    /// The Bayes factor of a faint step against none, over all the members.
+    bayes_factor: f64,
 }
 
 impl StationEvidence {
+    /// `None` if the station is not in service at row `date`, has no room for a break there, or has
+    /// a break that is close but not the same. The residuals are not conditioned on the other
+    /// stations, and get a trend and a noise of their own within the window.
     fn new(panel: &Panel, state: &State, group: usize, date: usize) -> Option<Self> {
         let (fit, rules) = (&state.groups[group], &panel.groups[group].rules);
         let (row, dates) = (rules.snap(date)?, &fit.best().dates);
-        let is_near =
-            |own: &usize| rules.rank(*own).abs_diff(rules.rank(row)) < prior::SHORTEST_LEG;
-        let own = dates.iter().copied().filter(is_near).min_by_key(|own| own.abs_diff(row));
-        if !own.map_or(rules.has_room(dates, row), |own| {
-            rules.rank(own).abs_diff(rules.rank(row)) <= 1
+        let is_near = |existing: &usize| {
+            rules.rank(*existing).abs_diff(rules.rank(row)) < prior::SHORTEST_LEG
+        };
+        let existing =
+            dates.iter().copied().filter(is_near).min_by_key(|existing| existing.abs_diff(row));
+        if !existing.map_or(rules.has_room(dates, row), |existing| {
+            rules.rank(existing).abs_diff(rules.rank(row)) <= DATE_TOLERANCE
         }) {
             return None;
         }
-        let row = own.unwrap_or(row);
+        let row = existing.unwrap_or(row);
         let rows =
             row.saturating_sub(WINDOW).max(rules.span.start)..(row + WINDOW).min(rules.span.end);
         let trend = design(&Vec::from_iter(panel.allowed_terms.first(Kind::Trend)), rows.clone());
@@ -127,8 +148,8 @@ impl StationEvidence {
             .zip(&fit.best().noise)
             .map(step)
             .collect();
-        let factor = |&(_, shift, variance): &(usize, f64, f64)| {
-            let square = (shift * shift / variance).min(100.0);
+        let bayes_factor = |&(_, shift, variance): &(usize, f64, f64)| {
+            let square = (shift * shift / variance).min(MOST_SQUARED_Z);
             let faint =
                 normal(square.sqrt(), 1.0 + prior::FAINT_VARIANCE) / normal(square.sqrt(), 1.0);
             prior::MEMBER_MOVES * faint + 1.0 - prior::MEMBER_MOVES
@@ -136,15 +157,17 @@ impl StationEvidence {
         Some(Self {
             group,
             row,
-            breaks: own.is_some(),
-            factor: steps.iter().flatten().map(factor).product(),
+            has_break: existing.is_some(),
+            bayes_factor: steps.iter().flatten().map(bayes_factor).product(),
             steps,
         })
     }
 
+    /// Adds the break if the station lacks it, and adds to each member's shift what its residuals
+    /// show.
     fn apply(&self, panel: &Panel, state: &mut State) {
         let fit = &mut state.groups[self.group];
-        if !self.breaks {
+        if !self.has_break {
             fit.set_break(self.row, true);
         }
         for (member, step) in fit.members.iter_mut().zip(&self.steps) {

@@ -1,7 +1,8 @@
-//! MIDAS (Blewitt et al. 2016): a rate that needs no list of offsets.
+//! MIDAS (Blewitt et al. 2016): an estimate of a station's rate that needs no list of offsets.
 //!
-//! Slopes over one year have no season in them, and few of them span any one offset. So their
-//! median is a check on a velocity that owes nothing to the fit.
+//! A slope between values one year apart is free of the season, and few such slopes span any one
+//! offset. Their trimmed median is therefore a check on the fitted velocity that does not depend on
+//! the fit.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -10,13 +11,14 @@ use crate::result::Estimate;
 
 /// Slopes that are further from their median than this many standard deviations are trimmed.
 const TRIM: f64 = 2.0;
-/// An observation is in about this many pairs.
+/// An observation is in about this many pairs, so the number of slopes is divided by it to count
+/// the independent ones.
 const REUSE: f64 = 4.0;
-/// The paper's factor on the error, for noise that is correlated in time.
+/// The factor that Blewitt et al. put on the standard error, for noise that is correlated in time.
 const CORRELATION: f64 = 3.0;
 
-/// The rate per step of `values`, which have NaN at gaps and lie on the steps in `positions`. It is
-/// unknown if no two of them are a year apart.
+/// The rate per step of `values`, with its standard error. The values have NaN at gaps, and lie on
+/// the steps in `positions`, which increase. The rate is NaN if they span less than a year.
 pub fn midas(values: &[f64], positions: &[usize], steps_per_year: f64) -> Estimate {
     let points = positions.iter().zip(values).map(|(&step, &value)| (step as f64, value));
     let forward: Vec<(f64, f64)> = points.filter(|point| point.1.is_finite()).collect();
@@ -33,8 +35,9 @@ pub fn midas(values: &[f64], positions: &[usize], steps_per_year: f64) -> Estima
     Estimate { value, error: CORRELATION * scatter * (FRAC_PI_2 / independent).sqrt() }
 }
 
-/// The slope from each point to the one a `year` later. Where that falls in a gap, the points after
-/// the gap take turns, so that no one of them decides many slopes.
+/// The slope from each of `points`, which are (step, value), to the point a `year` later. Where
+/// that falls in a gap, the points after the gap are used in turn, so that no one of them decides
+/// many slopes.
 fn yearly_slopes(points: &[(f64, f64)], year: f64) -> Vec<f64> {
     let (mut slopes, mut spare) = (Vec::new(), 0);
     for &(step, value) in points {
@@ -51,6 +54,7 @@ fn yearly_slopes(points: &[(f64, f64)], year: f64) -> Vec<f64> {
     slopes
 }
 
+/// The median, and the standard deviation that the median absolute deviation implies.
 fn centre_and_scatter(slopes: &[f64]) -> (f64, f64) {
     let centre = median(&mut slopes.to_vec());
     let mut deviations: Vec<f64> = slopes.iter().map(|slope| (slope - centre).abs()).collect();

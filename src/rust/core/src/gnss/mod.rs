@@ -1,9 +1,11 @@
-//! What only positions of the ground need.
+//! The steps that only GNSS positions need.
 //!
-//! The state of a finished search goes in. `earthquake` extends a great earthquake's break to the
-//! stations that it moved only slightly, `slip` turns ramps that are no slow slip into steps, and
-//! `velocity` gives what a station's rate and its error must allow for. `midas` is a rate that owes
-//! nothing to the fit, as a check. Decays and ramps themselves are terms, in `model::terms`.
+//! The state of a finished search goes in, and revised breaks and corrections to the rates come
+//! out. `earthquake` extends a great earthquake's break to the stations that it moved only
+//! slightly. `slip` turns the ramps that don't look like slow slip into steps. `velocity` gives
+//! what a station's rate and its error must allow for, and `midas` a rate that does not depend on
+//! the fit, as a check. The files can be read in any order. Decays and ramps themselves are terms,
+//! in `model::terms`.
 
 mod earthquake;
 mod midas;

@@ -1,4 +1,6 @@
-//! Slow slip recurs. A ramp that doesn't is more often a step, blurred by a few bad days.
+//! Tells slow slip from blurred steps. Slow slip recurs, at one station or across several. A short
+//! ramp that doesn't recur is more often an offset blurred by a few bad days, and left as a ramp it
+//! would stay in the station's rate.
 
 use crate::Result;
 use crate::model::prior;
@@ -7,12 +9,14 @@ use crate::numeric::vector::dot;
 use crate::search::ScoredModel;
 
 impl ScoredModel<'_> {
-    fn is_shared(&self, ramp: Shape) -> bool {
+    /// Whether at least `RECURRING` stations, this one included, slip at the time of `ramp`.
+    fn slips_with_others(&self, ramp: Shape) -> bool {
         self.problem.group_prior.slipping(ramp).0 + 1 >= prior::RECURRING
     }
 
-    /// The ramps that are no recurring slip: they are neither like the station's others,
-    /// nor at a time when its neighbours slip.
+    /// The ramps that are not recurring slip. A ramp recurs if the station has `RECURRING` that are
+    /// alike in size and direction. It also recurs if other stations slip with it, unless the
+    /// station has that many ramps and none of the others is like it.
     fn lone_ramps(&self) -> Vec<Shape> {
         let terms = &self.model.terms;
         let is_slip = |term: &usize| {
@@ -28,19 +32,22 @@ impl ScoredModel<'_> {
                 .collect::<Vec<_>>()
         };
         let sizes: Vec<Vec<f64>> = ramps.iter().map(sizes).collect();
-        let is_lone = |&(&ramp, own): &(&usize, &Vec<f64>)| {
+        let is_lone = |&(&ramp, size): &(&usize, &Vec<f64>)| {
             let is_alike = |other: &&Vec<f64>| {
-                2.0 * dot(own, other) > prior::SLIP_LIKENESS * (dot(own, own) + dot(other, other))
+                2.0 * dot(size, other)
+                    > prior::SLIP_LIKENESS * (dot(size, size) + dot(other, other))
             };
+            // The count includes the ramp itself.
             let alike = sizes.iter().filter(is_alike).count();
-            let is_shared = self.is_shared(terms[ramp].shape());
+            let is_shared = self.slips_with_others(terms[ramp].shape());
             alike < prior::RECURRING
                 && !(is_shared && (alike > 1 || ramps.len() < prior::RECURRING))
         };
         ramps.iter().zip(&sizes).filter(is_lone).map(|entry| terms[*entry.0].shape()).collect()
     }
 
-    /// With a step in place of each short, lone ramp that is not far better than one.
+    /// This model with a step in place of each lone ramp, unless the ramp scores better by
+    /// `BLURRED_STEP_CREDIT` × (shortest allowed length / its length)².
     pub fn sharpened(self) -> Result<Self> {
         let (lone, mut model) = (self.lone_ramps(), self.model.clone());
         if lone.is_empty() {
