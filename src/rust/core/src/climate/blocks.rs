@@ -1,44 +1,58 @@
-//! How the stations are divided among the chains.
+//! Divides a large network into blocks of similar stations, each small enough for one set of
+//! chains.
 
 use faer::{Mat, MatRef};
 
 use super::network::Network;
+use super::priors::YEARS_PER_BREAK;
 use super::sampling::MOST_STEPS;
-use super::statistic::Statistic;
-use crate::model::prior;
+use super::statistic::MonthlyStatistic;
 use crate::search::BreakRules;
 
+/// The most stations that are sampled jointly. Larger blocks allow for more stations being wrong
+/// together, and make each move slower.
 const MOST_STATIONS: usize = 16;
+/// A block is split unless a chain has room for this many times its expected number of steps.
+const STEP_HEADROOM: usize = 2;
 
-/// Stations are alike by their loadings in the first of the `statistics` that they have.
-pub(super) fn blocks(network: &Network, statistics: &[Statistic]) -> Vec<Vec<usize>> {
-    let (panel, mut left) = (network.panel, network.stations.clone());
-    let per_break = 12.0 * prior::YEARS_PER_BREAK * network.months.rows / panel.spacing();
-    let steps =
-        |own: &BreakRules| own.forced.len() + (own.observed.len() as f64 / per_break) as usize + 1;
+/// The groups in each block. Stations count as similar by their factor loadings in the first of the
+/// `statistics` that they have.
+pub(super) fn blocks(network: &Network, statistics: &[MonthlyStatistic]) -> Vec<Vec<usize>> {
+    let (panel, mut unassigned) = (network.panel, network.stations.clone());
+    let rows_per_break = 12.0 * YEARS_PER_BREAK * network.months.rows / panel.spacing();
+    // A station is expected to need its forced steps, its share of others, and a first level.
+    let steps = |rules: &BreakRules| {
+        rules.forced.len() + (rules.observed.len() as f64 / rows_per_break) as usize + 1
+    };
     let steps: Vec<usize> = network.rules.iter().map(steps).collect();
-    let mut all = Vec::new();
+    let mut found = Vec::new();
     for statistic in statistics {
         let (model, mut stations) = (statistic.reference.rotated(), Vec::new());
         let mut loadings = Mat::zeros(panel.groups.len(), model.factors);
-        for (station, own) in statistic.members(network, &left) {
-            stations.push(left[station]);
-            let row = model.loadings_of(own).iter().enumerate();
-            row.for_each(|(factor, &loading)| loadings[(left[station], factor)] = loading);
+        for (station, member) in statistic.members(network, &unassigned) {
+            stations.push(unassigned[station]);
+            let row = model.loadings_of(member).iter().enumerate();
+            row.for_each(|(factor, &loading)| loadings[(unassigned[station], factor)] = loading);
         }
-        left.retain(|group| !stations.contains(group));
+        unassigned.retain(|group| !stations.contains(group));
         if !stations.is_empty() {
-            all.extend(halved(loadings.as_ref(), &steps, stations));
+            found.extend(split_into_blocks(loadings.as_ref(), &steps, stations));
         }
     }
-    all
+    found
 }
 
-/// `stations` in blocks, halved along the factor on which they differ most. Each has a row of
-/// `loadings`, and a number of `steps` that is expected.
-fn halved(loadings: MatRef<'_, f64>, steps: &[usize], mut stations: Vec<usize>) -> Vec<Vec<usize>> {
+/// Halves `stations` along the factor on which they differ most, until the blocks are small enough.
+/// The rows of `loadings`, and the expected numbers of `steps`, are indexed by group.
+fn split_into_blocks(
+    loadings: MatRef<'_, f64>,
+    steps: &[usize],
+    mut stations: Vec<usize>,
+) -> Vec<Vec<usize>> {
     let count: usize = stations.iter().map(|&station| steps[station]).sum();
-    if stations.len() == 1 || (stations.len() <= MOST_STATIONS && 2 * count < MOST_STEPS) {
+    if stations.len() == 1
+        || (stations.len() <= MOST_STATIONS && STEP_HEADROOM * count < MOST_STEPS)
+    {
         return vec![stations];
     }
     let scatter = |factor: usize| {
@@ -50,5 +64,8 @@ fn halved(loadings: MatRef<'_, f64>, steps: &[usize], mut stations: Vec<usize>) 
         stations.sort_by(|&a, &b| loadings[(a, factor)].total_cmp(&loadings[(b, factor)]));
     }
     let later = stations.split_off(stations.len() / 2);
-    [stations, later].into_iter().flat_map(|half| halved(loadings, steps, half)).collect()
+    [stations, later]
+        .into_iter()
+        .flat_map(|half| split_into_blocks(loadings, steps, half))
+        .collect()
 }

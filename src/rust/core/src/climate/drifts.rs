@@ -1,19 +1,35 @@
-//! A station's gradual faults. The chains draw one as a flight of vague steps.
+//! Finds a station's gradual changes of bias. The chains know only steps, and fit a drift as a
+//! staircase of vaguely dated ones. Here a trend, a bend or a ramp replaces such steps if it fits
+//! the posterior mean at a lower penalised cost.
 
+use super::bias::BiasPosterior;
 use super::correction::drift_term;
-use super::course::Course;
 use super::network::Network;
+use super::priors::SLOW_MONTHS;
 use super::projection::{solve, weighted};
+use super::sampling::LEVEL;
 use crate::model::prior;
 use crate::model::terms::{Kind, Shape, TermUse};
 use crate::numeric::vector::dot;
 
-/// A drift's ends are first tried at this many even places.
+/// The penalty of each step that competes with a drift. Raising it favours drifts.
+const STEP_PENALTY: f64 = 8.0;
+/// The best pair of ends is refined this many times, by jumps that halve from half the knots'
+/// spacing.
+const REFINEMENTS: usize = 3;
+/// A bend must run for this many times [`SLOW_MONTHS`] before the record ends.
+const SHORTEST_BEND_YEARS: f64 = 2.0;
+/// A bend's size is its rise over 1 / `BEND_SCALE_PARTS` of the station's span.
+const BEND_SCALE_PARTS: f64 = 4.0;
+
+/// A drift's ends are first tried on a grid that cuts the station's span into this many parts.
 const KNOTS: usize = 10;
-/// A drift is judged beside no more steps than this.
-const MOST_STEPS: usize = 40;
+/// No drift is looked for beside more columns than this, the constant included.
+const MOST_COLUMNS: usize = 40;
+/// The most drifts in one series.
 const MOST_DRIFTS: usize = 3;
 
+/// The value of a drift of size one in the middle of each month.
 pub(super) fn drift_column(network: &Network, shape: Shape) -> Vec<f64> {
     let (term, months) = (drift_term(shape, network.panel.length), &network.months);
     let cell = |month: usize| {
@@ -24,89 +40,102 @@ pub(super) fn drift_column(network: &Network, shape: Shape) -> Vec<f64> {
     (0..months.count()).map(cell).collect()
 }
 
-/// The level of a course, to be drawn with steps and drifts.
-pub(super) struct Drawing<'a> {
+/// A weighted regression of one series' posterior mean level on steps, to which drifts are added
+/// one at a time.
+pub(super) struct DriftSearch<'a> {
     network: &'a Network<'a>,
     group: usize,
-    /// What each month tells of the level.
+    /// The precision of each month's level.
     weights: Vec<f64>,
+    /// The response: the posterior mean level in each month, less that in the first.
     level: Vec<f64>,
+    /// By month: a constant, the steps, and the drifts that are chosen so far.
     columns: Vec<Vec<f64>>,
     /// Whether each column is a step that a drift may replace.
-    may_go: Vec<bool>,
+    is_replaceable: Vec<bool>,
 }
 
-impl<'a> Drawing<'a> {
-    /// `columns` are a constant and the steps. `shares` are what each month counts for.
+impl<'a> DriftSearch<'a> {
+    /// `columns` are a constant and the steps. `shares` are the months' relative weights.
     pub fn new(
         (network, group): (&'a Network<'a>, usize),
-        course: &Course,
-        (columns, may_go): (Vec<Vec<f64>>, Vec<bool>),
+        bias: &BiasPosterior,
+        (columns, is_replaceable): (Vec<Vec<f64>>, Vec<bool>),
         shares: &[f64],
     ) -> Self {
-        let most = shares.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let weights = shares.iter().map(|share| course.information * share / most).collect();
-        let level = course.path.iter().map(|sizes| sizes[0] - course.path[0][0]).collect();
-        Self { network, group, weights, level, columns, may_go }
+        let largest = shares.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let weights = shares.iter().map(|share| bias.information * share / largest).collect();
+        let level = bias.path.iter().map(|sizes| sizes[LEVEL] - bias.path[0][LEVEL]).collect();
+        Self { network, group, weights, level, columns, is_replaceable }
     }
 
-    /// The drifts that draw it better than steps do, for their penalty, and the columns of the steps
-    /// that they make needless.
+    /// The drifts that lower the penalised cost, and the indices of the step columns that they make
+    /// needless.
     pub fn drifts(mut self) -> (Vec<Shape>, Vec<usize>) {
         let (mut drifts, mut replaced) = (Vec::new(), Vec::new());
-        while drifts.len() < MOST_DRIFTS && self.columns.len() <= MOST_STEPS {
+        while drifts.len() < MOST_DRIFTS && self.columns.len() <= MOST_COLUMNS {
             let Some((shape, kept)) = self.best_drift() else { break };
             replaced = (0..self.columns.len()).filter(|column| !kept.contains(column)).collect();
             self.columns.push(drift_column(self.network, shape));
-            self.may_go.push(false);
+            self.is_replaceable.push(false);
             drifts.push(shape);
         }
         (drifts, replaced)
     }
 
-    /// With the columns that are kept beside it.
+    /// The drift that lowers the cost most, if any does, and the columns that are kept beside it.
     fn best_drift(&self) -> Option<(Shape, Vec<usize>)> {
-        let heavy: Vec<_> = self.columns.iter().map(|own| weighted(own, &self.weights)).collect();
-        let gram: Vec<Vec<f64>> =
-            heavy.iter().map(|a| self.columns.iter().map(|b| dot(a, b)).collect()).collect();
-        let products: Vec<f64> = heavy.iter().map(|own| dot(own, &self.level)).collect();
-        let without = self.cost(&gram.concat(), &products).0;
-        // The least that any drift costs is more than is left to explain.
-        if without < prior::TREND_PENALTY {
+        let weighted_columns: Vec<_> =
+            self.columns.iter().map(|column| weighted(column, &self.weights)).collect();
+        let gram: Vec<Vec<f64>> = weighted_columns
+            .iter()
+            .map(|a| self.columns.iter().map(|b| dot(a, b)).collect())
+            .collect();
+        let products: Vec<f64> =
+            weighted_columns.iter().map(|column| dot(column, &self.level)).collect();
+        let cost_without = self.cost(&gram.concat(), &products).0;
+        // Even a perfect fit would not repay the least penalty of a drift.
+        if cost_without < prior::TREND_PENALTY {
             return None;
         }
-        let with = |ends: [usize; 2]| {
-            let (shape, penalty) = self.between(ends)?;
+        // Borders the normal equations with the drift between two rows, and gives its cost.
+        let with_drift = |ends: [usize; 2]| {
+            let (shape, penalty) = self.drift_between(ends)?;
             let column = drift_column(self.network, shape);
-            let own = weighted(&column, &self.weights);
-            let mut last: Vec<f64> = heavy.iter().map(|other| dot(other, &column)).collect();
-            let rows = gram.iter().zip(&last).flat_map(|(row, last)| row.iter().chain([last]));
+            let weighted_drift = weighted(&column, &self.weights);
+            let mut new_row: Vec<f64> =
+                weighted_columns.iter().map(|other| dot(other, &column)).collect();
+            let rows =
+                gram.iter().zip(&new_row).flat_map(|(row, new_row)| row.iter().chain([new_row]));
             let mut gram: Vec<f64> = rows.copied().collect();
-            last.push(dot(&own, &column));
-            gram.extend(last);
-            let products = [&products[..], &[dot(&own, &self.level)]].concat();
+            new_row.push(dot(&weighted_drift, &column));
+            gram.extend(new_row);
+            let products = [&products[..], &[dot(&weighted_drift, &self.level)]].concat();
             let (cost, kept) = self.cost(&gram, &products);
             Some((cost + penalty, ends, (shape, kept)))
         };
         let cheapest = |ends: Vec<[usize; 2]>| {
-            ends.into_iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0))
+            ends.into_iter().filter_map(with_drift).min_by(|a, b| a.0.total_cmp(&b.0))
         };
+        // Try every pair of knots, and then refine the best pair.
         let span = &self.network.rules[self.group].span;
         let knot = |knot: usize| span.start + knot * span.len() / KNOTS;
         let pairs = (0..KNOTS).flat_map(|a| (a + 1..=KNOTS).map(move |b| [a, b].map(knot)));
         let mut best = cheapest(pairs.collect())?;
-        for jump in (1..=3).map(|halvings| (span.len() / KNOTS) >> halvings) {
+        for jump in (1..=REFINEMENTS).map(|halvings| (span.len() / KNOTS) >> halvings) {
             let near = |row: usize| {
                 [row.saturating_sub(jump).max(span.start), row, (row + jump).min(span.end)]
             };
             let [starts, ends] = best.1.map(near);
             best = cheapest(starts.iter().flat_map(|&a| ends.map(|b| [a, b])).collect())?;
         }
-        (best.0 < without).then_some(best.2)
+        (best.0 < cost_without).then_some(best.2)
     }
 
-    /// The term that climbs from one row to another, if the settings allow it, and its penalty.
-    fn between(&self, [start, end]: [usize; 2]) -> Option<(Shape, f64)> {
+    /// The drift that climbs from row `start` to row `end`, and its penalty, if the settings allow
+    /// it. It is a trend if it covers the station's span, else a ramp, or a bend if it runs to the
+    /// end.
+    fn drift_between(&self, [start, end]: [usize; 2]) -> Option<(Shape, f64)> {
         let (panel, span) = (self.network.panel, &self.network.rules[self.group].span);
         let surcharge = panel.field.prior().drift_surcharge;
         let length = end.checked_sub(start).filter(|&rows| rows >= prior::SHORTEST_LEG)?;
@@ -119,32 +148,33 @@ impl<'a> Drawing<'a> {
             let ramp = shape(Kind::Ramp, start.max(span.start + 1), end.min(span.end - 1), 0.0);
             Some((ramp, prior::DRIFT_PENALTY))
         } else {
-            let bend = shape(Kind::Bend, start, start, span.len() as f64 / 4.0);
-            let is_long =
-                self.network.months.rows * prior::SLOW_MONTHS as f64 * 2.0 <= length as f64;
+            let bend = shape(Kind::Bend, start, start, span.len() as f64 / BEND_SCALE_PARTS);
+            let is_long = self.network.months.rows * SLOW_MONTHS as f64 * SHORTEST_BEND_YEARS
+                <= length as f64;
             (panel.allowed_terms.bends && end == span.end && is_long)
                 .then_some((bend, prior::DRIFT_PENALTY))
         }
     }
 
-    /// The weighted squares that the columns leave, plus the penalty of the steps that earn it.
-    /// Also gives the columns that stay.
+    /// Drops the replaceable steps that don't repay [`STEP_PENALTY`], the weakest first. Returns
+    /// the weighted residual sum of squares plus the penalties of those that stay, and the columns
+    /// that stay. `gram` is X′WX and `products` is X′Wy.
     fn cost(&self, gram: &[f64], products: &[f64]) -> (f64, Vec<usize>) {
-        let penalty = prior::DRAWN_STEP_PENALTY;
-        let may_go = |column: usize| self.may_go.get(column) == Some(&true);
+        let penalty = STEP_PENALTY;
+        let is_replaceable = |column: usize| self.is_replaceable.get(column) == Some(&true);
         let mut chosen: Vec<usize> = (0..products.len()).collect();
         loop {
             let (cholesky, sizes) = solve(gram, products, &chosen);
             let variances = cholesky.inverse();
-            let worth = |own: usize| {
-                sizes[own].powi(2) / variances[own * (chosen.len() + 1)].max(f64::MIN_POSITIVE)
+            let squared_z = |index: usize| {
+                sizes[index].powi(2) / variances[index * (chosen.len() + 1)].max(f64::MIN_POSITIVE)
             };
-            let steps = (0..chosen.len()).filter(|&own| may_go(chosen[own]));
-            match steps.clone().min_by(|&a, &b| worth(a).total_cmp(&worth(b))) {
-                Some(weakest) if worth(weakest) < penalty => chosen.remove(weakest),
+            let steps = (0..chosen.len()).filter(|&index| is_replaceable(chosen[index]));
+            match steps.clone().min_by(|&a, &b| squared_z(a).total_cmp(&squared_z(b))) {
+                Some(weakest) if squared_z(weakest) < penalty => chosen.remove(weakest),
                 _ => {
                     let explained: f64 =
-                        chosen.iter().zip(&sizes).map(|(&own, size)| products[own] * size).sum();
+                        chosen.iter().zip(&sizes).map(|(&kept, size)| products[kept] * size).sum();
                     let squares = dot(&weighted(&self.level, &self.weights), &self.level);
                     return (squares - explained + penalty * steps.count() as f64, chosen);
                 }

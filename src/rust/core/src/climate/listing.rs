@@ -1,179 +1,203 @@
-//! The few breaks and drifts with which a station's posterior mean is drawn, and their parts.
+//! Approximates a station's posterior mean bias by a few breaks and drifts, and decides which parts
+//! of each break are evident enough to list.
 
-use super::aspect::Aspect;
-use super::correction::{Correction, NO_SIZE, Parts};
-use super::course::Course;
-use super::dates::{Date, candidates};
-use super::drifts::{Drawing, drift_column};
+use super::bias::BiasPosterior;
+use super::correction::{BreakParts, Correction, NO_SIZE};
+use super::dates::{BreakDate, candidates};
+use super::drifts::{DriftSearch, drift_column};
 use super::network::Network;
-use super::posterior::Posterior;
+use super::posterior::NetworkPosterior;
 use super::projection::Projection;
-use crate::model::prior;
+use super::quantity::{MEAN, Quantity, SHAPE};
+use super::sampling::{LEVEL, SEASONAL};
 use crate::model::terms::{Kind, Shape};
 use crate::result::{Change, Estimate};
 
-/// One station, as it is listed.
+/// A part of a break is listed only if its squared size is this many times its posterior variance.
+/// That is about where a part becomes as likely as not. A break needs one such part.
+const LEAST_SQUARED_Z: f64 = 0.7;
+/// The floor on a month's weight. A month that no neighbour shares still counts a little, so that
+/// every segment has a size.
+const LEAST_MONTH_WEIGHT: f64 = 1e-3;
+
+/// The breaks and drifts that are listed for one station.
 pub(super) struct Listing {
-    pub dates: Vec<Date>,
-    /// By member. Each has parts at all the dates, whether it shows them or not.
+    pub dates: Vec<BreakDate>,
+    /// By member. Each has an entry for every one of `dates`, even where it has no values.
     pub corrections: Vec<Correction>,
 }
 
-/// One series of the station. Its columns are a constant, a step at each date, and its drifts.
+/// The regression of one series' bias on its columns: a constant, a step at each candidate date,
+/// and its drifts.
 struct ListedSeries {
     series: usize,
     drifts: Vec<Shape>,
-    /// The columns of the steps that its drifts stand in for.
+    /// The indices of the step columns that the drifts replace.
     replaced: Vec<usize>,
-    /// Those of its mean and of its shape, if they were sampled.
+    /// By component, or `None` for one that was not sampled.
     projections: [Option<Projection>; 2],
 }
 
-/// A part of a break: the member's projection that has it, and its channels there.
+/// A part of a break: its component, and its coefficients in that component.
 type Part = (usize, &'static [usize]);
-const STEADY: Part = (0, &[0]);
-const SEASON: Part = (0, &[1, 2]);
-const SHAPE: Part = (1, &[0]);
+const LEVEL_PART: Part = (MEAN, &[LEVEL]);
+const SEASONAL_PART: Part = (MEAN, &[SEASONAL.start, SEASONAL.start + 1]);
+const SHAPE_PART: Part = (SHAPE, &[LEVEL]);
 
-/// The parts that an analyst has `dropped` are left out.
+/// The listing of station `group`: its candidate dates, less those at which no member has an
+/// evident part. The parts that an analyst has `dropped` are left out.
 pub(super) fn list(
     network: &Network,
-    posterior: &Posterior,
+    posterior: &NetworkPosterior,
     group: usize,
     dropped: &[Shape],
 ) -> Listing {
     let rules = &network.rules[group];
     let mut dates = candidates(
-        posterior.chances[group].clone(),
+        posterior.probabilities[group].clone(),
         &network.months.starts,
         rules,
         network.months.shortest_segment(),
     );
-    let courses = &posterior.courses[network.panel.groups[group].members.clone()];
+    let biases = &posterior.biases[network.panel.groups[group].members.clone()];
     for date in dates.iter_mut().filter(|date| !rules.is_forced(date.row)) {
-        date.probability *= share_of_firsts(network, courses, date);
+        date.probability *= share_of_distinct_steps(network, biases, date);
     }
     let member = |series: usize| {
-        ListedSeries::new(network, &posterior.courses[series], (group, series), &dates)
+        ListedSeries::new(network, &posterior.biases[series], (group, series), &dates)
     };
     let members: Vec<ListedSeries> =
         network.panel.groups[group].members.clone().map(member).collect();
 
-    let worths = |kept: &[usize]| {
+    // A date is as evident as the most evident part of any member there.
+    let squared_z_scores = |kept: &[usize]| {
         let of_member = |member: &ListedSeries| {
-            let mut all =
-                [STEADY, SEASON, SHAPE].map(|part| worths(&member.sizes(part, kept, dates.len())));
+            let mut all = [LEVEL_PART, SEASONAL_PART, SHAPE_PART]
+                .map(|part| squared_z_scores(&member.sizes(part, kept, dates.len())));
             member.replaced.iter().for_each(|column| all[0][column - 1] = 0.0);
             all
         };
         let parts: Vec<Vec<f64>> = members.iter().flat_map(of_member).collect();
-        let worth = |date: usize| match rules.is_forced(dates[date].row) {
+        let squared_z = |date: usize| match rules.is_forced(dates[date].row) {
             true => f64::INFINITY,
-            false => parts.iter().map(|own| own[date]).fold(0.0, f64::max),
+            false => parts.iter().map(|scores| scores[date]).fold(0.0, f64::max),
         };
-        (0..dates.len()).map(worth).collect()
+        (0..dates.len()).map(squared_z).collect()
     };
-    let kept = pruned((0..dates.len()).collect(), worths);
+    let kept = pruned((0..dates.len()).collect(), squared_z_scores);
     Listing {
         corrections: members
             .iter()
-            .map(|own| own.correction(network, &dates, &kept, dropped))
+            .map(|listed| listed.correction(network, &dates, &kept, dropped))
             .collect(),
         dates: kept.iter().map(|&date| dates[date]).collect(),
     }
 }
 
-/// Among the drawn steps of a station's means in the interval of `date`, the share that are their
-/// draw's first there. The chances of a vague date count the others too.
-fn share_of_firsts(network: &Network, courses: &[[Course; 2]], date: &Date) -> f64 {
+/// The number of draws with a step in the mean within the interval of `date`, over the number of
+/// such steps. A date's probability sums the months' probabilities, and so counts a draw with
+/// several steps there several times. This factor makes it count once.
+fn share_of_distinct_steps(
+    network: &Network,
+    biases: &[[BiasPosterior; 2]],
+    date: &BreakDate,
+) -> f64 {
     let months = network.months.of_row(date.earliest)..=network.months.of_row(date.latest);
-    let (mut firsts, mut all) = (1, 1);
-    for draw in courses.iter().flat_map(|[mean, _]| &mean.draws) {
+    let (mut distinct, mut all) = (1, 1);
+    for draw in biases.iter().flat_map(|[mean, _]| &mean.draws) {
         let steps = draw.iter().filter(|step| months.contains(&step.0)).count();
-        (firsts, all) = (firsts + steps.min(1), all + steps);
+        (distinct, all) = (distinct + steps.min(1), all + steps);
     }
-    firsts as f64 / all as f64
+    distinct as f64 / all as f64
 }
 
-/// `kept`, without the dates that are worth too little. The faintest goes first, as its
-/// neighbours take up a part of it.
-fn pruned(mut kept: Vec<usize>, worths: impl Fn(&[usize]) -> Vec<f64>) -> Vec<usize> {
+/// `kept`, without the dates that fall short of [`LEAST_SQUARED_Z`]. They go one at a time, the
+/// weakest first, as the neighbours of a dropped step take up a part of it. `squared_z_scores`
+/// gives a score for every date when only some are kept.
+fn pruned(mut kept: Vec<usize>, squared_z_scores: impl Fn(&[usize]) -> Vec<f64>) -> Vec<usize> {
     loop {
-        let worths = worths(&kept);
-        let faintest = (0..kept.len()).min_by(|&a, &b| worths[kept[a]].total_cmp(&worths[kept[b]]));
-        match faintest.filter(|&own| worths[kept[own]] < prior::LEAST_WORTH) {
-            Some(own) => kept.remove(own),
+        let squared_z_scores = squared_z_scores(&kept);
+        let weakest = (0..kept.len())
+            .min_by(|&a, &b| squared_z_scores[kept[a]].total_cmp(&squared_z_scores[kept[b]]));
+        match weakest.filter(|&index| squared_z_scores[kept[index]] < LEAST_SQUARED_Z) {
+            Some(index) => kept.remove(index),
             None => return kept,
         };
     }
 }
 
-/// For each column, its squared size over its posterior variance, as a mean over the channels.
-fn worths(channels: &[Vec<Estimate>]) -> Vec<f64> {
-    let worth = |column: usize| {
+/// For each column, the sum of its squared sizes over the sum of their posterior variances.
+/// `coefficients` holds the sizes by coefficient, and then by column.
+fn squared_z_scores(coefficients: &[Vec<Estimate>]) -> Vec<f64> {
+    let squared_z = |column: usize| {
         let sum = |of: fn(Estimate) -> f64| {
-            channels.iter().map(|own| of(own[column]).powi(2)).sum::<f64>()
+            coefficients.iter().map(|sizes| of(sizes[column]).powi(2)).sum::<f64>()
         };
         sum(|size| size.value) / sum(|size| size.error).max(f64::MIN_POSITIVE)
     };
-    (0..channels[0].len()).map(worth).collect()
+    (0..coefficients[0].len()).map(squared_z).collect()
 }
 
 impl ListedSeries {
+    /// Looks for the series' drifts, and sets up its regressions.
     fn new(
         network: &Network,
-        courses: &[Course; 2],
+        biases: &[BiasPosterior; 2],
         (group, series): (usize, usize),
-        dates: &[Date],
+        dates: &[BreakDate],
     ) -> Self {
         let (months, rules) = (&network.months, &network.rules[group]);
         let counts = months.counts(&network.records[series]);
         let step =
             |first: usize| (0..counts.len()).map(|month| f64::from(month >= first)).collect();
-        let firsts = dates.iter().map(|date| months.of_row(date.row));
-        let mut columns: Vec<Vec<f64>> = [0].into_iter().chain(firsts).map(step).collect();
-        // A month that no neighbour shares still counts a little, so that every segment has a size.
-        let weights = |course: &Course| -> Vec<f64> {
-            let weight = |(count, own): (&f64, &f64)| count / months.rows * own.clamp(1e-3, 1.0);
-            counts.iter().zip(&course.weights).map(weight).collect()
+        let first_months = dates.iter().map(|date| months.of_row(date.row));
+        let mut columns: Vec<Vec<f64>> = [0].into_iter().chain(first_months).map(step).collect();
+        let weights = |bias: &BiasPosterior| -> Vec<f64> {
+            let weight = |(count, robust): (&f64, &f64)| {
+                count / months.rows * robust.clamp(LEAST_MONTH_WEIGHT, 1.0)
+            };
+            counts.iter().zip(&bias.weights).map(weight).collect()
         };
-        let may_drift = rules.most_breaks > rules.forced.len() && !courses[0].path.is_empty();
+        let may_drift = rules.most_breaks > rules.forced.len() && !biases[MEAN].path.is_empty();
         let (drifts, replaced) = if may_drift {
             let is_free = dates.iter().map(|date| !rules.is_forced(date.row));
             let steps = (columns.clone(), [false].into_iter().chain(is_free).collect());
-            Drawing::new((network, group), &courses[0], steps, &weights(&courses[0])).drifts()
+            DriftSearch::new((network, group), &biases[MEAN], steps, &weights(&biases[MEAN]))
+                .drifts()
         } else {
             Default::default()
         };
         columns.extend(drifts.iter().map(|&shape| drift_column(network, shape)));
-        let projection = |course: &Course| {
-            (!course.path.is_empty()).then(|| Projection::new(course, &columns, &weights(course)))
+        let projection = |bias: &BiasPosterior| {
+            (!bias.path.is_empty()).then(|| Projection::new(bias, &columns, &weights(bias)))
         };
-        Self { series, drifts, replaced, projections: courses.each_ref().map(projection) }
+        Self { series, drifts, replaced, projections: biases.each_ref().map(projection) }
     }
 
-    /// By channel, the sizes of a part at all `count` dates, of which only those `kept` have one.
-    /// The steady part's go on with those of the drifts.
+    /// By coefficient, the sizes of a part at all `count` dates when only those `kept` have a step.
+    /// The drifts' sizes follow, and are estimated for the level alone.
     fn sizes(
         &self,
-        part @ (slot, channels): Part,
+        part @ (component, coefficients): Part,
         kept: &[usize],
         count: usize,
     ) -> Vec<Vec<Estimate>> {
-        let drifts = (count..count + self.drifts.len()).filter(|_| part == STEADY);
-        let steps = kept.iter().copied().chain(drifts).map(|own| own + 1);
+        let drifts = (count..count + self.drifts.len()).filter(|_| part == LEVEL_PART);
+        let steps = kept.iter().copied().chain(drifts).map(|index| index + 1);
         let chosen: Vec<usize> = [0].into_iter().chain(steps).collect();
-        let of_channel = |&channel: &usize| match &self.projections[slot] {
-            Some(projection) => projection.sizes(&chosen, channel).split_off(1),
+        let of_coefficient = |&coefficient: &usize| match &self.projections[component] {
+            Some(projection) => projection.sizes(&chosen, coefficient).split_off(1),
             None => vec![NO_SIZE; count + self.drifts.len()],
         };
-        channels.iter().map(of_channel).collect()
+        coefficients.iter().map(of_coefficient).collect()
     }
 
+    /// The series' correction at the `kept` dates. Its seasonal and shape parts are zero unless
+    /// they are evident and not `dropped`.
     fn correction(
         &self,
         network: &Network,
-        dates: &[Date],
+        dates: &[BreakDate],
         kept: &[usize],
         dropped: &[Shape],
     ) -> Correction {
@@ -183,32 +207,37 @@ impl ListedSeries {
                 let shown = series.next_observed(dates[date].row);
                 dropped
                     .iter()
-                    .any(|own| own.kind == kind && series.next_observed(own.start) == shown)
+                    .any(|term| term.kind == kind && series.next_observed(term.start) == shown)
             };
-            let open = kept.iter().copied().filter(|date| kind == Kind::Step || !is_dropped(date));
-            let worths = |kept: &[usize]| worths(&self.sizes(part, kept, count));
-            self.sizes(part, &pruned(open.collect(), worths), count)
+            let allowed =
+                kept.iter().copied().filter(|date| kind == Kind::Step || !is_dropped(date));
+            let squared_z_scores =
+                |kept: &[usize]| squared_z_scores(&self.sizes(part, kept, count));
+            self.sizes(part, &pruned(allowed.collect(), squared_z_scores), count)
         };
-        let mut steady = self.sizes(STEADY, kept, count).remove(0);
+        let mut levels = self.sizes(LEVEL_PART, kept, count).remove(0);
         let is_rain = network.is_rain[self.series];
-        // A gauge that only lost its drizzle must keep its amounts.
+        // A gauge that only lost its drizzle must keep its amounts, so a change in the amounts of
+        // rain must be evident too.
         if is_rain {
-            let sizes = steady.iter_mut().zip(evident(STEADY, Kind::Step).remove(0));
+            let sizes = levels.iter_mut().zip(evident(LEVEL_PART, Kind::Step).remove(0));
             sizes.for_each(|(size, evident)| size.value = evident.value);
         }
-        let season = evident(SEASON, Kind::SeasonalShift);
-        let shape =
-            evident(SHAPE, if is_rain { Aspect::Occurrence } else { Aspect::Stretch }.kind());
-        let parts = |&date: &usize| Parts {
+        let season = evident(SEASONAL_PART, Kind::SeasonalShift);
+        let shape = evident(
+            SHAPE_PART,
+            if is_rain { Quantity::Occurrence } else { Quantity::Stretch }.kind(),
+        );
+        let parts = |&date: &usize| BreakParts {
             date: dates[date],
-            mean: [steady[date], season[0][date], season[1][date]],
+            mean: [levels[date], season[0][date], season[1][date]],
             shape: shape[0][date],
         };
         let drift =
             |(&shape, &size): (&Shape, &Estimate)| Change { shape, coefficients: vec![size] };
         Correction {
             breaks: kept.iter().map(parts).collect(),
-            drifts: self.drifts.iter().zip(&steady[count..]).map(drift).collect(),
+            drifts: self.drifts.iter().zip(&levels[count..]).map(drift).collect(),
         }
     }
 }

@@ -1,33 +1,40 @@
-//! The stations' records, and which fits they take part in.
+//! Decides which groups are corrected as climate stations, and whether the search must run first.
+//! `Network` then holds their records for the later stages.
 
-use super::aspect::Aspect;
 use super::correction::Correction;
 use super::months::{Months, month_rows};
+use super::quantity::Quantity;
 use crate::input::{Group, Observations, Panel, Series, shared_dates};
-use crate::model::prior;
 use crate::model::prior::Field;
 use crate::model::terms::TermUse;
 use crate::result::{Concern, Finding, Fit};
 use crate::search::BreakRules;
 
-/// Whether the groups are climate stations, or daily rain gauges.
+/// A station with values in fewer months is left to the search, and gets constant shifts.
+const FEWEST_MONTHS: usize = 24;
+/// Daily amounts are rain, with a part for how often it falls, if over this share of them are zero.
+const LEAST_DRY_SHARE: f64 = 0.1;
+
+/// Whether the groups are climate stations or daily rain gauges, and none has two series of one
+/// variable.
 fn are_stations(panel: &Panel) -> bool {
     let is_station = |group: &Group| {
         let members = panel.series[group.members.clone()].iter();
         let mut variables: Vec<_> =
-            members.map(|own| panel.settings.variables[own.column]).collect();
+            members.map(|member| panel.settings.variables[member.column]).collect();
         variables.sort_unstable();
         variables.windows(2).all(|two| two[0] != two[1])
     };
-    let are_gauges = panel.series.iter().all(|series| series.dry_share > prior::LEAST_DRY_SHARE);
+    let are_gauges = panel.series.iter().all(|series| series.dry_share > LEAST_DRY_SHARE);
     (panel.field == Field::Climate || (panel.has_daily_values() && are_gauges))
         && panel.groups.iter().all(is_station)
 }
 
+/// Whether `group` has values in [`FEWEST_MONTHS`] months or more.
 fn is_long_enough(panel: &Panel, group: &Group) -> bool {
     let rows = month_rows(panel);
     let month = |row: u32| (f64::from(row) / rows) as usize;
-    group.rules.observed.chunk_by(|&a, &b| month(a) == month(b)).count() >= prior::FEWEST_MONTHS
+    group.rules.observed.chunk_by(|&a, &b| month(a) == month(b)).count() >= FEWEST_MONTHS
 }
 
 /// The groups that are corrected here. The others are left to the search.
@@ -45,7 +52,7 @@ pub(crate) fn has_daily_stations(panel: &Panel) -> bool {
     panel.has_daily_values() && !stations(panel).is_empty()
 }
 
-/// Whether the chains find the dates. Else they only size the parts at those of the search.
+/// Whether the chains find the dates. If not, they only size the parts at the search's dates.
 pub(super) fn finds_dates(panel: &Panel) -> bool {
     let settings = panel.settings;
     panel.field == Field::Climate
@@ -61,49 +68,54 @@ pub(crate) fn needs_search(panel: &Panel) -> bool {
         || stations(panel).is_empty()
 }
 
-/// Says so where a daily record is too short for its breaks to have parts.
+/// Adds the finding `Concern::Short` to each daily series that has breaks, but too few months to
+/// estimate their parts.
 pub(crate) fn note_short_records(panel: &Panel, fit: &mut Fit) {
     if !(are_stations(panel) && panel.has_daily_values()) {
         return;
     }
     for group in panel.groups.iter().filter(|group| !is_long_enough(panel, group)) {
         for series in &panel.series[group.members.clone()] {
-            let own = &mut fit.series[series.column];
-            let finding = Finding { concern: Concern::Short, value: prior::FEWEST_MONTHS as f64 };
-            own.findings.extend((!own.breaks.is_empty()).then_some(finding));
+            let series_fit = &mut fit.series[series.column];
+            let finding = Finding { concern: Concern::Short, value: FEWEST_MONTHS as f64 };
+            series_fit.findings.extend((!series_fit.breaks.is_empty()).then_some(finding));
         }
     }
 }
 
-/// One thing that the stations measure.
+/// One thing that the stations measure, such as the minimum temperature.
 pub(super) struct Variable {
-    /// By their place in the panel.
+    /// Indices into `panel.series`, in increasing order.
     pub series: Vec<usize>,
-    /// What a break may change of it.
-    pub aspects: Vec<Aspect>,
+    /// The quantities that a break may change.
+    pub quantities: Vec<Quantity>,
 }
 
+/// The stations' records, and the rules for their breaks.
 pub(super) struct Network<'a> {
     pub panel: &'a Panel<'a>,
+    /// The groups that are corrected, as indices into `panel.groups`.
     pub stations: Vec<usize>,
     pub variables: Vec<Variable>,
     pub months: Months,
-    /// By group. The dates that are given are forced.
+    /// By group. The dates in `given` are forced.
     pub rules: Vec<BreakRules>,
-    /// By series, the values on the whole grid. Rain has its amounts, and not their logs.
+    /// By series, the values on the whole grid, with NaN at gaps. Rain has its amounts, not their
+    /// logs.
     pub records: Vec<Vec<f64>>,
+    /// By series, whether it is daily rain.
     pub is_rain: Vec<bool>,
-    /// By series, what is taken as known. The chains find what must be added to it.
+    /// By series, the correction that is taken as known. The chains find what must be added to it.
     pub given: Vec<Correction>,
 }
 
 impl<'a> Network<'a> {
-    /// Unless it `is_open`, a station has no breaks but those `given`.
+    /// Unless the chains may find dates (`finds_dates`), a station has no breaks but those `given`.
     pub fn new(
         panel: &'a Panel<'a>,
         data: Observations,
         given: Vec<Correction>,
-        is_open: bool,
+        finds_dates: bool,
     ) -> Self {
         let (stations, settings) = (stations(panel), panel.settings);
         let mut members = vec![Vec::new(); settings.variable_count()];
@@ -113,18 +125,19 @@ impl<'a> Network<'a> {
         members.retain(|series| !series.is_empty());
         let mut is_rain = vec![false; panel.series.len()];
         let variable = |series: Vec<usize>| {
-            let dry = series.iter().map(|&own| panel.series[own].dry_share).sum::<f64>();
-            let rains =
-                panel.has_daily_values() && dry > prior::LEAST_DRY_SHARE * series.len() as f64;
-            series.iter().for_each(|&own| is_rain[own] = rains);
-            let mut aspects = match rains {
-                true => vec![Aspect::Catch, Aspect::Occurrence],
-                false => vec![Aspect::Level, Aspect::Stretch],
+            let dry = series.iter().map(|&index| panel.series[index].dry_share).sum::<f64>();
+            let rains = panel.has_daily_values() && dry > LEAST_DRY_SHARE * series.len() as f64;
+            series.iter().for_each(|&index| is_rain[index] = rains);
+            let mut quantities = match rains {
+                true => vec![Quantity::RainAmount, Quantity::Occurrence],
+                false => vec![Quantity::Level, Quantity::Stretch],
             };
-            aspects.retain(|aspect| aspect.is_allowed(panel));
-            Variable { series, aspects }
+            quantities.retain(|quantity| quantity.is_allowed(panel));
+            Variable { series, quantities }
         };
         let variables = members.into_iter().map(variable).collect();
+        // The log of a dry day is −∞, which `exp` turns into zero. In any other variable, `0.0 *
+        // value` turns an infinite value into NaN.
         let record = |(series, &is_rain): (&Series, &bool)| {
             let mut record = vec![f64::NAN; panel.length];
             for (&row, &value) in data.positions.iter().zip(data.values.col(series.column).iter()) {
@@ -137,9 +150,9 @@ impl<'a> Network<'a> {
             let members = group.members.clone().map(|index| (&panel.series[index], rows(index)));
             let mut rules = group.rules.clone();
             // A member that has a gap at a forced break shows it later.
-            rules.forced.retain(|_| is_open);
+            rules.forced.retain(|_| finds_dates);
             rules.forced = shared_dates(members, rules.forced);
-            let most = if is_open { rules.most_breaks } else { 0 };
+            let most = if finds_dates { rules.most_breaks } else { 0 };
             BreakRules { most_breaks: most.max(rules.forced.len()), ..rules }
         };
         let rules: Vec<BreakRules> = panel.groups.iter().map(rules_of).collect();

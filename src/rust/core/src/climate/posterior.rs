@@ -1,37 +1,45 @@
-//! The posterior of all stations' faults: the noise and the chains, each given the other.
+//! The posterior of all stations' biases. A few rounds alternate between fitting the noise of the
+//! monthly statistics given the biases, and sampling the biases given that noise.
 
 use rayon::prelude::*;
 
+use super::bias::BiasPosterior;
 use super::blocks::blocks;
-use super::correction::Paths;
-use super::course::Course;
+use super::correction::BiasPaths;
 use super::network::{Network, Variable};
-use super::sampling::{ChainEffort, Chains, Table};
-use super::statistic::Statistic;
-use super::view::{View, views};
+use super::priors::{SLOW_MONTHS, YEARS_PER_SHAPE_BREAK};
+use super::quantity::{MEAN, SHAPE};
+use super::row_values::{RowValues, row_values};
+use super::sampling::{ChainSchedule, Chains, Target};
+use super::statistic::MonthlyStatistic;
 use crate::Result;
-use crate::model::prior;
 use crate::numeric::vector::dot;
 
-/// Those of a small network, and of each block of a large one. A doubtful brief fault seldom comes
-/// or goes within one chain, so it is their number that steadies its mean.
-const CHAINS: [u64; 2] = [12, 4];
-const EARLY: ChainEffort =
-    ChainEffort { regrows: false, warming: 1, epochs: 4, most_stages: 1, draws: 0 };
-/// The first round finds the levels, the second the seasons, and the third the levels beside them.
-/// Only the last is reported.
-const ROUNDS: [ChainEffort; 4] = [
-    ChainEffort { warming: 3, epochs: 2, ..EARLY },
-    ChainEffort { regrows: true, ..EARLY },
-    ChainEffort { regrows: true, epochs: 6, ..EARLY },
-    ChainEffort { epochs: 6, most_stages: 6, draws: 8, ..EARLY },
+/// The number of chains if the whole network is one block. A doubtful brief bias seldom comes or
+/// goes within one chain, so it takes many chains to steady its mean.
+const CHAINS: u64 = 12;
+/// The number of chains for each block of a network that has several.
+const CHAINS_PER_BLOCK: u64 = 4;
+
+/// The schedule that each of the [`ROUNDS`] departs from.
+const EARLY: ChainSchedule =
+    ChainSchedule { tries_greedy_moves: false, burn_in: 1, epochs: 4, most_stages: 1, draws: 0 };
+/// The chains' schedule in each round. The first round finds the levels, the second the seasonal
+/// steps, and the third the levels beside those. Only the last is reported: it runs until the
+/// chains agree, or for 36 epochs, and keeps 48 draws of each chain.
+const ROUNDS: [ChainSchedule; 4] = [
+    ChainSchedule { burn_in: 3, epochs: 2, ..EARLY },
+    ChainSchedule { tries_greedy_moves: true, ..EARLY },
+    ChainSchedule { tries_greedy_moves: true, epochs: 6, ..EARLY },
+    ChainSchedule { epochs: 6, most_stages: 6, draws: 8, ..EARLY },
 ];
 
-pub(super) struct Posterior {
-    /// By series, those of its mean and of its shape.
-    pub courses: Vec<[Course; 2]>,
-    /// By group, the chance of a step in each month.
-    pub chances: Vec<Vec<f64>>,
+/// What the chains have found for all the stations.
+pub(super) struct NetworkPosterior {
+    /// By series and component.
+    pub biases: Vec<[BiasPosterior; 2]>,
+    /// By group and month, the probability of a step.
+    pub probabilities: Vec<Vec<f64>>,
     /// By group, the Monte Carlo error of its correction, in standard deviations of the noise.
     pub errors: Vec<f64>,
 }
@@ -39,26 +47,27 @@ pub(super) struct Posterior {
 /// A few stations that are alike, and are sampled together.
 struct Block {
     stations: Vec<usize>,
-    /// Those of the means, and those of the shapes.
+    /// By component.
     chains: [Chains; 2],
-    /// The steps per row that the first have learned.
+    /// The steps per row that the chains of the means have learned.
     rate: f64,
 }
 
-impl Posterior {
-    pub fn of(network: &Network) -> Result<Self> {
+impl NetworkPosterior {
+    /// Runs all the rounds, starting from no bias.
+    pub fn new(network: &Network) -> Result<Self> {
         let panel = network.panel;
         let mut posterior = Self {
-            courses: vec![Default::default(); panel.series.len()],
-            chances: vec![vec![0.0; network.months.count()]; panel.groups.len()],
+            biases: vec![Default::default(); panel.series.len()],
+            probabilities: vec![vec![0.0; network.months.count()]; panel.groups.len()],
             errors: vec![0.0; panel.groups.len()],
         };
         panel.monitor.plan((ROUNDS.len() * network.stations.len()) as u64);
         let mut statistics = posterior.statistics(network, &[])?;
         let blocks = blocks(network, &statistics);
-        let chains = || Chains::new(CHAINS[usize::from(blocks.len() > 1)]);
-        let block = |own: &Vec<usize>| Block {
-            stations: own.clone(),
+        let chains = || Chains::new(if blocks.len() > 1 { CHAINS_PER_BLOCK } else { CHAINS });
+        let block = |groups: &Vec<usize>| Block {
+            stations: groups.clone(),
             chains: [chains(), chains()],
             rate: 0.0,
         };
@@ -75,82 +84,97 @@ impl Posterior {
         Ok(posterior)
     }
 
-    /// The means of all variables are sampled first, and then their shapes, which are likelier to
-    /// step where the means do. The shapes have no say in the means, so that a daily record gets
-    /// the trends that its monthly means get.
+    /// Runs one round on one `block`, and updates its biases and the residuals in `statistics`. The
+    /// means of all variables are sampled first, and then the shapes, which are likelier to step
+    /// where the means do. The shapes have no say in the means, so that a daily record gets the
+    /// trends that its monthly means get.
     fn sample(
         &mut self,
         network: &Network,
-        statistics: &mut [Statistic],
+        statistics: &mut [MonthlyStatistic],
         block: &mut Block,
         round: usize,
     ) -> Result<()> {
         let (settings, stations) = (network.panel.settings, &block.stations[..]);
         let rules: Vec<_> = stations.iter().map(|&group| &network.rules[group]).collect();
-        let mut chances = vec![0.0; stations.len() * network.months.count()];
-        for (slot, chains) in block.chains.iter_mut().enumerate() {
-            let is_sampled = |own: &&mut Statistic| {
-                own.aspect.slot() == slot && !own.members(network, stations).is_empty()
+        let mut probabilities = vec![0.0; stations.len() * network.months.count()];
+        for (component, chains) in block.chains.iter_mut().enumerate() {
+            let is_sampled = |statistic: &&mut MonthlyStatistic| {
+                statistic.quantity.component() == component
+                    && !statistic.members(network, stations).is_empty()
             };
-            let sampled: Vec<&mut Statistic> = statistics.iter_mut().filter(is_sampled).collect();
+            let sampled: Vec<&mut MonthlyStatistic> =
+                statistics.iter_mut().filter(is_sampled).collect();
             if sampled.is_empty() {
                 continue;
             }
-            let layer =
-                |own: &&mut Statistic| own.layer(network, &self.courses, stations, round == 0);
+            let layer = |statistic: &&mut MonthlyStatistic| {
+                statistic.layer(network, &self.biases, stations, round == 0)
+            };
             let layers = sampled.par_iter().map(layer).collect();
-            let mut table = Table::new(layers, &network.months.starts, &rules);
+            let mut target = Target::new(layers, &network.months.starts, &rules);
             let is_penalized = round + 1 == ROUNDS.len() && settings.penalty_factor != 1.0;
             if is_penalized && settings.penalty_factor.is_finite() {
                 // The rate is held, or cheap steps would raise it until every month had one.
-                (table.penalty_factor, table.rate) = (settings.penalty_factor, Some(block.rate));
+                (target.penalty_factor, target.rate) = (settings.penalty_factor, Some(block.rate));
             }
-            if slot == 1 {
-                let rows = 12.0 * prior::YEARS_PER_SHAPE_BREAK * network.months.rows;
-                table.follow(&chances, rows.recip());
+            if component == SHAPE {
+                let rows = 12.0 * YEARS_PER_SHAPE_BREAK * network.months.rows;
+                target.follow_steps(&probabilities, rows.recip());
             }
-            let averaged = chains.run(&table, ROUNDS[round], network.panel.monitor)?;
-            if !averaged.is_finite() {
+            let summary = chains.run(&target, ROUNDS[round], network.panel.monitor)?;
+            if !summary.is_finite() {
                 break;
             }
-            if slot == 0 {
-                let open = (0..chances.len()).filter(|&place| table.is_open(place));
-                block.rate = table.rate_given(open.map(|place| averaged.chances[place]).sum());
+            if component == MEAN {
+                let open = (0..probabilities.len()).filter(|&place| target.is_open(place));
+                block.rate =
+                    target.posterior_rate(open.map(|place| summary.probabilities[place]).sum());
                 stations
                     .iter()
-                    .zip(&averaged.errors)
-                    .for_each(|(&own, &error)| self.errors[own] = error);
+                    .zip(&summary.errors)
+                    .for_each(|(&group, &error)| self.errors[group] = error);
             }
-            chances = merged(&chances, &averaged.chances, stations.len());
+            probabilities =
+                merged_probabilities(&probabilities, &summary.probabilities, stations.len());
             for (layer, statistic) in sampled.into_iter().enumerate() {
-                statistic.take_in(network, &mut self.courses, stations, (&averaged, layer));
+                statistic.update_biases(network, &mut self.biases, stations, (&summary, layer));
             }
         }
-        for (place, &chance) in chances.iter().enumerate().skip(stations.len()) {
-            self.chances[stations[place % stations.len()]][place / stations.len()] = chance;
+        for (place, &probability) in probabilities.iter().enumerate().skip(stations.len()) {
+            self.probabilities[stations[place % stations.len()]][place / stations.len()] =
+                probability;
         }
         Ok(())
     }
 
-    /// Those of the records, less the faults that are known so far.
-    fn statistics(&self, network: &Network, last: &[Statistic]) -> Result<Vec<Statistic>> {
-        let faults = |series: usize| self.paths(network, series);
-        let of_view = |view: &View| {
-            let is_it = |own: &&Statistic| own.series == view.series && own.aspect == view.aspect;
-            Statistic::new(network, view, last.iter().find(is_it))
+    /// The monthly statistics of the records less the biases found so far. Each fit of the noise
+    /// starts from its counterpart in `last`.
+    fn statistics(
+        &self,
+        network: &Network,
+        last: &[MonthlyStatistic],
+    ) -> Result<Vec<MonthlyStatistic>> {
+        let bias_of = |series: usize| self.paths(network, series);
+        let of_values = |values: &RowValues| {
+            let is_same = |statistic: &&MonthlyStatistic| {
+                statistic.series == values.series && statistic.quantity == values.quantity
+            };
+            MonthlyStatistic::new(network, values, last.iter().find(is_same))
         };
         let of_variable = |variable: &Variable| -> Result<Vec<_>> {
-            views(network, variable, &faults, false).par_iter().map(of_view).collect()
+            row_values(network, variable, &bias_of, false).par_iter().map(of_values).collect()
         };
         let all = network.variables.par_iter().map(of_variable).collect::<Result<Vec<_>>>()?;
         Ok(all.into_iter().flatten().collect())
     }
 
-    fn paths(&self, network: &Network, series: usize) -> Paths {
-        let (months, courses) = (&network.months, &self.courses[series]);
+    /// A series' bias at each row: what is given, plus the posterior mean so far.
+    fn paths(&self, network: &Network, series: usize) -> BiasPaths {
+        let (months, biases) = (&network.months, &self.biases[series]);
         let mut paths = network.given[series].paths(months);
-        for (cells, course) in [&mut paths.mean, &mut paths.shape].into_iter().zip(courses) {
-            for (rows, sizes) in months.iter().zip(&course.path) {
+        for (cells, bias) in [&mut paths.mean, &mut paths.shape].into_iter().zip(biases) {
+            for (rows, sizes) in months.iter().zip(&bias.path) {
                 rows.for_each(|row| cells[row] += dot(sizes, &months.waves[row]));
             }
         }
@@ -158,15 +182,15 @@ impl Posterior {
     }
 }
 
-/// Adds the chances of `more` steps to those of the `known` ones. Both are by month, and then by
-/// each of the `stations`. Within a year of a known step, another is taken for the same.
-fn merged(known: &[f64], more: &[f64], stations: usize) -> Vec<f64> {
-    let reach = prior::SLOW_MONTHS * stations;
-    let chance = |place: usize| {
+/// Adds the probabilities of `more` steps to those of the `known` ones. Both are by month, and then
+/// by station. A step within a year of a known one is taken to be the same break, and adds nothing.
+fn merged_probabilities(known: &[f64], more: &[f64], stations: usize) -> Vec<f64> {
+    let reach = SLOW_MONTHS * stations;
+    let probability = |place: usize| {
         // A station's step in the first month is its first level.
         let first = place.saturating_sub(reach).max(stations + place % stations);
         let near = known[..known.len().min(place + reach + 1)].iter().skip(first).step_by(stations);
         known[place] + more[place] * (1.0 - near.sum::<f64>()).max(0.0)
     };
-    (0..known.len()).map(chance).collect()
+    (0..known.len()).map(probability).collect()
 }

@@ -1,23 +1,28 @@
-//! The sizes with which a few terms come nearest to what the chains say of a series.
+//! Weighted least squares of a series' posterior bias on a few columns. The posterior mean gives
+//! the sizes, and the scatter of the draws gives their errors.
 
-use super::course::Course;
-use super::sampling::CHANNELS;
+use super::bias::BiasPosterior;
+use super::sampling::COEFFICIENTS;
 use crate::numeric::small_matrix::{Cholesky, add_outer, multiply};
 use crate::numeric::vector::dot;
 use crate::result::Estimate;
 
-/// Least squares of a course's mean and of its draws on some columns, channel by channel.
+/// The normal equations for each coefficient of a bias, from which any subset of the columns X can
+/// be solved. W holds the months' weights.
 pub(super) struct Projection {
+    /// The number of columns.
     count: usize,
+    /// X′WX, row by row.
     gram: Vec<f64>,
-    /// The columns' products with the mean.
-    products: [Vec<f64>; CHANNELS],
-    /// The covariance of their products with the draws.
-    scatters: [Vec<f64>; CHANNELS],
+    /// By coefficient, X′Wy for the posterior mean y.
+    products: [Vec<f64>; COEFFICIENTS],
+    /// By coefficient, the covariance of X′Wy over the draws y.
+    covariances: [Vec<f64>; COEFFICIENTS],
 }
 
-/// Each of `values` plus all that follow it. That is a product with a step from there on.
-pub(super) fn sums_from(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
+/// Each of `values` plus all that follow it. Entry `t` is the inner product of `values` with a unit
+/// step at `t`.
+pub(super) fn suffix_sums(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
     let sum = |sum: &mut f64, value: f64| {
         *sum += value;
         Some(*sum)
@@ -27,62 +32,74 @@ pub(super) fn sums_from(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64
     sums
 }
 
+/// The elementwise product of `column` and `weights`.
 pub(super) fn weighted(column: &[f64], weights: &[f64]) -> Vec<f64> {
     column.iter().zip(weights).map(|(cell, weight)| cell * weight).collect()
 }
 
-/// The least-squares sizes of the `chosen` columns, from the `gram` and the `products` of all.
+/// The Cholesky factor and the least-squares sizes for the `chosen` columns, from the X′WX (`gram`)
+/// and X′Wy (`products`) of all columns.
 pub(super) fn solve(gram: &[f64], products: &[f64], chosen: &[usize]) -> (Cholesky, Vec<f64>) {
     let count = products.len();
     let part: Vec<f64> =
         chosen.iter().flat_map(|a| chosen.iter().map(move |b| gram[a * count + b])).collect();
     let cholesky = Cholesky::new(&part, chosen.len());
-    let mut sizes: Vec<f64> = chosen.iter().map(|&own| products[own]).collect();
+    let mut sizes: Vec<f64> = chosen.iter().map(|&column| products[column]).collect();
     cholesky.solve(&mut sizes);
     (cholesky, sizes)
 }
 
 impl Projection {
-    /// The `columns` are by month, as are the `weights`. The first is a constant.
-    pub fn new(course: &Course, columns: &[Vec<f64>], weights: &[f64]) -> Self {
+    /// Each of `columns` is by month, as are the `weights`. The first column is a constant.
+    pub fn new(bias: &BiasPosterior, columns: &[Vec<f64>], weights: &[f64]) -> Self {
         let count = columns.len();
-        let heavy: Vec<Vec<f64>> = columns.iter().map(|own| weighted(own, weights)).collect();
-        let with_steps: Vec<_> = heavy.iter().map(|own| sums_from(own.iter().copied())).collect();
-        let products: [Vec<f64>; CHANNELS] = std::array::from_fn(|channel| {
-            let product =
-                |own: &Vec<f64>| own.iter().zip(&course.path).map(|(w, x)| w * x[channel]).sum();
-            heavy.iter().map(product).collect()
+        let weighted_columns: Vec<Vec<f64>> =
+            columns.iter().map(|column| weighted(column, weights)).collect();
+        let step_products: Vec<_> =
+            weighted_columns.iter().map(|column| suffix_sums(column.iter().copied())).collect();
+        let products: [Vec<f64>; COEFFICIENTS] = std::array::from_fn(|coefficient| {
+            let product = |column: &Vec<f64>| {
+                column.iter().zip(&bias.path).map(|(w, x)| w * x[coefficient]).sum()
+            };
+            weighted_columns.iter().map(product).collect()
         });
-        let scatter = |channel: usize| {
-            let mut scatter = vec![0.0; count * count];
-            for draw in &course.draws {
-                let of_column = |(own, mean): (&Vec<f64>, &f64)| {
-                    draw.iter().map(|(month, sizes)| own[*month] * sizes[channel]).sum::<f64>()
+        let covariance = |coefficient: usize| {
+            let mut covariance = vec![0.0; count * count];
+            for draw in &bias.draws {
+                let of_column = |(column, mean): (&Vec<f64>, &f64)| {
+                    draw.iter()
+                        .map(|(month, sizes)| column[*month] * sizes[coefficient])
+                        .sum::<f64>()
                         - mean
                 };
-                let mut apart: Vec<f64> =
-                    with_steps.iter().zip(&products[channel]).map(of_column).collect();
+                let mut deviations: Vec<f64> =
+                    step_products.iter().zip(&products[coefficient]).map(of_column).collect();
                 // A draw's mean level is as good as unknown, and would swamp the rest in rounding.
-                let level = apart[0] / with_steps[0][0];
-                apart.iter_mut().zip(&with_steps).for_each(|(own, sums)| *own -= level * sums[0]);
-                add_outer(&mut scatter, (course.draws.len() as f64).recip(), &apart);
+                let level = deviations[0] / step_products[0][0];
+                deviations
+                    .iter_mut()
+                    .zip(&step_products)
+                    .for_each(|(cell, sums)| *cell -= level * sums[0]);
+                add_outer(&mut covariance, (bias.draws.len() as f64).recip(), &deviations);
             }
-            scatter
+            covariance
         };
-        let gram = heavy.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
-        Self { count, gram, scatters: std::array::from_fn(scatter), products }
+        let gram =
+            weighted_columns.iter().flat_map(|a| columns.iter().map(move |b| dot(a, b))).collect();
+        Self { count, gram, covariances: std::array::from_fn(covariance), products }
     }
 
-    /// By column, with zero for those that are not `chosen`. Each error is the posterior one.
-    pub fn sizes(&self, chosen: &[usize], channel: usize) -> Vec<Estimate> {
-        let (cholesky, sizes) = solve(&self.gram, &self.products[channel], chosen);
+    /// The size of each column in a regression on those `chosen`, and zero for the others. Each
+    /// error is the standard deviation of that size over the posterior draws.
+    pub fn sizes(&self, chosen: &[usize], coefficient: usize) -> Vec<Estimate> {
+        let (cholesky, sizes) = solve(&self.gram, &self.products[coefficient], chosen);
         let mut all = vec![Estimate { value: 0.0, error: 0.0 }; self.count];
-        let (mut shares, mut image) = (vec![0.0; self.count], vec![0.0; self.count]);
+        let (mut inverse_row, mut image) = (vec![0.0; self.count], vec![0.0; self.count]);
         let inverse = cholesky.inverse();
         for ((&column, value), row) in chosen.iter().zip(sizes).zip(inverse.chunks(chosen.len())) {
-            chosen.iter().zip(row).for_each(|(&other, &share)| shares[other] = share);
-            multiply(&mut image, &self.scatters[channel], &shares);
-            all[column] = Estimate { value, error: dot(&shares, &image).max(0.0).sqrt() };
+            chosen.iter().zip(row).for_each(|(&other, &entry)| inverse_row[other] = entry);
+            multiply(&mut image, &self.covariances[coefficient], &inverse_row);
+            all[column] = Estimate { value, error: dot(&inverse_row, &image).max(0.0).sqrt() };
         }
         all
     }

@@ -1,67 +1,72 @@
-//! Several chains that start apart, and run until they agree.
+//! Runs several independent chains in parallel, until they agree.
 
 use rayon::prelude::*;
 
-use super::averaged::Averaged;
-use super::chain::{Chain, Position};
-use super::table::Table;
-use crate::model::prior;
+use super::chain::{Chain, ChainState};
+use super::summary::ChainSummary;
+use super::target::Target;
 use crate::numeric::vector::dot;
 use crate::{Monitor, Result};
 
-/// How long the chains run, in epochs. The usual sizes of the steps are learned anew after each.
+/// The chains stop once the root mean square of the stations' Monte Carlo errors is this share of
+/// the noise's standard deviation.
+const CHAINS_AGREE: f64 = 0.05;
+
+/// How long the chains run.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct ChainEffort {
-    /// Whether they first look for brief faults, and for a better story than their own.
-    pub regrows: bool,
-    /// These epochs don't count.
-    pub warming: usize,
-    /// They are compared after each stage of this many.
+pub(crate) struct ChainSchedule {
+    /// Whether each chain begins with the moves in `greedy`.
+    pub tries_greedy_moves: bool,
+    /// The epochs that are run first and discarded.
+    pub burn_in: usize,
+    /// The epochs in a stage, after which the chains are compared.
     pub epochs: usize,
+    /// The chains stop after this many stages, even if they disagree.
     pub most_stages: usize,
     /// The draws that are kept from each epoch of the first stage.
     pub draws: usize,
 }
 
-/// Where each chain stands, so that it can go on when the noise has been fitted again.
-pub(crate) struct Chains(Vec<Position>);
+/// The state of each chain, so that it can go on when the noise has been fitted again.
+pub(crate) struct Chains(Vec<ChainState>);
 
 impl Chains {
-    /// Each has a fixed seed, so a fit is the same each time, and finds its own way from no step.
+    /// Chains that start with no step. Each has its own fixed seed, so a fit is the same each time.
     pub fn new(count: u64) -> Self {
-        Self((0..count).map(Position::new).collect())
+        Self((0..count).map(ChainState::new).collect())
     }
 
+    /// Advances the chains on `target`, and returns their mean.
     pub fn run(
         &mut self,
-        table: &Table,
-        effort: ChainEffort,
+        target: &Target,
+        schedule: ChainSchedule,
         monitor: &Monitor,
-    ) -> Result<Averaged> {
-        let warm = |position: Position| {
-            let mut chain = Chain::new(table, position);
-            if effort.regrows {
-                chain = chain.regrown(monitor)?;
+    ) -> Result<ChainSummary> {
+        let warm = |state: ChainState| {
+            let mut chain = Chain::new(target, state);
+            if schedule.tries_greedy_moves {
+                chain = chain.after_greedy_moves(monitor)?;
             }
-            (0..effort.warming).try_for_each(|_| chain.epoch(None, 0, monitor))?;
+            (0..schedule.burn_in).try_for_each(|_| chain.epoch(None, 0, monitor))?;
             Ok(chain)
         };
-        let positions = std::mem::take(&mut self.0);
-        let mut chains = positions.into_par_iter().map(warm).collect::<Result<Vec<_>>>()?;
-        let (mut sums, mut stage) = (vec![Averaged::zero(table); chains.len()], 0);
+        let states = std::mem::take(&mut self.0);
+        let mut chains = states.into_par_iter().map(warm).collect::<Result<Vec<_>>>()?;
+        let (mut sums, mut stage) = (vec![ChainSummary::zero(target); chains.len()], 0);
         let mean = loop {
-            let draws = if stage == 0 { effort.draws } else { 0 };
+            let draws = if stage == 0 { schedule.draws } else { 0 };
             chains.par_iter_mut().zip(&mut sums).try_for_each(|(chain, sums)| {
-                (0..effort.epochs).try_for_each(|_| chain.epoch(Some(sums), draws, monitor))
+                (0..schedule.epochs).try_for_each(|_| chain.epoch(Some(sums), draws, monitor))
             })?;
             stage += 1;
-            let mean = Averaged::of(table, &sums);
-            let error = (dot(&mean.errors, &mean.errors) / table.stations as f64).sqrt();
-            if error <= prior::CHAINS_AGREE || stage >= effort.most_stages {
+            let mean = ChainSummary::mean_of(target, &sums);
+            let error = (dot(&mean.errors, &mean.errors) / target.stations as f64).sqrt();
+            if error <= CHAINS_AGREE || stage >= schedule.most_stages {
                 break mean;
             }
         };
-        self.0 = chains.into_iter().map(Chain::into_position).collect();
+        self.0 = chains.into_iter().map(Chain::into_state).collect();
         Ok(mean)
     }
 }

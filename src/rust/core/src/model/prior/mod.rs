@@ -5,7 +5,6 @@
 //! one value to the next, given the other series.
 
 mod breaks;
-mod climate;
 mod densities;
 mod factors;
 mod field;
@@ -18,7 +17,6 @@ mod terms;
 mod variance;
 
 pub use breaks::*;
-pub use climate::*;
 pub use densities::*;
 pub use factors::*;
 pub use field::*;
