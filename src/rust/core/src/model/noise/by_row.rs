@@ -1,28 +1,33 @@
-//! What a scan knows of one more step at each row.
+//! The part of a scan that has an entry for each row: the statistics of one more step there. Its
+//! vectors are recycled within each thread.
 
 use std::cell::RefCell;
 use std::mem::take;
 
-/// The vectors that a thread keeps for its next scans.
+/// The most vectors that a thread keeps for its next scans. A scan takes four.
 const MOST_SPARES: usize = 8;
 
 thread_local! {
-    /// On a long series, fresh memory would take longer than the scan.
+    /// The vectors of dropped scans. On a long series, allocating would take longer than the scan.
     static SPARES: RefCell<Vec<Vec<f64>>> = RefCell::default();
 }
 
+/// For each index of a signal, the statistics of a unit step x that starts there, given the levels
+/// and the columns that are fitted. V is the covariance of the noise.
 #[derive(Debug, Default)]
 pub(super) struct ByRow {
+    /// x′V⁻¹r, where r holds the residuals.
     pub scores: Vec<f64>,
+    /// x′V⁻¹x, less what the fitted levels and columns explain of it.
     pub information: Vec<f64>,
-    /// How much of a unit step at each row the previous break would take up.
+    /// The share of x that the shift at the previous break would take up, if x were in the data.
     pub on_previous: Vec<f64>,
-    /// The same for the next break.
+    /// The share of x that the shift at the next break would take up.
     pub on_next: Vec<f64>,
 }
 
 impl ByRow {
-    /// What it holds is left over, and must be written on every row.
+    /// Vectors of `length` entries, which may hold stale values: the caller must write every row.
     pub fn with_length(length: usize) -> Self {
         let vector = |()| match SPARES.with_borrow_mut(Vec::pop) {
             Some(mut spare) => {
@@ -45,7 +50,7 @@ impl Drop for ByRow {
         SPARES.with_borrow_mut(|spares| {
             let room = MOST_SPARES - spares.len();
             spares.extend(
-                self.vectors().into_iter().map(take).filter(|own| !own.is_empty()).take(room),
+                self.vectors().into_iter().map(take).filter(|vector| !vector.is_empty()).take(room),
             );
         });
     }

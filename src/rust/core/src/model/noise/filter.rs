@@ -1,12 +1,25 @@
-//! The Kalman filter of a regression.
+//! The forward pass: a Kalman filter for a regression with breaks.
 //!
-//! The state is a level, which is unknown afresh after each break, and the
-//! noise's processes. The regression's columns go through the same filter as the
-//! data, a column to a lane, with the data last.
+//! In the notation of Durbin and Koopman (2012), the state α holds the level and the noise's
+//! processes. It moves by α(t + 1) = T α(t) + disturbance, and an observation is Z α plus white
+//! noise, where Z is a row of ones. With a the predicted state and P its covariance, each row has
 //!
-//! Each recursion has a loop of its own over a tile of rows. None of those loops makes a call,
-//! which would drive its vectors out of the registers. Their pace is set by what waits for the
-//! row before, so a sum over the state is taken before that row's update, and then corrected.
+//! ```text
+//! innovation  v = y − Z a          a ← T a + K v
+//! variance    F = Z P Z′ + white   P ← T P T′ + disturbance's covariance − K F K′
+//! gain        K = T P Z′ / F
+//! ```
+//!
+//! At the first row and after each break the level is diffuse (it has a flat prior), so the next
+//! observation sets it and adds nothing to the likelihood. The regression's columns go through the
+//! same filter as the data, as in the augmented filter of de Jong (1991). That whitens them, and
+//! the weighted products of their innovations are the normal equations of generalised least
+//! squares.
+//!
+//! For speed, each column has one SIMD *lane*, with the data last. A *block* is `LANES` columns,
+//! and a *tile* is `TILE` rows. Each recursion has its own loop over a tile, with no call in it, as
+//! a call would drive its vectors out of the registers. The loops are limited by their wait for the
+//! previous row, so a sum over the state is taken before that row's update, and then corrected.
 
 use std::ops::Range;
 
@@ -18,38 +31,49 @@ use crate::numeric::lanes::{
     Arithmetic, LANES, Lanes, Product, Vector, ZERO, total, total_of, unrolled,
 };
 
-/// The size of the one state whose second number is a slope.
+/// The number of states in `Layout::Sloped`. No other layout has as many, so `D == SLOPED` means
+/// that the second state is a slope, which each step adds to the level.
 pub(super) const SLOPED: usize = 3;
 
-/// How a state of `D` numbers evolves. The first is the level, and their sum is
-/// what is observed.
+/// The transition of a state of `D` numbers. The first is the level, and an observation is their
+/// sum plus white noise. A vector over the states fills the first `D` lanes of a `Lanes`.
 pub(super) struct Dynamics<S, const D: usize> {
     pub simd: S,
+    /// The diagonal of the transition matrix T.
     pub persistence: Lanes,
-    /// The outer square of `persistence`.
+    /// The outer product of `persistence` with itself. For a diagonal T, T P T′ is P times this,
+    /// entry by entry.
     pub decay: [Lanes; D],
-    /// The covariance of what one step adds.
+    /// The covariance of the disturbance that one step adds.
     renewal: [Lanes; D],
+    /// The variance of each state at the first row.
     stationary: [f64; D],
 }
 
-/// What the backward pass needs of a tile's rows.
+/// The filter's output on each row of a tile that does not depend on the values, and so serves
+/// every column.
 #[derive(Clone, Copy)]
 pub(super) struct Gains {
-    /// What an error of prediction adds to the next state, and to the next prediction.
+    /// The Kalman gain K: what an innovation of one adds to the next predicted state.
     pub gains: Tile,
+    /// Z K, the sum of the gain: what an innovation of one adds to the next predicted value.
     pub totals: [f64; TILE],
-    /// The covariance of the state's error with that of the last shift.
-    pub echoes: Tile,
-    /// Zero at a gap and at the first observation of a level.
+    /// `StateCovariance::shift_covariance` before each row.
+    pub shift_covariances: Tile,
+    /// 1 / F. It is zero at a gap and at the first observation of a level.
     pub precisions: [f64; TILE],
 }
 
 impl Gains {
-    const BLANK: Self =
-        Self { gains: BLANK, totals: [0.0; TILE], echoes: BLANK, precisions: [0.0; TILE] };
+    const BLANK: Self = Self {
+        gains: BLANK,
+        totals: [0.0; TILE],
+        shift_covariances: BLANK,
+        precisions: [0.0; TILE],
+    };
 
-    /// Sets the precisions to one where there are `values`, and gives those with zeros at gaps.
+    /// Starts a tile: sets the precisions to one where a value is observed and to zero elsewhere,
+    /// and returns `values` with zeros at the gaps.
     #[inline(always)]
     fn begin(&mut self, values: &[f64]) -> [f64; TILE] {
         let mut filled = [0.0; TILE];
@@ -61,7 +85,8 @@ impl Gains {
     }
 }
 
-/// Those of the predictions so far, which are dealt out to the lanes.
+/// The count, the sum and the product of the nonzero precisions so far. Successive rows go to
+/// successive lanes.
 struct Precisions {
     counts: Lanes,
     sums: Lanes,
@@ -82,37 +107,47 @@ impl Precisions {
     }
 }
 
-/// The first observation of a level.
+/// The first observation of a level. Its innovation is the shift plus an error of prediction.
 pub(super) struct LevelStart {
+    /// The index in the signal.
     pub row: usize,
-    /// The variance of its prediction from the previous level.
+    /// The variance of that error of prediction, F.
     pub variance: f64,
-    pub echo: Lanes,
+    /// `StateCovariance::shift_covariance` just after this observation.
+    pub shift_covariance: Lanes,
 }
 
-/// What a pass leaves of each tile.
+/// What the forward pass stores for the backward pass.
 #[derive(Default)]
 pub(super) struct Trace {
+    /// One entry for each tile.
     pub gains: Vec<Gains>,
-    /// Block by block: each column's error of prediction.
+    /// The innovations of each column and of the data, at index `tile * blocks + block`.
     pub innovations: Vec<Tile>,
 }
 
+/// The sums over all rows that the forward pass returns.
 pub(super) struct Filtered {
-    pub openings: Vec<LevelStart>,
-    /// For each term, its weighted cross-products with the columns.
+    pub level_starts: Vec<LevelStart>,
+    /// The normal equations: for each column, Σ v v′ / F with every column and with the data, in
+    /// one `Lanes` for each block.
     pub products: Vec<Lanes>,
-    /// Σ log of the variances of prediction.
+    /// Σ log F, over the rows that have a prediction.
     pub log_determinant: f64,
-    /// The number of predictions, and the sum of their precisions.
-    pub predicted: (usize, f64),
+    /// The number of observations that have a prediction: all but the first of each level.
+    pub prediction_count: usize,
+    /// Σ 1 / F over those observations.
+    pub precision_sum: f64,
 }
 
-/// How well the state is known.
+/// The uncertainty of the predicted state.
 #[derive(Clone, Copy)]
 struct StateCovariance<const D: usize> {
+    /// P, row by row.
     covariance: [Lanes; D],
-    echo: Lanes,
+    /// The covariance of the state's error with the error of prediction at the latest level start.
+    /// Through it, later rows improve the estimate of that shift (fixed-point smoothing).
+    shift_covariance: Lanes,
 }
 
 impl<S: Simd, const D: usize> Dynamics<S, D> {
@@ -130,86 +165,109 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         Self { simd, persistence, decay, renewal, stationary }
     }
 
+    /// Runs the forward pass. If `trace` is given, each tile's gains and innovations are appended
+    /// to it.
     #[inline(always)]
     pub fn filter(&self, regression: Regression, mut trace: Option<&mut Trace>) -> Filtered {
         let Regression { signal, design, dates } = regression;
         let (terms, blocks, length) = (design.columns(), design.blocks(), signal.values.len());
-        let (own, innovations) = (&mut { Gains::BLANK }, &mut vec![BLANK; blocks]);
-        let mut doubt = StateCovariance { covariance: [ZERO; D], echo: ZERO };
-        for (state, line) in doubt.covariance.iter_mut().enumerate() {
+        let (tile_gains, innovations) = (&mut { Gains::BLANK }, &mut vec![BLANK; blocks]);
+        let mut uncertainty = StateCovariance { covariance: [ZERO; D], shift_covariance: ZERO };
+        for (state, line) in uncertainty.covariance.iter_mut().enumerate() {
             line[state] = self.stationary[state] * signal.scales[0];
         }
         let mut starts = signal.level_starts(dates).into_iter().peekable();
-        let (mut states, mut openings) = (vec![[ZERO; D]; blocks], Vec::new());
-        let mut products = vec![ZERO; terms.next_multiple_of(TERMS) * blocks];
+        let (mut states, mut level_starts) = (vec![[ZERO; D]; blocks], Vec::new());
+        let mut products = vec![ZERO; terms.next_multiple_of(COLUMNS_AT_ONCE) * blocks];
         let mut precisions = Precisions { counts: ZERO, sums: ZERO, product: Product::ONE };
 
         for (tile, rows) in tiles(length) {
-            let observations = own.begin(&signal.values[rows.clone()]);
+            // The gains, in runs of rows that each end before a level start.
+            let observations = tile_gains.begin(&signal.values[rows.clone()]);
             let mut row = rows.start;
             while row < rows.end {
-                let (is_opening, echo) = (starts.next_if_eq(&row).is_some(), doubt.echo);
-                if is_opening {
-                    openings.push(doubt.reopen(row, signal.noise.white * signal.scales[row]));
-                    own.precisions[row % TILE] = 0.0;
+                let (is_level_start, shift_covariance) =
+                    (starts.next_if_eq(&row).is_some(), uncertainty.shift_covariance);
+                if is_level_start {
+                    level_starts.push(
+                        uncertainty.start_level(row, signal.noise.white * signal.scales[row]),
+                    );
+                    tile_gains.precisions[row % TILE] = 0.0;
                 }
                 let end = starts.peek().map_or(rows.end, |&next| next.min(rows.end));
-                doubt = self.score(doubt, signal, row..end, own);
-                if is_opening {
-                    (own.gains[row % TILE], own.echoes[row % TILE]) = (FIRST_LANE, echo);
-                    own.totals[row % TILE] = 1.0;
+                uncertainty = self.compute_gains(uncertainty, signal, row..end, tile_gains);
+                if is_level_start {
+                    (tile_gains.gains[row % TILE], tile_gains.shift_covariances[row % TILE]) =
+                        (FIRST_LANE, shift_covariance);
+                    tile_gains.totals[row % TILE] = 1.0;
                 }
                 row = end;
             }
-            doubt.echo = doubt.echo.flushed();
-            precisions.add(&own.precisions);
+            // The shift's covariance decays towards subnormal numbers, which are slow.
+            uncertainty.shift_covariance = uncertainty.shift_covariance.flushed();
+            precisions.add(&tile_gains.precisions);
+            // The innovations of the columns and the data, and then their products.
             for (block, errors) in innovations.iter_mut().enumerate() {
                 let mut data_lane = ZERO;
                 data_lane[terms % LANES] = f64::from(block + 1 == blocks);
                 let columns = (design.tile(tile, block), &observations, data_lane);
                 let errors = &mut errors[..rows.len()];
-                states[block] = self.predict(states[block], columns, own, errors);
+                states[block] = self.predict(states[block], columns, tile_gains, errors);
             }
-            add_products(self.simd, innovations, &own.precisions[..rows.len()], &mut products);
-            // One copy is quicker than the loops' own writes to memory that is far away.
+            add_products(
+                self.simd,
+                innovations,
+                &tile_gains.precisions[..rows.len()],
+                &mut products,
+            );
+            // One copy of the tile is quicker than letting the loops write to uncached memory.
             if let Some(trace) = &mut trace {
-                trace.gains.extend_from_slice(std::slice::from_ref(own));
+                trace.gains.extend_from_slice(std::slice::from_ref(tile_gains));
                 trace.innovations.extend_from_slice(innovations);
             }
         }
+        // Drop the padding, and fill the lower triangle from the upper one.
         products.truncate(terms * blocks);
         let (cells, width) = (products.as_flattened_mut(), blocks * LANES);
         for term in 0..terms {
             (0..term).for_each(|other| cells[term * width + other] = cells[other * width + term]);
         }
         Filtered {
-            openings,
+            level_starts,
             products,
             log_determinant: -total(precisions.product.logs()),
-            predicted: (total(precisions.counts) as usize, total(precisions.sums)),
+            prediction_count: total(precisions.counts) as usize,
+            precision_sum: total(precisions.sums),
         }
     }
 
-    /// The gains on some `rows` of a tile, whose precisions are one where a value counts.
+    /// The covariance recursion over some `rows` of one tile. It writes their entries of
+    /// `tile_gains`, and returns the covariance after them. On entry, a row's precision is one if
+    /// its value updates the state, and zero if not.
     #[inline(always)]
-    fn score(
+    fn compute_gains(
         &self,
-        StateCovariance { mut covariance, mut echo }: StateCovariance<D>,
+        StateCovariance { mut covariance, mut shift_covariance }: StateCovariance<D>,
         signal: &Signal,
         rows: Range<usize>,
-        own: &mut Gains,
+        tile_gains: &mut Gains,
     ) -> StateCovariance<D> {
         let simd = self.simd;
-        let mut spread = simd.sum(&covariance);
-        let mut variance = total_of::<D>(spread);
+        // `row_sums` is P Z′ and `variance` is Z P Z′. Below, `ahead` is T P Z′.
+        let mut row_sums = simd.sum(&covariance);
+        let mut variance = total_of::<D>(row_sums);
         for row in rows {
-            let counts = own.precisions[row % TILE];
+            let counts = tile_gains.precisions[row % TILE];
             let noise = signal.noise.white * signal.scales[row] + (1.0 - counts);
-            let (ahead, precision) = (self.advanced(spread), counts / (variance + noise));
-            let (gain, reach) = (simd.scaled(precision, ahead), total_of::<D>(ahead));
-            (own.precisions[row % TILE], own.totals[row % TILE]) = (precision, precision * reach);
-            (own.gains[row % TILE], own.echoes[row % TILE]) = (gain, echo);
-            echo = self.advanced(echo).minus(simd, simd.scaled(total_of::<D>(echo), gain));
+            let (ahead, precision) = (self.advanced(row_sums), counts / (variance + noise));
+            let (gain, ahead_sum) = (simd.scaled(precision, ahead), total_of::<D>(ahead));
+            (tile_gains.precisions[row % TILE], tile_gains.totals[row % TILE]) =
+                (precision, precision * ahead_sum);
+            (tile_gains.gains[row % TILE], tile_gains.shift_covariances[row % TILE]) =
+                (gain, shift_covariance);
+            shift_covariance = self
+                .advanced(shift_covariance)
+                .minus(simd, simd.scaled(total_of::<D>(shift_covariance), gain));
 
             if D == SLOPED {
                 covariance[0] = simd.plus(covariance[0], covariance[1]);
@@ -220,17 +278,17 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 let kept = simd.times(*line, self.decay[state]);
                 *line = simd.plus_scaled(kept, scale, self.renewal[state]);
             }
-            spread = simd.sum(&covariance);
-            variance = total_of::<D>(spread) - reach * reach * precision;
-            spread = spread.minus(simd, simd.scaled(reach, gain));
+            row_sums = simd.sum(&covariance);
+            variance = total_of::<D>(row_sums) - ahead_sum * ahead_sum * precision;
+            row_sums = row_sums.minus(simd, simd.scaled(ahead_sum, gain));
             for (state, line) in covariance.iter_mut().enumerate() {
                 *line = line.minus(simd, simd.scaled(ahead[state], gain));
             }
         }
-        StateCovariance { covariance, echo }
+        StateCovariance { covariance, shift_covariance }
     }
 
-    /// A state one step on.
+    /// T `state`: the state one step later.
     #[inline(always)]
     pub fn advanced(&self, state: Lanes) -> Lanes {
         let mut state = self.simd.times(state, self.persistence);
@@ -240,13 +298,15 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         state
     }
 
-    /// Takes a block of columns through a tile. The values join them in the lane given.
+    /// The state recursion of one block of columns over a tile. It writes their innovations to
+    /// `errors`, and returns their predicted states after the tile. `data_lane` is one in the lane
+    /// that takes `values`, and zero elsewhere.
     #[inline(always)]
     fn predict(
         &self,
         mut states: [Lanes; D],
         (columns, values, data_lane): (&Tile, &[f64; TILE], Lanes),
-        own: &Gains,
+        tile_gains: &Gains,
         errors: &mut [Lanes],
     ) -> [Lanes; D] {
         let simd = self.simd;
@@ -254,12 +314,12 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         for (row, errors) in (0..TILE).zip(errors) {
             let seen = simd.plus_scaled(columns[row], values[row], data_lane);
             let error = seen.minus(simd, expected);
-            self.fade(&mut states);
+            self.apply_persistence(&mut states);
             if D == SLOPED {
                 states[0] = simd.plus(states[0], states[1]);
             }
-            expected = simd.plus_scaled(simd.sum(&states), own.totals[row], error);
-            for (state, &gain) in states.iter_mut().zip(&own.gains[row]) {
+            expected = simd.plus_scaled(simd.sum(&states), tile_gains.totals[row], error);
+            for (state, &gain) in states.iter_mut().zip(&tile_gains.gains[row]) {
                 *state = simd.plus_scaled(*state, gain, error);
             }
             *errors = error;
@@ -267,9 +327,9 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         states
     }
 
-    /// Leaves what one step does of a block's states. The level stays whole.
+    /// Multiplies each state of a block of columns by its persistence. The level's is one.
     #[inline(always)]
-    pub fn fade(&self, states: &mut [Lanes; D]) {
+    pub fn apply_persistence(&self, states: &mut [Lanes; D]) {
         unrolled!(state in 1, D => {
             states[state] = self.simd.scaled(self.persistence[state], states[state]);
         });
@@ -277,37 +337,42 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
 }
 
 impl<const D: usize> StateCovariance<D> {
-    /// The observation at `row`, whose white noise has the variance `white`, sets a new level.
+    /// Updates the covariance for an observation at `row` that sets a new, diffuse level. `white`
+    /// is the variance of its white noise.
     #[cold]
-    fn reopen(&mut self, row: usize, white: f64) -> LevelStart {
-        let spread: Lanes =
+    fn start_level(&mut self, row: usize, white: f64) -> LevelStart {
+        let row_sums: Lanes =
             std::array::from_fn(|lane| self.covariance.iter().map(|line| line[lane]).sum());
-        let variance = total_of::<D>(spread) + white;
-        self.echo = spread;
-        self.echo[0] -= variance;
-        for (state, spread) in spread.into_iter().enumerate().take(D) {
-            self.covariance[0][state] -= self.echo[state];
-            self.covariance[state][0] -= spread;
+        let variance = total_of::<D>(row_sums) + white;
+        self.shift_covariance = row_sums;
+        self.shift_covariance[0] -= variance;
+        for (state, row_sum) in row_sums.into_iter().enumerate().take(D) {
+            self.covariance[0][state] -= self.shift_covariance[state];
+            self.covariance[state][0] -= row_sum;
         }
-        LevelStart { row, variance, echo: self.echo }
+        LevelStart { row, variance, shift_covariance: self.shift_covariance }
     }
 }
 
-/// The terms whose sums stay in registers together.
-const TERMS: usize = 4;
+/// The number of columns whose products `add_products` keeps in registers at once.
+const COLUMNS_AT_ONCE: usize = 4;
 
-/// Adds a tile's weighted products of each term with the blocks from its own on.
+/// Adds one tile's Σ v v′ / F to `products`. Each column is multiplied only with its own block and
+/// the later ones, as the matrix is symmetric.
 #[inline(always)]
 fn add_products<S: Simd>(simd: S, errors: &[Tile], precisions: &[f64], products: &mut [Lanes]) {
     let blocks = errors.len();
-    for (group, products) in products.chunks_exact_mut(TERMS * blocks).enumerate() {
-        let (own, lane) = (group * TERMS / LANES, group * TERMS % LANES);
-        for (block, others) in errors.iter().enumerate().skip(own) {
-            let mut sums = [ZERO; TERMS];
-            for ((own, others), &precision) in errors[own].iter().zip(others).zip(precisions) {
+    for (group, products) in products.chunks_exact_mut(COLUMNS_AT_ONCE * blocks).enumerate() {
+        let (first_block, lane) =
+            (group * COLUMNS_AT_ONCE / LANES, group * COLUMNS_AT_ONCE % LANES);
+        for (block, others) in errors.iter().enumerate().skip(first_block) {
+            let mut sums = [ZERO; COLUMNS_AT_ONCE];
+            for ((columns, others), &precision) in
+                errors[first_block].iter().zip(others).zip(precisions)
+            {
                 let weighted = simd.scaled(precision, *others);
                 for (term, sum) in sums.iter_mut().enumerate() {
-                    *sum = simd.plus_scaled(*sum, own[lane + term], weighted);
+                    *sum = simd.plus_scaled(*sum, columns[lane + term], weighted);
                 }
             }
             for (term, sum) in sums.into_iter().enumerate() {
@@ -317,4 +382,5 @@ fn add_products<S: Simd>(simd: S, errors: &[Tile], precisions: &[f64], products:
     }
 }
 
+/// The gain at the first observation of a level: the level takes the whole innovation.
 const FIRST_LANE: Lanes = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];

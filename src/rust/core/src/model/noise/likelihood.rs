@@ -1,4 +1,5 @@
-//! The likelihood of eight noise models in one pass, a model to a lane.
+//! The profile likelihood of many noise models for one series. A Kalman filter runs eight models in
+//! one pass, each in its own SIMD lane, with levels but no other columns.
 
 use std::array::from_fn;
 
@@ -13,11 +14,13 @@ use crate::numeric::lanes::{
     unrolled,
 };
 
-/// Rows that are few enough for their variances' product not to overflow.
+/// The running product of the variances is renormalised once in this many rows, which are too few
+/// for it to overflow.
 const STRIDE: usize = 8;
 
-/// Each of `models` at its best scale, with its deviance up to a constant. The
-/// level changes at `dates`, and no innovation's variance falls below `floor`.
+/// For each of `models`, in order: its restricted deviance, up to a constant, at the overall scale
+/// that fits best, and the model at that scale. The level changes at `dates`. The scale keeps the
+/// innovations' typical variance at `floor` or more.
 pub(super) fn profile(
     signal: &Signal,
     dates: &[usize],
@@ -27,7 +30,8 @@ pub(super) fn profile(
     let mut profiled: Vec<_> = models.iter().map(|model| (f64::NAN, model.in_unit())).collect();
     let mut order: Vec<&mut (f64, NoiseModel)> = profiled.iter_mut().collect();
     order.sort_by_key(|entry| std::cmp::Reverse(entry.1.layout() as usize));
-    // A batch costs what its largest state does.
+    // A batch runs with the layout of its first model, which must hold the others' states. So
+    // models with a slope, models with flicker and the rest are batched apart.
     let kind = |model: &NoiseModel| (model.smooth > 0.0, model.flicker > 0.0);
     let kinds = order.chunk_by_mut(|a, b| kind(&a.1) == kind(&b.1));
     let batches: Vec<_> = kinds.flat_map(|same| same.chunks_mut(LANES)).collect();
@@ -36,7 +40,7 @@ pub(super) fn profile(
         let layout = models[0].layout();
         let batch = Batch { signal, dates, models: &models, layout };
         let sums = match layout {
-            Layout::Flicker | Layout::Full => dispatch_short(Short(batch)),
+            Layout::Flicker | Layout::Full => dispatch_short(SinglePrecisionBatch(batch)),
             _ => instructions().dispatch(batch),
         };
         let count = sums.count.max(1.0);
@@ -49,6 +53,7 @@ pub(super) fn profile(
     profiled
 }
 
+/// Up to `LANES` models that share one pass, with a `layout` that holds the states of them all.
 #[derive(Clone, Copy)]
 struct Batch<'a> {
     signal: &'a Signal<'a>,
@@ -57,9 +62,14 @@ struct Batch<'a> {
     layout: Layout,
 }
 
+/// The prediction-error decomposition of the likelihood, with one model in each lane. An innovation
+/// v has the variance F.
 struct LikelihoodSums {
+    /// Σ v² / F.
     cost: Lanes,
+    /// Σ log F.
     log_determinant: Lanes,
+    /// The number of innovations.
     count: f64,
 }
 
@@ -76,11 +86,11 @@ impl WithSimd for Batch<'_> {
     }
 }
 
-/// Flicker's many states are kept in single precision, which halves the work. The
-/// result only proposes a model, which a scan then judges in full.
-struct Short<'a>(Batch<'a>);
+/// A batch with flicker, whose many states are kept in single precision, which halves the work. The
+/// result only proposes a model, which a scan then scores in double precision.
+struct SinglePrecisionBatch<'a>(Batch<'a>);
 
-impl WithSimd for Short<'_> {
+impl WithSimd for SinglePrecisionBatch<'_> {
     type Output = LikelihoodSums;
 
     #[inline(always)]
@@ -93,8 +103,8 @@ impl WithSimd for Short<'_> {
 }
 
 impl Batch<'_> {
-    /// The recursion of `Dynamics::filter`, on the lower triangle of the covariance.
-    /// The level is kept less the last value, so that its size costs no digits.
+    /// The Kalman filter of `Dynamics::filter`, on the lower triangle of the covariance. The level
+    /// is stored less the last value, so that a large level costs no digits.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
     fn filter<S: Simd, V: Vector, const D: usize>(self, simd: S) -> LikelihoodSums {
@@ -119,32 +129,35 @@ impl Batch<'_> {
 
         for (row, (&value, &scale)) in signal.values.iter().zip(signal.scales).enumerate() {
             if !value.is_nan() {
-                let (level_is_new, mut spread) = (starts.next_if_eq(&&row).is_some(), [zero; D]);
+                // Update by the observation. `row_sums` is P Z′, and `excess` is minus the
+                // innovation.
+                let (level_is_new, mut row_sums) = (starts.next_if_eq(&&row).is_some(), [zero; D]);
                 unrolled!(i in 0, D => {
                     let mut line = covariance[i];
                     unrolled!(j in i + 1, D => {
                         line[j] = covariance[j][i];
                     });
-                    spread[i] = V::sum(simd, line);
+                    row_sums[i] = V::sum(simd, line);
                 });
-                let variance = V::sum(simd, spread).plus(simd, V::all(scale).times(simd, white));
+                let variance = V::sum(simd, row_sums).plus(simd, V::all(scale).times(simd, white));
                 let rise = V::all(if level_is_new { 0.0 } else { value - last });
                 (state[0], last) = (state[0].minus(simd, rise), value);
                 let excess = V::sum(simd, state);
                 if level_is_new {
                     state[0] = state[0].minus(simd, excess);
-                    covariance[0][0] = covariance[0][0].plus(simd, variance.minus(simd, spread[0]));
+                    covariance[0][0] =
+                        covariance[0][0].plus(simd, variance.minus(simd, row_sums[0]));
                     unrolled!(i in 0, D => {
-                        covariance[i][0] = covariance[i][0].minus(simd, spread[i]);
+                        covariance[i][0] = covariance[i][0].minus(simd, row_sums[i]);
                     });
                 } else {
                     let precision = variance.reciprocal(simd);
                     unrolled!(i in 0, D => {
-                        let gain = spread[i].times(simd, precision);
+                        let gain = row_sums[i].times(simd, precision);
                         state[i] = state[i].minus(simd, gain.times(simd, excess));
                         unrolled!(j in 0, i + 1 => {
                             covariance[i][j] =
-                                covariance[i][j].minus(simd, gain.times(simd, spread[j]));
+                                covariance[i][j].minus(simd, gain.times(simd, row_sums[j]));
                         });
                     });
                     let weighted = excess.times(simd, precision).widened();
@@ -153,7 +166,7 @@ impl Batch<'_> {
                     sums.count += 1.0;
                 }
             } else if row % (STRIDE / 2) == 0 {
-                // In a long gap these fade into subnormal numbers, which are slow.
+                // In a long gap the stationary states decay to subnormal numbers, which are slow.
                 unrolled!(i in 1, D => {
                     state[i] = state[i].flushed();
                     unrolled!(j in 0, i => {
@@ -164,6 +177,7 @@ impl Batch<'_> {
             if row % STRIDE == 0 {
                 product.carry();
             }
+            // Predict the next row: add any slope to the level, decay, and add the disturbances.
             if D == SLOPED {
                 let (slope, last) = (SLOPED.min(D) / 2, D - 1);
                 state[0] = state[0].plus(simd, state[slope]);

@@ -1,5 +1,50 @@
-//! Noise in time: its model, least squares and evidence under it, and what
-//! departs from it.
+//! Noise that is correlated in time: its model, its fit, and least squares under it.
+//!
+//! In go one series with its gaps, the dates of its breaks and the columns of its other terms. Out
+//! come a [`NoiseModel`], and a `Scan`: the generalised least-squares fit under that noise,
+//! its marginal likelihood, and what one more break would gain at every row. The noise is a sum of
+//! independent parts in state-space form, so a scan takes one pass of the Kalman filter and one of
+//! de Jong's smoother, in linear time with any gaps.
+//!
+//! Read the files in this order:
+//!
+//! - `model` and `signal`: the parts of the noise, and a series with its noise.
+//! - `scan` and `by_row`: the result of a scan, which is all that most callers need.
+//! - `passes`: the entry points. They run `filter`, `smoother` and `regression` in turn, or `white`
+//!   where no filter is needed.
+//! - `prior`, `fit`, `refine` and `likelihood`: the choice of a noise model, given the breaks.
+//! - `variance` and `outliers`: departures from the model, which are found without the filter.
+//! - `kriging` and `slow`: conditional means of the noise, to fill gaps and to draw plots.
+//!
+//! # Adding a family of noise
+//!
+//! The filter and the smoother need no change for a part that is a sum of AR(1) processes, as
+//! flicker is. Any other transition needs a case of its own wherever `D == SLOPED` is tested.
+//!
+//! 1. `model.rs`: give `NoiseModel` a field for the part's variance, and list it in `UNIT_WHITE`,
+//!    `variances` and `with_variances`. Add a `Family`, whose place in the enum matters, and return
+//!    it from `family`. Add the part's states to `processes` and `layout`, and check `variogram`
+//!    and `long_run_ratio`.
+//! 2. If the number of states is new, add a `Layout`, its count of states in `signal.rs`, and its
+//!    cases in `run!` (`passes.rs`) and in `profile` and both `with_simd` (`likelihood.rs`). There
+//!    is room for eight states, and three are always taken for `Layout::Sloped`. `Layout::Full`
+//!    must hold every stationary process, as `variogram` and `slow.rs` read them from it.
+//! 3. `fit.rs`: add starting values to `guesses` and `with_other_parts`. A parameter that is no
+//!    variance also needs an `Axis` in `refine.rs`, and a place in `shape_parameters` and
+//!    `has_shape_of`.
+//! 4. Give the family its prior odds for each field in `model/prior/field.rs`, and in
+//!    `Panel::family_chances` (`input/panel.rs`). Lengthen the arrays that are indexed by `Family`,
+//!    which the compiler then finds: in `prior.rs`, `model/prior/noise.rs`, `model/learned/` and
+//!    `network/conditioned.rs`.
+//! 5. Review the rules that name a family or a part, which the compiler does not find: `slowness`
+//!    in `search/score.rs`, the restarts in `search/restarts.rs` and `search/textbook.rs`,
+//!    `network/centring.rs`, `network/covariance.rs`, `report/rate.rs` and `kriging.rs`. If the
+//!    part has a slope, search the crate for `.smooth` too.
+//! 6. Outside this crate, pass the field to R and back in the bridge's `series.rs`. A search of
+//!    `R/` for `random_walk` finds the code that prints, simulates, draws and documents the parts.
+//! 7. Add a model to `MODELS` in `tests.rs`, which checks the recursions against dense matrices.
+//!
+//! The factors' law in time is a separate model, in `model/factor/spectrum.rs`.
 
 mod by_row;
 mod filter;

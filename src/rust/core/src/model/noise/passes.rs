@@ -1,4 +1,5 @@
-//! Generalised least squares for one series, in linear time.
+//! The entry points of generalised least squares for one series. They run the forward and backward
+//! passes with the number of states that the noise needs, and the processor's vector instructions.
 
 use std::cell::Cell;
 
@@ -12,12 +13,13 @@ use crate::numeric::design::{Design, TILE};
 use crate::numeric::lanes::instructions;
 
 thread_local! {
-    /// Fresh memory for each pass would cost a page fault every few rows.
+    /// Each thread reuses one trace, as fresh memory would cost a page fault every few rows.
     static TRACE: Cell<Trace> = Cell::default();
 }
 
-/// Each is a function of its own for each number of states, whose loops unroll.
+/// The Kalman filter with `D` states. Each `D` is compiled apart, so that its loops unroll.
 struct Forward<'a, const D: usize>(Regression<'a>, Option<&'a mut Trace>);
+/// The smoother with `D` states, on what the filter has left.
 struct Backward<'a, const D: usize>(Regression<'a>, &'a mut Trace, Filtered);
 
 impl<const D: usize> WithSimd for Forward<'_, D> {
@@ -38,7 +40,8 @@ impl<const D: usize> WithSimd for Backward<'_, D> {
     }
 }
 
-/// Runs the `$pass` that suits a regression.
+/// Runs `$pass`, which is `Forward` or `Backward`, with the number of states of the regression's
+/// noise.
 macro_rules! run {
     ($pass:ident($regression:expr, $($more:expr),*)) => {
         match $regression.signal.noise.layout() {
@@ -51,11 +54,12 @@ macro_rules! run {
     };
 }
 
+/// Runs the filter, which appends its gains and innovations to `trace` if one is given.
 fn filtered(regression: Regression, trace: Option<&mut Trace>) -> Filtered {
     run!(Forward(regression, trace))
 }
 
-/// Runs the filter, and `then` on all that it leaves.
+/// Runs the filter, and returns what `then` makes of its sums and its trace.
 fn traced<T>(regression: Regression, then: impl FnOnce(Filtered, &mut Trace) -> T) -> T {
     let mut trace = TRACE.take();
     trace.gains.clear();
@@ -66,7 +70,8 @@ fn traced<T>(regression: Regression, then: impl FnOnce(Filtered, &mut Trace) -> 
 }
 
 impl Signal<'_> {
-    /// Fits the columns of `design` and a level that changes at the rows in `dates`.
+    /// Fits the columns of `design`, and a level that changes at the rows in `dates`, by
+    /// generalised least squares.
     pub fn scan(&self, design: &Design, dates: &[usize]) -> Scan {
         if self.noise.is_white() && design.columns() == 0 {
             return super::white::scan(self, dates);
@@ -75,8 +80,8 @@ impl Signal<'_> {
         traced(regression, |sums, trace| run!(Backward(regression, trace, sums)))
     }
 
-    /// For each column, its products with every column and then with the values,
-    /// weighted by the noise and with the levels taken out.
+    /// The normal equations (X′V⁻¹X, X′V⁻¹y) of the columns X of `design`, a row for each column,
+    /// with the levels projected out. V is the covariance of the noise, and y holds the values.
     pub fn products(&self, design: &Design, dates: &[usize]) -> Vec<Vec<f64>> {
         let regression = Regression { signal: self, design, dates };
         let products = filtered(regression, None).products;
@@ -84,8 +89,9 @@ impl Signal<'_> {
         rows.map(|row| row.as_flattened()[..=design.columns()].to_vec()).collect()
     }
 
-    /// Each value's error of prediction from the past, and the variance of that
-    /// error. The first of each level has no prediction, and gets NaN.
+    /// Each value's error of prediction from the past, and the variance of that error. A gap and
+    /// the first value of each level have no prediction: their error is NaN and their variance
+    /// infinite.
     pub fn innovations(&self, dates: &[usize]) -> (Vec<f64>, Vec<f64>) {
         let regression = Regression { signal: self, design: &Design::empty(), dates };
         traced(regression, |_, trace| {

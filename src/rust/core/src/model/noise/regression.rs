@@ -1,4 +1,6 @@
-//! The columns' part in a scan: their estimates, and what those take from each step.
+//! The last part of a scan. It solves the normal equations for the coefficients of the design's
+//! columns, and corrects the shifts and the statistics of a step at each row for those columns (the
+//! Frisch–Waugh–Lovell theorem).
 
 use pulp::Simd;
 
@@ -9,20 +11,27 @@ use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, in_lanes, to
 use crate::numeric::small_matrix::Cholesky;
 use crate::numeric::vector::dot;
 
-/// A column on half a tile, which just fits in the registers.
+/// One column's entries on `STRIP` successive rows.
 type Strip = [Lanes; STRIP / LANES];
+/// The rows that are handled at once: half a tile, which just fits in the registers.
 const STRIP: usize = TILE / 2;
 
-/// The columns' estimates.
+/// A step's information is set to zero if the columns leave less than this share of what they
+/// explain of it. The step is then collinear with them, and the rest is rounding error.
+const COLLINEAR_SHARE: f64 = 1e-9;
+
+/// The generalised least-squares estimates of the coefficients β of the design's columns X.
 pub(super) struct ColumnEstimates {
+    /// The Cholesky factor of X′V⁻¹X, with the levels projected out.
     pub gram: Cholesky,
     coefficients: Vec<f64>,
-    /// The weights on the columns that give the data less its terms.
+    /// (−β, 1), in blocks: the weights that combine the columns and the data into the residuals.
     to_residual: Vec<Lanes>,
 }
 
 impl ColumnEstimates {
-    /// A column whose square is below `least` is constant on the observed rows.
+    /// Solves the normal equations in `products`, as `Filtered` holds them. A column whose weighted
+    /// square is below `least` is constant within each level, and is left out.
     pub fn new(products: &[Lanes], blocks: usize, least: f64) -> Self {
         let count = products.len() / blocks;
         let rows = || products.chunks(blocks).map(<[Lanes]>::as_flattened);
@@ -38,7 +47,8 @@ impl ColumnEstimates {
         Self { gram, coefficients, to_residual: in_lanes(&weights, blocks) }
     }
 
-    /// A tile's weighted sum of squares.
+    /// One tile's share of the residuals' weighted sum of squares. `errors` holds the innovations
+    /// of each block of columns.
     #[inline(always)]
     pub fn cost<S: Simd>(&self, simd: S, errors: &[Tile], precisions: &[f64]) -> f64 {
         let mut cost = 0.0;
@@ -52,8 +62,11 @@ impl ColumnEstimates {
         cost
     }
 
-    /// Takes the columns out of the shifts and the scores, and corrects the variances for their
-    /// being estimated too. The columns have these `scores`, and these `shifts` at each step.
+    /// Finishes `scan` and `by_row`: takes the fitted columns out of the shifts and the scores, and
+    /// corrects the variances and the information for the coefficients' being estimated too.
+    ///
+    /// `scores` holds, for each column and the data, the score of a step at each row. `shifts`
+    /// holds their shifts at each level start.
     #[inline(always)]
     pub fn allow_for<S: Simd>(
         self,
@@ -68,17 +81,21 @@ impl ColumnEstimates {
         let mut columns: Vec<Strip> = vec![Strip::default(); count + 1];
         for first in (0..length).step_by(STRIP) {
             let rows = first..length.min(first + STRIP);
+            // Transpose the scores, so that the lanes run over rows.
             for (column, cells) in columns.iter_mut().enumerate() {
-                let own = &scores[first / TILE * blocks + column / LANES][first % TILE..][..STRIP];
-                for (cell, row) in cells.as_flattened_mut().iter_mut().zip(own) {
+                let by_lane =
+                    &scores[first / TILE * blocks + column / LANES][first % TILE..][..STRIP];
+                for (cell, row) in cells.as_flattened_mut().iter_mut().zip(by_lane) {
                     *cell = row[column % LANES];
                 }
             }
             let residual = combined(simd, self.to_residual.as_flattened(), &columns);
             by_row.scores[rows.clone()].copy_from_slice(&residual.as_flattened()[..rows.len()]);
+            // Correct the shares that the previous and the next shift take up, a level at a time.
             let mut from = first;
             while from < rows.end {
-                let edge = scan.steps.get(next).map_or(usize::MAX, |own| own.row + 1 - scan.start);
+                let edge =
+                    scan.steps.get(next).map_or(usize::MAX, |step| step.row + 1 - scan.start);
                 let to = edge.min(rows.end);
                 let sides =
                     [(next.wrapping_sub(1), &mut by_row.on_previous), (next, &mut by_row.on_next)];
@@ -86,40 +103,48 @@ impl ColumnEstimates {
                     let Some(leverage) = leverages.get(step) else { continue };
                     let taken = combined(simd, leverage, &columns);
                     let taken = &taken.as_flattened()[from - first..];
-                    overlaps[from..to].iter_mut().zip(taken).for_each(|(own, part)| *own -= part);
+                    overlaps[from..to]
+                        .iter_mut()
+                        .zip(taken)
+                        .for_each(|(overlap, part)| *overlap -= part);
                 }
                 (from, next) = (to, next + usize::from(to == edge));
             }
+            // Take s′(X′V⁻¹X)⁻¹s off the information, where s holds the columns' scores.
             let mut explained = Strip::default();
             for column in 0..count {
                 let (earlier, scale) = self.gram.row(column);
                 let known = combined(simd, earlier, &columns);
-                for ((own, known), sum) in columns[column].iter_mut().zip(known).zip(&mut explained)
+                for ((cells, known), sum) in
+                    columns[column].iter_mut().zip(known).zip(&mut explained)
                 {
-                    *own = simd.scaled(scale, own.minus(simd, known));
-                    *sum = simd.plus(*sum, simd.times(*own, *own));
+                    *cells = simd.scaled(scale, cells.minus(simd, known));
+                    *sum = simd.plus(*sum, simd.times(*cells, *cells));
                 }
             }
-            for (own, explained) in
+            for (information, explained) in
                 by_row.information[rows].iter_mut().zip(explained.as_flattened())
             {
-                let left = *own - explained;
-                *own = if left < 1e-9 * explained { 0.0 } else { left };
+                let remaining = *information - explained;
+                *information =
+                    if remaining < COLLINEAR_SHARE * explained { 0.0 } else { remaining };
             }
         }
         scan.coefficient_variances = self.gram.inverse().into_iter().step_by(count + 1).collect();
         scan.coefficients = self.coefficients;
     }
 
-    /// Gives how much of each step the columns take up.
+    /// Sets the shift of each step in `scan`, and adds the coefficients' uncertainty to its
+    /// variance and covariances. Returns (X′V⁻¹X)⁻¹ d for each step, where d holds the columns'
+    /// shifts there.
     fn correct_steps(&self, scan: &mut Scan, shifts: &[Vec<Lanes>]) -> Vec<Vec<f64>> {
         let mut leverages = Vec::new();
         for (index, step) in scan.steps.iter_mut().enumerate() {
-            let own = shifts[index].as_flattened();
-            let mut leverage = own[..self.coefficients.len()].to_vec();
+            let column_shifts = shifts[index].as_flattened();
+            let mut leverage = column_shifts[..self.coefficients.len()].to_vec();
             self.gram.solve(&mut leverage);
-            step.shift = dot(own, self.to_residual.as_flattened());
-            step.variance += dot(&leverage, own);
+            step.shift = dot(column_shifts, self.to_residual.as_flattened());
+            step.variance += dot(&leverage, column_shifts);
             step.covariance_with_column = -leverage.first().unwrap_or(&0.0);
             step.covariance_with_next +=
                 shifts.get(index + 1).map_or(0.0, |next| dot(&leverage, next.as_flattened()));

@@ -1,36 +1,47 @@
-//! A least-squares fit of one series, and what each small change to its breaks
-//! would gain. A gain is an exact fall in the weighted sum of squares.
+//! The result of a scan: the generalised least-squares fit of one series, and what adding, dropping
+//! or moving one break would gain, without a refit.
+//!
+//! A *gain* is the exact fall in the weighted sum of squares r′V⁻¹r, where r holds the residuals
+//! and V is the covariance of the noise. That is the likelihood-ratio statistic for a known V.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::by_row::ByRow;
 
-/// A level's first observation, and the shift into that level.
+/// The estimated shift into one level.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct StepEstimate {
+    /// The row of the level's first observation.
     pub row: usize,
     pub shift: f64,
+    /// The variance of `shift`.
     pub variance: f64,
+    /// The covariance of `shift` with the next shift.
     pub covariance_with_next: f64,
-    /// With the coefficient of the first column.
+    /// The covariance of `shift` with the coefficient of the design's first column.
     pub covariance_with_column: f64,
 }
 
-/// The evidence for a step: its estimate is `score / information`.
+/// What the data say of the size of a step: its estimate is `score / information`, with variance `1
+/// / information`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Evidence {
+    /// The slope of the log likelihood in the step's size, at a size of zero.
     pub score: f64,
+    /// The Fisher information of the size.
     pub information: f64,
 }
 
 impl Evidence {
-    /// The mean and the variance of the step, if its prior has the standard deviation `scale`.
+    /// The posterior mean and variance of the size, under a normal prior with mean zero and
+    /// standard deviation `scale`.
     pub fn posterior(self, scale: f64) -> (f64, f64) {
         let variance = (self.information + scale.powi(-2)).recip();
         (self.score * variance, variance)
     }
 
+    /// The fall in the weighted sum of squares if the step is fitted.
     #[inline]
     pub fn gain(self) -> f64 {
         // Divided in any case, so that a loop over rows has no branch.
@@ -39,29 +50,34 @@ impl Evidence {
     }
 }
 
+/// The generalised least-squares fit of one series on X, which holds its levels and the columns of
+/// its other terms. It also holds the evidence for one more step at each row.
 #[derive(Debug, Clone)]
 pub(crate) struct Scan {
-    /// The weighted sum of squares.
+    /// The weighted sum of squares of the residuals, r′V⁻¹r.
     pub cost: f64,
-    /// The first step is the series' first observation, and no break.
+    /// One entry for each level. The first is at the series' first observation, and is no break.
     pub steps: Vec<StepEstimate>,
+    /// The coefficient of each column of the design.
     pub coefficients: Vec<f64>,
     pub coefficient_variances: Vec<f64>,
-    /// The observations less the levels and the coefficients.
+    /// The residual degrees of freedom: the observations, less the rank of X.
     pub freedom: f64,
     /// log |V| + log |X′V⁻¹X|.
     pub(super) log_determinant: f64,
-    /// The mean log variance of a prediction.
+    /// The mean log variance of an innovation, which is an error of prediction from the past.
     pub(super) log_innovation: f64,
     /// The row of the first entry in `rows`.
     pub(super) start: usize,
-    /// What `rescale` has left for the scores and the information to be multiplied by.
+    /// The factor on the scores and the information in `rows`. It lets `rescale` leave those shared
+    /// vectors alone.
     pub(super) precision: f64,
-    /// Copies share it.
+    /// The statistics of one more step at each row, which clones of the scan share.
     pub(super) rows: Arc<ByRow>,
 }
 
 impl Scan {
+    /// An empty scan of a signal that begins at row `start`, for a pass to fill in.
     pub(super) fn blank(start: usize) -> Self {
         Self {
             freedom: 0.0,
@@ -77,7 +93,8 @@ impl Scan {
         }
     }
 
-    /// −2 log of the likelihood, integrated over the levels and the coefficients.
+    /// −2 log of the likelihood, integrated over the levels and the coefficients with flat priors.
+    /// This is the restricted (REML) deviance.
     pub fn deviance(&self) -> f64 {
         self.cost + self.log_determinant + self.freedom * TAU.ln()
     }
@@ -87,7 +104,8 @@ impl Scan {
         self.log_innovation.exp()
     }
 
-    /// The likeliest factor on the noise that leaves an innovation `floor` at least.
+    /// The factor on the noise that maximises the likelihood, among those that leave the
+    /// innovations a variance of `floor` at least.
     pub fn best_scale(&self, floor: f64) -> f64 {
         let likeliest = if self.freedom > 0.0 { self.cost / self.freedom } else { 1.0 };
         likeliest.max(floor / self.innovation_variance())
@@ -107,9 +125,9 @@ impl Scan {
         }
     }
 
-    /// For each of the scan's dates, the step that it opens. A date opens none
-    /// if the series has no observation on one side of it, or if a later date
-    /// falls in the same gap.
+    /// For each of the `dates` that were scanned, the index in `steps` of its shift. A date has
+    /// none if the series has no observation on one side of it, or if a later date falls in the
+    /// same gap.
     pub fn steps_of(&self, dates: &[usize]) -> Vec<Option<usize>> {
         let next_step = |date: usize| self.steps.partition_point(|step| step.row < date);
         let opened = |(index, &date): (usize, &usize)| {
@@ -129,25 +147,26 @@ impl Scan {
         }
     }
 
-    /// The evidence for a step at `row` once `step` is taken away. The row lies
-    /// between that step's neighbours.
+    /// The evidence for a step at `row` once `steps[step]` is dropped, that is for moving it to
+    /// `row`. The row must lie between the steps before and after it.
     #[inline]
     pub fn evidence_without(&self, step: usize, row: usize) -> Evidence {
         let StepEstimate { shift, variance, .. } = self.steps[step];
         let overlap = self.overlap(step, row);
-        let (Evidence { score, information }, pull) = (self.evidence(row), overlap / variance);
-        Evidence { score: score + pull * shift, information: information + pull * overlap }
+        let (Evidence { score, information }, weight) = (self.evidence(row), overlap / variance);
+        Evidence { score: score + weight * shift, information: information + weight * overlap }
     }
 
-    /// Adds what a step gains at each row from `first` on to `gains`, once the step `instead` is
-    /// taken away. The rows then lie between that step's neighbours.
+    /// Adds to `gains[i]` the gain of a step at row `first + i`. If `instead` is given, that entry
+    /// of `steps` is dropped first, and the rows must lie between the steps before and after it.
     pub fn add_gains(&self, first: usize, instead: Option<usize>, gains: &mut [f64]) {
         let (count, rows) = (gains.len(), &*self.rows);
         let mut add = |from: usize, to: usize, overlaps: &[f64], (shift, precision): (f64, f64)| {
             let cells = first + from - self.start..first + to - self.start;
-            let own = rows.scores[cells.clone()].iter().zip(&rows.information[cells.clone()]);
+            let statistics =
+                rows.scores[cells.clone()].iter().zip(&rows.information[cells.clone()]);
             for (gain, ((score, information), overlap)) in
-                gains[from..to].iter_mut().zip(own.zip(&overlaps[cells]))
+                gains[from..to].iter_mut().zip(statistics.zip(&overlaps[cells]))
             {
                 let score = self.precision * score + overlap * precision * shift;
                 let information = self.precision * information + overlap * precision * overlap;
@@ -155,15 +174,16 @@ impl Scan {
             }
         };
         let Some(step) = instead else { return add(0, count, &rows.on_next, (0.0, 0.0)) };
-        let taken = (self.steps[step].shift, self.steps[step].variance.recip());
-        let [before, own] = [step - 1, step]
+        let dropped = (self.steps[step].shift, self.steps[step].variance.recip());
+        let [before, after] = [step - 1, step]
             .map(|step| (self.steps[step].row + 1).saturating_sub(first).min(count));
         add(0, before, &rows.on_next, (0.0, 0.0));
-        add(before, own, &rows.on_next, taken);
-        add(own, count, &rows.on_previous, taken);
+        add(before, after, &rows.on_next, dropped);
+        add(after, count, &rows.on_previous, dropped);
     }
 
-    /// How much of a unit step at `row`, between its neighbours, `step` would take up.
+    /// The share of a unit step at `row` that the shift of `steps[step]` would take up. The row
+    /// must not lie beyond the next step, and one up to the previous step gives zero.
     #[inline]
     pub fn overlap(&self, step: usize, row: usize) -> f64 {
         if row > self.steps[step].row {
@@ -175,12 +195,12 @@ impl Scan {
         }
     }
 
-    /// What `step` gains.
+    /// The gain of `steps[step]`: how much the weighted sum of squares would rise without it.
     pub fn worth(&self, step: usize) -> f64 {
         self.steps[step].shift.powi(2) / self.steps[step].variance
     }
 
-    /// What `step` and the next one gain together.
+    /// How much the weighted sum of squares would rise without both `steps[step]` and the next.
     pub fn worth_with_next(&self, step: usize) -> f64 {
         let (first, second) = (self.steps[step], self.steps[step + 1]);
         let slope = first.covariance_with_next / first.variance;

@@ -1,28 +1,33 @@
-//! A series with its noise, as the filters see it.
+//! The inputs of the filters: a series with its noise, and a regression on it. Also `LogSum`, which
+//! adds up the logs of many variances.
 
 use std::ops::Range;
 
 use super::model::{FLICKER_STATES, NoiseModel};
 use crate::numeric::design::Design;
 
+/// The number of states in `Layout::Flicker`.
 pub(super) const FLICKER: usize = 1 + FLICKER_STATES;
+/// The number of states in `Layout::Full`.
 pub(super) const FULL: usize = 2 + FLICKER_STATES;
 
-/// A series and its noise.
+/// A stretch of one series on the time grid, and its noise. An *index* counts from the first value,
+/// and is a row of the grid less `start`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Signal<'a> {
     /// The row of the first value.
     pub start: usize,
-    /// NaN at gaps.
+    /// One value for each row from `start` on, with NaN at gaps.
     pub values: &'a [f64],
-    /// What the variances of `noise` are multiplied by, at each row.
+    /// The factor on the variances of `noise` at each index.
     pub scales: &'a [f64],
     pub noise: NoiseModel,
-    /// The longest time scale of flicker.
+    /// The length of the whole grid, which sets the longest time scale of flicker.
     pub horizon: usize,
 }
 
-/// A level that changes at the rows in `dates`, plus the columns of `design`.
+/// The regression of `signal` on the columns of `design`, and on a level that changes at the rows
+/// in `dates`.
 #[derive(Clone, Copy)]
 pub(super) struct Regression<'a> {
     pub signal: &'a Signal<'a>,
@@ -31,6 +36,7 @@ pub(super) struct Regression<'a> {
 }
 
 impl Signal<'_> {
+    /// The part of the signal on `rows` of the grid.
     pub fn window(&self, rows: Range<usize>) -> Self {
         let cells = rows.start - self.start..rows.end - self.start;
         let (values, scales) = (&self.values[cells.clone()], &self.scales[cells]);
@@ -47,15 +53,16 @@ impl Signal<'_> {
         starts
     }
 
-    /// The scale of what the step after `index` adds to the lasting parts. One bad
-    /// observation says nothing of them.
+    /// The factor on the state's disturbance between `index` and the next index. It is the smaller
+    /// of their two scales, as one noisy observation says nothing of the slow parts.
     #[inline(always)]
     pub(super) fn lasting_scale(&self, index: usize) -> f64 {
         self.scales.get(index + 1).map_or(0.0, |&next| next.min(self.scales[index]))
     }
 }
 
-/// A sum of logarithms that seldom takes one.
+/// A sum of logarithms, kept as a running product. A logarithm is taken only when that product
+/// nears overflow or underflow.
 pub(crate) struct LogSum {
     product: f64,
     sum: f64,
@@ -70,8 +77,11 @@ impl Default for LogSum {
 impl LogSum {
     #[inline(always)]
     pub fn add(&mut self, value: f64) {
+        /// The product stays in this range, where one more factor can't overflow or underflow it.
+        const SAFE_PRODUCTS: Range<f64> = 1e-150..1e150;
+
         self.product *= value;
-        if !(1e-150..1e150).contains(&self.product) {
+        if !SAFE_PRODUCTS.contains(&self.product) {
             (self.sum, self.product) = (self.total(), 1.0);
         }
     }

@@ -1,4 +1,4 @@
-//! The slow part of a series' noise, as its residuals show it.
+//! The conditional mean of the slow part of a series' noise given its residuals, which plots draw.
 
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
@@ -8,8 +8,9 @@ use super::signal::Signal;
 use crate::numeric::design::Design;
 use crate::{Monitor, Result};
 
-/// The mean of what lasts `memory` steps or more in each column of `residuals`, under its
-/// `noise`, and NaN at its gaps. `positions` gives each row's step on the grid, rising from 0.
+/// For each column of `residuals`, the conditional mean of those parts of its `noise` whose time
+/// scale is `memory` steps or more, with NaN at its gaps. `positions` gives each row's step on the
+/// grid, rising from 0.
 pub fn slow_noise(
     residuals: MatRef<'_, f64>,
     positions: &[usize],
@@ -28,27 +29,35 @@ pub fn slow_noise(
     Ok(Mat::from_fn(positions.len(), columns.len(), |row, column| columns[column][row]))
 }
 
-/// A part with covariance K has the mean K V⁻¹ r.
+/// Subtracts from `values` the conditional mean of the white part, and of each AR(1) process whose
+/// time scale is under `memory` steps. A part with covariance K has the mean K V⁻¹ r, where V is
+/// the covariance of the whole noise and r holds the residuals.
 fn remove_quick_parts(values: &mut [f64], noise: NoiseModel, memory: f64) {
     let (scales, horizon) = (vec![1.0; values.len()], values.len());
     let signal = Signal { start: 0, values, scales: &scales, noise, horizon };
     let scan = signal.scan(&Design::empty(), &[]);
-    // The score of a step is the sum of V⁻¹ r from its row on. That of the level is zero.
-    let (mut pulls, mut later) = (vec![0.0; horizon], 0.0);
+    // The score of a step is the sum of V⁻¹ r from its row on, so differences of scores give V⁻¹ r.
+    // The score at the first observation is zero, as the level is fitted.
+    let (mut weighted_residuals, mut later) = (vec![0.0; horizon], 0.0);
     let first = values.iter().position(|value| !value.is_nan());
     for row in (0..horizon).rev().filter(|&row| !values[row].is_nan()) {
         let score = if Some(row) == first { 0.0 } else { scan.evidence(row).score };
-        (pulls[row], later) = (score - later, score);
+        (weighted_residuals[row], later) = (score - later, score);
     }
-    values.iter_mut().zip(&pulls).for_each(|(value, pull)| *value -= noise.white * pull);
+    values
+        .iter_mut()
+        .zip(&weighted_residuals)
+        .for_each(|(value, weighted)| *value -= noise.white * weighted);
     let processes = noise.processes(Layout::Full, horizon);
-    for process in processes.iter().filter(|own| own.persistence < (-memory.recip()).exp()) {
+    for process in processes.iter().filter(|process| process.persistence < (-memory.recip()).exp())
+    {
+        // K holds powers of the persistence, so one recursion each way multiplies by it.
         let (mut past, mut future) = (0.0, 0.0);
         for (row, mirrored) in (0..horizon).zip((0..horizon).rev()) {
-            past = process.persistence * past + pulls[row];
+            past = process.persistence * past + weighted_residuals[row];
             values[row] -= process.initial * past;
             values[mirrored] -= process.initial * future;
-            future = process.persistence * (future + pulls[mirrored]);
+            future = process.persistence * (future + weighted_residuals[mirrored]);
         }
     }
 }

@@ -1,5 +1,17 @@
-//! The backward pass (de Jong and Penzer 1998), which gives each shift and the
-//! statistic of one more step at every row.
+//! The backward pass: de Jong's (1989) smoother, which gives each shift and, as de Jong and Penzer
+//! (1998) show, the statistic of one more step at every row.
+//!
+//! With the symbols of `filter.rs` and L = T − K Z, the recursions run from the last row to the
+//! first:
+//!
+//! ```text
+//! r ← Z′ v / F + L′ r       a weighted sum of the innovations from this row on
+//! N ← Z′ Z / F + L′ N L     the variance of r
+//! ```
+//!
+//! A step is a shock to the level, which is the first state. So its score is the first entry of r,
+//! and its information is the first diagonal entry of N. The data and each column have their own r,
+//! which `regression.rs` combines into that of the residuals.
 
 use std::ops::Range;
 
@@ -13,62 +25,76 @@ use super::signal::Regression;
 use crate::numeric::design::{TILE, Tile, tiles};
 use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, total_of};
 
-/// The square of what rounding leaves of a column of order one.
+/// The square of the rounding error in a column of order one. A column whose weighted mean square
+/// is smaller, once the levels are taken out, is left out of the fit.
 const ROUNDING: f64 = 1e-20;
 
-/// What the later rows say of the state.
+/// The part of the backward recursion that does not depend on the values.
 #[derive(Clone, Copy)]
 struct SmootherState<const D: usize> {
+    /// N, row by row: the information that the later rows hold on the state.
     information: [Lanes; D],
-    /// How an error in the state would move the estimate of the next shift.
-    reach: Lanes,
+    /// How much a unit shock to each state would add to the estimate of the next shift.
+    on_next_shift: Lanes,
 }
 
 impl<S: Simd, const D: usize> Dynamics<S, D> {
+    /// Runs the backward pass on the filter's output, and returns the finished scan. The
+    /// innovations in `trace` are overwritten with the columns' scores.
     #[inline(always)]
     pub fn scan(&self, regression: Regression, filtered: Filtered, trace: &mut Trace) -> Scan {
-        let Filtered { openings, products, log_determinant, predicted } = filtered;
-        let mut openings = openings.into_iter().rev().peekable();
+        let Filtered { level_starts, products, log_determinant, prediction_count, precision_sum } =
+            filtered;
+        let mut level_starts = level_starts.into_iter().rev().peekable();
         let (signal, blocks) = (regression.signal, regression.design.blocks());
-        let terms = ColumnEstimates::new(&products, blocks, ROUNDING * predicted.1);
+        let terms = ColumnEstimates::new(&products, blocks, ROUNDING * precision_sum);
         let (mut scan, mut by_row) =
             (Scan::blank(signal.start), ByRow::with_length(signal.values.len()));
-        scan.log_innovation = log_determinant / predicted.0.max(1) as f64;
+        scan.log_innovation = log_determinant / prediction_count.max(1) as f64;
         scan.log_determinant = log_determinant + terms.gram.log_determinant();
-        scan.freedom = predicted.0.saturating_sub(terms.gram.rank()) as f64;
-        let mut later = SmootherState { information: [ZERO; D], reach: ZERO };
-        let (mut pulls, mut column_shifts) = (vec![[ZERO; D]; blocks], Vec::new());
+        scan.freedom = prediction_count.saturating_sub(terms.gram.rank()) as f64;
+        let mut later = SmootherState { information: [ZERO; D], on_next_shift: ZERO };
+        // For each block of columns, r. For each level, the shift that each column has there.
+        let (mut weighted_sums, mut column_shifts) = (vec![[ZERO; D]; blocks], Vec::new());
 
         for (tile, rows) in tiles(signal.values.len()).rev() {
-            let (own, errors) =
+            let (tile_gains, errors) =
                 (&trace.gains[tile], &mut trace.innovations[tile * blocks..][..blocks]);
-            scan.cost += terms.cost(self.simd, errors, &own.precisions[..rows.len()]);
+            scan.cost += terms.cost(self.simd, errors, &tile_gains.precisions[..rows.len()]);
+            // Each turn takes either one level start, or the run of rows back to the previous one.
             let mut end = rows.end;
             while end > rows.start {
-                let opening = openings.next_if(|opening| opening.row + 1 == end);
-                let first = match &opening {
-                    Some(opening) => opening.row,
-                    None => openings.peek().map_or(0, |last| last.row + 1).max(rows.start),
+                let level_start = level_starts.next_if(|level_start| level_start.row + 1 == end);
+                let first = match &level_start {
+                    Some(level_start) => level_start.row,
+                    None => level_starts.peek().map_or(0, |last| last.row + 1).max(rows.start),
                 };
-                match opening {
-                    Some(opening) => {
-                        let shift = |(errors, pulls): (&Tile, &[Lanes; D])| {
-                            let known = self.simd.combination(&self.advanced(opening.echo), pulls);
+                match level_start {
+                    Some(level_start) => {
+                        // The shift is the innovation, less what later rows reveal of its error.
+                        let shift = |(errors, weighted_sums): (&Tile, &[Lanes; D])| {
+                            let known = self.simd.combination(
+                                &self.advanced(level_start.shift_covariance),
+                                weighted_sums,
+                            );
                             errors[first % TILE].minus(self.simd, known)
                         };
-                        column_shifts.push(errors.iter().zip(&pulls).map(shift).collect());
-                        later = self.open(later, &opening, &mut scan);
-                        by_row.vectors().into_iter().for_each(|own| own[first] = 0.0);
+                        column_shifts.push(errors.iter().zip(&weighted_sums).map(shift).collect());
+                        later = self.cross_level_start(later, &level_start, &mut scan);
+                        by_row.vectors().into_iter().for_each(|vector| vector[first] = 0.0);
                         by_row.on_next[first] = 1.0;
                     }
-                    None => later = self.inform(later, own, first..end, &mut by_row),
+                    None => {
+                        later = self.smooth_information(later, tile_gains, first..end, &mut by_row)
+                    }
                 }
-                for (errors, pulls) in errors.iter_mut().zip(&mut pulls) {
-                    *pulls = self.pull(*pulls, own, first..end, errors);
+                for (errors, weighted_sums) in errors.iter_mut().zip(&mut weighted_sums) {
+                    *weighted_sums =
+                        self.smooth_columns(*weighted_sums, tile_gains, first..end, errors);
                 }
                 end = first;
             }
-            later.reach = later.reach.flushed();
+            later.on_next_shift = later.on_next_shift.flushed();
         }
         scan.steps.reverse();
         column_shifts.reverse();
@@ -76,7 +102,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         Scan { rows: by_row.into(), ..scan }
     }
 
-    /// What bears on a state, one step earlier.
+    /// T′ `vector`, which carries a backward quantity one step earlier.
     #[inline(always)]
     fn earlier(&self, vector: Lanes) -> Lanes {
         let mut vector = self.simd.times(vector, self.persistence);
@@ -86,7 +112,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         vector
     }
 
-    /// The same for a matrix.
+    /// T′ `matrix` T, for a symmetric matrix.
     #[inline(always)]
     fn earlier_matrix(&self, mut matrix: [Lanes; D]) -> [Lanes; D] {
         for (line, &decay) in matrix.iter_mut().zip(&self.decay) {
@@ -99,13 +125,17 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         matrix
     }
 
-    /// Back through some `rows` of a tile, none of which opens a level. The information is held
-    /// as `carried` − `taken` 1′ − 1 `taken`′ + `common` 11′.
+    /// The recursion of N over some `rows` of one tile, none of which starts a level. It writes
+    /// their `information`, `on_previous` and `on_next` in `by_row`, and returns the state before
+    /// them.
+    ///
+    /// Within the loop N is held as `carried` − `taken` 1′ − 1 `taken`′ + `common` 11′, so that a
+    /// row need not wait for the whole matrix of the row after it.
     #[inline(always)]
-    fn inform(
+    fn smooth_information(
         &self,
-        SmootherState { information: mut carried, mut reach }: SmootherState<D>,
-        own: &Gains,
+        SmootherState { information: mut carried, mut on_next_shift }: SmootherState<D>,
+        tile_gains: &Gains,
         rows: Range<usize>,
         by_row: &mut ByRow,
     ) -> SmootherState<D> {
@@ -115,25 +145,28 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             .zip(&mut by_row.on_next[rows.clone()]);
         for (row, ((information, on_previous), on_next)) in rows.zip(cells).rev() {
             // At a gap the gain and the precision are zero, and nothing changes.
-            let (gain, total) = (&own.gains[row % TILE], own.totals[row % TILE]);
+            let (gain, total) = (&tile_gains.gains[row % TILE], tile_gains.totals[row % TILE]);
             let (image, overlap) = (simd.combination(gain, &carried), self.inner(*gain, taken));
-            carried = self.earlier_matrix(self.whole(carried, taken, common));
+            carried = self.earlier_matrix(self.assembled(carried, taken, common));
             let shift = total * common - overlap;
-            common =
-                (self.inner(*gain, image) + own.precisions[row % TILE]) + total * (shift - overlap);
+            common = (self.inner(*gain, image) + tile_gains.precisions[row % TILE])
+                + total * (shift - overlap);
             taken = image.minus(simd, simd.scaled(total, taken));
             taken = self.earlier(simd.plus(taken, [shift; LANES]));
-            reach = self.earlier(reach).minus(simd, [self.inner(*gain, reach); LANES]);
+            on_next_shift =
+                self.earlier(on_next_shift).minus(simd, [self.inner(*gain, on_next_shift); LANES]);
 
+            // The first row of N.
             let first = simd.plus(carried[0].minus(simd, taken), [common - taken[0]; LANES]);
-            (*information, *on_next) = (first[0], reach[0]);
-            *on_previous = -self.inner(own.echoes[row % TILE], first);
+            (*information, *on_next) = (first[0], on_next_shift[0]);
+            *on_previous = -self.inner(tile_gains.shift_covariances[row % TILE], first);
         }
-        SmootherState { information: self.whole(carried, taken, common), reach }
+        SmootherState { information: self.assembled(carried, taken, common), on_next_shift }
     }
 
+    /// N, assembled from the three parts in which `smooth_information` holds it.
     #[inline(always)]
-    fn whole(&self, mut carried: [Lanes; D], taken: Lanes, common: f64) -> [Lanes; D] {
+    fn assembled(&self, mut carried: [Lanes; D], taken: Lanes, common: f64) -> [Lanes; D] {
         let (simd, rest) = (self.simd, [common; LANES].minus(self.simd, taken));
         for (line, taken) in carried.iter_mut().zip(taken) {
             *line = simd.plus(line.minus(simd, [taken; LANES]), rest);
@@ -141,61 +174,67 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         carried
     }
 
+    /// The inner product of two vectors over the states.
     #[inline(always)]
     fn inner(&self, left: Lanes, right: Lanes) -> f64 {
         total_of::<D>(self.simd.times(left, right))
     }
 
-    /// Back through the row of `opening`, which adds its step to `scan`.
+    /// Carries the smoother back over the first observation of a level, and appends that level's
+    /// step to `scan`. The shift itself is filled in later, by `ColumnEstimates::allow_for`.
     #[cold]
-    fn open(
+    fn cross_level_start(
         &self,
         later: SmootherState<D>,
-        opening: &LevelStart,
+        level_start: &LevelStart,
         scan: &mut Scan,
     ) -> SmootherState<D> {
-        let (simd, &LevelStart { row, variance, echo }) = (self.simd, opening);
+        let (simd, &LevelStart { row, variance, shift_covariance }) = (self.simd, level_start);
         let information = self.earlier_matrix(later.information);
-        let explained = simd.combination(&echo, &information);
+        let explained = simd.combination(&shift_covariance, &information);
         scan.steps.push(StepEstimate {
             row: scan.start + row,
             shift: f64::NAN,
-            variance: variance - self.inner(echo, explained),
-            covariance_with_next: self.inner(echo, self.earlier(later.reach)),
+            variance: variance - self.inner(shift_covariance, explained),
+            covariance_with_next: self.inner(shift_covariance, self.earlier(later.on_next_shift)),
             covariance_with_column: 0.0,
         });
-        // The new level takes up whatever the state was, and knows nothing of the old one.
+        // The new level is diffuse, so later rows inform only on the other states' contrasts with
+        // it.
         let relative = |line: Lanes| line.map(|entry| entry - line[0]);
         let first = information[0];
         SmootherState {
             information: information.map(|line| relative(line.minus(simd, first))),
-            reach: relative(explained).map(|entry| 1.0 - entry),
+            on_next_shift: relative(explained).map(|entry| 1.0 - entry),
         }
     }
 
-    /// Back through some `rows` of a tile with a block of columns. Their `errors` are then
-    /// spent, and their place keeps the columns' scores.
+    /// The recursion of r for one block of columns over some `rows` of a tile. It returns r before
+    /// those rows, and replaces each row's innovations in `errors` by the scores of a step there.
     #[inline(always)]
-    fn pull(
+    fn smooth_columns(
         &self,
-        mut pulls: [Lanes; D],
-        own: &Gains,
+        mut weighted_sums: [Lanes; D],
+        tile_gains: &Gains,
         rows: Range<usize>,
         errors: &mut Tile,
     ) -> [Lanes; D] {
+        // Within the loop r is `weighted_sums` plus `common` in every state, where `common` is the
+        // smoothing error v / F − K′r.
         let (simd, mut common) = (self.simd, ZERO);
         for row in rows.rev().map(|row| row % TILE) {
-            let weighted = simd.scaled(own.precisions[row], errors[row]);
-            let left = weighted.minus(simd, simd.combination(&own.gains[row], &pulls));
-            pulls.iter_mut().for_each(|pull| *pull = simd.plus(*pull, common));
-            self.fade(&mut pulls);
+            let weighted = simd.scaled(tile_gains.precisions[row], errors[row]);
+            let partial =
+                weighted.minus(simd, simd.combination(&tile_gains.gains[row], &weighted_sums));
+            weighted_sums.iter_mut().for_each(|sum| *sum = simd.plus(*sum, common));
+            self.apply_persistence(&mut weighted_sums);
             if D == SLOPED {
-                pulls[1] = simd.plus(pulls[1], pulls[0]);
+                weighted_sums[1] = simd.plus(weighted_sums[1], weighted_sums[0]);
             }
-            common = left.minus(simd, simd.scaled(own.totals[row], common));
-            errors[row] = simd.plus(pulls[0], common);
+            common = partial.minus(simd, simd.scaled(tile_gains.totals[row], common));
+            errors[row] = simd.plus(weighted_sums[0], common);
         }
-        pulls.iter_mut().for_each(|pull| *pull = simd.plus(*pull, common));
-        pulls
+        weighted_sums.iter_mut().for_each(|sum| *sum = simd.plus(*sum, common));
+        weighted_sums
     }
 }

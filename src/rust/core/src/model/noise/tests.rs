@@ -1,3 +1,5 @@
+//! Tests of the recursions against dense matrices, and of the fits against simulated noise.
+
 use std::f64::consts::TAU;
 
 use faer::Mat;
@@ -11,8 +13,9 @@ use crate::Monitor;
 use crate::numeric::design::{Design, TILE};
 use crate::testing::{assert_close, normal};
 
-/// The filter goes by tiles, and a break lies on each side of an edge.
+/// Over two tiles, so that the tests can put a break on each side of a tile's edge.
 const LENGTH: usize = 2 * TILE + 12;
+/// At least one noise model for each `Layout`.
 const MODELS: [NoiseModel; 6] = [
     NoiseModel::UNIT_WHITE,
     NoiseModel { random_walk: 0.1, ..NoiseModel::UNIT_WHITE },
@@ -35,7 +38,7 @@ const MODELS: [NoiseModel; 6] = [
     },
 ];
 
-/// The covariance of the noise at two rows, summed over its innovations.
+/// The covariance of the noise at rows `a` and `b`, summed over the disturbances that reach both.
 fn covariance(Signal { scales, noise, horizon, .. }: &Signal, a: usize, b: usize) -> f64 {
     let over_rows = |part: &dyn Fn(usize) -> f64| -> f64 {
         (1..=a.min(b)).map(|row| scales[row - 1].min(scales[row]) * part(row)).sum()
@@ -48,8 +51,9 @@ fn covariance(Signal { scales, noise, horizon, .. }: &Signal, a: usize, b: usize
     sum + if a == b { noise.white * scales[a] } else { 0.0 }
 }
 
-/// Dense least squares: the cost, each coefficient and its variance, with the first
-/// level and the shifts before the columns, and the restricted deviance.
+/// Generalised least squares with dense matrices. Returns the weighted sum of squares, each
+/// estimate with its variance (the first level, the shifts, then the columns), and the restricted
+/// deviance.
 fn dense(signal: &Signal, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f64)>, f64) {
     let rows: Vec<usize> = (0..LENGTH).filter(|&row| !signal.values[row].is_nan()).collect();
     let starts = [&[0], dates].concat();
@@ -76,6 +80,7 @@ fn signal_of(values: Vec<f64>, scales: Vec<f64>, noise: NoiseModel) -> Signal<'s
     Signal { start: 0, horizon: values.len(), values: values.leak(), scales: scales.leak(), noise }
 }
 
+/// Each of `MODELS` with 0, 3 and 11 random columns, on values with gaps and unequal variances.
 fn cases() -> impl Iterator<Item = (Signal<'static>, Design)> {
     let mut rng = Rng::with_seed(1);
     MODELS.into_iter().flat_map(|noise| [0, 3, 11].map(|columns| (noise, columns))).map(
@@ -125,7 +130,7 @@ fn each_gain_is_the_fall_in_the_dense_cost() {
             let gain = cost(&[15, 47]) - cost(&[15, row, 47]);
             assert_close(scan.evidence_without(2, row).gain(), gain, 1e-7);
         }
-        // The same across the edge of a tile.
+        // Moving a break across the edge of a tile.
         let (scan, without) = (signal.scan(&design, &[15, 60, 100]), cost(&[15, 100]));
         let mut gains = [0.0; 84];
         scan.add_gains(16, Some(2), &mut gains);

@@ -1,25 +1,32 @@
-//! The prior odds of outliers.
+//! The prior odds of outliers, and the thresholds beyond which wild values are ordinary noise. A
+//! *burst* is a run of one or more successive outliers.
 
 use std::f64::consts::PI;
 
 use super::cauchy;
 
-/// The bursts expected in a network before any is seen.
+/// The number of bursts that is expected in a network before any is seen. It is added to the count
+/// from which their rate is learned.
 pub const BURSTS_EXPECTED: f64 = 0.1;
-/// That a burst lasts one observation more.
+/// The penalty of each outlier in a burst after the first.
 pub const BURST_GOES_ON_PENALTY: f64 = 3.0;
-/// That a break is so near an end that one value alone shows it.
+/// The extra penalty of a break so near an end of a series that one value alone shows it.
 pub const LONE_VALUE_PENALTY: f64 = 5.0;
-/// Among tied values, outliers are judged against this many times the rounding.
-pub const ROUNDING_MARGIN: f64 = 6.0;
-/// In sparse counts, a tall spike is this many standard deviations at most.
+/// In counts that are nearly all zero, spikes are the noise. Its standard deviation is raised until
+/// a tall spike is at most this many of them.
 pub const TALL_SPIKE: f64 = 3.0;
 
-/// Values this far from the rest are a second mode, and no outliers, if they are this frequent.
+/// A change of more than this many standard deviations may be a hop between two modes.
 pub const LEAST_HOP: f64 = 6.0;
+/// Values that hop away are a second mode of the noise, and no outliers, if they are more than this
+/// share of the series.
 pub const LEAST_MODE_SHARE: f64 = 0.07;
 
-/// The size of an outlier, which is Cauchy, against a normal value of zero.
+/// −2 log of the Cauchy density of an outlier of `size` standard deviations, over the standard
+/// normal density at zero. It compares with `size²`, the deviance of that value as noise.
 pub fn outlier_size_penalty(size: f64) -> f64 {
-    -2.0 * ((2.0 * PI).sqrt() * cauchy(size, 5.0)).ln()
+    /// The median size of an outlier, in standard deviations of the noise.
+    const OUTLIER_SCALE: f64 = 5.0;
+
+    -2.0 * ((2.0 * PI).sqrt() * cauchy(size, OUTLIER_SCALE)).ln()
 }
