@@ -1,4 +1,5 @@
-//! A series' changes from one value to the next, and what its neighbours leave unexplained.
+//! A series' changes from one value to the next, and the part of each that its neighbours leave
+//! unexplained. Also the label of a spell, which is chosen from those changes.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,45 +9,58 @@ use super::{Fault, Spell};
 use crate::model::prior;
 use crate::numeric::robust::{median, short_median, spread};
 
-/// The changes from which a slope or a spread is taken.
+/// The most changes from which a slope or a standard deviation is estimated.
 const SAMPLE: usize = 1024;
-/// The neighbours that predict a change. The median of three outvotes a faulty one.
+/// The number of neighbours that predict a change. The median of three outvotes a faulty one.
 const VOTERS: usize = 3;
 /// A change of more standard deviations than this is a jump.
 const JUMP: f64 = 4.0;
+/// The least standard deviation of the detrended or unexplained changes, as a share of that of the
+/// changes themselves. It holds where a line or a neighbour predicts a series exactly.
+const LEAST_SPREAD_SHARE: f64 = 1e-4;
 
-/// At most `most` indices below `count`, evenly spread, and in step with no cycle.
+/// At most `most` indices below `count`, evenly spread. They are jittered, so that they keep in
+/// step with no cycle.
 pub(super) fn picks(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    /// The golden ratio less one, whose multiples have evenly spread fractional parts.
+    const GOLDEN_FRACTION: f64 = 0.618_034;
+
     let stride = (count as f64 / most as f64).max(1.0);
-    let place = move |pick: usize| stride * (pick as f64 + (pick as f64 * 0.618_034).fract());
+    let place = move |pick: usize| stride * (pick as f64 + (pick as f64 * GOLDEN_FRACTION).fract());
     (0..count.min(most)).map(move |pick| (place(pick) as usize).min(count - 1))
 }
 
-/// The change that leads to a value. Sizes are in standard deviations of the unexplained part.
+/// The change from the previous observed value to this one. Sizes are in standard deviations of the
+/// unexplained part.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Increment {
-    pub own: f64,
-    /// `own`, less what the neighbours predict.
+    /// The change, less the series' steady drift.
+    pub raw: f64,
+    /// `raw`, less what the neighbours predict.
     pub unexplained: f64,
+    /// Whether the value equals the previous one.
     pub is_tie: bool,
+    /// Whether any neighbour predicts this change. If none does, `unexplained` equals `raw`.
     pub has_neighbours: bool,
     /// Whether most of the neighbours repeat their value.
     pub neighbours_rest: bool,
 }
 
+/// All the changes of one series, by rank.
 pub(super) struct Increments {
-    /// The rows that have a value. A place among them is a rank.
+    /// The rows of the input that have a value. A rank is an index into this list.
     pub rows: Vec<u32>,
-    /// Their steps on the time grid.
+    /// The step on the time grid of each of `rows`.
     pub steps: Vec<u32>,
-    /// By rank. The first is empty.
+    /// The change into each rank. The first is a tie, of size zero.
     pub changes: Vec<Increment>,
-    /// The standard deviation of `own`.
-    pub own_spread: f64,
+    /// The standard deviation of `Increment::raw`. It is one if the neighbours predict nothing.
+    pub raw_spread: f64,
 }
 
 impl Increments {
-    /// `None` if the series is too short to have a usual change.
+    /// The changes of `column`, whose `neighbours` take their values from `references`. `None` if
+    /// the series is too short or too constant to have a usual change.
     pub fn new(
         column: &[f64],
         positions: &[usize],
@@ -61,107 +75,131 @@ impl Increments {
         let steps: Vec<u32> = rows.iter().map(|&row| positions[row as usize] as u32).collect();
         let voters: Vec<(&[f64], f64)> =
             neighbours.iter().map(|other| (&references[other.series][..], other.weight)).collect();
-        // For now, `unexplained` holds the neighbours' vote.
+        // 1. The changes in the data's unit. Until step 4, `unexplained` holds the neighbours'
+        //    vote.
         let change = |rank: usize| {
             let (before, row) = (rows[rank.saturating_sub(1)] as usize, rows[rank] as usize);
-            let (own, vote) = (column[row] - column[before], vote(&voters, before, row));
+            let (raw, vote) = (column[row] - column[before], vote(&voters, before, row));
             Increment {
-                own,
+                raw,
                 unexplained: vote.unwrap_or(0.0),
-                is_tie: own == 0.0,
+                is_tie: raw == 0.0,
                 has_neighbours: vote.is_some(),
                 neighbours_rest: vote == Some(0.0),
             }
         };
         let mut changes: Vec<Increment> = (0..rows.len()).map(change).collect();
+        // 2. The drift per step and the spread, from a sample of the changes that are no ties.
         let lag = |rank: usize| f64::from(steps[rank] - steps[rank.saturating_sub(1)]);
         let moves: Vec<u32> =
             (0..rows.len() as u32).filter(|&rank| !changes[rank as usize].is_tie).collect();
         let sampled: Vec<usize> = picks(moves.len(), SAMPLE).map(|at| moves[at] as usize).collect();
-        let of_sample = |of: &dyn Fn(usize) -> Option<f64>| {
-            sampled.iter().filter_map(|&rank| of(rank)).collect::<Vec<_>>()
+        let over_sample = |measure: &dyn Fn(usize) -> Option<f64>| {
+            sampled.iter().filter_map(|&rank| measure(rank)).collect::<Vec<_>>()
         };
         // A trend moves every value, so one that ties often has none.
         let drift_share = f64::from(2 * moves.len() > rows.len());
         let drift =
-            drift_share * median(&mut of_sample(&|rank| Some(changes[rank].own / lag(rank))));
-        let own = |rank: usize| changes[rank].own - drift * lag(rank);
-        let least = 1e-4 * spread(&mut of_sample(&|rank| Some(changes[rank].own)));
-        let own_spread = spread(&mut of_sample(&|rank| Some(own(rank)))).max(least);
+            drift_share * median(&mut over_sample(&|rank| Some(changes[rank].raw / lag(rank))));
+        let raw = |rank: usize| changes[rank].raw - drift * lag(rank);
+        let least = LEAST_SPREAD_SHARE * spread(&mut over_sample(&|rank| Some(changes[rank].raw)));
+        let raw_spread = spread(&mut over_sample(&|rank| Some(raw(rank)))).max(least);
 
+        // 3. The regression of the changes on the votes, whose residual spread is the unit.
         let voted = |rank: usize| changes[rank].has_neighbours.then(|| changes[rank].unexplained);
         let vote_drift =
-            drift_share * median(&mut of_sample(&|rank| Some(voted(rank)? / lag(rank))));
-        let pair = |rank: usize| Some((voted(rank)? - vote_drift * lag(rank), own(rank)));
+            drift_share * median(&mut over_sample(&|rank| Some(voted(rank)? / lag(rank))));
+        let pair = |rank: usize| Some((voted(rank)? - vote_drift * lag(rank), raw(rank)));
         let pairs: Vec<(f64, f64)> = sampled.iter().filter_map(|&rank| pair(rank)).collect();
-        let (slope, unit) = regression(&pairs, own_spread).unwrap_or((0.0, own_spread));
+        let (slope, unit) = regression(&pairs, raw_spread).unwrap_or((0.0, raw_spread));
         let unit = unit.max(least);
         if !(unit > 0.0 && unit.is_finite()) {
             return None;
         }
+        // 4. Take out the drift and the prediction, and divide by the unit.
         for (rank, change) in changes.iter_mut().enumerate() {
-            let own = change.own - drift * lag(rank);
+            let raw = change.raw - drift * lag(rank);
             let predicted = slope * (change.unexplained - vote_drift * lag(rank));
             change.has_neighbours &= slope > 0.0;
-            change.own = own / unit;
-            change.unexplained = (own - if change.has_neighbours { predicted } else { 0.0 }) / unit;
+            change.raw = raw / unit;
+            change.unexplained = (raw - if change.has_neighbours { predicted } else { 0.0 }) / unit;
         }
-        // Skewed changes have a median that is not their mean, and their sum must not drift off.
-        let is_usual = |rank: &usize| changes[*rank].unexplained.abs() < JUMP * own_spread / unit;
+        // 5. Centre on the mean of the changes that are no jumps. The median of skewed changes is
+        //    not their mean, and their sum must not drift, as it stands for the level.
+        let is_usual = |rank: &usize| changes[*rank].unexplained.abs() < JUMP * raw_spread / unit;
         let (sum, span) = (1..rows.len())
             .filter(is_usual)
             .fold((0.0, 1.0), |sum, rank| (sum.0 + changes[rank].unexplained, sum.1 + lag(rank)));
         for (rank, change) in changes.iter_mut().enumerate() {
-            change.own -= sum / span * lag(rank);
+            change.raw -= sum / span * lag(rank);
             change.unexplained -= sum / span * lag(rank);
         }
-        Some(Self { rows, steps, changes, own_spread: own_spread / unit })
+        Some(Self { rows, steps, changes, raw_spread: raw_spread / unit })
     }
 
-    /// Whether the series jumps into or out of `ranks`, by its own usual changes.
+    /// Whether the series jumps into or out of `ranks`, compared with its usual raw change.
     pub fn jumps_at_edge(&self, ranks: Range<usize>) -> bool {
         let edges = [ranks.start, ranks.end].map(|rank| self.changes.get(rank));
-        edges.into_iter().flatten().any(|edge| edge.own.abs() > JUMP * self.own_spread)
+        edges.into_iter().flatten().any(|edge| edge.raw.abs() > JUMP * self.raw_spread)
     }
 
-    /// The changes within a spell.
+    /// The changes within a spell at `ranks`, without those into and out of it.
     fn inside(&self, ranks: Range<usize>) -> &[Increment] {
         &self.changes[ranks.start + 1..ranks.end]
     }
 
-    /// The mean square of a spell's own changes, over the usual one.
+    /// The mean square of the raw changes within a spell, over their usual variance.
     fn loudness(&self, ranks: Range<usize>) -> f64 {
         let inside = self.inside(ranks);
-        let square = |change: &Increment| f64::from(!change.is_tie) * change.own.powi(2);
-        inside.iter().map(square).sum::<f64>() / inside.len() as f64 / self.own_spread.powi(2)
+        let square = |change: &Increment| f64::from(!change.is_tie) * change.raw.powi(2);
+        inside.iter().map(square).sum::<f64>() / inside.len() as f64 / self.raw_spread.powi(2)
     }
 
-    /// How far a spell's changes, and the jump into it, are from those of the rest.
+    /// How unlike the rest of the series a spell at `ranks` is, without regard to the neighbours: a
+    /// log measure of the jump into it, plus its length times |log `loudness`|.
     pub fn oddness(&self, ranks: Range<usize>) -> f64 {
-        let jump = (self.changes[ranks.start].own / self.own_spread).powi(2).ln_1p();
-        jump + ranks.len() as f64 * self.loudness(ranks).max(1e-4).ln().abs()
+        /// The loudness that a stuck spell counts as, since zero has no logarithm.
+        const LEAST_LOUDNESS: f64 = 1e-4;
+
+        let jump = (self.changes[ranks.start].raw / self.raw_spread).powi(2).ln_1p();
+        jump + ranks.len() as f64 * self.loudness(ranks).max(LEAST_LOUDNESS).ln().abs()
     }
 
-    /// The spell at `ranks`, with the name that suits it best. Nothing depends on that name.
+    /// The spell at `ranks`, with the `Fault` that describes it best.
     pub fn spell(&self, ranks: Range<usize>) -> Spell {
+        /// A spell follows the neighbours if its changes correlate with their prediction by more.
+        const LEAST_CORRELATION: f64 = 0.6;
+        /// A spell repeats one value if more than this many tenths of its changes are ties.
+        const TIED_TENTHS: usize = 9;
+        /// A spell is in another unit if the |log| of its slope on the prediction exceeds this.
+        const LEAST_LOG_MULTIPLE: f64 = 0.4;
+        /// A spell is wild if its changes are more than this many times their usual size.
+        const WILD_RATIO: f64 = 2.5;
+        /// A spell that does not follow the neighbours is still an offset if the raw change at its
+        /// edge is more than this many standard deviations.
+        const OFFSET_JUMP: f64 = 2.0 * JUMP;
+
         let inside = self.inside(ranks.clone());
-        let sum = |of: fn(f64, f64) -> f64| {
-            inside.iter().map(|change| of(change.own, change.own - change.unexplained)).sum::<f64>()
+        let sum = |measure: fn(f64, f64) -> f64| {
+            inside
+                .iter()
+                .map(|change| measure(change.raw, change.raw - change.unexplained))
+                .sum::<f64>()
         };
-        let (product, predicted) = (sum(|own, other| own * other), sum(|_, other| other * other));
-        let follows = product > 0.6 * (predicted * sum(|own, _| own * own)).sqrt();
+        let (product, predicted) = (sum(|raw, other| raw * other), sum(|_, other| other * other));
+        let follows = product > LEAST_CORRELATION * (predicted * sum(|raw, _| raw * raw)).sqrt();
         let edge = self.changes[if ranks.start > 0 { ranks.start } else { ranks.end }];
         let jumps =
-            edge.unexplained.abs() > JUMP * if edge.has_neighbours { 1.0 } else { self.own_spread };
+            edge.unexplained.abs() > JUMP * if edge.has_neighbours { 1.0 } else { self.raw_spread };
         let loudness = self.loudness(ranks.clone()).sqrt();
-        let fault = if 10 * inside.iter().filter(|change| change.is_tie).count() > 9 * inside.len()
-        {
+        let ties = inside.iter().filter(|change| change.is_tie).count();
+        let fault = if 10 * ties > TIED_TENTHS * inside.len() {
             if jumps { Fault::Code } else { Fault::Stuck }
-        } else if follows && (product / predicted).ln().abs() > 0.4 {
+        } else if follows && (product / predicted).ln().abs() > LEAST_LOG_MULTIPLE {
             Fault::Unit
-        } else if loudness > 2.5 {
+        } else if loudness > WILD_RATIO {
             Fault::Wild
-        } else if jumps && (follows || edge.own.abs() > 2.0 * JUMP * self.own_spread) {
+        } else if jumps && (follows || edge.raw.abs() > OFFSET_JUMP * self.raw_spread) {
             Fault::Offset
         } else {
             Fault::Detached
@@ -171,7 +209,8 @@ impl Increments {
     }
 }
 
-/// The median change between two rows of the closest neighbours that have both.
+/// The neighbours' *vote*: the median weighted change from row `before` to `row`, among the first
+/// `VOTERS` neighbours that have both values. `None` if none has.
 #[inline]
 fn vote(voters: &[(&[f64], f64)], before: usize, row: usize) -> Option<f64> {
     let (mut votes, mut count) = ([0.0; VOTERS], 0);
@@ -185,16 +224,18 @@ fn vote(voters: &[(&[f64], f64)], before: usize, row: usize) -> Option<f64> {
     (count > 0).then(|| 0.5 * (votes[0] + votes[count - 1]))
 }
 
-/// The slope of the own changes on the votes, without the jumps in either, and the spread that it
-/// leaves. `None` if the votes tell nothing.
-fn regression(pairs: &[(f64, f64)], own_spread: f64) -> Option<(f64, f64)> {
+/// The slope of the raw changes on the votes, fitted without the jumps in either, and the standard
+/// deviation that it leaves. `pairs` holds (vote, raw change). `None` if the pairs are too few, or
+/// the votes predict nothing.
+fn regression(pairs: &[(f64, f64)], raw_spread: f64) -> Option<(f64, f64)> {
     let vote_spread = spread(&mut pairs.iter().map(|pair| pair.0).collect::<Vec<_>>());
     let is_usual =
-        |pair: &&(f64, f64)| pair.0.abs() < JUMP * vote_spread && pair.1.abs() < JUMP * own_spread;
+        |pair: &&(f64, f64)| pair.0.abs() < JUMP * vote_spread && pair.1.abs() < JUMP * raw_spread;
     let (product, square) = (pairs.iter().filter(is_usual))
-        .fold((0.0, 0.0), |sum, (vote, own)| (sum.0 + vote * own, sum.1 + vote * vote));
+        .fold((0.0, 0.0), |sum, (vote, raw)| (sum.0 + vote * raw, sum.1 + vote * vote));
     let slope = product / square;
-    let left = spread(&mut pairs.iter().map(|(vote, own)| own - slope * vote).collect::<Vec<_>>());
-    (pairs.len() >= prior::FEWEST_SOUND_VALUES && slope > 0.0 && left < own_spread)
-        .then_some((slope, left))
+    let residual_spread =
+        spread(&mut pairs.iter().map(|(vote, raw)| raw - slope * vote).collect::<Vec<_>>());
+    (pairs.len() >= prior::FEWEST_SOUND_VALUES && slope > 0.0 && residual_spread < raw_spread)
+        .then_some((slope, residual_spread))
 }

@@ -1,5 +1,5 @@
-//! The series that rise and fall with each series. They are chosen by the signs of the changes,
-//! which no wild value can sway.
+//! Chooses each series' neighbours: the series that rise and fall with it. They are chosen by the
+//! signs of the changes, which no wild value can sway.
 
 use std::borrow::Cow;
 
@@ -8,28 +8,34 @@ use rayon::prelude::*;
 use super::changes::picks;
 use crate::numeric::robust::spread;
 
-/// A series has at most this many neighbours, from at most this many candidates.
+/// The most neighbours of one series. The later ones stand in where the closest have gaps.
 const MOST_NEIGHBOURS: usize = 8;
+/// The most series that one series is compared with, which keeps the work linear in their number.
 const MOST_CANDIDATES: usize = 256;
-/// The signs that are compared, in words of 64.
+/// The most signs that are compared for each pair of series, in words of 64.
 const MOST_WORDS: usize = 32;
-/// The least excess of like signs over unlike ones: as a share, which is a correlation of 0.4,
-/// and in standard errors.
+/// The least share of like signs less that of unlike ones, in absolute value. In Gaussian changes
+/// it corresponds to a correlation of 0.4.
 const LEAST_AGREEMENT: f64 = 0.26;
+/// The agreement must also exceed this many of its standard errors under independence.
 const LEAST_SIGNIFICANCE: f64 = 4.0;
 
+/// A series whose changes predict those of another.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Neighbour {
     pub series: usize,
-    /// Brings its changes to a spread of one, and to the sign of those that they predict.
+    /// The factor that gives the neighbour's changes a standard deviation of one, and the sign of
+    /// the changes that they predict.
     pub weight: f64,
 }
 
-/// One bit for each sampled row.
+/// The signs of a sample of one series' changes, with one bit for each sampled row.
 struct Signs {
+    /// Set where the change is observed and is not zero.
     moves: Vec<u64>,
+    /// Set where the change is positive.
     rises: Vec<u64>,
-    /// The spread of the changes that are not zero.
+    /// The robust standard deviation of the changes that are not zero.
     spread: f64,
 }
 
@@ -47,7 +53,8 @@ impl Signs {
         Self { moves, rises, spread: spread(&mut sizes) }
     }
 
-    /// The share of like signs less that of unlike ones, if it is beyond chance.
+    /// The share of like signs less that of unlike ones, on the rows where both series move. `None`
+    /// if it is too weak for a neighbour.
     fn agreement(&self, other: &Self) -> Option<f64> {
         let (mut both, mut unlike) = (0, 0);
         for word in 0..self.moves.len() {
@@ -61,16 +68,17 @@ impl Signs {
     }
 }
 
-/// An order of the series that depends on their data alone, and each one's neighbours, the
-/// closest first. Series of one group are one instrument, and fail together.
+/// An order of the series that depends on their data alone, and each series' neighbours, the
+/// closest first. Members of one group are one instrument and fail together, so they are not each
+/// other's neighbours unless there is no other group.
 pub(super) fn neighbours(
     columns: &[Cow<[f64]>],
     groups: &[usize],
 ) -> (Vec<usize>, Vec<Vec<Neighbour>>) {
     let count = columns.len();
     let signs: Vec<Signs> = columns.par_iter().map(|column| Signs::new(column)).collect();
-    // Series that are in service together come to lie together.
-    let first_move = |own: &Signs| own.moves.iter().position(|&word| word != 0);
+    // Candidates are near in this order, which puts series that begin together side by side.
+    let first_move = |signs: &Signs| signs.moves.iter().position(|&word| word != 0);
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by_key(|&series| (first_move(&signs[series]), &signs[series].rises));
     let is_one_group = groups.iter().all(|&group| group == groups[0]);

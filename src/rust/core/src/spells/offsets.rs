@@ -1,64 +1,77 @@
-//! Spells in which a series moves as a sound one does, but far from its level: it is in kelvins
-//! for a month, or it drifts off and is reset.
+//! Spells in which a series moves as a sound one does, but far from its level: it is in kelvins for
+//! a month, or it drifts off and is reset.
 //!
-//! Their changes cost what a sound series' do, so only their edges tell them. When a series jumps,
-//! its trail is searched for the rank at which it left the level that it has now come back to.
+//! Within such an *offset* the changes are those of a sound series, so only its edges show it, and
+//! it is no state of the Viterbi recursion. Instead, when a series jumps, its past is searched for
+//! the rank at which it left the level that it has come back to.
 
-use super::penalties::{SpellPenalties, wide};
+use super::penalties::{SpellPenalties, wide_penalty};
 use super::states::History;
 
-/// The cheapest sound path, after each rank.
-struct Point {
+/// The jump into an offset is not charged as a break if the series stays further than this share of
+/// the jump from the level that it left.
+const LEAST_SHARE_KEPT: f64 = 1.0 / 3.0;
+
+/// The cheapest path that is sound at one rank.
+struct SoundPoint {
+    /// The sum of the path's penalties.
     cost: f64,
+    /// The sum of the unexplained changes up to this rank.
     level: f64,
     history: History,
 }
 
-pub(super) struct Trail<'a> {
+/// The record of the cheapest sound path at each rank so far, in which offsets are looked for.
+pub(super) struct SoundTrail<'a> {
     penalties: &'a SpellPenalties<'a>,
-    /// Empty if the field has no offsets.
-    points: Vec<Point>,
+    /// One point for each rank, or none if the field has no offsets.
+    points: Vec<SoundPoint>,
 }
 
-impl<'a> Trail<'a> {
+impl<'a> SoundTrail<'a> {
     pub fn new(penalties: &'a SpellPenalties) -> Self {
         let mut trail = Self { penalties, points: Vec::new() };
         trail.push(0.0, 0.0, None);
         trail
     }
 
+    /// Records the cheapest sound path at the next rank.
     pub fn push(&mut self, cost: f64, level: f64, history: History) {
-        if self.penalties.offset_step.is_some() {
-            self.points.push(Point { cost, level, history });
+        if self.penalties.offset_step_penalty.is_some() {
+            self.points.push(SoundPoint { cost, level, history });
         }
     }
 
-    /// The cost, the first rank and the earlier history of the cheapest path with an offset that
-    /// ends before rank `end`, if that is under `bar`. `end` may be one past the last rank.
-    pub fn offset_before(&self, end: usize, bar: f64) -> Option<(f64, usize, History)> {
+    /// The cheapest path with an offset whose last rank is `end - 1`, if it costs less than
+    /// `to_beat`: its cost, the offset's first rank, and the spells before it. `end` may be one
+    /// past the last rank of the series.
+    pub fn offset_before(&self, end: usize, to_beat: f64) -> Option<(f64, usize, History)> {
         let (penalties, series) = (self.penalties, self.penalties.series);
-        let (step_penalty, last) = (penalties.offset_step?, self.points.last()?);
+        let (step_penalty, last) = (penalties.offset_step_penalty?, self.points.last()?);
         let exit = series.changes.get(end);
-        // An exit that is cheaper than a break is no jump.
-        if exit.is_some() && bar - last.cost < penalties.date {
+        // If the change at `end` cost the sound path less than a break's date, it is no jump.
+        if exit.is_some() && to_beat - last.cost < penalties.date_penalty {
             return None;
         }
         let (mut lowest, mut highest) = (last.level, last.level);
-        let mut best = (bar, None);
+        let mut best = (to_beat, None);
         for first in (0..end).rev() {
-            let own = &self.points[first];
-            (lowest, highest) = (lowest.min(own.level), highest.max(own.level));
+            let point = &self.points[first];
+            (lowest, highest) = (lowest.min(point.level), highest.max(point.level));
             let steps = f64::from(series.steps[end - 1] - series.steps[first]);
             if step_penalty * steps > penalties.most_saved() {
                 break;
             }
-            let mut cost = last.cost + penalties.spell + step_penalty * steps;
+            let mut cost = last.cost + penalties.edges_penalty + step_penalty * steps;
             let before = &self.points[first.saturating_sub(1)];
-            // The jump into the spell is no break, if the series stays out there.
-            let jump = own.level - before.level;
+            // If the series stays away, refund what the jump cost beyond a size from the wide law.
+            let jump = point.level - before.level;
             let nearest = if jump > 0.0 { lowest } else { highest } - before.level;
-            if own.cost - before.cost > penalties.date && nearest / jump > 1.0 / 3.0 {
-                cost -= (own.cost - before.cost - wide(series.changes[first].own)).max(0.0);
+            if point.cost - before.cost > penalties.date_penalty
+                && nearest / jump > LEAST_SHARE_KEPT
+            {
+                cost -=
+                    (point.cost - before.cost - wide_penalty(series.changes[first].raw)).max(0.0);
             }
             if cost >= best.0
                 || series.changes[first].is_tie && first > 0
@@ -66,12 +79,14 @@ impl<'a> Trail<'a> {
             {
                 continue;
             }
+            // The penalty of the way out: none is seen, no earlier level is known, or it is a
+            // return.
             cost += match exit {
                 None => penalties.faults.open_end_penalty,
-                Some(exit) if first == 0 => wide(exit.own),
+                Some(exit) if first == 0 => wide_penalty(exit.raw),
                 Some(exit) => {
                     let strayed = last.level - before.level;
-                    penalties.of_return(strayed + exit.unexplained, strayed.abs(), first, end)
+                    penalties.return_penalty(strayed + exit.unexplained, strayed.abs(), first, end)
                 }
             };
             if cost < best.0 {

@@ -1,3 +1,5 @@
+//! Tests that planted faults are found on their exact rows, and that sound series have no spells.
+
 use faer::Mat;
 use fastrand::Rng;
 
@@ -7,7 +9,8 @@ use crate::testing::{assert_close, normal};
 
 const ROWS: usize = 1000;
 
-/// Daily stations under one weather.
+/// `count` daily series that share one weather, whose standard deviation is six times their
+/// noise's.
 fn stations(rng: &mut Rng, count: usize) -> Mat<f64> {
     let weather: Vec<f64> = (0..ROWS).map(|_| 10.0 + 3.0 * normal(rng)).collect();
     Mat::from_fn(ROWS, count, |row, _| weather[row] + 0.5 * normal(rng))
