@@ -1,5 +1,5 @@
-//! A series as the search sees it: less what the others predict, weighted by its
-//! local variance, and without its outliers.
+//! Prepares a series for the search: subtracts what the other series predict of it, estimates its
+//! local variance, and removes its outliers.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,16 +16,20 @@ use crate::numeric::robust::{median, sample, spread};
 use crate::numeric::vector::{add_scaled, dot, mean};
 use crate::search::Member;
 
+/// One series, with its prediction from all the others.
 pub(crate) struct Conditioned<'a> {
     panel: &'a Panel<'a>,
     others: &'a Conditioner,
+    /// The series' index in `Panel::series`.
     index: usize,
     fit: &'a MemberFit,
-    /// What the others predict of its residuals.
+    /// The mean of the series' residual at each of its rows, given the other series.
     prediction: Vec<f64>,
-    /// The variance given the others, over the usual one.
+    /// The variance at each row given the other series, over the median of those variances.
     scales: Vec<f64>,
-    /// In order, the indices at which all that is shared is signal and no other series tells it.
+    /// The increasing indices of the *lone* values, at which no other series observes the shared
+    /// signal, so that it does not cancel. Empty if there is no signal factor, or if too few values
+    /// would be left.
     lone: Vec<usize>,
 }
 
@@ -37,21 +41,22 @@ impl<'a> Conditioned<'a> {
         fit: &'a MemberFit,
     ) -> Self {
         let (prediction, mut scales) = others.predict(index, fit.column(&panel.series[index]));
-        let untold = untold_variance(panel, others, index);
-        let mut lone: Vec<usize> = match untold.is_finite() {
+        let lone_above = lone_variance(panel, others, index);
+        // Here and below, adding 0 × the residual gives NaN at the series' gaps.
+        let mut lone: Vec<usize> = match lone_above.is_finite() {
             true => (0..scales.len())
-                .filter(|&row| scales[row] + 0.0 * fit.residuals[row] > untold)
+                .filter(|&row| scales[row] + 0.0 * fit.residuals[row] > lone_above)
                 .collect(),
             false => Vec::new(),
         };
         if panel.series[index].count < lone.len() + prior::FEWEST_SOUND_VALUES {
             lone.clear();
         }
-        let is_told = |row: usize| lone.is_empty() || scales[row] <= untold;
-        let told = |row: usize| {
-            if is_told(row) { scales[row] + 0.0 * fit.residuals[row] } else { f64::NAN }
+        let is_accompanied = |row: usize| lone.is_empty() || scales[row] <= lone_above;
+        let accompanied_scale = |row: usize| {
+            if is_accompanied(row) { scales[row] + 0.0 * fit.residuals[row] } else { f64::NAN }
         };
-        let usual = median(&mut sample(scales.len(), told));
+        let usual = median(&mut sample(scales.len(), accompanied_scale));
         scales.iter_mut().for_each(|scale| *scale /= usual);
         Self { panel, others, index, fit, prediction, scales, lone }
     }
@@ -60,18 +65,20 @@ impl<'a> Conditioned<'a> {
         &self.prediction
     }
 
-    /// How much of what is left is slow: the variance of its means over stretches.
+    /// How much slow variation is left in the n residuals less their prediction: the variance of
+    /// their means over blocks of √n values, relative to the variance of the fast noise.
     pub fn slow_variance(&self) -> f64 {
-        let mut left = self.fit.clean_residuals();
-        add_scaled(&mut left, -1.0, &self.prediction);
-        left.retain(|value| !value.is_nan());
-        let means: Vec<f64> = left.chunks(left.len().isqrt().max(1)).map(mean).collect();
+        let mut errors = self.fit.clean_residuals();
+        add_scaled(&mut errors, -1.0, &self.prediction);
+        errors.retain(|value| !value.is_nan());
+        let means: Vec<f64> = errors.chunks(errors.len().isqrt().max(1)).map(mean).collect();
         let centre = means.iter().sum::<f64>() / means.len() as f64;
         means.iter().map(|mean| ((mean - centre) / self.fit.unit).powi(2)).sum::<f64>()
             / means.len() as f64
     }
 
-    /// The paths of the factors whose loadings are told by slow noise, as breaks are.
+    /// The paths of the slow factors, as terms. A loading on a slow factor is confounded with the
+    /// series' breaks, so each model refits it.
     pub fn slow_factors(&self) -> Vec<TermRef> {
         let series = &self.panel.series[self.index];
         let path = |(factor, values)| {
@@ -82,7 +89,8 @@ impl<'a> Conditioned<'a> {
         paths.into_iter().flatten().enumerate().map(path).collect()
     }
 
-    /// A lone value is all weather, and says nothing of the noise beside the others.
+    /// The residuals less their prediction. Lone values are NaN, as they hold the whole signal
+    /// (such as the weather) and say nothing of the noise given the others.
     fn residuals(&self) -> Vec<f64> {
         let mut residuals = self.fit.residuals.clone();
         add_scaled(&mut residuals, -1.0, &self.prediction);
@@ -90,10 +98,12 @@ impl<'a> Conditioned<'a> {
         residuals
     }
 
-    /// The stated variances times the local one.
+    /// The series' relative variance at each row: the stated variances times the local variance
+    /// that is estimated from the residuals. Empty if it is constant.
     pub fn inflation(&self) -> Result<Vec<f64>> {
         let (panel, series) = (self.panel, &self.panel.series[self.index]);
         let rows = series.values.len();
+        // The variance may follow time, the calendar, or the predicted amount.
         let steady: Vec<f64> = (0..rows as u32).map(|row| f64::from(row) / rows as f64).collect();
         let mut drivers: Vec<Covariates> = vec![vec![&steady]];
         drivers.extend(panel.calendar.iter().map(|cycle| cycle.columns_from(series.start)));
@@ -114,7 +124,8 @@ impl<'a> Conditioned<'a> {
         ))
     }
 
-    /// `inflation`, and the outliers as judged against it.
+    /// Finds the outliers under the local variance `inflation`, and returns both. `breaks` is the
+    /// group's present number of breaks, on which the penalty of a further one depends.
     pub fn variance_and_outliers(
         &self,
         inflation: Vec<f64>,
@@ -131,23 +142,26 @@ impl<'a> Conditioned<'a> {
             break_penalty: group_prior.break_penalty(usize::MAX, breaks),
             floor: series.floor,
         };
-        // With the steps and their decays put back, a short segment is judged afresh. A decay that
-        // was fitted without its first days would keep them out.
+        // The steps are added back, so that a short segment may become outliers. So are their
+        // decays: one that was fitted without its first days would keep those days as outliers.
         let mut residuals = self.residuals();
         self.fit.mean.add_levels(1.0, series.start, &mut residuals);
         self.fit.mean.add_terms(1.0, series.start, &mut residuals, |term| term.shape().is_decay());
         let mut outliers = screen.outliers(&residuals, &times(&self.scales, &inflation));
         if !self.lone.is_empty() {
-            // Lone values are held to the series' own weather.
-            let own = screen.outliers(&self.fit.residuals, &vec![1.0; residuals.len()]);
-            outliers.extend(own.into_iter().filter(|index| self.lone.binary_search(index).is_ok()));
+            // Lone values are tested against the spread of the series itself, signal included.
+            let unconditioned = screen.outliers(&self.fit.residuals, &vec![1.0; residuals.len()]);
+            outliers.extend(
+                unconditioned.into_iter().filter(|index| self.lone.binary_search(index).is_ok()),
+            );
             outliers.sort_unstable();
         }
         self.keep_forced_segments(&mut outliers);
         VarianceAndOutliers { outliers, inflation }
     }
 
-    /// A segment that must be there, such as a short chromosome, needs values for its level.
+    /// Removes from `outliers` those of any forced segment, such as a short chromosome, that would
+    /// otherwise have no value left for its level.
     fn keep_forced_segments(&self, outliers: &mut Vec<usize>) {
         let series = &self.panel.series[self.index];
         let forced = &self.panel.groups[self.panel.group_of(self.index)].rules.forced;
@@ -164,7 +178,8 @@ impl<'a> Conditioned<'a> {
         }
     }
 
-    /// The values less the prediction, with NaN at the outliers, and their scales.
+    /// The values less the common slope and the prediction, with NaN at the outliers, and the
+    /// relative variance of each.
     pub fn into_signal(self, variance_and_outliers: &VarianceAndOutliers) -> (Vec<f64>, Vec<f64>) {
         let mut values = self.fit.own_values(self.panel, &self.panel.series[self.index]);
         add_scaled(&mut values, -1.0, &self.prediction);
@@ -177,6 +192,8 @@ impl<'a> Conditioned<'a> {
         (values, scales)
     }
 
+    /// The series as the search takes it, with the size of its fast noise and the prior of its
+    /// noise model. `family_penalties` has the penalty of each family of noise.
     pub fn into_member(
         self,
         variance_and_outliers: &VarianceAndOutliers,
@@ -209,19 +226,20 @@ impl<'a> Conditioned<'a> {
     }
 }
 
-/// A variance given the others that shows that none of them tells the shared signal. That has the
-/// first factors, whose loadings dwarf all else.
-fn untold_variance(panel: &Panel, others: &Conditioner, index: usize) -> f64 {
-    /// The share of the signal's variance that is left.
-    const UNTOLD: f64 = 0.1;
+/// The variance given the others above which a value of series `index` is lone, or infinity if
+/// there is no signal factor. The signal factors come first, and their loadings dwarf the rest.
+fn lone_variance(panel: &Panel, others: &Conditioner, index: usize) -> f64 {
+    /// A value is lone if the others leave more than this share of the signal's variance
+    /// unexplained.
+    const LONE_SHARE: f64 = 0.1;
     if !panel.strategy.has_signal_factor() || others.factors() == 0 {
         return f64::INFINITY;
     }
     let signals = &others.rows.model.loadings_of(index)[..panel.strategy.signal_factors];
-    UNTOLD * dot(signals, signals)
+    LONE_SHARE * dot(signals, signals)
 }
 
-/// The product, where an empty `factors` stands for ones.
+/// `scales` times `factors`, entry by entry. An empty `factors` stands for ones.
 fn times<'a>(scales: &'a [f64], factors: &[f64]) -> Cow<'a, [f64]> {
     if factors.is_empty() {
         return Cow::Borrowed(scales);

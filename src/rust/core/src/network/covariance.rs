@@ -1,4 +1,5 @@
-//! The noise between the series, from their residuals.
+//! Fits the factor model to the residuals of a `State`, and builds the `Conditioner` that predicts
+//! each series from the others. It also decides how much weight each residual has in both.
 
 use rayon::prelude::*;
 
@@ -12,33 +13,56 @@ use crate::numeric::robust::{median, quantile, sample, spread};
 use crate::numeric::small_matrix::add_products;
 use crate::numeric::vector::add_scaled;
 
-/// In Σ, no residual counts for more than this many standard deviations.
+/// The values to which Σ is fitted are clipped at this many robust standard deviations.
 const CLIP: f64 = 5.0;
-/// An outlier is shared if a third of its row is this share as far out...
+/// An outlier is shared, and so helps to predict the other series, if the `SHARED_QUANTILE` of
+/// their standardised residuals in its row is over this share of its own.
 const SHARED_EXTREME: f64 = 1.0 / 3.0;
-/// ...and it is no more than this many standard deviations out.
+/// An outlier that is this many standard deviations out, or more, is never taken as shared.
 const WILDEST_SHARED: f64 = 20.0;
-/// Innovations under this noise are differences, which unfound breaks barely touch.
+/// The quantile that `SHARED_EXTREME` tests, so that a third of the other series must be far out.
+const SHARED_QUANTILE: f64 = 0.66;
+/// The most series, evenly spaced among all, that are looked at to tell whether an outlier is
+/// shared.
+const MOST_COMPARED: usize = 24;
+/// A residual keeps its full weight until its local variance is this many times the usual one.
+const TOLERATED_INFLATION: f64 = 3.0;
+/// Beyond `TOLERATED_INFLATION`, weights fall in powers of this ratio, so that many successive rows
+/// have the same weights and share one matrix.
+const WEIGHT_STEP: f64 = 4.0;
+/// A residual with less weight than this is left out when Σ is fitted.
+const LEAST_COUNTED_WEIGHT: f64 = 0.25;
+/// Noise models are ranked by their variogram at this lag, in observations, over that at a lag of
+/// one.
+const SLOWNESS_LAG: f64 = 20.0;
+/// While a slow factor is fitted, a step whose squared size is this many times its variance counts
+/// half as a break and half as noise. On random networks, that takes a third off the sure breaks
+/// that are false.
+const DOUBTFUL_GAIN: f64 = 60.0;
+/// A pure random walk. Its innovations are successive differences, which missed breaks barely
+/// affect.
 const DIFFERENCES: NoiseModel =
     NoiseModel { white: 0.0, random_walk: 1.0, ..NoiseModel::UNIT_WHITE };
 
-/// The noise of the series that is in the middle, from the whitest to the slowest.
+/// The noise model of the median series, when they are ranked from the whitest to the slowest.
 pub(crate) fn typical_noise(panel: &Panel, state: &State) -> NoiseModel {
     let noise = state.groups.iter().flat_map(|group| &group.best().noise).zip(&panel.series);
     let slowness = |(noise, series): (&NoiseModel, &Series)| {
         let at = |lag: f64| noise.variogram(lag * series.spacing, panel.length);
-        (at(20.0) / at(1.0), *noise)
+        (at(SLOWNESS_LAG) / at(1.0), *noise)
     };
     let mut ranked: Vec<_> = noise.map(slowness).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked[(ranked.len() - 1) / 2].1
 }
 
+/// Whether the median series' noise is white or AR(1).
 pub(super) fn has_quick_noise(panel: &Panel, state: &State) -> bool {
     typical_noise(panel, state).family() <= Family::Autoregressive
 }
 
-/// The innovations of `residuals` under `noise`, on the scale of the usual one.
+/// The innovations (one-step prediction errors) of `residuals` under `noise`, each rescaled to the
+/// median innovation variance.
 pub(crate) fn whitened(panel: &Panel, residuals: Vec<f64>, noise: NoiseModel) -> Vec<f64> {
     if noise.is_white() {
         return residuals;
@@ -59,27 +83,29 @@ fn sample_of(panel: &Panel, bands: Vec<Band>, has_colour: bool) -> Sample {
     Sample::new(bands, has_colour, units, floors)
 }
 
-/// The series' `columns` as independent rows.
+/// A sample that takes the rows of `columns`, one for each series, as independent with one Σ.
 pub(crate) fn flat_sample(panel: &Panel, columns: Vec<Span>) -> Sample {
     sample_of(panel, vec![Band::new(1.0, columns)], false)
 }
 
-/// The residuals that count in Σ, with NaN for the others.
+/// The residuals of a series to which Σ is fitted, with NaN for those that have too little weight.
 fn counted(series: &Series, fit: &MemberFit, weights: &Weights) -> Vec<f64> {
     let mut counted = vec![f64::NAN; fit.residuals.len()];
-    for (rows, _) in weights.0.iter().filter(|run| run.1 >= 0.25) {
+    for (rows, _) in weights.0.iter().filter(|run| run.1 >= LEAST_COUNTED_WEIGHT) {
         let cells = rows.start - series.start..rows.end - series.start;
         counted[cells.clone()].copy_from_slice(&fit.residuals[cells]);
     }
     counted
 }
 
+/// Clamps `values` to within `CLIP` robust standard deviations of zero.
 fn clip(values: &mut [f64]) {
     let bound = CLIP * spread(&mut sample(values.len(), |row| values[row]));
     values.iter_mut().filter(|_| bound > 0.0).for_each(|value| *value = value.clamp(-bound, bound));
 }
 
-/// One Σ, from the differences of the residuals, which unfound breaks barely touch.
+/// Fits `state.network`, with one Σ for all time scales, to the successive differences of the
+/// residuals, which missed breaks barely affect.
 pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
     if panel.series.len() == 1 {
         return Ok(());
@@ -100,13 +126,15 @@ pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
     Ok(())
 }
 
-/// The loadings and the spectra, from the Haar details of the residuals.
+/// Fits the loadings and the spectra of `state.network` to the Haar details of the residuals, and
+/// chooses the number of factors. Unless `has_colour`, all spectra are flat.
 pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> Result<()> {
-    /// Fewer details don't tell what is usual.
+    /// A band with fewer details than this is not clipped, as its spread is too poorly known.
     const FEWEST_CLIPPED: usize = 16;
     if panel.series.len() == 1 {
         return Ok(());
     }
+    // The present model's scores give the factors' part of each series, at its gaps too.
     let model = state.network.pooled(panel.rows());
     let rows = Rows::new(model, weights(panel, state, false), &state.columns(panel), panel.length);
     let (scores, factors) = (rows.scores(), rows.model.factors);
@@ -115,6 +143,7 @@ pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> R
         rows.weights_of(series).0.iter().for_each(|run| is_served[run.0.clone()].fill(true));
     }
     let haar = Haar::new(&is_served);
+    // Transform each series into its details at every depth.
     let may_be_slow = has_colour
         && panel.strategy.allows_slow_factors
         && (state.objective.is_empty() || factors == 0 || state.network.has_slow_factor());
@@ -125,7 +154,7 @@ pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> R
         let mut own = vec![f64::NAN; panel.length];
         own[series.span()].copy_from_slice(&counted(series, fit, rows.weights_of(index)));
         add_scaled(&mut own, -1.0, &common);
-        // A date that several series keep is theirs.
+        // The steps of a group with several members stay breaks, as they all support its dates.
         if may_be_slow && panel.groups[panel.group_of(index)].members.len() == 1 {
             add_doubtful_steps(fit, series.start, &mut own[series.span()]);
         }
@@ -138,10 +167,11 @@ pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> R
     };
     let fits: Vec<_> = state.members().collect();
     let mut columns = vec![Vec::new(); haar.depths() as usize];
-    for own in fits.into_par_iter().enumerate().map(details).collect::<Result<Vec<_>>>()? {
-        columns.iter_mut().zip(own).for_each(|(band, span)| band.push(span));
+    for spans in fits.into_par_iter().enumerate().map(details).collect::<Result<Vec<_>>>()? {
+        columns.iter_mut().zip(spans).for_each(|(band, span)| band.push(span));
     }
     drop(rows);
+    // Each depth becomes a band, the finest first.
     let band = |(depth, columns): (usize, Vec<Span>)| {
         Band::new((haar.half(depth as u32) / panel.spacing()).max(1.0), columns)
     };
@@ -152,23 +182,26 @@ pub(crate) fn fit_noise(panel: &Panel, state: &mut State, has_colour: bool) -> R
     Ok(())
 }
 
-/// A doubtful step may be a piece of a slow factor, which would vanish if each series were
-/// cut so. Such steps are put back, by degrees.
+/// Adds part of each fitted step back to `residuals`: nearly all of a weak step, and nearly none of
+/// a clear one. A weak step may be a piece of a slow factor, which would never be found if it were
+/// cut into steps in every series.
 fn add_doubtful_steps(fit: &MemberFit, start: usize, residuals: &mut [f64]) {
     let mut doubtful = fit.mean.clone();
     for (step, variance) in doubtful.steps.iter_mut().zip(&fit.variances) {
-        step.1 /= 1.0 + (step.1 * step.1 / variance / prior::DOUBTFUL_GAIN).powi(2);
+        step.1 /= 1.0 + (step.1 * step.1 / variance / DOUBTFUL_GAIN).powi(2);
     }
     doubtful.add_levels(1.0, start, residuals);
 }
 
-/// Every series on its own.
+/// A conditioner with no factors, which predicts zero for every series.
 pub(super) fn no_conditioner(panel: &Panel) -> Conditioner {
     let count = panel.series.len();
     let model = Covariance::independent(vec![1.0; count]);
     Conditioner::flat(Rows::new(model, vec![Weights::default(); count], &[], panel.length))
 }
 
+/// The conditioner for the factor model and the residuals of `state`. It works by octaves only if
+/// some spectrum is coloured.
 pub(crate) fn conditioner(panel: &Panel, state: &State) -> Conditioner {
     let others = flat_conditioner(panel, state, false);
     if others.factors() == 0 || state.network.is_flat() {
@@ -178,11 +211,12 @@ pub(crate) fn conditioner(panel: &Panel, state: &State) -> Conditioner {
     Conditioner::new(others.rows, &state.columns(panel), panel.spacing(), &state.network, extend)
 }
 
-/// One Σ for all time scales, under which no outlier counts, shared or not.
+/// A conditioner with one Σ for all time scales, in which even shared outliers have no weight.
 pub(crate) fn strict_conditioner(panel: &Panel, state: &State) -> Conditioner {
     flat_conditioner(panel, state, true)
 }
 
+/// A conditioner with the Σ that is pooled over time scales. `is_strict` is as in `weights`.
 fn flat_conditioner(panel: &Panel, state: &State, is_strict: bool) -> Conditioner {
     let model = with_signal(panel, state.network.pooled(panel.rows()).rotated());
     if model.factors == 0 {
@@ -192,8 +226,9 @@ fn flat_conditioner(panel: &Panel, state: &State, is_strict: bool) -> Conditione
     Conditioner::flat(Rows::new(model, weights, &state.columns(panel), panel.length))
 }
 
-/// Where shifts are told from differences alone, `model` with a first factor for each variable,
-/// whose loadings are equal and huge. The weights of the other series then add up to one.
+/// `model` with the strategy's signal factors, if any, put first. Each variable has one, whose
+/// loadings on that variable's series are huge and equal in the data's unit. The weights with which
+/// the others predict a series then add up to one, so all that they share cancels.
 pub(crate) fn with_signal(panel: &Panel, model: Covariance) -> Covariance {
     if !panel.strategy.has_signal_factor() {
         return model;
@@ -202,17 +237,23 @@ pub(crate) fn with_signal(panel: &Panel, model: Covariance) -> Covariance {
         |(index, series): (usize, &Series)| series.unit * model.total_variance(index).sqrt();
     let variables = &panel.settings.variables;
     let loadings = |variable: usize| {
-        let is_own = |series: &Series| variables[series.column] == variable;
-        let own = panel.series.iter().enumerate().filter(|entry| is_own(entry.1));
-        let size = prior::SIGNAL_VARIANCE.sqrt() * median(&mut own.map(spread).collect::<Vec<_>>());
-        panel.series.iter().map(|own| f64::from(is_own(own)) * size / own.unit).collect::<Vec<_>>()
+        let is_of_variable = |series: &Series| variables[series.column] == variable;
+        let of_variable = panel.series.iter().enumerate().filter(|entry| is_of_variable(entry.1));
+        let size = prior::SIGNAL_VARIANCE.sqrt()
+            * median(&mut of_variable.map(spread).collect::<Vec<_>>());
+        panel
+            .series
+            .iter()
+            .map(|series| f64::from(is_of_variable(series)) * size / series.unit)
+            .collect::<Vec<_>>()
     };
     let signals = (0..panel.strategy.signal_factors).rev().map(loadings);
     signals.fold(model.clone(), |model, loadings| model.with_first_factor(&loadings))
 }
 
-/// How much each series' residuals count in predicting the others. Unless it `is_strict`, an
-/// outlier that others share counts too.
+/// The weight of each series' residuals in predicting the others. It is one, except that it is less
+/// where the local variance is high, and zero at gaps and outliers. Unless `is_strict`, an outlier
+/// that other series share keeps its weight.
 fn weights(panel: &Panel, state: &State, is_strict: bool) -> Vec<Weights> {
     let fits: Vec<&MemberFit> = state.members().collect();
     let spread_of = |fit: &&MemberFit| {
@@ -227,33 +268,32 @@ fn weights(panel: &Panel, state: &State, is_strict: bool) -> Vec<Weights> {
             .filter(|residual| !residual.is_nan())
             .map(|residual| residual.abs() / spreads[series])
     };
-    // A few of the others stand for them all.
-    let stride = fits.len().div_ceil(24);
+    let stride = fits.len().div_ceil(MOST_COMPARED);
     let is_shared = |series: usize, row: usize| {
         let others = (series % stride..fits.len()).step_by(stride).filter(|&other| other != series);
         let mut distances: Vec<f64> = others.filter_map(|other| distance(other, row)).collect();
         distance(series, row).is_some_and(|own| {
-            own < WILDEST_SHARED && quantile(&mut distances, 0.66) > SHARED_EXTREME * own
+            own < WILDEST_SHARED && quantile(&mut distances, SHARED_QUANTILE) > SHARED_EXTREME * own
         })
     };
     let of_series = |(index, fit): (usize, &&MemberFit)| {
         let start = panel.series[index].start;
         let mut weights: Vec<f64> =
             fit.residuals.iter().map(|residual| f64::from(!residual.is_nan())).collect();
-        // In powers of four, so that many rows have the same weights.
         for (weight, &inflation) in weights
             .iter_mut()
             .zip(&fit.variance_and_outliers.inflation)
-            .filter(|cell| *cell.1 > 3.0)
+            .filter(|cell| *cell.1 > TOLERATED_INFLATION)
         {
-            *weight *= 0.25_f64.powf((inflation / 3.0).log(4.0).ceil());
+            *weight *=
+                (1.0 / WEIGHT_STEP).powf((inflation / TOLERATED_INFLATION).log(WEIGHT_STEP).ceil());
         }
         let is_left_out = |&&outlier: &&usize| is_strict || !is_shared(index, start + outlier);
         fit.variance_and_outliers
             .outliers
             .iter()
             .filter(is_left_out)
-            .for_each(|&own| weights[own] = 0.0);
+            .for_each(|&outlier| weights[outlier] = 0.0);
         Weights::new(start, weights.into_iter())
     };
     fits.par_iter().enumerate().map(of_series).collect()

@@ -1,4 +1,5 @@
-//! Each factor as a series with its own noise in time, trend and steps.
+//! Fits each factor's scores as a series of its own, with noise in time, a trend and steps. The
+//! result says how plausible a step or a slope in the factor is.
 
 use rayon::prelude::*;
 
@@ -12,23 +13,36 @@ use crate::model::terms::{AllowedTerms, Kind, TermUse};
 use crate::numeric::robust::{sample, spread};
 use crate::search::{BreakRules, Member, Problem};
 
-/// What the factors' scores say of a change in them.
+/// A factor with fewer scores than this gives no evidence.
+const FEWEST_SCORES: usize = 3;
+/// The floor under the standard deviation of the scores' fast noise.
+const LEAST_UNIT: f64 = 1e-6;
+/// A factor may have at most one step for this many scores.
+const ROWS_PER_STEP: usize = 20;
+/// The score by which the full search must beat the sketch of a factor. A factor's steps go to
+/// every series, so they must be clearly better than slow noise. Without this margin, a slow fall
+/// in road casualties becomes a sure break in each of three series.
+const FACTOR_STEP_MARGIN: f64 = 8.0;
+
+/// The evidence in one factor's scores for steps and for a slope.
 pub(super) struct FactorEvidence {
-    /// The dates of its own steps.
+    /// The dates of the steps that were found in the scores.
     pub dates: Vec<usize>,
-    /// For a step at each row.
+    /// The evidence for a step at each row.
     steps: Vec<Evidence>,
-    /// For a slope per step.
+    /// The evidence for a slope, per row.
     pub slope: Evidence,
 }
 
 impl FactorEvidence {
+    /// The evidence for a step at `row`. It has no information if the factor was not fitted.
     pub fn step(&self, row: usize) -> Evidence {
         self.steps.get(row).copied().unwrap_or(Evidence { score: 0.0, information: 0.0 })
     }
 }
 
-/// One factor's scores, with NaN where no series is observed.
+/// One factor's column of `scores`, which is rows × `factors`. A score is exactly zero where no
+/// series is observed, and becomes NaN.
 pub(super) fn scores_of(scores: &[f64], factors: usize, factor: usize) -> Vec<f64> {
     scores
         .iter()
@@ -38,8 +52,9 @@ pub(super) fn scores_of(scores: &[f64], factors: usize, factor: usize) -> Vec<f6
         .collect()
 }
 
-/// A sketch can take a tall step for slow noise. If `is_thorough`, all models are tried.
-pub(super) fn read_factors(
+/// The evidence of each factor. The quick sketch can take a tall step for slow noise, so if
+/// `is_thorough` the full search runs too.
+pub(super) fn factor_evidence(
     panel: &Panel,
     others: &Conditioner,
     is_thorough: bool,
@@ -47,15 +62,16 @@ pub(super) fn read_factors(
     let (scores, factors) = (others.rows.scores(), others.factors());
     (0..factors)
         .into_par_iter()
-        .map(|factor| read(panel, scores_of(&scores, factors, factor), is_thorough))
+        .map(|factor| evidence_of(panel, scores_of(&scores, factors, factor), is_thorough))
         .collect()
 }
 
-fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvidence> {
+/// Searches one factor's scores, `values`, as a group with one member.
+fn evidence_of(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvidence> {
     let observed: Vec<u32> =
         (0..values.len() as u32).filter(|&row| !values[row as usize].is_nan()).collect();
     let rows = observed.len();
-    if rows < 3 {
+    if rows < FEWEST_SCORES {
         return Ok(FactorEvidence {
             dates: Vec::new(),
             steps: Vec::new(),
@@ -64,8 +80,8 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
     }
     let difference =
         |rank: usize| values[observed[rank + 1] as usize] - values[observed[rank] as usize];
-    let unit = (spread(&mut sample(rows - 1, difference)) / 2.0_f64.sqrt()).max(1e-6);
-    // A factor may be as slow as anything, whatever the series' own noise is.
+    let unit = (spread(&mut sample(rows - 1, difference)) / 2.0_f64.sqrt()).max(LEAST_UNIT);
+    // A factor may have any family of noise, whatever the field allows the series themselves.
     let chances = match panel.settings.correlated {
         Some(false) => panel.family_chances(),
         _ => Field::General.prior().family_chances,
@@ -83,7 +99,7 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
         span: 0..panel.length,
         observed,
         min_length: prior::SHORTEST_LEG,
-        most_breaks: rows / 20,
+        most_breaks: rows / ROWS_PER_STEP,
         horizon: panel.length,
         ..BreakRules::default()
     };
@@ -111,12 +127,12 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
     let mut best = problem.sketch()?;
     if is_thorough {
         let explored = problem.explore(Some(&best.model))?.swap_remove(0);
-        if explored.score > best.score + prior::FACTOR_STEP_MARGIN {
+        if explored.score > best.score + FACTOR_STEP_MARGIN {
             best = explored;
         }
     }
     let (scan, dates) = (&best.scans[0], &best.model.dates);
-    // Near a step of its own, the question is whether the step lies here instead.
+    // Near a step that was found, the evidence is for moving that step to `row`.
     let step = |row: usize| {
         let next = dates.partition_point(|&date| date + prior::SHORTEST_LEG <= row);
         best.evidence(
@@ -125,14 +141,16 @@ fn read(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<FactorEvid
             dates.get(next).filter(|&&date| date < row + prior::SHORTEST_LEG).map(|_| next),
         )
     };
-    let run = panel.length as f64;
+    // The trend's coefficient is its rise over the whole grid. Smooth noise has a slope of its own,
+    // and so gives no information on a trend.
+    let length = panel.length as f64;
     let information = scan
         .coefficient_variances
         .first()
         .filter(|&&variance| variance > 0.0 && best.model.noise[0].smooth == 0.0)
-        .map_or(0.0, |variance| run * run / variance);
+        .map_or(0.0, |variance| length * length / variance);
     let slope = Evidence {
-        score: scan.coefficients.first().map_or(0.0, |size| size / run * information),
+        score: scan.coefficients.first().map_or(0.0, |size| size / length * information),
         information,
     };
     Ok(FactorEvidence { dates: dates.clone(), steps: (0..panel.length).map(step).collect(), slope })

@@ -1,9 +1,15 @@
-//! The loop over the network: the noise between the series, the steps that they share, and then
-//! each group given the others.
+//! The loop over the network, which alternates between fitting the factor model and searching each
+//! group given the others. A *sweep* is one pass over the groups. A *round* refits the factor
+//! model, reassigns the steps that several series share, and then sweeps.
 //!
 //! A `Panel` goes in. Out comes a [`State`], which holds each group's best models, each series'
-//! fitted mean and residuals, and the factor model. `opening` makes the first state, and `rounds`
-//! improves it until its score stops rising.
+//! fitted mean and residuals, and the factor model.
+//!
+//! Read `state` first, then `opening`, which makes the first state, and `rounds`, which improves it
+//! until its score stops rising. A round calls `covariance` for the factor model, `shared` (with
+//! `factor_series` and `shared_step`) for the shared steps, and `sweep` (with `conditioned`) for
+//! the groups. `quick_cycles` runs before the loop. `segment_count` and `centring` run after it,
+//! and `centring` also places the common slope during it.
 
 mod centring;
 mod conditioned;

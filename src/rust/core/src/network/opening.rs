@@ -1,4 +1,5 @@
-//! The first state of a fit, from which the rounds start.
+//! The first state of a fit, from which the rounds start: `outline`, then `sketch`, then
+//! `first_search`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,8 +11,9 @@ use crate::input::{Group, Panel};
 use crate::model::factor::NetworkNoise;
 use crate::model::terms::{AllowedTerms, Kind, TermUse};
 
-/// Each series is sketched on its own, unless all that is shared is signal. The network's noise
-/// is fitted to what is left, in which unfound breaks pass for a series' own slow noise.
+/// A rough state with a first factor model. Each series gets a quick search on its own, unless it
+/// is the only one or all that is shared is signal. The factor model is then fitted to the
+/// residuals, in which any missed breaks pass for a series' own slow noise.
 pub(crate) fn sketch(panel: &Panel) -> Result<State> {
     let mut state = outline(panel)?;
     if panel.series.len() > 1 && !panel.settings.common_is_signal {
@@ -19,13 +21,13 @@ pub(crate) fn sketch(panel: &Panel) -> Result<State> {
         let allowed_terms =
             AllowedTerms { bends: false, seasonal_shifts: None, ..panel.allowed_terms.clone() };
         let alone = &mut no_conditioner(panel);
-        state = sweep(panel, &allowed_terms, state, alone, Reassess::All, |own, _| {
-            Ok(vec![own.sketch()?])
+        state = sweep(panel, &allowed_terms, state, alone, Reassess::All, |problem, _| {
+            Ok(vec![problem.sketch()?])
         })?
         .0;
     }
     fit_fast_noise(panel, &mut state)?;
-    // The unfound breaks of a lone group are shared, and would pass for a slow factor.
+    // The members of a lone group share its missed breaks, which would pass for a slow factor.
     if panel.groups.len() > 1 {
         fit_noise(panel, &mut state, true)?;
     }
@@ -35,15 +37,17 @@ pub(crate) fn sketch(panel: &Panel) -> Result<State> {
 /// Searches each group in full for the first time, given what the others predict of it.
 pub(crate) fn first_search(panel: &Panel, mut state: State) -> Result<State> {
     let mut others = conditioner(panel, &state);
-    state = sweep(panel, &panel.allowed_terms, state, &mut others, Reassess::All, |own, last| {
-        own.explore(last.first())
-    })?
-    .0;
+    state =
+        sweep(panel, &panel.allowed_terms, state, &mut others, Reassess::All, |problem, last| {
+            problem.explore(last.first())
+        })?
+        .0;
     state.objective.push(-state.score());
     Ok(state)
 }
 
-/// The level, the trend and the cycles, by least squares.
+/// A state with no factors, in which each series has only its level, trend and cycles, fitted by
+/// least squares.
 pub(crate) fn outline(panel: &Panel) -> Result<State> {
     let blank = |group: &Group| {
         let member = |series: &crate::input::Series| MemberFit {
@@ -83,7 +87,7 @@ pub(crate) fn outline(panel: &Panel) -> Result<State> {
         state,
         &mut no_conditioner(panel),
         Reassess::Outliers,
-        |own, _| Ok(vec![own.score(own.plain_model())?]),
+        |problem, _| Ok(vec![problem.score(problem.plain_model())?]),
     )?
     .0)
 }

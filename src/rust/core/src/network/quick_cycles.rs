@@ -1,8 +1,10 @@
-//! Cycles that nobody declared, and the corners of those of the calendar.
+//! Finds and removes short cycles before the search: periods that the settings don't list, and the
+//! higher harmonics that give a daily, weekly or yearly cycle its sharp corners.
 //!
-//! A cycle that repeats many times is nearly orthogonal to every step, trend and slow noise. So
-//! it is the same under every model, and is fitted once, to the differences of successive
-//! values, which a break barely touches. A week of hours then costs the filter nothing.
+//! A cycle that repeats many times is nearly orthogonal to every step, trend and slow noise. So it
+//! is the same under every model, and is fitted once, to the differences of successive values,
+//! which a break barely affects. The harmonics of a week of hours then add no columns to the Kalman
+//! filter.
 
 use rayon::prelude::*;
 
@@ -13,14 +15,57 @@ use crate::numeric::harmonics::waves;
 use crate::numeric::periodogram::Periodogram;
 use crate::numeric::robust::{median, spread};
 
+/// The most periods that are taken from one series' periodogram.
 const MOST_CYCLES: usize = 3;
-/// The most harmonics of one cycle, times the rows, and the most periods in a network.
+/// The bound on the number of harmonics of one cycle times the number of rows.
 const MOST_WORK: usize = 10_000_000;
+/// The most distinct periods, harmonics included, in a whole network.
 const MOST_PERIODS: usize = 1000;
-/// A difference this many standard deviations out is a break's or an outlier's.
+/// A difference this many standard deviations out is taken to come from a break or an outlier.
 const WILD: f64 = 4.0;
+/// Wild differences are dropped only if fewer than one in this many is wild. If there are more,
+/// they are the corners of another cycle.
+const PAIRS_PER_WILD: usize = 50;
+/// A cycle from the settings or the calendar is fitted here only if it repeats this many times.
+const LEAST_KNOWN_REPEATS: f64 = 3.0;
+/// A difference is used only if its two values are within this many times the usual spacing.
+const LONGEST_PAIR: f64 = 4.0;
+/// The passes over a set of waves that are fitted together, each given the rest.
+const BACKFITS: usize = 2;
+/// Two periods are the same if their ratio is within this of one.
+const SAME_PERIOD: f64 = 1e-7;
+/// Added before the number of harmonics is rounded down, so that rounding error loses none.
+const HARMONIC_ROUNDING: f64 = 1e-9;
+/// A period counts as a whole number of rows if rounding changes it by no more than this.
+const WHOLE_PERIOD: f64 = 1e-6;
+/// The ridge on a wave's normal equations, as a share of their trace. At a period of two
+/// observations, either the cosine or the sine is nothing but rounding error.
+const RIDGE: f64 = 1e-6;
+/// The floor under the differences' standard deviation, when wild ones are sought.
+const LEAST_SPREAD: f64 = 1e-6;
+/// The power, over that of the noise, that a harmonic needs if half of its cycle's harmonics are
+/// plainly there. The log of the odds against being plainly there is added to it.
+const EVEN_ODDS_HEIGHT: f64 = 2.0;
+/// Added to the counts of harmonics that are and are not plainly there, before taking their odds.
+const PSEUDO_COUNT: f64 = 0.5;
+/// The relative error within which the rise at one phase must match that of a staircase.
+const STAIR_TOLERANCE: f64 = 0.5;
+/// In a staircase, one phase holds over this share of the sum of the phases' squared mean rises.
+const STAIR_SHARE: f64 = 0.5;
+/// An F ratio is taken to have this variance times the sum of the reciprocals of its degrees of
+/// freedom. For independent Gaussian values it would be 2.
+const PROFILE_VARIANCE: f64 = 3.0;
+/// A cycle that swells or fades has spectral lines beside its own. So no new frequency is sought
+/// within this many cycles per record of a known one.
+const SIDEBAND_CYCLES: f64 = 3.0;
+/// The orders of harmonic that the strongest line may be of a longer cycle, as they are tried.
+const HARMONIC_ORDERS: [f64; 3] = [4.0, 3.0, 2.0];
+/// The standard error of a line's frequency, in cycles per record, times the root of its height.
+const FREQUENCY_ERROR: f64 = 0.6;
+/// A period is rounded to whole rows if that moves its line by fewer standard errors than this.
+const ROUNDING_ERRORS: f64 = 3.0;
 
-/// Takes each series' quick cycles out of its values.
+/// Subtracts each series' quick cycles from its values, and records them in `Series::waves`.
 pub(crate) fn remove_quick_cycles(panel: &mut Panel) -> Result<()> {
     let (settings, monitor) = (panel.settings, panel.monitor);
     if !settings.seeks_cycles {
@@ -29,65 +74,70 @@ pub(crate) fn remove_quick_cycles(panel: &mut Panel) -> Result<()> {
     let search = |series: &Series| monitor.check().map(|()| cycles_of(series, settings));
     let found: Vec<Vec<Wave>> = panel.series.par_iter().map(search).collect::<Result<_>>()?;
     let mut periods: Vec<f64> = Vec::new();
-    for (series, mut own) in panel.series.iter_mut().zip(found) {
-        own.retain(|wave| {
+    for (series, mut cycles) in panel.series.iter_mut().zip(found) {
+        cycles.retain(|wave| {
             let is_listed = periods.contains(&wave.period);
             let has_room = !is_listed && periods.len() < MOST_PERIODS;
             periods.extend(has_room.then_some(wave.period));
             is_listed || has_room
         });
-        series.remove_waves(own);
+        series.remove_waves(cycles);
     }
     Ok(())
 }
 
+/// The waves to remove from one series: the significant harmonics of the calendar's cycles, and
+/// then those of the periods that its periodogram shows.
 fn cycles_of(series: &Series, settings: &Settings) -> Vec<Wave> {
     let (length, shortest) = (series.values.len() as f64, 2.0 * series.spacing);
     if series.ties > prior::MOST_TIES || length < 2.0 * prior::LEAST_REPEATS * shortest {
         return Vec::new();
     }
-    let mut left = Differences::new(series);
-    let is_quick = |period: &f64| (shortest..=length / 3.0).contains(period);
+    let mut differences = Differences::new(series);
+    let is_quick = |period: &f64| (shortest..=length / LEAST_KNOWN_REPEATS).contains(period);
     let mut known: Vec<f64> =
         settings.cycles.iter().map(|cycle| cycle.0).filter(is_quick).collect();
-    // The search weighs these itself.
-    let mut weighed: Vec<Wave> = known.iter().map(|&period| Wave::new(period)).collect();
-    left.fit(&mut weighed, 2);
+    // The cycles in the settings are terms of the search. They are fitted here only so that they do
+    // not disturb the other waves, and are not returned.
+    let mut declared: Vec<Wave> = known.iter().map(|&period| Wave::new(period)).collect();
+    differences.fit(&mut declared, BACKFITS);
     let mut found = Vec::new();
-    let mut add_cycle = |left: &mut Differences, period: f64, known: &mut Vec<f64>| {
-        let count = ((period / shortest + 1e-9) as usize).min(MOST_WORK / series.values.len());
-        let is_new = |own: &f64| known.iter().all(|other| (own / other - 1.0).abs() > 1e-7);
+    let mut add_cycle = |differences: &mut Differences, period: f64, known: &mut Vec<f64>| {
+        let count =
+            ((period / shortest + HARMONIC_ROUNDING) as usize).min(MOST_WORK / series.values.len());
+        let is_new =
+            |harmonic: &f64| known.iter().all(|other| (harmonic / other - 1.0).abs() > SAME_PERIOD);
         let harmonics = (1..=count).map(|order| period / order as f64).filter(is_new);
-        let waves = left.significant(harmonics.map(Wave::new).collect(), &mut weighed);
+        let waves = differences.significant(harmonics.map(Wave::new).collect(), &mut declared);
         known.extend(waves.iter().map(|wave| wave.period));
         found.extend(waves);
     };
-    // The longest comes first, as the others are among its harmonics.
+    // The longest period comes first, as the shorter ones are among its harmonics.
     for &period in settings.calendar.iter().filter(|period| is_quick(period)) {
-        if left.has_profile(period) {
-            add_cycle(&mut left, period, &mut known);
+        if differences.has_profile(period) {
+            add_cycle(&mut differences, period, &mut known);
         }
     }
     for _ in 0..MOST_CYCLES {
-        let Some(period) = left.hidden_period(shortest, &known) else { break };
-        if left.is_staircase(period) {
+        let Some(period) = differences.hidden_period(shortest, &known) else { break };
+        if differences.is_staircase(period) {
             break;
         }
-        add_cycle(&mut left, period, &mut known);
+        add_cycle(&mut differences, period, &mut known);
         known.push(period);
     }
     found
 }
 
-/// What the waves so far leave of the differences of successive observations.
+/// The differences of a series' successive observations, less those of the waves fitted so far.
 struct Differences {
     start: usize,
     length: usize,
-    /// Their mean, per step, which has been taken out.
+    /// The mean difference per row, which has been subtracted.
     slope: f64,
     /// The indices of the earlier and the later observation, and their difference.
     pairs: Vec<(usize, usize, f64)>,
-    /// One wave, at every index.
+    /// Scratch space for the cosine and the sine of one wave at every index.
     table: Vec<[f64; 2]>,
 }
 
@@ -97,15 +147,16 @@ impl Differences {
         let seen: Vec<usize> = (0..values.len()).filter(|&index| !values[index].is_nan()).collect();
         let mut pairs: Vec<_> =
             seen.windows(2).map(|at| (at[0], at[1], values[at[1]] - values[at[0]])).collect();
-        pairs.retain(|pair| (pair.1 - pair.0) as f64 <= 4.0 * series.spacing);
-        let total = |of: fn(&(usize, usize, f64)) -> f64| pairs.iter().map(of).sum::<f64>();
+        pairs.retain(|pair| (pair.1 - pair.0) as f64 <= LONGEST_PAIR * series.spacing);
+        let total = |part: fn(&(usize, usize, f64)) -> f64| pairs.iter().map(part).sum::<f64>();
         let slope = total(|pair| pair.2) / total(|pair| (pair.1 - pair.0) as f64).max(1.0);
         pairs.iter_mut().for_each(|pair| pair.2 -= slope * (pair.1 - pair.0) as f64);
         Self { start: series.start, length: values.len(), slope, pairs, table: Vec::new() }
     }
 
-    /// Gives `wave` the sizes that `sizes` makes of the least-squares ones. Returns what those
-    /// take off the sum of squares.
+    /// Fits `wave` by least squares given the other waves, sets its sizes to `sizes` of those
+    /// estimates, and updates the differences. Returns the fall in the sum of squares that the
+    /// least-squares estimates give, against having no such wave.
     fn refit(&mut self, wave: &mut Wave, sizes: impl Fn([f64; 2]) -> [f64; 2]) -> f64 {
         self.table.clear();
         self.table.extend(waves(wave.period.recip(), self.start).take(self.length));
@@ -118,8 +169,7 @@ impl Differences {
             let y = pair.2 + c * wave.sizes[0] + s * wave.sizes[1];
             (cc, cs, ss, cy, sy) = (cc + c * c, cs + c * s, ss + s * s, cy + c * y, sy + s * y);
         }
-        // At a period of two observations, one of the two is nothing but rounding.
-        let ridge = 1e-6 * (cc + ss);
+        let ridge = RIDGE * (cc + ss);
         let (cc, ss) = (cc + ridge, ss + ridge);
         let best = [ss * cy - cs * sy, cc * sy - cs * cy].map(|x| x / (cc * ss - cs * cs));
         let (old, new) = (wave.sizes, sizes(best));
@@ -131,30 +181,33 @@ impl Differences {
         best[0] * cy + best[1] * sy
     }
 
+    /// Refits each of `waves` in turn, `passes` times over. Returns each one's fall in the sum of
+    /// squares in the last pass.
     fn fit(&mut self, waves: &mut [Wave], passes: usize) -> Vec<f64> {
         let mut pass = || waves.iter_mut().map(|wave| self.refit(wave, |best| best)).collect();
         (1..passes).for_each(|_| drop(pass()));
         pass()
     }
 
-    /// Those of `harmonics` that stand out of the noise, fitted beside the `weighed` ones.
-    fn significant(&mut self, mut harmonics: Vec<Wave>, weighed: &mut [Wave]) -> Vec<Wave> {
-        self.fit(&mut harmonics, 2);
-        let bound = self.bound();
-        // Many such differences are the corners of another cycle.
-        let wild = self.pairs.iter().filter(|pair| pair.2.abs() > bound).count();
-        if 50 * wild < self.pairs.len() {
-            self.pairs.retain(|pair| pair.2.abs() <= bound);
+    /// Returns the `harmonics` that stand out from the noise, and leaves them subtracted. The
+    /// `declared` waves are refitted beside them.
+    fn significant(&mut self, mut harmonics: Vec<Wave>, declared: &mut [Wave]) -> Vec<Wave> {
+        self.fit(&mut harmonics, BACKFITS);
+        let wild_bound = self.wild_bound();
+        let wild = self.pairs.iter().filter(|pair| pair.2.abs() > wild_bound).count();
+        if PAIRS_PER_WILD * wild < self.pairs.len() {
+            self.pairs.retain(|pair| pair.2.abs() <= wild_bound);
         }
-        self.fit(weighed, 1);
-        let (gains, spectrum) = (self.fit(&mut harmonics, 2), self.periodogram());
+        self.fit(declared, 1);
+        let (gains, spectrum) = (self.fit(&mut harmonics, BACKFITS), self.periodogram());
         let height = |(wave, gain): (&Wave, f64)| {
             0.5 * gain / spectrum.noise_at(wave.period.recip(), self.pairs.len())
         };
         let heights: Vec<f64> = harmonics.iter().zip(gains).map(height).collect();
-        // The more of them are plainly there, the likelier is each of the rest.
+        // The more harmonics are plainly there, the likelier is each of the rest.
         let plain = heights.iter().filter(|&&height| height > prior::PLAIN_HARMONIC).count() as f64;
-        let least = 2.0 + ((heights.len() as f64 - plain + 0.5) / (plain + 0.5)).ln();
+        let least = EVEN_ODDS_HEIGHT
+            + ((heights.len() as f64 - plain + PSEUDO_COUNT) / (plain + PSEUDO_COUNT)).ln();
         let mut kept = Vec::new();
         for (mut wave, height) in harmonics.into_iter().zip(heights) {
             if height > least {
@@ -167,10 +220,11 @@ impl Differences {
         kept
     }
 
-    fn bound(&self) -> f64 {
+    /// The absolute value beyond which a difference is wild.
+    fn wild_bound(&self) -> f64 {
         let mut values: Vec<f64> = self.pairs.iter().map(|pair| pair.2).collect();
         let centre = median(&mut values).abs();
-        centre + WILD * spread(&mut values).max(1e-6)
+        centre + WILD * spread(&mut values).max(LEAST_SPREAD)
     }
 
     fn periodogram(&self) -> Periodogram {
@@ -179,7 +233,8 @@ impl Differences {
         Periodogram::new(values)
     }
 
-    /// The count and the sum at each phase that has any.
+    /// Folds the differences over a period of `phases` rows. Returns their count and their sum at
+    /// each phase that has any.
     fn folded(&self, phases: usize) -> Vec<(f64, f64)> {
         let mut sums = vec![(0.0, 0.0); phases];
         for pair in &self.pairs {
@@ -190,18 +245,21 @@ impl Differences {
         sums
     }
 
-    /// Even steps are a trend and a sawtooth too. But they make all their rise at one phase.
+    /// Whether the cycle of this `period` is really evenly spaced steps. Those equal a trend plus a
+    /// sawtooth, but make all their rise at one phase, and are left for the search to find as
+    /// breaks.
     fn is_staircase(&self, period: f64) -> bool {
         let rises = self.folded(period.round() as usize).into_iter().map(|sum| sum.1 / sum.0);
         let top = rises.clone().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-        (top / (self.slope * (period - 1.0)) - 1.0).abs() < 0.5
-            && 2.0 * top * top > rises.map(|rise| rise * rise).sum()
+        (top / (self.slope * (period - 1.0)) - 1.0).abs() < STAIR_TOLERANCE
+            && (1.0 / STAIR_SHARE) * top * top > rises.map(|rise| rise * rise).sum()
     }
 
-    /// Whether the means at each phase of a whole `period` differ by more than chance.
+    /// Whether `period` is a whole number of rows, and the mean differences at its phases vary by
+    /// more than chance, by an F test.
     fn has_profile(&self, period: f64) -> bool {
         let phases = period.round() as usize;
-        if (period - phases as f64).abs() > 1e-6 {
+        if (period - phases as f64).abs() > WHOLE_PERIOD {
             return false;
         }
         let sums = self.folded(phases);
@@ -209,16 +267,19 @@ impl Differences {
         let within = self.pairs.iter().map(|pair| pair.2 * pair.2).sum::<f64>() - between;
         let (used, rest) = (sums.len() as f64, (self.pairs.len() - sums.len()) as f64);
         let ratio = between * rest / (within.max(f64::MIN_POSITIVE) * used);
-        rest >= used && (ratio - 1.0) / (3.0 / used + 3.0 / rest).sqrt() > prior::PLAIN_HARMONIC
+        rest >= used
+            && (ratio - 1.0) / (PROFILE_VARIANCE / used + PROFILE_VARIANCE / rest).sqrt()
+                > prior::PLAIN_HARMONIC
     }
 
-    /// That of the strongest line, or of a lower one of which it is a harmonic.
+    /// The period of the strongest line in the periodogram away from the `known` periods, or of a
+    /// longer cycle of which that line is a harmonic. `None` if noise could give such a line.
     fn hidden_period(&self, shortest: f64, known: &[f64]) -> Option<f64> {
         let (spectrum, length) = (self.periodogram(), self.length as f64);
         let lowest = prior::LEAST_REPEATS / length;
-        // A cycle that swells or fades has lines beside its own.
-        let is_open =
-            |at: f64| known.iter().all(|period| (at - period.recip()).abs() * length > 3.0);
+        let is_open = |at: f64| {
+            known.iter().all(|period| (at - period.recip()).abs() * length > SIDEBAND_CYCLES)
+        };
         let line = spectrum.strongest([lowest, shortest.recip()], is_open)?;
         if line.surprise < (length / shortest).ln() + prior::HIDDEN_CYCLE_SURPRISE {
             return None;
@@ -228,9 +289,9 @@ impl Differences {
             summit / order >= lowest
                 && spectrum.line_at(summit / order).surprise > prior::PLAIN_HARMONIC
         };
-        let order = [4.0, 3.0, 2.0].into_iter().find(is_there).unwrap_or(1.0);
-        let (period, error) = (order / summit, 0.6 / (length * line.height.sqrt()));
+        let order = HARMONIC_ORDERS.into_iter().find(is_there).unwrap_or(1.0);
+        let (period, error) = (order / summit, FREQUENCY_ERROR / (length * line.height.sqrt()));
         let whole = period.round();
-        Some(if (order / whole - summit).abs() < 3.0 * error { whole } else { period })
+        Some(if (order / whole - summit).abs() < ROUNDING_ERRORS * error { whole } else { period })
     }
 }

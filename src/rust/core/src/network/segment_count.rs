@@ -1,4 +1,5 @@
-//! Brings a free fit to a given number of segments.
+//! Brings a fit whose number of breaks was free to a total number of segments that the settings
+//! give.
 
 use rayon::prelude::*;
 
@@ -9,8 +10,18 @@ use crate::model::factor::Conditioner;
 use crate::segment::allocate::Allocation;
 use crate::{Error, Result};
 
-/// Each reallocation sees the others' breaks as the last one left them.
+/// The fewest times that the breaks are allocated among the groups. In each allocation, a group
+/// sees the others' breaks as the previous one left them, so the first is made on outdated
+/// residuals.
 const LEAST_REALLOCATIONS: usize = 2;
+/// In one allocation, a group is offered at most this many times its even share of the breaks that
+/// are lacking, plus `SPARE_BREAKS`.
+const MOST_FAIR_SHARES: usize = 4;
+/// The further breaks that each group is offered, so that breaks can move between groups even when
+/// none is lacking.
+const SPARE_BREAKS: usize = 2;
+/// Differences in score are clamped to this size, so that the allocation's sums stay finite.
+const LARGEST_COST: f64 = 1e15;
 
 /// The best fit among the numbers of segments that the settings list, starting from `free`.
 pub(crate) fn meet_segment_count(
@@ -27,6 +38,8 @@ pub(crate) fn meet_segment_count(
     Ok(best.unwrap_or(free))
 }
 
+/// Alternates between allocating the breaks and refining their dates, until the network has
+/// `wanted` breaks in all. It is an error if a pass brings the count no closer.
 fn with_breaks(
     panel: &Panel,
     mut state: State,
@@ -38,11 +51,15 @@ fn with_breaks(
     for done in 1.. {
         let before = count(&state);
         state = reallocate(panel, state, others, wanted, wanted.saturating_sub(before))?;
-        state =
-            sweep(panel, &panel.allowed_terms, state, others, Reassess::Nothing, |own, last| {
-                Ok(vec![own.revise_dates(&last[0])?])
-            })?
-            .0;
+        state = sweep(
+            panel,
+            &panel.allowed_terms,
+            state,
+            others,
+            Reassess::Nothing,
+            |problem, last| Ok(vec![problem.revise_dates(&last[0])?]),
+        )?
+        .0;
         if count(&state) == wanted && done >= LEAST_REALLOCATIONS {
             break;
         }
@@ -58,7 +75,8 @@ fn with_breaks(
     Ok(state)
 }
 
-/// Shares `wanted` breaks among the groups, or as near as one step can get.
+/// Allocates `wanted` breaks among the groups for the best total score, or as many as one pass can
+/// reach. `lacking` is how many more that is than the state has. Only the groups' models change.
 fn reallocate(
     panel: &Panel,
     mut state: State,
@@ -67,7 +85,8 @@ fn reallocate(
     lacking: usize,
 ) -> Result<State> {
     let (groups, network_counts) = (panel.groups.len(), state.network_counts(panel));
-    let extra = lacking.min((4 * lacking).div_ceil(groups)) + 2;
+    let extra = lacking.min((MOST_FAIR_SHARES * lacking).div_ceil(groups)) + SPARE_BREAKS;
+    // A group's ladder holds minus the best score, and its model, for each number of breaks.
     let ladder = |group: usize| {
         let fit = &state.groups[group];
         let problem = current_problem(panel, others, &network_counts, group, fit);
@@ -75,7 +94,10 @@ fn reallocate(
     };
     let ladders = (0..groups).into_par_iter().map(ladder).collect::<Result<Vec<_>>>()?;
     let costs = |ladder: &Vec<(f64, _)>| {
-        ladder.iter().map(|rung| (rung.0 - ladder[0].0).clamp(-1e15, 1e15)).collect()
+        ladder
+            .iter()
+            .map(|rung| (rung.0 - ladder[0].0).clamp(-LARGEST_COST, LARGEST_COST))
+            .collect()
     };
     let forced: usize = ladders.iter().map(|ladder| ladder[0].1.dates.len()).sum();
     let total =

@@ -1,8 +1,9 @@
-//! One step on one date, divided between the series and the factors.
+//! Decides which groups break on one date, when the step there could also be a step in the factors.
 //!
-//! Series m shows a step d_m, with information D_m. If the factors hand ζ to the series, it
-//! shows d_m + b_m′ζ, which is noise unless it breaks. The factors' own series say what ζ
-//! may be. The sizes and ζ are integrated out, for any set of groups that break.
+//! Series m shows a step d_m, with information (inverse variance) D_m. If a step ζ, the *transfer*,
+//! is moved from the factors to the series, series m shows d_m + b_m′ζ, which must be noise unless
+//! it breaks. The factors' own scores give the evidence on ζ. For any set of groups that break, the
+//! shifts and ζ are integrated out to give a cost, on the scale of a deviance.
 
 use std::iter::repeat;
 
@@ -16,55 +17,71 @@ use crate::numeric::small_matrix::{Cholesky, add_outer};
 use crate::numeric::vector::{add_scaled, dot};
 use crate::search::ScoredModel;
 
-/// The groups that are tried as the only one that moved, and as the only one that did not.
+/// The most groups, evenly spaced among all, that start a descent as the only one that breaks, and
+/// as the only one that does not.
 const ANCHORS: usize = 8;
-/// Breaks within this many observations are on the same date.
+/// Breaks within this many observations of each other count as being on the same date.
 pub(super) const REACH: usize = 3;
-/// What the dates around a break typically add to its score.
+/// What the dates around a break typically add to its score. It is taken off the break's penalty,
+/// since only one date is scored here.
 const NEARBY_DATES: f64 = 2.0;
+/// The most times that a descent alternates between fitting the transfer and choosing the groups.
 const DESCENTS: usize = 4;
+/// The cap on the settings' penalty factor, which may be infinite, in the penalty of an event.
+const LARGEST_PENALTY_FACTOR: f64 = 1e9;
 
-/// What one series shows.
+/// The step that one series shows at the date.
 struct Shift {
     series: usize,
-    /// Its first row at the new level.
+    /// The series' first observed row at the new level.
     row: usize,
+    /// The estimate d_m, with no transfer.
     size: f64,
+    /// D_m, the inverse of the estimate's variance.
     information: f64,
-    /// The scale of its prior.
+    /// The scale of the prior on the shift of a break.
     scale: f64,
     loadings: Vec<f64>,
 }
 
-/// A group that is in service at the date.
+/// A group that has observations around the date, and so could break there.
 pub(super) struct GroupAtDate {
     group: usize,
+    /// The row of the group's break near the date if it has one, or else the row where one would
+    /// go.
     row: usize,
     shifts: Vec<Shift>,
+    /// Whether the group's present model has a break near the date.
     breaks: bool,
-    /// Whether the rules let it change its mind.
+    /// Whether the rules allow that break to be dropped, or one to be added.
     is_free: bool,
-    /// The penalty of its break, if that has no cause in common with others.
+    /// The penalty of the group's break, if it has no cause in common with other groups' breaks.
     penalty: f64,
 }
 
-/// The groups that break, what the factors hand them, and the cost of it all.
-struct Division {
+/// One explanation of the step: which groups break, and what the factors transfer to the series.
+struct Assignment {
+    /// Whether each of the `SharedStep`'s candidates breaks.
     breaking: Vec<bool>,
-    handed: Vec<f64>,
+    /// ζ, with an entry for each factor.
+    transfer: Vec<f64>,
+    /// −2 log of the posterior probability, up to a constant. Lower is better.
     cost: f64,
 }
 
+/// The evidence of all groups and all factors for a step on one date.
 pub(super) struct SharedStep {
     date: usize,
     candidates: Vec<GroupAtDate>,
+    /// The evidence for a step in each factor's scores.
     factors: Vec<Evidence>,
-    /// The penalty of an event in the network.
-    event: f64,
+    /// The penalty of one event that makes several groups break at once.
+    event_penalty: f64,
 }
 
 impl GroupAtDate {
-    /// `best` is the group's model, given the others.
+    /// What `group` shows at `date`, or `None` if it cannot break there. `best` is the group's best
+    /// model, scored given the others.
     pub fn new(
         panel: &Panel,
         state: &State,
@@ -75,17 +92,18 @@ impl GroupAtDate {
     ) -> Option<Self> {
         let (rules, dates) = (best.problem.rules, &best.model.dates);
         let row = rules.snap(date)?;
-        let distance = |&own: &usize| rules.rank(dates[own]).abs_diff(rules.rank(row));
+        let distance = |&index: &usize| rules.rank(dates[index]).abs_diff(rules.rank(row));
         let next = dates.partition_point(|&date| date < row);
         let near = next.saturating_sub(1)..dates.len().min(next + 1);
-        let own = near.min_by_key(distance).filter(|own| distance(own) <= REACH);
-        let row = own.map_or(row, |own| dates[own]);
+        let near_break = near.min_by_key(distance).filter(|index| distance(index) <= REACH);
+        let row = near_break.map_or(row, |index| dates[index]);
         let shift = |(member, series): (usize, usize)| {
             let (fit, values) =
                 (&state.groups[group].members[member], &best.problem.members[member].values);
             let row = (row..rules.span.end).find(|row| !values[row - rules.span.start].is_nan())?;
-            let Evidence { score, information } = best.evidence(member, row, own);
-            // The evidence is given the others, whose error is part of ζ's here.
+            let Evidence { score, information } = best.evidence(member, row, near_break);
+            // The evidence is given the other series, so its variance includes the error in the
+            // factors. Here that error belongs to ζ, so only the series' own share is kept.
             let own_share = others.rows.own_share(series, row);
             let present = fit.mean.shift_at(row).map_or(0.0, |step| fit.mean.steps[step].1);
             (information > 0.0).then(|| Shift {
@@ -101,22 +119,24 @@ impl GroupAtDate {
             group,
             row,
             shifts: panel.groups[group].members.clone().enumerate().filter_map(shift).collect(),
-            breaks: own.is_some(),
-            is_free: own.map_or(rules.has_room(dates, row), |_| !rules.is_forced(row)),
+            breaks: near_break.is_some(),
+            is_free: near_break.map_or(rules.has_room(dates, row), |_| !rules.is_forced(row)),
             penalty: best.problem.group_prior.break_penalty(usize::MAX, best.ordinary)
                 - NEARBY_DATES,
         })
     }
 
-    fn cost(&self, breaks: bool, handed: &[f64]) -> f64 {
+    /// The deviance of the members' steps after this `transfer`, if the group `breaks` or if it
+    /// does not. It leaves out the penalty of the break.
+    fn cost(&self, breaks: bool, transfer: &[f64]) -> f64 {
         let cost = |shift: &Shift| {
-            let square = shift.size_with(handed).powi(2);
+            let square = shift.size_with(transfer).powi(2);
             let cost = |weight: f64| weight * square + (shift.information / weight).ln();
-            let [still, moved] = [false, true].map(|moves| cost(shift.weight(moves, handed)));
+            let [still, moved] = [false, true].map(|moves| cost(shift.weight(moves, transfer)));
             match (breaks, self.shifts.len()) {
                 (false, _) => still,
                 (true, 1) => moved,
-                // A member of a group may stay put.
+                // A group's break need not move every member, so each is a mixture.
                 _ => {
                     let (least, share) = (still.min(moved), prior::MEMBER_MOVES);
                     let odds = |cost: f64| (0.5 * (least - cost)).exp();
@@ -129,14 +149,16 @@ impl GroupAtDate {
 }
 
 impl Shift {
-    fn size_with(&self, handed: &[f64]) -> f64 {
-        self.size + dot(&self.loadings, handed)
+    /// d_m + b_m′ζ: the step that the series shows after this `transfer`.
+    fn size_with(&self, transfer: &[f64]) -> f64 {
+        self.size + dot(&self.loadings, transfer)
     }
 
-    /// One over the variance of the size that it shows. That of a break grows with the size,
-    /// which gives it Cauchy's tails.
-    fn weight(&self, breaks: bool, handed: &[f64]) -> f64 {
-        let variance = f64::from(breaks) * (self.scale.powi(2) + self.size_with(handed).powi(2));
+    /// The inverse variance of the step that the series shows. If it `breaks`, a prior variance is
+    /// added that grows with the step itself, which gives the prior the tails of a Cauchy
+    /// distribution.
+    fn weight(&self, breaks: bool, transfer: &[f64]) -> f64 {
+        let variance = f64::from(breaks) * (self.scale.powi(2) + self.size_with(transfer).powi(2));
         (self.information.recip() + variance).recip()
     }
 }
@@ -153,53 +175,59 @@ impl SharedStep {
             factors[0] = Evidence { score: 0.0, information: 0.0 };
         }
         let penalty = 2.0 * (panel.length as f64 / prior::RATE_SHAPE).ln();
-        let more = (panel.settings.penalty_factor.clamp(1.0, 1e9) - 1.0)
+        let surcharge = (panel.settings.penalty_factor.clamp(1.0, LARGEST_PENALTY_FACTOR) - 1.0)
             * (penalty + prior::USUAL_SIZE_PENALTY);
-        // A signal is no event.
-        let event = if panel.settings.common_is_signal { f64::INFINITY } else { penalty + more };
-        Self { date, candidates, factors, event }
+        // Where all that is shared is signal, breaks never have a common cause.
+        let event_penalty =
+            if panel.settings.common_is_signal { f64::INFINITY } else { penalty + surcharge };
+        Self { date, candidates, factors, event_penalty }
     }
 
-    /// The penalty of `count` breaks, which cost `apart` if each has its own cause.
+    /// The penalty of `count` breaks on this date. It is the lesser of `apart`, the sum of their
+    /// separate penalties, and the penalty of one event that strikes just these groups.
     fn penalty(&self, count: usize, apart: f64) -> f64 {
         let (all, some) = (self.candidates.len() as f64, count as f64);
         let ways =
             libm::lgamma(all + 2.0) - libm::lgamma(some + 1.0) - libm::lgamma(all - some + 1.0);
-        apart.min(self.event + 2.0 * ways)
+        apart.min(self.event_penalty + 2.0 * ways)
     }
 
-    /// The best amount to hand over, from a guess at it.
-    fn divide(&self, breaking: Vec<bool>, guess: &[f64]) -> Division {
+    /// The assignment in which the groups in `breaking` break, with its best transfer and its cost.
+    /// The transfer is fitted by weighted least squares, with the weights taken at the transfer
+    /// `guess`.
+    fn assign(&self, breaking: Vec<bool>, guess: &[f64]) -> Assignment {
         let size = self.factors.len();
         let mut gram = vec![0.0; size * size];
         (0..size).for_each(|factor| gram[factor * (size + 1)] = self.factors[factor].information);
-        let mut handed: Vec<f64> = self.factors.iter().map(|factor| factor.score).collect();
+        let mut transfer: Vec<f64> = self.factors.iter().map(|factor| factor.score).collect();
         let entries = || self.candidates.iter().zip(breaking.iter().copied());
         for (shift, breaks) in
-            entries().flat_map(|(own, breaks)| own.shifts.iter().zip(repeat(breaks)))
+            entries().flat_map(|(candidate, breaks)| candidate.shifts.iter().zip(repeat(breaks)))
         {
             let weight = shift.weight(breaks, guess);
             add_outer(&mut gram, weight, &shift.loadings);
-            add_scaled(&mut handed, -weight * shift.size, &shift.loadings);
+            add_scaled(&mut transfer, -weight * shift.size, &shift.loadings);
         }
         let gram = Cholesky::new(&gram, size);
-        gram.solve(&mut handed);
+        gram.solve(&mut transfer);
         let in_factor = |(factor, part): (&Evidence, &f64)| {
             part * (factor.information * part - 2.0 * factor.score)
         };
         let penalties = || entries().filter(|entry| entry.1).map(|entry| entry.0.penalty);
-        let cost = self.factors.iter().zip(&handed).map(in_factor).sum::<f64>()
-            + entries().map(|(own, breaks)| own.cost(breaks, &handed)).sum::<f64>()
+        let cost = self.factors.iter().zip(&transfer).map(in_factor).sum::<f64>()
+            + entries().map(|(candidate, breaks)| candidate.cost(breaks, &transfer)).sum::<f64>()
             + gram.log_determinant()
             + self.penalty(penalties().count(), penalties().sum());
-        Division { breaking, handed, cost }
+        Assignment { breaking, transfer, cost }
     }
 
-    /// The groups that had best break, given what is handed over.
-    fn choose(&self, handed: &[f64]) -> Vec<bool> {
+    /// Which groups should break for the least cost, given this `transfer`.
+    fn choose(&self, transfer: &[f64]) -> Vec<bool> {
         let mut breaking = self.with_free(|_| false);
-        let gain = |(index, own): (usize, &GroupAtDate)| {
-            own.is_free.then(|| (own.cost(false, handed) - own.cost(true, handed), index))
+        let gain = |(index, candidate): (usize, &GroupAtDate)| {
+            candidate
+                .is_free
+                .then(|| (candidate.cost(false, transfer) - candidate.cost(true, transfer), index))
         };
         let mut gains: Vec<_> = self.candidates.iter().enumerate().filter_map(gain).collect();
         gains.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -214,16 +242,17 @@ impl SharedStep {
         breaking
     }
 
+    /// Whether each candidate breaks: `breaks(index)` if it is free, and otherwise as at present.
     fn with_free(&self, breaks: impl Fn(usize) -> bool) -> Vec<bool> {
-        let choice = |(index, own): (usize, &GroupAtDate)| {
-            if own.is_free { breaks(index) } else { own.breaks }
+        let choice = |(index, candidate): (usize, &GroupAtDate)| {
+            if candidate.is_free { breaks(index) } else { candidate.breaks }
         };
         self.candidates.iter().enumerate().map(choice).collect()
     }
 
-    /// The present division, and then the others that are met on the way down from all in
-    /// the series, from all in the factors, and from each anchor against the rest.
-    fn divisions(&self) -> Vec<Division> {
+    /// The present assignment first, and then all that are met in descents from several starts: the
+    /// present one, its complement, all groups, none, and each anchor against the rest.
+    fn assignments(&self) -> Vec<Assignment> {
         let present = |index: usize| self.candidates[index].breaks;
         let mut starts = vec![
             self.with_free(present),
@@ -238,72 +267,78 @@ impl SharedStep {
                 [true, false].map(|moves| self.with_free(|index| (index == anchor) == moves)),
             );
         }
-        let mut met: Vec<Division> = Vec::new();
+        let mut met: Vec<Assignment> = Vec::new();
         for mut breaking in starts {
             for _ in 0..DESCENTS {
                 if met.iter().any(|old| old.breaking == breaking) {
                     break;
                 }
-                let guess = self.divide(breaking, &vec![0.0; self.factors.len()]);
-                let division = self.divide(guess.breaking, &guess.handed);
-                breaking = self.choose(&division.handed);
-                met.push(division);
+                let guess = self.assign(breaking, &vec![0.0; self.factors.len()]);
+                let assignment = self.assign(guess.breaking, &guess.transfer);
+                breaking = self.choose(&assignment.transfer);
+                met.push(assignment);
             }
         }
         met
     }
 
-    /// For each group that breaks: its row, and the chance that the step is its own, and
-    /// not one of groups that now have none.
+    /// For each group that breaks: its index, its row, and the probability that the step is its
+    /// own, and not a step in groups that have none at present.
     pub fn attributions(&self) -> Vec<(usize, usize, f64)> {
-        let divisions = self.divisions();
-        let present = &divisions[0];
-        let has_new = |other: &&Division| {
+        let assignments = self.assignments();
+        let present = &assignments[0];
+        let has_new = |other: &&Assignment| {
             present.breaking.iter().zip(&other.breaking).any(|(old, new)| !old && *new)
         };
-        let rivals: Vec<&Division> = divisions.iter().filter(has_new).collect();
-        // The search has had its say, so no rival is likelier than what it found.
-        let odds = |other: &&Division| (0.5 * (present.cost - other.cost)).min(0.0).exp();
+        let rivals: Vec<&Assignment> = assignments.iter().filter(has_new).collect();
+        // The present assignment is the search's choice, so no rival is given better than even
+        // odds.
+        let odds = |other: &&Assignment| (0.5 * (present.cost - other.cost)).min(0.0).exp();
         let all = 1.0 + rivals.iter().map(odds).sum::<f64>();
-        let of_group = |(index, own): (usize, &GroupAtDate)| {
+        let of_group = |(index, candidate): (usize, &GroupAtDate)| {
             let against: f64 = rivals.iter().filter(|other| !other.breaking[index]).map(odds).sum();
-            own.breaks.then_some((own.group, own.row, 1.0 - against / all))
+            candidate.breaks.then_some((candidate.group, candidate.row, 1.0 - against / all))
         };
         self.candidates.iter().enumerate().filter_map(of_group).collect()
     }
 
-    /// Makes the best division, unless a sweep would find it. Gives its gain.
+    /// Applies the best assignment to `state`, and returns the fall in cost. It does nothing if the
+    /// date has been reassigned before, or if fewer than two series would change, as a sweep finds
+    /// such a change itself. The residuals are not updated.
     pub fn improve(&self, panel: &Panel, state: &mut State) -> f64 {
         if state.divided.range(self.date.saturating_sub(REACH)..=self.date + REACH).next().is_some()
         {
             return 0.0;
         }
-        let divisions = self.divisions();
-        let Some(best) = divisions.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
+        let assignments = self.assignments();
+        let Some(best) = assignments.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
             return 0.0;
         };
-        let changed =
-            self.candidates.iter().zip(&best.breaking).filter(|(own, new)| own.breaks != **new);
+        let changed = self
+            .candidates
+            .iter()
+            .zip(&best.breaking)
+            .filter(|(candidate, new)| candidate.breaks != **new);
         if changed.map(|entry| entry.0.shifts.len()).sum::<usize>() < 2
-            || best.cost >= divisions[0].cost
+            || best.cost >= assignments[0].cost
         {
             return 0.0;
         }
         state.divided.insert(self.date);
-        for (own, &breaks) in
+        for (candidate, &breaks) in
             self.candidates.iter().zip(&best.breaking).filter(|entry| entry.0.breaks || *entry.1)
         {
-            let (fit, group) = (&mut state.groups[own.group], &panel.groups[own.group]);
-            if !own.breaks && !group.rules.has_room(&fit.best().dates, own.row) {
+            let (fit, group) = (&mut state.groups[candidate.group], &panel.groups[candidate.group]);
+            if !candidate.breaks && !group.rules.has_room(&fit.best().dates, candidate.row) {
                 continue;
             }
-            fit.set_break(own.row, breaks);
-            for shift in &own.shifts {
-                let size = if breaks { shift.size_with(&best.handed) } else { 0.0 };
+            fit.set_break(candidate.row, breaks);
+            for shift in &candidate.shifts {
+                let size = if breaks { shift.size_with(&best.transfer) } else { 0.0 };
                 let member = &mut fit.members[shift.series - group.members.start];
                 member.set_shift(panel, shift.row, size, shift.information.recip());
             }
         }
-        divisions[0].cost - best.cost
+        assignments[0].cost - best.cost
     }
 }

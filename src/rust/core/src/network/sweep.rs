@@ -1,4 +1,5 @@
-//! One pass over the groups, each given the others.
+//! A sweep: one pass over the groups, in which each is searched given the residuals of the others.
+//! The groups are taken in *turns*, and those of one turn are fitted in parallel.
 
 use std::borrow::Cow;
 
@@ -13,35 +14,44 @@ use crate::model::learned::{GroupPrior, NetworkCounts};
 use crate::model::terms::AllowedTerms;
 use crate::search::{Model, Problem, ScoredModel, WorkBudget};
 
-/// Groups that are fitted at once don't see each other's changes, so a sweep has
-/// at least this many turns.
+/// Groups in the same turn don't see each other's changes, so a large network with factors is cut
+/// into at least this many turns.
 const TURNS: usize = 12;
-/// Those that are independent still take turns of this many, as each is held twice meanwhile.
+/// The groups in a turn when there are no factors. They are independent then, but a turn holds both
+/// the old and the new fit of each in memory.
 const LONGEST_TURN: usize = 128;
-/// They go in pairs at least among this many, or on this many rows, unless they see only
-/// each other. With fewer of both, a second thread saves little.
-const PAIRED: (usize, usize) = (6, 10_000);
+/// With at least this many groups, a turn has two at least, if the strategy allows. With fewer
+/// groups and a short record, a second thread saves little.
+const PAIRED_GROUPS: usize = 6;
+/// On a grid of at least this many rows, three groups are enough to be fitted in pairs.
+const PAIRED_ROWS: usize = 10_000;
 
-/// What a sweep judges afresh of each series, before it reads its group.
+/// What a sweep estimates afresh for each series, before it searches the series' group.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Reassess {
     /// The local variance and the outliers.
     All,
-    /// The local variance comes from differences, which a revision barely changes.
+    /// Only the outliers. The local variance comes from differences, which a small change in the
+    /// model barely affects.
     Outliers,
+    /// Neither the local variance nor the outliers.
     Nothing,
 }
 
-/// Finds a group's models, the best first, from its last ones. It may change the priors.
+/// A search that takes a group's problem and its last models, and returns its new models, the best
+/// first. It may change the problem's priors.
 pub(crate) trait Search:
     for<'a> Fn(&'a mut Problem, &[Model]) -> Result<Vec<ScoredModel<'a>>> + Sync
 {
 }
-impl<S: for<'a> Fn(&'a mut Problem, &[Model]) -> Result<Vec<ScoredModel<'a>>> + Sync> Search for S {}
+impl<S> Search for S where
+    S: for<'a> Fn(&'a mut Problem, &[Model]) -> Result<Vec<ScoredModel<'a>>> + Sync
+{
+}
 
-/// The groups that are fitted at once, turn by turn. A fault shows faintly in the
-/// neighbours too, so the group in which it shows most goes first. In the order given,
-/// 5.0% of the sure breaks of random networks are false, not 3.4%.
+/// The groups of each turn. A break shows faintly in the neighbours' residuals too, so the group
+/// with the most slow variance left goes first. On random networks, 3.4% of the sure breaks are
+/// then false, against 5.0% in the order of the input.
 pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<Vec<usize>> {
     let groups = panel.groups.len();
     let mut order: Vec<usize> = (0..groups).collect();
@@ -62,13 +72,13 @@ pub(super) fn turns(panel: &Panel, state: &State, others: &Conditioner) -> Vec<V
     let slow_variance: Vec<f64> = (0..groups).into_par_iter().map(of_group).collect();
     order.sort_by(|&a, &b| slow_variance[b].total_cmp(&slow_variance[a]));
     let is_paired = panel.strategy.fits_groups_in_pairs
-        && (groups >= PAIRED.0 || (groups > 2 && panel.length >= PAIRED.1));
+        && (groups >= PAIRED_GROUPS || (groups > 2 && panel.length >= PAIRED_ROWS));
     let size = (groups / TURNS).max(if is_paired { 2 } else { 1 });
     order.chunks(size).map(<[usize]>::to_vec).collect()
 }
 
-/// Tells `others` that some groups have new members in the place of their old ones.
-pub(super) fn replace<'f>(
+/// Updates the residuals that `others` holds. Each change is (group, old fits, new fits).
+pub(super) fn update_conditioner<'f>(
     panel: &Panel,
     others: &mut Conditioner,
     changes: impl Iterator<Item = (usize, &'f [MemberFit], &'f [MemberFit])>,
@@ -82,13 +92,14 @@ pub(super) fn replace<'f>(
     others.replace(&changes.flat_map(of_group).collect::<Vec<_>>());
 }
 
-/// Returns the new state, and what the groups that it reads differently have gained.
+/// Runs `search` on every group, and keeps `others` up to date with the new residuals. Returns the
+/// new state, and the summed gain in score of the groups that found new break dates.
 pub(crate) fn sweep(
     panel: &Panel,
     allowed_terms: &AllowedTerms,
     mut state: State,
     others: &mut Conditioner,
-    judge: Reassess,
+    reassess: Reassess,
     search: impl for<'a> Fn(&'a mut Problem, &[Model]) -> Result<Vec<ScoredModel<'a>>> + Sync,
 ) -> Result<(State, f64)> {
     let (network_counts, mut gain) = (state.network_counts(panel), 0.0);
@@ -100,7 +111,7 @@ pub(crate) fn sweep(
                 others,
                 &network_counts,
                 (group, &state.groups[group]),
-                judge,
+                reassess,
                 &search,
             )
         };
@@ -110,15 +121,16 @@ pub(crate) fn sweep(
         let changes = fits
             .iter()
             .map(|(group, (new, _))| (*group, &state.groups[*group].members[..], &new.members[..]));
-        replace(panel, others, changes);
-        for (group, (new, more)) in fits {
-            (state.groups[group], gain) = (new, gain + more);
+        update_conditioner(panel, others, changes);
+        for (group, (new, group_gain)) in fits {
+            (state.groups[group], gain) = (new, gain + group_gain);
         }
     }
     Ok((state, gain))
 }
 
-/// A group's problem, with `variance_and_outliers` for its members.
+/// The problem that the search solves for one group. `conditioned` and `variance_and_outliers` have
+/// an entry for each member, and `spent` is the work that the group has already taken.
 pub(crate) fn problem_of<'a>(
     panel: &'a Panel,
     allowed_terms: &'a AllowedTerms,
@@ -145,6 +157,7 @@ pub(crate) fn problem_of<'a>(
     }
 }
 
+/// Each member of a group, given all the other series.
 fn conditioned<'a>(
     panel: &'a Panel,
     others: &'a Conditioner,
@@ -155,7 +168,7 @@ fn conditioned<'a>(
     members.map(|(index, member)| Conditioned::new(panel, others, index, member)).collect()
 }
 
-/// A group's problem as it stands.
+/// A group's problem, with the local variances and the outliers that `fit` already has.
 pub(crate) fn current_problem<'a>(
     panel: &'a Panel,
     others: &Conditioner,
@@ -176,70 +189,99 @@ pub(crate) fn current_problem<'a>(
     )
 }
 
-/// A group's new fit and its gain. `None` if its problem is the one that it has solved.
-pub(crate) fn refit(
+/// Searches one group again, given the others. Returns its new fit and its gain over the `last`
+/// one, or `None` if nothing has changed that the search depends on.
+fn refit(
     panel: &Panel,
     allowed_terms: &AllowedTerms,
     others: &Conditioner,
     network_counts: &NetworkCounts,
     (group, last): (usize, &GroupFit),
-    judge: Reassess,
+    reassess: Reassess,
     search: &dyn Search,
 ) -> Result<Option<(GroupFit, f64)>> {
     let group_prior = panel.group_prior(network_counts, group, &last.models);
     let conditioned = conditioned(panel, others, group, last);
-    let count = last.models.first().map_or(0, |best| best.dates.len());
-    let judged = |(series, old): (&Conditioned, &MemberFit)| match judge {
-        Reassess::All => Ok(series.variance_and_outliers(series.inflation()?, &group_prior, count)),
-        Reassess::Outliers => Ok(series.variance_and_outliers(
-            old.variance_and_outliers.inflation.clone(),
-            &group_prior,
-            count,
-        )),
-        Reassess::Nothing => Ok(old.variance_and_outliers.clone()),
-    };
-    let variance_and_outliers: Vec<VarianceAndOutliers> =
-        conditioned.par_iter().zip(&last.members).map(judged).collect::<Result<_>>()?;
+    let reassessed = reassess_members(&conditioned, last, &group_prior, reassess)?;
     panel.monitor.advance(1);
-    let is_unchanged = variance_and_outliers
-        .iter()
-        .eq(last.members.iter().map(|member| &member.variance_and_outliers));
-    if judge == Reassess::Outliers
-        && panel.series.len() == 1
-        && is_unchanged
-        && !last.models.is_empty()
-    {
+    if reassess == Reassess::Outliers && is_already_solved(panel, last, &reassessed) {
         return Ok(None);
     }
+
     let mut problem = problem_of(
         panel,
         allowed_terms,
         group,
         group_prior,
         conditioned,
-        &variance_and_outliers.iter().collect::<Vec<_>>(),
+        &reassessed.iter().collect::<Vec<_>>(),
         last.spent,
     );
     let models = search(&mut problem, &last.models)?;
-    let (best, problem) = (&models[0], models[0].problem);
+    let best = &models[0];
+    let (spent, is_cut) = (best.problem.work.spent(), best.problem.work.is_cut());
+
     let (is_new, mut visited) = (!last.visited.contains(&best.model.dates), last.visited.clone());
     visited.extend(is_new.then(|| best.model.dates.clone()));
-    let (spent, is_cut) = (problem.work.spent(), problem.work.is_cut());
-    // Only the rounds ask for the gain, and they don't go on for a search that was cut short.
-    let is_asked = network_counts.is_read && judge != Reassess::Nothing && !is_cut;
-    let gain = match last.models.first().filter(|_| is_new && is_asked) {
-        Some(old) => {
-            (best.evidence_score() - problem.score(old.clone())?.evidence_score()).max(0.0)
-        }
-        None => 0.0,
-    };
+    // Only the rounds use the gain, and they don't go on for a search that was cut short.
+    let needs_gain = network_counts.is_read && reassess != Reassess::Nothing && !is_cut;
+    let gain = if is_new && needs_gain { gain_over(best, last)? } else { 0.0 };
 
-    // Members predict each other too, so each is fitted given the new fits before it.
-    let in_turn = others.factors() > 0 && variance_and_outliers.len() > 1;
+    let members = fit_members(panel, others, (group, last), best, reassessed);
+    let score = best.score;
+    let models = models.into_iter().map(|scored| scored.model).collect();
+    let is_cut = is_cut || (last.is_cut && reassess == Reassess::Nothing);
+    Ok(Some((GroupFit { models, members, score, visited, spent, is_cut }, gain)))
+}
+
+/// Each member's local variance and outliers: estimated afresh as far as `reassess` asks, and
+/// otherwise copied from `last`.
+fn reassess_members(
+    conditioned: &[Conditioned],
+    last: &GroupFit,
+    group_prior: &GroupPrior,
+    reassess: Reassess,
+) -> Result<Vec<VarianceAndOutliers>> {
+    let breaks = last.models.first().map_or(0, |best| best.dates.len());
+    let of_member = |(series, old): (&Conditioned, &MemberFit)| {
+        let inflation = match reassess {
+            Reassess::All => series.inflation()?,
+            Reassess::Outliers => old.variance_and_outliers.inflation.clone(),
+            Reassess::Nothing => return Ok(old.variance_and_outliers.clone()),
+        };
+        Ok(series.variance_and_outliers(inflation, group_prior, breaks))
+    };
+    conditioned.par_iter().zip(&last.members).map(of_member).collect()
+}
+
+/// Whether `last` was fitted to the very same data. That holds only for a lone series, which has no
+/// others to change, and only if its local variance and its outliers are as they were.
+fn is_already_solved(panel: &Panel, last: &GroupFit, reassessed: &[VarianceAndOutliers]) -> bool {
+    let old = last.members.iter().map(|member| &member.variance_and_outliers);
+    panel.series.len() == 1 && !last.models.is_empty() && reassessed.iter().eq(old)
+}
+
+/// How much `best` outscores the best model of `last`, or zero if it does not. The old model is
+/// scored again, as the other series and the priors have changed since it was found.
+fn gain_over(best: &ScoredModel, last: &GroupFit) -> Result<f64> {
+    let Some(old) = last.models.first() else { return Ok(0.0) };
+    Ok((best.evidence_score() - best.problem.score(old.clone())?.evidence_score()).max(0.0))
+}
+
+/// Each member's mean and residuals under the model `best`. The members of a group predict each
+/// other too, so each is fitted given the new fits of those before it.
+fn fit_members(
+    panel: &Panel,
+    others: &Conditioner,
+    (group, last): (usize, &GroupFit),
+    best: &ScoredModel,
+    reassessed: Vec<VarianceAndOutliers>,
+) -> Vec<MemberFit> {
+    let in_turn = others.factors() > 0 && reassessed.len() > 1;
     let mut others = Cow::Borrowed(others);
     let mut members = Vec::new();
     for (member, (index, variance_and_outliers)) in
-        panel.groups[group].members.clone().zip(variance_and_outliers).enumerate()
+        panel.groups[group].members.clone().zip(reassessed).enumerate()
     {
         let (old, series) = (&last.members[member], &panel.series[index]);
         let mean = match in_turn && member > 0 {
@@ -249,7 +291,7 @@ pub(crate) fn refit(
             ),
             false => best.mean(member),
         };
-        let unit = problem.members[member].unit;
+        let unit = best.problem.members[member].unit;
         let mut new = MemberFit {
             mean,
             common_slope: old.common_slope,
@@ -265,8 +307,5 @@ pub(crate) fn refit(
         }
         members.push(new);
     }
-    let score = best.score;
-    let models = models.into_iter().map(|scored| scored.model).collect();
-    let is_cut = is_cut || (last.is_cut && judge == Reassess::Nothing);
-    Ok(Some((GroupFit { models, members, score, visited, spent, is_cut }, gain)))
+    members
 }

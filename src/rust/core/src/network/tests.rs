@@ -1,3 +1,5 @@
+//! Tests of the whole loop, on small simulated networks with one factor.
+
 use faer::Mat;
 use fastrand::Rng;
 
@@ -8,7 +10,7 @@ use crate::testing::normal;
 
 const SERIES: usize = 4;
 
-/// Series on one `factor`, with gaps, plus `shift(series, row)`.
+/// Series that load on one `factor`, with white noise and gaps, plus `shift(series, row)`.
 fn network(factor: &[f64], shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
     let mut rng = Rng::with_seed(2);
     Mat::from_fn(factor.len(), SERIES, |row, series| match (7 * row + 3 * series) % 11 {
@@ -19,6 +21,7 @@ fn network(factor: &[f64], shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
     })
 }
 
+/// Runs the opening and the rounds on `values`, and passes the result to `test`.
 fn with_fit(values: &Mat<f64>, settings: &Settings, test: impl FnOnce(&Panel, State)) {
     let (positions, monitor): (Vec<usize>, _) = ((0..values.nrows()).collect(), Monitor::default());
     let data = Observations::new(values.as_ref(), &positions);
@@ -28,7 +31,7 @@ fn with_fit(values: &Mat<f64>, settings: &Settings, test: impl FnOnce(&Panel, St
     test(&panel, state);
 }
 
-/// Each column's dates.
+/// The break dates of each series, in the order of the input's columns.
 fn dates(panel: &Panel, state: &State) -> Vec<Vec<usize>> {
     let mut dates = vec![Vec::new(); SERIES];
     for (series, group) in panel.series.iter().zip(&state.groups) {

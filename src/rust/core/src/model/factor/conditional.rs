@@ -1,8 +1,9 @@
-//! Each series given the others, at every time scale.
+//! The prediction of each series from the others, when Σ depends on the time scale.
 //!
-//! The residuals are split into octaves, and each octave is predicted row by row under
-//! its own Σ. A series that wanders thus has no say in the slow part of a factor, and a
-//! slow factor takes none of the series' fast noise.
+//! The residuals are split into octaves, and each octave is predicted row by row under its own Σ. A
+//! series that wanders thus has little weight in the slow part of a factor, and a slow factor takes
+//! up none of the series' fast noise. In a test with gaps and a wandering series, the squared error
+//! is within 15% of that of the exact prediction from the dense covariance matrix.
 
 use std::sync::Arc;
 
@@ -17,38 +18,43 @@ use crate::model::noise::NoiseModel;
 use crate::numeric::small_matrix::add_products;
 use crate::numeric::vector::add_scaled;
 
-/// Series that are split into octaves at once.
+/// How many series are split into octaves at once, and so held in memory together.
 const BATCH: usize = 16;
 
-/// A copy shares all but what is known of the residuals.
+/// Predicts any series' residuals from those of all the others. It holds only weighted sums of the
+/// residuals, so a caller passes in the series' own, and reports each change through `replace` or
+/// `reset`. A clone copies those sums and shares everything else.
 #[derive(Clone)]
 pub(crate) struct Conditioner {
-    /// Each row on its own, under the pooled Σ.
+    /// The unsplit residuals, as independent rows under the Σ that is pooled over time scales.
     pub rows: Rows,
-    /// The finest first. None if one Σ serves all time scales.
+    /// The residuals' octaves, the finest first. Empty if one Σ serves all time scales.
     octaves: Vec<Rows>,
-    /// The octaves of each factor's scores in `rows`. They stand in at a series' gaps, or
-    /// the factors' fast noise would pass for its slow noise there.
+    /// The octaves of `scores`, indexed by factor, octave and cell. They supply the factors' part
+    /// of a series at its gaps, where the factors' fast noise would otherwise pass for the series'
+    /// slow noise.
     common: Arc<Vec<Vec<Vec<f64>>>>,
+    /// The scores of `rows` as of the last reset, of rows × factors, by rows.
     scores: Arc<Vec<f64>>,
-    /// In each octave, each factor's standard deviation.
-    sizes: Arc<Vec<Vec<f64>>>,
+    /// The factors' standard deviations, indexed by octave and factor.
+    factor_sds: Arc<Vec<Vec<f64>>>,
 }
 
 impl Conditioner {
-    /// One Σ for all time scales.
+    /// A conditioner that uses the one Σ of `rows` at all time scales.
     pub fn flat(rows: Rows) -> Self {
         Self {
             rows,
             octaves: Vec::new(),
             common: Arc::default(),
             scores: Arc::default(),
-            sizes: Arc::default(),
+            factor_sds: Arc::default(),
         }
     }
 
-    /// `rows` holds the `columns`, whose observations are `spacing` rows apart. Σ at each time
-    /// scale is what `extend` makes of that of `model`.
+    /// A conditioner with a Σ for each octave, which is `extend` applied to the Σ of `model` at
+    /// that time scale. `rows` must already hold the residuals in `columns`, whose observations are
+    /// usually `spacing` rows apart.
     pub fn new(
         rows: Rows,
         columns: &[Column],
@@ -58,7 +64,8 @@ impl Conditioner {
     ) -> Self {
         let (length, mut conditioner) = (rows.length(), Self::flat(rows));
         let (rows, count) = (&conditioner.rows, octaves_of(length));
-        let coarse = |series: usize| {
+        // A coarse cell's weight follows from the share of its observations that the series has.
+        let weights_by_octave = |series: usize| {
             let cover = reductions(rows.weights_of(series).cells(length), count);
             let of_octave = |(octave, cover): (usize, &Vec<f64>)| match octave {
                 0 => rows.weights_of(series).clone(),
@@ -66,13 +73,13 @@ impl Conditioner {
             };
             cover.iter().enumerate().map(of_octave).collect::<Vec<_>>()
         };
-        let weights: Vec<_> = (0..columns.len()).into_par_iter().map(coarse).collect();
+        let weights: Vec<_> = (0..columns.len()).into_par_iter().map(weights_by_octave).collect();
         let scale = |octave: usize| (scale_of(octave) / spacing).max(1.0);
-        let sizes =
+        let factor_sds =
             |octave| model.shared.iter().map(|factor| factor.at(scale(octave)).sqrt()).collect();
-        conditioner.sizes = Arc::new((0..count).map(sizes).collect());
+        conditioner.factor_sds = Arc::new((0..count).map(factor_sds).collect());
         let octave = |octave: usize| {
-            let weights = weights.iter().map(|own| own[octave].clone()).collect();
+            let weights = weights.iter().map(|by_octave| by_octave[octave].clone()).collect();
             let model = extend(model.at(scale(octave)));
             Rows::new(model, weights, &[], length.div_ceil(1 << octave))
         };
@@ -85,7 +92,7 @@ impl Conditioner {
         self.rows.model.factors
     }
 
-    /// Starts again from other residuals, with the same weights.
+    /// Replaces the residuals of all series by `columns`, and keeps the weights.
     pub fn reset(&mut self, columns: &[Column]) {
         self.rows.reset(columns);
         if !self.octaves.is_empty() {
@@ -93,13 +100,14 @@ impl Conditioner {
         }
     }
 
+    /// Computes the scores and all the octaves afresh. `self.rows` must already hold `columns`.
     fn fill_octaves(&mut self, columns: &[Column]) {
         let (scores, factors) = (self.rows.scores(), self.factors());
         let served = scores.chunks_exact(factors).map(|row| f64::from(row[0] != 0.0));
         let served = reductions(served.collect(), self.octaves.len());
         let of_factor = |factor: usize| {
-            let own = scores.iter().skip(factor).step_by(factors).copied().collect();
-            let mut levels = local_means(own, &served);
+            let path = scores.iter().skip(factor).step_by(factors).copied().collect();
+            let mut levels = local_means(path, &served);
             split(&mut levels);
             levels
         };
@@ -110,7 +118,7 @@ impl Conditioner {
         columns.chunks(BATCH).for_each(|batch| self.absorb_octaves(batch, true));
     }
 
-    /// Adds some series' residuals, or changes in them, to what the octaves know.
+    /// Adds some series' residuals to the octaves' weighted sums. `has_common` is as in `split`.
     fn absorb_octaves(&mut self, columns: &[(usize, Column)], has_common: bool) {
         let split = |&(series, column): &(usize, Column)| self.split(series, column, has_common);
         let parts: Vec<_> = columns.par_iter().map(split).collect();
@@ -121,7 +129,9 @@ impl Conditioner {
         });
     }
 
-    /// The octaves of a series' residuals, or of a change in them.
+    /// The octaves of a series' `column`. If `has_common`, it holds whole residuals: the factors'
+    /// part is taken out first, and the octaves of that part, which has no gaps, are added back.
+    /// Otherwise it holds a change in the residuals, which is split as it is.
     fn split(&self, series: usize, column: Column, has_common: bool) -> Vec<Vec<f64>> {
         let loadings = if has_common { self.rows.model.loadings_of(series) } else { &[] };
         let mut own = vec![0.0; self.rows.length()];
@@ -138,7 +148,7 @@ impl Conditioner {
         parts
     }
 
-    /// Puts each series' new residuals in the place of its old ones.
+    /// Updates the residuals of some series. Each entry is (series, old residuals, new residuals).
     pub fn replace(&mut self, replaced: &[(usize, Column, &[f64])]) {
         if self.factors() == 0 {
             return;
@@ -158,8 +168,8 @@ impl Conditioner {
         }
     }
 
-    /// What the other series predict of a series' residual at each of its rows, and the
-    /// variance of the error's fast part.
+    /// The mean of a series' residual given the other series, at each row of its `column`, and the
+    /// variance of the prediction error in the finest octave.
     pub fn predict(&self, series: usize, column: Column) -> (Vec<f64>, Vec<f64>) {
         if self.octaves.is_empty() {
             return self.rows.predict(series, column);
@@ -170,51 +180,69 @@ impl Conditioner {
         (column.cut(joined(means)), column.cut(variances.swap_remove(0)))
     }
 
-    /// What the other series say, at each of a series' rows, of each factor whose loading
-    /// in it is told largely by slow noise.
+    /// The path of each slow factor on the rows of `column`, as estimated from the other series. A
+    /// factor is slow if much of the information on this series' loading lies in the slow octaves,
+    /// where breaks act too.
     pub fn slow_paths(&self, series: usize, column: Column) -> Vec<Vec<f64>> {
-        /// An octave with so few cells is slow, and this share of all information is large.
-        const SLOW: (usize, f64) = (100, 0.2);
-        let first = self.octaves.iter().position(|rows| rows.length() < SLOW.0).unwrap_or(0).max(3);
+        /// An octave is slow if it has fewer cells than this.
+        const SLOW_CELLS: usize = 100;
+        /// No octave before this one is slow, however short the record is.
+        const FIRST_SLOW_OCTAVE: usize = 3;
+        /// A factor is slow if the slow octaves hold over this share of the information on its
+        /// loading.
+        const SLOW_SHARE: f64 = 0.2;
+        let first_slow = self
+            .octaves
+            .iter()
+            .position(|rows| rows.length() < SLOW_CELLS)
+            .unwrap_or(0)
+            .max(FIRST_SLOW_OCTAVE);
         let is_slow = |&factor: &usize| {
-            let told = |(rows, sizes): (&Rows, &Vec<f64>)| {
-                rows.length() as f64 * sizes[factor].powi(2) / rows.model.noise_variance[series]
+            let information = |(rows, factor_sds): (&Rows, &Vec<f64>)| {
+                rows.length() as f64 * factor_sds[factor].powi(2)
+                    / rows.model.noise_variance[series]
             };
-            let told: Vec<f64> = self.octaves.iter().zip(self.sizes.iter()).map(told).collect();
-            told.iter().skip(first).sum::<f64>() > SLOW.1 * told.iter().sum::<f64>()
+            let information: Vec<f64> =
+                self.octaves.iter().zip(self.factor_sds.iter()).map(information).collect();
+            information.iter().skip(first_slow).sum::<f64>()
+                > SLOW_SHARE * information.iter().sum::<f64>()
         };
         let factors: Vec<usize> = (0..self.factors()).filter(is_slow).collect();
         let parts = if factors.is_empty() { Vec::new() } else { self.split(series, column, true) };
         let path = |factor: usize| {
-            let of_octave = |((rows, sizes), part): ((&Rows, &Vec<f64>), &Vec<f64>)| {
-                let mut along = vec![0.0; sizes.len()];
-                along[factor] = sizes[factor];
+            let of_octave = |((rows, factor_sds), part): ((&Rows, &Vec<f64>), &Vec<f64>)| {
+                let mut along = vec![0.0; factor_sds.len()];
+                along[factor] = factor_sds[factor];
                 rows.predict_along(&along, series, Column::whole(part)).0
             };
-            let octaves = self.octaves.iter().zip(self.sizes.iter()).zip(&parts);
+            let octaves = self.octaves.iter().zip(self.factor_sds.iter()).zip(&parts);
             column.cut(joined(octaves.map(of_octave).collect()))
         };
         factors.into_iter().map(path).collect()
     }
 
-    /// The noise, of variance one, that a white series has given the others around `row`.
-    /// The error of their prediction adds slow noise, which is drawn as an AR(1) process.
+    /// The noise, scaled to variance one, that a white series has given the others around `row`.
+    /// The error of the prediction adds slow noise, which is approximated by an AR(1) process.
     pub fn inherited_noise(&self, series: usize, row: usize) -> NoiseModel {
-        /// Less slow noise than this share of the fast is left out.
-        const SLIGHT: f64 = 0.05;
-        // The slowest octaves hold few breaks' evidence, and are known badly.
-        let told = &self.octaves[..self.octaves.len().saturating_sub(2)];
+        /// Slow noise is ignored if its variance is below this share of the fast noise's.
+        const SLIGHT_SHARE: f64 = 0.05;
+        /// This many of the slowest octaves are ignored. They hold little of the evidence for
+        /// breaks, and their variances are poorly known.
+        const IGNORED_OCTAVES: usize = 2;
+        /// An AR(1) process is halfway to its long-run variance at a time scale of this many times
+        /// its memory.
+        const HALFWAY_MEMORIES: f64 = 3.0;
+        let octaves = &self.octaves[..self.octaves.len().saturating_sub(IGNORED_OCTAVES)];
         let error = |(octave, rows): (usize, &Rows)| rows.error_variance(series, row >> octave);
-        let errors: Vec<f64> = told.iter().enumerate().map(error).collect();
+        let errors: Vec<f64> = octaves.iter().enumerate().map(error).collect();
         let Some(&fast) = errors.first() else { return NoiseModel::UNIT_WHITE };
-        let white = told[0].model.noise_variance[series] + fast;
+        let white = octaves[0].model.noise_variance[series] + fast;
         let rise = errors.iter().fold(0.0, |rise, error| (error - fast).max(rise));
-        if rise < SLIGHT * white {
+        if rise < SLIGHT_SHARE * white {
             return NoiseModel::UNIT_WHITE;
         }
         let halfway = errors.iter().position(|error| error - fast > 0.5 * rise).unwrap_or(0);
-        // An AR(1) process is halfway to its long-run variance at three times its memory.
-        let persistence = (-3.0 / scale_of(halfway)).exp();
+        let persistence = (-HALFWAY_MEMORIES / scale_of(halfway)).exp();
         let autoregressive = rise * (1.0 - persistence) / (1.0 + persistence);
         NoiseModel { white, autoregressive, persistence, ..NoiseModel::UNIT_WHITE }
             .scaled((white + autoregressive).recip())

@@ -1,4 +1,17 @@
-//! Noise between series: Σ = BB′ + Ψ at each time scale, and each series given the others.
+//! The factor model of the noise between series, and the prediction of each series from the others.
+//!
+//! At one time, the residuals r of M series have covariance Σ = BB′ + Ψ. B holds the M × Q
+//! *loadings* on Q factors z, and the diagonal Ψ holds each series' *own* variance. Given r, the
+//! factors have covariance W = (I + B′Ψ⁻¹B)⁻¹ and mean ẑ = WB′Ψ⁻¹r, which is called their *scores*.
+//! Each factor and each own noise has a *spectrum*, a variance for each time scale, so there is one
+//! Σ for each time scale. A spectrum is *flat* if it is constant, and otherwise *coloured*.
+//!
+//! Residuals go in. Out come a fitted `NetworkNoise`, and a `Conditioner` that predicts any series
+//! from the others. Read `covariance`, `variance`, `spectrum` and `model` first, for what is
+//! fitted. For the fitting, `haar` splits residuals into bands of time scale, `band` is the E step,
+//! `sample` the M step, and `select` chooses Q. For the prediction, read `rows` (one Σ) and then
+//! `conditional` (a Σ for each octave of `pyramid`). `reference` fits and predicts under one Σ, for
+//! climate stations. `cells`, `precision` and `unexplained` hold matrix arithmetic.
 
 mod band;
 mod cells;

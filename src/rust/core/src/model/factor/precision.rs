@@ -1,4 +1,5 @@
-//! W = (I + B′Ψ⁻¹B)⁻¹ at each row, from the series that count there.
+//! The posterior covariance of the factors at each row, W = (I + B′Ψ⁻¹B)⁻¹, where each series
+//! enters with its weight at that row. Successive rows with the same weights share one matrix.
 
 use std::ops::Range;
 
@@ -10,14 +11,17 @@ use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, instructions
 use crate::numeric::small_matrix::{in_triangle, multiply, sized, triangle};
 use crate::numeric::vector::add_scaled;
 
-/// Rows in one parallel task.
+/// The rows in one parallel task. Running sums restart in each block, so this fixes their last
+/// bits.
 const BLOCK: usize = 256;
 
-/// How much a series counts: runs of rows, each with its weight. Elsewhere it has none.
+/// A series' weight at each row, as ordered runs of rows with one weight each. A weight w divides
+/// the series' own variance by w. Outside the runs the weight is zero, as at a gap.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Weights(pub Vec<(Range<usize>, f64)>);
 
 impl Weights {
+    /// Encodes `weights`, which begin at row `start`. A weight that is zero or NaN makes a gap.
     pub fn new(start: usize, weights: impl Iterator<Item = f64>) -> Self {
         let mut runs: Vec<(Range<usize>, f64)> = Vec::new();
         for (row, weight) in (start..).zip(weights).filter(|cell| cell.1 > 0.0) {
@@ -29,15 +33,23 @@ impl Weights {
         Self(runs)
     }
 
-    /// A share of the rows as a weight of 1, 1/4 or 0, so that many rows have the same.
+    /// The weight of a coarse cell in which a series has this `share` of the observations. It takes
+    /// only three values, so that many successive rows share one W.
     pub fn rounded(share: f64) -> f64 {
+        /// The least share that gets the full weight.
+        const FULL_SHARE: f64 = 0.5;
+        /// The least share that gets any weight.
+        const LEAST_SHARE: f64 = 0.125;
+        /// The weight of a share between `LEAST_SHARE` and `FULL_SHARE`.
+        const PARTIAL_WEIGHT: f64 = 0.25;
         match share {
-            0.5.. => 1.0,
-            0.125.. => 0.25,
+            FULL_SHARE.. => 1.0,
+            LEAST_SHARE.. => PARTIAL_WEIGHT,
             _ => 0.0,
         }
     }
 
+    /// The weight at each of the first `length` rows.
     pub fn cells(&self, length: usize) -> Vec<f64> {
         let mut cells = vec![0.0; length];
         self.0.iter().for_each(|(rows, weight)| cells[rows.clone()].fill(*weight));
@@ -50,13 +62,15 @@ impl Weights {
     }
 }
 
+/// W at every row. It is empty if there are no factors.
 pub(super) struct RowCovariances {
+    /// The number of entries in one W, which is Q².
     size: usize,
     /// W for each run of rows with the same weights.
     matrices: Vec<f64>,
-    /// Each row's run.
+    /// For each row, the index of its W among `matrices`.
     pub runs: Vec<u32>,
-    /// Σ log |W⁻¹| over the rows.
+    /// The sum of log |W⁻¹| over the rows.
     pub log_precision: f64,
 }
 
@@ -84,12 +98,15 @@ impl RowCovariances {
         all
     }
 
-    /// Each row's W times its part of `pulls`.
-    pub fn scores(&self, pulls: &[f64]) -> Vec<f64> {
-        let (mut scores, factors) = (vec![0.0; pulls.len()], self.size.isqrt().max(1));
+    /// The scores ẑ = WB′Ψ⁻¹r, from the `weighted_residuals` B′Ψ⁻¹r. Both are rows × factors, by
+    /// rows.
+    pub fn scores(&self, weighted_residuals: &[f64]) -> Vec<f64> {
+        let mut scores = vec![0.0; weighted_residuals.len()];
+        let factors = self.size.isqrt().max(1);
         sized!(factors => {
-            let rows = scores.chunks_exact_mut(factors).zip(pulls.chunks_exact(factors));
-            rows.enumerate().for_each(|(row, (score, pull))| multiply(score, self.at(row), pull));
+            let weighted = weighted_residuals.chunks_exact(factors);
+            let rows = scores.chunks_exact_mut(factors).zip(weighted).enumerate();
+            rows.for_each(|(row, (score, weighted))| multiply(score, self.at(row), weighted));
         });
         scores
     }
@@ -100,13 +117,16 @@ impl RowCovariances {
     }
 }
 
-/// The length of each run among `rows`, and the lower triangle of its W⁻¹.
+/// Cuts `rows` into runs within which no series' weight changes. Returns the length of each run,
+/// and the lower triangle of its W⁻¹.
 fn precisions_on(
     model: &Covariance,
     weights: &[&Weights],
     rows: Range<usize>,
 ) -> (Vec<usize>, Vec<f64>) {
     let size = triangle(model.factors);
+    // Record how W⁻¹ changes at each row. It starts as I, and a series adds its weight times bb′/ψ
+    // at the start of each of its runs, and takes that away at the end.
     let (mut changes, mut outer) = (vec![0.0; (rows.len() + 1) * size], Vec::with_capacity(size));
     let mut is_edge = vec![false; rows.len() + 1];
     is_edge[0] = true;
@@ -127,19 +147,20 @@ fn precisions_on(
             }
         }
     }
+    // Sum the changes in place, keeping one triangle for each run.
     is_edge[rows.len()] = true;
     let edges: Vec<usize> = (0..=rows.len()).filter(|&index| is_edge[index]).collect();
     for (run, edge) in edges[..edges.len() - 1].iter().enumerate().skip(1) {
         changes.copy_within(edge * size..(edge + 1) * size, run * size);
-        let (before, own) = changes[(run - 1) * size..].split_at_mut(size);
-        add_scaled(own, 1.0, before);
+        let (before, current) = changes[(run - 1) * size..].split_at_mut(size);
+        add_scaled(current, 1.0, before);
     }
     changes.truncate((edges.len() - 1) * size);
     (edges.windows(2).map(|edge| edge[1] - edge[0]).collect(), changes)
 }
 
-/// The inverses of some matrices, given by their lower `triangles`, and the sum of their log
-/// determinants, each so many times as it `counts`.
+/// A SIMD task that inverts symmetric matrices, given by their lower `triangles`. It returns the
+/// full inverses, and the sum of the matrices' log determinants, weighted by `counts`.
 struct Inversion<'a> {
     factors: usize,
     counts: &'a [usize],
@@ -159,8 +180,8 @@ impl WithSimd for Inversion<'_> {
         let (mut cells, mut column) = (vec![ZERO; size], vec![ZERO; factors]);
         let (mut inverses, mut sum) = (Vec::with_capacity(counts.len() * places.len()), 0.0);
         for (triangles, counts) in triangles.chunks(LANES * size).zip(counts.chunks(LANES)) {
-            for (lane, own) in triangles.chunks_exact(size).enumerate() {
-                cells.iter_mut().zip(own).for_each(|(cell, entry)| cell[lane % LANES] = *entry);
+            for (lane, lower) in triangles.chunks_exact(size).enumerate() {
+                cells.iter_mut().zip(lower).for_each(|(cell, entry)| cell[lane % LANES] = *entry);
             }
             let logs = sweep(simd, &mut cells, &mut column);
             for (lane, (&count, log)) in counts.iter().zip(logs).enumerate() {
@@ -172,8 +193,9 @@ impl WithSimd for Inversion<'_> {
     }
 }
 
-/// Turns the lower triangle of a matrix in each lane into that of minus its inverse (Goodnight
-/// 1979), and gives the log determinants. `column` is room for one of its columns.
+/// The sweep operator (Goodnight 1979), on one symmetric matrix in each lane. It turns the lower
+/// triangle in `cells` into that of minus the inverse, and returns the log determinants. `column`
+/// is scratch space for one column.
 #[inline(always)]
 fn sweep<S: Simd>(simd: S, cells: &mut [Lanes], column: &mut [Lanes]) -> Lanes {
     let mut logs = ZERO;

@@ -1,17 +1,25 @@
-//! A record as a sum of octaves, each on a grid half as fine as the one before (Burt and
-//! Adelson 1983). The filters are smooth, so an octave has no steps that the record lacks.
+//! A Laplacian pyramid (Burt and Adelson 1983): a record as a sum of octaves, each on a grid half
+//! as fine as the one before. The filters are smooth, so an octave has no steps that the record
+//! lacks.
 
-/// The time scale of an octave, as the half of a Haar detail that sees the same periods.
+/// The time scale of the finest octave, in rows.
+const FINEST_SCALE: f64 = 1.3;
+/// The time scale of every other octave, in cells of its own grid.
+const SCALE_PER_CELL: f64 = 1.8;
+
+/// The time scale of an octave, in rows. Spectra are fitted to Haar details, so it is given as the
+/// length of each half of the Haar detail that responds to the same periods.
 pub(super) fn scale_of(octave: usize) -> f64 {
-    if octave == 0 { 1.3 } else { 1.8 * f64::from(1 << octave) }
+    if octave == 0 { FINEST_SCALE } else { SCALE_PER_CELL * f64::from(1 << octave) }
 }
 
-/// The number of octaves in a record, whose last has a few cells.
+/// The number of octaves in a record of `length` rows. The coarsest has at most eight cells.
 pub(super) fn octaves_of(length: usize) -> usize {
     (length / 2).max(1).ilog2().max(1) as usize
 }
 
-/// The weighted means of four cells around each pair. Beyond the ends there is nothing.
+/// `cells` on a grid half as fine: for each pair of cells, the mean of the four around it with
+/// weights (1, 3, 3, 1) / 8. Cells beyond the ends count as zero.
 fn reduced(cells: &[f64]) -> Vec<f64> {
     let mean = |four: &[f64]| 0.375 * (four[1] + four[2]) + 0.125 * (four[0] + four[3]);
     let at = |cell: usize| cells.get(cell.wrapping_sub(1)).copied().unwrap_or(0.0);
@@ -25,7 +33,7 @@ fn reduced(cells: &[f64]) -> Vec<f64> {
     means
 }
 
-/// Adds `scale` times the straight lines through `coarse` to the finer `cells`.
+/// Adds `scale` times the linear interpolation of `coarse` to `cells`, whose grid is twice as fine.
 fn add_expanded(cells: &mut [f64], scale: f64, coarse: &[f64]) {
     let between = |near: f64, far: f64| scale * (0.75 * near + 0.25 * far);
     let (first, last) = (coarse[0], coarse[coarse.len() - 1]);
@@ -41,7 +49,7 @@ fn add_expanded(cells: &mut [f64], scale: f64, coarse: &[f64]) {
     }
 }
 
-/// `cells`, and their means on each coarser grid.
+/// `cells` followed by their smoothed means on each coarser grid: `octaves` levels in all.
 pub(super) fn reductions(cells: Vec<f64>, octaves: usize) -> Vec<Vec<f64>> {
     let mut levels = vec![cells];
     while levels.len() < octaves {
@@ -50,7 +58,8 @@ pub(super) fn reductions(cells: Vec<f64>, octaves: usize) -> Vec<Vec<f64>> {
     levels
 }
 
-/// The local means of `values` under `weights`, which come from `reductions`.
+/// The weighted local means of `values` on each grid. `weights` are the `reductions` of each
+/// value's weight. A value with no weight may be NaN.
 pub(super) fn local_means(mut values: Vec<f64>, weights: &[Vec<f64>]) -> Vec<Vec<f64>> {
     for (value, &weight) in values.iter_mut().zip(&weights[0]) {
         *value = if weight > 0.0 { weight * *value } else { 0.0 };
@@ -62,7 +71,8 @@ pub(super) fn local_means(mut values: Vec<f64>, weights: &[Vec<f64>]) -> Vec<Vec
     levels
 }
 
-/// Leaves in each level what the next one lacks.
+/// Turns local means into octaves, by taking from each level the interpolation of the next coarser
+/// one. The coarsest level is left as it is.
 pub(super) fn split(levels: &mut [Vec<f64>]) {
     for next in 1..levels.len() {
         let (fine, coarse) = levels.split_at_mut(next);
@@ -70,7 +80,7 @@ pub(super) fn split(levels: &mut [Vec<f64>]) {
     }
 }
 
-/// The record whose octaves these are.
+/// The record that is the sum of `octaves`, the finest first. It undoes `split`.
 pub(super) fn joined(octaves: Vec<Vec<f64>>) -> Vec<f64> {
     let finer = |coarse: Vec<f64>, mut fine: Vec<f64>| {
         add_expanded(&mut fine, 1.0, &coarse);

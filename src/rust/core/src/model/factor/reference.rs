@@ -1,4 +1,5 @@
-//! Series of one variable as each other's references, under one Σ that is fitted to them.
+//! Fits one Σ to the series of one variable, so that the others can serve as each one's reference
+//! series. Climate stations' monthly statistics and the filling of gaps use it.
 
 use super::band::Band;
 use super::cells::Span;
@@ -13,23 +14,29 @@ use crate::numeric::robust::median;
 use crate::numeric::vector::add_scaled;
 use crate::{Monitor, Result};
 
-/// A series with fewer values says nothing of the others.
+/// A series with fewer values than this is not used to fit Σ or to predict the others.
 const FEWEST_VALUES: usize = 20;
-/// The floor under a series' own variance, as a share of the usual whole one.
+/// The floor under a series' own variance, as a share of the median series' whole variance. A
+/// series whose whole variance is below it is not used.
 const LEAST_VARIANCE: f64 = 1e-6;
 
+/// Some series and the factor model that was fitted to them, which predicts each from the others.
 pub(crate) struct Reference {
-    /// In units of `unit`.
+    /// Σ and the weighted sums of `columns`. The first factor is the shared signal, whose loadings
+    /// are zero unless the fit is relative.
     pub rows: Rows,
+    /// The series divided by `unit`, with NaN at gaps. A series that is not used is all NaN.
     columns: Vec<Vec<f64>>,
-    /// The usual series' standard deviation.
+    /// The median of the series' standard deviations.
     pub unit: f64,
+    /// The fitted model, without the signal factor.
     noise: NetworkNoise,
 }
 
 impl Reference {
-    /// `columns` have a mean of zero and NaN at gaps. If `is_relative`, all that they share cancels.
-    /// The fit starts from that of `last`.
+    /// Fits Σ to `columns`, which have a mean of zero and NaN at gaps, starting from the model of
+    /// `last`. If `is_relative`, a signal factor is added, so that all that the series share
+    /// cancels in a series less its prediction.
     pub fn new(
         mut columns: Vec<Vec<f64>>,
         is_relative: bool,
@@ -47,8 +54,8 @@ impl Reference {
         let mut varying: Vec<f64> = deviations.iter().copied().filter(|&own| own > 0.0).collect();
         let unit = if varying.is_empty() { 1.0 } else { median(&mut varying) };
         for (column, deviation) in columns.iter_mut().zip(deviations) {
-            let has_say = (deviation / unit).powi(2) > LEAST_VARIANCE;
-            column.iter_mut().for_each(|x| *x = if has_say { *x / unit } else { f64::NAN });
+            let is_used = (deviation / unit).powi(2) > LEAST_VARIANCE;
+            column.iter_mut().for_each(|x| *x = if is_used { *x / unit } else { f64::NAN });
         }
         let spans = columns.iter().map(|column| Span::new(0, column)).collect();
         let (units, floors) = (vec![1.0; count], vec![LEAST_VARIANCE; count]);
@@ -70,7 +77,7 @@ impl Reference {
         Column::whole(&self.columns[series])
     }
 
-    /// What the others predict of a series at every row, and the variance of the error.
+    /// The mean and the variance of a series given the others, at every row, in the data's unit.
     pub fn predict(&self, series: usize) -> (Vec<f64>, Vec<f64>) {
         let (mut means, mut variances) = self.rows.predict(series, self.column(series));
         means.iter_mut().for_each(|mean| *mean *= self.unit);
@@ -78,14 +85,17 @@ impl Reference {
         (means, variances)
     }
 
-    /// The median of those variances over a series' values, or zero if it has none.
+    /// The median variance of a series given the others, over the rows where it has values, or zero
+    /// if it has none.
     pub fn usual_variance(&self, series: usize) -> f64 {
         let variances = self.predict(series).1.into_iter().zip(&self.columns[series]);
-        median(&mut variances.filter(|own| !own.1.is_nan()).map(|own| own.0).collect::<Vec<_>>())
+        median(
+            &mut variances.filter(|cell| !cell.1.is_nan()).map(|cell| cell.0).collect::<Vec<_>>(),
+        )
     }
 
-    /// How far each value is from what the others predict, in standard deviations, if its own
-    /// noise has these `weights`.
+    /// Each value of a series less its prediction, in standard deviations. At each row, the
+    /// variance of the series' own noise is divided by that row's entry of `weights`.
     pub fn departures(&self, series: usize, weights: &[f64]) -> Vec<f64> {
         let (means, variances) = self.rows.predict(series, self.column(series));
         let (values, own) = (&self.columns[series], self.rows.model.noise_variance[series]);
@@ -96,13 +106,15 @@ impl Reference {
         (0..values.len()).map(departure).collect()
     }
 
-    /// Σ without the signal, the strongest factor first.
+    /// Σ without the signal factor, rotated so that the strongest factor comes first.
     pub fn rotated(&self) -> Covariance {
         self.noise.at(1.0).rotated()
     }
 
-    /// Keeps Σ, and takes other `columns` with the same gaps, whose cells have these `weights`.
+    /// Keeps Σ, but replaces the values by `columns`, which have the same gaps, and gives each
+    /// value its entry of `weights`.
     pub fn hold(&mut self, columns: &[Vec<f64>], weights: &[Vec<f64>]) {
+        // Adding 0 × the old value keeps its NaN, so that an unused series stays unused.
         for (cell, new) in self.columns.iter_mut().flatten().zip(columns.iter().flatten()) {
             *cell = new / self.unit + 0.0 * *cell;
         }
@@ -112,10 +124,12 @@ impl Reference {
         self.rows = self.rows_with(self.columns.iter().zip(weights).map(of_series).collect());
     }
 
-    /// The rows as they would be if there were no series but those of these `columns`.
+    /// The `Rows` that would result if only the series listed in `columns` were observed.
     pub fn among(&self, columns: &[(usize, Column)]) -> Rows {
         let mut weights = vec![Weights::default(); self.columns.len()];
-        columns.iter().for_each(|&(own, _)| weights[own] = self.rows.weights_of(own).clone());
+        columns
+            .iter()
+            .for_each(|&(series, _)| weights[series] = self.rows.weights_of(series).clone());
         self.rows_with(weights)
     }
 
@@ -124,18 +138,19 @@ impl Reference {
         Rows::new((*self.rows.model).clone(), weights, &whole, self.rows.length())
     }
 
-    /// `change` is in units of `unit`.
+    /// Subtracts `change`, which is in multiples of `unit`, from a series' values.
     pub fn subtract(&mut self, series: usize, change: &[f64]) {
         self.rows.absorb(series, -1.0, Column::whole(change));
         add_scaled(&mut self.columns[series], -1.0, change);
     }
 
-    /// Takes from each series in turn the `normal` of its differences from the others.
+    /// For each series in turn, applies `normal` to the series less its prediction, and subtracts
+    /// the result from the series. `normal` returns a baseline with a value for each row.
     pub fn align(&mut self, normal: impl Fn(&[f64]) -> Vec<f64>) {
         for series in 0..self.columns.len() {
-            let mut own = self.columns[series].clone();
-            add_scaled(&mut own, -1.0, &self.rows.predict(series, self.column(series)).0);
-            self.subtract(series, &normal(&own));
+            let mut differences = self.columns[series].clone();
+            add_scaled(&mut differences, -1.0, &self.rows.predict(series, self.column(series)).0);
+            self.subtract(series, &normal(&differences));
         }
     }
 }

@@ -1,7 +1,9 @@
-//! The network's noise by maximum likelihood, from bands of time scale.
+//! Fits the loadings and the spectra to bands of time scale by maximum likelihood, for a given
+//! number of factors.
 //!
-//! The loadings follow by EM. A spectrum is chosen by the likelihood of its series given
-//! the rest, as EM would crawl wherever a factor and a series vie for slow noise.
+//! The loadings are fitted by EM. Each spectrum is chosen by its likelihood given all the other
+//! noises, because EM converges very slowly where either a factor or a series could explain the
+//! same slow noise.
 
 use rayon::prelude::*;
 
@@ -9,63 +11,78 @@ use super::band::{Band, Expectation, Moments};
 use super::model::NetworkNoise;
 use super::spectrum::{Level, Power, Spectrum, SpectrumGrid};
 use super::variance::Variance;
-use crate::model::prior;
 use crate::numeric::small_matrix::Cholesky;
 use crate::numeric::vector::dot;
 use crate::{Monitor, Result};
 
-/// The most steps, and the most cells that they may go through in all.
-const MOST_STEPS: (usize, usize) = (1000, 20_000_000);
-/// Below this leverage, MacKay's step for a spectrum is nearly the whole way.
+/// A source's leverage is its posterior variance over its prior variance. Below this leverage,
+/// MacKay's update takes its spectrum nearly all the way to the optimum, and is used alone.
 const SLIGHT_LEVERAGE: f64 = 0.1;
+/// The most EM steps in one fit.
+const MOST_STEPS: usize = 1000;
+/// A large sample gets fewer EM steps, so that steps × rows × series stays below this.
+const MOST_CELL_VISITS: usize = 20_000_000;
+/// The EM steps that are allowed however large the sample is.
+const LEAST_STEP_LIMIT: usize = 20;
+/// The floor under a series' own variance, as a share of its whole variance at fast time scales.
+const LEAST_OWN_SHARE: f64 = 0.002;
 
+/// The data to which a `NetworkNoise` is fitted: the residuals, as independent bands of time scale.
 pub(crate) struct Sample {
-    /// The finest first.
+    /// The bands that have any rows, the finest first.
     pub(super) bands: Vec<Band>,
     pub(super) grid: SpectrumGrid,
-    /// Each series' values in all bands.
+    /// Each series' number of values in all bands together, and at least one.
     pub(super) counts: Vec<f64>,
-    /// Each series' unit, in the one unit of a common variance.
+    /// What each series has been divided by. A common σ² is common in the data's original unit.
     units: Vec<f64>,
+    /// The least own variance of each series.
     floors: Vec<f64>,
 }
 
-/// What the E step says of a series' own noise, or of a factor.
+/// The E step's summary of one source of noise, which is a series' own noise or a factor. Each
+/// field has an entry for each band.
 #[derive(Default)]
 struct Source {
+    /// The number of values.
     counts: Vec<f64>,
-    /// In each band: the sum of its squared posterior means...
+    /// The sum of the squared posterior means.
     squares: Vec<f64>,
-    /// ...and its mean posterior variance.
-    doubts: Vec<f64>,
+    /// The mean posterior variance.
+    posterior_variances: Vec<f64>,
 }
 
 impl Source {
-    /// Its posterior means, as so many values as the data determine (MacKay 1992).
+    /// The source's power for MacKay's (1992) update: the squared posterior means, counted as only
+    /// as many values as the data determine, which is count × (1 − leverage).
     fn determined(&self, spectrum: &Spectrum, bands: &[Band]) -> Power {
         let count = |(index, band): (usize, &Band)| {
-            self.counts[index] * (1.0 - self.doubts[index] / spectrum.at(band.scale)).max(1e-9)
+            self.counts[index]
+                * (1.0 - self.posterior_variances[index] / spectrum.at(band.scale)).max(1e-9)
         };
         let counts = bands.iter().enumerate().map(count).collect();
         Power { counts, squares: self.squares.clone(), blur: Vec::new() }
     }
 
-    /// Its power given all other sources, and the most that it is in doubt in a band.
+    /// The source's power with the shrinkage towards its prior `spectrum` undone, so that it is
+    /// seen through the blur of all other sources. Also returns its greatest leverage in any band.
     fn given_others(&self, spectrum: &Spectrum, bands: &[Band]) -> (Power, f64) {
-        let (mut power, mut most) =
+        let (mut power, mut greatest_leverage) =
             (Power { counts: self.counts.clone(), ..Power::default() }, 0.0_f64);
         for (index, band) in bands.iter().enumerate() {
-            let leverage = (self.doubts[index] / spectrum.at(band.scale)).clamp(0.0, 1.0 - 1e-9);
+            let leverage =
+                (self.posterior_variances[index] / spectrum.at(band.scale)).clamp(0.0, 1.0 - 1e-9);
             power.squares.push(self.squares[index] / (1.0 - leverage).powi(2));
-            power.blur.push(self.doubts[index].max(0.0) / (1.0 - leverage));
-            most = most.max(leverage);
+            power.blur.push(self.posterior_variances[index].max(0.0) / (1.0 - leverage));
+            greatest_leverage = greatest_leverage.max(leverage);
         }
-        (power, most)
+        (power, greatest_leverage)
     }
 }
 
 impl Sample {
-    /// No series' own variance will be below its entry of `floors`.
+    /// Unless `has_colour`, every spectrum will be flat. No series' own variance will be below its
+    /// entry of `floors`.
     pub fn new(mut bands: Vec<Band>, has_colour: bool, units: Vec<f64>, floors: Vec<f64>) -> Self {
         bands.retain(|band| band.rows() > 0);
         let count = |m: usize| bands.iter().map(|band| band.counts[m]).sum::<f64>().max(1.0);
@@ -77,13 +94,13 @@ impl Sample {
             floors,
         };
         for series in 0..sample.floors.len() {
-            let least = prior::LEAST_OWN_SHARE * sample.fast_variance(series);
+            let least = LEAST_OWN_SHARE * sample.fast_variance(series);
             sample.floors[series] = sample.floors[series].max(least);
         }
         sample
     }
 
-    /// That of the finest bands, which hold half of a series' values.
+    /// A series' mean square in the finest bands, taking as many as hold half of its values.
     fn fast_variance(&self, series: usize) -> f64 {
         let (mut count, mut squares) = (0.0, 0.0);
         for band in &self.bands {
@@ -94,15 +111,15 @@ impl Sample {
         squares / count.max(1.0)
     }
 
-    /// The ratio of the widest variance to the narrowest.
+    /// The ratio of the largest `fast_variance` to the smallest, in the data's original unit.
     pub(super) fn variance_ratio(&self) -> f64 {
         let variances =
             || (0..self.counts.len()).map(|m| self.units[m].powi(2) * self.fast_variance(m));
         variances().fold(0.0, f64::max) / variances().fold(f64::MAX, f64::min)
     }
 
-    /// Improves `model` until a step gains less than `tolerance`. Gives its −2 log L,
-    /// with the penalty of its colours.
+    /// Runs EM from `model` until a step lowers the deviance by less than `tolerance`. Returns the
+    /// best model, and its −2 log L plus the penalties of its coloured spectra.
     pub fn refine(
         &self,
         mut model: NetworkNoise,
@@ -110,7 +127,7 @@ impl Sample {
         monitor: &Monitor,
     ) -> Result<(NetworkNoise, f64)> {
         let cells = self.bands.iter().map(Band::rows).sum::<usize>() * self.counts.len();
-        let most = (MOST_STEPS.1 / cells.max(1)).clamp(20, MOST_STEPS.0);
+        let most = (MOST_CELL_VISITS / cells.max(1)).clamp(LEAST_STEP_LIMIT, MOST_STEPS);
         let (mut best, mut idle) = ((model.clone(), f64::INFINITY), 0);
         for step in 0..=most {
             monitor.check()?;
@@ -119,11 +136,12 @@ impl Sample {
             let deviance =
                 expectations.iter().map(|band| band.deviance).sum::<f64>() + model.colour_penalty();
             idle = if best.1 - deviance < tolerance { idle + 1 } else { 0 };
-            // The start may not be of the kind that is asked for.
+            // The starting model is never returned, as it may break this fit's constraints, such as
+            // a common σ².
             if step > 0 && deviance < best.1 {
                 best = (model.clone(), deviance);
             }
-            // A change of colour may lose at first.
+            // A change of colour may raise the deviance at first, so it is allowed one idle step.
             if idle > usize::from(self.grid.has_colour()) || (step > 0 && model.factors() == 0) {
                 break;
             }
@@ -132,59 +150,71 @@ impl Sample {
         Ok(best)
     }
 
+    /// The M step: new loadings and spectra, from each band's `expectations` under `model`.
     fn maximise(&self, model: &NetworkNoise, expectations: &[Expectation]) -> NetworkNoise {
-        let moments: Vec<Moments> =
-            self.bands.par_iter().zip(expectations).map(|(band, own)| band.moments(own)).collect();
-        let sizes: Vec<Vec<f64>> = (self.bands.iter())
+        let moments: Vec<Moments> = self
+            .bands
+            .par_iter()
+            .zip(expectations)
+            .map(|(band, posterior)| band.moments(posterior))
+            .collect();
+        let factor_sds: Vec<Vec<f64>> = (self.bands.iter())
             .map(|band| model.shared.iter().map(|factor| factor.at(band.scale).sqrt()).collect())
             .collect();
         let (loadings, mut sources): (Vec<_>, Vec<_>) = (0..self.counts.len())
             .into_par_iter()
-            .map(|series| self.regress(model, series, &moments, &sizes))
+            .map(|series| self.regress(model, series, &moments, &factor_sds))
             .unzip();
-        sources.extend((0..model.factors()).map(|q| self.factor(q, &moments, &sizes)));
+        sources.extend((0..model.factors()).map(|q| self.factor_source(q, &moments, &factor_sds)));
         let mut own = self.spectra(model, &sources);
         let shared = own.split_off(loadings.len());
-        let turn = self.turn(&moments, &sizes);
-        let turned = |row: Vec<f64>| turn.iter().map(move |column| dot(&row, column));
+        let decorrelation = self.decorrelation(&moments, &factor_sds);
+        let transformed = |row: Vec<f64>| decorrelation.iter().map(move |column| dot(&row, column));
         NetworkNoise {
-            loadings: loadings.into_iter().flat_map(turned).collect(),
+            loadings: loadings.into_iter().flat_map(transformed).collect(),
             shared,
             own,
             variance: model.variance,
         }
     }
 
-    /// A series' regression on the factors, whose deviations in each band are `sizes`.
+    /// A series' new loadings, by weighted regression on the factors over all bands, and the
+    /// summary of its own noise under the old loadings. `factor_sds` is indexed by band and factor.
     fn regress(
         &self,
         model: &NetworkNoise,
         series: usize,
         moments: &[Moments],
-        sizes: &[Vec<f64>],
+        factor_sds: &[Vec<f64>],
     ) -> (Vec<f64>, Source) {
         let (factors, size) = (model.factors(), model.factors().pow(2));
         let (mut gram, mut loadings) = (vec![0.0; size], vec![0.0; factors]);
         let mut sums = Vec::new();
-        for ((band, moments), sizes) in self.bands.iter().zip(moments).zip(sizes) {
-            let (own, products) = (band.sums_of(moments, series), moments.products_of(series));
+        for ((band, moments), factor_sds) in self.bands.iter().zip(moments).zip(factor_sds) {
+            let (band_sums, products) =
+                (band.sums_of(moments, series), moments.products_of(series));
             let weight = model.own[series].at(band.scale).recip();
             for a in 0..factors {
-                loadings[a] += weight * sizes[a] * products[a];
+                loadings[a] += weight * factor_sds[a] * products[a];
                 for (b, cell) in (a * factors..(a + 1) * factors).enumerate() {
-                    gram[cell] += weight * sizes[a] * sizes[b] * (own[cell] + own[size + cell]);
+                    gram[cell] += weight
+                        * factor_sds[a]
+                        * factor_sds[b]
+                        * (band_sums[cell] + band_sums[size + cell]);
                 }
             }
-            sums.push(own);
+            sums.push(band_sums);
         }
-        // The ridge keeps a short series from being fitted away.
+        // The ridge keeps the factors from fitting a short series exactly.
         let ridge = 1.0 + factors as f64 / self.counts[series].powi(2);
         gram.iter_mut().step_by(factors + 1).for_each(|entry| *entry *= ridge);
         Cholesky::new(&gram, factors).solve(&mut loadings);
 
+        // The own noise has posterior mean r − b′ẑ and posterior variance b′Wb.
         let (mut source, mut scaled) = (Source::default(), vec![0.0; factors]);
         for (index, band) in self.bands.iter().enumerate() {
-            (0..factors).for_each(|q| scaled[q] = model.loadings_of(series)[q] * sizes[index][q]);
+            (0..factors)
+                .for_each(|q| scaled[q] = model.loadings_of(series)[q] * factor_sds[index][q]);
             let form = |matrix: &[f64]| -> f64 {
                 (0..factors).map(|q| scaled[q] * dot(&scaled, &matrix[q * factors..])).sum()
             };
@@ -193,25 +223,31 @@ impl Sample {
             source
                 .squares
                 .push((band.squares[series] - 2.0 * explained + form(&sums[index])).max(0.0));
-            source.doubts.push(form(&sums[index][size..]) / band.counts[series].max(1.0));
+            source
+                .posterior_variances
+                .push(form(&sums[index][size..]) / band.counts[series].max(1.0));
         }
         (loadings, source)
     }
 
-    fn factor(&self, factor: usize, moments: &[Moments], sizes: &[Vec<f64>]) -> Source {
+    /// The summary of one factor, scaled from unit variance to that of its spectrum.
+    fn factor_source(&self, factor: usize, moments: &[Moments], factor_sds: &[Vec<f64>]) -> Source {
         let mut source = Source::default();
-        for ((band, moments), sizes) in self.bands.iter().zip(moments).zip(sizes) {
-            let ((squares, doubts), cell) = (moments.whole(), factor * (sizes.len() + 1));
-            let (count, variance) = (band.rows() as f64, sizes[factor].powi(2));
+        for ((band, moments), factor_sds) in self.bands.iter().zip(moments).zip(factor_sds) {
+            let ((squares, posterior_variances), cell) =
+                (moments.whole(), factor * (factor_sds.len() + 1));
+            let (count, variance) = (band.rows() as f64, factor_sds[factor].powi(2));
             source.counts.push(count);
             source.squares.push(variance * squares[cell]);
-            source.doubts.push(variance * doubts[cell] / count);
+            source.posterior_variances.push(variance * posterior_variances[cell] / count);
         }
         source
     }
 
-    /// The spectra of the series and then of the factors. Sources that see much of each
-    /// other can't all change colour at once, so those that gain most go first.
+    /// The new spectra of the series and then of the factors, in the order of `sources`. Each is
+    /// chosen given the others, so sources that are hard to tell apart must not all change colour
+    /// at once. Those that gain most change first, while their leverages sum to less than one, and
+    /// the rest are only rescaled.
     fn spectra(&self, model: &NetworkNoise, sources: &[Source]) -> Vec<Spectrum> {
         let (series, grid) = (self.counts.len(), &self.grid);
         let levels = self.levels(model, &sources[..series]);
@@ -235,53 +271,59 @@ impl Sample {
         let mut proposals: Vec<_> =
             proposals.into_iter().enumerate().filter_map(|(at, new)| Some((at, new?))).collect();
         proposals.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
-        let mut room = 1.0;
+        let mut leverage_left = 1.0;
         for (at, (gain, leverage, best)) in proposals {
-            if gain > 0.0 && leverage < room {
-                (spectra[at], room) = (best, room - leverage);
+            if gain > 0.0 && leverage < leverage_left {
+                (spectra[at], leverage_left) = (best, leverage_left - leverage);
             }
         }
         spectra
     }
 
-    /// What each series' σ² may be. A common one leaves each series its own colour.
+    /// The constraint on each series' σ²: a floor, or under `Variance::Common` the pooled value. A
+    /// common σ² still leaves each series its own colour.
     fn levels(&self, model: &NetworkNoise, sources: &[Source]) -> Vec<Level> {
         if model.variance == Variance::Series {
             return self.floors.iter().map(|&floor| Level::AtLeast(floor)).collect();
         }
         let largest = self.units.iter().copied().fold(0.0, f64::max);
         let square = |m: usize| (self.units[m] / largest).powi(2).max(1e-100);
-        let (mut sum, mut whole) = (0.0, 0.0);
+        let (mut sum, mut total_count) = (0.0, 0.0);
         for (m, source) in sources.iter().enumerate() {
             let power = source.determined(&model.own[m], &self.bands);
-            let own = self.grid.rescaled(&power, model.own[m], Level::AtLeast(self.floors[m]));
+            let rescaled = self.grid.rescaled(&power, model.own[m], Level::AtLeast(self.floors[m]));
             let count = power.counts.iter().sum::<f64>().max(1e-9);
-            (sum, whole) = (sum + count * square(m) * own.variance, whole + count);
+            (sum, total_count) = (sum + count * square(m) * rescaled.variance, total_count + count);
         }
-        (0..sources.len()).map(|m| Level::Fixed(sum / whole / square(m))).collect()
+        (0..sources.len()).map(|m| Level::Fixed(sum / total_count / square(m))).collect()
     }
 
-    /// The columns of the matrix that turns the loadings towards factors that are
-    /// uncorrelated in every band (Pham 2001). Without it, EM would crawl.
-    fn turn(&self, moments: &[Moments], sizes: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        /// Factors of one colour can be turned freely, and no turn goes further than this.
+    /// The columns of the Q × Q matrix by which the loadings are multiplied, to bring the factors
+    /// closer to being uncorrelated in every band. It is one step of joint diagonalisation (Pham
+    /// 2001), without which EM would converge very slowly.
+    fn decorrelation(&self, moments: &[Moments], factor_sds: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        /// Inflates the diagonal of each pair's 2 × 2 system. That system is singular for two
+        /// factors of the same colour, which can be rotated freely.
         const RIDGE: f64 = 1.1;
-        const FURTHEST: f64 = 0.3;
-        let factors = sizes.first().map_or(0, Vec::len);
+        /// The most of one factor that a step mixes into another, relative to their standard
+        /// deviations.
+        const MOST_MIXING: f64 = 0.3;
+        let factors = factor_sds.first().map_or(0, Vec::len);
         let rows = self.bands.iter().map(Band::rows).sum::<usize>() as f64;
-        // The mean of z_b z_c / s_a.
+        // The mean of z_b z_c / s_a over the rows of all bands.
         let mean = |a: usize, b: usize, c: usize| {
-            let of_band = |(moments, sizes): (&Moments, &Vec<f64>)| {
-                let ((squares, doubts), cell) = (moments.whole(), b * factors + c);
-                (squares[cell] + doubts[cell]) * sizes[b] * sizes[c] / sizes[a].powi(2)
+            let of_band = |(moments, factor_sds): (&Moments, &Vec<f64>)| {
+                let ((squares, posterior_variances), cell) = (moments.whole(), b * factors + c);
+                (squares[cell] + posterior_variances[cell]) * factor_sds[b] * factor_sds[c]
+                    / factor_sds[a].powi(2)
             };
-            moments.iter().zip(sizes).map(of_band).sum::<f64>() / rows
+            moments.iter().zip(factor_sds).map(of_band).sum::<f64>() / rows
         };
         let entry = |a: usize, b: usize| {
-            let (own, other) = (RIDGE * mean(a, b, b), RIDGE * mean(b, a, a));
-            let determinant = (own * other - 1.0).max(RIDGE * RIDGE - 1.0);
-            let step = (other * mean(a, a, b) - mean(b, a, b)) / determinant;
-            let furthest = FURTHEST / own.sqrt();
+            let (diagonal, other_diagonal) = (RIDGE * mean(a, b, b), RIDGE * mean(b, a, a));
+            let determinant = (diagonal * other_diagonal - 1.0).max(RIDGE * RIDGE - 1.0);
+            let step = (other_diagonal * mean(a, a, b) - mean(b, a, b)) / determinant;
+            let furthest = MOST_MIXING / diagonal.sqrt();
             if a == b { 1.0 } else { step.max(-furthest).min(furthest) }
         };
         (0..factors).map(|b| (0..factors).map(|a| entry(a, b)).collect()).collect()

@@ -1,9 +1,10 @@
-//! A variance for each time scale L, in observations:
+//! The spectrum of a factor or of a series' own noise, and its choice from a grid of shapes. A
+//! spectrum gives a variance for each time scale L, in observations:
 //!
 //! v(L) = σ² (1 + 1 / ((L₀ / L)^α + 1 / c)).
 //!
-//! It is flat below the onset L₀, then grows as flicker (α = 1), a random walk (2) or a
-//! smooth curve (3) does, and levels off at the ceiling c, as an AR(1) process does.
+//! It is flat below the onset L₀, then grows as flicker (α = 1), a random walk (2) or a smooth
+//! curve (3) does, and levels off at the ceiling c, as an AR(1) process does.
 
 use std::array::from_fn;
 
@@ -12,19 +13,30 @@ use pulp::{Scalar, Simd, WithSimd};
 use crate::model::prior;
 use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, instructions, larger};
 
+/// The ceilings c that are tried with each of `LEVELLING_EXPONENTS`.
 const CEILINGS: [f64; 5] = [1.5, 6.0, 24.0, 100.0, f64::INFINITY];
-/// Steps of Fisher scoring for σ², where other noise blurs it.
+/// The steps of Fisher scoring for σ², which has no closed form when other noise blurs the source.
 const SCORING_STEPS: usize = 3;
-/// A colour whose deviance is this much worse than the best adds nothing to their evidence.
+/// A colour whose deviance is this much above the best one's is left out of their summed
+/// likelihood.
 const NEGLIGIBLE: f64 = 50.0;
+/// The exponents α that may have a ceiling: a random walk and a smooth curve. Flicker has none.
+const LEVELLING_EXPONENTS: [i32; 2] = [2, 3];
+/// The onsets L₀ that are tried are the powers of two, from two to this power upwards.
+const FIRST_ONSET_OCTAVE: i32 = -1;
+/// An onset is tried only if the slowest band's time scale is at least this many times as long.
+const LEAST_ONSET_RATIO: f64 = 4.0;
+/// One step of Fisher scoring may reduce σ² to this share of its value, and no further.
+const LEAST_SCORING_RATIO: f64 = 0.1;
 
-/// What σ² may be.
+/// The constraint on σ² when a spectrum is fitted.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Level {
     AtLeast(f64),
     Fixed(f64),
 }
 
+/// The shape of a spectrum that is not flat: L₀, α and c in the formula above.
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Colour {
     onset: f64,
@@ -32,11 +44,15 @@ struct Colour {
     ceiling: f64,
 }
 
+/// A variance for each time scale.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spectrum {
+    /// σ², the variance at time scales well below the onset.
     pub variance: f64,
+    /// `None` if the spectrum is flat.
     colour: Option<Colour>,
-    /// What the choice of its colour adds to the deviance.
+    /// The penalty for being coloured, from `SpectrumGrid::best`. It is zero if the spectrum is
+    /// flat.
     pub penalty: f64,
 }
 
@@ -53,6 +69,7 @@ impl Spectrum {
         Self { variance: self.variance * factor, ..self }
     }
 
+    /// The variance at the time scale of `scale` observations.
     pub fn at(&self, scale: f64) -> f64 {
         let rise = |colour: Colour| {
             ((colour.onset / scale).powi(colour.exponent) + colour.ceiling.recip()).recip()
@@ -61,17 +78,19 @@ impl Spectrum {
     }
 }
 
-/// What each band shows of one series' own noise, or of one factor.
+/// The data from which the spectrum of one factor, or of one series' own noise, is fitted. In each
+/// band there are `counts` values, whose sum of squares is `squares` and whose variance is that of
+/// the spectrum plus `blur`.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Power {
     pub counts: Vec<f64>,
     pub squares: Vec<f64>,
-    /// The variance of the other noise in which it is seen. Empty if there is none.
+    /// The variance that other noise adds to the values in each band. Empty if there is none.
     pub blur: Vec<f64>,
 }
 
 impl Power {
-    /// −2 log L, up to a constant, if it has these variances.
+    /// −2 log L, up to a constant, if the spectrum has `variance(band)` in each band.
     fn deviance(&self, variance: impl Fn(usize) -> f64) -> f64 {
         let of_band = |band: usize| {
             let total = variance(band) + self.blur.get(band).unwrap_or(&0.0);
@@ -80,7 +99,8 @@ impl Power {
         (0..self.counts.len()).map(of_band).sum()
     }
 
-    /// The likeliest multiple of the variances whose reciprocals are `weights`, a set to a lane.
+    /// The maximum-likelihood σ² under `level`, for one shape in each lane. `weights` holds the
+    /// reciprocal of each shape's variance in each band.
     #[inline(always)]
     fn best_scales<S: Simd>(&self, simd: S, weights: &[Lanes], level: Level) -> Lanes {
         let floor = match level {
@@ -99,24 +119,27 @@ impl Power {
                 let (count, blur) = (self.counts[band], self.blur[band]);
                 let totals = simd.plus_scaled(scales, blur, weights);
                 let precisions = simd.times(totals, totals).reciprocal(simd);
-                let own = self.squares[band] - count * blur;
-                excess = simd.plus_scaled(excess, own, simd.times(precisions, weights));
+                let unblurred = self.squares[band] - count * blur;
+                excess = simd.plus_scaled(excess, unblurred, simd.times(precisions, weights));
                 information = simd.plus_scaled(information, count, precisions);
             }
-            scales =
-                larger(larger(excess.over(simd, information), simd.scaled(0.1, scales)), floor);
+            scales = larger(
+                larger(excess.over(simd, information), simd.scaled(LEAST_SCORING_RATIO, scales)),
+                floor,
+            );
         }
         scales
     }
 }
 
-/// A few shapes on the bands, a shape to a lane.
+/// Spectra with σ² = 1, one in each lane: for each band, the reciprocal and the log of their
+/// variance.
 struct Shapes {
     reciprocals: Vec<Lanes>,
     logs: Vec<Lanes>,
 }
 
-/// Each shape's deviance, after its likeliest scale.
+/// A SIMD task that fits each shape to a `Power`, and returns its deviance and its best σ².
 struct Fits<'a>(&'a [Shapes], &'a Power, Level);
 
 impl WithSimd for Fits<'_> {
@@ -141,20 +164,26 @@ impl WithSimd for Fits<'_> {
     }
 }
 
-/// The spectra that may be chosen, on some bands.
+/// The shapes from which a spectrum is chosen, evaluated at the time scales of some bands.
 pub(super) struct SpectrumGrid {
     scales: Vec<f64>,
-    /// Of unit variance, the flat one first.
+    /// Every shape, with σ² = 1. The flat one comes first.
     spectra: Vec<Spectrum>,
+    /// `spectra` on the bands, packed into lanes.
     shapes: Vec<Shapes>,
 }
 
 impl SpectrumGrid {
+    /// The grid for bands of these time `scales`. Unless `has_colour`, it holds only the flat
+    /// shape.
     pub fn new(scales: Vec<f64>, has_colour: bool) -> Self {
         let longest = if has_colour { scales.iter().copied().fold(0.0, f64::max) } else { 0.0 };
-        let onsets = (-1..).map(|octave| 2.0_f64.powi(octave)).take_while(|&l| 4.0 * l <= longest);
+        let onsets = (FIRST_ONSET_OCTAVE..)
+            .map(|octave| 2.0_f64.powi(octave))
+            .take_while(|&l| LEAST_ONSET_RATIO * l <= longest);
         let colours = onsets.flat_map(|onset| {
-            let levelling = [2, 3].into_iter().flat_map(|alpha| CEILINGS.map(|c| (alpha, c)));
+            let levelling =
+                LEVELLING_EXPONENTS.into_iter().flat_map(|alpha| CEILINGS.map(|c| (alpha, c)));
             levelling
                 .chain([(1, f64::INFINITY)])
                 .map(move |(exponent, ceiling)| Some(Colour { onset, exponent, ceiling }))
@@ -163,8 +192,9 @@ impl SpectrumGrid {
         let spectra: Vec<Spectrum> = [None].into_iter().chain(colours).map(spectrum).collect();
         let shapes = |some: &[Spectrum]| {
             let at = |&scale: &f64| from_fn(|lane| some.get(lane).map_or(1.0, |own| own.at(scale)));
-            let of = |of: fn(f64) -> f64| scales.iter().map(at).map(|x: Lanes| x.map(of)).collect();
-            Shapes { reciprocals: of(f64::recip), logs: of(f64::ln) }
+            let mapped =
+                |f: fn(f64) -> f64| scales.iter().map(at).map(|x: Lanes| x.map(f)).collect();
+            Shapes { reciprocals: mapped(f64::recip), logs: mapped(f64::ln) }
         };
         Self { shapes: spectra.chunks(LANES).map(shapes).collect(), spectra, scales }
     }
@@ -173,7 +203,7 @@ impl SpectrumGrid {
         self.spectra.len() > 1
     }
 
-    /// The deviance of `spectrum`, with its penalty.
+    /// The deviance of `power` under `spectrum`, plus the spectrum's penalty.
     pub fn cost(&self, power: &Power, spectrum: &Spectrum) -> f64 {
         power.deviance(|band| spectrum.at(self.scales[band])) + spectrum.penalty
     }
@@ -185,8 +215,9 @@ impl SpectrumGrid {
         Spectrum { variance: power.best_scales(Scalar, &weights, level)[0], ..spectrum }
     }
 
-    /// The flat spectrum or the best coloured one. The colours are alike, so they compete
-    /// with the flat one by their summed evidence.
+    /// The flat spectrum or the best coloured one, whichever has the lower penalised deviance. Many
+    /// colours are alike, so the penalty is set to compare their mean likelihood, and not the best
+    /// one's, with that of the flat spectrum.
     pub fn best(&self, power: &Power, level: Level) -> Spectrum {
         let fits = instructions().dispatch(Fits(&self.shapes, power, level));
         let (flat, coloured) = (Spectrum::flat(fits[0].1), &fits[1..self.spectra.len()]);

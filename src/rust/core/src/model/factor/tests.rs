@@ -1,3 +1,5 @@
+//! Tests of the factor model, mostly against dense covariance matrices that are built in full.
+
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
@@ -12,10 +14,12 @@ use crate::testing::{assert_close, normal};
 const LOADINGS: [f64; 4] = [1.0, 0.6, 1.4, -0.8];
 const ROWS: usize = 40;
 
-/// White noise plus a random walk: the variances of each.
+/// Noise that is white plus a random walk: the white variance, and the variance of the walk's
+/// steps.
 type Law = (f64, f64);
 
-/// Four series on one factor, in full.
+/// Four series on one factor, few enough that the covariance matrix of all their values can be
+/// formed.
 struct Dense {
     factor: Law,
     own: [Law; 4],
@@ -32,6 +36,7 @@ impl Dense {
         Self { factor, own, cells: all.filter(is_seen).collect() }
     }
 
+    /// The Cholesky factor of the covariance matrix of all `cells`.
     fn cholesky(&self) -> Cholesky {
         let entry = |&(m, s): &(usize, usize), &(n, t): &(usize, usize)| {
             let part = |(white, walk): Law| white * f64::from(s == t) + walk * s.min(t) as f64;
@@ -41,6 +46,7 @@ impl Dense {
         Cholesky::new(&rows.collect::<Vec<_>>(), self.cells.len())
     }
 
+    /// Simulates the four series, with NaN at their gaps.
     fn draw(&self, rng: &mut Rng) -> Vec<Vec<f64>> {
         let mut path = |(white, walk): Law| {
             let mut level = 0.0;
@@ -59,6 +65,7 @@ impl Dense {
         values
     }
 
+    /// The observed values as one vector, in the order of `cells`.
     fn stacked(&self, values: &[Vec<f64>]) -> Vec<f64> {
         self.cells.iter().map(|&(series, row)| values[series][row]).collect()
     }
@@ -69,7 +76,8 @@ impl Dense {
         cholesky.log_determinant() + dot(&whitened, &whitened) + whitened.len() as f64 * TAU.ln()
     }
 
-    /// The first series' values less their means given the others.
+    /// The first series' values less their exact means given the other series. `precision` is the
+    /// inverse of the covariance matrix of all `cells`.
     fn errors(&self, precision: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
         let (count, all) = (self.cells.partition_point(|cell| cell.0 == 0), self.stacked(values));
         let rows = || precision.chunks(all.len()).take(count);
@@ -79,6 +87,7 @@ impl Dense {
         errors
     }
 
+    /// The `NetworkNoise` whose spectra best fit the exact variances of the Haar details.
     fn model(&self) -> NetworkNoise {
         let scales = vec![1.0, 2.0, 4.0, 8.0, 16.0];
         let spectrum = |(white, walk): Law| {
@@ -109,8 +118,8 @@ fn conditioner(model: &NetworkNoise, values: &[Vec<f64>]) -> Conditioner {
     Conditioner::new(rows_of(model.pooled(ROWS), values), &columns(values), 1.0, model, |same| same)
 }
 
-/// The first series' values less `means`, where it has any.
-fn less(values: &[Vec<f64>], means: Vec<f64>) -> Vec<f64> {
+/// The first series' values less `means`, without its gaps.
+fn prediction_errors(values: &[Vec<f64>], means: Vec<f64>) -> Vec<f64> {
     values[0].iter().zip(means).map(|(x, mean)| x - mean).filter(|x| !x.is_nan()).collect()
 }
 
@@ -122,12 +131,12 @@ fn in_white_noise_the_likelihood_and_the_prediction_are_the_dense_ones() {
     let rows = rows_of(model.at(1.0), &values);
     let own = columns(&values).into_iter().enumerate().map(|(m, own)| rows.own_deviance(m, own));
     assert_close(own.sum::<f64>() + rows.shared_deviance(), dense.deviance(&values), 1e-10);
-    // A band keeps single precision, so the truth is that of the values as it keeps them.
+    // A band stores single precision, so the dense deviance is taken of values rounded likewise.
     let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
     let mut kept = values.clone();
     kept.iter_mut().flatten().for_each(|value| *value = f64::from(*value as f32));
     assert_close(band.expect(&model.at(1.0)).deviance, dense.deviance(&kept), 1e-10);
-    let found = less(&values, rows.predict(0, Column::whole(&values[0])).0);
+    let found = prediction_errors(&values, rows.predict(0, Column::whole(&values[0])).0);
     let wanted = dense.errors(&dense.cholesky().inverse(), &values);
     found.iter().zip(wanted).for_each(|(found, wanted)| assert_close(*found, wanted, 1e-9));
 }
@@ -142,8 +151,8 @@ fn in_slow_noise_the_prediction_is_near_the_dense_one() {
         let own = Column::whole(&values[0]);
         let errors = [
             dense.errors(&precision, &values),
-            less(&values, conditioner(&model, &values).predict(0, own).0),
-            less(&values, rows_of(model.at(1.0), &values).predict(0, own).0),
+            prediction_errors(&values, conditioner(&model, &values).predict(0, own).0),
+            prediction_errors(&values, rows_of(model.at(1.0), &values).predict(0, own).0),
         ];
         (0..3).for_each(|way| squares[way] += dot(&errors[way], &errors[way]));
     }
@@ -152,7 +161,7 @@ fn in_slow_noise_the_prediction_is_near_the_dense_one() {
 }
 
 #[test]
-fn a_series_has_no_say_in_its_own_prediction() {
+fn a_series_does_not_affect_its_own_prediction() {
     let dense = Dense::new((0.05, 0.5), [(1.0, 0.0); 4]);
     let values = dense.draw(&mut Rng::with_seed(2));
     let mut others = conditioner(&dense.model(), &values);
@@ -212,7 +221,7 @@ fn what_is_unexplained_has_the_products_of_its_matrix() {
     let (loadings, by_series, by_row) = (draw(2 * series), draw(series), draw(rows));
     let model =
         Covariance::independent(vec![4.0; series]).with_loadings(2, |m, q| loadings[2 * m + q]);
-    let mut left = vec![vec![0.0; rows]; series];
+    let mut standardised = vec![vec![0.0; rows]; series];
     for row in 0..rows {
         let seen = || (0..series).filter(|&m| !values[m][row].is_nan());
         let (mut precision, mut scores) = ([1.0, 0.0, 0.0, 1.0], [0.0; 2]);
@@ -222,21 +231,21 @@ fn what_is_unexplained_has_the_products_of_its_matrix() {
         }
         Cholesky::new(&precision, 2).solve(&mut scores);
         seen().for_each(|m| {
-            left[m][row] = 0.5 * (values[m][row] - dot(&scores, model.loadings_of(m)))
+            standardised[m][row] = 0.5 * (values[m][row] - dot(&scores, model.loadings_of(m)))
         });
     }
     let band = Band::new(1.0, values.iter().map(|own| Span::new(0, own)).collect());
     let moments = band.moments(&band.expect(&model));
     let unexplained = unexplained::Unexplained::new(&band, model.clone());
     for (row, sum) in unexplained.row_sums(&by_series).into_iter().enumerate() {
-        assert_close(sum, (0..series).map(|m| by_series[m] * left[m][row]).sum(), 1e-5);
+        assert_close(sum, (0..series).map(|m| by_series[m] * standardised[m][row]).sum(), 1e-5);
     }
     for (m, sum) in unexplained.series_sums(&by_row).into_iter().enumerate() {
-        assert_close(sum, dot(&left[m], &by_row), 1e-5);
-        // Σ (r − b′ẑ)², from the moments.
+        assert_close(sum, dot(&standardised[m], &by_row), 1e-5);
+        // The moments must give the same sum of (r − b′ẑ)² over the rows.
         let (own, squares) = (model.loadings_of(m), band.sums_of(&moments, m));
         let form = own[0] * dot(own, &squares[..2]) + own[1] * dot(own, &squares[2..4]);
         let found = band.squares[m] - 2.0 * dot(own, moments.products_of(m)) + form;
-        assert_close(found, 4.0 * dot(&left[m], &left[m]), 1e-5);
+        assert_close(found, 4.0 * dot(&standardised[m], &standardised[m]), 1e-5);
     }
 }

@@ -1,5 +1,4 @@
-//! What the factors leave of a band's values, over its standard deviation. The matrix would be
-//! larger than the band, so it is known only by its products.
+//! The part of a band's values that the factors do not explain, in which a new factor is sought.
 
 use super::band::Band;
 use super::covariance::Covariance;
@@ -7,6 +6,8 @@ use super::precision::Weights;
 use crate::numeric::small_matrix::sized;
 use crate::numeric::vector::{add_scaled, dot};
 
+/// The matrix of rows × series with entries (r − b′ẑ) / √ψ, and zeros at gaps. It would take more
+/// memory than the band, so only its products with vectors are computed.
 pub(super) struct Unexplained<'a> {
     band: &'a Band,
     model: Covariance,
@@ -18,13 +19,16 @@ impl<'a> Unexplained<'a> {
         Self { band, scores: band.expect(&model).scores, model }
     }
 
+    /// `values`, one for each series, over the standard deviations of the series' own noise.
     fn standardised(&self, values: &[f64]) -> Vec<f64> {
         values.iter().zip(&self.model.noise_variance).map(|(x, own)| x / own.sqrt()).collect()
     }
 
-    /// Each row's sum, with a weight on each series.
+    /// The matrix times `weights`, which has an entry for each series.
     pub fn row_sums(&self, weights: &[f64]) -> Vec<f64> {
         let (band, factors, weights) = (self.band, self.model.factors, self.standardised(weights));
+        // The weighted sum of the observed series' loadings changes only at the edges of their
+        // runs.
         let mut changes = vec![0.0; (band.rows() + 1) * factors];
         for (series, Weights(runs)) in band.present.iter().enumerate() {
             for (run, _) in runs {
@@ -35,7 +39,8 @@ impl<'a> Unexplained<'a> {
         }
         let (mut sums, mut loadings) = (band.cells.row_sums(&weights), vec![0.0; factors]);
         sized!(factors => {
-            let rows = changes.chunks_exact(factors.max(1)).zip(self.scores.chunks_exact(factors.max(1)));
+            let scores = self.scores.chunks_exact(factors.max(1));
+            let rows = changes.chunks_exact(factors.max(1)).zip(scores);
             for (sum, (change, score)) in sums.iter_mut().zip(rows) {
                 add_scaled(&mut loadings[..factors], 1.0, change);
                 *sum -= dot(&loadings[..factors], score);
@@ -44,9 +49,11 @@ impl<'a> Unexplained<'a> {
         sums
     }
 
-    /// Each series' sum, with a weight on each row.
+    /// The transposed matrix times `weights`, which has an entry for each row.
     pub fn series_sums(&self, weights: &[f64]) -> Vec<f64> {
         let (band, factors) = (self.band, self.model.factors);
+        // Cumulative sums of the weighted scores, so that each run of a series takes one
+        // difference.
         let mut totals = vec![0.0; factors];
         for (scores, weight) in self.scores.chunks_exact(factors.max(1)).zip(weights) {
             scores.iter().for_each(|z| totals.push(totals[totals.len() - factors] + weight * z));
