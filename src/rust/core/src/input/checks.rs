@@ -22,10 +22,12 @@ pub(super) fn check_observed(data: Observations) -> Result<()> {
     }
 }
 
+/// An error with the text `remedy`, unless the condition `holds`.
 fn require(holds: bool, remedy: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Invalid(remedy.into())) }
 }
 
+/// Checks the shapes and the storage of the matrices, and the order of the positions.
 fn check_table(Observations { values, errors, positions }: Observations) -> Result<()> {
     require(
         values.nrows() > 0 && values.ncols() > 0,
@@ -62,11 +64,15 @@ fn check_labels(settings: &Settings, count: usize) -> Result<()> {
     )?;
     let with_events = settings.events.iter().map(|event| &event.series);
     require(
-        with_events.chain(&settings.trusted).chain(&settings.log_amounts).all(|&own| own < count),
+        with_events
+            .chain(&settings.trusted)
+            .chain(&settings.log_amounts)
+            .all(|&column| column < count),
         "`events`, `trusted` and `log_amounts` must name columns of `values`, counted from 0.",
     )
 }
 
+/// Checks that each numeric setting is within its range.
 fn check_numbers(settings: &Settings) -> Result<()> {
     let periods = settings.cycles.iter().map(|cycle| &cycle.0).chain(&settings.calendar);
     require(

@@ -10,6 +10,11 @@ use super::settings::{AllowedChanges, Settings};
 use crate::model::prior::{self, Field};
 use crate::model::terms::{AllowedTerms, Cycle, TermRef, TermUse, Trend};
 
+/// The fewest months or seasons in a climate station's segment. One alone is an outlier.
+const SHORTEST_CLIMATE_SEGMENT: usize = 2;
+/// The fewest rows in an episode of slow slip, however coarse the grid is.
+const SHORTEST_RAMP_ROWS: usize = 3;
+
 /// How the shared stages treat one panel.
 ///
 /// Most switches follow from whether the fit is *relative*: whether a shift is told only from the
@@ -49,7 +54,7 @@ impl Strategy {
     pub(super) fn of(panel: &Panel) -> Self {
         let (field, settings) = (panel.field, panel.settings);
         let is_relative = field == Field::Climate || settings.common_is_signal;
-        // What a rain gauge has of its own is mostly a few breaks, as at any climate station.
+        // A rain gauge's apparent drift is mostly a few breaks, as at any climate station.
         let are_gauges = panel.groups.len() > 1 && settings.log_amounts.len() == panel.series.len();
         let drifts_like = if are_gauges { Field::Climate } else { field };
         Self {
@@ -72,13 +77,14 @@ impl Strategy {
     }
 }
 
-/// A climate station's shortest segment, unless the settings give one or fix the number of
-/// segments. A record with finer steps than months needs a month of values.
+/// The fewest observations in a climate station's segment. `None` in other fields, or if the
+/// settings give a minimum or fix the number of segments. A record with finer steps than months
+/// needs a month of values, as a few days are weather.
 fn shortest_segment(panel: &Panel) -> Option<usize> {
     let settings = panel.settings;
     let is_open = settings.min_length.is_none() && settings.segments.is_empty();
     match settings.steps_per_year.filter(|_| is_open && panel.field == Field::Climate)? {
-        _ if settings.has_monthly_steps() => Some(prior::SHORTEST_CLIMATE_SEGMENT),
+        _ if settings.has_monthly_steps() => Some(SHORTEST_CLIMATE_SEGMENT),
         year if year > 12.0 => Some((year / 12.0 / panel.spacing()).ceil() as usize),
         _ => None,
     }
@@ -100,20 +106,26 @@ pub(super) fn allowed_terms(settings: &Settings, field: Field, length: usize) ->
     let is_climate = field == Field::Climate || (!is_gnss && settings.has_monthly_steps());
     let AllowedChanges { slope, decay, transient, season, .. } = settings.changes;
     let bends = slope.unwrap_or(settings.trend != TermUse::Never);
+    // A ramp is either a climate station's drift over years, or slow slip over days.
     let ramps = match year {
         Some(year) if field == Field::Climate && settings.common_is_signal && bends => {
             (prior::SHORTEST_DRIFT_YEARS * year) as usize..length
         }
         _ if transient.unwrap_or(is_gnss) => {
-            let [shortest, longest] = prior::SLIP_DAYS.map(|days| (days * day) as usize);
-            shortest.max(3)..longest
+            let [shortest, longest] = [prior::SHORTEST_SLIP_DAYS, prior::LONGEST_SLIP_DAYS]
+                .map(|days| (days * day) as usize);
+            shortest.max(SHORTEST_RAMP_ROWS)..longest
         }
         _ => 0..0,
     };
     let excursions_are_usual = transient.unwrap_or(is_gnss);
     let has_excursions =
         transient.unwrap_or(settings.longest_burst > 0 && (is_gnss || settings.has_daily_steps()));
-    let excursion_days = prior::EXCURSION_DAYS[usize::from(!excursions_are_usual)];
+    let excursion_days = if excursions_are_usual {
+        prior::SNOW_EXCURSION_DAYS
+    } else {
+        prior::WEATHER_EXCURSION_DAYS
+    };
     let yearly = undated
         .iter()
         .map(|entry| &entry.0)
@@ -131,7 +143,11 @@ pub(super) fn allowed_terms(settings: &Settings, field: Field, length: usize) ->
         longest_excursion: if has_excursions { (excursion_days * day) as usize } else { 0 },
         excursions_are_usual,
         seasonal_shifts: yearly.filter(|_| season.unwrap_or(!is_gnss)).cloned(),
-        seasonal_shift_penalty: prior::SEASONAL_SHIFT_PENALTIES[usize::from(!is_climate)],
+        seasonal_shift_penalty: if is_climate {
+            prior::CLIMATE_SEASONAL_SHIFT_PENALTY
+        } else {
+            prior::SEASONAL_SHIFT_PENALTY
+        },
         undated,
     }
 }

@@ -1,3 +1,5 @@
+//! Malformed input gives an error that names its cause, and the shortest valid input gives a fit.
+
 use faer::Mat;
 
 use crate::{Error, Event, Monitor, Observations, Settings, TermUse, fit};
@@ -8,6 +10,7 @@ fn two_series() -> Mat<f64> {
     Mat::from_fn(6, 2, |row, column| ((1 + row + 7 * column) as f64).sin())
 }
 
+/// Asserts that the fit fails as invalid, with a message that contains `named`.
 #[track_caller]
 fn assert_refused(data: Observations, settings: &Settings, named: &str) {
     match fit(data, settings, &Monitor::default()) {

@@ -1,44 +1,53 @@
-//! When the stations of a network slip.
+//! Counts of the groups that are in slow slip at each row. Slip moves a whole region, so a ramp is
+//! likelier where other groups have one.
 
 use std::ops::Range;
 
 use super::group_counts::GroupCounts;
 
-/// For each row, how many groups slip near it, and how many are in service.
+/// The numbers of groups at one row.
+#[derive(Debug, Clone, Copy, Default)]
+struct SlipCount {
+    /// The groups with an episode of slip at or near the row.
+    slipping: u32,
+    /// The groups whose span includes the row.
+    in_service: u32,
+}
+
+/// A count for each row of the grid. It is empty if no group slips.
 #[derive(Debug, Default)]
-pub(crate) struct Slips(Vec<[u32; 2]>);
+pub(crate) struct Slips(Vec<SlipCount>);
 
 impl Slips {
-    pub fn new(all_counts: &[GroupCounts]) -> Self {
-        if all_counts.iter().all(|group_counts| group_counts.slips.is_empty()) {
+    pub fn new(groups: &[GroupCounts]) -> Self {
+        if groups.iter().all(|group| group.slips.is_empty()) {
             return Self::default();
         }
-        let mut rows =
-            vec![
-                [0; 2];
-                all_counts.iter().map(|group_counts| group_counts.span.end).max().unwrap_or(0)
-            ];
-        for group_counts in all_counts {
-            for row in group_counts.span.clone() {
-                rows[row][1] += 1;
+        let length = groups.iter().map(|group| group.span.end).max().unwrap_or(0);
+        let mut rows = vec![SlipCount::default(); length];
+        for group in groups {
+            for row in group.span.clone() {
+                rows[row].in_service += 1;
             }
-            let mut done = 0;
-            for slip in &group_counts.slips {
+            // A group counts once at a row, even where its episodes overlap.
+            let mut counted_until = 0;
+            for slip in &group.slips {
                 rows.iter_mut()
                     .take(slip.end)
-                    .skip(slip.start.max(done))
-                    .for_each(|row| row[0] += 1);
-                done = done.max(slip.end);
+                    .skip(slip.start.max(counted_until))
+                    .for_each(|row| row.slipping += 1);
+                counted_until = counted_until.max(slip.end);
             }
         }
         Self(rows)
     }
 
-    /// How many groups slip at `row` besides one whose slips are `own`, and their share
-    /// of those in service, less one that may be chance.
-    pub fn company(&self, row: usize, own: &[Range<usize>]) -> (usize, f64) {
-        let [all, serving] = self.0.get(row).copied().unwrap_or_default();
-        let others = all.saturating_sub(u32::from(own.iter().any(|slip| slip.contains(&row))));
-        (others as usize, f64::from(others.saturating_sub(1)) / f64::from(serving.max(1)))
+    /// The number n of groups that slip at `row`, besides the one whose episodes are `own_slips`,
+    /// and the share (n − 1) / (groups in service). One is left out as it may be a coincidence.
+    pub fn others_at(&self, row: usize, own_slips: &[Range<usize>]) -> (usize, f64) {
+        let SlipCount { slipping, in_service } = self.0.get(row).copied().unwrap_or_default();
+        let is_own = own_slips.iter().any(|slip| slip.contains(&row));
+        let others = slipping.saturating_sub(u32::from(is_own));
+        (others as usize, f64::from(others.saturating_sub(1)) / f64::from(in_service.max(1)))
     }
 }

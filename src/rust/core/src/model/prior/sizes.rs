@@ -1,16 +1,19 @@
-//! How large a shift or a term is expected to be.
+//! How large a shift or a term is expected to be, in standard deviations of the series' noise.
+//! `learned/sizes.rs` mixes the Cauchy prior of a shift with the shifts already seen.
 
-/// Before any are seen, shifts follow a Cauchy law of this scale.
+/// The scale of the Cauchy prior of a shift, before any shift is seen.
 pub const SHIFT_SCALE: f64 = 2.0;
-/// That law is worth this many shifts...
+/// The weight of the Cauchy prior in the mixture, where each shift already seen has a weight of 1.
 pub const SHIFT_LAW_WEIGHT: f64 = 2.0;
-/// ...and keeps this share, as the small shifts go unseen.
+/// The least share of the mixture that the Cauchy prior keeps. Small shifts go unseen, so those
+/// that are seen never tell the whole distribution.
 pub const LEAST_LAW_SHARE: f64 = 0.2;
-/// A shift that was seen makes likely those within this share of it...
+/// The standard deviation of the normal kernel around a shift already seen, as a share of its size.
 pub const SHIFT_LIKENESS: f64 = 0.15;
-/// ...with this chance of the same sign.
+/// The probability that a shift which repeats the size of another also has its sign.
 pub const SAME_SIGN: f64 = 0.7;
-/// The Cauchy scale of the displacement by a trend, a cycle or a bend...
+/// The scale of the Cauchy prior on the coefficient of a trend, a cycle or a bend.
 pub const TERM_SCALE: f64 = 6.0;
-/// ...and by a term that modifies a break or stands in for one.
+/// The scale of the Cauchy prior on the coefficient of a term that modifies a break or stands in
+/// for one: a decay, a seasonal shift, a ramp or an excursion.
 pub const LOCAL_TERM_SCALE: f64 = 2.0;

@@ -1,15 +1,42 @@
+//! A decay after a break, such as the ground's relaxation after an earthquake: log(1 + u / τ) or
+//! 1 − exp(−u / τ), where u = max(t − start, 0) and the time constant τ is the shape's `scale`.
+
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::bend;
-use super::kind::{BreakView, Kind, ModelView, Proposal, Shape, Term, TermRef, fill};
+use super::kind::{Kind, Shape, Term, TermRef, fill};
+use super::proposal::{BreakView, ModelView, Proposal};
 use super::step::step;
 use crate::model::prior;
 
-/// What follows a break at `start`: log(1 + u / τ) or 1 − exp(−u / τ), where u
-/// counts the steps since then.
+/// The time constants, in days, at which a logarithmic decay is first tried.
+const LOG_DECAY_DAYS: [f64; 5] = [1.0, 4.0, 15.0, 60.0, 240.0];
+/// The time constants, in days, at which an exponential decay is first tried.
+const EXP_DECAY_DAYS: [f64; 5] = [5.0, 20.0, 70.0, 250.0, 900.0];
+/// The shortest time constant of a logarithmic decay, in days.
+const SHORTEST_LOG_DECAY_DAYS: f64 = 0.1;
+/// The shortest time constant of an exponential decay, in days. A quicker one is a step.
+const SHORTEST_EXP_DECAY_DAYS: f64 = 2.0;
+/// The record must go on for this many time constants after the break. A slower decay is a change
+/// of rate.
+const LEAST_TIME_CONSTANTS_SEEN: f64 = 2.0;
+/// After this many time constants an exponential decay is taken as 1, from which it differs by
+/// under 1e-13.
+const SETTLED: f64 = 30.0;
+/// Two decays of one kind whose time constants have a ratio in this range are two halves of one
+/// decay, and are not proposed together.
+const ALIKE_RATIOS: Range<f64> = 0.5..2.0;
+/// The most decays after one break.
+const MOST_DECAYS: usize = 2;
+/// A time constant is tuned by multiplying it by these powers of a factor.
+const RETIMING_POWERS: [i32; 4] = [-3, -1, 1, 3];
+
+/// A logarithmic or an exponential decay, attached to the break at `shape.start`.
 #[derive(Debug)]
 struct Decay {
     shape: Shape,
+    /// Whether other stations share the break, which lowers the penalty.
     is_shared: bool,
 }
 
@@ -23,7 +50,7 @@ impl Term for Decay {
         fill(first, cells, |row| match (row.saturating_sub(start) as f64 / scale, kind) {
             (0.0, _) => 0.0,
             (elapsed, Kind::LogDecay) => (1.0 + elapsed).ln(),
-            (30.0.., _) => 1.0,
+            (SETTLED.., _) => 1.0,
             (elapsed, _) => 1.0 - (-elapsed).exp(),
         });
     }
@@ -38,105 +65,124 @@ impl Term for Decay {
     }
 }
 
+/// The decay of `shape`, with the penalty that it has after a break of one station alone.
 pub(super) fn of_shape(shape: Shape) -> TermRef {
     Arc::new(Decay { shape, is_shared: false })
 }
 
-/// Whether two decays are more than two halves of one.
-fn differ(first: &TermRef, second: &TermRef) -> bool {
+/// Whether two decays differ enough, in kind or in time constant, to follow the same break.
+fn are_distinct(first: &TermRef, second: &TermRef) -> bool {
     let (first, second) = (first.shape(), second.shape());
-    first.kind != second.kind || !(0.5..2.0).contains(&(first.scale / second.scale))
+    first.kind != second.kind || !ALIKE_RATIOS.contains(&(first.scale / second.scale))
 }
 
-/// A break and the decays that follow it, of which it has two at most.
+/// A break and the decays that follow it, from which the proposals for that break are made.
 struct Aftermath<'a> {
     view: &'a ModelView<'a>,
     date: BreakView,
-    /// The steps in a day.
-    pace: f64,
+    /// The unit of the time constants: `AllowedTerms::decay_pace`.
+    rows_per_day: f64,
+    /// The model's decays after this break.
     held: Vec<TermRef>,
 }
 
-/// One for each break that may have a decay.
+/// An `Aftermath` for each break that may have a decay: one that is shared, is tall or has a decay
+/// already, and is not at the very end of the span.
 fn aftermaths<'a>(view: &'a ModelView) -> impl Iterator<Item = Aftermath<'a>> {
     view.breaks.iter().filter_map(move |&date| {
-        let is_own = |term: &&TermRef| term.shape().is_decay() && term.shape().start == date.row;
-        let held: Vec<TermRef> = view.terms.iter().filter(is_own).cloned().collect();
+        let follows_break =
+            |term: &&TermRef| term.shape().is_decay() && term.shape().start == date.row;
+        let held: Vec<TermRef> = view.terms.iter().filter(follows_break).cloned().collect();
         let may_decay =
             date.is_shared || date.height.abs() >= prior::DECAYING_HEIGHT || !held.is_empty();
-        let pace = view.allowed_terms.decay_pace?;
+        let rows_per_day = view.allowed_terms.decay_pace?;
         (may_decay && date.row + prior::SHORTEST_LEG <= view.span.end).then_some(Aftermath {
             view,
             date,
-            pace,
+            rows_per_day,
             held,
         })
     })
 }
 
 impl Aftermath<'_> {
-    /// `None` if it is so quick as to be a step, or so slow as to be a change of rate.
+    /// A decay after this break with the time constant `scale`, in rows. `None` if it is so quick
+    /// as to be a step, or so slow as to be a change of rate.
     fn decay(&self, kind: Kind, scale: f64) -> Option<TermRef> {
-        let shortest = self.pace * prior::SHORTEST_DECAY_DAYS[usize::from(kind == Kind::ExpDecay)];
-        let longest = (self.view.span.end - self.date.row) as f64 / 2.0;
+        let shortest_days =
+            if kind == Kind::ExpDecay { SHORTEST_EXP_DECAY_DAYS } else { SHORTEST_LOG_DECAY_DAYS };
+        let shortest = self.rows_per_day * shortest_days;
+        let longest = (self.view.span.end - self.date.row) as f64 / LEAST_TIME_CONSTANTS_SEEN;
         let shape = Shape::at(kind, self.date.row, scale);
         let decay = Decay { shape, is_shared: self.date.is_shared };
         (shortest..=longest).contains(&scale).then(|| Arc::new(decay) as TermRef)
     }
 
-    /// The held decays against each of `others` alone, and each pair of them and the held ones.
-    fn against(&self, others: Vec<TermRef>) -> Proposal {
+    /// The proposal to replace the held decays by one of `others`: alone, with a second of
+    /// `others`, or with one of the held decays.
+    fn replaced_by(&self, others: Vec<TermRef>) -> Proposal {
         let is_new = |term: &TermRef| !self.view.has(term.shape());
         let all: Vec<TermRef> =
             others.into_iter().filter(is_new).chain(self.held.iter().cloned()).collect();
         let mut options = Vec::new();
         for (index, first) in all.iter().enumerate().take(all.len() - self.held.len()) {
             options.push(vec![first.clone()]);
-            let partners = all[index + 1..].iter().filter(|other| differ(first, other));
+            let partners = all[index + 1..].iter().filter(|other| are_distinct(first, other));
             options.extend(partners.map(|other| vec![first.clone(), other.clone()]));
         }
         Proposal { window: None, held: self.held.clone(), options }
     }
 
-    /// One more decay from the grid of time constants. A great earthquake may take any two anew,
-    /// or one and a change of rate.
+    /// The proposal to add a decay from the grid of time constants. After a great earthquake, the
+    /// held decays may instead be replaced by any two, or by one and a change of rate.
     fn on_grid(&self) -> Option<Proposal> {
-        let logs = prior::LOG_DECAY_DAYS.map(|days| (Kind::LogDecay, days));
-        let exps = prior::EXP_DECAY_DAYS.map(|days| (Kind::ExpDecay, days));
-        let decay = |(kind, days): (Kind, f64)| self.decay(kind, days * self.pace);
+        let logs = LOG_DECAY_DAYS.map(|days| (Kind::LogDecay, days));
+        let exps = EXP_DECAY_DAYS.map(|days| (Kind::ExpDecay, days));
+        let decay = |(kind, days): (Kind, f64)| self.decay(kind, days * self.rows_per_day);
         let grid = logs.into_iter().chain(exps).filter_map(decay);
         if self.date.is_great() {
-            let change_of_rate = bend::clear(self.view, [self.date.row].into_iter(), None);
+            let change_of_rate = bend::at_free_knots(self.view, [self.date.row].into_iter(), None);
             let change_of_rate =
                 change_of_rate.into_iter().filter(|_| self.view.allowed_terms.bends);
-            return Some(self.against(grid.chain(change_of_rate).collect()));
+            return Some(self.replaced_by(grid.chain(change_of_rate).collect()));
         }
-        let is_new = |term: &TermRef| self.held.iter().all(|held| differ(held, term));
+        let is_new = |term: &TermRef| self.held.iter().all(|held| are_distinct(held, term));
         let options = grid.filter(is_new).map(|term| vec![term]).collect();
-        (self.held.len() < 2).then_some(Proposal { window: None, held: Vec::new(), options })
+        (self.held.len() < MOST_DECAYS).then_some(Proposal {
+            window: None,
+            held: Vec::new(),
+            options,
+        })
     }
 
-    /// With time constants that are longer or shorter by `factor`, or by its cube.
+    /// The proposal to lengthen or shorten the held decays' time constants by powers of `factor`.
     fn retimed(&self, factor: f64) -> Proposal {
         let near = |term: &TermRef| {
             let Shape { kind, scale, .. } = term.shape();
-            [-3, -1, 1, 3].map(|power| self.decay(kind, scale * factor.powi(power)))
+            RETIMING_POWERS.map(|power| self.decay(kind, scale * factor.powi(power)))
         };
-        self.against(self.held.iter().flat_map(near).flatten().collect())
+        self.replaced_by(self.held.iter().flat_map(near).flatten().collect())
     }
 
-    /// The break a little earlier or later, with its decays. They would keep it from moving alone.
+    /// The proposal to move the break a little, together with its decays. Left on the old date,
+    /// they would keep the break from moving.
     fn redated(&self) -> Proposal {
+        /// The numbers of rows by which the break is moved.
+        const REDATING_MOVES: [isize; 3] = [-1, 1, 2];
         let row = self.date.row;
         let at = |date: usize| {
             let decays = self.held.iter().filter_map(|decay| decay.following(date));
             decays.chain([step(date)]).collect()
         };
-        let dates = [row - 1, row + 1, row + 2].into_iter().filter(|_| !self.date.is_forced);
+        let dates = REDATING_MOVES
+            .into_iter()
+            .map(|by| row.wrapping_add_signed(by))
+            .filter(|_| !self.date.is_forced);
         Proposal { window: None, held: at(row), options: dates.map(at).collect() }
     }
 }
 
+/// The proposals to add decays, to tune them coarsely, and to move a great break with its decays.
 pub(super) fn proposals(view: &ModelView) -> Vec<Proposal> {
     let mut proposals = Vec::new();
     for aftermath in aftermaths(view) {
@@ -149,7 +195,7 @@ pub(super) fn proposals(view: &ModelView) -> Vec<Proposal> {
     proposals
 }
 
-/// The proposals for time constants within `factor` of the present ones.
+/// For each break with a decay, the proposal to change the time constants by powers of `factor`.
 pub(crate) fn retimed_decays<'a>(
     view: &'a ModelView,
     factor: f64,
@@ -158,16 +204,18 @@ pub(crate) fn retimed_decays<'a>(
     decaying.map(move |aftermath| aftermath.retimed(factor))
 }
 
-/// For each great earthquake, its slowest decay and one of the other kind that begins alike.
+/// For each great earthquake, the shape of its slowest decay, and a decay of the other kind
+/// (logarithmic or exponential) that begins alike and could replace it.
 pub(crate) fn other_tails(view: &ModelView) -> Vec<(Shape, TermRef)> {
-    /// A logarithm bends about as an exponential does whose time constant is this much longer.
-    const LONGER: f64 = 3.0;
+    /// A logarithm curves about as an exponential does whose time constant is this many times
+    /// longer.
+    const EXP_PER_LOG_SCALE: f64 = 3.0;
     let other = |aftermath: Aftermath| {
         let shapes = aftermath.held.iter().map(|decay| decay.shape());
         let tail = shapes.max_by(|a, b| a.scale.total_cmp(&b.scale))?;
         let other = match tail.kind {
-            Kind::LogDecay => aftermath.decay(Kind::ExpDecay, tail.scale * LONGER),
-            _ => aftermath.decay(Kind::LogDecay, tail.scale / LONGER),
+            Kind::LogDecay => aftermath.decay(Kind::ExpDecay, tail.scale * EXP_PER_LOG_SCALE),
+            _ => aftermath.decay(Kind::LogDecay, tail.scale / EXP_PER_LOG_SCALE),
         };
         Some((tail, other?))
     };

@@ -1,7 +1,9 @@
+//! A slow factor as a term: ẑ(t), the factor's value as the other series predict it.
+
 use super::kind::{Kind, Shape, Term};
 
-/// What the other series say of a factor, from row `start` on. Its coefficient corrects
-/// the series' loading.
+/// The predicted `values` of the factor with index `factor`, from row `start` on. The coefficient
+/// corrects the series' loading, so that each model refits it.
 #[derive(Debug)]
 pub(crate) struct FactorPath {
     pub factor: usize,
@@ -18,7 +20,7 @@ impl Term for FactorPath {
         cells.copy_from_slice(&self.values[first - self.start..][..cells.len()]);
     }
 
-    /// Every model has it.
+    /// Zero, as every model of the series has this term.
     fn penalty(&self, _: usize) -> f64 {
         0.0
     }

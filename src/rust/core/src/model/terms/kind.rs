@@ -1,215 +1,115 @@
-//! The interface between the terms and the search, which sees only columns.
+//! What a term is: its [`Kind`], the [`Shape`] that defines it, and the [`Term`] trait, through
+//! which the search sees only columns and a penalty.
 
 use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::prior;
 use crate::numeric::design::Design;
 
+/// A cycle that repeats more often than this in a record can't pass for a break.
+const QUICK_REPEATS: f64 = 3.0;
+
+/// The kinds of term that a series' mean may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
+    /// A straight line over the whole grid.
     Trend,
+    /// One harmonic: a cosine and a sine of one period.
     Cycle,
+    /// A lasting shift of the level: a break.
     Step,
+    /// A change of slope.
     Bend,
+    /// A logarithmic relaxation after a break.
     LogDecay,
+    /// An exponential relaxation after a break.
     ExpDecay,
+    /// A gradual, lasting shift.
     Ramp,
+    /// A temporary departure from the level.
     Excursion,
+    /// The part of a break that varies with the season.
     SeasonalShift,
-    /// The part of a break that depends on the value. `climate` finds it, not the search.
+    /// The part of a break that is proportional to the anomaly. Only `climate` fits it.
     Stretch,
-    /// Likewise, the part that changes how often it rains.
+    /// The part of a break that changes how often it rains. Only `climate` fits it.
     Occurrence,
+    /// A slow factor, whose coefficient corrects the series' loading.
     Factor,
 }
 
-/// All that defines a term.
+/// All that defines a term's columns. Two terms with equal shapes are the same term.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Shape {
     pub kind: Kind,
-    /// The first row that a dated term moves.
+    /// The first row that a dated term moves, and 0 for an undated one.
     pub start: usize,
-    /// The first row at which a term that ends has settled. Otherwise `start`.
+    /// The first row at which a ramp or an excursion has settled. For other kinds it is `start`.
     pub end: usize,
-    /// In steps: a period, a time constant, or the run over which a slope adds one.
+    /// In rows: a cycle's period, a decay's time constant, an excursion's rise, or the run over
+    /// which a trend or a bend adds one. For a factor it is the factor's index.
     pub scale: f64,
 }
 
 impl Shape {
+    /// The shape of a term that has no end.
     pub(super) fn at(kind: Kind, start: usize, scale: f64) -> Self {
         Self { kind, start, end: start, scale }
     }
 
-    /// Whether it is a cycle that repeats too often in `rows` to pass for a break.
+    /// Whether this is a cycle that repeats too often in `rows` rows to pass for a break.
     pub(crate) fn is_quick(&self, rows: usize) -> bool {
-        self.kind == Kind::Cycle && 3.0 * self.scale < rows as f64
+        self.kind == Kind::Cycle && QUICK_REPEATS * self.scale < rows as f64
     }
 
     pub(crate) fn is_decay(&self) -> bool {
         matches!(self.kind, Kind::LogDecay | Kind::ExpDecay)
     }
 
+    /// Whether the term begins on a date, as all do but a trend, a cycle and a factor.
     pub fn is_dated(&self) -> bool {
         !matches!(self.kind, Kind::Trend | Kind::Cycle | Kind::Factor)
     }
 }
 
-/// Columns are scaled so that a coefficient is a displacement of the series.
+/// A part of a series' mean that is linear in its coefficients. Its columns are of order one, so
+/// that a coefficient is a displacement of the series and one prior of sizes suits many kinds.
 pub(crate) trait Term: Debug + Send + Sync {
     fn shape(&self) -> Shape;
 
+    /// The number of columns, and so of coefficients.
     fn width(&self) -> usize {
         1
     }
 
-    /// Fills `cells` with a column's values from row `first` on.
+    /// Fills `cells` with the values of the term's column number `column`, from row `first` on.
     fn write(&self, column: usize, first: usize, cells: &mut [f64]);
 
-    /// −2 log of the odds of this term, as the first of its kind in a series of
-    /// `rows` rows. Its size is paid for apart.
+    /// −2 log of the prior odds of this term, as the first of its kind in a series of `rows` rows.
+    /// The prior of its size is not included.
     fn penalty(&self, rows: usize) -> f64;
 
-    /// For a term that belongs to a break: the same term at another date.
+    /// The same term at another date, if it is attached to a break and moves with it, as a decay
+    /// does. `None` for any other term.
     fn following(&self, _date: usize) -> Option<TermRef> {
         None
     }
 }
 
+/// A term that many models can hold without copying its columns.
 pub(crate) type TermRef = Arc<dyn Term>;
 
+/// Sets each of `cells`, which begin at row `first`, to the `value` of its row.
 pub(super) fn fill(first: usize, cells: &mut [f64], value: impl Fn(usize) -> f64) {
     cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = value(first + index));
 }
 
+/// The design matrix of `terms` on `rows`, with their columns in order.
 pub(crate) fn design(terms: &[TermRef], rows: Range<usize>) -> Design {
     let columns: Vec<_> =
         terms.iter().flat_map(|term| (0..term.width()).map(move |column| (term, column))).collect();
     Design::new(rows.len(), columns.len(), |index, first, cells| {
         columns[index].0.write(columns[index].1, rows.start + first, cells);
     })
-}
-
-/// Whether every series has a term.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum TermUse {
-    Never,
-    IfEvident,
-    Always,
-}
-
-/// The terms that a fit may use.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct AllowedTerms {
-    /// The trend, if it is allowed, and then the cycles.
-    pub undated: Vec<(TermRef, TermUse)>,
-    pub bends: bool,
-    /// The steps in a day, or whatever sets the pace of a decay.
-    pub decay_pace: Option<f64>,
-    /// The lengths that a ramp may have.
-    pub ramps: Range<usize>,
-    /// Whether they are episodes of slow slip, and not drifts.
-    pub ramps_recur: bool,
-    pub ramp_penalty: f64,
-    pub longest_excursion: usize,
-    /// Whether a lone, tall excursion may be one, and not a segment.
-    pub excursions_are_usual: bool,
-    /// The cycle along which a shift may vary.
-    pub seasonal_shifts: Option<TermRef>,
-    pub seasonal_shift_penalty: f64,
-}
-
-impl AllowedTerms {
-    pub fn undated(&self) -> impl Iterator<Item = (TermRef, TermUse)> + '_ {
-        self.undated.iter().cloned()
-    }
-
-    pub fn requires(&self, shape: Shape) -> bool {
-        self.undated.iter().any(|(term, usage)| *usage == TermUse::Always && term.shape() == shape)
-    }
-
-    /// The undated term of `kind` that comes first.
-    pub fn first(&self, kind: Kind) -> Option<TermRef> {
-        self.undated().map(|entry| entry.0).find(|term| term.shape().kind == kind)
-    }
-}
-
-/// A break, as the terms see it.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct BreakView {
-    pub row: usize,
-    /// The largest shift of a member, in its noise's standard deviations.
-    pub height: f64,
-    /// Logged or forced, and so a step and nothing else.
-    pub is_known: bool,
-    pub is_forced: bool,
-    /// Other groups break there too.
-    pub is_shared: bool,
-}
-
-impl BreakView {
-    pub fn is_great(&self) -> bool {
-        self.height.abs() >= prior::GREAT_HEIGHT
-    }
-}
-
-/// A model, as the terms see it.
-pub(crate) struct ModelView<'a> {
-    pub span: Range<usize>,
-    pub breaks: Vec<BreakView>,
-    /// The dates on which a break is likelier, with their odds.
-    pub likely_dates: &'a [(usize, f64)],
-    /// Rows around which the series move unusually far.
-    pub swings: Vec<usize>,
-    /// Whether the network often has outliers.
-    pub is_faulty: bool,
-    pub terms: &'a [TermRef],
-    pub allowed_terms: &'a AllowedTerms,
-}
-
-impl ModelView<'_> {
-    pub fn has(&self, shape: Shape) -> bool {
-        self.terms.iter().any(|term| term.shape() == shape)
-    }
-
-    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &TermRef> {
-        self.terms.iter().filter(move |term| term.shape().kind == kind)
-    }
-
-    /// Whether a term such as a decay hangs on the break at `row`.
-    pub fn is_anchor(&self, row: usize) -> bool {
-        self.terms.iter().any(|term| term.shape().start == row && term.following(row).is_some())
-    }
-
-    /// `rows` and `margin` on each side, unless that is most of the span.
-    pub fn window(&self, rows: Range<usize>, margin: usize) -> Option<Range<usize>> {
-        let window = rows.start.saturating_sub(margin).max(self.span.start)
-            ..(rows.end + margin).min(self.span.end);
-        (2 * window.len() < self.span.len()).then_some(window)
-    }
-}
-
-/// The terms in `held` against each of `options`.
-pub(crate) struct Proposal {
-    /// The rows that decide it, with the other terms fixed. `None` refits them all.
-    pub window: Option<Range<usize>>,
-    pub held: Vec<TermRef>,
-    pub options: Vec<Vec<TermRef>>,
-}
-
-/// The first term that a proposal holds, and its first option.
-pub(crate) type ProposalName = [Option<Shape>; 2];
-
-impl Proposal {
-    /// Whether it decides on the trend, a cycle or a bend.
-    pub fn is_about_whole_record(&self) -> bool {
-        let is_whole = |term: &TermRef| !term.shape().is_dated() || term.shape().kind == Kind::Bend;
-        self.options.iter().flatten().all(is_whole)
-    }
-
-    pub fn name(&self) -> ProposalName {
-        let first = self.options.first().and_then(|option| option.last());
-        [self.held.first(), first].map(|term| term.map(|term| term.shape()))
-    }
 }

@@ -1,19 +1,22 @@
-//! A fitted mean: levels, and terms with their coefficients.
+//! The fitted mean of one series: its levels, and its other terms with their coefficients.
 
 use super::kind::{Kind, Shape, TermRef};
 use crate::model::noise::Scan;
 use crate::numeric::vector::add_scaled;
 
+/// A series' mean, which can be evaluated on the rows of its span.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Mean {
-    /// The first row of each level and the shift into it. The first holds from the outset.
+    /// The first row of each level, and the shift into it. The first entry is no break: its shift
+    /// is the first level, which holds from the outset.
     pub steps: Vec<(usize, f64)>,
     pub terms: Vec<TermRef>,
-    /// The terms' coefficients, one after another.
+    /// The coefficients of all the terms' columns, in the order of `terms`.
     pub coefficients: Vec<f64>,
 }
 
 impl Mean {
+    /// The mean that `scan` estimated. `terms` are those of the scan's leading columns.
     pub fn of(scan: &Scan, terms: &[TermRef]) -> Self {
         Self {
             steps: scan.steps.iter().map(|step| (step.row, step.shift)).collect(),
@@ -22,14 +25,16 @@ impl Mean {
         }
     }
 
+    /// Each term with its coefficients.
     pub fn parts(&self) -> impl Iterator<Item = (&TermRef, &[f64])> {
         self.terms.iter().scan(&self.coefficients[..], |rest, term| {
-            let (own, later) = rest.split_at(term.width());
+            let (coefficients, later) = rest.split_at(term.width());
             *rest = later;
-            Some((term, own))
+            Some((term, coefficients))
         })
     }
 
+    /// The first coefficient of the first term of `kind`.
     pub fn coefficient_of(&self, kind: Kind) -> Option<f64> {
         self.parts().find(|part| part.0.shape().kind == kind).map(|part| part.1[0])
     }
@@ -52,6 +57,7 @@ impl Mean {
         }
     }
 
+    /// Adds `scale` times the levels to `cells`, which begin at row `first` and hold every break.
     pub fn add_levels(&self, scale: f64, first: usize, cells: &mut [f64]) {
         let (mut level, mut from) = (0.0, 0);
         for (index, step) in self.steps.iter().enumerate() {
@@ -69,11 +75,13 @@ impl Mean {
         values
     }
 
+    /// The index in `coefficients` at which the term of `shape` begins.
     pub fn first_column_of(&self, shape: Shape) -> Option<usize> {
         let place = self.terms.iter().position(|term| term.shape() == shape)?;
         Some(self.terms[..place].iter().map(|term| term.width()).sum())
     }
 
+    /// The index in `steps` of the break at `row`, if there is one.
     pub fn shift_at(&self, row: usize) -> Option<usize> {
         self.steps.iter().position(|step| step.0 == row).filter(|&step| step > 0)
     }

@@ -1,6 +1,12 @@
-//! What a mean is made of. A kind of term has a file, which gives its columns,
-//! its penalty, and the proposals in which it may enter a model or change.
+//! The terms of which a series' mean is made: steps, a trend, cycles, bends, decays and so on.
+//!
+//! A term's `Shape` goes in, and its columns and its penalty come out. For the search, a
+//! `ModelView` of the present model goes in, and `Proposal`s to add, move or replace terms come
+//! out. Read `kind` (the `Term` trait), `allowed` and `proposal` first, then `mean`, which holds
+//! terms with their fitted coefficients. Each other file is one kind of term, and begins with its
+//! formula in the row t. `trend` is the simplest, and `bend` the simplest with proposals.
 
+mod allowed;
 mod bend;
 mod cycle;
 mod decay;
@@ -8,6 +14,7 @@ mod excursion;
 mod factor;
 mod kind;
 mod mean;
+mod proposal;
 mod ramp;
 mod seasonal_shift;
 mod step;
@@ -15,19 +22,22 @@ mod step;
 mod tests;
 mod trend;
 
+pub(crate) use allowed::AllowedTerms;
+pub use allowed::TermUse;
 pub(crate) use bend::moved_bends;
 pub(crate) use cycle::Cycle;
 pub(crate) use decay::{other_tails, retimed_decays};
 pub(crate) use factor::FactorPath;
-pub(crate) use kind::{
-    AllowedTerms, BreakView, ModelView, Proposal, ProposalName, Term, TermRef, design,
-};
-pub use kind::{Kind, Shape, TermUse};
+pub use kind::{Kind, Shape};
+pub(crate) use kind::{Term, TermRef, design};
 pub(crate) use mean::Mean;
+pub(crate) use proposal::{BreakView, ModelView, Proposal, ProposalName};
 pub(crate) use ramp::sharpened;
 pub(crate) use trend::Trend;
 
-/// The dated term of `shape`, on a grid of `length` rows.
+/// The dated term of `shape`, on a grid of `length` rows. Any other kind gives a step at
+/// `shape.start`. The columns are exact, but a shape doesn't hold its term's penalty, so the term
+/// has a default one.
 pub(crate) fn dated_term(shape: Shape, length: usize) -> TermRef {
     let Shape { kind, start, end, scale } = shape;
     match kind {
@@ -45,24 +55,25 @@ pub(crate) fn dated_term(shape: Shape, length: usize) -> TermRef {
     }
 }
 
-/// Every proposal that the kinds hold in `view`.
+/// Every proposal for the model in `view`: to add an undated term that it lacks, and those of each
+/// dated kind.
 pub(crate) fn proposals(view: &ModelView) -> Vec<Proposal> {
     let undated = view.allowed_terms.undated().filter(|(term, _)| !view.has(term.shape()));
     let additions = undated.map(|(term, _)| vec![term]).collect();
     let mut proposals = vec![Proposal { window: None, held: Vec::new(), options: additions }];
-    let kinds = [
+    let proposers = [
         bend::proposals,
         decay::proposals,
         ramp::proposals,
         excursion::proposals,
         seasonal_shift::proposals,
     ];
-    proposals.extend(kinds.iter().flat_map(|kind| kind(view)));
+    proposals.extend(proposers.iter().flat_map(|propose| propose(view)));
     proposals.retain(|proposal| !proposal.options.is_empty());
     proposals
 }
 
-/// The proposal for one more bend.
+/// The proposal to add one more bend, or `None` if the model may have no more.
 pub(crate) fn new_bend(view: &ModelView) -> Option<Proposal> {
     bend::addition(view)
 }

@@ -1,9 +1,11 @@
+//! A step: 1 for t ≥ date, and 0 before.
+
 use std::sync::Arc;
 
 use super::kind::{Kind, Shape, Term, TermRef, fill};
 
-/// 1 from `date` on. The filter carries a model's steps in its level, so this is
-/// a column only while a break is in a proposal.
+/// A break as a term. The Kalman filter carries a model's steps in its level, so a step is a column
+/// only while a proposal compares it with other terms.
 #[derive(Debug)]
 struct Step {
     date: usize,
@@ -22,7 +24,7 @@ impl Term for Step {
         fill(first, cells, |row| f64::from(row >= self.date));
     }
 
-    /// The rate of breaks is learned, so the search supplies their penalty.
+    /// Zero: the rate of breaks is learned, so the search adds their penalty itself.
     fn penalty(&self, _: usize) -> f64 {
         0.0
     }

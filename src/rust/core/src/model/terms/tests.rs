@@ -1,3 +1,5 @@
+//! The terms' columns against their formulas, and a mean against dense least squares.
+
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -12,6 +14,7 @@ use crate::testing::{assert_close, normal};
 
 const ROWS: usize = 40;
 
+/// A trend, a cycle, a step and a factor with the values `path`: five columns in all.
 fn terms(path: &[f64]) -> Vec<TermRef> {
     vec![
         Arc::new(Trend { length: ROWS }),
@@ -21,7 +24,7 @@ fn terms(path: &[f64]) -> Vec<TermRef> {
     ]
 }
 
-/// The columns of `terms` at a row, from their definitions.
+/// The values of the five columns of `terms` at `row`, from their formulas.
 fn by_definition(path: &[f64], row: usize) -> [f64; 5] {
     let (sine, cosine) = (TAU * row as f64 / 12.0).sin_cos();
     [(row as f64 - 19.5) / 40.0, cosine, sine, f64::from(row >= 25), path[row]]

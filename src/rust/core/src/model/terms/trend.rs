@@ -1,7 +1,9 @@
+//! A linear trend: (t − m) / length, where m is the middle row of the grid.
+
 use super::kind::{Kind, Shape, Term, fill};
 use crate::model::prior;
 
-/// (t − the middle row) / length, on a grid of `length` rows.
+/// A line on a grid of `length` rows. Its coefficient is the rise over the whole grid.
 #[derive(Debug)]
 pub(crate) struct Trend {
     pub length: usize,
