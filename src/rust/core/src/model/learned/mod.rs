@@ -11,6 +11,8 @@ mod group_prior;
 mod network_counts;
 mod sizes;
 mod slips;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use group_counts::GroupCounts;
 pub(crate) use group_prior::GroupPrior;
