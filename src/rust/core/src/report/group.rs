@@ -1,83 +1,119 @@
-//! The result for the members of one group.
+//! The results of the members of one group: their breaks, rates, harmonics and other terms,
+//! converted from the panel's standardised values to the input's units.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::diagnostics::findings;
-use super::rate::{SeriesAlone, with_error};
+use super::rate::{ListedShift, SeriesAlone, slope_with_error};
 use super::shift_error::variance_given_others;
 use crate::input::{Panel, Series};
 use crate::model::factor::Conditioner;
 use crate::model::learned::NetworkCounts;
 use crate::model::noise::{NoiseModel, NoisePrior, Scan};
-use crate::model::prior;
-use crate::model::terms::{Kind, Mean};
-use crate::network::{GroupFit, current_problem};
+use crate::model::terms::{Kind, Mean, TermRef};
+use crate::network::{GroupFit, MemberFit, current_problem};
 use crate::numeric::vector::add_scaled;
 use crate::probability::{Corrections, Dating, Neighbours, datings, probability, weights};
 use crate::result::{Break, Change, Estimate, Finding, Rate, SeriesFit};
 use crate::search::ScoredModel;
 use crate::{Result, gnss};
 
+/// A break is dropped if its probability, with every correction but that for a misfit, is below
+/// this. `listing` has already applied a higher threshold, which ignores whether the step could be
+/// another group's.
+const LEAST_PROBABILITY: f64 = 0.15;
+
+/// A shift of at least this many standard errors would stand under any noise model, so a misfit
+/// does not lower its probability.
+const SURE_SHIFT: f64 = 50.0;
+
+/// What the report of any one group needs to know of the whole network.
 pub(super) struct Reporter<'a> {
     pub panel: &'a Panel<'a>,
     pub neighbours: &'a Neighbours<'a>,
-    /// By group and row, the chance that a step is that group's.
+    /// By group and row, the probability that a step is that group's and not other groups'.
     pub attributions: &'a BTreeMap<(usize, usize), f64>,
-    /// Likewise, the chance that a great earthquake moved a station that the search left alone.
+    /// By group and row, the probability of each break that was added for a great earthquake.
     pub earthquake_chances: &'a BTreeMap<(usize, usize), f64>,
+    /// Predicts each series' noise from the other series.
     pub others: &'a Conditioner,
+    /// The counts from which each group's prior is learned.
     pub network_counts: &'a NetworkCounts,
+    /// The periods that the result lists, as in `Fit::periods`.
     pub periods: &'a [f64],
 }
 
-/// A series' result, and the shift at each of its events, by their place in the settings.
-pub(super) type Reported = (SeriesFit, Vec<(usize, Estimate)>);
+/// A series' result, and the shift at each of its events with that event's index in the settings.
+pub(super) type MemberReport = (SeriesFit, Vec<(usize, Estimate)>);
+
+/// One member of a group, with the group's models and the posterior of its breaks.
+struct ReportedMember<'a> {
+    /// The group's index in the panel, and the member's index in the group.
+    group: usize,
+    member: usize,
+    series: &'a Series,
+    fit: &'a MemberFit,
+    /// The best model and then its rivals, each scored given the other groups.
+    models: &'a [ScoredModel<'a>],
+    /// One for each break of the best model.
+    datings: &'a [Dating],
+}
 
 impl Reporter<'_> {
-    /// The members' results, and the group's new fit if it had a break that is too improbable.
+    /// The report of each member of `group`, and the group's new fit if a break had to be dropped.
     ///
-    /// Only here are all doubts known, as the sizes are final and the other groups are settled.
-    pub fn group(&self, group: usize, fit: &GroupFit) -> Result<(Vec<Reported>, Option<GroupFit>)> {
+    /// A break can still be dropped here because its corrections are known only once the sizes are
+    /// final and the other groups are settled.
+    pub fn group(
+        &self,
+        group: usize,
+        fit: &GroupFit,
+    ) -> Result<(Vec<MemberReport>, Option<GroupFit>)> {
         let problem = current_problem(self.panel, self.others, self.network_counts, group, fit);
         let mut models = fit
             .models
             .iter()
             .map(|model| problem.score(model.clone()))
             .collect::<Result<Vec<_>>>()?;
+        // Noise that was fitted with a break favours it. So the rivals also include models with one
+        // break more or fewer, each in its own noise, and models with a slow term in a break's
+        // place.
         models.extend(models[0].one_break_off(&models)?);
         models.extend(models[0].terms_for_breaks(&models)?);
         let date_breaks = |models: &[ScoredModel]| datings(models, Some(self.neighbours));
         let mut datings = date_breaks(&models);
-        while let Some(date) = self.improbable(group, &models[0], &datings) {
+        // Drop improbable breaks one at a time. The model that had the break stays as a rival.
+        while let Some(place) = self.break_to_drop(group, &models[0], &datings) {
             let mut model = models[0].model.clone();
-            model.dates.remove(date);
+            model.dates.remove(place);
             let fewer = models[0].changed(model)?;
-            let whole = std::mem::replace(&mut models[0], fewer);
-            models.push(whole);
+            let with_break = std::mem::replace(&mut models[0], fewer);
+            models.push(with_break);
             datings = date_breaks(&models);
         }
         let has_fewer = models[0].model.dates.len() < fit.best().dates.len();
-        let new = has_fewer.then(|| self.redrawn(group, fit, &models[0]));
+        let new = has_fewer.then(|| self.refitted(group, fit, &models[0]));
         let fit = new.as_ref().unwrap_or(fit);
         let members =
             self.panel.series[self.panel.groups[group].members.clone()].par_iter().enumerate();
         let report = |(member, series): (usize, &Series)| {
-            let result = self.member(
-                &models,
-                &datings,
-                fit,
+            let reported = ReportedMember {
+                group,
                 member,
-                self.panel.groups[group].members.start + member,
-            );
-            (result, self.events(&models[0], member, series))
+                series,
+                fit: &fit.members[member],
+                models: &models,
+                datings: &datings,
+            };
+            (self.member(&reported, fit), self.events(&models[0], member, series))
         };
         Ok((members.map(report).collect(), new))
     }
 
-    /// The corrections to the posterior of a group's break at `row`, but for the misfit, which
-    /// differs among its members.
+    /// The corrections to the posterior of the break of `group` at `row`. `is_misfit` is left
+    /// false, as it differs among the members.
     fn corrections(&self, group: usize, row: usize) -> Corrections {
         Corrections {
             has_factors: self.neighbours.has_factors(),
@@ -87,51 +123,49 @@ impl Reporter<'_> {
         }
     }
 
-    /// The least probable break, if it is too improbable and the settings do not ask for it.
-    fn improbable(&self, group: usize, best: &ScoredModel, datings: &[Dating]) -> Option<usize> {
+    /// The index of the least probable break below `LEAST_PROBABILITY`, if any. No break is dropped
+    /// if it is forced, or if the settings ask for a number of segments.
+    fn break_to_drop(&self, group: usize, best: &ScoredModel, datings: &[Dating]) -> Option<usize> {
         let settings = self.panel.settings;
-        // A penalty below one asks for breaks that are less probable.
+        // A `penalty_factor` below one asks for less probable breaks, so the threshold falls by the
+        // ratio by which it raises the prior odds. `usize::MAX` stands for an ordinary row.
         let penalty = best.problem.group_prior.break_penalty(usize::MAX, best.ordinary);
-        let least = prior::LEAST_PROBABILITY
-            * (0.5 * penalty * (settings.penalty_factor.min(1.0) - 1.0)).exp();
-        let chance = |date: usize| {
-            probability(datings[date].posterior, self.corrections(group, best.model.dates[date]))
+        let least =
+            LEAST_PROBABILITY * (0.5 * penalty * (settings.penalty_factor.min(1.0) - 1.0)).exp();
+        let chance = |place: usize| {
+            probability(datings[place].posterior, self.corrections(group, best.model.dates[place]))
         };
-        let may_go = |&date: &usize| {
-            chance(date) < least
-                && !best.problem.rules.is_forced(best.model.dates[date])
+        let may_go = |&place: &usize| {
+            chance(place) < least
+                && !best.problem.rules.is_forced(best.model.dates[place])
                 && settings.segments.is_empty()
         };
         (0..datings.len()).filter(may_go).min_by(|&a, &b| chance(a).total_cmp(&chance(b)))
     }
 
-    /// `fit`, with the means of `best` that come nearest its own.
-    fn redrawn(&self, group: usize, fit: &GroupFit, best: &ScoredModel) -> GroupFit {
+    /// `fit` with `best` as its model, which has fewer breaks. Each member's new mean is the
+    /// least-squares fit of `best` to its old mean, and not to the data, so the other sizes change
+    /// as little as they can.
+    fn refitted(&self, group: usize, fit: &GroupFit, best: &ScoredModel) -> GroupFit {
         let mut new = fit.clone();
         new.models[0] = best.model.clone();
         let series = &self.panel.series[self.panel.groups[group].members.clone()];
-        for (member, (own, series)) in new.members.iter_mut().zip(series).enumerate() {
-            let mut path = own.own_values(self.panel, series);
-            add_scaled(&mut path, -1.0, &own.clean_residuals());
-            own.mean = best.refitted(member, &path);
-            own.refresh(self.panel, series);
-            own.centre(self.panel, series, &best.model.noise[member]);
-            own.note_precision(best, member);
+        for (member, (member_fit, series)) in new.members.iter_mut().zip(series).enumerate() {
+            let mut old_mean = member_fit.own_values(self.panel, series);
+            add_scaled(&mut old_mean, -1.0, &member_fit.clean_residuals());
+            member_fit.mean = best.refitted(member, &old_mean);
+            member_fit.refresh(self.panel, series);
+            member_fit.centre(self.panel, series, &best.model.noise[member]);
+            member_fit.note_precision(best, member);
         }
         new
     }
 
-    fn member(
-        &self,
-        models: &[ScoredModel],
-        datings: &[Dating],
-        group: &GroupFit,
-        member: usize,
-        index: usize,
-    ) -> SeriesFit {
-        let series = &self.panel.series[index];
-        let (best, fit, unit) = (&models[0], &group.members[member], series.unit);
-        let (given, run) = (&best.scans[member], self.panel.length as f64);
+    /// The result for one member of the group whose fit is `group_fit`.
+    fn member(&self, reported: &ReportedMember, group_fit: &GroupFit) -> SeriesFit {
+        let &ReportedMember { member, series, fit, models, .. } = reported;
+        let (best, unit) = (&models[0], series.unit);
+        let given_others = &best.scans[member];
         let alone = SeriesAlone {
             panel: self.panel,
             series,
@@ -142,76 +176,28 @@ impl Reporter<'_> {
                 ..best.problem.members[member].noise_prior
             },
         };
-        // A slope that the factors carried stays when the last of them goes.
+        // The model's noise is what the factors leave, so with factors the whole noise is fitted
+        // here. A common slope needs that too, and can outlast the factors that carried it.
         let whole = (self.others.factors() > 0 || fit.common_slope != 0.0)
-            .then(|| alone.whole(best.model.noise[member]));
-        let (noise, whole) =
-            whole.as_ref().map_or((best.model.noise[member], given), |whole| (whole.0, &whole.1));
+            .then(|| alone.whole_noise(best.model.noise[member]));
+        let (noise, whole_scan) = whole
+            .as_ref()
+            .map_or((best.model.noise[member], given_others), |(noise, scan)| (*noise, scan));
 
-        let findings = findings(&models[..group.models.len()], member, series, group, self.panel);
-        let has_misfit = findings.iter().any(Finding::is_misfit);
-        let (mut breaks, mut doubts, mut level) = (Vec::new(), Vec::new(), fit.mean.steps[0].1);
-        let weights = weights(models);
-        for (place, (&date, dating)) in best.model.dates.iter().zip(datings).enumerate() {
-            let Some(step) = best.opened[member][place] else { continue };
-            let variance = variance_given_others(models, &weights, (member, place), dating)
-                + given.steps[step].variance
-                    * (self.neighbours.inflation(best, member, step) - 1.0);
-            let row = series.next_observed(date).unwrap_or(date);
-            let (shift, error) = (fit.mean.steps[step].1, unit * variance.sqrt());
-            level += shift;
-            let corrections = self.corrections(self.panel.group_of(index), date);
-            doubts.push((shift, probability(dating.posterior, corrections)));
-            // No other law of the noise would explain a great step away.
-            let is_misfit = has_misfit && unit * shift.abs() < prior::SURE_SHIFT * error;
-            breaks.push(Break {
-                row,
-                level: series.offset + unit * level,
-                error,
-                earliest: *dating.interval.start(),
-                latest: row.max(*dating.interval.end()),
-                probability: probability(
-                    dating.posterior,
-                    Corrections { is_misfit, ..corrections },
-                ),
-            });
-        }
-        let rate = alone.has_rate().then(|| {
-            let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise));
-            let own = fit
-                .mean
-                .coefficient_of(Kind::Trend)
-                .map(|size| with_error(size / run, given, &doubts, run));
-            let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
-            let [unseen, unseen_variance] = if own.is_some() {
-                gnss::faint_offset_bias(self.panel, best, member)
-            } else {
-                [0.0; 2]
-            };
-            let long_term = with_error(
-                linear + alone.slope_of_motion()
-                    - (1.0 - self.panel.field_prior().residual_share) * unseen,
-                about_line.as_ref().unwrap_or(whole),
-                &doubts,
-                run,
-            );
-            let more = gnss::wander_variance(self.panel, series) + unseen_variance;
-            let long_term = Estimate { error: long_term.error.hypot(more.sqrt()), ..long_term };
-            let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
-            Rate { long_term: long_term.times(unit), linear: unit * linear, own: own.times(unit) }
-        });
-        let mut waves = waves(&fit.mean, self.periods, unit);
-        for wave in &series.waves {
-            let place = self.periods.iter().take_while(|&&own| own != wave.period).count();
-            add_scaled(&mut waves[2 * place..][..2], unit, &wave.sizes);
-        }
+        // The diagnostics see only the search's own rivals, and not those that `group` added.
+        let searched = &models[..group_fit.models.len()];
+        let findings = findings(searched, member, series, group_fit, self.panel);
+        let (breaks, shifts) = self.breaks(reported, findings.iter().any(Finding::is_misfit));
+        let rate =
+            alone.has_rate().then(|| self.rate(reported, &alone, noise, whole_scan, &shifts));
         SeriesFit {
             first_level: series.offset + unit * fit.mean.steps[0].1,
             breaks,
             rate,
-            waves,
-            changes: changes(&fit.mean, given, unit),
+            waves: self.all_waves(series, &fit.mean),
+            changes: changes(&fit.mean, given_others, unit),
             noise: noise.scaled(unit * unit),
+            // `describe` fills this in from the final Σ.
             noise_variance: f64::NAN,
             outliers: fit
                 .variance_and_outliers
@@ -224,7 +210,105 @@ impl Reporter<'_> {
         }
     }
 
-    /// The shift that one more break would have at each event. It is unknown where a break is.
+    /// A member's breaks as they are reported, and their shifts as the rate's error needs them.
+    /// `has_misfit` says whether the member's residuals contradict its noise model.
+    fn breaks(
+        &self,
+        reported: &ReportedMember,
+        has_misfit: bool,
+    ) -> (Vec<Break>, Vec<ListedShift>) {
+        let &ReportedMember { group, member, series, fit, models, datings } = reported;
+        let (best, unit, weights) = (&models[0], series.unit, weights(models));
+        let (mut breaks, mut shifts, mut level) = (Vec::new(), Vec::new(), fit.mean.steps[0].1);
+        for (place, (&date, dating)) in best.model.dates.iter().zip(datings).enumerate() {
+            // A member shows no step at a date of its group if it has no values on one side.
+            let Some(step) = best.opened[member][place] else { continue };
+            // The second term allows for the other series' levels being estimates too.
+            let variance = variance_given_others(models, &weights, (member, place), dating)
+                + best.scans[member].steps[step].variance
+                    * (self.neighbours.inflation(best, member, step) - 1.0);
+            let row = series.next_observed(date).unwrap_or(date);
+            let (shift, error) = (fit.mean.steps[step].1, unit * variance.sqrt());
+            level += shift;
+            let corrections = self.corrections(group, date);
+            shifts.push(ListedShift {
+                shift,
+                probability: probability(dating.posterior, corrections),
+            });
+            let is_misfit = has_misfit && unit * shift.abs() < SURE_SHIFT * error;
+            breaks.push(Break {
+                row,
+                level: series.offset + unit * level,
+                error,
+                earliest: *dating.interval.start(),
+                latest: row.max(*dating.interval.end()),
+                probability: probability(
+                    dating.posterior,
+                    Corrections { is_misfit, ..corrections },
+                ),
+            });
+        }
+        (breaks, shifts)
+    }
+
+    /// A member's slopes (see `rate.rs`). `noise` is its whole noise, `whole_scan` its least
+    /// squares under that noise, and `shifts` are from `breaks`.
+    fn rate(
+        &self,
+        reported: &ReportedMember,
+        alone: &SeriesAlone,
+        noise: NoiseModel,
+        whole_scan: &Scan,
+        shifts: &[ListedShift],
+    ) -> Rate {
+        let &ReportedMember { member, series, fit, models, .. } = reported;
+        let (best, unit, grid_rows) = (&models[0], series.unit, self.panel.length as f64);
+
+        // The straight line: the member's own trend, given the others, plus the factors' slope.
+        let own = fit
+            .mean
+            .coefficient_of(Kind::Trend)
+            .map(|size| slope_with_error(size / grid_rows, &best.scans[member], shifts, grid_rows));
+        let linear = fit.common_slope + own.map_or(0.0, |own| own.value);
+
+        // The long-term rate adds the bends and the ramps. In GNSS, its generalised least-squares
+        // part is also corrected for the offsets that are too faint to list.
+        let [faint_bias, faint_variance] = if own.is_some() {
+            gnss::faint_offset_bias(self.panel, best, member)
+        } else {
+            [0.0; 2]
+        };
+        let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise));
+        let long_term = slope_with_error(
+            linear + alone.slope_of_motion()
+                - (1.0 - self.panel.field_prior().residual_share) * faint_bias,
+            about_line.as_ref().unwrap_or(whole_scan),
+            shifts,
+            grid_rows,
+        );
+
+        // In GNSS, its error also has those offsets, and a random walk that the record can't show.
+        let unseen_variance = gnss::wander_variance(self.panel, series) + faint_variance;
+        let long_term =
+            Estimate { error: long_term.error.hypot(unseen_variance.sqrt()), ..long_term };
+        let own = own.unwrap_or(Estimate { value: 0.0, error: f64::NAN });
+        Rate { long_term: long_term.times(unit), linear: unit * linear, own: own.times(unit) }
+    }
+
+    /// `SeriesFit::waves`: the cycles in `mean`, plus the quick cycles that were removed from
+    /// `series` before the search.
+    fn all_waves(&self, series: &Series, mean: &Mean) -> Vec<f64> {
+        let mut waves = waves(mean, self.periods, series.unit);
+        for wave in &series.waves {
+            let place = self.periods.iter().take_while(|&&period| period != wave.period).count();
+            add_scaled(&mut waves[2 * place..][..2], series.unit, &wave.sizes);
+        }
+        waves
+    }
+
+    /// For each of the settings' events in `series`, its index and the shift that one more break
+    /// would have there. An event is left out if that shift can't be estimated, as where the model
+    /// already has a break.
     fn events(&self, best: &ScoredModel, member: usize, series: &Series) -> Vec<(usize, Estimate)> {
         let shift = |row: usize| {
             let evidence = best.evidence(member, best.problem.rules.snap(row)?, None);
@@ -246,7 +330,8 @@ impl Reporter<'_> {
     }
 }
 
-/// The cosine and the sine of each of `periods`.
+/// The amplitudes of the cosine and the sine of each of `periods` in `mean`, times `unit`. They are
+/// 0 for a period that `mean` lacks.
 pub(crate) fn waves(mean: &Mean, periods: &[f64], unit: f64) -> Vec<f64> {
     let wave = |&period: &f64| {
         let part = mean
@@ -257,9 +342,12 @@ pub(crate) fn waves(mean: &Mean, periods: &[f64], unit: f64) -> Vec<f64> {
     periods.iter().flat_map(wave).collect()
 }
 
+/// The dated terms of `mean` in order of their start, with standard errors from `scan`, all times
+/// `unit`. A term is left out if the series has no data to estimate it. `scan` must have the
+/// columns of `mean` first, in the same order.
 pub(crate) fn changes(mean: &Mean, scan: &Scan, unit: f64) -> Vec<Change> {
     let mut variances = scan.coefficient_variances.iter();
-    let change = |(term, sizes): (&crate::model::terms::TermRef, &[f64])| {
+    let change = |(term, sizes): (&TermRef, &[f64])| {
         let estimate = |(&value, variance): (&f64, &f64)| {
             Estimate { value, error: variance.sqrt() }.times(unit)
         };

@@ -1,4 +1,5 @@
-//! The final Σ, the factors' scores and the likelihood.
+//! The figures of the whole network that a fit reports: the covariance Σ of the series at one time,
+//! the factors' scores and the likelihood.
 
 use rayon::prelude::*;
 
@@ -10,10 +11,12 @@ use crate::model::factor::{
 use crate::model::noise::{LogSum, NoiseModel};
 use crate::network::{MemberFit, State, flat_sample, typical_noise, whitened};
 
-/// The final Σ is refined until a step gains less than this share of the tolerance.
+/// The final Σ is refined until an iteration gains less than this share of the settings'
+/// `tolerance`, which is per value of the table.
 const TOLERANCE: f64 = 0.1;
 
-/// Σ by maximum likelihood, on the final residuals.
+/// Σ by maximum likelihood on the final residuals, with the search's number of factors. All series
+/// are first whitened by one typical noise model, so Σ describes their fast noise.
 pub(super) fn final_covariance(panel: &Panel, state: &State) -> Result<Covariance> {
     let (fits, noise): (Vec<&MemberFit>, _) =
         (state.members().collect(), typical_noise(panel, state));
@@ -29,15 +32,16 @@ pub(super) fn final_covariance(panel: &Panel, state: &State) -> Result<Covarianc
     Ok(flat_sample(panel, columns).refine(start, tolerance, panel.monitor)?.0.at(1.0).rotated())
 }
 
-/// Z by rows, and −2 log L in the input's units. Each series' innovations under its whole
-/// `noise` have the correlations of Σ.
+/// The factors' scores Z, row after row, and the deviance −2 log L in the input's units. `noise`
+/// has each series' whole noise. The likelihood takes each series' innovations under that noise to
+/// be correlated across the series as Σ says.
 pub(super) fn scores_and_deviance(
     panel: &Panel,
     state: &State,
     covariance: &Covariance,
     noise: &[NoiseModel],
 ) -> (Vec<f64>, f64) {
-    /// Series whose innovations are held at once.
+    /// The number of series whose innovations are held in memory at once.
     const BATCH: usize = 32;
     let fits: Vec<_> = state.members().enumerate().collect();
     let weights = |&(index, fit): &(usize, &MemberFit)| {
@@ -48,6 +52,8 @@ pub(super) fn scores_and_deviance(
     let mut rows = Rows::new(covariance.clone(), weights, &state.columns(panel), panel.length);
     let (scores, mut deviance) = (rows.scores(), 0.0);
     rows.reset(&[]);
+    // A series' innovations, rescaled to its variance in Σ, and what that rescaling and the change
+    // of unit add to the deviance.
     let innovations = |&(index, fit): &(usize, &MemberFit)| {
         let (series, mut values) = (&panel.series[index], fit.clean_residuals());
         let jacobian =
@@ -61,12 +67,12 @@ pub(super) fn scores_and_deviance(
             true => (values.clone(), scales.iter().map(|scale| scale * noise.white).collect()),
             false => panel.signal(0, &values, &scales, noise).innovations(&[]),
         };
-        let (usual, mut ratios) = (covariance.total_variance(index), LogSum::default());
+        let (total_variance, mut ratios) = (covariance.total_variance(index), LogSum::default());
         for ((value, error), variance) in
             values.iter_mut().zip(errors).zip(variances).filter(|cell| !cell.0.1.is_nan())
         {
-            *value = error / (variance / usual).sqrt();
-            ratios.add(variance / usual);
+            *value = error / (variance / total_variance).sqrt();
+            ratios.add(variance / total_variance);
         }
         (values, jacobian + ratios.total())
     };
@@ -81,7 +87,9 @@ pub(super) fn scores_and_deviance(
     (scores, deviance + rows.shared_deviance())
 }
 
-/// The comparisons, shifted so that the chosen model has the final `deviance`.
+/// The models of Σ that the search compared, with their deviances shifted together so that the
+/// `chosen` one has the final `deviance`. If the search did not compare that model, it is the only
+/// entry.
 pub(super) fn comparisons(
     panel: &Panel,
     state: &State,
@@ -94,11 +102,11 @@ pub(super) fn comparisons(
         .iter()
         .find(|entry| (entry.factors, entry.variance) == (factors, variance))
     {
-        Some(own) => state
+        Some(of_chosen) => state
             .comparisons
             .iter()
             .map(|entry| Comparison {
-                deviance: entry.deviance - own.deviance + deviance,
+                deviance: entry.deviance - of_chosen.deviance + deviance,
                 ..*entry
             })
             .collect(),

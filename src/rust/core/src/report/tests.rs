@@ -1,10 +1,12 @@
+//! Tests of a whole fit, from the observations to the report.
+
 use faer::Mat;
 use fastrand::Rng;
 
 use crate::testing::normal;
 use crate::{Error, Fit, Monitor, Observations, Settings, fit};
 
-/// Series that share one factor, of which series m shifts at row 20 + 10 m.
+/// The fit of `series` series that share one strong factor. Series m shifts at row 20 + 10 m.
 fn fitted(series: usize, monitor: &Monitor) -> crate::Result<Fit> {
     let mut rng = Rng::with_seed(1);
     let factor: Vec<f64> = (0..100).map(|_| 2.0 * normal(&mut rng)).collect();
