@@ -1,4 +1,4 @@
-//! What an analyst's decisions make of a group's model.
+//! An analyst's edit of one group, and the models, noise and outliers that follow from it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,32 +10,44 @@ use crate::model::terms::{Kind, Mean, Shape, TermRef, dated_term, design};
 use crate::network::{GroupFit, MemberFit, State};
 use crate::search::Model;
 
-/// In standard deviations of the noise.
-const TALL: f64 = 5.0;
+/// A dropped break is tall if its shift exceeds this many standard deviations of the series' fast
+/// noise. Dropping a tall break can turn the few values beside it into outliers.
+const TALL_SHIFT: f64 = 5.0;
 
-/// The changes to one group.
+/// The passes in which the shapes of added terms are chosen. The second pass chooses each shape
+/// again with the other additions, and their noise, in place.
+const SHAPE_PASSES: usize = 2;
+
+/// An analyst's changes to one group.
 #[derive(Debug, Clone, Default)]
 pub struct Edit {
-    /// Any of its members.
+    /// The input's column of any member of the group.
     pub series: usize,
-    /// A break has the kind `Step`.
+    /// The breaks and terms to remove. A break is a shape of the kind `Step`.
     pub dropped: Vec<Shape>,
-    /// The rival shapes of each addition, of which the likeliest is taken.
+    /// For each addition, one or more candidate shapes, such as a decay with several time
+    /// constants. The likeliest is taken.
     pub added: Vec<Vec<Shape>>,
 }
 
+/// An [`Edit`], turned into models of its group that are ready to be solved.
 pub(super) struct Plan {
     pub group: usize,
+    /// The edited model: with the additions, and without what is dropped.
     pub after: Model,
-    /// With what is added and what is dropped. Neither then passes for noise.
+    /// The model with the additions and with what is dropped still in place. The noise is fitted
+    /// under it, so that neither passes for slow noise.
     pub whole: Model,
     /// The group's fit, with the outliers that the edit leaves.
     pub fit: GroupFit,
+    /// The first row of each addition.
     pub added_rows: Vec<usize>,
+    /// The dates of the dropped breaks, each moved to the group's next observed row.
     pub dropped_dates: Vec<usize>,
 }
 
 impl Plan {
+    /// Applies `edit` to its group's best model in `state`.
     pub fn new(panel: &Panel, state: &State, edit: &Edit) -> Self {
         let group = panel.group_of(panel.place_of(edit.series));
         let fit = state.groups[group].clone();
@@ -47,9 +59,10 @@ impl Plan {
         let (dropped_dates, added_dates) = (dates(&edit.dropped), dates(&edit.added.concat()));
         let (mut after, mut whole) = (before.clone(), before.clone());
         after.terms.retain(|term| !edit.dropped.iter().any(|gone| is_same(*gone, term.shape())));
-        [&mut after, &mut whole].into_iter().for_each(|own| own.dates.extend(&added_dates));
+        [&mut after, &mut whole].into_iter().for_each(|model| model.dates.extend(&added_dates));
         after.dates.retain(|date| !dropped_dates.contains(date));
-        // The decays of a dropped break go to one nearby, as when it is moved.
+        // The decays of a dropped break pass to a break nearby, if there is one. An analyst moves a
+        // break by dropping it and adding another, and its decays should follow.
         for &from in &dropped_dates {
             let distance = |to: &usize| rules.rank(*to).abs_diff(rules.rank(from));
             let is_near = |to: &usize| distance(to) as f64 <= prior::FURTHEST_SAME_DATE;
@@ -62,26 +75,33 @@ impl Plan {
         let mut plan = Self { group, after, whole, fit, added_rows, dropped_dates };
         plan.release_outliers(panel, &added_dates, &edit.added.concat());
         plan.flag_stranded(panel);
-        let open: Vec<&[Shape]> =
-            edit.added.iter().map(Vec::as_slice).filter(|own| own[0].kind != Kind::Step).collect();
-        let mut chosen: Vec<Option<TermRef>> = vec![None; open.len()];
-        // Each is chosen again once the others, and their noise, are in place.
-        for _ in 0..if open.is_empty() { usize::from(!plan.added_rows.is_empty()) } else { 2 } {
-            for (rivals, choice) in open.iter().zip(&mut chosen) {
-                if let Some(old) = choice {
-                    plan.whole.terms.retain(|term| !Arc::ptr_eq(term, old));
-                }
-                let term = plan.likeliest(panel, rivals);
-                plan.whole.terms.push(choice.insert(term).clone());
-                plan.whole = std::mem::take(&mut plan.whole).tidied();
-            }
-            plan.refit_noise(panel);
-        }
-        plan.after.terms.extend(chosen.into_iter().flatten());
+        plan.add_terms(panel, &edit.added);
         Self { after: plan.after.clone().tidied(), ..plan }
     }
 
-    /// The fit's noise has taken up what is now added.
+    /// Adds to both models the likeliest shape of each addition that is not a step, and refits the
+    /// noise if anything at all is added.
+    fn add_terms(&mut self, panel: &Panel, added: &[Vec<Shape>]) {
+        let terms: Vec<&[Shape]> =
+            added.iter().map(Vec::as_slice).filter(|rivals| rivals[0].kind != Kind::Step).collect();
+        let mut chosen: Vec<Option<TermRef>> = vec![None; terms.len()];
+        let passes =
+            if terms.is_empty() { usize::from(!self.added_rows.is_empty()) } else { SHAPE_PASSES };
+        for _ in 0..passes {
+            for (rivals, choice) in terms.iter().zip(&mut chosen) {
+                if let Some(old) = choice {
+                    self.whole.terms.retain(|term| !Arc::ptr_eq(term, old));
+                }
+                let term = self.likeliest(panel, rivals);
+                self.whole.terms.push(choice.insert(term).clone());
+                self.whole = std::mem::take(&mut self.whole).tidied();
+            }
+            self.refit_noise(panel);
+        }
+        self.after.terms.extend(chosen.into_iter().flatten());
+    }
+
+    /// Fits each member's noise again under `whole`, as the saved noise had absorbed the additions.
     fn refit_noise(&mut self, panel: &Panel) {
         let refit = |(member, (series, fit)): (usize, (&Series, &MemberFit))| {
             let (values, scales) = values_alone(panel, series, fit);
@@ -93,11 +113,13 @@ impl Plan {
         self.after.noise.clone_from(&self.whole.noise);
     }
 
+    /// The members of the edited group.
     pub fn series<'a>(&self, panel: &'a Panel) -> &'a [Series] {
         &panel.series[panel.groups[self.group].members.clone()]
     }
 
-    /// Outliers that fill half of a new segment or excursion were its values all along.
+    /// Turns the outliers in a new segment or excursion back into ordinary values, if they are half
+    /// of its observations at least. The fit had flagged them only because it lacked that level.
     fn release_outliers(&mut self, panel: &Panel, added_dates: &[usize], added: &[Shape]) {
         let span = &panel.groups[self.group].rules.span;
         let edges = [&[span.start], &self.after.dates[..], &[span.end]].concat();
@@ -121,7 +143,9 @@ impl Plan {
         }
     }
 
-    /// The few values between a tall dropped break and the next date are now outliers.
+    /// Flags as outliers the values between a tall dropped break and the break or end next to it,
+    /// which have lost their own level. They must be no more than `longest_burst`, and under half
+    /// of the segment that they join.
     fn flag_stranded(&mut self, panel: &Panel) {
         let span = &panel.groups[self.group].rules.span;
         let [edges, kept] = [&self.whole, &self.after]
@@ -130,7 +154,8 @@ impl Plan {
             let is_tall = |date: &usize| {
                 let step = series.next_observed(*date).and_then(|row| member.mean.shift_at(row));
                 self.dropped_dates.contains(date)
-                    && step.is_some_and(|at| member.mean.steps[at].1.abs() > TALL * member.unit)
+                    && step
+                        .is_some_and(|at| member.mean.steps[at].1.abs() > TALL_SHIFT * member.unit)
             };
             let outliers = &mut member.variance_and_outliers.outliers;
             for edge in edges.windows(2).filter(|edge| edge.iter().any(is_tall)) {
@@ -139,8 +164,9 @@ impl Plan {
                     indices.filter(|i| !series.values[*i].is_nan() && !outliers.contains(i)).count()
                 };
                 let next = kept.partition_point(|&date| date <= edge[0]);
-                let (own, segment) = (count(edge[0]..edge[1]), count(kept[next - 1]..kept[next]));
-                if own <= panel.settings.longest_burst && 2 * own < segment {
+                let (stranded, segment) =
+                    (count(edge[0]..edge[1]), count(kept[next - 1]..kept[next]));
+                if stranded <= panel.settings.longest_burst && 2 * stranded < segment {
                     let indices = edge[0] - series.start..edge[1] - series.start;
                     outliers.extend(indices.filter(|&index| !series.values[index].is_nan()));
                 }
@@ -150,33 +176,44 @@ impl Plan {
         }
     }
 
+    /// The term, among the shapes `rivals`, that leaves the least deviance when it is added to
+    /// `whole`. Each member is fitted alone.
     fn likeliest(&self, panel: &Panel, rivals: &[Shape]) -> TermRef {
-        let misfit = |&shape: &Shape| {
+        let deviance = |&shape: &Shape| {
             let (term, mut model) = (dated_term(shape, panel.length), self.whole.clone());
             model.terms.push(term.clone());
             let members = self.series(panel).iter().zip(&self.fit.members).enumerate();
-            let misfit = |(member, (series, fit))| {
+            let deviance = |(member, (series, fit))| {
                 let scan = scan_alone(panel, series, fit, &model, member);
                 scan.freedom * scan.innovation_variance().ln()
             };
-            (members.map(misfit).sum::<f64>(), term)
+            (members.map(deviance).sum::<f64>(), term)
         };
-        rivals.iter().map(misfit).min_by(|a, b| a.0.total_cmp(&b.0)).expect("one shape at least").1
+        rivals
+            .iter()
+            .map(deviance)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .expect("one shape at least")
+            .1
     }
 }
 
-/// A series has one trend, whatever span it is listed with.
+/// Whether two shapes name the same term. A series has only one trend, so two trends match whatever
+/// their spans.
 fn is_same(a: Shape, b: Shape) -> bool {
     a == b || (a.kind == Kind::Trend && b.kind == Kind::Trend)
 }
 
+/// A member's values less the factors' slope, with NaN at outliers, and the relative variance of
+/// each.
 fn values_alone(panel: &Panel, series: &Series, fit: &MemberFit) -> (Vec<f64>, Vec<f64>) {
     let mut values = fit.own_values(panel, series);
     fit.variance_and_outliers.outliers.iter().for_each(|&index| values[index] = f64::NAN);
     (values, fit.variance_and_outliers.scales(series.values.len()))
 }
 
-/// A member under `model` and its whole noise, with nothing predicted by the others.
+/// The least-squares fit of `model` to one member under its whole noise, with nothing predicted by
+/// the other series.
 pub(super) fn scan_alone(
     panel: &Panel,
     series: &Series,
@@ -191,7 +228,8 @@ pub(super) fn scan_alone(
     scan
 }
 
-/// The noise that `signal` leaves under `model`.
+/// The best noise model for the residuals of `signal` under the breaks and terms of `model`. If
+/// only white noise is allowed, it is the noise of `signal`.
 pub(super) fn fit_noise_of(
     panel: &Panel,
     series: &Series,

@@ -1,8 +1,9 @@
 //! One group, solved again under its edited model.
 //!
-//! A fit's sizes come from the whole network, or from a mean over many models, so one group's
-//! least squares would not repeat them. Each figure therefore moves by what the edit does to
-//! its least-squares estimate, and each error by the same ratio.
+//! A fit's sizes come from the whole network, or from an average over many models, so one group's
+//! least squares would not reproduce them. Each reported figure therefore moves by what the edit
+//! does to its least-squares estimate, and each standard error is multiplied by the ratio of the
+//! two least-squares errors. An empty edit then changes nothing.
 
 use super::edit::{Plan, scan_alone};
 use super::saved_fit::SavedFit;
@@ -19,47 +20,64 @@ use crate::result::{Break, Estimate, Rate, SeriesFit};
 use crate::search::{Model, Problem, ScoredModel};
 use crate::{Result, gnss};
 
+/// The result of one group after an edit.
 #[derive(Debug, Clone)]
 pub struct Revised {
+    /// The new result of each series in the group.
     pub members: Vec<RevisedSeries>,
-    /// For each of the group's breaks, the rows at which it could lie and the chance of each.
+    /// For each of the group's breaks, its row and the distribution of its date, as pairs of a row
+    /// and a probability.
     pub dates: Vec<(usize, Vec<(usize, f64)>)>,
-    /// What the edit adds to these fields of the fit.
+    /// What the edit adds to `Fit::segments`.
     pub segments: isize,
+    /// What the edit adds to `Fit::parameters`.
     pub parameters: isize,
+    /// What the edit adds to `Fit::log_likelihood`.
     pub log_likelihood: f64,
 }
 
+/// The result of one series after an edit of its group.
 #[derive(Debug, Clone)]
 pub struct RevisedSeries {
-    /// Its place in the input.
+    /// The series' column in the input.
     pub column: usize,
+    /// The series' new fit. Its noise and its findings are those of the saved fit.
     pub fit: SeriesFit,
-    /// What the other series predict of its noise, at each row of the grid.
+    /// What the other series predict of its noise at each row of the grid, in the series' unit. It
+    /// is NaN outside the series' span.
     pub prediction: Vec<f64>,
 }
 
+/// What the revision of any one group needs to know of the whole network.
 pub(super) struct Reviser<'a> {
     pub panel: &'a Panel<'a>,
     pub saved_fit: &'a SavedFit,
+    /// The search's state, rebuilt from `saved_fit`.
     pub state: &'a State,
+    /// Predicts each series' noise from the other series, as they were before any edit.
     pub others: &'a Conditioner,
     pub network_counts: &'a NetworkCounts,
+    /// The network with the break dates that it has after all the edits.
     pub neighbours: &'a Neighbours<'a>,
 }
 
-/// A group's models, given the others.
+/// A group's models before and after an edit, each scored given the other groups.
 struct EditedModels<'a> {
+    /// The saved fit's model.
     before: ScoredModel<'a>,
+    /// The model with the additions and with what is dropped still in place, as in `Plan::whole`.
     whole: ScoredModel<'a>,
+    /// The edited model, under the noise of `whole`.
     after: ScoredModel<'a>,
 }
 
 impl Reviser<'_> {
-    /// `edited` is `others`, told of the edits that bear on this one. It knows the group as `new`.
+    /// Solves the group of `plan` again. `edited` is `others` after the related edits, and `new` is
+    /// the fit that `edited` holds for this group. Both come from `together::solve`.
     pub fn group(&self, plan: &Plan, edited: &Conditioner, mut new: GroupFit) -> Result<Revised> {
         let (panel, group) = (self.panel, plan.group);
         let mut old = self.state.groups[group].clone();
+        // A saved fit lacks each row's relative variance, so estimate it again, for both fits.
         let mut predictions = Vec::new();
         for (member, index) in panel.groups[group].members.clone().enumerate() {
             let inflation =
@@ -70,10 +88,11 @@ impl Reviser<'_> {
             old.members[member].variance_and_outliers.inflation = inflation;
         }
         let problem = current_problem(panel, self.others, self.network_counts, group, &old);
-        let before = in_own_noise(&problem, old.best())?;
+        let before = with_noise_given_others(&problem, old.best())?;
 
         let mut problem = current_problem(panel, edited, self.network_counts, group, &new);
-        // With these values, least squares under the old model gives the fit's own mean.
+        // Move the data by the saved mean less the least-squares mean, `X(β − β̂)`. Least squares
+        // under the old model then reproduces the saved sizes.
         for (member, series) in plan.series(panel).iter().enumerate() {
             let values = &mut problem.members[member].values;
             *values = before.mean(member).residuals(series.start, std::mem::take(values));
@@ -82,7 +101,7 @@ impl Reviser<'_> {
         }
         let whole = match plan.added_rows.is_empty() {
             true => problem.score(before.model.clone())?,
-            false => in_own_noise(&problem, &plan.whole)?,
+            false => with_noise_given_others(&problem, &plan.whole)?,
         };
         let noise = whole.model.noise.clone();
         let after = problem.score(Model { noise, ..plan.after.clone() })?;
@@ -96,12 +115,15 @@ impl Reviser<'_> {
         Ok(models.with_totals(members))
     }
 
+    /// `values`, which cover the span of `series`, in the input's units on the whole grid.
     fn on_grid(&self, series: &Series, values: &[f64]) -> Vec<f64> {
         let mut grid = vec![f64::NAN; self.panel.length];
         grid[series.span()].iter_mut().zip(values).for_each(|(cell, x)| *cell = series.unit * x);
         grid
     }
 
+    /// The revised result of one member. `old` and `new` are the group's fits before and after the
+    /// related edits were solved.
     fn member(
         &self,
         plan: &Plan,
@@ -132,8 +154,9 @@ impl Reviser<'_> {
         }
     }
 
-    /// Those that the fit had keep their interval and their probability. An added one gets them
-    /// from the data alone, so its interval shows where the data would have it.
+    /// A member's breaks after the edit. Those that the saved fit had keep their interval and their
+    /// probability. An added one gets both from the data alone, as if it had been found, so its
+    /// interval shows where the data would put it.
     fn breaks(
         &self,
         EditedModels { before, after, .. }: &EditedModels,
@@ -148,21 +171,22 @@ impl Reviser<'_> {
         for (place, &date) in after.model.dates.iter().enumerate() {
             let Some(step) = after.opened[member][place] else { continue };
             level += fit.mean.steps[step].1;
-            let (row, own) =
+            let (row, estimate) =
                 (series.next_observed(date).unwrap_or(date), after.scans[member].steps[step]);
             let level = series.offset + series.unit * level;
             let listed = self.saved_fit.series[series.column].breaks.iter().find(|b| b.row == row);
-            let earlier = before.scans[member].steps.iter().find(|other| other.row == own.row);
+            let earlier = before.scans[member].steps.iter().find(|other| other.row == estimate.row);
             breaks.push(match listed {
                 Some(listed) => {
-                    let ratio = earlier.map_or(1.0, |earlier| own.variance / earlier.variance);
+                    let ratio = earlier.map_or(1.0, |earlier| estimate.variance / earlier.variance);
                     Break { level, error: listed.error * ratio.sqrt(), ..*listed }
                 }
                 None => Break {
                     row,
                     level,
                     error: series.unit
-                        * (own.variance * self.neighbours.inflation(after, member, step)).sqrt(),
+                        * (estimate.variance * self.neighbours.inflation(after, member, step))
+                            .sqrt(),
                     earliest: *datings[place].interval.start(),
                     latest: row.max(*datings[place].interval.end()),
                     probability: probability(datings[place].posterior, corrections),
@@ -172,6 +196,8 @@ impl Reviser<'_> {
         breaks
     }
 
+    /// The saved rate `listed`, moved by what the edit does to the member's long-term slope. `old`
+    /// and `new` are the member's fits before and after the edit.
     fn rate(
         &self,
         listed: Rate,
@@ -181,39 +207,44 @@ impl Reviser<'_> {
         member: usize,
     ) -> Rate {
         let (panel, series) = (self.panel, &plan.series(self.panel)[member]);
-        let own = |fit: &MemberFit| {
+        let own_slope = |fit: &MemberFit| {
             fit.mean.coefficient_of(Kind::Trend).unwrap_or(0.0) / panel.length as f64
         };
         let long_term = |scored: &ScoredModel, fit: &MemberFit| {
             let prior = scored.problem.members[member].noise_prior;
             let alone = SeriesAlone { panel, series, fit, model: &scored.model, prior };
-            own(fit) + alone.slope_of_motion()
+            own_slope(fit) + alone.slope_of_motion()
         };
         let mut change = long_term(after, new) - long_term(before, old);
-        let mut ratio = 1.0;
-        if own(old) != 0.0 && own(new) != 0.0 {
+        let mut error_ratio = 1.0;
+        if own_slope(old) != 0.0 && own_slope(new) != 0.0 {
             let variance =
                 |fit, model| scan_alone(panel, series, fit, model, member).coefficient_variances[0];
-            ratio = (variance(new, &plan.after) / variance(old, plan.fit.best())).sqrt();
-            // The fit allowed for an added offset as a faint one, and must not count it twice.
+            error_ratio = (variance(new, &plan.after) / variance(old, plan.fit.best())).sqrt();
+            // The saved rate was corrected for offsets too faint to list. An added break was one of
+            // those, and must not be counted twice.
             if !plan.added_rows.is_empty() {
-                let [was, is] =
-                    [before, whole].map(|own| gnss::faint_offset_bias(panel, own, member)[0]);
-                change += (1.0 - panel.field_prior().residual_share) * (was - is);
+                let [bias_before, bias_after] =
+                    [before, whole].map(|scored| gnss::faint_offset_bias(panel, scored, member)[0]);
+                change += (1.0 - panel.field_prior().residual_share) * (bias_before - bias_after);
             }
         }
         Rate {
             long_term: Estimate {
                 value: listed.long_term.value + series.unit * change,
-                error: listed.long_term.error * ratio,
+                error: listed.long_term.error * error_ratio,
             },
-            linear: series.unit * (new.common_slope + own(new)),
-            own: Estimate { value: series.unit * own(new), error: listed.own.error * ratio },
+            linear: series.unit * (new.common_slope + own_slope(new)),
+            own: Estimate {
+                value: series.unit * own_slope(new),
+                error: listed.own.error * error_ratio,
+            },
         }
     }
 }
 
 impl EditedModels<'_> {
+    /// The group's result: `members`, with what the edit adds to the fit's counts and likelihood.
     fn with_totals(&self, members: Vec<RevisedSeries>) -> Revised {
         let Self { before, after, .. } = self;
         let count = |scored: &ScoredModel| scored.model.dates.len() as isize;
@@ -221,12 +252,14 @@ impl EditedModels<'_> {
             let sizes = scored.scans.iter().map(|scan| scan.steps.len() + scan.coefficients.len());
             sizes.sum::<usize>() as isize
         };
+        // With its variance profiled out, a member's log likelihood is −(n / 2) log(sum of
+        // squares).
         let gain = |(member, scan): (usize, &Scan)| {
             let rows = scan.freedom + (scan.steps.len() + scan.coefficients.len()) as f64;
             let is_white = before.model.is_white() && after.model.is_white();
-            let squares = |own: &ScoredModel| {
-                let scan = &own.scans[member];
-                let white = own.model.noise[member].white;
+            let squares = |scored: &ScoredModel| {
+                let scan = &scored.scans[member];
+                let white = scored.model.noise[member].white;
                 scan.freedom * if is_white { white } else { scan.innovation_variance() }
             };
             0.5 * rows * (squares(before) / squares(after)).ln()
@@ -242,8 +275,9 @@ impl EditedModels<'_> {
     }
 }
 
-/// A fit reports each series' whole noise, and not what is left of it given the others.
-fn in_own_noise<'a>(problem: &'a Problem<'a>, model: &Model) -> Result<ScoredModel<'a>> {
+/// `model`, scored with its noise fitted afresh. A saved fit has each series' whole noise, and the
+/// score needs the noise that is left given the other series.
+fn with_noise_given_others<'a>(problem: &'a Problem<'a>, model: &Model) -> Result<ScoredModel<'a>> {
     let noise = vec![NoiseModel::UNIT_WHITE; problem.members.len()];
     problem.score(Model { noise, ..model.clone() })?.with_best_noise(NoiseEffort::Afresh)
 }

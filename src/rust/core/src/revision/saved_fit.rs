@@ -1,4 +1,5 @@
-//! The estimator's state, rebuilt from what a fit reports.
+//! The search's state, rebuilt from what a fit reports. This undoes `report`: it converts the
+//! results back from the input's units to the panel's standardised values.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -14,21 +15,30 @@ use crate::network::{GroupFit, MemberFit, State, VarianceAndOutliers, fit_noise}
 use crate::result::SeriesFit;
 use crate::search::Model;
 
-/// A finished fit, with the fields of `Fit`.
+/// The fields of a finished [`crate::Fit`] that a revision needs.
 #[derive(Debug, Clone)]
 pub struct SavedFit {
+    /// The result for each column of the input.
     pub series: Vec<SeriesFit>,
+    /// The periods, in rows, to which each series' `waves` belong.
     pub periods: Vec<f64>,
+    /// B, with a row for each series, in that series' unit, and a column for each factor.
     pub loadings: Mat<f64>,
+    /// Whether the diagonal of Ψ is one common variance, or one for each series.
     pub variance: Variance,
 }
 
 impl SavedFit {
+    /// The state of a search that ended at this fit. Each group has its best model and no rivals.
     pub(super) fn state(&self, panel: &Panel) -> Result<State> {
         let cycle = |&period: &f64| Arc::new(Cycle::new(period, panel.length)) as TermRef;
         let cycles: Vec<TermRef> = self.periods.iter().map(cycle).collect();
         let mut state = State {
-            groups: panel.groups.par_iter().map(|own| self.group(panel, own, &cycles)).collect(),
+            groups: panel
+                .groups
+                .par_iter()
+                .map(|group| self.group(panel, group, &cycles))
+                .collect(),
             network: NetworkNoise::from(&self.covariance(panel)),
             comparisons: Vec::new(),
             objective: vec![f64::NAN],
@@ -36,13 +46,15 @@ impl SavedFit {
             divided: BTreeSet::new(),
             earthquake_chances: BTreeMap::new(),
         };
-        // A fit reports Σ for the fast noise alone.
+        // A fit reports Σ for the fast noise alone, so the network's noise at the slower time
+        // scales is fitted again from the residuals.
         if state.network.factors() > 0 {
             fit_noise(panel, &mut state, panel.settings.correlated != Some(false))?;
         }
         Ok(state)
     }
 
+    /// The saved Σ, in the panel's order of series and on its standardised scale.
     fn covariance(&self, panel: &Panel) -> Covariance {
         let factors = self.loadings.ncols();
         let loadings = |series: &Series| {
@@ -57,24 +69,30 @@ impl SavedFit {
         }
     }
 
+    /// The saved entry of Ψ for `series`, standardised, and no less than the variance of rounding.
     fn own_variance(&self, series: &Series) -> f64 {
         (self.series[series.column].noise_variance / series.unit.powi(2)).max(series.floor)
     }
 
+    /// The saved fit of `group`, whose model has the dates and the terms of all its members.
+    /// `cycles` has a term for each of `periods`.
     fn group(&self, panel: &Panel, group: &Group, cycles: &[TermRef]) -> GroupFit {
-        let series = &panel.series[group.members.clone()];
-        let members: Vec<_> = series.iter().map(|own| self.member(panel, own, cycles)).collect();
-        let noise = |own: &Series| self.series[own.column].noise.scaled(own.unit.powi(-2));
-        let rows = |own: &Series| self.series[own.column].breaks.iter().map(|found| found.row);
+        let members = &panel.series[group.members.clone()];
+        let fits: Vec<_> =
+            members.iter().map(|series| self.member(panel, series, cycles)).collect();
+        let noise = |series: &Series| self.series[series.column].noise.scaled(series.unit.powi(-2));
+        let rows =
+            |series: &Series| self.series[series.column].breaks.iter().map(|found| found.row);
         let model = Model {
-            dates: shared_dates(series.iter().map(|own| (own, rows(own))), Vec::new()),
-            terms: members.iter().flat_map(|member| member.mean.terms.clone()).collect(),
-            noise: series.iter().map(noise).collect(),
+            dates: shared_dates(members.iter().map(|series| (series, rows(series))), Vec::new()),
+            terms: fits.iter().flat_map(|fit| fit.mean.terms.clone()).collect(),
+            noise: members.iter().map(noise).collect(),
             ..Model::default()
         };
-        GroupFit { models: vec![model.tidied()], members, ..GroupFit::default() }
+        GroupFit { models: vec![model.tidied()], members: fits, ..GroupFit::default() }
     }
 
+    /// The saved mean and outliers of `series`, standardised, with the residuals that they leave.
     fn member(&self, panel: &Panel, series: &Series, cycles: &[TermRef]) -> MemberFit {
         let (listed, unit) = (&self.series[series.column], series.unit);
         let mut mean = Mean {
@@ -91,9 +109,10 @@ impl SavedFit {
             mean.coefficients.extend(sizes.iter().take(term.width()).map(|size| size / unit));
             mean.terms.push(term);
         };
-        let (linear, own) = listed.rate.map_or((0.0, 0.0), |rate| (rate.linear, rate.own.value));
-        if own != 0.0 {
-            add(Arc::new(Trend { length: panel.length }), &[own * panel.length as f64]);
+        let (linear, own_slope) =
+            listed.rate.map_or((0.0, 0.0), |rate| (rate.linear, rate.own.value));
+        if own_slope != 0.0 {
+            add(Arc::new(Trend { length: panel.length }), &[own_slope * panel.length as f64]);
         }
         for (cycle, wave) in cycles.iter().zip(listed.waves.chunks(2)) {
             if wave != [0.0; 2] {
@@ -106,7 +125,7 @@ impl SavedFit {
         }
         let mut fit = MemberFit {
             mean,
-            common_slope: (linear - own) / unit,
+            common_slope: (linear - own_slope) / unit,
             residuals: Vec::new(),
             variance_and_outliers: VarianceAndOutliers {
                 inflation: series.stated.clone(),

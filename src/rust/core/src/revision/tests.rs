@@ -1,3 +1,5 @@
+//! Tests of revisions against least squares worked by hand.
+
 use faer::Mat;
 use fastrand::Rng;
 
@@ -7,19 +9,22 @@ use crate::{Fit, Kind, Monitor, Settings, Shape, fit};
 
 const ROWS: usize = 200;
 
-/// Series on one factor of size `shared`, plus `shift(series, row)`.
+/// `count` series that share one factor with the standard deviation `shared`, plus noise and
+/// `shift(series, row)`.
 fn network(count: usize, shared: f64, shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
     let mut rng = Rng::with_seed(3);
     let factor: Vec<f64> = (0..ROWS).map(|_| shared * normal(&mut rng)).collect();
     Mat::from_fn(ROWS, count, |row, m| factor[row] + 0.3 * normal(&mut rng) + shift(m, row))
 }
 
+/// An edit of `series` that drops and adds breaks at these rows.
 fn edit(series: usize, dropped: &[usize], added: &[usize]) -> Edit {
     let step = |&start: &usize| Shape { kind: Kind::Step, start, end: start, scale: 0.0 };
     let added = added.iter().map(|row| vec![step(row)]).collect();
     Edit { series, dropped: dropped.iter().map(step).collect(), added }
 }
 
+/// The automatic fit of `values`, and its revision by `edits`.
 fn revised(values: &Mat<f64>, edits: &[Edit]) -> (Fit, Vec<Revised>) {
     let (positions, monitor): (Vec<usize>, _) = ((0..ROWS).collect(), Monitor::default());
     let data = Observations::new(values.as_ref(), &positions);
@@ -36,6 +41,7 @@ fn revised(values: &Mat<f64>, edits: &[Edit]) -> (Fit, Vec<Revised>) {
     (fit, revise(&panel, &saved_fit, edits).unwrap())
 }
 
+/// The level of each segment of the group's first member.
 fn levels(revised: &Revised) -> Vec<f64> {
     let fit = &revised.members[0].fit;
     [fit.first_level].into_iter().chain(fit.breaks.iter().map(|found| found.level)).collect()
@@ -66,8 +72,9 @@ fn an_empty_edit_repeats_the_fit() {
     assert_close(revised[0].log_likelihood, 0.0, 1e-6);
 }
 
-/// Under one factor with equal loadings, least squares gives two series' steps on one date as
-/// their own contrasts, less a share of the third's.
+/// Three series share one factor, and two of them get a break on one date. Joint least squares
+/// gives each step as that series' own difference of means, less its regression on the third
+/// series' difference.
 #[test]
 fn additions_on_one_date_are_solved_jointly() {
     let values = network(3, 1.0, |_, _| 0.0);

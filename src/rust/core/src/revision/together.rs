@@ -1,7 +1,8 @@
 //! Additions on one date, in series that predict each other.
 //!
-//! Each would see its own step in its partners, and discount it. So they start from their sizes
-//! alone, and are then solved in turn, each given the rest.
+//! Solved separately, each series would find its partners' steps in the prediction of its noise,
+//! and underestimate its own. So each addition is first sized in its series alone, and they are
+//! then solved in turn, each given the rest, until the sizes settle.
 
 use super::edit::{Plan, fit_noise_of, scan_alone};
 use crate::Result;
@@ -12,12 +13,14 @@ use crate::model::prior;
 use crate::model::terms::{Mean, design};
 use crate::network::{Conditioned, GroupFit, MemberFit};
 
+/// The most passes over a set of related edits, if their sizes do not settle sooner.
 const MOST_PASSES: usize = 40;
-/// The passes end when no shift moves by this share of its error.
+/// The passes end when no shift moves by this share of its standard error.
 const TOLERANCE: f64 = 0.01;
 
-/// The places of `plans`, in sets. One that adds on a date goes with all that edit that date.
-pub(super) fn related(plans: &[Plan]) -> Vec<Vec<usize>> {
+/// The indices of `plans`, split into sets that must be solved together. A plan that adds something
+/// on a date is in one set with every plan that adds or drops a break near that date.
+pub(super) fn related_sets(plans: &[Plan]) -> Vec<Vec<usize>> {
     let meets = |a: &Plan, b: &Plan| {
         b.added_rows.iter().chain(&b.dropped_dates).any(|&row| adds_near(a, row))
     };
@@ -31,12 +34,13 @@ pub(super) fn related(plans: &[Plan]) -> Vec<Vec<usize>> {
     sets
 }
 
+/// Whether `plan` adds a break or a term within `prior::FURTHEST_SAME_DATE` rows of `row`.
 fn adds_near(plan: &Plan, row: usize) -> bool {
-    plan.added_rows.iter().any(|own| own.abs_diff(row) as f64 <= prior::FURTHEST_SAME_DATE)
+    plan.added_rows.iter().any(|added| added.abs_diff(row) as f64 <= prior::FURTHEST_SAME_DATE)
 }
 
-/// Tells `others` of the additions in `set`, and of the dropped breaks that go to another
-/// group. Gives each group's fit as they then know it.
+/// Sizes the additions of `set` jointly, and updates `others` with the new residuals. Returns the
+/// fit that `others` then holds for each group of `set`.
 pub(super) fn solve(
     panel: &Panel,
     set: &[&Plan],
@@ -46,15 +50,19 @@ pub(super) fn solve(
     if others.factors() == 0 || set.iter().all(|plan| plan.added_rows.is_empty()) {
         return Ok(fits);
     }
+    // A dropped break stays in its group's model here, so that its step does not leak into the
+    // predictions. It goes only if another group adds one there, and so takes the step over.
     for (plan, fit) in set.iter().zip(&mut fits) {
-        let is_handed = |&date: &usize| {
+        let is_handed_over = |&date: &usize| {
             set.iter().any(|other| other.group != plan.group && adds_near(other, date))
         };
         let mut model = plan.whole.clone();
-        model.dates.retain(|date| !(plan.dropped_dates.contains(date) && is_handed(date)));
+        model.dates.retain(|date| !(plan.dropped_dates.contains(date) && is_handed_over(date)));
         fit.models = vec![model.tidied()];
     }
     let count: usize = fits.iter().map(|fit| fit.members.len()).sum();
+    // Pass 0 fits each series alone. Pass 1 also refits its noise given the others, and the later
+    // passes keep that noise.
     for pass in 0..if count > 1 { MOST_PASSES } else { 0 } {
         let mut furthest: f64 = 0.0;
         for (plan, GroupFit { models, members, .. }) in set.iter().zip(&mut fits) {
@@ -77,7 +85,7 @@ pub(super) fn solve(
                     scan.rescale(scan.best_scale(series.floor));
                     scan
                 };
-                furthest = furthest.max(movement(&scan, &fit.mean));
+                furthest = furthest.max(largest_move(&scan, &fit.mean));
                 let mut new = MemberFit { mean: Mean::of(&scan, &model.terms), ..fit.clone() };
                 new.refresh(panel, series);
                 new.centre(panel, series, &model.noise[member]);
@@ -92,7 +100,8 @@ pub(super) fn solve(
     Ok(fits)
 }
 
-fn movement(scan: &Scan, old: &Mean) -> f64 {
+/// The largest change of a shift from `old` to `scan`, in standard errors.
+fn largest_move(scan: &Scan, old: &Mean) -> f64 {
     let steps = scan.steps.iter().zip(&old.steps).skip(1);
     steps.map(|(new, old)| (new.shift - old.1).abs() / new.variance.sqrt()).fold(0.0, f64::max)
 }
