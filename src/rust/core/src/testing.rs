@@ -63,7 +63,7 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
         cells: rows,
         ..GroupCounts::default()
     }]);
-    let group_prior = network_counts.group_prior(0, [1.0, 0.0, 0.0, 0.0, 0.0], 1.0);
+    let group_prior = network_counts.group_prior(0, prior::ONLY_WHITE, 1.0);
     let noise_prior = NoisePrior::plain(group_prior.family_penalties, rows, 1.0);
     let member = Member {
         values: values.to_vec(),

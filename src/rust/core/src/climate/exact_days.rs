@@ -136,7 +136,7 @@ fn refined_date(
     (1..log_likelihoods.len()).for_each(|row| log_likelihoods[row] += log_likelihoods[row - 1]);
 
     // The prior odds of a break on a logged day, over those on an ordinary day.
-    let logged_odds = prior::EVENT_ODDS[0] * YEARS_PER_BREAK * 12.0 * months.rows;
+    let logged_odds = prior::EVENT_ODDS * YEARS_PER_BREAK * 12.0 * months.rows;
     let row_of = |index: Option<usize>| Some(listing.dates.get(index?)?.row);
     let (before, after) = (row_of(index.checked_sub(1)), row_of(Some(index + 1)));
     let (room, shortest) = (rules.between(before, after), months.shortest_segment());

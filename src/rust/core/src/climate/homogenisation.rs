@@ -191,7 +191,9 @@ impl<'a> Homogenisation<'a> {
             if stretch.iter().any(|&log| log != 0.0) {
                 let mut unbiased = self.network.records[series].clone();
                 add_scaled(&mut unbiased, -1.0, &bias);
-                for (row, normal) in months.row_normals.of_most(&unbiased).into_iter().enumerate() {
+                for (row, normal) in
+                    months.row_normals.robust_fit(&unbiased).into_iter().enumerate()
+                {
                     bias[row] -= (-stretch[row]).exp_m1() * (unbiased[row] - normal);
                 }
             }

@@ -33,7 +33,7 @@ impl MonthlyStatistic {
         let members = self.members(network, stations);
         let columns: Vec<_> =
             members.iter().map(|member| (member.1, reference.column(member.1))).collect();
-        let alone = is_first_round.then(|| reference.among(&columns));
+        let alone = is_first_round.then(|| reference.restricted_to(&columns));
         let rows = alone.as_ref().unwrap_or(&reference.rows);
         let removed =
             |member: &(usize, usize)| biases[self.series[member.1]][component].to_add_back(months);

@@ -126,7 +126,7 @@ fn anomalies(
 ) -> Vec<f64> {
     let mut values = record.to_vec();
     add_scaled(&mut values, -1.0, &bias.mean);
-    let normal = network.months.row_normals.of_most(&values);
+    let normal = network.months.row_normals.robust_fit(&values);
     add_scaled(&mut values, -1.0, &normal);
     if removes_stretch {
         let mean_stretch = mean(&mut without_nan(
@@ -262,8 +262,8 @@ impl RowValues<'_> {
         let (values, series) =
             (&self.values[member], &self.network.panel.series[self.series[member]]);
         let share = |row: usize| {
-            let stated = series.stated.get(row.wrapping_sub(series.start));
-            f64::from(!values[row].is_nan()) / stated.unwrap_or(&1.0)
+            let stated_variances = series.stated_variances.get(row.wrapping_sub(series.start));
+            f64::from(!values[row].is_nan()) / stated_variances.unwrap_or(&1.0)
         };
         let of_month = |(rows, [of_network, total]): (Range<usize>, &[f64; 2])| {
             let [of_series, weight] = self.statistic(values, rows.clone(), share);

@@ -84,18 +84,18 @@ impl MonthlyStatistic {
         )?;
         // Put the whole anomalies under that Σ, with the outliers weighted down.
         let is_robust = panel.settings.longest_burst > 0;
-        reference.hold(&columns, if is_robust { &first_weights } else { &shares });
+        reference.replace_values(&columns, if is_robust { &first_weights } else { &shares });
         for _ in (0..REWEIGHTINGS).filter(|_| is_robust) {
             let weights = |(member, shares): (usize, &Vec<f64>)| {
                 robust_weights(&reference.departures(member, shares), shares, 1.0)
             };
             let weights: Vec<_> = shares.par_iter().enumerate().map(weights).collect();
-            reference.hold(&columns, &weights);
+            reference.replace_values(&columns, &weights);
         }
-        reference.align(|differences| {
+        reference.remove_relative_normals(|differences| {
             let unscaled: Vec<f64> =
                 differences.iter().zip(&scales).map(|(x, scale)| x / scale).collect();
-            scaled(&network.months.normals.of_most(&unscaled))
+            scaled(&network.months.normals.robust_fit(&unscaled))
         });
 
         let variances: Vec<f64> = (0..columns.len())
@@ -133,7 +133,7 @@ fn remove_normals(network: &Network, columns: &mut [Vec<f64>]) -> Vec<f64> {
     let mut common = vec![0.0; network.months.count()];
     for _ in 0..NORMAL_ITERATIONS {
         columns.par_iter_mut().for_each(|column| {
-            let normal = normals.of_most(&minus(column, &common));
+            let normal = normals.robust_fit(&minus(column, &common));
             add_scaled(column, -1.0, &normal);
         });
         common = across_series(columns, 1, median);

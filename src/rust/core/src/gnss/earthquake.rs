@@ -13,6 +13,9 @@ use crate::model::prior::{self, normal};
 use crate::model::terms::{Kind, design};
 use crate::network::{MemberFit, State, refresh};
 
+/// The prior variance of a great earthquake's step at a distant station, over the variance of that
+/// step's estimate.
+const FAINT_VARIANCE: f64 = 6.0;
 /// A step is estimated from this many rows on each side of it.
 const WINDOW: usize = 200;
 /// Breaks this many rows apart are the same earthquake: a daily position on the day itself may show
@@ -68,7 +71,7 @@ fn great_dates(panel: &Panel, state: &State) -> Vec<usize> {
             let height = |member: &MemberFit| {
                 member
                     .mean
-                    .shift_at(**date)
+                    .step_index_at(**date)
                     .map_or(0.0, |step| member.mean.steps[step].1.abs() / member.unit)
             };
             fit.members.iter().any(|member| height(member) > prior::GREAT_HEIGHT)
@@ -150,8 +153,7 @@ impl StationEvidence {
             .collect();
         let bayes_factor = |&(_, shift, variance): &(usize, f64, f64)| {
             let square = (shift * shift / variance).min(MOST_SQUARED_Z);
-            let faint =
-                normal(square.sqrt(), 1.0 + prior::FAINT_VARIANCE) / normal(square.sqrt(), 1.0);
+            let faint = normal(square.sqrt(), 1.0 + FAINT_VARIANCE) / normal(square.sqrt(), 1.0);
             prior::MEMBER_MOVES * faint + 1.0 - prior::MEMBER_MOVES
         };
         Some(Self {
@@ -173,7 +175,7 @@ impl StationEvidence {
         for (member, step) in fit.members.iter_mut().zip(&self.steps) {
             if let &Some((row, shift, variance)) = step {
                 let present =
-                    member.mean.shift_at(row).map_or(0.0, |step| member.mean.steps[step].1);
+                    member.mean.step_index_at(row).map_or(0.0, |step| member.mean.steps[step].1);
                 member.set_shift(panel, row, present + shift, variance);
             }
         }

@@ -3,15 +3,24 @@
 //! would stay in the station's rate.
 
 use crate::Result;
-use crate::model::prior;
 use crate::model::terms::{Kind, Shape, sharpened};
 use crate::numeric::vector::dot;
 use crate::search::ScoredModel;
 
+/// A ramp is taken for slow slip once its station has this many that are alike, or this many
+/// stations slip at once.
+const RECURRING: usize = 3;
+/// Two episodes of slip, with vectors a and b of the members' sizes, are alike if a·b exceeds this
+/// share of (|a|² + |b|²) / 2.
+const SLIP_LIKENESS: f64 = 0.6;
+/// The score that the shortest ramp must gain over a step if it doesn't recur. This falls with the
+/// square of the ramp's length. Without it, blurred offsets stay in the long-term rate.
+const BLURRED_STEP_CREDIT: f64 = 40.0;
+
 impl ScoredModel<'_> {
     /// Whether at least `RECURRING` stations, this one included, slip at the time of `ramp`.
     fn slips_with_others(&self, ramp: Shape) -> bool {
-        self.problem.group_prior.slipping(ramp).0 + 1 >= prior::RECURRING
+        self.problem.group_prior.slipping(ramp).0 + 1 >= RECURRING
     }
 
     /// The ramps that are not recurring slip. A ramp recurs if the station has `RECURRING` that are
@@ -34,14 +43,12 @@ impl ScoredModel<'_> {
         let sizes: Vec<Vec<f64>> = ramps.iter().map(sizes).collect();
         let is_lone = |&(&ramp, size): &(&usize, &Vec<f64>)| {
             let is_alike = |other: &&Vec<f64>| {
-                2.0 * dot(size, other)
-                    > prior::SLIP_LIKENESS * (dot(size, size) + dot(other, other))
+                2.0 * dot(size, other) > SLIP_LIKENESS * (dot(size, size) + dot(other, other))
             };
             // The count includes the ramp itself.
             let alike = sizes.iter().filter(is_alike).count();
             let is_shared = self.slips_with_others(terms[ramp].shape());
-            alike < prior::RECURRING
-                && !(is_shared && (alike > 1 || ramps.len() < prior::RECURRING))
+            alike < RECURRING && !(is_shared && (alike > 1 || ramps.len() < RECURRING))
         };
         ramps.iter().zip(&sizes).filter(is_lone).map(|entry| terms[*entry.0].shape()).collect()
     }
@@ -59,7 +66,7 @@ impl ScoredModel<'_> {
             let ramp = outcome.held[0].shape();
             let shortness =
                 self.problem.allowed_terms.ramps.start as f64 / (ramp.end - ramp.start) as f64;
-            let credit = prior::BLURRED_STEP_CREDIT * shortness * shortness;
+            let credit = BLURRED_STEP_CREDIT * shortness * shortness;
             if has_room && outcome.gain > -credit {
                 outcome.apply(&mut model);
                 model.dates.sort_unstable();

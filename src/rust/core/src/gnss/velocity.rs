@@ -3,11 +3,14 @@
 //! `None`.
 
 use crate::input::{Panel, Series};
-use crate::model::prior::{self, Field};
+use crate::model::prior::Field;
 use crate::model::terms::Kind;
 use crate::network::MemberFit;
 use crate::search::{ScoredModel, faint_steps};
 
+/// A GNSS series gets the finding `NoSingleRate` if a change of its slope, kept up over the whole
+/// record, would add up to more than this many standard deviations of its fast noise.
+const RATE_THAT_MATTERS: f64 = 10.0;
 /// A bend or a decay counts as a change of rate only if its squared z-score exceeds this: three
 /// standard errors.
 const CLEAR_TERM: f64 = 9.0;
@@ -57,8 +60,7 @@ pub(crate) fn change_of_rate(panel: &Panel, fit: &MemberFit, series: &Series) ->
             // The term's slope at `row` is the difference of two successive cells of its column.
             term.write(0, row, &mut cells);
             let change = sizes[0] * (cells[1] - cells[0]);
-            let matters =
-                change.abs() * series.values.len() as f64 > prior::RATE_THAT_MATTERS * fit.unit;
+            let matters = change.abs() * series.values.len() as f64 > RATE_THAT_MATTERS * fit.unit;
             largest = largest
                 .filter(|largest| !matters || largest.abs() > change.abs())
                 .or(matters.then_some(change));

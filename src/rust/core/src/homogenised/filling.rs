@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use crate::model::factor::{Choices, Reference, Variance};
-use crate::model::noise::bridge;
+use crate::model::noise::krige;
 use crate::numeric::normals::Normals;
 use crate::{Monitor, Result};
 
@@ -94,7 +94,7 @@ fn filled(network: &Neighbourhood, series: usize, days: Days) -> Vec<f64> {
     if days.are_amounts {
         own.fill(0.0)
     } else {
-        bridge(&mut own)
+        krige(&mut own)
     }
     let value = |row: usize| {
         let value = same_quantile(guesses[row], &from, &to) + own[row];

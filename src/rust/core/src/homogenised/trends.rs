@@ -43,9 +43,10 @@ pub fn network_mean(values: MatRef<'_, f64>, positions: &[usize], year: Option<f
     positions.iter().map(|&row| mean[row]).collect()
 }
 
-/// The least-squares slope per step, beside a level and the harmonics of the `year`. `values` lie at
-/// the steps `positions`, with NaN at gaps. Each of `doubts` is a path that a correction may be
-/// wrong by, in one standard error. Gives the slope with the weather's error, and the doubts' error.
+/// The least-squares slope per step, beside a level and the harmonics of the `year`. `values` lie
+/// at the steps `positions`, with NaN at gaps. Each of `doubts` is a path that a correction may be
+/// wrong by, in one standard error. Gives the slope with the weather's error, and the doubts'
+/// error.
 pub fn trend(
     values: &[f64],
     positions: &[usize],

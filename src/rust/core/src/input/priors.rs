@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::panel::Panel;
 use super::series::Series;
 use crate::model::learned::{GroupPrior, NetworkCounts};
-use crate::model::noise::{NoiseModel, NoisePrior};
+use crate::model::noise::{Family, NoiseModel, NoisePrior};
 use crate::model::prior::{self, FieldPrior};
 use crate::search::Model;
 
@@ -28,10 +28,10 @@ impl Panel<'_> {
         // Until the groups have been searched, a trend has no surcharge. It must take up the mean
         // of the neighbours' uncorrected faults, which would otherwise be fitted as steps.
         group_prior.trend_surcharge =
-            f64::from(network_counts.is_read) * group_prior.drift_surcharge;
+            f64::from(network_counts.has_been_searched) * group_prior.drift_surcharge;
         // Once other groups have been searched, their models say whether trends and seasons are
         // usual. Until then, the length of the record does.
-        let is_untaught = !network_counts.is_read || self.groups.len() == 1;
+        let is_untaught = !network_counts.has_been_searched || self.groups.len() == 1;
         group_prior.year = self.strategy.usual_year.filter(|_| is_untaught);
         if rules.is_trusted && settings.common_is_signal {
             group_prior.trend_surcharge = prior::RULED_OUT;
@@ -43,8 +43,10 @@ impl Panel<'_> {
         let mut odds: BTreeMap<usize, f64> = BTreeMap::new();
         // An event late in its day first shows in the next one. Where several dates fall on one
         // observed row, that row takes the highest of their odds.
-        let logged =
-            rules.logged.iter().flat_map(|&row| [row, row + 1].into_iter().zip(prior::EVENT_ODDS));
+        let logged = rules
+            .logged
+            .iter()
+            .flat_map(|&row| [(row, prior::EVENT_ODDS), (row + 1, prior::AFTER_EVENT_ODDS)]);
         for (row, extra) in group_prior.likely_dates.iter().copied().chain(logged) {
             if let Some(entry) = rules.snap(row).map(|row| odds.entry(row).or_insert(0.0)) {
                 *entry = entry.max(extra);
@@ -56,11 +58,11 @@ impl Panel<'_> {
 
     /// The prior weight of each family of noise, with zero for any that the field or the settings
     /// rule out.
-    pub fn family_chances(&self) -> [f64; 5] {
+    pub fn family_chances(&self) -> prior::ByFamily {
         let mut chances = self.field_prior().family_chances;
         match self.settings.correlated {
-            Some(false) => chances = [1.0, 0.0, 0.0, 0.0, 0.0],
-            Some(true) => chances[0] = 0.0,
+            Some(false) => chances = prior::ONLY_WHITE,
+            Some(true) => chances[Family::White as usize] = 0.0,
             None => {}
         }
         chances
@@ -71,7 +73,7 @@ impl Panel<'_> {
     }
 
     /// The prior of the noise of `series`: the `penalties` of the families, and the field's bounds.
-    pub fn noise_prior(&self, series: &Series, penalties: [f64; 5]) -> NoisePrior {
+    pub fn noise_prior(&self, series: &Series, penalties: prior::ByFamily) -> NoisePrior {
         let FieldPrior { least_flicker, memory_years, memory_rows, .. } = self.field_prior();
         let in_years = |year: f64| (memory_years * year).max(series.spacing);
         let memory = self.settings.steps_per_year.map_or(memory_rows, in_years).min(memory_rows);

@@ -26,7 +26,7 @@ pub(crate) struct Series {
     pub values: Vec<f64>,
     /// At each row of the span, the variance that the stated error implies, over the usual one. It
     /// is empty if no errors are stated.
-    pub stated: Vec<f64>,
+    pub stated_variances: Vec<f64>,
     /// The median of the input's values.
     pub offset: f64,
     /// A robust standard deviation of the noise, from successive differences, in the input's unit.
@@ -101,7 +101,7 @@ impl Series {
             column,
             start: span.start,
             values: grid,
-            stated: stated_variances(errors, &seen, positions, &span),
+            stated_variances: stated_variances(errors, &seen, positions, &span),
             offset,
             unit,
             floor: (rounding / unit).powi(2).max(LEAST_VARIANCE),
@@ -166,12 +166,13 @@ fn stated_variances(
     let usual = median(&mut sample(errors.len(), |index| {
         if errors[index] > 0.0 { errors[index] } else { f64::NAN }
     }));
-    let mut stated = vec![1.0; if usual > 0.0 && usual.is_finite() { span.len() } else { 0 }];
+    let mut stated_variances =
+        vec![1.0; if usual > 0.0 && usual.is_finite() { span.len() } else { 0 }];
     for &index in seen.iter().filter(|&&index| !errors.is_empty() && errors[index as usize] > 0.0) {
         let ratio = (errors[index as usize] / usual).powi(2).min(prior::LARGEST_STATED_RATIO);
-        if let Some(cell) = stated.get_mut(positions[index as usize] - span.start) {
+        if let Some(cell) = stated_variances.get_mut(positions[index as usize] - span.start) {
             *cell = prior::UNSTATED_SHARE + (1.0 - prior::UNSTATED_SHARE) * ratio;
         }
     }
-    stated
+    stated_variances
 }

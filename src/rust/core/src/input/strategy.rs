@@ -132,7 +132,7 @@ pub(super) fn allowed_terms(settings: &Settings, field: Field, length: usize) ->
         .find(|term| Some(term.shape().scale) == year && term.width() == 2);
     AllowedTerms {
         bends,
-        decay_pace: decay.unwrap_or(is_gnss).then_some(day),
+        decay_rows_per_day: decay.unwrap_or(is_gnss).then_some(day),
         ramps,
         ramps_recur: is_gnss,
         ramp_penalty: if field == Field::Climate {

@@ -6,6 +6,14 @@
 use crate::model::prior;
 use crate::numeric::robust::{median, quantile, sample, spread};
 
+/// In counts that are nearly all zero, spikes are the noise. Its standard deviation is raised until
+/// a tall spike is at most this many of them.
+const TALL_SPIKE: f64 = 3.0;
+/// A change of more than this many standard deviations may be a hop between two modes.
+const LEAST_HOP: f64 = 6.0;
+/// Values that hop away are a second mode of the noise, and no outliers, if they are more than this
+/// share of the series.
+const LEAST_MODE_SHARE: f64 = 0.07;
 /// The number of leading differences in which two modes, spikes and uneven rises are looked for.
 const JUDGED_DIFFERENCES: usize = 4096;
 /// The fewest differences from which a series may be called a running total.
@@ -39,7 +47,7 @@ impl ValueKind {
         let hop = hops(&leading, unit).filter(|_| ties <= prior::MOST_TIES);
         let rounding = hop.map_or(rounding, |(size, share)| size * (0.5 * share).sqrt());
         let spike = if ties > prior::MOST_TIES { tall_spike(&leading) } else { 0.0 };
-        let rounding = rounding.max(spike / prior::TALL_SPIKE);
+        let rounding = rounding.max(spike / TALL_SPIKE);
         let is_total = count >= LEAST_TOTAL_DIFFERENCES
             && ties <= prior::MOST_TIES
             && (0..count).all(|rank| difference(rank) >= 0.0)
@@ -95,13 +103,13 @@ fn hops(differences: &[f64], unit: f64) -> Option<(f64, f64)> {
     const ALIKE_WITHIN: f64 = 0.4;
     /// More than this share of the large differences must be alike.
     const LEAST_ALIKE_SHARE: f64 = 0.9;
-    let is_large = |change: &f64| change.abs() > prior::LEAST_HOP * unit;
+    let is_large = |change: &f64| change.abs() > LEAST_HOP * unit;
     let mut sizes: Vec<f64> = differences.iter().copied().filter(is_large).map(f64::abs).collect();
     let (count, size) = (sizes.len() as f64, median(&mut sizes));
     let alike = sizes.iter().filter(|&&hop| (hop / size - 1.0).abs() < ALIKE_WITHIN).count() as f64;
     let share = count / differences.len() as f64;
     // Each visit to the rarer mode makes two large differences.
-    (share > 2.0 * prior::LEAST_MODE_SHARE
+    (share > 2.0 * LEAST_MODE_SHARE
         && alike > LEAST_ALIKE_SHARE * count
         && are_taken_back(differences, is_large))
     .then_some((size, share))

@@ -8,8 +8,8 @@ use super::state::{MemberFit, VarianceAndOutliers};
 use crate::Result;
 use crate::input::Panel;
 use crate::model::factor::Conditioner;
-use crate::model::learned::GroupPrior;
-use crate::model::noise::{Covariates, Screen, local_variance};
+use crate::model::learned::{GroupPrior, ORDINARY_ROW};
+use crate::model::noise::{Covariates, OutlierScreen, local_variance};
 use crate::model::prior;
 use crate::model::terms::{FactorPath, TermRef};
 use crate::numeric::robust::{median, sample, spread};
@@ -112,15 +112,15 @@ impl<'a> Conditioned<'a> {
         );
         let local = local_variance(
             &self.residuals(),
-            &times(&self.scales, &series.stated),
+            &times(&self.scales, &series.stated_variances),
             series.floor,
             &drivers,
             panel.strategy.variance_follows_weather,
             panel.monitor,
         )?;
         Ok(local.map_or_else(
-            || series.stated.clone(),
-            |local| times(&local, &series.stated).into_owned(),
+            || series.stated_variances.clone(),
+            |local| times(&local, &series.stated_variances).into_owned(),
         ))
     }
 
@@ -136,10 +136,10 @@ impl<'a> Conditioned<'a> {
         if panel.settings.longest_burst == 0 {
             return VarianceAndOutliers { inflation, outliers: Vec::new() };
         }
-        let screen = Screen {
+        let screen = OutlierScreen {
             longest_burst: panel.settings.longest_burst,
             burst_penalty: group_prior.burst_penalty,
-            break_penalty: group_prior.break_penalty(usize::MAX, breaks),
+            break_penalty: group_prior.break_penalty(ORDINARY_ROW, breaks),
             floor: series.floor,
         };
         // The steps are added back, so that a short segment may become outliers. So are their
@@ -197,7 +197,7 @@ impl<'a> Conditioned<'a> {
     pub fn into_member(
         self,
         variance_and_outliers: &VarianceAndOutliers,
-        family_penalties: [f64; 5],
+        family_penalties: prior::ByFamily,
     ) -> Member {
         let (panel, series) = (self.panel, &self.panel.series[self.index]);
         let residual = |index: usize| self.fit.residuals[index] - self.prediction[index];

@@ -53,7 +53,7 @@ pub(crate) fn outline(panel: &Panel) -> Result<State> {
         let member = |series: &crate::input::Series| MemberFit {
             residuals: series.values.clone(),
             variance_and_outliers: VarianceAndOutliers {
-                inflation: series.stated.clone(),
+                inflation: series.stated_variances.clone(),
                 outliers: Vec::new(),
             },
             ..MemberFit::default()
@@ -69,7 +69,7 @@ pub(crate) fn outline(panel: &Panel) -> Result<State> {
         comparisons: Vec::new(),
         objective: Vec::new(),
         converged: false,
-        divided: BTreeSet::new(),
+        reassigned_dates: BTreeSet::new(),
         earthquake_chances: BTreeMap::new(),
     };
     let mut allowed_terms = panel.allowed_terms.clone();

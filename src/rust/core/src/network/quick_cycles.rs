@@ -15,6 +15,8 @@ use crate::numeric::harmonics::waves;
 use crate::numeric::periodogram::Periodogram;
 use crate::numeric::robust::{median, spread};
 
+/// A harmonic is plainly present if its power is this many times the noise's.
+const PLAIN_HARMONIC: f64 = 6.0;
 /// The most periods that are taken from one series' periodogram.
 const MOST_CYCLES: usize = 3;
 /// The bound on the number of harmonics of one cycle times the number of rows.
@@ -205,7 +207,7 @@ impl Differences {
         };
         let heights: Vec<f64> = harmonics.iter().zip(gains).map(height).collect();
         // The more harmonics are plainly there, the likelier is each of the rest.
-        let plain = heights.iter().filter(|&&height| height > prior::PLAIN_HARMONIC).count() as f64;
+        let plain = heights.iter().filter(|&&height| height > PLAIN_HARMONIC).count() as f64;
         let least = EVEN_ODDS_HEIGHT
             + ((heights.len() as f64 - plain + PSEUDO_COUNT) / (plain + PSEUDO_COUNT)).ln();
         let mut kept = Vec::new();
@@ -269,7 +271,7 @@ impl Differences {
         let ratio = between * rest / (within.max(f64::MIN_POSITIVE) * used);
         rest >= used
             && (ratio - 1.0) / (PROFILE_VARIANCE / used + PROFILE_VARIANCE / rest).sqrt()
-                > prior::PLAIN_HARMONIC
+                > PLAIN_HARMONIC
     }
 
     /// The period of the strongest line in the periodogram away from the `known` periods, or of a
@@ -286,8 +288,7 @@ impl Differences {
         }
         let summit = spectrum.summit(line);
         let is_there = |order: &f64| {
-            summit / order >= lowest
-                && spectrum.line_at(summit / order).surprise > prior::PLAIN_HARMONIC
+            summit / order >= lowest && spectrum.line_at(summit / order).surprise > PLAIN_HARMONIC
         };
         let order = HARMONIC_ORDERS.into_iter().find(is_there).unwrap_or(1.0);
         let (period, error) = (order / summit, FREQUENCY_ERROR / (length * line.height.sqrt()));

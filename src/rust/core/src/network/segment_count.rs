@@ -90,7 +90,7 @@ fn reallocate(
     let ladder = |group: usize| {
         let fit = &state.groups[group];
         let problem = current_problem(panel, others, &network_counts, group, fit);
-        problem.ladder(fit.best(), (fit.best().dates.len() + extra).min(wanted))
+        problem.best_by_count(fit.best(), (fit.best().dates.len() + extra).min(wanted))
     };
     let ladders = (0..groups).into_par_iter().map(ladder).collect::<Result<Vec<_>>>()?;
     let costs = |ladder: &Vec<(f64, _)>| {

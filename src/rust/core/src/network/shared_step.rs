@@ -11,6 +11,7 @@ use super::factor_series::FactorEvidence;
 use super::state::State;
 use crate::input::Panel;
 use crate::model::factor::Conditioner;
+use crate::model::learned::ORDINARY_ROW;
 use crate::model::noise::Evidence;
 use crate::model::prior;
 use crate::numeric::small_matrix::{Cholesky, add_outer};
@@ -105,7 +106,7 @@ impl GroupAtDate {
             // The evidence is given the other series, so its variance includes the error in the
             // factors. Here that error belongs to ζ, so only the series' own share is kept.
             let own_share = others.rows.own_share(series, row);
-            let present = fit.mean.shift_at(row).map_or(0.0, |step| fit.mean.steps[step].1);
+            let present = fit.mean.step_index_at(row).map_or(0.0, |step| fit.mean.steps[step].1);
             (information > 0.0).then(|| Shift {
                 series,
                 row,
@@ -121,7 +122,7 @@ impl GroupAtDate {
             shifts: panel.groups[group].members.clone().enumerate().filter_map(shift).collect(),
             breaks: near_break.is_some(),
             is_free: near_break.map_or(rules.has_room(dates, row), |_| !rules.is_forced(row)),
-            penalty: best.problem.group_prior.break_penalty(usize::MAX, best.ordinary)
+            penalty: best.problem.group_prior.break_penalty(ORDINARY_ROW, best.ordinary_breaks)
                 - NEARBY_DATES,
         })
     }
@@ -306,7 +307,11 @@ impl SharedStep {
     /// date has been reassigned before, or if fewer than two series would change, as a sweep finds
     /// such a change itself. The residuals are not updated.
     pub fn improve(&self, panel: &Panel, state: &mut State) -> f64 {
-        if state.divided.range(self.date.saturating_sub(REACH)..=self.date + REACH).next().is_some()
+        if state
+            .reassigned_dates
+            .range(self.date.saturating_sub(REACH)..=self.date + REACH)
+            .next()
+            .is_some()
         {
             return 0.0;
         }
@@ -324,7 +329,7 @@ impl SharedStep {
         {
             return 0.0;
         }
-        state.divided.insert(self.date);
+        state.reassigned_dates.insert(self.date);
         for (candidate, &breaks) in
             self.candidates.iter().zip(&best.breaking).filter(|entry| entry.0.breaks || *entry.1)
         {

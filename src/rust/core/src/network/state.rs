@@ -65,7 +65,7 @@ pub(crate) struct GroupFit {
     /// The work that the group's searches have taken, as `WorkBudget` counts it.
     pub spent: usize,
     /// Whether the last search was cut short by the bound on work.
-    pub is_cut: bool,
+    pub is_cut_short: bool,
 }
 
 /// All that has been estimated of the network so far.
@@ -81,7 +81,7 @@ pub(crate) struct State {
     pub converged: bool,
     /// The dates whose step has been reassigned between the series and the factors. None is
     /// reassigned twice: if a later sweep undoes the change, the sweep's choice stands.
-    pub divided: BTreeSet<usize>,
+    pub reassigned_dates: BTreeSet<usize>,
     /// The probability of each break that was added by extending a great earthquake to further
     /// stations, keyed by group and row.
     pub earthquake_chances: BTreeMap<(usize, usize), f64>,
@@ -133,7 +133,7 @@ impl MemberFit {
     /// The residuals are not updated.
     pub fn set_shift(&mut self, panel: &Panel, row: usize, shift: f64, variance: f64) {
         let at = self.mean.steps.partition_point(|step| step.0 < row);
-        if self.mean.shift_at(row).is_none() {
+        if self.mean.step_index_at(row).is_none() {
             self.mean.steps.insert(at, (row, 0.0));
             self.variances.insert(at, variance);
         }
@@ -156,7 +156,7 @@ impl MemberFit {
 
     /// Copies the variances of this member's shifts and coefficients from `best`, leaving out those
     /// of the slow factors' loadings.
-    pub fn note_precision(&mut self, best: &ScoredModel, member: usize) {
+    pub fn copy_variances(&mut self, best: &ScoredModel, member: usize) {
         let scan = &best.scans[member];
         let shifts = scan.steps.iter().map(|step| step.variance);
         let own_columns = scan.coefficient_variances.len() - best.problem.factors.len();
@@ -233,7 +233,7 @@ impl State {
         };
         let mut network_counts =
             NetworkCounts::new(self.groups.iter().zip(&panel.groups).map(group_counts).collect());
-        network_counts.is_read = !self.objective.is_empty();
+        network_counts.has_been_searched = !self.objective.is_empty();
         network_counts
     }
 }

@@ -219,19 +219,20 @@ fn refit(
     );
     let models = search(&mut problem, &last.models)?;
     let best = &models[0];
-    let (spent, is_cut) = (best.problem.work.spent(), best.problem.work.is_cut());
+    let (spent, is_cut_short) = (best.problem.work.spent(), best.problem.work.is_cut_short());
 
     let (is_new, mut visited) = (!last.visited.contains(&best.model.dates), last.visited.clone());
     visited.extend(is_new.then(|| best.model.dates.clone()));
     // Only the rounds use the gain, and they don't go on for a search that was cut short.
-    let needs_gain = network_counts.is_read && reassess != Reassess::Nothing && !is_cut;
+    let needs_gain =
+        network_counts.has_been_searched && reassess != Reassess::Nothing && !is_cut_short;
     let gain = if is_new && needs_gain { gain_over(best, last)? } else { 0.0 };
 
     let members = fit_members(panel, others, (group, last), best, reassessed);
     let score = best.score;
     let models = models.into_iter().map(|scored| scored.model).collect();
-    let is_cut = is_cut || (last.is_cut && reassess == Reassess::Nothing);
-    Ok(Some((GroupFit { models, members, score, visited, spent, is_cut }, gain)))
+    let is_cut_short = is_cut_short || (last.is_cut_short && reassess == Reassess::Nothing);
+    Ok(Some((GroupFit { models, members, score, visited, spent, is_cut_short }, gain)))
 }
 
 /// Each member's local variance and outliers: estimated afresh as far as `reassess` asks, and
@@ -265,7 +266,9 @@ fn is_already_solved(panel: &Panel, last: &GroupFit, reassessed: &[VarianceAndOu
 /// scored again, as the other series and the priors have changed since it was found.
 fn gain_over(best: &ScoredModel, last: &GroupFit) -> Result<f64> {
     let Some(old) = last.models.first() else { return Ok(0.0) };
-    Ok((best.evidence_score() - best.problem.score(old.clone())?.evidence_score()).max(0.0))
+    Ok((best.score_without_surcharge()
+        - best.problem.score(old.clone())?.score_without_surcharge())
+    .max(0.0))
 }
 
 /// Each member's mean and residuals under the model `best`. The members of a group predict each
@@ -301,7 +304,7 @@ fn fit_members(
         };
         new.refresh(panel, series);
         new.centre(panel, series, &best.model.noise[member]);
-        new.note_precision(best, member);
+        new.copy_variances(best, member);
         if in_turn && member + 1 < last.members.len() {
             others.to_mut().replace(&[(index, old.column(series), &new.residuals)]);
         }

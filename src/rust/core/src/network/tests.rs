@@ -58,7 +58,7 @@ fn a_step_in_most_series_stays_with_them() {
     let values = network(&factor, |series, row| 3.0 * f64::from(series > 0 && row >= 91));
     with_fit(&values, &Settings::plain(SERIES), |panel, state| {
         for (series, fit) in panel.series.iter().zip(state.members()) {
-            let shift = fit.mean.shift_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
+            let shift = fit.mean.step_index_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
             let wanted = 3.0 * f64::from(series.column > 0);
             assert!((series.unit * shift - wanted).abs() < 0.5, "{shift} is not {wanted}");
         }

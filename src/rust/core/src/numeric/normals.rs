@@ -48,7 +48,7 @@ impl Normals {
     }
 
     /// The same, but a few absurd values don't move it.
-    pub fn of_most(&self, values: &[f64]) -> Vec<f64> {
+    pub fn robust_fit(&self, values: &[f64]) -> Vec<f64> {
         let mut usual = sample(values.len(), |row| values[row]);
         let [low, high] = [0.05, 0.95].map(|share| quantile(&mut usual, share));
         let moved_in = |value: &f64| match *value {

@@ -134,7 +134,7 @@ struct BreakInModel {
 /// The distribution of the date of break `place`, given that it exists, as pairs of a row and its
 /// probability. Rows with a negligible probability are left out.
 pub(crate) fn date_shares(scored: &ScoredModel, place: usize) -> Vec<(usize, f64)> {
-    DateOdds::new(scored.log_odds(scored.room_of(place), Some(place))).shares
+    DateOdds::new(scored.log_odds(scored.rows_open_to(place), Some(place))).shares
 }
 
 /// The probability that has these log odds.
@@ -147,8 +147,8 @@ fn logistic(log_odds: f64) -> f64 {
 fn odds_of_break(scored: &ScoredModel, place: usize, neighbours: Option<&Neighbours>) -> DateOdds {
     let row = scored.model.dates[place];
     let odds = match scored.problem.rules.is_forced(row) {
-        true => DateOdds::new(vec![(row, 0.5 * scored.support(row, Some(place)))]),
-        false => DateOdds::new(scored.log_odds(scored.room_of(place), Some(place))),
+        true => DateOdds::new(vec![(row, 0.5 * scored.twice_log_odds(row, Some(place)))]),
+        false => DateOdds::new(scored.log_odds(scored.rows_open_to(place), Some(place))),
     };
     let doubt = neighbours.map_or(0.0, |neighbours| neighbours.log_odds_discount(scored, place));
     DateOdds { log_total: odds.log_total + 0.5 * scored.worth_of_parts(place) - doubt, ..odds }
@@ -198,7 +198,7 @@ fn chance_of_step_in(
         return 1.0 - none_inside;
     }
     // This model has no break in the interval, so one more break could supply the step.
-    let room = scored.room_before(first);
+    let room = scored.rows_open_before(first);
     let inside = room.partition_point(|&row| (row as usize) < *interval.start())
         ..room.partition_point(|&row| row as usize <= *interval.end());
     let one_more = logistic(DateOdds::new(scored.log_odds(&room[inside], None)).log_total);
@@ -207,10 +207,10 @@ fn chance_of_step_in(
 
 /// Each model's posterior probability, which is proportional to `exp(evidence_score / 2)`.
 pub(crate) fn weights(models: &[ScoredModel]) -> Vec<f64> {
-    let top = models.iter().map(|scored| scored.evidence_score()).fold(f64::MIN, f64::max);
+    let top = models.iter().map(|scored| scored.score_without_surcharge()).fold(f64::MIN, f64::max);
     let weights: Vec<f64> = models
         .iter()
-        .map(|scored| (0.5 * (scored.evidence_score() - top)).exp().max(f64::MIN_POSITIVE))
+        .map(|scored| (0.5 * (scored.score_without_surcharge() - top)).exp().max(f64::MIN_POSITIVE))
         .collect();
     weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect()
 }
@@ -220,7 +220,7 @@ pub(crate) fn weights(models: &[ScoredModel]) -> Vec<f64> {
 pub(crate) fn datings(models: &[ScoredModel], neighbours: Option<&Neighbours>) -> Vec<Dating> {
     let breaks: Vec<_> = models.iter().map(|scored| breaks_of(scored, neighbours)).collect();
     let weights = weights(models);
-    let usual_segment = models[0].problem.group_prior.rate(models[0].ordinary).recip();
+    let usual_segment = models[0].problem.group_prior.rate(models[0].ordinary_breaks).recip();
     let reach = (LISTED_DATE_SHARE * usual_segment).min(prior::FURTHEST_SAME_DATE) as usize;
     let has_factors = neighbours.is_some_and(Neighbours::has_factors);
     let posterior_in = |place: usize, interval: &RangeInclusive<usize>| {
@@ -258,7 +258,7 @@ fn with_rival_dates(
     interval: RangeInclusive<usize>,
 ) -> RangeInclusive<usize> {
     /// A rival's break is the same break if each is the other's nearest, and they are at most this
-    /// many times `GroupPrior::same_date` observations apart.
+    /// many times `GroupPrior::same_date_reach` observations apart.
     const RIVAL_REACH: usize = 2;
     let (best, rules) = (&models[0], models[0].problem.rules);
     let (dates, row) = (&best.model.dates, best.model.dates[place]);
@@ -267,7 +267,7 @@ fn with_rival_dates(
         let near = &dates[next.saturating_sub(1)..dates.len().min(next + 1)];
         near.iter().copied().min_by_key(|other| other.abs_diff(row))
     };
-    let reach = RIVAL_REACH * best.problem.group_prior.same_date(best.ordinary);
+    let reach = RIVAL_REACH * best.problem.group_prior.same_date_reach(best.ordinary_breaks);
     let is_same = |other: &usize| {
         nearest(dates, *other) == Some(row) && rules.rank(*other).abs_diff(rules.rank(row)) <= reach
     };

@@ -114,10 +114,10 @@ impl<'a> Neighbours<'a> {
             return 0.0;
         }
         let of_member = |member: usize| {
-            let step = scored.opened[member][place]?;
+            let step = scored.step_of_break[member][place]?;
             let inflation = self.inflation(scored, member, step);
-            let gain = scored.scans[member].worth(step);
-            let fall = |gain| scored.fall(member, gain, gain);
+            let gain = scored.scans[member].gain_of(step);
+            let fall = |gain| scored.deviance_fall(member, gain, gain);
             Some(fall(gain) - fall(gain / inflation) - inflation.ln())
         };
         0.5 * (0..scored.scans.len()).filter_map(of_member).sum::<f64>()

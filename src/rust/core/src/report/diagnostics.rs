@@ -52,7 +52,7 @@ pub(super) fn findings(
         ),
         (Concern::Rival, rival(models)),
         (Concern::NoSingleRate, gnss::change_of_rate(panel, fit, series)),
-        (Concern::CutShort, group.is_cut.then_some(breaks + dated_terms)),
+        (Concern::CutShort, group.is_cut_short.then_some(breaks + dated_terms)),
     ];
     let mut found: Vec<Finding> = checks.into_iter().filter_map(Finding::of).collect();
     if has_scatter {

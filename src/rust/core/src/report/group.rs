@@ -10,7 +10,7 @@ use super::rate::{ListedShift, SeriesAlone, slope_with_error};
 use super::shift_error::variance_given_others;
 use crate::input::{Panel, Series};
 use crate::model::factor::Conditioner;
-use crate::model::learned::NetworkCounts;
+use crate::model::learned::{NetworkCounts, ORDINARY_ROW};
 use crate::model::noise::{NoiseModel, NoisePrior, Scan};
 use crate::model::terms::{Kind, Mean, TermRef};
 use crate::network::{GroupFit, MemberFit, current_problem};
@@ -80,7 +80,7 @@ impl Reporter<'_> {
         // Noise that was fitted with a break favours it. So the rivals also include models with one
         // break more or fewer, each in its own noise, and models with a slow term in a break's
         // place.
-        models.extend(models[0].one_break_off(&models)?);
+        models.extend(models[0].rivals_one_break_apart(&models)?);
         models.extend(models[0].terms_for_breaks(&models)?);
         let date_breaks = |models: &[ScoredModel]| datings(models, Some(self.neighbours));
         let mut datings = date_breaks(&models);
@@ -128,8 +128,8 @@ impl Reporter<'_> {
     fn break_to_drop(&self, group: usize, best: &ScoredModel, datings: &[Dating]) -> Option<usize> {
         let settings = self.panel.settings;
         // A `penalty_factor` below one asks for less probable breaks, so the threshold falls by the
-        // ratio by which it raises the prior odds. `usize::MAX` stands for an ordinary row.
-        let penalty = best.problem.group_prior.break_penalty(usize::MAX, best.ordinary);
+        // ratio by which it raises the prior odds.
+        let penalty = best.problem.group_prior.break_penalty(ORDINARY_ROW, best.ordinary_breaks);
         let least =
             LEAST_PROBABILITY * (0.5 * penalty * (settings.penalty_factor.min(1.0) - 1.0)).exp();
         let chance = |place: usize| {
@@ -156,7 +156,7 @@ impl Reporter<'_> {
             member_fit.mean = best.refitted(member, &old_mean);
             member_fit.refresh(self.panel, series);
             member_fit.centre(self.panel, series, &best.model.noise[member]);
-            member_fit.note_precision(best, member);
+            member_fit.copy_variances(best, member);
         }
         new
     }
@@ -222,7 +222,7 @@ impl Reporter<'_> {
         let (mut breaks, mut shifts, mut level) = (Vec::new(), Vec::new(), fit.mean.steps[0].1);
         for (place, (&date, dating)) in best.model.dates.iter().zip(datings).enumerate() {
             // A member shows no step at a date of its group if it has no values on one side.
-            let Some(step) = best.opened[member][place] else { continue };
+            let Some(step) = best.step_of_break[member][place] else { continue };
             // The second term allows for the other series' levels being estimates too.
             let variance = variance_given_others(models, &weights, (member, place), dating)
                 + best.scans[member].steps[step].variance

@@ -80,7 +80,7 @@ pub(super) fn scores_and_deviance(
         let found: Vec<_> = batch.par_iter().map(innovations).collect();
         for (&(index, _), (residuals, jacobian)) in batch.iter().zip(&found) {
             let column = Column { start: panel.series[index].start, residuals };
-            rows.absorb(index, 1.0, column);
+            rows.add_residuals(index, 1.0, column);
             deviance += rows.own_deviance(index, column) + jacobian;
         }
     }

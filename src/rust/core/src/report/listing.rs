@@ -39,7 +39,7 @@ fn without_improbable_breaks<'a>(
     // break would raise the rate and so admit more, until every row was a break.
     problem
         .group_prior
-        .conclude(last[0].dates.len().saturating_sub(problem.rules.forced.len() + 1));
+        .fix_rate(last[0].dates.len().saturating_sub(problem.rules.forced.len() + 1));
     let problem = &*problem;
     // `sharpened` turns each short, lone ramp into a step, unless it fits far better than one.
     let mut models = vec![problem.revise_breaks(&last[0])?.sharpened()?];

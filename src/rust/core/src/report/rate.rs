@@ -38,7 +38,8 @@ impl SeriesAlone<'_> {
     /// decades. So is one up to `prior::RELAXATION_DAYS` before it, as a bend's date is vague.
     fn is_motion(&self, term: &TermRef) -> bool {
         let shape = term.shape();
-        let reach = prior::RELAXATION_DAYS * self.panel.allowed_terms.decay_pace.unwrap_or(0.0);
+        let reach =
+            prior::RELAXATION_DAYS * self.panel.allowed_terms.decay_rows_per_day.unwrap_or(0.0);
         let has_begun = |other: &TermRef| {
             other.shape().is_decay() && (other.shape().start as f64) < shape.start as f64 + reach
         };
@@ -77,11 +78,7 @@ impl SeriesAlone<'_> {
             self.model.terms.clone(),
             self.prior,
             start,
-            if start.family() == Family::Flicker {
-                NoiseEffort::Nearby
-            } else {
-                NoiseEffort::Afresh
-            },
+            if start.family() == Family::Flicker { NoiseEffort::Nearby } else { NoiseEffort::Full },
         )
     }
 
@@ -100,7 +97,7 @@ impl SeriesAlone<'_> {
         self.fit.mean.add_terms(1.0, self.series.start, &mut values, |term| self.is_motion(term));
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
-        self.in_best_noise(values, self.other_terms(), prior, start, NoiseEffort::Afresh).1
+        self.in_best_noise(values, self.other_terms(), prior, start, NoiseEffort::Full).1
     }
 
     /// Fits a noise model to `values` under `prior`, starting from `noise`. Returns it at its

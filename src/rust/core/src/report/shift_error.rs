@@ -16,7 +16,7 @@ pub(super) fn variance_given_others(
     dating: &Dating,
 ) -> f64 {
     let best = &models[0];
-    let Some(step) = best.opened[member][place] else { return f64::NAN };
+    let Some(step) = best.step_of_break[member][place] else { return f64::NAN };
     let shift = best.scans[member].steps[step].shift;
     let (mut sum, mut total_weight) = (0.0, 0.0);
     for (scored, weight) in models.iter().zip(weights) {
@@ -35,19 +35,19 @@ pub(super) fn variance_given_others(
 /// The posterior mean of `(shift − centre)²` for break `place` under one model, or `None` if
 /// `member` has no step there.
 fn mean_square(scored: &ScoredModel, member: usize, place: usize, centre: f64) -> Option<f64> {
-    let (scan, step) = (&scored.scans[member], scored.opened[member][place]?);
+    let (scan, step) = (&scored.scans[member], scored.step_of_break[member][place]?);
     let fitted = scan.steps[step];
     let mut square = fitted.variance + (fitted.shift - centre).powi(2);
     // Average over the rows at which the break could lie, weighted by their odds. The result may
     // not fall below the figure at the fitted date.
     if !scored.problem.rules.is_forced(scored.model.dates[place]) {
-        let odds = scored.log_odds(scored.room_of(place), Some(place));
+        let odds = scored.log_odds(scored.rows_open_to(place), Some(place));
         let top = odds.iter().map(|entry| entry.1).fold(f64::MIN, f64::max);
         let (mut sum, mut total_weight) = (0.0, 0.0);
         for (row, log) in odds {
             let (evidence, weight) = (scan.evidence_without(step, row), (log - top).exp());
             if evidence.information > 0.0 {
-                let scale = faint_steps::widest(scored, member).hypot(centre);
+                let scale = faint_steps::prior_sd(scored, member).hypot(centre);
                 let (size, variance) = evidence.posterior(scale);
                 sum += weight * (variance + (size - centre).powi(2));
                 total_weight += weight;

@@ -152,7 +152,8 @@ impl Plan {
             .map(|model| [&[span.start], &model.dates[..], &[span.end]].concat());
         for (series, member) in self.series(panel).iter().zip(&mut self.fit.members) {
             let is_tall = |date: &usize| {
-                let step = series.next_observed(*date).and_then(|row| member.mean.shift_at(row));
+                let step =
+                    series.next_observed(*date).and_then(|row| member.mean.step_index_at(row));
                 self.dropped_dates.contains(date)
                     && step
                         .is_some_and(|at| member.mean.steps[at].1.abs() > TALL_SHIFT * member.unit)
@@ -242,5 +243,5 @@ pub(super) fn fit_noise_of(
     }
     let scan = signal.scan(&design(&model.terms, series.span()), &model.dates);
     let values = Mean::of(&scan, &model.terms).residuals(series.start, signal.values.to_vec());
-    prior.fit(&Signal { values: &values, ..signal }, &model.dates, NoiseEffort::Afresh).1
+    prior.fit(&Signal { values: &values, ..signal }, &model.dates, NoiseEffort::Full).1
 }

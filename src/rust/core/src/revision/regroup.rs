@@ -169,7 +169,7 @@ impl Reviser<'_> {
             Corrections { has_factors: self.neighbours.has_factors(), ..Corrections::NONE };
         let datings = datings(std::slice::from_ref(after), Some(self.neighbours));
         for (place, &date) in after.model.dates.iter().enumerate() {
-            let Some(step) = after.opened[member][place] else { continue };
+            let Some(step) = after.step_of_break[member][place] else { continue };
             level += fit.mean.steps[step].1;
             let (row, estimate) =
                 (series.next_observed(date).unwrap_or(date), after.scans[member].steps[step]);
@@ -279,5 +279,5 @@ impl EditedModels<'_> {
 /// score needs the noise that is left given the other series.
 fn with_noise_given_others<'a>(problem: &'a Problem<'a>, model: &Model) -> Result<ScoredModel<'a>> {
     let noise = vec![NoiseModel::UNIT_WHITE; problem.members.len()];
-    problem.score(Model { noise, ..model.clone() })?.with_best_noise(NoiseEffort::Afresh)
+    problem.score(Model { noise, ..model.clone() })?.with_best_noise(NoiseEffort::Full)
 }

@@ -43,7 +43,7 @@ impl SavedFit {
             comparisons: Vec::new(),
             objective: vec![f64::NAN],
             converged: true,
-            divided: BTreeSet::new(),
+            reassigned_dates: BTreeSet::new(),
             earthquake_chances: BTreeMap::new(),
         };
         // A fit reports Σ for the fast noise alone, so the network's noise at the slower time
@@ -128,7 +128,7 @@ impl SavedFit {
             common_slope: (linear - own_slope) / unit,
             residuals: Vec::new(),
             variance_and_outliers: VarianceAndOutliers {
-                inflation: series.stated.clone(),
+                inflation: series.stated_variances.clone(),
                 outliers: listed.outliers.iter().map(|row| row - series.start).collect(),
             },
             unit: self.own_variance(series).sqrt(),

@@ -29,7 +29,7 @@ impl<'a> Problem<'a> {
     /// excursions within `RELAXATION_DAYS` after it, and the bends from that long before it
     /// onwards.
     pub(super) fn with_plain_aftermath(&'a self, best: ScoredModel<'a>) -> Result<ScoredModel<'a>> {
-        let Some(day) = self.allowed_terms.decay_pace else { return Ok(best) };
+        let Some(day) = self.allowed_terms.decay_rows_per_day else { return Ok(best) };
         let reach = (prior::RELAXATION_DAYS * day) as usize;
         let breaks: Vec<BreakView> =
             (0..best.model.dates.len()).map(|date| best.break_view(date)).collect();

@@ -57,14 +57,13 @@ impl<'a> ScoredModel<'a> {
                 && self.model.dates.len().abs_diff(fitted_count) * ROWS_PER_BREAK
                     > self.problem.rules.observed.len()
             {
-                effort = Some(NoiseEffort::Afresh);
+                effort = Some(NoiseEffort::Full);
             }
-            if let Some(now) =
-                effort.filter(|&now| now == NoiseEffort::Afresh || settled > fitted_at)
+            if let Some(now) = effort.filter(|&now| now == NoiseEffort::Full || settled > fitted_at)
             {
                 self = self.with_best_noise(now)?;
                 (fitted_at, fitted_count) = (self.score, self.model.dates.len());
-                effort = Some(if now == NoiseEffort::Afresh { NoiseEffort::Nearby } else { now });
+                effort = Some(if now == NoiseEffort::Full { NoiseEffort::Nearby } else { now });
             }
             if self.score > settled + LARGE_NOISE_GAIN {
                 continue;
@@ -111,7 +110,7 @@ impl<'a> ScoredModel<'a> {
         Ok(self)
     }
 
-    /// This model with its noise refitted, if that raises its `evidence_score`.
+    /// This model with its noise refitted, if that raises its `score_without_surcharge`.
     pub fn with_best_noise(self, effort: NoiseEffort) -> Result<Self> {
         let noise = self.best_noise(effort, |prior| prior);
         if noise.iter().zip(&self.model.noise).all(|(new, old)| new.has_shape_of(old)) {
@@ -193,10 +192,12 @@ impl<'a> ScoredModel<'a> {
         self.changed(model)
     }
 
-    /// Whichever model has the higher `evidence_score`. A tie keeps `self`, and a score that is not
-    /// finite gives `other`.
+    /// Whichever model has the higher `score_without_surcharge`. A tie keeps `self`, and a score
+    /// that is not finite gives `other`.
     pub(super) fn or_better(self, other: Self) -> Self {
-        if other.evidence_score() > self.evidence_score() || !self.score.is_finite() {
+        if other.score_without_surcharge() > self.score_without_surcharge()
+            || !self.score.is_finite()
+        {
             other
         } else {
             self

@@ -13,7 +13,7 @@ impl<'a> Problem<'a> {
     /// (−score, model) for increasing numbers of breaks, from the forced ones alone up to `most` or
     /// as many as fit. `free` is the best model with any number. The others come from it by
     /// dropping the weakest break or adding the strongest, one after another.
-    pub fn ladder(&'a self, free: &Model, most: usize) -> Result<Vec<(f64, Model)>> {
+    pub fn best_by_count(&'a self, free: &Model, most: usize) -> Result<Vec<(f64, Model)>> {
         let most = most.min(self.rules.most_breaks).max(self.rules.forced.len());
         let fit = self.score(free.clone())?;
         if self.members.len() == 1 && free.is_white() {
@@ -47,8 +47,8 @@ impl<'a> Problem<'a> {
         Ok(rungs)
     }
 
-    /// `ladder` for one series in white noise, where dynamic programming gives the least-squares
-    /// dates for each count exactly, given the terms of `fit`.
+    /// `best_by_count` for one series in white noise, where dynamic programming gives the
+    /// least-squares dates for each count exactly, given the terms of `fit`.
     fn exact_ladder(&'a self, fit: &ScoredModel<'a>, most: usize) -> Result<Vec<(f64, Model)>> {
         let (rows, values, weights) = self.levels_of(fit, 0);
         let series = WeightedSeries {

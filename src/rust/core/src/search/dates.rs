@@ -2,9 +2,11 @@
 //! and the odds of each. The same evidence suggests where to try ramps.
 
 use super::score::ScoredModel;
-use crate::model::prior;
 use crate::numeric::robust::spread;
 
+/// A new ramp is tried on a stretch of rows where the summed evidence for a step, squared, is this
+/// many times its usual value.
+const LEAST_SWING: f64 = 12.0;
 /// `log_odds` leaves out rows whose gain is this far below the best. Their odds are about e⁻¹² of
 /// the best row's, or less.
 const NEGLIGIBLE: f64 = 24.0;
@@ -22,7 +24,7 @@ const ABSOLUTE_TIE: f64 = 1e-6;
 
 impl ScoredModel<'_> {
     /// The rows to which break `date` may move, between its neighbours.
-    pub fn room_of(&self, date: usize) -> &[u32] {
+    pub fn rows_open_to(&self, date: usize) -> &[u32] {
         let dates = &self.model.dates;
         self.problem
             .rules
@@ -31,7 +33,7 @@ impl ScoredModel<'_> {
 
     /// The rows at which a new break may lie in the segment that ends at break `next`. For the last
     /// segment, `next` is the number of breaks.
-    pub fn room_before(&self, next: usize) -> &[u32] {
+    pub fn rows_open_before(&self, next: usize) -> &[u32] {
         let dates = &self.model.dates;
         self.problem
             .rules
@@ -40,12 +42,12 @@ impl ScoredModel<'_> {
 
     /// For each of `rows`, what a step there takes off the members' weighted sums of squares, plus
     /// twice the log of the factor by which a likely date raises its prior odds. Break `instead` is
-    /// first removed. This ranks the rows nearly as `support` does, and is much quicker.
+    /// first removed. This ranks the rows nearly as `twice_log_odds` does, and is much quicker.
     fn gains(&self, rows: &[u32], instead: Option<usize>) -> Vec<f64> {
         let Some((&first, &last)) = rows.first().zip(rows.last()) else { return Vec::new() };
         let mut gains = vec![0.0; (last - first) as usize + 1];
         for (member, scan) in self.scans.iter().enumerate() {
-            let instead = instead.and_then(|date| self.opened[member][date]);
+            let instead = instead.and_then(|date| self.step_of_break[member][date]);
             scan.add_gains(first as usize, instead, &mut gains);
         }
         if rows.len() < gains.len() {
@@ -56,7 +58,9 @@ impl ScoredModel<'_> {
         let from = group_prior.likely_dates.partition_point(|date| date.0 < first as usize);
         for &(row, odds) in &group_prior.likely_dates[from..] {
             match rows.binary_search(&(row as u32)) {
-                Ok(index) => gains[index] += 2.0 * (odds / group_prior.rate(self.ordinary)).ln_1p(),
+                Ok(index) => {
+                    gains[index] += 2.0 * (odds / group_prior.rate(self.ordinary_breaks)).ln_1p()
+                }
                 Err(index) if index == rows.len() => break,
                 Err(_) => {}
             }
@@ -77,7 +81,7 @@ impl ScoredModel<'_> {
                 (best, bar) = (index, gain);
             }
         }
-        let reach = self.problem.group_prior.same_date(self.ordinary);
+        let reach = self.problem.group_prior.same_date_reach(self.ordinary_breaks);
         let near = &gains[best.saturating_sub(reach)..(best + reach + 1).min(gains.len())];
         let odds: f64 = near.iter().map(|gain| (0.5 * (gain - gains[best])).exp()).sum();
         Some((rows[best] as usize, 2.0 * odds.ln()))
@@ -88,7 +92,10 @@ impl ScoredModel<'_> {
     pub(super) fn best_place(&self, date: usize) -> (usize, f64) {
         let row = self.model.dates[date];
         let is_free = !self.problem.rules.is_forced(row);
-        is_free.then(|| self.peak(self.room_of(date), Some(date))).flatten().unwrap_or((row, 0.0))
+        is_free
+            .then(|| self.peak(self.rows_open_to(date), Some(date)))
+            .flatten()
+            .unwrap_or((row, 0.0))
     }
 
     /// The rows at which to try a new ramp, the strongest first. Each is the middle of a window of
@@ -114,7 +121,7 @@ impl ScoredModel<'_> {
         let is_peak = |&index: &usize| {
             let near = &ratios
                 [index.saturating_sub(SWING_REACH)..(index + SWING_REACH + 1).min(ratios.len())];
-            ratios[index] > prior::LEAST_SWING && near.iter().all(|&other| other <= ratios[index])
+            ratios[index] > LEAST_SWING && near.iter().all(|&other| other <= ratios[index])
         };
         let mut peaks: Vec<usize> = (0..starts.len()).filter(is_peak).collect();
         peaks.sort_by(|&a, &b| ratios[b].total_cmp(&ratios[a]));
@@ -127,6 +134,8 @@ impl ScoredModel<'_> {
         let gains = self.gains(rows, instead);
         let bar = gains.iter().copied().fold(f64::MIN, f64::max) - NEGLIGIBLE;
         let weighty = rows.iter().zip(gains).filter(|entry| entry.1 >= bar);
-        weighty.map(|(&row, _)| (row as usize, 0.5 * self.support(row as usize, instead))).collect()
+        weighty
+            .map(|(&row, _)| (row as usize, 0.5 * self.twice_log_odds(row as usize, instead)))
+            .collect()
     }
 }

@@ -3,6 +3,7 @@
 use super::problem::Problem;
 use super::score::ScoredModel;
 use crate::Result;
+use crate::model::learned::ORDINARY_ROW;
 use crate::model::prior;
 use crate::segment::{WeightedSeries, plain_breaks};
 
@@ -55,7 +56,7 @@ impl Problem<'_> {
                         + SIZE_PENALTY_SHARE * prior::USUAL_SIZE_PENALTY)
                         .max(LEAST_PENALTY)
             };
-            let usual = penalty(usize::MAX);
+            let usual = penalty(ORDINARY_ROW);
             let is_uniform = rules.min_length == 1
                 && rules.forced.is_empty()
                 && weights.iter().all(|&weight| weight == 1.0);

@@ -66,7 +66,7 @@ impl<'a> Problem<'a> {
     /// A quick first model, from the start in coloured noise alone. It keeps only clear breaks.
     pub fn sketch(&'a self) -> Result<ScoredModel<'a>> {
         let (first, later) = match self.rules.observed.len() < ROUGH_ROWS {
-            true => (NoiseEffort::Afresh, NoiseEffort::Nearby),
+            true => (NoiseEffort::Full, NoiseEffort::Nearby),
             false => (NoiseEffort::Rough, NoiseEffort::Rough),
         };
         self.score(self.plain_model())?.with_best_noise(first)?.improve(later)
@@ -131,7 +131,7 @@ impl<'a> Problem<'a> {
     ) -> Result<ScoredModel<'a>> {
         let unbroken = self
             .score(self.plain_model())?
-            .with_best_noise(NoiseEffort::Afresh)?
+            .with_best_noise(NoiseEffort::Full)?
             .settle(BreakMoves::NoNew)?;
         if let Some(last) = last {
             found.push(self.revise(last)?);
@@ -151,7 +151,7 @@ impl<'a> Problem<'a> {
         last: &Model,
         found: &mut Vec<ScoredModel<'a>>,
     ) -> Result<ScoredModel<'a>> {
-        let near = self.score(last.clone())?.ascend(BreakMoves::Free, Some(NoiseEffort::Afresh))?;
+        let near = self.score(last.clone())?.ascend(BreakMoves::Free, Some(NoiseEffort::Full))?;
         let mut unbroken =
             near.changed(Model { dates: self.rules.forced.clone(), ..near.model.clone() })?;
         // No refit of the noise would explain away a break that is beyond doubt.
@@ -179,11 +179,14 @@ impl<'a> Problem<'a> {
             starts.truncate(1);
         }
         for start in starts {
-            let best = found.iter().map(ScoredModel::evidence_score).fold(unbroken.score, f64::max);
+            let best = found
+                .iter()
+                .map(ScoredModel::score_without_surcharge)
+                .fold(unbroken.score, f64::max);
             let to_beat = if noise_prior.allows(Family::White) { best } else { f64::MIN };
             let Some(white) = self.pruned_from_many(start, unbroken, to_beat)? else { continue };
             if noise_prior.allows_colour() {
-                let coloured = white.clone().with_best_noise(NoiseEffort::Afresh)?;
+                let coloured = white.clone().with_best_noise(NoiseEffort::Full)?;
                 if !coloured.model.is_white() {
                     found.push(coloured.ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))?);
                 }
@@ -220,7 +223,7 @@ impl<'a> Problem<'a> {
         }
         if !many.score.is_finite() {
             return many
-                .with_best_noise(NoiseEffort::Afresh)?
+                .with_best_noise(NoiseEffort::Full)?
                 .ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))
                 .map(Some);
         }
@@ -248,7 +251,7 @@ impl ScoredModel<'_> {
         if near.model.is_slow() {
             return Ok(near);
         }
-        let dates = near.problem.exact_dates(&near, near.ordinary)?;
+        let dates = near.problem.exact_dates(&near, near.ordinary_breaks)?;
         if dates == near.model.dates {
             return Ok(near);
         }
@@ -258,15 +261,15 @@ impl ScoredModel<'_> {
     }
 }
 
-/// The model with the highest `evidence_score`.
+/// The model with the highest `score_without_surcharge`.
 fn best_of<'m, 'a>(found: &'m [ScoredModel<'a>]) -> Option<&'m ScoredModel<'a>> {
-    found.iter().max_by(|a, b| a.evidence_score().total_cmp(&b.evidence_score()))
+    found.iter().max_by(|a, b| a.score_without_surcharge().total_cmp(&b.score_without_surcharge()))
 }
 
 /// The models within `RIVAL_MARGIN` of the best, the best first. A model is dropped if a better one
 /// has as many breaks, the same kinds of terms and the same families of noise.
 fn contenders(mut found: Vec<ScoredModel>) -> Vec<ScoredModel> {
-    found.sort_by(|a, b| b.evidence_score().total_cmp(&a.evidence_score()));
+    found.sort_by(|a, b| b.score_without_surcharge().total_cmp(&a.score_without_surcharge()));
     let mut kept: Vec<ScoredModel> = Vec::new();
     for candidate in found {
         let restates = |other: &ScoredModel| {
@@ -274,7 +277,8 @@ fn contenders(mut found: Vec<ScoredModel>) -> Vec<ScoredModel> {
             a.dates.len() == b.dates.len() && a.has_terms_of(b) && a.has_families_of(b)
         };
         let is_near = kept.first().is_none_or(|best| {
-            candidate.evidence_score() > best.evidence_score() - prior::RIVAL_MARGIN
+            candidate.score_without_surcharge()
+                > best.score_without_surcharge() - prior::RIVAL_MARGIN
         });
         if is_near && !kept.iter().any(restates) {
             kept.push(candidate);

@@ -1,6 +1,6 @@
 //! The bias and variance that steps too faint to list add to an estimate, such as a shift or a
-//! slope. Each segment may hold one more step, at each row with the posterior odds that `support`
-//! gives it.
+//! slope. Each segment may hold one more step, at each row with the posterior odds that
+//! `twice_log_odds` gives it.
 
 use super::score::ScoredModel;
 use crate::model::noise::Signal;
@@ -16,7 +16,7 @@ const WIDE_PRIOR: f64 = 30.0;
 const MOST_LOG_ODDS: f64 = 50.0;
 
 /// The prior standard deviation of a faint step in a member, in the unit of its values.
-pub(crate) fn widest(scored: &ScoredModel, member: usize) -> f64 {
+pub(crate) fn prior_sd(scored: &ScoredModel, member: usize) -> f64 {
     WIDE_PRIOR * scored.scans[member].innovation_variance().sqrt()
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn effect(
     if scored.model.dates.len() >= scored.problem.rules.most_breaks {
         return [0.0; 2];
     }
-    let rows = scored.room_before(next);
+    let rows = scored.rows_open_before(next);
     let stride = rows.len().div_ceil(SAMPLED_ROWS).max(1);
     let (mut sums, mut total_odds) = ([0.0; 2], 1.0);
     for row in rows.iter().skip(stride / 2).step_by(stride).map(|&row| row as usize) {
@@ -39,10 +39,10 @@ pub(crate) fn effect(
         if evidence.information > 0.0 {
             // The surcharge is refunded, as a jump of the noise harms an estimate as much as a
             // break does.
-            let support = scored.support(row, None) + scored.surcharge;
+            let support = scored.twice_log_odds(row, None) + scored.surcharge;
             let odds = stride as f64 * (0.5 * support).min(MOST_LOG_ODDS).exp();
             let (share, (size, variance)) =
-                (share(row), evidence.posterior(widest(scored, member)));
+                (share(row), evidence.posterior(prior_sd(scored, member)));
             sums[0] += odds * share * size;
             sums[1] += odds * share * share * (size * size + variance);
             total_odds += odds;

@@ -10,8 +10,8 @@ use super::score::ScoredModel;
 
 /// The cap on the gain of dropping or moving a break, which may otherwise be infinite.
 const MOST_GAIN: f64 = 1e9;
-/// Moving a break to its best row gains at least this, so the move is made even where `support`
-/// ranks the two rows differently from `peak`.
+/// Moving a break to its best row gains at least this, so the move is made even where
+/// `twice_log_odds` ranks the two rows differently from `peak`.
 const LEAST_REDATING_GAIN: f64 = 1e-3;
 
 /// Which moves a search may make with its breaks.
@@ -57,8 +57,12 @@ impl ScoredModel<'_> {
     /// The best new break in each segment that has room for one, even if its gain is negative.
     pub(super) fn additions(&self) -> Vec<Move> {
         let addition = |next: usize| {
-            let (row, nearby) = self.peak(self.room_before(next), None)?;
-            Some(Move { gain: self.support(row, None) + nearby, out: next..next, row: Some(row) })
+            let (row, nearby) = self.peak(self.rows_open_before(next), None)?;
+            Some(Move {
+                gain: self.twice_log_odds(row, None) + nearby,
+                out: next..next,
+                row: Some(row),
+            })
         };
         (0..self.model.dates.len() + 1)
             .into_par_iter()
@@ -81,7 +85,8 @@ impl ScoredModel<'_> {
                     row: None,
                 });
             } else if row != dates[date] {
-                let gain = self.support(row, Some(date)) - self.support(dates[date], Some(date));
+                let gain = self.twice_log_odds(row, Some(date))
+                    - self.twice_log_odds(dates[date], Some(date));
                 moves.push(Move {
                     gain: gain.clamp(LEAST_REDATING_GAIN, MOST_GAIN),
                     out: date..date + 1,

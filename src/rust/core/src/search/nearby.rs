@@ -18,7 +18,7 @@ impl ScoredModel<'_> {
     /// The likeliest models with one break added or dropped, each with its noise refitted, except
     /// those that are like one of `known`. There are none in a long record, or if the noise must be
     /// white.
-    pub fn one_break_off(&self, known: &[Self]) -> Result<Vec<Self>> {
+    pub fn rivals_one_break_apart(&self, known: &[Self]) -> Result<Vec<Self>> {
         let (rules, count) = (self.problem.rules, self.model.dates.len());
         if rules.observed.len() >= ROUGH_ROWS
             || !self.problem.members[0].noise_prior.allows_colour()
@@ -47,7 +47,7 @@ impl ScoredModel<'_> {
     /// at which dates count as one.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.model, &other.model);
-        let reach = self.problem.group_prior.same_date(0);
+        let reach = self.problem.group_prior.same_date_reach(0);
         a.dates.len() == b.dates.len()
             && a.has_families_of(b)
             && a.dates.iter().zip(&b.dates).all(|(a, b)| a.abs_diff(*b) <= reach)

@@ -123,7 +123,7 @@ impl Problem<'_> {
     /// the member inherits from the other series' prediction.
     pub fn signal(&self, member: usize, noise: NoiseModel) -> Signal<'_> {
         let Member { values, scales, noise_prior, .. } = &self.members[member];
-        let noise = noise_prior.as_seen(noise);
+        let noise = noise_prior.with_inherited(noise);
         Signal { start: self.rules.span.start, values, scales, noise, horizon: self.rules.horizon }
     }
 }

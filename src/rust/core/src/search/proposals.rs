@@ -18,6 +18,9 @@ use crate::model::terms::{
 use crate::numeric::small_matrix::Cholesky;
 use crate::numeric::vector::dot;
 
+/// A network with more bursts of outliers per observation than this is fault-prone. A lone, tall
+/// pulse may then be an excursion, where elsewhere it stays a segment.
+const FAULTY_RATE: f64 = 1e-3;
 /// A column counts as collinear with the given ones if they leave less than this share of its sum
 /// of squares.
 const COLLINEAR_SHARE: f64 = 1e-8;
@@ -135,7 +138,7 @@ impl ScoredModel<'_> {
     pub(super) fn break_view(&self, date: usize) -> BreakView {
         let (problem, row) = (self.problem, self.model.dates[date]);
         let height = |(member, scan): (usize, &Scan)| {
-            Some(scan.steps[self.opened[member][date]?].shift / problem.members[member].unit)
+            Some(scan.steps[self.step_of_break[member][date]?].shift / problem.members[member].unit)
         };
         let heights = self.scans.iter().enumerate().filter_map(height);
         let is_known = problem.rules.is_forced(row) || problem.rules.logged.contains(&row);
@@ -167,7 +170,7 @@ impl ScoredModel<'_> {
             } else {
                 Vec::new()
             },
-            is_faulty: problem.group_prior.burst_penalty < -2.0 * prior::FAULTY_RATE.ln(),
+            is_faulty: problem.group_prior.burst_penalty < -2.0 * FAULTY_RATE.ln(),
             terms: &self.model.terms,
             allowed_terms: problem.allowed_terms,
         }
@@ -251,7 +254,7 @@ impl ScoredModel<'_> {
                 if let [first, second] = decays[..] {
                     decay_sizes.push((estimates[first].0, estimates[second].0));
                 }
-                score += self.fall(member, lost[member], gain) - log_determinant;
+                score += self.deviance_fall(member, lost[member], gain) - log_determinant;
                 for (&column, (estimate, variance)) in
                     columns.iter().zip(estimates).filter(|entry| entry.1.1 > 0.0)
                 {
@@ -291,6 +294,6 @@ impl ScoredModel<'_> {
         }
         let nearby =
             self.model.dates.binary_search(&shape.start).map_or(0.0, |date| self.places[date].1);
-        self.break_penalty(shape.start, self.ordinary.min(rest.dates.len())) - nearby
+        self.break_penalty(shape.start, self.ordinary_breaks.min(rest.dates.len())) - nearby
     }
 }

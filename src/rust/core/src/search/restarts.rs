@@ -83,9 +83,8 @@ impl<'a> Problem<'a> {
         {
             let straight =
                 best.changed(Model { noise: self.plain_model().noise, ..best.model.clone() })?;
-            let broken = straight
-                .ascend(BreakMoves::SameCount, None)?
-                .with_best_noise(NoiseEffort::Afresh)?;
+            let broken =
+                straight.ascend(BreakMoves::SameCount, None)?.with_best_noise(NoiseEffort::Full)?;
             best = best.or_better(broken.ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))?);
         }
         let may_hide = |noise: &NoiseModel| {
@@ -98,7 +97,7 @@ impl<'a> Problem<'a> {
             else {
                 break;
             };
-            let bent = best.after(&[outcome])?.with_best_noise(NoiseEffort::Afresh)?;
+            let bent = best.after(&[outcome])?.with_best_noise(NoiseEffort::Full)?;
             if bent.score < best.score - BEND_DEFICIT {
                 break;
             }

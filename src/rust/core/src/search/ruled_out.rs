@@ -34,7 +34,7 @@ impl ScoredModel<'_> {
             let step = self.break_view(date);
             step.is_great() || (step.is_shared && step.height.abs() >= prior::DECAYING_HEIGHT)
         };
-        problem.allowed_terms.decay_pace.is_some()
+        problem.allowed_terms.decay_rows_per_day.is_some()
             && (0..dates.len())
                 .filter(|&date| (first..rows.end).contains(&dates[date]))
                 .any(is_earthquake)

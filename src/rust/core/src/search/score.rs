@@ -54,15 +54,15 @@ pub(crate) struct ScoredModel<'a> {
     design: Arc<Design>,
     /// Each member's fit. Its coefficients are those of the model's terms, then of the factors.
     pub scans: Vec<Scan>,
-    /// `opened[member][date]` is the index of that break in the member's `Scan::steps`. It is
-    /// `None` if the member's observations can't show the break.
-    pub opened: Vec<Vec<Option<usize>>>,
+    /// `step_of_break[member][date]` is the index of that break in the member's `Scan::steps`. It
+    /// is `None` if the member's observations can't show the break.
+    pub step_of_break: Vec<Vec<Option<usize>>>,
     /// For each break, the result of `best_place`: its best row, and what the rows around that one
     /// add to the score.
     pub places: Vec<(usize, f64)>,
     /// The number of ordinary breaks: those that are neither forced nor on a likely date. Only
     /// these inform the rate of breaks.
-    pub ordinary: usize,
+    pub ordinary_breaks: usize,
     /// The extra penalty of a break or a dated term in this model's noise. Real slow noise jumps
     /// more often than a Gaussian process does, and would otherwise yield false breaks.
     pub surcharge: f64,
@@ -124,7 +124,7 @@ impl<'a> Problem<'a> {
             scan
         };
         let scans: Vec<Scan> = model.noise.par_iter_mut().enumerate().map(fit).collect();
-        let opened = scans.iter().map(|scan| scan.steps_of(&model.dates)).collect();
+        let step_of_break = scans.iter().map(|scan| scan.steps_of(&model.dates)).collect();
         let share = |noise: &NoiseModel| {
             surcharge_share(noise.family(), self.rules.observed.len(), self.group_prior.slow_share)
         };
@@ -135,14 +135,14 @@ impl<'a> Problem<'a> {
             model,
             design,
             scans,
-            opened,
+            step_of_break,
             places: Vec::new(),
-            ordinary: 0,
+            ordinary_breaks: 0,
             surcharge,
             score: 0.0,
         };
         let dates = 0..scored.model.dates.len();
-        scored.ordinary = dates.clone().filter(|&date| scored.is_ordinary(date)).count();
+        scored.ordinary_breaks = dates.clone().filter(|&date| scored.is_ordinary(date)).count();
         scored.places =
             dates.into_par_iter().with_min_len(16).map(|date| scored.best_place(date)).collect();
         scored.score = scored.noise_score()
@@ -168,9 +168,10 @@ impl<'a> ScoredModel<'a> {
 
     /// The score without the surcharge, on which models with different noise are compared. The
     /// surcharge guards against false breaks, and is no reason to prefer white noise.
-    pub fn evidence_score(&self) -> f64 {
+    pub fn score_without_surcharge(&self) -> f64 {
         let is_dated = |term: &&TermRef| is_found_by_search(term);
-        let count = (self.ordinary + self.model.terms.iter().filter(is_dated).count()) as f64;
+        let count =
+            (self.ordinary_breaks + self.model.terms.iter().filter(is_dated).count()) as f64;
         self.score + self.surcharge * count
     }
 
@@ -256,7 +257,8 @@ impl<'a> ScoredModel<'a> {
             count += usize::from(self.is_ordinary(date));
             score += if self.is_ordinary(date) { prior::UNSEEN_CREDIT } else { 0.0 };
             for (member, scan) in self.scans.iter().enumerate() {
-                let Some(step) = self.opened[member][date].map(|step| scan.steps[step]) else {
+                let Some(step) = self.step_of_break[member][date].map(|step| scan.steps[step])
+                else {
                     continue;
                 };
                 if self.is_kink(member, step.shift) && !self.problem.rules.is_forced(row) {
@@ -275,7 +277,7 @@ impl<'a> ScoredModel<'a> {
     /// It applies only in white noise, and if every break is ordinary.
     fn spacing_score(&self) -> f64 {
         let (rules, dates) = (self.problem.rules, &self.model.dates);
-        if self.ordinary < dates.len() || dates.is_empty() || !self.model.is_white() {
+        if self.ordinary_breaks < dates.len() || dates.is_empty() || !self.model.is_white() {
             return 0.0;
         }
         let edges: Vec<f64> = [0]
@@ -301,9 +303,10 @@ impl<'a> ScoredModel<'a> {
 
     /// Whether the breaks are so frequent that they are better described as the series' noise.
     pub fn is_all_jumps(&self) -> bool {
-        let (count, rows) = (self.ordinary as f64, self.problem.rules.observed.len() as f64);
+        let (count, rows) = (self.ordinary_breaks as f64, self.problem.rules.observed.len() as f64);
         let wanders = self.model.noise.iter().any(|noise| noise.long_run_ratio() > WANDERING_RATIO);
-        count >= prior::PLENTY && count > prior::JUMPING_SHARES[usize::from(wanders)] * rows
+        let share = if wanders { prior::WANDERING_JUMPING_SHARE } else { prior::JUMPING_SHARE };
+        count >= prior::PLENTY && count > share * rows
     }
 
     /// Twice the log prior of the terms and their sizes, each given the terms before it.

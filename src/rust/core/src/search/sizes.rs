@@ -74,8 +74,8 @@ impl ScoredModel<'_> {
         dates: impl Iterator<Item = usize>,
     ) -> impl Iterator<Item = f64> {
         let scan = &self.scans[member];
-        let steps = dates.filter_map(move |date| self.opened[member][date]);
-        steps.filter(|&step| scan.worth(step) > CLEAR_SHIFT).map(|step| scan.steps[step].shift)
+        let steps = dates.filter_map(move |date| self.step_of_break[member][date]);
+        steps.filter(|&step| scan.gain_of(step) > CLEAR_SHIFT).map(|step| scan.steps[step].shift)
     }
 
     /// The (size, variance) in a member of each ramp whose index in `Model::terms` `is_chosen`.

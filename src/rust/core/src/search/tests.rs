@@ -29,9 +29,10 @@ fn a_break_s_support_is_its_integrated_odds() {
                 let one = problem.score(dated(problem, vec![row])).unwrap();
                 let odds = log_evidence(&values, Some(row)) - log_evidence(&values, None);
                 let wanted = 2.0 * (odds + problem.group_prior.rate(0).ln());
-                // `support` maximises over the noise variance, and `log_evidence` integrates it.
+                // `twice_log_odds` maximises over the noise variance, and `log_evidence` integrates
+                // it.
                 assert!(
-                    (one.support(row, Some(0)) - wanted).abs() < 1.0 + 0.05 * wanted.abs(),
+                    (one.twice_log_odds(row, Some(0)) - wanted).abs() < 1.0 + 0.05 * wanted.abs(),
                     "{row}: {wanted}"
                 );
             }
@@ -62,11 +63,11 @@ fn a_search_without_work_left_makes_few_moves_and_says_so() {
     with_problem(&values, |problem| {
         let breaks = || problem.revise_breaks(&problem.plain_model()).unwrap().model.dates;
         assert_eq!(breaks(), (20..400).step_by(20).collect::<Vec<_>>());
-        assert!(!problem.work.is_cut());
+        assert!(!problem.work.is_cut_short());
         problem.work.spend(usize::MAX / 2);
         // Two batches of moves are still made, and each adds one break to each segment.
         assert_eq!(breaks().len(), 3);
-        assert!(problem.work.is_cut());
+        assert!(problem.work.is_cut_short());
     });
 }
 

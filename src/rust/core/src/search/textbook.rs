@@ -28,7 +28,8 @@ impl ScoredModel<'_> {
         let is_bend = |term: &TermRef| term.shape().kind == Kind::Bend;
         let is_plain = self.has_quick_noise() && !self.model.terms.iter().any(is_bend);
         let lacking = self.lacking_terms();
-        if is_plain && (lacking.is_empty() || (self.ordinary == 0 && self.model.is_white())) {
+        if is_plain && (lacking.is_empty() || (self.ordinary_breaks == 0 && self.model.is_white()))
+        {
             return Ok(None);
         }
         let is_long = self.problem.rules.observed.len() >= ROUGH_ROWS;
@@ -47,20 +48,20 @@ impl ScoredModel<'_> {
             }
         }
         // With as many breaks in the same noise, the proposals have judged those terms already.
-        if is_plain && rival.ordinary == self.ordinary {
+        if is_plain && rival.ordinary_breaks == self.ordinary_breaks {
             return Ok(None);
         }
-        let rival = rival.with_best_noise(NoiseEffort::Afresh)?.settle(BreakMoves::Free)?;
-        if rival.evidence_score() < self.evidence_score() - WALK_HANDICAP {
+        let rival = rival.with_best_noise(NoiseEffort::Full)?.settle(BreakMoves::Free)?;
+        if rival.score_without_surcharge() < self.score_without_surcharge() - WALK_HANDICAP {
             return Ok(None);
         }
         let rival = rival.ascend(BreakMoves::Free, Some(NoiseEffort::Nearby))?;
         // Real slow noise jumps. So in a long record, the extra breaks that replace it must
         // overcome the surcharge that they would have within it.
-        let more = rival.ordinary.saturating_sub(self.ordinary) as f64;
+        let more = rival.ordinary_breaks.saturating_sub(self.ordinary_breaks) as f64;
         let surcharge = f64::from(is_long) * more * prior::SLOW_NOISE_SURCHARGE;
-        let falls_short =
-            surcharge > 0.0 && rival.evidence_score() - surcharge < self.evidence_score();
+        let falls_short = surcharge > 0.0
+            && rival.score_without_surcharge() - surcharge < self.score_without_surcharge();
         Ok((!falls_short).then_some(rival))
     }
 
@@ -69,7 +70,7 @@ impl ScoredModel<'_> {
     /// probability. Those that are like one of `known` are left out.
     pub fn terms_for_breaks(&self, known: &[Self]) -> Result<Vec<Self>> {
         let mut rivals: Vec<Self> = Vec::new();
-        for term in self.lacking_terms().into_iter().filter(|_| self.ordinary > 0) {
+        for term in self.lacking_terms().into_iter().filter(|_| self.ordinary_breaks > 0) {
             let mut model = self.model.clone();
             model.terms.push(term);
             let beside = self.changed(model)?;
@@ -82,7 +83,8 @@ impl ScoredModel<'_> {
             let rival = beside.changed(model)?.settle(BreakMoves::BesideUndatedTerms)?;
             let restates =
                 |other: &Self| other.is_like(&rival) && other.model.has_terms_of(&rival.model);
-            if rival.evidence_score() > self.evidence_score() - prior::RIVAL_MARGIN
+            if rival.score_without_surcharge()
+                > self.score_without_surcharge() - prior::RIVAL_MARGIN
                 && !known.iter().chain(&rivals).any(restates)
             {
                 rivals.push(rival);
@@ -117,7 +119,7 @@ impl ScoredModel<'_> {
         if self.model.is_white() {
             return Ok(self);
         }
-        let noise = self.best_noise(NoiseEffort::Rough, |prior| prior.quick(SHORT_MEMORY));
+        let noise = self.best_noise(NoiseEffort::Rough, |prior| prior.short_memory(SHORT_MEMORY));
         self.changed(Model { noise, ..self.model.clone() })
     }
 }

@@ -27,7 +27,7 @@ const BASE_BLOCKS: usize = 3;
 pub(crate) struct WorkBudget {
     spent: AtomicUsize,
     /// Whether a limit has stopped any part of the search. The report then gives a warning.
-    is_cut: AtomicBool,
+    is_cut_short: AtomicBool,
 }
 
 impl WorkBudget {
@@ -53,7 +53,7 @@ impl WorkBudget {
 
     /// Returns `goes_on`, and records that the search is cut short if that is false.
     pub(super) fn cut_unless(&self, goes_on: bool) -> bool {
-        self.is_cut.fetch_or(!goes_on, Relaxed);
+        self.is_cut_short.fetch_or(!goes_on, Relaxed);
         goes_on
     }
 
@@ -61,7 +61,7 @@ impl WorkBudget {
         self.spent.load(Relaxed)
     }
 
-    pub fn is_cut(&self) -> bool {
-        self.is_cut.load(Relaxed)
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short.load(Relaxed)
     }
 }

@@ -17,7 +17,7 @@ impl ScoredModel<'_> {
     /// `cost + lost − gained`, with the scale of the noise refitted at both. `lost` is what
     /// removing part of the present model adds to the sum, and `gained` what its replacement takes
     /// off.
-    pub fn fall(&self, member: usize, lost: f64, gained: f64) -> f64 {
+    pub fn deviance_fall(&self, member: usize, lost: f64, gained: f64) -> f64 {
         let scan = &self.scans[member];
         let least_scale =
             self.problem.members[member].noise_prior.floor / scan.innovation_variance();
@@ -33,7 +33,7 @@ impl ScoredModel<'_> {
     /// and `row` must lie between its neighbours.
     #[inline]
     pub fn evidence(&self, member: usize, row: usize, instead: Option<usize>) -> Evidence {
-        match instead.and_then(|date| self.opened[member][date]) {
+        match instead.and_then(|date| self.step_of_break[member][date]) {
             Some(step) => self.scans[member].evidence_without(step, row),
             None => self.scans[member].evidence(row),
         }
@@ -41,8 +41,9 @@ impl ScoredModel<'_> {
 
     /// Twice the log posterior odds of a break at exactly `row` against none, given the rest of the
     /// model without break `instead`. It is −∞ if no member can show a break there.
-    pub fn support(&self, row: usize, instead: Option<usize>) -> f64 {
-        let count = self.ordinary - usize::from(instead.is_some_and(|date| self.is_ordinary(date)));
+    pub fn twice_log_odds(&self, row: usize, instead: Option<usize>) -> f64 {
+        let count =
+            self.ordinary_breaks - usize::from(instead.is_some_and(|date| self.is_ordinary(date)));
         let next = self.model.dates.partition_point(|&date| date < row);
         let mut support = f64::NEG_INFINITY;
         for (member, scan) in self.scans.iter().enumerate() {
@@ -51,8 +52,8 @@ impl ScoredModel<'_> {
                 continue;
             }
             let lost = instead
-                .and_then(|date| self.opened[member][date])
-                .map_or(0.0, |step| scan.worth(step));
+                .and_then(|date| self.step_of_break[member][date])
+                .map_or(0.0, |step| scan.gain_of(step));
             let (estimate, variance) =
                 (evidence.score / evidence.information, evidence.information.recip());
             if self.is_kink(member, estimate) {
@@ -62,7 +63,8 @@ impl ScoredModel<'_> {
                 .filter(|&date| Some(date) != instead);
             let size = self.shift_score(member, estimate, variance, self.shifts(member, near));
             // Laplace's approximation to the integral over the shift.
-            let of_member = self.fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
+            let of_member =
+                self.deviance_fall(member, lost, evidence.gain()) + (TAU * variance).ln() + size;
             support = if support.is_finite() { support + of_member } else { of_member };
         }
         support - self.break_penalty(row, count)
@@ -77,7 +79,7 @@ impl ScoredModel<'_> {
         let terms = &self.model.terms;
         let worth = |member, (estimate, variance): (f64, f64)| {
             let gain = estimate * estimate / variance;
-            self.fall(member, gain, gain)
+            self.deviance_fall(member, gain, gain)
                 + (TAU * variance).ln()
                 + self.size_score(member, &terms[term], (estimate, variance), |other| other != term)
         };
@@ -89,7 +91,7 @@ impl ScoredModel<'_> {
     /// same break.
     pub fn break_worth(&self, date: usize) -> f64 {
         let (row, nearby) = self.places[date];
-        self.support(row, Some(date)) + nearby
+        self.twice_log_odds(row, Some(date)) + nearby
     }
 
     /// The indices of the terms that belong to break `date` and move with it: its decays and its
@@ -111,9 +113,13 @@ impl ScoredModel<'_> {
     /// they explain jointly. It is large for the two edges of a short bump.
     pub fn overlap(&self, date: usize) -> f64 {
         let of_member = |(member, scan): (usize, &Scan)| {
-            let (step, next) = self.opened[member][date].zip(self.opened[member][date + 1])?;
-            let fall = |gain: f64| self.fall(member, gain, gain);
-            Some(fall(scan.worth(step)) + fall(scan.worth(next)) - fall(scan.worth_with_next(step)))
+            let (step, next) =
+                self.step_of_break[member][date].zip(self.step_of_break[member][date + 1])?;
+            let fall = |gain: f64| self.deviance_fall(member, gain, gain);
+            Some(
+                fall(scan.gain_of(step)) + fall(scan.gain_of(next))
+                    - fall(scan.gain_with_next(step)),
+            )
         };
         self.scans.iter().enumerate().filter_map(of_member).sum()
     }

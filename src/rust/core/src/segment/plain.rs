@@ -19,17 +19,17 @@ pub fn plain_breaks(values: &[f64], penalty: f64, monitor: &Monitor) -> Result<V
     );
     let (left, right) = (left?, right?);
     let mut best = (left.least + right.least + penalty, first.len(), second.len());
-    let mut is_cut = true;
+    let mut is_cut_short = true;
     for (cost, start) in left.envelope.pieces() {
         let (least, other) = right.envelope.best_with(cost);
         if least <= best.0 {
-            (best, is_cut) = ((least, start as usize, other as usize), false);
+            (best, is_cut_short) = ((least, start as usize, other as usize), false);
         }
     }
     let mut breaks = left.breaks_from(best.1);
     breaks.reverse();
     let mirrored = right.breaks_from(best.2).into_iter().map(|point| values.len() - point);
-    breaks.extend(mirrored.skip(usize::from(is_cut)));
+    breaks.extend(mirrored.skip(usize::from(is_cut_short)));
     Ok(breaks)
 }
 

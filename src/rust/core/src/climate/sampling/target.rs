@@ -167,7 +167,7 @@ impl Target {
             let nearest = |&row: &usize| (0..cells).min_by_key(|&cell| starts[cell].abs_diff(row));
             for cell in rules.logged.iter().filter_map(nearest) {
                 let place_prior = &mut place_priors[place(cell)];
-                place_prior.odds = prior::EVENT_ODDS[0] * f64::from(place_prior.rows > 0.0);
+                place_prior.odds = prior::EVENT_ODDS * f64::from(place_prior.rows > 0.0);
             }
             for cell in rules.forced.iter().filter_map(nearest) {
                 place_priors[place(cell)] = PlacePrior { is_forced: true, ..PlacePrior::default() };

@@ -124,7 +124,7 @@ impl Conditioner {
         let parts: Vec<_> = columns.par_iter().map(split).collect();
         self.octaves.par_iter_mut().enumerate().for_each(|(octave, rows)| {
             for (&(series, _), parts) in columns.iter().zip(&parts) {
-                rows.absorb(series, 1.0, Column::whole(&parts[octave]));
+                rows.add_residuals(series, 1.0, Column::whole(&parts[octave]));
             }
         });
     }
@@ -161,7 +161,9 @@ impl Conditioner {
             let changes: Vec<_> = (batch.iter().zip(&changes))
                 .map(|(&(series, old, _), residuals)| (series, Column { residuals, ..old }))
                 .collect();
-            changes.iter().for_each(|&(series, change)| self.rows.absorb(series, 1.0, change));
+            changes
+                .iter()
+                .for_each(|&(series, change)| self.rows.add_residuals(series, 1.0, change));
             if !self.octaves.is_empty() {
                 self.absorb_octaves(&changes, false);
             }

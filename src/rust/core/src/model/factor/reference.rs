@@ -113,7 +113,7 @@ impl Reference {
 
     /// Keeps Σ, but replaces the values by `columns`, which have the same gaps, and gives each
     /// value its entry of `weights`.
-    pub fn hold(&mut self, columns: &[Vec<f64>], weights: &[Vec<f64>]) {
+    pub fn replace_values(&mut self, columns: &[Vec<f64>], weights: &[Vec<f64>]) {
         // Adding 0 × the old value keeps its NaN, so that an unused series stays unused.
         for (cell, new) in self.columns.iter_mut().flatten().zip(columns.iter().flatten()) {
             *cell = new / self.unit + 0.0 * *cell;
@@ -125,7 +125,7 @@ impl Reference {
     }
 
     /// The `Rows` that would result if only the series listed in `columns` were observed.
-    pub fn among(&self, columns: &[(usize, Column)]) -> Rows {
+    pub fn restricted_to(&self, columns: &[(usize, Column)]) -> Rows {
         let mut weights = vec![Weights::default(); self.columns.len()];
         columns
             .iter()
@@ -140,13 +140,13 @@ impl Reference {
 
     /// Subtracts `change`, which is in multiples of `unit`, from a series' values.
     pub fn subtract(&mut self, series: usize, change: &[f64]) {
-        self.rows.absorb(series, -1.0, Column::whole(change));
+        self.rows.add_residuals(series, -1.0, Column::whole(change));
         add_scaled(&mut self.columns[series], -1.0, change);
     }
 
     /// For each series in turn, applies `normal` to the series less its prediction, and subtracts
     /// the result from the series. `normal` returns a baseline with a value for each row.
-    pub fn align(&mut self, normal: impl Fn(&[f64]) -> Vec<f64>) {
+    pub fn remove_relative_normals(&mut self, normal: impl Fn(&[f64]) -> Vec<f64>) {
         for series in 0..self.columns.len() {
             let mut differences = self.columns[series].clone();
             add_scaled(&mut differences, -1.0, &self.rows.predict(series, self.column(series)).0);

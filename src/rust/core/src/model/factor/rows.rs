@@ -75,11 +75,14 @@ impl Rows {
     /// Replaces the residuals of all series by `columns`, and keeps the weights.
     pub fn reset(&mut self, columns: &[Column]) {
         self.weighted_residuals.fill(0.0);
-        columns.iter().enumerate().for_each(|(series, &column)| self.absorb(series, 1.0, column));
+        columns
+            .iter()
+            .enumerate()
+            .for_each(|(series, &column)| self.add_residuals(series, 1.0, column));
     }
 
     /// Adds `scale` times `column` to the residuals that are held for `series`.
-    pub fn absorb(&mut self, series: usize, scale: f64, column: Column) {
+    pub fn add_residuals(&mut self, series: usize, scale: f64, column: Column) {
         let (factors, loadings) = (self.model.factors, self.model.loadings_of(series));
         for (rows, weight) in self.weights[series].0.iter().filter(|_| factors > 0) {
             let weight = scale * weight / self.model.noise_variance[series];

@@ -8,6 +8,9 @@ use super::slips::Slips;
 use crate::model::prior;
 use crate::model::terms::{Kind, Shape, Term};
 
+/// Stands for any row that has no logged event and no break of other stations.
+pub(crate) const ORDINARY_ROW: usize = usize::MAX;
+
 /// Two dates count as the same break if they are within this share of a usual segment's length.
 const SAME_DATE_SHARE: f64 = 0.04;
 /// Dates within this many observations always count as the same break, however short the segments.
@@ -27,7 +30,7 @@ pub(crate) struct GroupPrior {
     /// The prior of a shift's size.
     pub sizes: Sizes,
     /// −2 log of the probability of each family of noise, in the order of `Family`.
-    pub family_penalties: [f64; 5],
+    pub family_penalties: prior::ByFamily,
     /// The share of the other groups' series whose noise is slower than AR(1).
     pub slow_share: f64,
     /// −2 log of the rate of bursts of outliers per observation. It is one rate for the whole
@@ -43,7 +46,7 @@ pub(crate) struct GroupPrior {
     pub(super) network_slips: Arc<Slips>,
     /// This group's part of `network_slips`.
     pub(super) own_slips: Vec<Range<usize>>,
-    /// Multiplies the penalty of a break. It is at least one until [`Self::conclude`], or false
+    /// Multiplies the penalty of a break. It is at least one until [`Self::fix_rate`], or false
     /// breaks would raise the rate and so feed on each other.
     pub(super) penalty_factor: f64,
     /// The factor that the settings ask for, which may be below one.
@@ -66,7 +69,7 @@ impl GroupPrior {
 
     /// Fixes the rate at its value given `count` breaks, however many more are found, and lets a
     /// `penalty_factor` below one take effect.
-    pub fn conclude(&mut self, count: usize) {
+    pub fn fix_rate(&mut self, count: usize) {
         /// A gamma shape so large that no count of breaks moves the rate.
         const CERTAIN: f64 = 1e9;
         (self.rate_shape, self.rate_exposure) = (CERTAIN, CERTAIN / self.rate(count));
@@ -75,7 +78,7 @@ impl GroupPrior {
 
     /// The distance in observations within which two dates count as the same break, in a group
     /// with `count` breaks.
-    pub fn same_date(&self, count: usize) -> usize {
+    pub fn same_date_reach(&self, count: usize) -> usize {
         let reach = SAME_DATE_SHARE / self.rate(count);
         reach.clamp(NEAREST_SAME_DATE, prior::FURTHEST_SAME_DATE) as usize
     }

@@ -15,5 +15,5 @@ mod slips;
 mod tests;
 
 pub(crate) use group_counts::GroupCounts;
-pub(crate) use group_prior::GroupPrior;
+pub(crate) use group_prior::{GroupPrior, ORDINARY_ROW};
 pub(crate) use network_counts::NetworkCounts;

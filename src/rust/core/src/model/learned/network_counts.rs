@@ -19,9 +19,6 @@ use crate::model::terms::{Kind, Shape};
 const SAMPLED_SIZES: usize = 32;
 /// The other groups' shifts together weigh no more than this many of a series' own shifts.
 const MOST_POOLED_SIZES: f64 = 20.0;
-/// In a network of at most this many stations, the dates of a single station are kept among the
-/// shared dates too. They get no extra odds, as an event needs two stations.
-const FEW_STATIONS: usize = 3;
 /// At a rate r of breaks, this many times r² short segments are expected per observation. They look
 /// like bursts of outliers, and are subtracted from the count of bursts.
 const SHORT_SEGMENTS_PER_SQUARED_RATE: f64 = 6.0;
@@ -38,7 +35,7 @@ struct StationBreaks {
 pub(crate) struct NetworkCounts {
     /// Whether the groups have been searched. Before that their models are sketches, with too few
     /// breaks to teach the rate of breaks or the families of noise.
-    pub is_read: bool,
+    pub has_been_searched: bool,
     groups: Vec<GroupCounts>,
     /// By the station's label.
     stations: BTreeMap<usize, StationBreaks>,
@@ -57,7 +54,7 @@ pub(crate) struct NetworkCounts {
     /// The number of shifts that `sampled_sizes` stands for.
     size_count: usize,
     /// The number of series in each [`Family`] of noise.
-    families: [f64; 5],
+    families: prior::ByFamily,
     /// The number of groups that have each undated term.
     undated: Vec<(Shape, f64)>,
     /// The number of dated terms of each kind.
@@ -72,7 +69,7 @@ impl NetworkCounts {
         // Pool the groups' dates by station, and count their noises, shifts and terms.
         let mut stations = BTreeMap::new();
         let (mut families, mut undated, mut dated) =
-            ([0.0; 5], Vec::<(Shape, f64)>::new(), BTreeMap::new());
+            (prior::ByFamily::default(), Vec::<(Shape, f64)>::new(), BTreeMap::new());
         let mut sizes = Vec::new();
         for (index, group) in groups.iter().enumerate() {
             let StationBreaks { span, dates } = stations
@@ -102,7 +99,7 @@ impl NetworkCounts {
         }
         let in_service =
             |date: usize| stations.values().filter(|station| station.span.contains(&date)).count();
-        let shared = breaking.iter().filter(|entry| *entry.1 > 1 || stations.len() <= FEW_STATIONS);
+        let shared = breaking.iter().filter(|entry| *entry.1 > 1);
         let mut counts = Self {
             shared_dates: shared.map(|(&date, &count)| (date, (count, in_service(date)))).collect(),
             stations,
@@ -118,7 +115,7 @@ impl NetworkCounts {
             slips: Arc::new(Slips::new(&groups)),
             burst_penalty: 0.0,
             groups,
-            is_read: true,
+            has_been_searched: true,
         };
 
         // A break teaches the rate only as far as it is no part of a network-wide event.
@@ -161,11 +158,16 @@ impl NetworkCounts {
     /// The priors of `group`, given the other groups. `chances` are the prior weights of the
     /// families of noise, with zero for any that is ruled out. `penalty_factor` is the setting of
     /// that name.
-    pub fn group_prior(&self, group: usize, chances: [f64; 5], penalty_factor: f64) -> GroupPrior {
+    pub fn group_prior(
+        &self,
+        group: usize,
+        chances: prior::ByFamily,
+        penalty_factor: f64,
+    ) -> GroupPrior {
         let own = &self.groups[group];
         let (rows, other_groups) = (own.rows as f64, (self.groups.len() - 1) as f64);
         // Multiplies the others' counts, so that sketches teach nothing.
-        let searched = f64::from(self.is_read);
+        let searched = f64::from(self.has_been_searched);
 
         // The gamma posterior of the rate. Capping its shape keeps its mean and widens it.
         let shape =

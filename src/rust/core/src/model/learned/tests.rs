@@ -103,7 +103,7 @@ fn a_concluded_rate_ignores_further_breaks_and_takes_a_low_penalty_factor() {
     let (usual, mut lenient) =
         (counts.group_prior(0, CHANCES, 1.0), counts.group_prior(0, CHANCES, 0.5));
     assert_eq!(lenient.break_penalty(500, 2), usual.break_penalty(500, 2));
-    lenient.conclude(2);
+    lenient.fix_rate(2);
     assert_close(lenient.rate(100) / usual.rate(2), 1.0, 1e-6);
     let with_size = |of: &GroupPrior| of.break_penalty(500, 2) + prior::USUAL_SIZE_PENALTY;
     assert_close(with_size(&lenient), 0.5 * with_size(&usual), 1e-6);
@@ -115,7 +115,7 @@ fn sketches_teach_neither_the_rate_nor_the_noise() {
     groups.iter_mut().for_each(|group| group.families = vec![Family::Flicker]);
     let alone = prior_of_first(&groups[..1]);
     let mut counts = NetworkCounts::new(groups);
-    counts.is_read = false;
+    counts.has_been_searched = false;
     let sketched = counts.group_prior(0, CHANCES, 1.0);
     assert_eq!(sketched.rate(1), alone.rate(1));
     assert_eq!(sketched.family_penalties, alone.family_penalties);

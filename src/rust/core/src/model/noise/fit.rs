@@ -24,7 +24,7 @@ pub(crate) enum NoiseEffort {
     /// Take the best of the present model and a coarse grid on each family, without refining.
     Rough,
     /// Start as `Rough` does, then refine, and try adding and dropping parts.
-    Afresh,
+    Full,
 }
 
 impl NoisePrior {
@@ -33,7 +33,7 @@ impl NoisePrior {
     pub fn fit(&self, signal: &Signal, dates: &[usize], effort: NoiseEffort) -> ScoredNoise {
         // Deviances without penalties. White noise is scored as `inherited`, but returned as white.
         let deviances = |models: &[NoiseModel]| {
-            let seen: Vec<_> = models.iter().map(|&model| self.as_seen(model)).collect();
+            let seen: Vec<_> = models.iter().map(|&model| self.with_inherited(model)).collect();
             let mut profiled = profile(signal, dates, &seen, self.floor);
             for (entry, _) in profiled.iter_mut().zip(models).filter(|entry| entry.1.is_white()) {
                 entry.1 = NoiseModel::UNIT_WHITE.scaled(entry.1.white + entry.1.autoregressive);

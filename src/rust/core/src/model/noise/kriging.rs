@@ -28,7 +28,7 @@ pub fn bridge_gaps(
         monitor.check()?;
         let mut values = vec![f64::NAN; positions.last().map_or(0, |last| last + 1)];
         positions.iter().zip(residuals.col(column).iter()).for_each(|(&row, &x)| values[row] = x);
-        bridge(&mut values);
+        krige(&mut values);
         Ok(positions.iter().map(|&row| values[row]).collect())
     };
     let columns: Vec<Vec<f64>> =
@@ -38,7 +38,7 @@ pub fn bridge_gaps(
 
 /// Replaces each NaN in `values` by its conditional mean. There is one value for each step of the
 /// grid, and their mean must be zero.
-pub(crate) fn bridge(values: &mut [f64]) {
+pub(crate) fn krige(values: &mut [f64]) {
     let observed: Vec<usize> = (0..values.len()).filter(|&row| !values[row].is_nan()).collect();
     if observed.len() == values.len() {
         return;
@@ -82,5 +82,5 @@ fn noise_of(values: &[f64], observed: &[usize]) -> NoiseModel {
     let (scales, noise) = (vec![1.0; values.len()], NoiseModel::UNIT_WHITE);
     let signal =
         Signal { start: 0, values: &values, scales: &scales, noise, horizon: values.len() };
-    prior.fit(&signal, &[], NoiseEffort::Afresh).1
+    prior.fit(&signal, &[], NoiseEffort::Full).1
 }

@@ -32,10 +32,8 @@
 //! 3. `fit.rs`: add starting values to `guesses` and `with_other_parts`. A parameter that is no
 //!    variance also needs an `Axis` in `refine.rs`, and a place in `shape_parameters` and
 //!    `has_shape_of`.
-//! 4. Give the family its prior odds for each field in `model/prior/field.rs`, and in
-//!    `Panel::family_chances` (`input/panel.rs`). Lengthen the arrays that are indexed by `Family`,
-//!    which the compiler then finds: in `prior.rs`, `model/prior/noise.rs`, `model/learned/` and
-//!    `network/conditioned.rs`.
+//! 4. Lengthen `ByFamily` in `model/prior/noise.rs`, and give the family its prior odds for each
+//!    field in `model/prior/field.rs`.
 //! 5. Review the rules that name a family or a part, which the compiler does not find: `slowness`
 //!    in `search/score.rs`, the restarts in `search/restarts.rs` and `search/textbook.rs`,
 //!    `network/centring.rs`, `network/covariance.rs`, `report/rate.rs` and `kriging.rs`. If the
@@ -67,11 +65,11 @@ mod variance;
 mod white;
 
 pub(crate) use fit::NoiseEffort;
-pub(crate) use kriging::bridge;
 pub use kriging::bridge_gaps;
+pub(crate) use kriging::krige;
 pub(crate) use model::Family;
 pub use model::NoiseModel;
-pub(crate) use outliers::Screen;
+pub(crate) use outliers::OutlierScreen;
 pub(crate) use prior::NoisePrior;
 pub(crate) use scan::{Evidence, Scan, StepEstimate};
 pub(crate) use signal::{LogSum, Signal};

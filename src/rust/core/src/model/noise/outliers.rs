@@ -35,7 +35,7 @@ const MIDPOINT_ALLOWANCE: f64 = 0.5;
 
 /// The settings of the search for outliers. A *burst* is a run of one or more successive outliers.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Screen {
+pub(crate) struct OutlierScreen {
     /// The most observations in a burst.
     pub longest_burst: usize,
     /// −2 log of the rate of bursts.
@@ -60,7 +60,7 @@ struct ObservedValues {
     adjacent: f64,
 }
 
-impl Screen {
+impl OutlierScreen {
     /// The indices of the outliers in `values`, which has NaN at gaps. `scales` holds the factor on
     /// the variance at each index.
     pub fn outliers(&self, values: &[f64], scales: &[f64]) -> Vec<usize> {

@@ -17,7 +17,7 @@ pub(super) type ScoredNoise = (f64, NoiseModel);
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct NoisePrior {
     /// −2 log of each family's probability, indexed by [`Family`]. Infinity rules a family out.
-    pub penalties: [f64; 5],
+    pub penalties: prior::ByFamily,
     /// The least ratio of the flicker variance to the white variance.
     pub least_flicker: f64,
     /// The greatest AR(1) coefficient, over one step of the grid.
@@ -36,7 +36,7 @@ pub(crate) struct NoisePrior {
 
 impl NoisePrior {
     /// A prior with no field's bounds, for values of order one.
-    pub fn plain(penalties: [f64; 5], observations: usize, spacing: f64) -> Self {
+    pub fn plain(penalties: prior::ByFamily, observations: usize, spacing: f64) -> Self {
         Self {
             penalties,
             least_flicker: 0.0,
@@ -50,7 +50,7 @@ impl NoisePrior {
 
     /// This prior, restricted to white and AR(1) noise whose coefficient from one observation to
     /// the next is at most `memory`.
-    pub fn quick(mut self, memory: f64) -> Self {
+    pub fn short_memory(mut self, memory: f64) -> Self {
         self.penalties[Family::RandomWalk as usize..].fill(f64::INFINITY);
         let most_persistence = self.most_persistence.min(memory.powf(self.spacing.recip()));
         Self { most_persistence, ..self }
@@ -58,7 +58,7 @@ impl NoisePrior {
 
     /// The noise under which `model` is scored: `inherited` at its scale if it is white, and
     /// otherwise `model` itself.
-    pub fn as_seen(&self, model: NoiseModel) -> NoiseModel {
+    pub fn with_inherited(&self, model: NoiseModel) -> NoiseModel {
         if model.is_white() { self.inherited.scaled(model.white) } else { model }
     }
 

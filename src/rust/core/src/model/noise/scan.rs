@@ -130,12 +130,12 @@ impl Scan {
     /// same gap.
     pub fn steps_of(&self, dates: &[usize]) -> Vec<Option<usize>> {
         let next_step = |date: usize| self.steps.partition_point(|step| step.row < date);
-        let opened = |(index, &date): (usize, &usize)| {
+        let step_of_break = |(index, &date): (usize, &usize)| {
             let step = next_step(date);
             let is_last = dates.get(index + 1).is_none_or(|&next| next_step(next) > step);
             (is_last && step > 0 && step < self.steps.len()).then_some(step)
         };
-        dates.iter().enumerate().map(opened).collect()
+        dates.iter().enumerate().map(step_of_break).collect()
     }
 
     /// The evidence for one more step at `row`.
@@ -196,16 +196,16 @@ impl Scan {
     }
 
     /// The gain of `steps[step]`: how much the weighted sum of squares would rise without it.
-    pub fn worth(&self, step: usize) -> f64 {
+    pub fn gain_of(&self, step: usize) -> f64 {
         self.steps[step].shift.powi(2) / self.steps[step].variance
     }
 
     /// How much the weighted sum of squares would rise without both `steps[step]` and the next.
-    pub fn worth_with_next(&self, step: usize) -> f64 {
+    pub fn gain_with_next(&self, step: usize) -> f64 {
         let (first, second) = (self.steps[step], self.steps[step + 1]);
         let slope = first.covariance_with_next / first.variance;
         let variance = second.variance - slope * first.covariance_with_next;
-        self.worth(step)
+        self.gain_of(step)
             + (second.shift - slope * first.shift).powi(2) / variance.max(f64::MIN_POSITIVE)
     }
 }

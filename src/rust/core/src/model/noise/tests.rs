@@ -8,7 +8,9 @@ use fastrand::Rng;
 
 use super::likelihood::profile;
 use super::model::Layout;
-use super::{NoiseEffort, NoiseModel, NoisePrior, Screen, Signal, bridge_gaps, local_variance};
+use super::{
+    NoiseEffort, NoiseModel, NoisePrior, OutlierScreen, Signal, bridge_gaps, local_variance,
+};
 use crate::Monitor;
 use crate::numeric::design::{Design, TILE};
 use crate::testing::{assert_close, normal};
@@ -124,8 +126,8 @@ fn each_gain_is_the_fall_in_the_dense_cost() {
         let cost = |dates: &[usize]| dense(&signal, &design, dates).0;
         let scan = signal.scan(&design, &[15, 34, 47]);
         assert_close(scan.evidence(22).gain(), scan.cost - cost(&[15, 22, 34, 47]), 1e-7);
-        assert_close(scan.worth(2), cost(&[15, 47]) - scan.cost, 1e-7);
-        assert_close(scan.worth_with_next(1), cost(&[47]) - scan.cost, 1e-7);
+        assert_close(scan.gain_of(2), cost(&[15, 47]) - scan.cost, 1e-7);
+        assert_close(scan.gain_with_next(1), cost(&[47]) - scan.cost, 1e-7);
         for row in 16..47 {
             let gain = cost(&[15, 47]) - cost(&[15, row, 47]);
             assert_close(scan.evidence_without(2, row).gain(), gain, 1e-7);
@@ -172,7 +174,7 @@ fn the_fitted_noise_is_close_to_the_true_one_at_any_spacing() {
             .fit(
                 &signal_of(values, vec![1.0; 20_000 * spacing], NoiseModel::UNIT_WHITE),
                 &[],
-                NoiseEffort::Afresh,
+                NoiseEffort::Full,
             )
             .1
     };
@@ -238,7 +240,7 @@ fn a_noisy_spell_gets_its_variance_and_holds_no_outlier() {
     let scales = inflation(&values).unwrap();
     assert_close(scales[900] / scales[100], 25.0, 0.35);
     let screen =
-        Screen { longest_burst: 3, burst_penalty: 18.0, break_penalty: 16.0, floor: 1e-12 };
+        OutlierScreen { longest_burst: 3, burst_penalty: 18.0, break_penalty: 16.0, floor: 1e-12 };
     assert_eq!(screen.outliers(&values, &scales), [300]);
 }
 
@@ -252,7 +254,8 @@ fn a_spike_in_slow_noise_is_an_outlier() {
     let mut values: Vec<f64> = (0..2000).map(|_| walk()).collect();
     let spikes: Vec<usize> = (50..2000).step_by(100).collect();
     spikes.iter().for_each(|&row| values[row] += 5.0);
-    let screen = Screen { longest_burst: 3, burst_penalty: 9.0, break_penalty: 16.0, floor: 1e-12 };
+    let screen =
+        OutlierScreen { longest_burst: 3, burst_penalty: 9.0, break_penalty: 16.0, floor: 1e-12 };
     let outliers = screen.outliers(&values, &vec![1.0; values.len()]);
     let found = spikes.iter().filter(|row| outliers.contains(row)).count();
     assert!(found >= 18 && outliers.len() <= found + 3, "{outliers:?}");

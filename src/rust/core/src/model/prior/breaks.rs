@@ -25,20 +25,19 @@ pub const SPACED_CHANCE: f64 = 0.2;
 /// The gamma shape of the distances between evenly spaced breaks. Random breaks have a shape of 1.
 pub const SPACING_SHAPE: f64 = 6.0;
 /// A series that breaks at more than this share of its rows is taken to have jumps for its noise.
-/// The first share is for a series that is steady between its jumps, and the second for one that
-/// wanders too.
-pub const JUMPING_SHARES: [f64; 2] = [1.0 / SHORTEST_LEG as f64, 0.05];
+pub const JUMPING_SHARE: f64 = 1.0 / SHORTEST_LEG as f64;
+/// The share that replaces `JUMPING_SHARE` in a series that also wanders between its jumps.
+pub const WANDERING_JUMPING_SHARE: f64 = 0.05;
 /// With more rows than this for each break, the breaks barely change the noise that is fitted.
 pub const ROWS_PER_BREAK: usize = 500;
-/// The prior odds of a break on the row of a logged event, and on the row after it. An event late
-/// in its day first shows in the next one.
-pub const EVENT_ODDS: [f64; 2] = [0.3, 0.15];
+/// The prior odds of a break on the row of a logged event.
+pub const EVENT_ODDS: f64 = 0.3;
+/// The prior odds of a break on the row after a logged event. An event late in its day first shows
+/// in the next one.
+pub const AFTER_EVENT_ODDS: f64 = 0.15;
 /// A step of this many standard deviations of the noise is *great*. Great steps at two stations on
 /// one day are a great earthquake, a rule that takes F1 around the one in Nepal from 0.5 to 0.7.
 pub const GREAT_HEIGHT: f64 = 20.0;
-/// The prior variance of a great earthquake's step at a distant station, over the variance of that
-/// step's estimate.
-pub const FAINT_VARIANCE: f64 = 6.0;
 /// The probability that a break of a group shifts a given member.
 pub const MEMBER_MOVES: f64 = 0.7;
 /// What the prior of a break's size typically adds to the penalty of its date.

@@ -1,5 +1,7 @@
 //! The fields of application, and the priors that differ among them.
 
+use super::ByFamily;
+
 /// A field of application, whose knowledge enters the fit as priors.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Field {
@@ -20,7 +22,7 @@ pub enum Field {
 pub struct FieldPrior {
     /// The prior weights of white, AR(1), random-walk, flicker and smooth noise. They need not add
     /// up to one, and zero rules a family out.
-    pub family_chances: [f64; 5],
+    pub family_chances: ByFamily,
     /// The least ratio of the variance of flicker noise to that of white noise.
     pub least_flicker: f64,
     /// The longest time constant of AR(1) noise, in years. It holds only on a dated grid.

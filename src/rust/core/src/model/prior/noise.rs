@@ -2,8 +2,15 @@
 
 use std::f64::consts::PI;
 
+/// A number for each family of noise, in the order of `noise::Family`: white, AR(1), random walk,
+/// flicker and smooth.
+pub type ByFamily = [f64; 5];
+
+/// The prior weights of the families where only white noise is allowed.
+pub const ONLY_WHITE: ByFamily = [1.0, 0.0, 0.0, 0.0, 0.0];
+
 /// −2 log of each noise family's chance. It is infinite for a family that is ruled out.
-pub fn penalties_of(chances: [f64; 5]) -> [f64; 5] {
+pub fn penalties_of(chances: ByFamily) -> ByFamily {
     chances.map(|chance| -2.0 * chance.ln())
 }
 

@@ -1,5 +1,4 @@
-//! The prior odds of outliers, and the thresholds beyond which wild values are ordinary noise. A
-//! *burst* is a run of one or more successive outliers.
+//! The prior odds of outliers. A *burst* is a run of one or more successive outliers.
 
 use std::f64::consts::PI;
 
@@ -12,15 +11,6 @@ pub const BURSTS_EXPECTED: f64 = 0.1;
 pub const BURST_GOES_ON_PENALTY: f64 = 3.0;
 /// The extra penalty of a break so near an end of a series that one value alone shows it.
 pub const LONE_VALUE_PENALTY: f64 = 5.0;
-/// In counts that are nearly all zero, spikes are the noise. Its standard deviation is raised until
-/// a tall spike is at most this many of them.
-pub const TALL_SPIKE: f64 = 3.0;
-
-/// A change of more than this many standard deviations may be a hop between two modes.
-pub const LEAST_HOP: f64 = 6.0;
-/// Values that hop away are a second mode of the noise, and no outliers, if they are more than this
-/// share of the series.
-pub const LEAST_MODE_SHARE: f64 = 0.07;
 
 /// −2 log of the Cauchy density of an outlier of `size` standard deviations, over the standard
 /// normal density at zero. It compares with `size²`, the deviance of that value as noise.

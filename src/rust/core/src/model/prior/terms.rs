@@ -44,18 +44,6 @@ pub const SLIP_REACH: usize = 3;
 pub const SHORTEST_SLIP_DAYS: f64 = 5.0;
 /// The bound on the length of an episode of slow slip, in days.
 pub const LONGEST_SLIP_DAYS: f64 = 90.0;
-/// A new ramp is tried on a stretch of rows where the summed evidence for a step, squared, is this
-/// many times its usual value.
-pub const LEAST_SWING: f64 = 12.0;
-/// A ramp is taken for slow slip once its station has this many that are alike, or this many
-/// stations slip at once.
-pub const RECURRING: usize = 3;
-/// Two episodes of slip, with vectors a and b of the members' sizes, are alike if a·b exceeds this
-/// share of (|a|² + |b|²) / 2.
-pub const SLIP_LIKENESS: f64 = 0.6;
-/// The score that the shortest ramp must gain over a step if it doesn't recur. This falls with the
-/// square of the ramp's length. Without it, blurred offsets stay in the long-term rate.
-pub const BLURRED_STEP_CREDIT: f64 = 40.0;
 /// The penalty of a climate station's drift, which is a ramp, of a given length.
 pub const DRIFT_PENALTY: f64 = 18.0;
 /// The fewest years that a climate station's drift lasts.
@@ -67,9 +55,6 @@ pub const EXCURSION_PENALTY: f64 = 4.0;
 pub const SNOW_EXCURSION_DAYS: f64 = 150.0;
 /// The longest excursion in days in other daily data, where it is one pattern of weather.
 pub const WEATHER_EXCURSION_DAYS: f64 = 45.0;
-/// A network with more bursts of outliers per observation than this is fault-prone. A lone, tall
-/// pulse may then be an excursion, where elsewhere it stays a segment.
-pub const FAULTY_RATE: f64 = 1e-3;
 
 /// The penalty for a climate station's shift to vary with the season: even odds.
 pub const CLIMATE_SEASONAL_SHIFT_PENALTY: f64 = 0.0;
@@ -82,8 +67,6 @@ pub const LEAST_REPEATS: f64 = 10.0;
 /// A peak of the periodogram is a cycle if noise would give so high a peak with a probability below
 /// exp(−this), which is about once in a thousand series.
 pub const HIDDEN_CYCLE_SURPRISE: f64 = 7.0;
-/// A harmonic is plainly present if its power is this many times the noise's.
-pub const PLAIN_HARMONIC: f64 = 6.0;
 
 /// What comes off the `whole` penalty of a trend or a yearly cycle in a record of so many `years`.
 /// Most things drift and have seasons, and a longer record is likelier to show them. A trend's odds

@@ -25,7 +25,7 @@ pub(crate) struct AllowedTerms {
     pub bends: bool,
     /// The rows in a day, which is the unit of a decay's time constants, or 1 on an undated grid.
     /// `None` allows no decays.
-    pub decay_pace: Option<f64>,
+    pub decay_rows_per_day: Option<f64>,
     /// The lengths in rows that a ramp may have. An empty range allows none.
     pub ramps: Range<usize>,
     /// Whether ramps are episodes of slow slip, which recur and which stations share, and not

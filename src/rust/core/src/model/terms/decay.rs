@@ -80,7 +80,7 @@ fn are_distinct(first: &TermRef, second: &TermRef) -> bool {
 struct Aftermath<'a> {
     view: &'a ModelView<'a>,
     date: BreakView,
-    /// The unit of the time constants: `AllowedTerms::decay_pace`.
+    /// The unit of the time constants: `AllowedTerms::decay_rows_per_day`.
     rows_per_day: f64,
     /// The model's decays after this break.
     held: Vec<TermRef>,
@@ -95,7 +95,7 @@ fn aftermaths<'a>(view: &'a ModelView) -> impl Iterator<Item = Aftermath<'a>> {
         let held: Vec<TermRef> = view.terms.iter().filter(follows_break).cloned().collect();
         let may_decay =
             date.is_shared || date.height.abs() >= prior::DECAYING_HEIGHT || !held.is_empty();
-        let rows_per_day = view.allowed_terms.decay_pace?;
+        let rows_per_day = view.allowed_terms.decay_rows_per_day?;
         (may_decay && date.row + prior::SHORTEST_LEG <= view.span.end).then_some(Aftermath {
             view,
             date,

@@ -82,7 +82,7 @@ impl Mean {
     }
 
     /// The index in `steps` of the break at `row`, if there is one.
-    pub fn shift_at(&self, row: usize) -> Option<usize> {
+    pub fn step_index_at(&self, row: usize) -> Option<usize> {
         self.steps.iter().position(|step| step.0 == row).filter(|&step| step > 0)
     }
 }

@@ -43,7 +43,7 @@ impl Schedule {
         !matches!(self, Self::Objective { wait: 1.., .. })
     }
 
-    /// Takes in an iteration that lowered −2 log L by `fall`.
+    /// Takes in an iteration that lowered −2 log L by `deviance_fall`.
     pub fn has_converged(&mut self, before: &EmEstimate, after: &EmEstimate, fall: f64) -> bool {
         match self {
             Self::Extrapolation(extrapolation) => extrapolation.has_settled(parameters(after)),

@@ -1,5 +1,4 @@
-//! Thresholds on what a fit keeps and reports, where they are used in several folders or by the
-//! search. The thresholds that only `probability` or `report` uses stand beside their code.
+//! Thresholds that several folders share. One with a single user stands beside that code.
 
 /// A penalty so large that no likelihood outweighs it, which rules a term out. It is finite, so
 /// scores that include it can still be subtracted and compared.
@@ -20,7 +19,3 @@ pub const MOST_TIES: f64 = 0.6;
 /// The fewest breaks, outliers or hops that can count as "many". A test on their share of the
 /// observations also requires this count, as a handful is a large share of a short series.
 pub const PLENTY: f64 = 12.0;
-
-/// A GNSS series gets the finding `NoSingleRate` if a change of its slope, kept up over the whole
-/// record, would add up to more than this many standard deviations of its fast noise.
-pub const RATE_THAT_MATTERS: f64 = 10.0;
