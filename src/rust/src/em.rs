@@ -1,4 +1,4 @@
-//! The paper's estimator, for `F_FASeg()` and `method = "em"`.
+//! The bridge from R to the paper's estimator, for `F_FASeg()` and `faseg(method = "em")`.
 
 use extendr_api::prelude::*;
 use faer::Mat;
@@ -28,11 +28,11 @@ fn core_em(
     let values = matrix_from_r(&values);
     let counts = |values: Vec<i32>| values.into_iter().map(|value| value as usize).collect();
     let stopping = tolerance.into_option().map_or(Stopping::Extrapolation, Stopping::Objective);
-    let original = stopping == Stopping::Extrapolation;
+    let follows_original = stopping == Stopping::Extrapolation;
     let candidates = Candidates {
         segments: (!segments.is_empty()).then(|| counts(segments)),
         factors: counts(factors),
-        independence_apart: original,
+        independence_apart: follows_original,
     };
     let settings = EmSettings {
         variance: if series_variance { Variance::Series } else { Variance::Common },
@@ -48,7 +48,7 @@ fn core_em(
         Ok(EmOutcome {
             levels: data.levels(&fit.estimate.means),
             scores: fit.scores(&data)?,
-            shift_errors: if original { Vec::new() } else { shift_errors(&fit.estimate) },
+            shift_errors: if follows_original { Vec::new() } else { shift_errors(&fit.estimate) },
             parameters: fit.parameters(&settings),
             selection,
         })
@@ -56,14 +56,21 @@ fn core_em(
     runtime::run(&runtime, work, outcome_to_r)
 }
 
+/// What R needs of a selection. All fields but `selection` describe the chosen fit.
 struct EmOutcome {
     selection: Selection,
+    /// For each series, the level of each segment, with the baseline added back.
     levels: Vec<Vec<f64>>,
+    /// The factor scores, with a row for each time.
     scores: Mat<f64>,
+    /// For each series, the standard error of each shift. Empty when following FASeg 0.1.9.
     shift_errors: Vec<Vec<f64>>,
+    /// The number of free parameters.
     parameters: usize,
 }
 
+/// The list that R receives. A segment's end is one past its last row counted from zero, which is
+/// its last row counted from one.
 fn outcome_to_r(outcome: EmOutcome) -> Robj {
     let Selection { cells, chosen } = &outcome.selection;
     let fit = &cells[*chosen].fit;
@@ -75,9 +82,9 @@ fn outcome_to_r(outcome: EmOutcome) -> Robj {
         ends = List::from_values(fit.estimate.means.ends.iter().map(integers)),
         levels = List::from_values(outcome.levels),
         shift_se = List::from_values(outcome.shift_errors),
-        loadings = matrix_to_r(fit.estimate.model.loadings.as_ref()),
+        loadings = matrix_to_r(fit.estimate.covariance.loading_matrix().as_ref()),
         scores = matrix_to_r(outcome.scores.as_ref()),
-        noise_variance = fit.estimate.model.noise_variance.clone(),
+        noise_variance = fit.estimate.covariance.noise_variance.clone(),
         loglik = fit.log_likelihood(),
         df = outcome.parameters as i32,
         objective = fit.objective.clone(),

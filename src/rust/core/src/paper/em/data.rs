@@ -1,3 +1,5 @@
+//! The paper's data matrix Y, checked and centred.
+
 use faer::{Mat, MatRef};
 
 use super::Means;
@@ -5,20 +7,25 @@ use crate::model::factor::Variance;
 use crate::numeric::vector::{long_dot, mean};
 use crate::{Error, Result};
 
-/// A variance this far below the series' own is what rounding leaves of none.
-const ROUNDING: f64 = 1e-28;
-/// Squares of offsets between these bounds, and their inverses, can be summed.
-const OFFSETS: std::ops::Range<f64> = 1e-100..1e100;
+/// The least noise variance, as a share of the series' variance. Rounding alone leaves residuals of
+/// about this variance after an exact fit.
+const LEAST_VARIANCE_SHARE: f64 = 1e-28;
+/// The range allowed for a series' largest deviation from its mean, unless that is zero. Within it,
+/// squares and their inverses can be summed without overflow.
+const ALLOWED_DEVIATIONS: std::ops::Range<f64> = 1e-100..1e100;
 
-/// Complete series, centred because a baseline can dwarf the noise.
+/// Series without gaps. They are centred, because a baseline can dwarf the noise.
 pub struct CompleteData {
+    /// Y, n × M, with each series' mean subtracted.
     pub(crate) centred: Mat<f64>,
+    /// The mean that was subtracted from each series.
     pub(crate) baselines: Vec<f64>,
-    /// The least variance of each series, which keeps an exact fit's likelihood finite.
+    /// The least noise variance of each series, which keeps an exact fit's likelihood finite.
     pub(crate) least_variances: Vec<f64>,
 }
 
 impl CompleteData {
+    /// Centres `values`, n × M. Fails if a series is not finite or varies on an extreme scale.
     pub fn new(values: MatRef<f64>) -> Result<Self> {
         let mut centred = values.to_owned();
         let mut baselines = Vec::new();
@@ -28,17 +35,17 @@ impl CompleteData {
             let baseline = mean(column);
             column.iter_mut().for_each(|value| *value -= baseline);
             let widest = column.iter().fold(0.0, |widest, value| value.abs().max(widest));
-            if !baseline.is_finite() || (widest != 0.0 && !OFFSETS.contains(&widest)) {
+            if !baseline.is_finite() || (widest != 0.0 && !ALLOWED_DEVIATIONS.contains(&widest)) {
                 return Err(Error::Numerical(format!(
                     "The values of series {} vary on a scale outside 1e-100 to 1e100. \
                      Change their unit.",
                     series + 1
                 )));
             }
-            let variance =
-                (long_dot(column, column) / column.len() as f64).max(OFFSETS.start.powi(2));
+            let variance = (long_dot(column, column) / column.len() as f64)
+                .max(ALLOWED_DEVIATIONS.start.powi(2));
             baselines.push(baseline);
-            least_variances.push(ROUNDING * variance);
+            least_variances.push(LEAST_VARIANCE_SHARE * variance);
         }
         Ok(Self { centred, baselines, least_variances })
     }
@@ -59,8 +66,8 @@ impl CompleteData {
             .collect()
     }
 
-    /// The series as the first segmentation sees them. With a variance each,
-    /// they are put in units of their first differences, which breaks barely touch.
+    /// The series from which EM's starting segmentation is found. If each has its own variance,
+    /// each is divided by its mean absolute first difference, a scale that breaks barely affect.
     pub(crate) fn for_start(&self, variance: Variance) -> Mat<f64> {
         let mut scaled = self.centred.clone();
         if variance == Variance::Series {

@@ -1,3 +1,5 @@
+//! The piecewise constant means of the series: the paper's Tμ.
+
 use std::ops::Range;
 
 use faer::Mat;
@@ -5,11 +7,11 @@ use faer::Mat;
 use crate::numeric::vector::mean;
 use crate::segment::Ends;
 
-/// Each series' piecewise constant mean: Tμ.
+/// The segments of every series (T) and their levels (μ).
 #[derive(Debug, Clone)]
 pub struct Means {
     pub ends: Ends,
-    /// About the series' baseline.
+    /// For each series, the level of each segment, relative to the series' baseline.
     pub levels: Vec<Vec<f64>>,
 }
 
@@ -23,21 +25,23 @@ impl Means {
         Self { levels: ends.iter().enumerate().map(levels).collect(), ends }
     }
 
-    /// K.
+    /// K, the number of segments in all series together.
     pub(crate) fn count(&self) -> usize {
         self.ends.iter().map(Vec::len).sum()
     }
 
-    /// How many break positions were estimated.
+    /// How many break positions were estimated. A simultaneous break counts once for all series.
     pub(crate) fn positions(&self, simultaneous: bool) -> usize {
         let breaks = self.count() - self.ends.len();
         if simultaneous { breaks / self.ends.len() } else { breaks }
     }
 
+    /// The rows and the level of each segment of one series.
     pub(crate) fn segments(&self, series: usize) -> impl Iterator<Item = (Range<usize>, f64)> {
         spans(&self.ends[series]).zip(self.levels[series].iter().copied())
     }
 
+    /// `values` − Tμ.
     pub(crate) fn residuals(&self, values: &Mat<f64>) -> Mat<f64> {
         let mut residuals = values.clone();
         for series in 0..values.ncols() {
@@ -50,6 +54,7 @@ impl Means {
     }
 }
 
+/// The rows of each segment, from the segment ends of one series.
 pub(crate) fn spans(ends: &[usize]) -> impl Iterator<Item = Range<usize>> {
     std::iter::once(&0).chain(ends).zip(ends).map(|(&start, &end)| start..end)
 }

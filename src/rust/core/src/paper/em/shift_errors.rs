@@ -8,16 +8,18 @@ use crate::paper::factor_model::invert;
 /// Past this many segments, inverting their information matrix takes too long.
 const MOST_SEGMENTS: usize = 1500;
 
-/// A standard error for each break of each series.
+/// For each series, the standard error of the shift at each of its breaks.
 ///
-/// The levels are generalised least-squares estimates, which borrow from the
-/// other series. Where their covariance is out of reach, each series is taken
-/// alone, which can only overstate the errors.
-pub fn shift_errors(EmEstimate { means, model }: &EmEstimate) -> Vec<Vec<f64>> {
-    let covariance = model.covariance();
+/// The levels are generalised least-squares estimates, which borrow from the other series. If there
+/// are more than `MOST_SEGMENTS` segments, or a matrix is singular, each series is taken alone,
+/// which can only overstate the errors.
+pub fn shift_errors(EmEstimate { means, covariance }: &EmEstimate) -> Vec<Vec<f64>> {
+    let covariance = covariance.matrix();
     let segments: Vec<_> = (means.ends.iter().enumerate())
         .flat_map(|(series, ends)| spans(ends).map(move |span| (series, span)))
         .collect();
+    // The covariance of all K levels. The information between two levels is the entry of Σ⁻¹ for
+    // their series, times the number of rows that their segments share.
     let joint = (segments.len() <= MOST_SEGMENTS).then(|| {
         let (precision, _) = invert(&covariance).ok()?;
         let information = Mat::from_fn(segments.len(), segments.len(), |a, b| {

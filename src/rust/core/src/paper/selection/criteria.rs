@@ -1,38 +1,45 @@
-//! BIC for the number of factors, and mBIC for the number of segments.
+//! The two criteria of the paper's section 5: BIC for the number of factors, and mBIC for the
+//! number of segments.
 
 use faer::Mat;
 
 use crate::Result;
 use crate::numeric::vector::mean;
 use crate::paper::em::{CompleteData, EmEstimate, EmFit, EmSettings, spans};
+use crate::paper::factor_model::e_step;
 
-/// 2 log L − D_Q log n.
+/// The paper's BIC_K(Q) = 2 log L − D_Q log n.
 pub(super) fn bic(data: &CompleteData, fit: &EmFit, settings: &EmSettings) -> f64 {
-    let factors = fit.estimate.model.loadings.ncols();
+    let factors = fit.estimate.covariance.factors;
     let parameters = settings.variance.parameters(data.series(), factors);
     2.0 * fit.log_likelihood() - parameters as f64 * (data.times() as f64).ln()
 }
 
-/// The modified BIC of Zhang and Siegmund (2007), for joint segmentation. A
-/// simultaneous break pays for one position, and BIC's penalty for each mean after
-/// the first: its segment lengths alone would leave a short segment almost free.
+/// The paper's mBIC_Q(K): the modified BIC of Zhang and Siegmund (2007), for joint segmentation.
+/// `within`, `all` and `between` are its SS_wg, SS_all and SS_bg. `between` is computed as the
+/// squared Σ⁻¹ norm of the fitted means about the grand mean, where the paper writes SS_all −
+/// SS_wg.
+///
+/// The paper has no criterion for a simultaneous segmentation. There, each break gets a penalty of
+/// log N for its one position, and BIC's ½ log N for each shifted mean after the first. The term in
+/// the segments' lengths alone would leave a short segment almost unpenalised.
 pub(super) fn modified_bic(
     data: &CompleteData,
-    EmEstimate { means, model }: &EmEstimate,
+    EmEstimate { means, covariance }: &EmEstimate,
     settings: &EmSettings,
 ) -> Result<f64> {
     let (times, series) = data.centred.shape();
     let grand_mean = mean(&data.baselines);
-    let about_grand_mean = |values: &dyn Fn(usize, usize) -> f64| {
+    let norm_about_grand_mean = |values: &dyn Fn(usize, usize) -> f64| {
         let offsets =
             Mat::from_fn(times, series, |t, m| values(t, m) + (data.baselines[m] - grand_mean));
-        model.posterior(&offsets).map(|posterior| posterior.norm)
+        e_step(covariance, &offsets).map(|posterior| posterior.norm)
     };
     let residuals = means.residuals(&data.centred);
-    // Only an exact fit falls below 1: the norm is N wherever Σ is off its floor.
-    let within = model.posterior(&residuals)?.norm.max(1.0);
-    let all = about_grand_mean(&|t, m| data.centred[(t, m)])?.max(1.0);
-    let between = about_grand_mean(&|t, m| data.centred[(t, m)] - residuals[(t, m)])?;
+    // The floor of 1 matters only for an exact fit: the norm is N if no variance is at its floor.
+    let within = e_step(covariance, &residuals)?.norm.max(1.0);
+    let all = norm_about_grand_mean(&|t, m| data.centred[(t, m)])?.max(1.0);
+    let between = norm_about_grand_mean(&|t, m| data.centred[(t, m)] - residuals[(t, m)])?;
 
     let observations = (times * series) as f64;
     let segments = means.count() as f64;

@@ -1,4 +1,5 @@
-//! Fits the cells of the K × Q grid on threads.
+//! Finds a starting segmentation for each K, and runs EM for the cells of the K × Q grid in
+//! parallel. A *depth* is the most segments that the dynamic programming allows in one signal.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -9,22 +10,33 @@ use crate::paper::em::{self, CompleteData, EmSettings, FIT_UNITS, Stopping};
 use crate::segment::{Ends, SegmentCosts, TwoStage};
 use crate::{Monitor, Result};
 
-/// How many segments in a series the first stage tries at first.
+/// The depth at which the search for starting segmentations is first tried.
 const FIRST_DEPTH: usize = 16;
+/// The depth is at least this many times the mean number of segments in a signal.
+const DEPTH_OVER_MEAN: usize = 2;
+/// A depth is enough if it exceeds every signal's number of segments by more than this.
+const DEPTH_MARGIN: usize = 2;
+/// A depth that is not enough is multiplied by this.
+const DEPTH_GROWTH: usize = 2;
 
-/// The first segmentation is common to all Q, and its first stage to all K.
+/// Fits batches of cells. All Q share the starting segmentation of their K, and all K share the
+/// dynamic programming tables, which are kept between batches.
 pub(super) struct Grid<'a> {
     data: &'a CompleteData,
+    /// What the starting search segments: one signal for each series, or one for all if the
+    /// segmentation is simultaneous.
     signals: &'a [SegmentCosts<'a>],
     settings: &'a EmSettings,
     monitor: &'a Monitor,
-    start: Option<Start<'a>>,
+    start: Option<StartingSearch<'a>>,
 }
 
-struct Start<'a> {
+/// The solved least-squares segmentation without factors, from which EM starts.
+struct StartingSearch<'a> {
     stages: TwoStage<'a>,
-    /// The most segments solved for in one signal, and in all.
+    /// The most segments solved for in one signal.
     depth: usize,
+    /// The most segments solved for in all signals together.
     total: usize,
 }
 
@@ -38,7 +50,8 @@ impl<'a> Grid<'a> {
         Self { data, signals, settings, monitor, start: None }
     }
 
-    /// Fits every K of `segments`, which increase, with every Q of `factors`.
+    /// Fits every K of `segments`, which must increase, with every Q of `factors`. Returns the
+    /// cells sorted by K and then by Q.
     pub fn fit(&mut self, segments: &[usize], factors: &[usize]) -> Result<Vec<Cell>> {
         self.monitor.plan(FIT_UNITS * (segments.len() * factors.len()) as u64);
         let start = self.start_for(segments[segments.len() - 1])?;
@@ -56,8 +69,8 @@ impl<'a> Grid<'a> {
         let next_cell = |_| {
             let index = count - 1 - taken.fetch_add(1, Relaxed);
             let (row, column) = (index / factors.len(), index % factors.len());
-            let is_best = start.depth >= self.deepest(segments[row]);
-            (index, self.cell(&first_ends[row], is_best, factors[column]))
+            let start_is_optimal = start.depth >= self.deepest(segments[row]);
+            (index, self.cell(&first_ends[row], start_is_optimal, factors[column]))
         };
         let mut cells: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(next_cell).collect();
         cells.sort_by_key(|(index, _)| *index);
@@ -65,9 +78,11 @@ impl<'a> Grid<'a> {
         cells.into_iter().map(|(_, cell)| cell).collect()
     }
 
-    fn cell(&self, start: &Ends, is_best: bool, factors: usize) -> Result<Cell> {
+    /// Runs EM from `start` and computes both criteria.
+    fn cell(&self, start: &Ends, start_is_optimal: bool, factors: usize) -> Result<Cell> {
         self.monitor.check()?;
-        let fit = em::fit(self.data, start, is_best, factors, self.settings, self.monitor)?;
+        let fit =
+            em::fit(self.data, start, start_is_optimal, factors, self.settings, self.monitor)?;
         Ok(Cell {
             segments: start.iter().map(Vec::len).sum(),
             factors,
@@ -77,14 +92,15 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// The most segments that one signal can have out of `total`.
+    /// The most segments that one signal can have out of `total`, since every other needs one.
     fn deepest(&self, total: usize) -> usize {
         self.settings.max_segments.min(total + 1 - self.signals.len())
     }
 
-    /// Deepens the first stage until no signal comes near its depth. That only
-    /// sets where EM starts: its own searches go to `max_segments`.
-    fn start_for(&mut self, total: usize) -> Result<Start<'a>> {
+    /// A starting search that serves every K up to `total`. It is deepened until no signal's number
+    /// of segments comes near the depth. The depth only affects where EM starts: EM's own searches
+    /// go to `max_segments`.
+    fn start_for(&mut self, total: usize) -> Result<StartingSearch<'a>> {
         let deepest = self.deepest(total);
         let mut depth = match self.start.take() {
             Some(start) if start.total >= total => return Ok(start),
@@ -93,12 +109,14 @@ impl<'a> Grid<'a> {
             start => start.map_or(FIRST_DEPTH, |start| start.depth),
         };
         loop {
-            depth = depth.max(2 * total / self.signals.len()).min(deepest);
+            depth = depth.max(DEPTH_OVER_MEAN * total / self.signals.len()).min(deepest);
             let stages = TwoStage::new(self.signals, depth, total, self.monitor)?;
-            if depth == deepest || stages.counts(total).iter().all(|count| count + 2 < depth) {
-                return Ok(Start { stages, depth, total });
+            if depth == deepest
+                || stages.counts(total).iter().all(|count| count + DEPTH_MARGIN < depth)
+            {
+                return Ok(StartingSearch { stages, depth, total });
             }
-            depth *= 2;
+            depth *= DEPTH_GROWTH;
         }
     }
 }
