@@ -1,10 +1,15 @@
-//! The least cost so far as a function of the last level, which is the lower
-//! envelope of a parabola for each start.
+//! The data structure of functional pruning, for weighted series.
+//!
+//! Given where the last segment starts, the least cost of the data so far is a parabola in that
+//! segment's level. The *envelope* is the minimum of these parabolas, and a start that is nowhere
+//! on it is dropped for good. A start's *entry* is the cost of everything before it, with the
+//! penalty for its break.
 
-/// Points added to an envelope between two looks at the monitor.
+/// How many points are added to an envelope between two checks for cancellation.
 pub(super) const CHECK_INTERVAL: usize = 1 << 12;
 
-/// A cost as a function of the level: `least + weight * (level - mean)²`.
+/// A cost as a function of the level: `least + weight * (level - mean)²`. For a segment, `weight`
+/// is its total weight and `mean` its weighted mean.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Parabola {
     pub weight: f64,
@@ -13,6 +18,7 @@ pub(super) struct Parabola {
 }
 
 impl Parabola {
+    /// The sum of two parabolas: the cost of both sets of points at one common level.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let weight = self.weight + other.weight;
@@ -26,7 +32,8 @@ impl Parabola {
     }
 }
 
-/// The levels, up to `upper`, at which the last segment is best begun at `start`.
+/// A range of levels over which the last segment is best begun at `start`. The range runs from the
+/// previous piece's `upper` to this piece's.
 #[derive(Debug, Clone, Copy)]
 struct Piece {
     cost: Parabola,
@@ -35,9 +42,10 @@ struct Piece {
 }
 
 impl Piece {
-    /// Its levels above `lower` at which it costs no more than `entry`.
+    /// The part of the levels from `lower` to `self.upper` in which this piece costs no more than
+    /// `entry`, if there is any.
     #[inline(always)]
-    fn kept(&self, lower: f64, entry: f64) -> Option<(f64, f64)> {
+    fn surviving_range(&self, lower: f64, entry: f64) -> Option<(f64, f64)> {
         let Parabola { weight, mean, least } = self.cost;
         let (below, above, slack) = (mean - lower, self.upper - mean, entry - least);
         let reach = if below > above { below } else { above };
@@ -54,12 +62,15 @@ impl Piece {
 /// The least cost of the data so far, as a function of the last level.
 #[derive(Default)]
 pub(super) struct Envelope {
+    /// In order of increasing level.
     pieces: Vec<Piece>,
+    /// A buffer for `rebuild`, which saves an allocation at each point.
     spare: Vec<Piece>,
 }
 
 impl Envelope {
-    /// Gives to `start` the levels at which `entry` undercuts the envelope.
+    /// Lets a new segment begin at `start`: it takes over the levels at which the envelope is above
+    /// `entry`. An infinite `entry` forbids the start.
     #[inline(always)]
     pub fn admit(&mut self, start: u32, entry: f64) {
         if entry != f64::INFINITY {
@@ -69,7 +80,8 @@ impl Envelope {
         }
     }
 
-    /// `admit` for a finite `entry` and then `extend`, in one pass.
+    /// Does [`Self::admit`], for a finite `entry`, and then [`Self::extend`], in one pass. Returns
+    /// the least cost and the start of its last segment.
     #[inline(always)]
     pub fn advance(&mut self, start: u32, entry: f64, point: Parabola) -> (f64, u32) {
         let mut best = (entry, start);
@@ -81,8 +93,9 @@ impl Envelope {
         best
     }
 
-    /// Trims each piece to where it is below `entrant.least`, and fills the rest
-    /// with `entrant`. The pieces that remain get their cost from `new_cost`.
+    /// Trims each piece to the levels at which it is below `entrant.least`, and gives the other
+    /// levels to `start`, with the cost `entrant`. The surviving pieces get their cost from
+    /// `new_cost`.
     #[inline(always)]
     fn rebuild(
         &mut self,
@@ -94,9 +107,9 @@ impl Envelope {
         self.spare.clear();
         let (mut lower, mut covered) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         for piece in &self.pieces {
-            let kept = piece.kept(lower, entrant.least);
+            let range = piece.surviving_range(lower, entrant.least);
             lower = piece.upper;
-            let Some((from, to)) = kept else { continue };
+            let Some((from, to)) = range else { continue };
             if from > covered {
                 self.spare.push(newcomer(from));
             }
@@ -107,7 +120,7 @@ impl Envelope {
         std::mem::swap(&mut self.pieces, &mut self.spare);
     }
 
-    /// Adds `point` to every piece, and returns the least cost and its start.
+    /// Adds `point` to every piece. Returns the least cost and the start of its last segment.
     #[inline(always)]
     pub fn extend(&mut self, point: Parabola) -> (f64, u32) {
         least(self.pieces.iter_mut().map(|piece| {
@@ -121,12 +134,15 @@ impl Envelope {
         self.pieces.iter().map(|piece| (piece.cost, piece.start))
     }
 
+    /// The least cost, and the start of its last segment, if that segment also took in the points
+    /// whose cost is `window`. The envelope is not changed.
     pub fn best_with(&self, window: Parabola) -> (f64, u32) {
         let pieces = self.pieces.iter();
         least(pieces.map(|piece| (piece.cost.plus(window).least, piece.start)))
     }
 }
 
+/// The first (cost, start) with the lowest cost.
 #[inline(always)]
 fn least(candidates: impl Iterator<Item = (f64, u32)>) -> (f64, u32) {
     candidates.fold(

@@ -1,15 +1,20 @@
-//! The first stage: one signal's best segmentation for each number of segments.
+//! The first stage of the two-stage search: one signal's best segmentation for each number of
+//! segments.
 
 use super::{SegmentCosts, TIE, pruned, vectorised};
 use crate::numeric::lanes::instructions;
 use crate::{Error, Monitor, Result};
 
-/// From this many points on, pruning beats the vectorised search.
+/// From this many points on, functional pruning is faster than the vectorised search.
 const PRUNE_FROM: usize = 1200;
+/// The backward scan for a break stops when its lower bound exceeds the best cost by this share, so
+/// that rounding in the bound cannot end the scan too early.
+const SCAN_SLACK: f64 = 1e-9;
 
 /// The least cost of every prefix in every number of segments.
 pub(super) struct FirstStage<'a> {
     signal: SegmentCosts<'a>,
+    /// `table[k * stride + t]` is the least cost of the first `t` points in `k + 1` segments.
     table: Vec<f64>,
     stride: usize,
 }
@@ -19,12 +24,13 @@ impl<'a> FirstStage<'a> {
     pub fn new(signal: SegmentCosts<'a>, depth: usize, monitor: &Monitor) -> Result<Self> {
         let mut stage = Self::unsolved(signal, depth)?;
         let long = signal.is_plain_series() && signal.len() >= PRUNE_FROM;
-        if !(long && stage.prune(monitor)?) {
+        if !(long && stage.fill_by_pruning(monitor)?) {
             vectorised::fill(instructions(), signal, &mut stage.table, monitor)?;
         }
         Ok(stage)
     }
 
+    /// Allocates a table of infinite costs, or fails if there is no memory for it.
     fn unsolved(signal: SegmentCosts<'a>, depth: usize) -> Result<Self> {
         let stride = vectorised::row_length(signal.len());
         let mut table = Vec::new();
@@ -39,7 +45,9 @@ impl<'a> FirstStage<'a> {
         Ok(Self { signal, table, stride })
     }
 
-    fn prune(&mut self, monitor: &Monitor) -> Result<bool> {
+    /// Fills the table of a single unweighted series by functional pruning. Returns false, with the
+    /// table unfinished, if too little is pruned for that to be fast.
+    fn fill_by_pruning(&mut self, monitor: &Monitor) -> Result<bool> {
         let values = self.signal.values;
         let (mut before, rows) = self.table.split_at_mut(self.stride);
         let (mut sum, mut squares) = (0.0, 0.0);
@@ -60,13 +68,14 @@ impl<'a> FirstStage<'a> {
         Ok(true)
     }
 
-    /// The least cost in 1, 2, ... segments.
+    /// The least cost of the whole signal in 1, 2, ... segments.
     pub fn curve(&self) -> Vec<f64> {
         let points = self.signal.len();
         self.table.chunks(self.stride).map(|row| row[points]).collect()
     }
 
-    /// The best ends for `segments` segments. Ties go to the earliest last break.
+    /// The ends of the best segmentation into `segments` segments, traced back through the table.
+    /// Ties go to the earliest last break.
     pub fn ends(&self, segments: usize) -> Vec<usize> {
         let mut ends = vec![self.signal.len(); segments];
         for layer in (1..segments).rev() {
@@ -79,8 +88,9 @@ impl<'a> FirstStage<'a> {
                     ends[layer - 1] = start;
                     least = least.min(total);
                 }
-                // Any earlier start costs at least `row[start] + cost`.
-                start > layer && row[start] + cost <= least * (1.0 + 1e-9)
+                // No earlier start can give a total below `row[start] + cost`, because cutting its
+                // segment at `start` could only lower the cost.
+                start > layer && row[start] + cost <= least * (1.0 + SCAN_SLACK)
             });
         }
         ends

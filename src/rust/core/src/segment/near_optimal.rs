@@ -1,4 +1,5 @@
-//! Where the segmentations that are almost best, at a penalty per segment, break.
+//! The best segmentation of a signal at a given penalty per segment, and the breaks of all
+//! segmentations that are almost as good. `screened` uses these as its candidate breaks.
 
 use std::collections::BTreeMap;
 
@@ -9,10 +10,13 @@ use crate::{Monitor, Result};
 pub(super) struct PenalizedPrefixes<'a> {
     signal: SegmentCosts<'a>,
     penalty: f64,
+    /// `least[t]` is the least penalized cost of the first `t` points.
     least: Vec<f64>,
 }
 
 impl<'a> PenalizedPrefixes<'a> {
+    /// Solves by functional pruning where that applies and is fast, and otherwise by scanning back
+    /// from each end until no earlier start can win.
     pub fn new(signal: SegmentCosts<'a>, penalty: f64, monitor: &Monitor) -> Result<Self> {
         let mut least = vec![0.0; signal.len() + 1];
         let entry = |_, best| best + penalty;
@@ -32,6 +36,7 @@ impl<'a> PenalizedPrefixes<'a> {
         Ok(Self { signal, penalty, least })
     }
 
+    /// The least penalized cost of the whole signal.
     pub fn optimum(&self) -> f64 {
         self.least[self.signal.len()]
     }
@@ -55,8 +60,8 @@ impl<'a> PenalizedPrefixes<'a> {
         ends
     }
 
-    /// Every end of every segmentation within `slack` of the optimum, or `None`
-    /// if there are more than `most`.
+    /// The sorted ends of all segmentations whose penalized cost is within `slack` of the optimum,
+    /// or `None` if there are more than `most` such ends.
     pub fn ends_within(
         &self,
         slack: f64,
@@ -64,21 +69,22 @@ impl<'a> PenalizedPrefixes<'a> {
         monitor: &Monitor,
     ) -> Result<Option<Vec<usize>>> {
         let mut ends = Vec::new();
-        // For each end reached from the right, the most slack left there.
+        // Works from right to left. For each end still to visit, the map holds the most slack that
+        // any segmentation of the points after it leaves unused.
         let mut reached = BTreeMap::from([(self.signal.len(), slack)]);
-        while let Some((end, left)) = reached.pop_last() {
+        while let Some((end, slack_left)) = reached.pop_last() {
             monitor.check()?;
             ends.push(end);
-            let room = |open: usize| ends.len() + open <= most;
+            let has_room = |open: usize| ends.len() + open <= most;
             self.signal.scan_back(end, |start, cost| {
-                let spare = left - (self.least[start] + cost - self.least[end]);
+                let spare = slack_left - (self.least[start] + cost - self.least[end]);
                 if spare >= self.penalty && start > 0 {
                     let kept = reached.entry(start).or_insert(0.0);
                     *kept = kept.max(spare - self.penalty);
                 }
-                spare >= 0.0 && room(reached.len())
+                spare >= 0.0 && has_room(reached.len())
             });
-            if !room(reached.len()) {
+            if !has_room(reached.len()) {
                 return Ok(None);
             }
         }

@@ -4,17 +4,18 @@
 use super::envelope::{CHECK_INTERVAL, Envelope, Parabola};
 use crate::{Monitor, Result};
 
-/// A series without gaps. A segment costs its weighted sum of squares.
+/// A series without gaps. A segment costs its weighted sum of squares about its weighted mean.
 #[derive(Debug, Clone, Copy)]
 pub struct WeightedSeries<'a> {
     pub values: &'a [f64],
     pub weights: &'a [f64],
+    /// The fewest points in a segment, at least 1.
     pub min_length: usize,
 }
 
 impl WeightedSeries<'_> {
-    /// The first points of the second and later segments that minimise the cost
-    /// plus `penalty(point)` for each of them.
+    /// The breaks that minimise the cost plus `penalty(point)` for each break. A break is given as
+    /// the first point of its new segment.
     pub fn best_breaks(
         &self,
         penalty: impl Fn(usize) -> f64,
@@ -35,7 +36,8 @@ impl WeightedSeries<'_> {
         Ok(breaks)
     }
 
-    /// The best breaks for each count from 0 to `most`, as far as they fit.
+    /// The best breaks, as in [`Self::best_breaks`], for each number of breaks from 0 to `most`.
+    /// The list stops early if `min_length` leaves no room for more.
     pub fn best_breaks_by_count(
         &self,
         most: usize,
@@ -64,8 +66,9 @@ impl WeightedSeries<'_> {
         Ok(found)
     }
 
-    /// For each end, the best last segment, when beginning one at `start` costs
-    /// `entry(start, the best costs so far)`.
+    /// One pass of dynamic programming over all prefixes. `entry(start, costs)` is the cost of
+    /// everything before a segment that begins at `start`, with its penalty. `costs` holds this
+    /// pass's least costs, known up to `start`.
     fn last_segments(
         &self,
         entry: impl Fn(usize, &[f64]) -> f64,
@@ -97,12 +100,15 @@ impl WeightedSeries<'_> {
         Ok(table)
     }
 
+    /// The cost of one point as a function of the level.
     fn point(&self, index: usize) -> Parabola {
         Parabola { weight: self.weights[index], mean: self.values[index], least: 0.0 }
     }
 
-    /// The cost of the `min_length` points from each start, joined from two
-    /// blocks' running costs. Nothing is subtracted, so no digits are lost.
+    /// For each start, the cost of the `min_length` points from it on. Empty if `min_length` is 1.
+    ///
+    /// The series is cut into blocks of `min_length`, so a window is the tail of one block plus the
+    /// head of the next. Nothing is subtracted, so no digits are lost.
     fn windows(&self) -> Vec<Parabola> {
         let (length, width) = (self.values.len(), self.min_length);
         if width == 1 || length < width {
@@ -126,7 +132,10 @@ impl WeightedSeries<'_> {
     }
 }
 
+/// The best segmentation of each prefix, indexed by the prefix's length.
 struct PrefixTable {
+    /// The least cost, penalties included.
     costs: Vec<f64>,
+    /// Where the last segment begins.
     starts: Vec<u32>,
 }

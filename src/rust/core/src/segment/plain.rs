@@ -1,13 +1,14 @@
-//! The penalized segmentation of a series with equal weights and one penalty.
+//! The exact segmentation of a series with equal weights and the same penalty for every break.
 //!
-//! Each half is searched from its own end, on its own thread. The best
-//! segmentation joins a piece of one half's envelope to a piece of the other's.
+//! The two halves are searched in parallel, each from its outer end towards the middle. The best
+//! segmentation either breaks at the middle, or has a segment across it, which joins a piece of one
+//! half's envelope to a piece of the other's.
 
 use super::envelope::{CHECK_INTERVAL, Envelope, Parabola};
 use crate::{Monitor, Result};
 
-/// The first points of the second and later segments that minimise the sum of
-/// squares plus `penalty` for each.
+/// The breaks that minimise the sum of squares plus `penalty` for each break. A break is given as
+/// the first point of its new segment.
 pub fn plain_breaks(values: &[f64], penalty: f64, monitor: &Monitor) -> Result<Vec<usize>> {
     if values.len() < 2 {
         return Ok(Vec::new());
@@ -18,23 +19,28 @@ pub fn plain_breaks(values: &[f64], penalty: f64, monitor: &Monitor) -> Result<V
         || Half::new(second.iter().rev(), penalty, monitor),
     );
     let (left, right) = (left?, right?);
+    // The cost, and where the innermost segment of each half begins. The first candidate is a break
+    // at the middle.
     let mut best = (left.least + right.least + penalty, first.len(), second.len());
-    let mut is_cut = true;
+    let mut breaks_at_middle = true;
     for (cost, start) in left.envelope.pieces() {
         let (least, other) = right.envelope.best_with(cost);
         if least <= best.0 {
-            (best, is_cut) = ((least, start as usize, other as usize), false);
+            (best, breaks_at_middle) = ((least, start as usize, other as usize), false);
         }
     }
     let mut breaks = left.breaks_from(best.1);
     breaks.reverse();
     let mirrored = right.breaks_from(best.2).into_iter().map(|point| values.len() - point);
-    breaks.extend(mirrored.skip(usize::from(is_cut)));
+    // Both halves list a break at the middle, so one copy is skipped.
+    breaks.extend(mirrored.skip(usize::from(breaks_at_middle)));
     Ok(breaks)
 }
 
+/// The finished search of one half. Its points are counted from the outer end.
 struct Half {
     envelope: Envelope,
+    /// The least penalized cost of the whole half.
     least: f64,
     /// For each end, where its best last segment begins.
     starts: Vec<u32>,

@@ -1,12 +1,23 @@
-//! Functional pruning (Rigaill 2015; Maidstone et al. 2017).
+//! Functional pruning (Rigaill 2015; Maidstone et al. 2017), for the first stage. Unlike
+//! `envelope`, it has no weights, and finds only the least costs and not the breaks.
 //!
-//! The least cost so far, as a function of the last segment's level, is the
-//! lower envelope of one parabola per start. A start that leaves the envelope
-//! never returns to it, and on noisy data only about log n starts remain.
+//! The least cost so far, as a function of the last segment's level, is the lower envelope of one
+//! parabola per start. A start that leaves the envelope never returns to it, and on noisy data only
+//! about log n starts remain.
 
 use crate::{Monitor, Result};
 
-/// The stretch of the envelope that ends at the level `upper`.
+/// How many points are added between two checks, for cancellation and for poor pruning.
+const CHECK_INTERVAL: usize = 256;
+/// The sweep gives up if the envelope has had more than this many stretches on average, plus the
+/// allowance from `POINTS_PER_STRETCH`.
+const MOST_STRETCHES: usize = 100;
+/// One more stretch is allowed for each this many points swept, since the cost of the vectorised
+/// search per point also grows with the length.
+const POINTS_PER_STRETCH: usize = 50;
+
+/// The stretch of the envelope that ends at the level `upper`. It belongs to a last segment of
+/// `count` points with this `mean`, and `cost` is its parabola's minimum.
 #[derive(Clone, Copy)]
 struct EnvelopeStretch {
     upper: f64,
@@ -16,11 +27,13 @@ struct EnvelopeStretch {
 }
 
 impl EnvelopeStretch {
+    /// The cost if the last segment has this `level`.
     #[inline(always)]
     fn at(&self, level: f64) -> f64 {
         self.cost + self.count * (level - self.mean) * (level - self.mean)
     }
 
+    /// The stretch after `value` is added to its last segment.
     #[inline(always)]
     fn with(self, value: f64) -> Self {
         let offset = value - self.mean;
@@ -54,9 +67,9 @@ pub(super) fn sweep(
         *least = best;
         std::mem::swap(&mut envelope, &mut next);
         work += envelope.len();
-        if index % 256 == 255 {
+        if index % CHECK_INTERVAL == CHECK_INTERVAL - 1 {
             monitor.check()?;
-            if work / index > 100 + index / 50 {
+            if work / index > MOST_STRETCHES + index / POINTS_PER_STRETCH {
                 return Ok(false);
             }
         }
@@ -64,7 +77,7 @@ pub(super) fn sweep(
     Ok(true)
 }
 
-/// Caps the envelope at `entry`, adds `value`, and returns the new minimum.
+/// Writes to `next` the envelope capped at `entry`, with `value` added. Returns its minimum.
 #[inline(always)]
 fn advance(
     envelope: &[EnvelopeStretch],

@@ -1,55 +1,74 @@
-//! The two-stage DP again, on data that has moved a little.
+//! A fast repeat of the two-stage search, for data that has changed little since the last search,
+//! as between two iterations of EM.
 //!
-//! A penalty per segment turns the limit on their number into one penalized pass
-//! for each signal, whose optimum bounds the true one from below. The best
-//! segmentation on the breaks already known bounds it from above. Only a break
-//! of a segmentation that lies within that gap of the penalized optimum can be
-//! in the answer, and those are few. The two stages then run on them alone, so
-//! the result is exact at the cost of about one layer of the first stage.
+//! A penalty per segment replaces the limit on their number, and one penalized pass over each
+//! signal then gives a lower bound on the least cost. The best segmentation on the candidate breaks
+//! already known gives an upper bound. The answer can only use breaks of segmentations whose
+//! penalized cost is within the gap between the bounds of the penalized optimum, and those are few.
+//! The two stages then run on these breaks alone, so the result is exact, and takes about as long
+//! as the first stage needs for one number of segments.
 
 use super::first_stage::FirstStage;
 use super::near_optimal::PenalizedPrefixes;
-use super::signal::Merged;
+use super::signal::MergedSignal;
 use super::two_stage::for_each_signal;
 use super::{Ends, SegmentCosts, TwoStage};
 use crate::segment::allocate::{Allocation, Multipliers};
 use crate::{Monitor, Result};
 
-/// Below this many points times layers, screening costs more than it saves.
+/// Screening is slower than the full search if a signal's points times its most segments are fewer
+/// than this.
 const SCREEN_FROM: usize = 2000;
-/// How many penalties are tried before the full search takes over.
+/// How many sets of penalties are tried before the full search takes over.
 const ROUNDS: usize = 6;
+/// The gap between the bounds is widened by this share of the penalized optimum, so that rounding
+/// cannot exclude the best segmentation.
+const ROUNDING_SHARE: f64 = 1e-9;
+/// Screening gives up if a signal has more candidate ends than this many for each segment that it
+/// may have, plus `EXTRA_CANDIDATES`.
+const CANDIDATES_PER_SEGMENT: usize = 4;
+/// The part of the limit on a signal's candidate ends that does not grow with its segments.
+const EXTRA_CANDIDATES: usize = 500;
+/// In a round that found new ends, a signal may have this many times its present candidates, plus
+/// `EARLY_EXTRA_CANDIDATES`. Beyond that, another round is tried.
+const EARLY_GROWTH: usize = 2;
+/// The part of the limit in such a round that does not grow with the present candidates.
+const EARLY_EXTRA_CANDIDATES: usize = 32;
 
-/// Segments one changing set of signals again and again.
+/// Segments a set of signals repeatedly as their values change, with a fixed number of segments.
 pub struct Resegmenter {
+    /// The most segments in one signal.
     most: usize,
+    /// The number of segments in all signals together.
     total: usize,
-    /// For each signal, the ends that were in contention last time.
-    known: Ends,
+    /// For each signal, the sorted candidate ends: those that were best or nearly best last time.
+    candidates: Ends,
 }
 
 impl Resegmenter {
     /// Keeps the number of segments in `start`, with at most `most` in a signal.
     pub fn new(start: &Ends, most: usize) -> Self {
         let total: usize = start.iter().map(Vec::len).sum();
-        Self { most: most.min(total + 1 - start.len()), total, known: start.clone() }
+        Self { most: most.min(total + 1 - start.len()), total, candidates: start.clone() }
     }
 
-    /// The best segmentation of `signals`.
+    /// The best segmentation of `signals`, by screening if that succeeds and by the full search if
+    /// not.
     pub fn solve(&mut self, signals: &[SegmentCosts], monitor: &Monitor) -> Result<Ends> {
         if self.most == 1 {
-            return Ok(self.known.clone());
+            return Ok(self.candidates.clone());
         }
         if signals[0].len() * self.most >= SCREEN_FROM {
             if let Some(ends) = self.screen(signals, monitor)? {
                 return Ok(ends);
             }
         }
-        self.known = TwoStage::new(signals, self.most, self.total, monitor)?.ends(self.total);
-        Ok(self.known.clone())
+        self.candidates = TwoStage::new(signals, self.most, self.total, monitor)?.ends(self.total);
+        Ok(self.candidates.clone())
     }
 
-    /// Gives up where too many segmentations nearly tie, as on constant data.
+    /// The best segmentation of `signals`, or `None` if too many segmentations nearly tie, as on
+    /// constant data.
     pub(super) fn screen(
         &mut self,
         signals: &[SegmentCosts],
@@ -57,61 +76,74 @@ impl Resegmenter {
     ) -> Result<Option<Ends>> {
         let mut best = self.restricted(signals, monitor)?;
         for _ in 0..ROUNDS {
-            let penalties = Multipliers::new(&best.curves, self.total, self.most);
+            // The lower bound: one penalized pass over each signal.
+            let multipliers = Multipliers::new(&best.curves, self.total, self.most);
             let passes = for_each_signal(signals, |index, signal| {
-                let pass = PenalizedPrefixes::new(signal, penalties.each[index], monitor)?;
+                let pass = PenalizedPrefixes::new(signal, multipliers.penalties[index], monitor)?;
                 Ok((pass.best_ends(), pass))
             })?;
             let (found, passes): (Ends, Vec<_>) = passes.into_iter().unzip();
-            if found.iter().any(|ends| ends.len() > self.room()) {
+            if found.iter().any(|ends| ends.len() > self.most_candidates()) {
                 return Ok(None);
             }
-            let learnt = self.learn(&found);
-            if learnt {
+            // The upper bound: the best segmentation on the candidates, with the passes' ends
+            // added.
+            let has_grown = self.add_candidates(&found);
+            if has_grown {
                 best = self.restricted(signals, monitor)?;
             }
             let optimum: f64 = passes.iter().map(PenalizedPrefixes::optimum).sum();
-            let rounding = 1e-9 * optimum;
-            let gap = (best.cost - penalties.lower_bound(optimum)).max(0.0) + rounding;
-            // While better penalties are to be had, they are cheaper than a wide search.
-            let room = |index: usize| {
-                if learnt { 2 * self.known[index].len() + 32 } else { self.room() }
+            let rounding = ROUNDING_SHARE * optimum;
+            let gap = (best.cost - multipliers.lower_bound(optimum)).max(0.0) + rounding;
+            // List every end within the gap. New candidates lead to better penalties and a narrower
+            // gap, so while they keep coming, another round is cheaper than a long list.
+            let limit = |index: usize| {
+                if has_grown {
+                    EARLY_GROWTH * self.candidates[index].len() + EARLY_EXTRA_CANDIDATES
+                } else {
+                    self.most_candidates()
+                }
             };
-            let contenders = for_each_signal(signals, |index, _| {
-                passes[index].ends_within(gap, room(index), monitor)
+            let near_optimal = for_each_signal(signals, |index, _| {
+                passes[index].ends_within(gap, limit(index), monitor)
             })?;
-            if let Some(mut contenders) = contenders.into_iter().collect::<Option<Ends>>() {
-                if self.learn(&contenders) {
+            if let Some(mut near_optimal) = near_optimal.into_iter().collect::<Option<Ends>>() {
+                if self.add_candidates(&near_optimal) {
                     best = self.restricted(signals, monitor)?;
                 }
-                for (contenders, ends) in contenders.iter_mut().zip(&best.ends) {
-                    merge(contenders, ends);
+                for (near_optimal, ends) in near_optimal.iter_mut().zip(&best.ends) {
+                    merge(near_optimal, ends);
                 }
-                self.known = contenders;
+                self.candidates = near_optimal;
                 return Ok(Some(best.ends));
             }
-            if !learnt {
+            if !has_grown {
                 break;
             }
         }
         Ok(None)
     }
 
-    /// The most ends of one signal for which a restricted search is worth while.
-    fn room(&self) -> usize {
-        4 * self.most + 500
+    /// The most candidate ends in one signal for which a restricted search is worthwhile.
+    fn most_candidates(&self) -> usize {
+        CANDIDATES_PER_SEGMENT * self.most + EXTRA_CANDIDATES
     }
 
-    /// Adds `ends` to the known ones, and says whether any was new.
-    fn learn(&mut self, ends: &Ends) -> bool {
-        let pairs = self.known.iter_mut().zip(ends);
-        pairs.fold(false, |learnt, (known, ends)| merge(known, ends) | learnt)
+    /// Adds `ends` to the candidates, and returns whether any was new.
+    fn add_candidates(&mut self, ends: &Ends) -> bool {
+        let pairs = self.candidates.iter_mut().zip(ends);
+        pairs.fold(false, |has_grown, (candidates, ends)| merge(candidates, ends) | has_grown)
     }
 
-    /// Both stages, with breaks at the known ends only.
-    fn restricted(&self, signals: &[SegmentCosts], monitor: &Monitor) -> Result<Restricted> {
-        let pairs = signals.iter().zip(&self.known);
-        let merged: Vec<_> = pairs.map(|(signal, known)| Merged::new(*signal, known)).collect();
+    /// Runs both stages with breaks allowed only at the candidate ends.
+    fn restricted(
+        &self,
+        signals: &[SegmentCosts],
+        monitor: &Monitor,
+    ) -> Result<RestrictedSolution> {
+        let pairs = signals.iter().zip(&self.candidates);
+        let merged: Vec<_> =
+            pairs.map(|(signal, candidates)| MergedSignal::new(*signal, candidates)).collect();
         let stages = merged
             .iter()
             .map(|merged| {
@@ -124,22 +156,24 @@ impl Resegmenter {
             .collect();
         let counts = Allocation::new(curves.clone(), self.total, monitor)?.counts(self.total);
         let cost = curves.iter().zip(&counts).map(|(curve, count)| curve[count - 1]).sum();
-        let ends = (stages.iter().zip(counts).zip(&self.known))
-            .map(|((stage, count), known)| {
-                stage.ends(count).iter().map(|end| known[end - 1]).collect()
+        let ends = (stages.iter().zip(counts).zip(&self.candidates))
+            .map(|((stage, count), candidates)| {
+                stage.ends(count).iter().map(|end| candidates[end - 1]).collect()
             })
             .collect();
-        Ok(Restricted { curves, cost, ends })
+        Ok(RestrictedSolution { curves, cost, ends })
     }
 }
 
-struct Restricted {
+/// The best segmentation among those that break only at candidate ends.
+struct RestrictedSolution {
+    /// Each signal's least cost in 1, 2, ... segments, under that restriction.
     curves: Vec<Vec<f64>>,
     cost: f64,
     ends: Ends,
 }
 
-/// Unites two sorted sets, and says whether the first grew.
+/// Adds `more` to the sorted `set`, and returns whether the set grew.
 fn merge(set: &mut Vec<usize>, more: &[usize]) -> bool {
     let before = set.len();
     set.extend(more);

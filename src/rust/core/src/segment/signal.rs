@@ -1,28 +1,32 @@
-//! What the searches see of the data: the cost of a half-open interval.
+//! A signal as the two-stage search sees it: the cost of any half-open interval of its points.
 
-/// Points that share their breaks: one series, or several side by side.
+/// A signal, which is one series or several that share their breaks, and its segments' costs.
 ///
-/// A segment costs its sum of squares about its mean. Sums are taken from the
-/// segment's own last point, so that neither a baseline nor a jump costs
-/// precision and a constant stretch costs exactly zero.
+/// A segment costs its sum of squares about its mean, summed over the series. Values are measured
+/// from the segment's own last point, so that neither a baseline nor a jump loses precision, and a
+/// constant stretch costs exactly zero.
 #[derive(Clone, Copy)]
 pub struct SegmentCosts<'a> {
     /// The points one after another, each of `width` values.
     pub(super) values: &'a [f64],
+    /// The number of series.
     pub(super) width: usize,
-    /// How many observations each point stands for, where that is not one.
+    /// How many observations each point is the mean of, in a [`MergedSignal`]. `None` means one.
     pub(super) counts: Option<&'a [f64]>,
 }
 
 impl<'a> SegmentCosts<'a> {
+    /// A signal of `width` series, whose `values` are stored row by row.
     pub fn new(values: &'a [f64], width: usize) -> Self {
         Self { values, width, counts: None }
     }
 
+    /// The number of points.
     pub(super) fn len(&self) -> usize {
         self.values.len() / self.width
     }
 
+    /// Whether this is a single series with equal weights, as functional pruning requires.
     pub(super) fn is_plain_series(&self) -> bool {
         self.width == 1 && self.counts.is_none()
     }
@@ -31,8 +35,8 @@ impl<'a> SegmentCosts<'a> {
         &self.values[index * self.width..][..self.width]
     }
 
-    /// Gives `visit` each start before `end`, latest first, with the cost of
-    /// `start..end`, for as long as it returns true.
+    /// Calls `visit(start, cost)` for each start before `end`, latest first, until it returns
+    /// false. `cost` is that of the segment `start..end`.
     #[inline]
     pub(super) fn scan_back(&self, end: usize, mut visit: impl FnMut(usize, f64) -> bool) {
         let anchor = self.point(end - 1);
@@ -59,15 +63,18 @@ impl<'a> SegmentCosts<'a> {
     }
 }
 
-/// A signal whose points are merged between the places where it may break.
-pub(super) struct Merged {
+/// A shorter signal, in which each run of points between two allowed breaks is replaced by its
+/// mean, weighted by its length.
+pub(super) struct MergedSignal {
     means: Vec<f64>,
     counts: Vec<f64>,
-    /// The cost that merging hides, which every segmentation pays.
+    /// The sum of squares within the runs. Adding it to a cost of the merged signal gives the cost
+    /// of the original one.
     pub within: f64,
 }
 
-impl Merged {
+impl MergedSignal {
+    /// Merges the points of `signal` between consecutive `ends`. `signal` must be unweighted.
     pub fn new(signal: SegmentCosts, ends: &[usize]) -> Self {
         let mut merged = Self { means: Vec::new(), counts: Vec::new(), within: 0.0 };
         let mut start = 0;

@@ -1,3 +1,6 @@
+//! Tests of the searches against brute force and against each other. They compare costs and not
+//! breaks, so that ties cannot fail them.
+
 use fastrand::Rng;
 
 use super::first_stage::FirstStage;
@@ -5,6 +8,7 @@ use super::{Ends, Resegmenter, SegmentCosts, TwoStage, WeightedSeries, plain_bre
 use crate::Monitor;
 use crate::testing::{all_breaks, assert_close, awkward_series, normal, squares};
 
+/// The sum of squares of `values` about the means of the segments with these `ends`.
 fn cost(values: &[f64], ends: &[usize]) -> f64 {
     squares(values, &vec![1.0; values.len()], &ends[..ends.len() - 1])
 }
@@ -74,6 +78,7 @@ fn ties_go_to_the_earliest_break_and_the_later_series() {
     assert_eq!(stages.ends(4), [vec![5], vec![1, 2, 5]]);
 }
 
+/// The first stage's table for up to `depth` segments, by the vectorised search on `arch`.
 fn quadratic_table(arch: pulp::Arch, values: &[f64], depth: usize) -> Vec<f64> {
     let mut table = vec![f64::INFINITY; depth * vectorised::row_length(values.len())];
     vectorised::fill(arch, SegmentCosts::new(values, 1), &mut table, &Monitor::default()).unwrap();

@@ -1,4 +1,6 @@
-//! The two-stage DP (Picard et al. 2011): several signals, K segments in all.
+//! The two-stage dynamic programming of Picard et al. (2011), which segments several signals with K
+//! segments in all. The first stage segments each signal alone, for each number of segments. The
+//! second shares K among the signals.
 
 use rayon::prelude::*;
 
@@ -7,14 +9,17 @@ use super::{Ends, SegmentCosts};
 use crate::segment::allocate::Allocation;
 use crate::{Monitor, Result};
 
-/// The first stage of every signal, which serves any total number of segments.
+/// Signals with fewer points than this are too short to gain from threads.
+const PARALLEL_FROM: usize = 500;
+
+/// Both stages, solved for every total number of segments up to a limit.
 pub struct TwoStage<'a> {
     stages: Vec<FirstStage<'a>>,
     allocation: Allocation,
 }
 
 impl<'a> TwoStage<'a> {
-    /// Allows `most` segments in each signal and `total` in all.
+    /// Solves for at most `most` segments in each signal, and at most `total` in all.
     pub fn new(
         signals: &[SegmentCosts<'a>],
         most: usize,
@@ -39,13 +44,13 @@ impl<'a> TwoStage<'a> {
     }
 }
 
-/// Maps over the signals, on threads where they are long enough to gain by it.
+/// Returns `work(index, signal)` for each signal, in parallel if the signals are long enough.
 pub(super) fn for_each_signal<'a, T: Send>(
     signals: &[SegmentCosts<'a>],
     work: impl Fn(usize, SegmentCosts<'a>) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let work = |(index, signal): (usize, &SegmentCosts<'a>)| work(index, *signal);
-    if signals[0].len() < 500 {
+    if signals[0].len() < PARALLEL_FROM {
         return signals.iter().enumerate().map(work).collect();
     }
     signals.par_iter().enumerate().map(work).collect()

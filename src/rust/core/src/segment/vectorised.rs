@@ -1,21 +1,24 @@
-//! The quadratic first stage, on several segment ends at once.
+//! The first stage by plain dynamic programming, which is quadratic in the number of points. It
+//! works on a *block* of consecutive segment ends at once, one in each vector lane.
 //!
-//! Each lane does plain IEEE arithmetic on its own end, with no fused or
-//! cross-lane operation, so every instruction set gives the same bits.
+//! Each lane does plain IEEE arithmetic on its own end, with no fused or cross-lane operation, so
+//! every instruction set gives the same bits.
 
 use super::SegmentCosts;
 use crate::{Monitor, Result};
 
+/// The number of ends in a block.
 const LANES: usize = 16;
 type WideLanes = [f64; LANES];
 
-/// How long a table's row must be for `points` points.
+/// The length of a table's row for `points` points: one entry for each prefix, the empty one
+/// included, and room for at least one whole block.
 pub(super) fn row_length(points: usize) -> usize {
     points.max(LANES) + 1
 }
 
-/// Fills `table`, which starts infinite. Row `k` gets the least cost of every
-/// prefix in `k + 1` segments.
+/// Fills `table`, whose entries must all be infinite. Row `k` gets the least cost of every prefix
+/// in `k + 1` segments.
 pub(super) fn fill(
     arch: pulp::Arch,
     signal: SegmentCosts,
@@ -25,6 +28,7 @@ pub(super) fn fill(
     arch.dispatch(Fill { signal, table, monitor })
 }
 
+/// The arguments of [`fill`], in the form that `pulp` needs to compile it for each instruction set.
 struct Fill<'a> {
     signal: SegmentCosts<'a>,
     table: &'a mut [f64],
@@ -40,8 +44,10 @@ impl pulp::WithSimd for Fill<'_> {
         let points = signal.len();
         let stride = row_length(points);
         let mut tile = CostTile::new(signal);
+        // For each row of the table, the earliest start of a last segment that can still be best.
         let mut first_live = vec![0; table.len() / stride];
-        // Blocks line up with the last point, so the partial one is the cheapest.
+        // The blocks are aligned with the last point, so the one that overlaps its neighbour is at
+        // the beginning, where there are fewest starts.
         for block in (0..points.div_ceil(LANES)).rev() {
             let first_end = (points - block * LANES).saturating_sub(LANES) + 1;
             let costs = tile.costs(first_end);
@@ -49,7 +55,8 @@ impl pulp::WithSimd for Fill<'_> {
             for (layer, live) in first_live.iter_mut().enumerate().take(costs.len()).skip(1) {
                 monitor.check()?;
                 let (before, row) = table[(layer - 1) * stride..].split_at_mut(stride);
-                // A start that loses to a segmentation with one segment fewer never wins again.
+                // If a start does worse up to `first_end` than the best segmentation with one
+                // segment fewer, then starting at `first_end` beats it for every later end.
                 while *live + 1 < first_end && before[*live] + costs[*live][0] > before[first_end] {
                     *live += 1;
                 }
@@ -61,6 +68,7 @@ impl pulp::WithSimd for Fill<'_> {
     }
 }
 
+/// For each end of a block, the minimum over the starts of `before[start] + costs[start]`.
 #[inline(always)]
 fn least_sums(before: &[f64], costs: &[WideLanes]) -> WideLanes {
     let mut least = [f64::INFINITY; LANES];
@@ -73,11 +81,11 @@ fn least_sums(before: &[f64], costs: &[WideLanes]) -> WideLanes {
     least
 }
 
-/// The costs from every start to a block of consecutive ends.
+/// The costs of the segments from every start to each end of a block.
 struct CostTile<'a> {
     signal: SegmentCosts<'a>,
     costs: Vec<WideLanes>,
-    /// `1 / length` at `length + LANES`, which spares unmerged points a division.
+    /// Holds `1 / length` at index `length + LANES`, which saves a division for a plain series.
     reciprocals: Vec<f64>,
 }
 
@@ -91,7 +99,8 @@ impl<'a> CostTile<'a> {
         Self { signal, costs: vec![[0.0; LANES]; signal.len()], reciprocals }
     }
 
-    /// A row per start, infinite in the lanes whose end is not after it.
+    /// The costs for the block of ends from `first_end` on, with a row for each start. A lane whose
+    /// end is not after the start is infinite.
     #[inline(always)]
     fn costs(&mut self, first_end: usize) -> &[WideLanes] {
         let starts = (first_end + LANES - 1).min(self.signal.len());
@@ -106,6 +115,8 @@ impl<'a> CostTile<'a> {
         &self.costs[..starts]
     }
 
+    /// Adds the costs of one series of the signal to the first `starts` rows. If `PLAIN`, the
+    /// signal is a single unweighted series, and the costs are overwritten instead.
     #[inline(always)]
     fn add_column<const PLAIN: bool>(&mut self, column: usize, first_end: usize, starts: usize) {
         let SegmentCosts { values, width, counts } = self.signal;
@@ -130,16 +141,21 @@ impl<'a> CostTile<'a> {
     }
 }
 
-/// Sums over segments that grow backwards, each from its own last point.
+/// Running sums over one segment in each lane, as its start moves backwards from its end.
 #[derive(Default)]
 struct BackwardSums {
+    /// The last value of each segment, from which the offsets are measured.
     anchors: WideLanes,
     counts: WideLanes,
+    /// The weighted sum of the offsets.
     offsets: WideLanes,
+    /// The weighted sum of the squared offsets.
     squares: WideLanes,
 }
 
 impl BackwardSums {
+    /// Adds a point to the front of the segments in the lanes for which `inside` is true, and
+    /// updates `costs`. The other lanes get an infinite cost.
     #[inline(always)]
     fn extend<const PLAIN: bool>(
         &mut self,
