@@ -1,5 +1,9 @@
+//! The one error type of the crate. Its messages are written for the user, and R shows them as they
+//! are.
+
 use std::fmt;
 
+/// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a fit gave no result.

@@ -1,21 +1,29 @@
+//! Progress and cancellation, shared between the threads of a fit and its caller.
+
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::{Error, Result};
 
-/// What a running fit shares with its caller: progress out, cancellation in.
+/// Lets the caller follow a running fit and cancel it from another thread. The fit calls
+/// [`plan`](Self::plan), [`advance`](Self::advance) and [`check`](Self::check), and the caller
+/// calls [`fraction`](Self::fraction) and [`cancel`](Self::cancel).
 #[derive(Debug, Default)]
 pub struct Monitor {
     cancelled: AtomicBool,
+    /// The units of work announced so far. Their size is up to the fit: only `done / planned` is
+    /// used.
     planned: AtomicU64,
     done: AtomicU64,
 }
 
 impl Monitor {
+    /// Asks the fit to stop at its next [`check`](Self::check).
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
 
-    /// Fails once cancelled. Long loops call it several times a second.
+    /// Returns [`Error::Interrupted`] if the fit has been cancelled. Long loops call this several
+    /// times a second.
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {
             return Err(Error::Interrupted);
@@ -23,7 +31,7 @@ impl Monitor {
         Ok(())
     }
 
-    /// Announces `units` more of work.
+    /// Adds `units` to the planned work.
     pub fn plan(&self, units: u64) {
         self.planned.fetch_add(units, Relaxed);
     }

@@ -1,4 +1,4 @@
-//! What the tests share.
+//! Helpers for the tests of several modules: brute-force references and simulated series.
 
 use fastrand::Rng;
 
@@ -10,29 +10,31 @@ use crate::model::terms::AllowedTerms;
 pub(crate) use crate::numeric::random::normal;
 use crate::search::{BreakRules, Member, Problem};
 
-/// Within `tolerance`, which is relative for numbers beyond 1.
+/// Asserts that `found` is within `tolerance` of `wanted`. The tolerance is relative if |`wanted`|
+/// exceeds 1, and absolute otherwise.
 #[track_caller]
 pub fn assert_close(found: f64, wanted: f64, tolerance: f64) {
     assert!((found - wanted).abs() <= tolerance * wanted.abs().max(1.0), "{found} is not {wanted}");
 }
 
-/// Every way to cut `length` points into segments, as the points that begin one.
+/// Every segmentation of `length` points, each as the first points of its second and later
+/// segments.
 pub fn all_breaks(length: usize) -> impl Iterator<Item = Vec<usize>> {
     (0..1usize << (length - 1))
         .map(move |cuts| (1..length).filter(|point| cuts >> (point - 1) & 1 == 1).collect())
 }
 
-/// The weighted sum of squares about the means between `breaks`.
+/// The weighted sum of squares of `values` about their segments' means, for the given `breaks`.
 pub fn squares(values: &[f64], weights: &[f64], breaks: &[usize]) -> f64 {
     let edges = [&[0], breaks, &[values.len()]].concat();
-    let of_segment = |edge: &[usize]| {
+    let segment_squares = |edge: &[usize]| {
         let points =
             || (edge[0]..edge[1]).map(|point| (values[point] - values[edge[0]], weights[point]));
         let mean = points().map(|(value, weight)| value * weight).sum::<f64>()
             / points().map(|point| point.1).sum::<f64>();
         points().map(|(value, weight)| weight * (value - mean).powi(2)).sum::<f64>()
     };
-    edges.windows(2).map(of_segment).sum()
+    edges.windows(2).map(segment_squares).sum()
 }
 
 /// A series of one of the kinds that trouble a search: noisy steps, ties,
@@ -54,7 +56,8 @@ pub fn awkward_series(rng: &mut Rng, length: usize) -> Vec<f64> {
     (0..length).map(value).collect()
 }
 
-/// Runs `test` on one series of levels in white noise, whose unit is one.
+/// Runs `test` on the search problem of one series without gaps, whose model has only levels and
+/// white noise. Its unit and all its scales are 1, and a break is allowed at any row.
 pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
     let rows = values.len();
     let network_counts = NetworkCounts::new(vec![GroupCounts {
@@ -92,22 +95,28 @@ pub(crate) fn with_problem(values: &[f64], test: impl FnOnce(&Problem)) {
     });
 }
 
-/// The log evidence of white noise with a step at `date` or with none, up to a
-/// constant. The level and the log variance are flat, and the shift is summed over a grid.
+/// The log marginal likelihood, up to a constant, of white noise with a break at `date` or with
+/// none. The level and the log variance have flat priors. The shift has the model's Cauchy prior,
+/// and is integrated numerically.
 pub fn log_evidence(values: &[f64], date: Option<usize>) -> f64 {
+    /// The spacing of the grid of shifts, in the unit of `values`.
+    const SHIFT_STEP: f64 = 0.02;
+    /// The number of grid points on each side of zero.
+    const SHIFT_STEPS: i32 = 600;
     let ones = vec![1.0; values.len()];
-    let given = |date: usize, shift: f64| {
-        let left: Vec<f64> = values
+    let likelihood = |date: usize, shift: f64| {
+        let unshifted: Vec<f64> = values
             .iter()
             .enumerate()
             .map(|(row, value)| value - shift * f64::from(row >= date))
             .collect();
-        squares(&left, &ones, &[]).powf(-0.5 * (values.len() - 1) as f64)
+        squares(&unshifted, &ones, &[]).powf(-0.5 * (values.len() - 1) as f64)
     };
-    let weighted =
-        |date, shift: f64| 0.02 * prior::cauchy(shift, prior::SHIFT_SCALE) * given(date, shift);
-    date.map_or(given(0, 0.0), |date| {
-        (-600..=600).map(|tick| weighted(date, 0.02 * f64::from(tick))).sum()
+    let weighted = |date, shift: f64| {
+        SHIFT_STEP * prior::cauchy(shift, prior::SHIFT_SCALE) * likelihood(date, shift)
+    };
+    date.map_or(likelihood(0, 0.0), |date| {
+        (-SHIFT_STEPS..=SHIFT_STEPS).map(|tick| weighted(date, SHIFT_STEP * f64::from(tick))).sum()
     })
     .ln()
 }

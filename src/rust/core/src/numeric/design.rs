@@ -1,30 +1,35 @@
-//! The columns of a regression, laid out for the filter.
+//! The design matrix of a regression, laid out for the vectorised filter in `model/noise`. The rows
+//! are cut into *tiles* of `TILE`, and the columns into *blocks* of `LANES`, so that one row of a
+//! block is one vector.
 
 use std::ops::Range;
 
 use crate::numeric::lanes::{LANES, Lanes, ZERO};
 
-/// The rows that go through the filter at a time, few enough to stay in the nearest cache.
+/// How many rows go through the filter at a time: few enough to stay in the fastest cache.
 pub(crate) const TILE: usize = 64;
-/// One block of columns on those rows.
+/// The values of one block of columns on the rows of one tile.
 pub(crate) type Tile = [Lanes; TILE];
+/// A tile of zeros.
 pub(crate) const BLANK: Tile = [ZERO; TILE];
 
-/// The tiles of so many rows.
+/// The index and the rows of each tile, for a matrix of `rows` rows. The last tile may be short.
 pub(crate) fn tiles(rows: usize) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
     (0..rows.div_ceil(TILE)).map(move |tile| (tile, tile * TILE..rows.min((tile + 1) * TILE)))
 }
 
-/// The columns' values on a run of rows.
+/// A design matrix, stored by tiles and blocks.
 #[derive(Debug, Clone)]
 pub(crate) struct Design {
     columns: usize,
-    /// Tile by tile, with a spare lane after the columns. Empty if there are none.
+    /// Ordered by tile, then block, then row. At least one lane of zeros follows the last column.
+    /// Empty if there are no columns.
     values: Vec<Lanes>,
 }
 
 impl Design {
-    /// `write` fills in a column from a row on.
+    /// Builds the matrix by calling `write(column, first_row, cells)`, which must fill `cells` with
+    /// the values of that column from `first_row` on.
     pub fn new(
         rows: usize,
         columns: usize,
@@ -58,12 +63,14 @@ impl Design {
         self.columns
     }
 
-    /// How many blocks hold the columns and one value more.
+    /// The number of blocks needed for the columns and one spare lane, in which the filter puts the
+    /// series itself.
     #[inline(always)]
     pub fn blocks(&self) -> usize {
         self.columns / LANES + 1
     }
 
+    /// One block of columns on one tile of rows. It is all zeros if the design has no columns.
     #[inline(always)]
     pub fn tile(&self, tile: usize, block: usize) -> &Tile {
         let first = (tile * self.blocks() + block) * TILE;

@@ -1,7 +1,8 @@
-//! Eight numbers at once, on the processor's vector instructions.
+//! Arithmetic on eight numbers at once, with the processor's vector (SIMD) instructions. Each of
+//! the eight positions is a *lane*.
 //!
-//! Nothing is fused and sums run in a fixed order, so every instruction set
-//! gives the same bits.
+//! No multiplication is fused with an addition, and sums run in a fixed order, so every instruction
+//! set gives the same bits.
 
 use std::f64::consts::{LN_2, SQRT_2};
 use std::sync::LazyLock;
@@ -9,12 +10,23 @@ use std::sync::LazyLock;
 use pulp::{Arch, Simd, WithSimd};
 
 pub(crate) const LANES: usize = 8;
+/// Eight numbers in double precision.
 pub(crate) type Lanes = [f64; LANES];
+/// Eight numbers in single precision.
 pub(crate) type ShortLanes = [f32; LANES];
 pub(crate) const ZERO: Lanes = [0.0; LANES];
+/// [`Vector::flushed`] sets smaller magnitudes to zero in double precision, long before they become
+/// subnormal at 2e-308.
+const FLUSH_BELOW_F64: f64 = 1e-150;
+/// [`Vector::flushed`] sets smaller magnitudes to zero in single precision, where subnormal numbers
+/// begin at 1e-38.
+const FLUSH_BELOW_F32: f32 = 1e-20;
+/// The terms of the series in [`Arithmetic::ln`]. Its argument is at most 0.172 in size, so the
+/// first term left out is below 1e-17.
+const LOG_TERMS: i32 = 10;
 
-/// The processor's vector instructions, unless `FASEG_NO_SIMD` is set: valgrind
-/// cannot decode all of them.
+/// The instruction set to use: the processor's best, or plain scalar code if the environment
+/// variable `FASEG_NO_SIMD` is set. That is for valgrind, which cannot decode them all.
 pub(crate) fn instructions() -> Arch {
     static CHOSEN: LazyLock<Arch> = LazyLock::new(|| match std::env::var_os("FASEG_NO_SIMD") {
         Some(_) => Arch::Scalar,
@@ -23,11 +35,14 @@ pub(crate) fn instructions() -> Arch {
     *CHOSEN
 }
 
-/// Runs `work` on lanes of single precision. Eight of those fill half of AVX-512's vectors, so
-/// there it takes AVX2's, and still gains the further registers.
+/// Runs `work`, which uses [`ShortLanes`], on the best instruction set. Eight single-precision
+/// numbers fill only half an AVX-512 vector, so on such a processor `work` gets AVX2's vectors, and
+/// still gains AVX-512's extra registers.
 pub(crate) fn dispatch_short<W: WithSimd>(work: W) -> W::Output {
     #[cfg(all(feature = "avx512", target_arch = "x86_64"))]
     if let Arch::V4(wide) = instructions() {
+        /// Runs the work (the second field) with AVX2's vectors (the first), whatever it is
+        /// offered.
         struct Narrow<W>(pulp::x86::V3, W);
         impl<W: WithSimd> WithSimd for Narrow<W> {
             type Output = W::Output;
@@ -42,7 +57,8 @@ pub(crate) fn dispatch_short<W: WithSimd>(work: W) -> W::Output {
     instructions().dispatch(work)
 }
 
-/// A loop over a few states, written out: the compiler leaves a triangle's loops rolled.
+/// `for $index in $from..$to`, written out for indices up to 6. The compiler does not unroll nested
+/// loops over a triangular matrix by itself.
 macro_rules! unrolled {
     ($index:ident in $from:expr, $to:expr => $body:block) => {
         unrolled!($index in $from, $to => $body, 0 1 2 3 4 5 6)
@@ -54,17 +70,20 @@ macro_rules! unrolled {
 }
 pub(crate) use unrolled;
 
-/// Lanes of either precision.
+/// Lane-by-lane arithmetic, for code that runs in either precision.
 pub(crate) trait Vector: Copy {
+    /// Converts from double precision.
     fn of(lanes: Lanes) -> Self;
+    /// Converts to double precision.
     fn widened(self) -> Lanes;
     fn plus<S: Simd>(self, simd: S, other: Self) -> Self;
     fn minus<S: Simd>(self, simd: S, other: Self) -> Self;
     fn times<S: Simd>(self, simd: S, other: Self) -> Self;
     fn over<S: Simd>(self, simd: S, other: Self) -> Self;
-    /// With zero for what has all but faded away: subnormal numbers are slow.
+    /// Sets tiny values to zero, because arithmetic on subnormal numbers is slow.
     fn flushed(self) -> Self;
 
+    /// `value` in every lane.
     #[inline(always)]
     fn all(value: f64) -> Self {
         Self::of([value; LANES])
@@ -75,7 +94,8 @@ pub(crate) trait Vector: Copy {
         Self::all(1.0).over(simd, self)
     }
 
-    /// By halves, so that few additions wait for each other. `COUNT` is at most seven.
+    /// The lane-by-lane sum of at most seven `vectors`. They are added in pairs, so that few
+    /// additions wait for each other.
     #[inline(always)]
     fn sum<S: Simd, const COUNT: usize>(simd: S, mut vectors: [Self; COUNT]) -> Self {
         unrolled!(index in 4, COUNT => {
@@ -91,7 +111,8 @@ pub(crate) trait Vector: Copy {
     }
 }
 
-/// As `from_fn`, which is not always inlined, and then runs without the vector instructions.
+/// Builds lanes from an expression in `$lane`. `std::array::from_fn` would do the same, but it is
+/// not always inlined, and then runs without the vector instructions.
 macro_rules! each_lane {
     ($lane:ident => $value:expr) => {{
         let mut lanes = [0.0; LANES];
@@ -102,8 +123,10 @@ macro_rules! each_lane {
     }};
 }
 
+/// Implements [`Vector`] for one precision. `$least` is the threshold of `flushed`, and each
+/// `$name: $call` pairs a method with the `pulp` operation that does it.
 macro_rules! vector {
-    ($number:ty, $least:literal, $parts:ident, $mut_parts:ident, $($name:ident: $call:ident),*) => {
+    ($number:ty, $least:expr, $parts:ident, $mut_parts:ident, $($name:ident: $call:ident),*) => {
         impl Vector for [$number; LANES] {
             #[inline(always)]
             fn of(lanes: Lanes) -> Self {
@@ -132,11 +155,13 @@ macro_rules! vector {
     };
 }
 
-vector!(f64, 1e-150, as_simd_f64s, as_mut_simd_f64s,
+vector!(f64, FLUSH_BELOW_F64, as_simd_f64s, as_mut_simd_f64s,
     plus: add_f64s, minus: sub_f64s, times: mul_f64s, over: div_f64s);
-vector!(f32, 1e-20, as_simd_f32s, as_mut_simd_f32s,
+vector!(f32, FLUSH_BELOW_F32, as_simd_f32s, as_mut_simd_f32s,
     plus: add_f32s, minus: sub_f32s, times: mul_f32s, over: div_f32s);
 
+/// Lane-by-lane arithmetic in double precision, as methods of the instruction set: `simd.plus(a,
+/// b)`.
 pub(crate) trait Arithmetic: Simd {
     #[inline(always)]
     fn plus(self, left: Lanes, right: Lanes) -> Lanes {
@@ -153,20 +178,22 @@ pub(crate) trait Arithmetic: Simd {
         self.times([scale; LANES], vector)
     }
 
+    /// `base + scale * vector`.
     #[inline(always)]
     fn plus_scaled(self, base: Lanes, scale: f64, vector: Lanes) -> Lanes {
         self.plus(base, self.scaled(scale, vector))
     }
 
-    /// The logarithms of positive numbers, by the series of the inverse hyperbolic tangent.
+    /// The logarithms of positive `values`. With a value written as m 2^e and m in [1, 2), its log
+    /// is (e + ½) log 2 + 2 atanh((m − √2) / (m + √2)), and atanh is summed as a power series.
     #[inline(always)]
-    fn ln(self, mantissas: Lanes) -> Lanes {
-        let mut parts = Product { mantissas, ..Product::ONE };
+    fn ln(self, values: Lanes) -> Lanes {
+        let mut parts = Product { mantissas: values, ..Product::ONE };
         parts.carry();
         let above = self.plus(parts.mantissas, [SQRT_2; LANES]);
         let ratio = parts.mantissas.minus(self, [SQRT_2; LANES]).over(self, above);
         let (square, mut series) = (self.times(ratio, ratio), ZERO);
-        for term in (0..10).rev() {
+        for term in (0..LOG_TERMS).rev() {
             series = self.plus(self.times(series, square), [2.0 / f64::from(2 * term + 1); LANES]);
         }
         let exponents = each_lane!(lane => f64::from(parts.exponents[lane] as i32) + 0.5);
@@ -191,18 +218,20 @@ pub(crate) trait Arithmetic: Simd {
 
 impl<S: Simd> Arithmetic for S {}
 
+/// The sum of the eight lanes.
 #[inline(always)]
 pub(crate) fn total(x: Lanes) -> f64 {
     ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
 }
 
-/// In each lane, `left` if it is the larger and a number.
+/// The larger of the two in each lane, or `right` if either is NaN.
 #[inline(always)]
 pub(crate) fn larger(left: Lanes, right: Lanes) -> Lanes {
     each_lane!(lane => if left[lane] > right[lane] { left[lane] } else { right[lane] })
 }
 
-/// As `total`, if only the first `COUNT` lanes are in use.
+/// The sum of the lanes, with fewer additions than [`total`] if only the first `COUNT` are in use.
+/// The unused lanes must be zero.
 #[inline(always)]
 pub(crate) fn total_of<const COUNT: usize>(x: Lanes) -> f64 {
     match COUNT {
@@ -213,7 +242,8 @@ pub(crate) fn total_of<const COUNT: usize>(x: Lanes) -> f64 {
     }
 }
 
-/// A long product in each lane, whose exponent is kept apart so that it can't overflow.
+/// A running product in each lane, held as mantissa × 2^exponent so that it can't overflow. The
+/// caller multiplies into `mantissas`, and calls [`Self::carry`] often enough.
 #[derive(Clone, Copy)]
 pub(crate) struct Product {
     pub mantissas: Lanes,
@@ -223,25 +253,27 @@ pub(crate) struct Product {
 impl Product {
     pub const ONE: Self = Self { mantissas: [1.0; LANES], exponents: [0; LANES] };
 
-    /// Brings each mantissa back to between one and two.
+    /// Moves powers of two from each mantissa to its exponent, which leaves the mantissa in [1, 2).
     #[inline(always)]
     pub fn carry(&mut self) {
         const EXPONENT: u64 = 0x7ff << 52;
         const ONE: u64 = 1.0_f64.to_bits();
         for lane in 0..LANES {
             let (value, bits) = (self.mantissas[lane], self.mantissas[lane].to_bits());
-            // What is not a finite number must not become one.
+            // Adding `0.0 * value` gives NaN if the value is NaN or infinite, which would otherwise
+            // become finite here.
             self.mantissas[lane] = f64::from_bits((bits & !EXPONENT) | ONE) + 0.0 * value;
             self.exponents[lane] += ((bits & EXPONENT) >> 52) as i64 - (ONE >> 52) as i64;
         }
     }
 
+    /// The logarithm of each lane's product.
     pub fn logs(self) -> Lanes {
         each_lane!(lane => self.mantissas[lane].ln() + self.exponents[lane] as f64 * LN_2)
     }
 }
 
-/// `values` in blocks, of which the last is filled up with zeros.
+/// `values` cut into `blocks` vectors, padded with zeros.
 pub(crate) fn in_lanes(values: &[f64], blocks: usize) -> Vec<Lanes> {
     let mut lanes = vec![ZERO; blocks];
     lanes.as_flattened_mut()[..values.len()].copy_from_slice(values);

@@ -2,6 +2,10 @@
 //!
 //! Slices of numbers go in, and sums, medians, solutions of small systems and spectra come out.
 //! Every sum is taken in a fixed order, so that no result depends on the number of threads.
+//!
+//! Read `vector`, `small_matrix` and `robust` first, since most of the crate uses them.
+//! `harmonics`, `normals` and `periodogram` deal with cycles, and `random` with simulation. `lanes`
+//! and `design` serve the vectorised filter in `model/noise`, and can wait until you read that.
 
 pub(crate) mod design;
 pub(crate) mod harmonics;

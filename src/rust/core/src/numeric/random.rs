@@ -1,4 +1,4 @@
-//! Random draws.
+//! Random draws that `fastrand` does not provide.
 
 use fastrand::Rng;
 

@@ -1,5 +1,5 @@
-//! Algebra on the tiny matrices met once per time point, where a
-//! library call would cost more than the arithmetic.
+//! Linear algebra on the tiny matrices that are needed once per row of the time grid, where a
+//! library call would cost more than the arithmetic. A matrix is a slice, stored by rows.
 
 use super::vector::{add_scaled, dot};
 
@@ -23,11 +23,13 @@ pub(crate) use sized;
 /// A column is redundant when the earlier ones explain all but this share of it.
 const REDUNDANT_SHARE: f64 = 1e-11;
 
-/// L in A = LL′. Redundant columns are left out, so solving gives them zero.
+/// The Cholesky factor L in A = LL′, for a positive semidefinite A. Redundant columns are left out,
+/// so solving gives them a coefficient of zero.
 #[derive(Debug, Clone)]
 pub(crate) struct Cholesky {
     size: usize,
-    /// By rows, with the reciprocal of each pivot on the diagonal.
+    /// L by rows, `size` × `size`. The diagonal holds the reciprocals of L's diagonal, or zero for
+    /// a redundant column.
     lower: Vec<f64>,
 }
 
@@ -60,7 +62,8 @@ impl Cholesky {
         }
     }
 
-    /// A row of L before its diagonal, and one over its entry there.
+    /// The entries of a row of L to the left of the diagonal, and the reciprocal of its diagonal
+    /// entry.
     #[inline(always)]
     pub fn row(&self, row: usize) -> (&[f64], f64) {
         (&self.lower[row * self.size..][..row], self.lower[row * self.size + row])
@@ -77,6 +80,7 @@ impl Cholesky {
         }
     }
 
+    /// A⁻¹, with zeros in the rows and columns that are redundant.
     pub fn inverse(&self) -> Vec<f64> {
         let mut inverse = vec![0.0; self.size * self.size];
         for (index, row) in inverse.chunks_exact_mut(self.size.max(1)).enumerate() {
@@ -91,14 +95,15 @@ impl Cholesky {
         self.lower.iter().step_by(self.size + 1).filter(|&&pivot| pivot > 0.0).count()
     }
 
+    /// log |A|, over the columns that are not redundant.
     pub fn log_determinant(&self) -> f64 {
         let pivots = self.lower.iter().step_by(self.size + 1);
         -2.0 * pivots.filter(|&&p| p > 0.0).map(|p| p.ln()).sum::<f64>()
     }
 }
 
-/// The intercept and the slope of the least-squares line through the points that
-/// are not NaN.
+/// The intercept and the slope of the least-squares line through the `points` (x, y) whose y is not
+/// NaN.
 pub(crate) fn line(points: impl Iterator<Item = (f64, f64)>) -> [f64; 2] {
     let (mut gram, mut line) = ([0.0; 4], [0.0; 2]);
     for (x, y) in points.filter(|point| !point.1.is_nan()) {
@@ -119,7 +124,7 @@ pub(crate) fn multiply(product: &mut [f64], matrix: &[f64], vector: &[f64]) {
     }
 }
 
-/// Adds `scale` times the product of each of a matrix's `rows` with `vector` to `target`.
+/// `target += scale * A * vector`, where `rows` holds the matrix A by rows.
 pub(crate) fn add_products(target: &mut [f64], scale: f64, rows: &[f64], vector: &[f64]) {
     let size = vector.len().max(1);
     sized!(size => {
@@ -129,7 +134,7 @@ pub(crate) fn add_products(target: &mut [f64], scale: f64, rows: &[f64], vector:
     });
 }
 
-/// Adds `scale` times the outer square of `vector` to a square matrix.
+/// `matrix += scale * vector * vector′`.
 #[inline(always)]
 pub(crate) fn add_outer(matrix: &mut [f64], scale: f64, vector: &[f64]) {
     for (index, entry) in vector.iter().enumerate() {
@@ -137,13 +142,14 @@ pub(crate) fn add_outer(matrix: &mut [f64], scale: f64, vector: &[f64]) {
     }
 }
 
-/// The entries of a lower triangle, and so the place of a row's first.
+/// The number of entries in the lower triangle of a `size` × `size` matrix, diagonal included. In a
+/// triangle packed by rows, it is also the index at which row `size` begins.
 #[inline(always)]
 pub(crate) fn triangle(size: usize) -> usize {
     size * (size + 1) / 2
 }
 
-/// The place there of an entry of a symmetric matrix.
+/// The index of an entry of a symmetric matrix whose lower triangle is packed by rows.
 #[inline(always)]
 pub(crate) fn in_triangle(row: usize, column: usize) -> usize {
     triangle(row.max(column)) + row.min(column)
