@@ -286,7 +286,7 @@ impl Differences {
         if line.surprise < (length / shortest).ln() + prior::HIDDEN_CYCLE_SURPRISE {
             return None;
         }
-        let summit = spectrum.summit(line);
+        let summit = spectrum.peak_frequency(line);
         let is_there = |order: &f64| {
             summit / order >= lowest && spectrum.line_at(summit / order).surprise > PLAIN_HARMONIC
         };

@@ -11,7 +11,7 @@ const LEAST_YEARS: f64 = 2.0;
 /// The ridge penalty on each harmonic's coefficient. It acts like one more observation of zero, and
 /// keeps the harmonics small if some season is never observed.
 const HARMONIC_RIDGE: f64 = 1.0;
-/// The quantiles that bound a series' usual values in [`Normals::of_most`].
+/// The quantiles that bound a series' usual values in [`Normals::robust_fit`].
 const USUAL_RANGE: [f64; 2] = [0.05, 0.95];
 
 /// The regression that gives the normal of any series on a fixed set of rows.

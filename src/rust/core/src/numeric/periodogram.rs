@@ -31,7 +31,7 @@ const TAPER_MEAN_SQUARE: f64 = 1.5;
 const STRETCH_DIVISOR: usize = 4;
 /// The least width of a stretch in [`Periodogram::strongest`], in cells.
 const LEAST_STRETCH: usize = 4;
-/// The spacing of the three points in each round of [`Periodogram::summit`], in Fourier
+/// The spacing of the three points in each round of [`Periodogram::peak_frequency`], in Fourier
 /// frequencies.
 const SUMMIT_STEPS: [f64; 2] = [0.5, 0.1];
 
@@ -124,7 +124,7 @@ impl Periodogram {
     /// The frequency at which `line` peaks, more precisely than a cell gives it. Each round fits a
     /// parabola to the log power at three frequencies, and moves towards its top by at most their
     /// spacing.
-    pub fn summit(&self, line: Line) -> f64 {
+    pub fn peak_frequency(&self, line: Line) -> f64 {
         let log_power = |frequency: f64| {
             let terms = self.tapered.iter().zip(waves(frequency, 0));
             let [a, b] = terms.fold([0.0; 2], |[a, b], (x, [c, s])| [a + x * c, b + x * s]);
@@ -221,6 +221,6 @@ mod tests {
         let wave = |(row, x): (usize, &f64)| x + 2.0 * (TAU * 0.0731 * row as f64).sin();
         let loud = Periodogram::new(noise.iter().enumerate().map(wave).collect());
         let line = loud.strongest([0.01, 0.5], |_| true).unwrap();
-        assert_close(loud.summit(line), 0.0731, 1e-4);
+        assert_close(loud.peak_frequency(line), 0.0731, 1e-4);
     }
 }

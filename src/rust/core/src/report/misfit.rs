@@ -109,7 +109,7 @@ fn cycle(on_grid: &[f64], errors: &[f64]) -> Option<f64> {
     // The errors should be white, so the peak is judged against their whole variance. The log of
     // `count` allows for the number of frequencies that were tried.
     let is_significant = share * count / 3.0 > count.ln() + prior::HIDDEN_CYCLE_SURPRISE;
-    (is_significant && share > MOST_CYCLE_SHARE).then(|| spectrum.summit(line).recip())
+    (is_significant && share > MOST_CYCLE_SHARE).then(|| spectrum.peak_frequency(line).recip())
 }
 
 /// The kurtosis of `errors` less their squared skewness, if it is low enough to suggest two modes.

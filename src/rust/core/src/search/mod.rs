@@ -6,7 +6,7 @@
 //!
 //! - `problem` defines the input and a [`Model`]. `score` defines the score, with the priors of
 //!   `sizes` and the prohibitions of `ruled_out`.
-//! - `gain_of` and `dates` tell what one change would gain, without running the filter again.
+//! - `worth` and `dates` tell what one change would gain, without running the filter again.
 //! - `moves` changes the breaks, `proposals` changes the other terms, and `ascent` alternates them
 //!   with refits of the noise, within the budget of `work`.
 //! - `explore` is the entry point. It runs ascents from several starts, some of which come from
