@@ -6,7 +6,7 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use crate::model::factor::{Choices, Reference, Variance};
-use crate::model::noise::bridge;
+use crate::model::noise::krige;
 use crate::numeric::normals::Normals;
 use crate::{Monitor, Result};
 
@@ -106,7 +106,7 @@ fn estimates(network: &Neighbourhood, series: usize, days: DailyValues) -> Vec<f
     if days.are_amounts {
         residuals.fill(0.0)
     } else {
-        bridge(&mut residuals)
+        krige(&mut residuals)
     }
     let value = |row: usize| {
         let value = same_quantile(predictions[row], &from, &to) + residuals[row];

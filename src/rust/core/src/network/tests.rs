@@ -1,3 +1,5 @@
+//! Tests of the whole loop, on small simulated networks with one factor.
+
 use faer::Mat;
 use fastrand::Rng;
 
@@ -8,7 +10,7 @@ use crate::testing::normal;
 
 const SERIES: usize = 4;
 
-/// Series on one `factor`, with gaps, plus `shift(series, row)`.
+/// Series that load on one `factor`, with white noise and gaps, plus `shift(series, row)`.
 fn network(factor: &[f64], shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
     let mut rng = Rng::with_seed(2);
     Mat::from_fn(factor.len(), SERIES, |row, series| match (7 * row + 3 * series) % 11 {
@@ -19,6 +21,7 @@ fn network(factor: &[f64], shift: impl Fn(usize, usize) -> f64) -> Mat<f64> {
     })
 }
 
+/// Runs the opening and the rounds on `values`, and passes the result to `test`.
 fn with_fit(values: &Mat<f64>, settings: &Settings, test: impl FnOnce(&Panel, State)) {
     let (positions, monitor): (Vec<usize>, _) = ((0..values.nrows()).collect(), Monitor::default());
     let data = Observations::new(values.as_ref(), &positions);
@@ -28,7 +31,7 @@ fn with_fit(values: &Mat<f64>, settings: &Settings, test: impl FnOnce(&Panel, St
     test(&panel, state);
 }
 
-/// Each column's dates.
+/// The break dates of each series, in the order of the input's columns.
 fn dates(panel: &Panel, state: &State) -> Vec<Vec<usize>> {
     let mut dates = vec![Vec::new(); SERIES];
     for (series, group) in panel.series.iter().zip(&state.groups) {
@@ -55,7 +58,7 @@ fn a_step_in_most_series_stays_with_them() {
     let values = network(&factor, |series, row| 3.0 * f64::from(series > 0 && row >= 91));
     with_fit(&values, &Settings::plain(SERIES), |panel, state| {
         for (series, fit) in panel.series.iter().zip(state.members()) {
-            let shift = fit.mean.shift_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
+            let shift = fit.mean.step_index_at(91).map_or(0.0, |step| fit.mean.steps[step].1);
             let wanted = 3.0 * f64::from(series.column > 0);
             assert!((series.unit * shift - wanted).abs() < 0.5, "{shift} is not {wanted}");
         }

@@ -5,27 +5,25 @@
 //! one value to the next, given the other series.
 
 mod breaks;
-mod climate;
 mod densities;
 mod factors;
 mod field;
 mod noise;
 mod outliers;
-mod reporting;
 mod sizes;
 mod spells;
 mod terms;
+mod thresholds;
 mod variance;
 
 pub use breaks::*;
-pub use climate::*;
 pub use densities::*;
 pub use factors::*;
 pub use field::*;
 pub use noise::*;
 pub use outliers::*;
-pub use reporting::*;
 pub use sizes::*;
 pub use spells::*;
 pub use terms::*;
+pub use thresholds::*;
 pub use variance::*;
