@@ -19,7 +19,7 @@
 #'     `method = "em"`.
 #'   * `known`: whether the break matches an event in `known`.
 #'   * `probability`: that a real step lies between `lower` and `upper`, given
-#'     the model. It allows for the rival readings of the series, and for the
+#'     the model. It allows for the rival models of the series, and for the
 #'     step being other series'. No break is listed below about 0.15 unless you
 #'     ask for it. It is `NA` under `method = "em"`, and in fits saved before it
 #'     existed.

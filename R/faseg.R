@@ -19,14 +19,14 @@
 #' segments in all series together.
 #'
 #' @section The two methods:
-#' `"penalized"` takes every argument. A series can often be read in rival ways:
-#' as steps in white noise, as wandering noise with no step, or as a line that
-#' bends. Each reading gets its own best breaks, given the other series, and one
-#' criterion compares them all: the evidence, under priors for the rate and the
+#' `"penalized"` takes every argument. A series often has rival models: steps
+#' in white noise, wandering noise with no step, or a line that bends. Each
+#' model gets its own best breaks, given the other series, and one score
+#' compares them all: the marginal likelihood, under priors for the rate and the
 #' sizes of breaks that are learned from the network. Climate stations' shifts
 #' are instead means over all the breaks that the network may hold, found on
 #' monthly statistics by Markov chains. Each break has a `probability`. Where
-#' the model does not suit a series, or a rival reading is nearly as likely,
+#' the model does not suit a series, or a rival model is nearly as likely,
 #' `fit$diagnostics` says so.
 #'
 #' What a field knows enters as a prior, which `field` names and [print()]
@@ -149,7 +149,7 @@
 #' @param known Logged events, such as changes of equipment. See "Known events".
 #' @param min_length The fewest observations in a segment. By default one, or
 #'   in climate stations two months' values, and one month's if they are daily.
-#' @param penalty Multiplies the price of a break. Above 1 gives fewer breaks,
+#' @param penalty Multiplies each break's penalty. Above 1 gives fewer breaks,
 #'   and `Inf` only those that `known` forces.
 #' @param control Threads, progress and limits, from [faseg_control()].
 #' @param common What a change that the whole network shares is: `"breaks"`, as

@@ -4,7 +4,7 @@
 #'
 #' The likelihood is that of the residuals under the fitted noise, and on the
 #' ratio scale that of the logarithms. It is not the criterion of the default
-#' method, which compares readings by their evidence.
+#' method, which compares models by their marginal likelihood.
 #'
 #' @param object The result of [faseg()].
 #' @param ... Not used.
