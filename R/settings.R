@@ -121,7 +121,7 @@ refuse_beyond_em <- function(settings) {
     trend = "fit a trend", season = "fit a season",
     noise = "fit noise correlated in time", robust = "screen outliers",
     known = "use known events", min_length = "keep a minimum segment length",
-    penalty = "change the price of a break",
+    penalty = "change the penalty of a break",
     common = "keep what the series share", scale = "fit ratios",
     sigma = "weight the observations", changes = "fit changes besides steps",
     field = "use a field's priors", trusted = "keep a series free of breaks"

@@ -35,7 +35,7 @@ the other series' levels. Under \code{method = "em"} it is given the dates.
 \code{method = "em"}.
 \item \code{known}: whether the break matches an event in \code{known}.
 \item \code{probability}: that a real step lies between \code{lower} and \code{upper}, given
-the model. It allows for the rival readings of the series, and for the
+the model. It allows for the rival models of the series, and for the
 step being other series'. No break is listed below about 0.15 unless you
 ask for it. It is \code{NA} under \code{method = "em"}, and in fits saved before it
 existed.

@@ -78,7 +78,7 @@ against the local variance. See "Faulty spells" for longer runs.}
 \item{min_length}{The fewest observations in a segment. By default one, or
 in climate stations two months' values, and one month's if they are daily.}
 
-\item{penalty}{Multiplies the price of a break. Above 1 gives fewer breaks,
+\item{penalty}{Multiplies each break's penalty. Above 1 gives fewer breaks,
 and \code{Inf} only those that \code{known} forces.}
 
 \item{control}{Threads, progress and limits, from \code{\link[=faseg_control]{faseg_control()}}.}
@@ -143,14 +143,14 @@ segments in all series together.
 
 \section{The two methods}{
 
-\code{"penalized"} takes every argument. A series can often be read in rival ways:
-as steps in white noise, as wandering noise with no step, or as a line that
-bends. Each reading gets its own best breaks, given the other series, and one
-criterion compares them all: the evidence, under priors for the rate and the
+\code{"penalized"} takes every argument. A series often has rival models: steps
+in white noise, wandering noise with no step, or a line that bends. Each
+model gets its own best breaks, given the other series, and one score
+compares them all: the marginal likelihood, under priors for the rate and the
 sizes of breaks that are learned from the network. Climate stations' shifts
 are instead means over all the breaks that the network may hold, found on
 monthly statistics by Markov chains. Each break has a \code{probability}. Where
-the model does not suit a series, or a rival reading is nearly as likely,
+the model does not suit a series, or a rival model is nearly as likely,
 \code{fit$diagnostics} says so.
 
 What a field knows enters as a prior, which \code{field} names and \code{\link[=print]{print()}}

@@ -25,7 +25,7 @@ choose the number of breaks.
 \description{
 The likelihood is that of the residuals under the fitted noise, and on the
 ratio scale that of the logarithms. It is not the criterion of the default
-method, which compares readings by their evidence.
+method, which compares models by their marginal likelihood.
 }
 \examples{
 fit <- faseg(Nile)

@@ -102,7 +102,7 @@ test_that("a station's components break together, each by its own amount", {
   expect_false("s2.north" %in% breaks(faseg(data, share = "none"))$series)
 })
 
-test_that("a logged event lowers the price, and a forced one is kept", {
+test_that("a logged event makes a break likelier, and a forced one stays", {
   withr::local_seed(5)
   y <- with_shift(shared_noise(400, 6), 1, 200, 0.25)
   log <- data.frame(series = c("s1", "s2", "s3"), time = c(201, 101, 301))
