@@ -199,10 +199,11 @@ each_seg <- function(each) {
   `rownames<-`(table[sorted, ], NULL)
 }
 
-# Whether the parts are different stretches of the same samples' genome, rather
-# than different samples. `part` names the part of each row of `table`. Either
-# the parts are named after their chromosomes or arms, or they divide the
-# chromosomes of one input table whose headers (`columns`) name no patients.
+# Whether the separate fits of a faseg_each(), its "parts", are different
+# stretches of the same samples' genome, rather than different samples. `part`
+# names the part of each row of `table`. Either the parts are named after their
+# chromosomes or arms, or they divide the chromosomes of one input table whose
+# headers (`columns`) name no patients.
 is_one_genome <- function(table, part, columns) {
   whole <- function(names) sub("[._ ]?[pq]$", "", names)
   codes <- chromosome_codes(whole(c(part, as.character(table$chrom))))

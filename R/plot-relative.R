@@ -54,8 +54,8 @@ relative_picture <- function(fit, columns, view) {
   })
 }
 
-# Each series' levels plus its changes, seasonal ones apart, shifted to be zero
-# at its last observation.
+# Each series' levels plus its changes other than seasonal shifts, moved to be
+# zero at its last observation.
 own_paths <- function(fit, columns) {
   paths <- change_curves(fit, fit$changes$kind != "season", columns)
   segments <- rows_by_series(fit, fit$segments)[columns]

@@ -1,5 +1,6 @@
 # read_gnss(), which recognises the format of each file of positions and joins
-# the files into one table. Each format has a file of its own.
+# the files into one table. Each producer's formats have a read-*.R of their
+# own.
 
 #' Read GNSS position files
 #'

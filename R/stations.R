@@ -36,7 +36,7 @@ series_stations <- function(fit) {
   station <- fit$data$groups
   named <- split_series_names(labels)
   is_direction <- !is.na(named$direction)
-  # If two names give one station the same direction, no name is taken for one.
+  # If two names give one station the same direction, treat no suffix as one.
   if (any(repeats_direction(named))) is_direction[] <- FALSE
   if (is.null(station)) {
     # Among other names, a lone "Cape N" is a place and not a direction.

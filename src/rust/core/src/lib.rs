@@ -38,7 +38,7 @@
 //! # Finding your way
 //!
 //! Start at `stages.rs`, which names the stages of a fit in order. Each module imports only those
-//! that are declared before it below, and the test in `layout.rs` keeps that so.
+//! that are declared before it below, and the test in `source_tests.rs` keeps that so.
 //!
 //! Some words are used throughout:
 //!
@@ -92,7 +92,7 @@ pub mod scale;
 mod stages;
 
 #[cfg(test)]
-mod layout;
+mod source_tests;
 #[cfg(test)]
 mod testing;
 

@@ -70,7 +70,7 @@ pub struct SeriesFit {
     /// The series' whole noise in time, the factors' part included. Its variances are in the
     /// series' unit squared.
     pub noise: NoiseModel,
-    /// The series' entry of Ψ: the variance of the fast noise that the factors don't explain, in
+    /// The series' entry of Ψ: the variance of the quick noise that the factors don't explain, in
     /// the series' unit squared.
     pub noise_variance: f64,
     /// The rows whose values were left out of the fit as outliers.

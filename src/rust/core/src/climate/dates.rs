@@ -6,7 +6,7 @@ use crate::result::Break;
 use crate::search::BreakRules;
 
 /// An interval is a candidate break only if the chains put a step in it with this probability.
-const LEAST_PROBABILITY: f64 = 0.3;
+const LEAST_SAMPLED_PROBABILITY: f64 = 0.3;
 
 /// The steps that count towards one break lie within 1 / `REACH_PARTS` of the record from its
 /// centre.
@@ -104,17 +104,17 @@ pub(super) fn candidates(
     dates
 }
 
-/// The middle row of the shortest interval whose probabilities sum to [`LEAST_PROBABILITY`], or
-/// `None` if that interval is longer than `reach` rows.
+/// The middle row of the shortest interval whose probabilities sum to
+/// [`LEAST_SAMPLED_PROBABILITY`], or `None` if that interval is longer than `reach` rows.
 fn densest_interval(probabilities: &[f64], starts: &[usize], reach: usize) -> Option<usize> {
     let (mut first, mut mass, mut best) = (0, 0.0, None::<(usize, usize)>);
     for (last, probability) in probabilities.iter().enumerate() {
         mass += probability;
-        while first < last && mass - probabilities[first] >= LEAST_PROBABILITY {
+        while first < last && mass - probabilities[first] >= LEAST_SAMPLED_PROBABILITY {
             (mass, first) = (mass - probabilities[first], first + 1);
         }
         let width = starts[last] - starts[first];
-        if mass >= LEAST_PROBABILITY && best.is_none_or(|best| width < best.0) {
+        if mass >= LEAST_SAMPLED_PROBABILITY && best.is_none_or(|best| width < best.0) {
             best = Some((width, starts[first] + width / 2));
         }
     }

@@ -12,8 +12,8 @@
 //!
 //! 1. Set up: `network` picks the stations, `quantity` says what a break may change, and `months`
 //!    cuts up the time.
-//! 2. Reduce to months: `row_values` computes a monthly statistic of each quantity, and `statistic`
-//!    fits its noise.
+//! 2. Reduce to months: `monthly_values` computes a monthly statistic of each quantity, and
+//!    `statistic` fits its noise.
 //! 3. Sample: `posterior` alternates between stage 2 and the chains in `sampling`. `blocks` divides
 //!    the stations among the chains, `layers` passes data to them and back, and `bias` holds their
 //!    result.
@@ -47,6 +47,7 @@ mod exact_days;
 mod homogenisation;
 mod layers;
 mod listing;
+mod monthly_values;
 mod months;
 mod network;
 mod posterior;
@@ -54,7 +55,6 @@ mod priors;
 mod projection;
 mod quantity;
 mod recognition;
-mod row_values;
 mod sampling;
 mod statistic;
 #[cfg(test)]

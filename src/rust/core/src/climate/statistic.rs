@@ -6,10 +6,10 @@
 
 use rayon::prelude::*;
 
+use super::monthly_values::{RowValues, across_series};
 use super::network::Network;
 use super::priors::{LEVEL_STEP_VARIANCE, LONG_MEMORY_INFLATION, MOST_PERSISTENCE, SLOW_MONTHS};
 use super::quantity::Quantity;
-use super::row_values::{RowValues, across_series};
 use crate::Result;
 use crate::model::factor::{Choices, Reference};
 use crate::numeric::robust::{median, running_median, short_median, spread};

@@ -1,4 +1,4 @@
-//! The steps that only GNSS positions need.
+//! The stages that only GNSS positions need.
 //!
 //! The state of a finished search goes in, and revised breaks and corrections to the rates come
 //! out. `earthquake` extends a great earthquake's break to the stations that it moved only

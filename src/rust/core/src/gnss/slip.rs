@@ -3,7 +3,7 @@
 //! would stay in the station's rate.
 
 use crate::Result;
-use crate::model::terms::{Kind, Shape, sharpened};
+use crate::model::terms::{Kind, Shape, steps_for_ramps};
 use crate::numeric::vector::dot;
 use crate::search::ScoredModel;
 
@@ -55,12 +55,12 @@ impl ScoredModel<'_> {
 
     /// This model with a step in place of each lone ramp, unless the ramp scores better by
     /// `BLURRED_STEP_CREDIT` × (shortest allowed length / its length)².
-    pub fn sharpened(self) -> Result<Self> {
+    pub fn with_steps_for_lone_ramps(self) -> Result<Self> {
         let (lone, mut model) = (self.lone_ramps(), self.model.clone());
         if lone.is_empty() {
             return Ok(self);
         }
-        for outcome in self.judge(sharpened(&self.view(), &lone)) {
+        for outcome in self.judge(steps_for_ramps(&self.view(), &lone)) {
             let has_room =
                 self.problem.rules.has_room(&model.dates, outcome.winner[0].shape().start);
             let ramp = outcome.held[0].shape();

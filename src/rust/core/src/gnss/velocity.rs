@@ -9,7 +9,7 @@ use crate::network::MemberFit;
 use crate::search::{ScoredModel, faint_steps};
 
 /// A GNSS series gets the finding `NoSingleRate` if a change of its slope, kept up over the whole
-/// record, would add up to more than this many standard deviations of its fast noise.
+/// record, would add up to more than this many standard deviations of its quick noise.
 const RATE_THAT_MATTERS: f64 = 10.0;
 /// A bend or a decay counts as a change of rate only if its squared z-score exceeds this: three
 /// standard errors.

@@ -4,15 +4,15 @@
 //! their gaps filled (`filling`), rain that falls as often throughout a record (`wet_days`),
 //! trends with their errors (`trends`), and a check that no correction has made a series worse
 //! (`harm`). Read `filling` before `wet_days`, which uses its prediction from the other stations,
-//! and `corrections`, which says how far a correction may be wrong, before `trends`.
+//! and `correction_errors`, which says how far a correction may be wrong, before `trends`.
 
-mod corrections;
+mod correction_errors;
 mod filling;
 mod harm;
 mod trends;
 mod wet_days;
 
-pub use corrections::{RemovedBreak, RemovedDrift, SeriesCorrections};
+pub use correction_errors::{RemovedBreak, RemovedDrift, SeriesCorrections};
 pub use filling::{DailyValues, fill_days};
 pub use harm::{Harm, harms};
 pub use trends::{LinearTrend, network_trend, series_trends};

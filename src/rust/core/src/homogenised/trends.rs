@@ -7,7 +7,7 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use super::corrections::{SeriesCorrections, error_unit, observed_mean, sampled_curve};
+use super::correction_errors::{SeriesCorrections, error_unit, observed_mean, sampled_curve};
 use crate::numeric::normals::Normals;
 use crate::numeric::vector::{add_scaled, dot};
 use crate::{Monitor, Result};
@@ -178,7 +178,7 @@ fn long_run_variance(residuals: &[f64], block: usize) -> f64 {
 mod tests {
     use faer::Mat;
 
-    use super::super::corrections::{RemovedBreak, RemovedDrift};
+    use super::super::correction_errors::{RemovedBreak, RemovedDrift};
     use super::*;
     use crate::model::terms::{Kind, Shape};
     use crate::result::CorrectionErrors;

@@ -129,7 +129,8 @@ impl<'a> Panel<'a> {
         Signal { start, values, scales, noise, horizon: self.length }
     }
 
-    /// The distance of `row` from the middle of the grid, in rows. A slope per row multiplies it.
+    /// The distance of `row` from the middle of the grid, in rows. A trend's value at the row is
+    /// its slope per row times this.
     pub fn time(&self, row: usize) -> f64 {
         row as f64 - (self.length - 1) as f64 / 2.0
     }

@@ -25,8 +25,9 @@ impl Panel<'_> {
         let mut group_prior =
             network_counts.group_prior(group, self.family_chances(), penalty_factor);
         group_prior.drift_surcharge = self.strategy.drift_surcharge;
-        // Until the groups have been searched, a trend has no surcharge. It must take up the mean
-        // of the neighbours' uncorrected faults, which would otherwise be fitted as steps.
+        // Until the groups have been searched, a trend has no surcharge. The neighbours' breaks are
+        // then still in the prediction, where many small steps at different dates average to a
+        // drift. Without a trend to take that up, it would be fitted as steps of this group.
         group_prior.trend_surcharge =
             f64::from(network_counts.has_been_searched) * group_prior.drift_surcharge;
         // Once other groups have been searched, their models say whether trends and seasons are

@@ -22,13 +22,13 @@ pub(crate) struct Series {
     pub column: usize,
     /// The row of `values[0]`, at which the group's span begins.
     pub start: usize,
-    /// (value − `offset`) / `unit` at each row of the group's span, with NaN at gaps.
+    /// (value − `baseline`) / `unit` at each row of the group's span, with NaN at gaps.
     pub values: Vec<f64>,
     /// At each row of the span, the variance that the stated error implies, over the usual one. It
     /// is empty if no errors are stated.
     pub stated_variances: Vec<f64>,
     /// The median of the input's values.
-    pub offset: f64,
+    pub baseline: f64,
     /// A robust standard deviation of the noise, from successive differences, in the input's unit.
     pub unit: f64,
     /// The least variance that the noise of `values` may have, such as that of their rounding.
@@ -85,13 +85,13 @@ impl Series {
         let value = |rank: usize| values[seen[rank] as usize];
         let row = |rank: usize| positions[seen[rank] as usize];
         let pairs = seen.len().saturating_sub(1);
-        let offset = median(&mut sample(seen.len(), value));
+        let baseline = median(&mut sample(seen.len(), value));
         let difference = |rank: usize| value(rank + 1) - value(rank);
         let ValueKind { unit, rounding, ties, hop, is_total } = ValueKind::guess(pairs, difference);
         let mut grid = vec![f64::NAN; span.len()];
         (0..seen.len()).for_each(|rank| {
             grid[row(rank) - span.start] =
-                ((value(rank) - offset) / unit).clamp(-FURTHEST, FURTHEST)
+                ((value(rank) - baseline) / unit).clamp(-FURTHEST, FURTHEST)
         });
         let dry = values.iter().filter(|value| value.is_infinite()).count() as f64;
         // A hash of where the series rises, which neither its baseline nor its unit changes.
@@ -102,7 +102,7 @@ impl Series {
             start: span.start,
             values: grid,
             stated_variances: stated_variances(errors, &seen, positions, &span),
-            offset,
+            baseline,
             unit,
             floor: (rounding / unit).powi(2).max(LEAST_VARIANCE),
             ties,

@@ -66,7 +66,7 @@ impl<'a> Conditioned<'a> {
     }
 
     /// How much slow variation is left in the n residuals less their prediction: the variance of
-    /// their means over blocks of √n values, relative to the variance of the fast noise.
+    /// their means over blocks of √n values, relative to the variance of the quick noise.
     pub fn slow_variance(&self) -> f64 {
         let mut errors = self.fit.clean_residuals();
         add_scaled(&mut errors, -1.0, &self.prediction);
@@ -192,7 +192,7 @@ impl<'a> Conditioned<'a> {
         (values, scales)
     }
 
-    /// The series as the search takes it, with the size of its fast noise and the prior of its
+    /// The series as the search takes it, with the size of its quick noise and the prior of its
     /// noise model. `family_penalties` has the penalty of each family of noise.
     pub fn into_member(
         self,

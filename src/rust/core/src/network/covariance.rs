@@ -106,7 +106,7 @@ fn clip(values: &mut [f64]) {
 
 /// Fits `state.network`, with one Σ for all time scales, to the successive differences of the
 /// residuals, which missed breaks barely affect.
-pub(super) fn fit_fast_noise(panel: &Panel, state: &mut State) -> Result<()> {
+pub(super) fn fit_noise_to_differences(panel: &Panel, state: &mut State) -> Result<()> {
     if panel.series.len() == 1 {
         return Ok(());
     }

@@ -15,7 +15,7 @@ use crate::search::{BreakRules, Member, Problem};
 
 /// A factor with fewer scores than this gives no evidence.
 const FEWEST_SCORES: usize = 3;
-/// The floor under the standard deviation of the scores' fast noise.
+/// The floor under the standard deviation of the scores' quick noise.
 const LEAST_UNIT: f64 = 1e-6;
 /// A factor may have at most one step for this many scores.
 const ROWS_PER_STEP: usize = 20;

@@ -6,10 +6,10 @@
 //! fitted mean and residuals, and the factor model.
 //!
 //! Read `state` first, then `opening`, which makes the first state, and `rounds`, which improves it
-//! until its score stops rising. A round calls `covariance` for the factor model, `shared` (with
-//! `factor_series` and `shared_step`) for the shared steps, and `sweep` (with `conditioned`) for
-//! the groups. `quick_cycles` runs before the loop. `segment_count` and `centring` run after it,
-//! and `centring` also places the common slope during it.
+//! until its score stops rising. A round calls `covariance` for the factor model, `shared_changes`
+//! (with `factor_series` and `shared_step`) for the shared steps, and `sweep` (with `conditioned`)
+//! for the groups. `quick_cycles` runs before the loop. `segment_count` and `centring` run after
+//! it, and `centring` also places the common slope during it.
 
 mod centring;
 mod conditioned;
@@ -19,7 +19,7 @@ mod opening;
 mod quick_cycles;
 mod rounds;
 mod segment_count;
-mod shared;
+mod shared_changes;
 mod shared_step;
 mod state;
 mod sweep;
@@ -35,6 +35,6 @@ pub(crate) use opening::{first_search, outline, sketch};
 pub(crate) use quick_cycles::remove_quick_cycles;
 pub(crate) use rounds::{USUAL_SWEEPS, run_rounds};
 pub(crate) use segment_count::meet_segment_count;
-pub(crate) use shared::attributions;
+pub(crate) use shared_changes::attributions;
 pub(crate) use state::{GroupFit, MemberFit, State, VarianceAndOutliers, refresh};
 pub(crate) use sweep::{Reassess, current_problem, sweep};

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::covariance::{conditioner, fit_fast_noise, fit_noise, no_conditioner};
+use super::covariance::{conditioner, fit_noise, fit_noise_to_differences, no_conditioner};
 use super::state::{GroupFit, MemberFit, State, VarianceAndOutliers};
 use super::sweep::{Reassess, sweep};
 use crate::Result;
@@ -26,7 +26,7 @@ pub(crate) fn sketch(panel: &Panel) -> Result<State> {
         })?
         .0;
     }
-    fit_fast_noise(panel, &mut state)?;
+    fit_noise_to_differences(panel, &mut state)?;
     // The members of a lone group share its missed breaks, which would pass for a slow factor.
     if panel.groups.len() > 1 {
         fit_noise(panel, &mut state, true)?;

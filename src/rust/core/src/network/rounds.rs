@@ -4,7 +4,7 @@
 use super::covariance::{conditioner, fit_noise, has_quick_noise};
 use super::state::State;
 use super::sweep::{Reassess, sweep};
-use super::{centring, shared};
+use super::{centring, shared_changes};
 use crate::Result;
 use crate::input::Panel;
 
@@ -76,7 +76,7 @@ fn round(panel: &Panel, mut state: State, searches_afresh: bool) -> Result<(Stat
     let had_factors = state.network.factors() > 0;
     fit_noise(panel, &mut state, panel.settings.correlated != Some(false))?;
     let mut others = conditioner(panel, &state);
-    let (state, shared_gain) = shared::reassign_shared_changes(panel, state, &mut others)?;
+    let (state, shared_gain) = shared_changes::reassign_shared_changes(panel, state, &mut others)?;
     let (mut state, gain) = if searches_afresh || had_factors != (state.network.factors() > 0) {
         sweep(panel, &panel.allowed_terms, state, &mut others, Reassess::All, |problem, last| {
             problem.explore(last.first())

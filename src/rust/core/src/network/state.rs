@@ -45,7 +45,7 @@ pub(crate) struct MemberFit {
     /// NaN.
     pub residuals: Vec<f64>,
     pub variance_and_outliers: VarianceAndOutliers,
-    /// The standard deviation of the series' fast noise, given the other series.
+    /// The standard deviation of the series' quick noise, given the other series.
     pub unit: f64,
     /// The variances of the estimates in `mean`: its steps first, and then its coefficients.
     pub variances: Vec<f64>,

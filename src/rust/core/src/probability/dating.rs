@@ -48,7 +48,7 @@
 //! `O_new` is `Σ o(t)` over `I` for one more break. It is 0 if the model has a break in `I`.
 //!
 //! **5. The average over the models** (`weights`, `datings`). With weights `w` that are
-//! proportional to `exp(score / 2)`, and `share_i` from the best model,
+//! proportional to `exp(score_without_surcharge / 2)`, and `share_i` from the best model,
 //!
 //! ```text
 //! in_interval = Σ w × P(step in I | model)
@@ -64,7 +64,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::corrections::BreakPosterior;
-use super::neighbours::Neighbours;
+use super::inflation::Neighbours;
 use crate::model::prior;
 use crate::search::ScoredModel;
 
@@ -205,7 +205,7 @@ fn chance_of_step_in(
     1.0 - none_inside * (1.0 - one_more)
 }
 
-/// Each model's posterior probability, which is proportional to `exp(evidence_score / 2)`.
+/// Each model's posterior probability, which is proportional to `exp(score_without_surcharge / 2)`.
 pub(crate) fn weights(models: &[ScoredModel]) -> Vec<f64> {
     let top = models.iter().map(|scored| scored.score_without_surcharge()).fold(f64::MIN, f64::max);
     let weights: Vec<f64> = models

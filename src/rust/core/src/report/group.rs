@@ -191,7 +191,7 @@ impl Reporter<'_> {
         let rate =
             alone.has_rate().then(|| self.rate(reported, &alone, noise, whole_scan, &shifts));
         SeriesFit {
-            first_level: series.offset + unit * fit.mean.steps[0].1,
+            first_level: series.baseline + unit * fit.mean.steps[0].1,
             breaks,
             rate,
             waves: self.all_waves(series, &fit.mean),
@@ -238,7 +238,7 @@ impl Reporter<'_> {
             let is_misfit = has_misfit && unit * shift.abs() < SURE_SHIFT * error;
             breaks.push(Break {
                 row,
-                level: series.offset + unit * level,
+                level: series.baseline + unit * level,
                 error,
                 earliest: *dating.interval.start(),
                 latest: row.max(*dating.interval.end()),

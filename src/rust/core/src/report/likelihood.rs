@@ -16,7 +16,7 @@ use crate::network::{MemberFit, State, flat_sample, typical_noise, whitened};
 const TOLERANCE: f64 = 0.1;
 
 /// Σ by maximum likelihood on the final residuals, with the search's number of factors. All series
-/// are first whitened by one typical noise model, so Σ describes their fast noise.
+/// are first whitened by one typical noise model, so Σ describes their quick noise.
 pub(super) fn final_covariance(panel: &Panel, state: &State) -> Result<Covariance> {
     let (fits, noise): (Vec<&MemberFit>, _) =
         (state.members().collect(), typical_noise(panel, state));

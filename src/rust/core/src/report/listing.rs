@@ -11,7 +11,7 @@ use crate::search::{Model, Problem, ScoredModel};
 /// A break is listed if its `Dating::well_dated` reaches this: the probability of a step close to
 /// its date, against there being none. Whether the step could be another group's is ignored here.
 /// Raising it lists fewer breaks, false and real.
-const LISTED_PROBABILITY: f64 = 0.6;
+const LEAST_WELL_DATED: f64 = 0.6;
 
 /// `state` with only the breaks that are probable enough to be listed.
 pub(crate) fn keep_probable_breaks(
@@ -41,10 +41,11 @@ fn without_improbable_breaks<'a>(
         .group_prior
         .fix_rate(last[0].dates.len().saturating_sub(problem.rules.forced.len() + 1));
     let problem = &*problem;
-    // `sharpened` turns each short, lone ramp into a step, unless it fits far better than one.
-    let mut models = vec![problem.revise_breaks(&last[0])?.sharpened()?];
+    // `with_steps_for_lone_ramps` turns each short, lone ramp into a step, unless it fits far
+    // better than one.
+    let mut models = vec![problem.revise_breaks(&last[0])?.with_steps_for_lone_ramps()?];
     for rival in &last[1..] {
-        models.push(problem.score(rival.clone())?.sharpened()?);
+        models.push(problem.score(rival.clone())?.with_steps_for_lone_ramps()?);
     }
     let unpruned = models[0].clone();
     loop {
@@ -53,7 +54,7 @@ fn without_improbable_breaks<'a>(
         // Two adjacent breaks may each make the other doubtful, so a pass drops only the weaker.
         let is_dropped = |&place: &usize| {
             let near = &chances[place.saturating_sub(1)..(place + 2).min(chances.len())];
-            chances[place] < LISTED_PROBABILITY
+            chances[place] < LEAST_WELL_DATED
                 && models[0].is_droppable(place)
                 && near.iter().all(|&other| other >= chances[place])
         };

@@ -137,7 +137,7 @@ impl Reviser<'_> {
         fit.refresh(self.panel, series);
         fit.centre(self.panel, series, &after.model.noise[member]);
         SeriesFit {
-            first_level: series.offset + series.unit * fit.mean.steps[0].1,
+            first_level: series.baseline + series.unit * fit.mean.steps[0].1,
             breaks: self.breaks(models, series, &fit, member),
             rate: listed
                 .rate
@@ -173,7 +173,7 @@ impl Reviser<'_> {
             level += fit.mean.steps[step].1;
             let (row, estimate) =
                 (series.next_observed(date).unwrap_or(date), after.scans[member].steps[step]);
-            let level = series.offset + series.unit * level;
+            let level = series.baseline + series.unit * level;
             let listed = self.saved_fit.series[series.column].breaks.iter().find(|b| b.row == row);
             let earlier = before.scans[member].steps.iter().find(|other| other.row == estimate.row);
             breaks.push(match listed {

@@ -46,7 +46,7 @@ impl SavedFit {
             reassigned_dates: BTreeSet::new(),
             earthquake_chances: BTreeMap::new(),
         };
-        // A fit reports Σ for the fast noise alone, so the network's noise at the slower time
+        // A fit reports Σ for the quick noise alone, so the network's noise at the slower time
         // scales is fitted again from the residuals.
         if state.network.factors() > 0 {
             fit_noise(panel, &mut state, panel.settings.correlated != Some(false))?;
@@ -96,7 +96,7 @@ impl SavedFit {
     fn member(&self, panel: &Panel, series: &Series, cycles: &[TermRef]) -> MemberFit {
         let (listed, unit) = (&self.series[series.column], series.unit);
         let mut mean = Mean {
-            steps: vec![(series.start, (listed.first_level - series.offset) / unit)],
+            steps: vec![(series.start, (listed.first_level - series.baseline) / unit)],
             ..Mean::default()
         };
         let (mut level, mut variances) = (listed.first_level, vec![0.0]);

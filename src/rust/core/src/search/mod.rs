@@ -6,13 +6,13 @@
 //!
 //! - `problem` defines the input and a [`Model`]. `score` defines the score, with the priors of
 //!   `sizes` and the prohibitions of `ruled_out`.
-//! - `worth` and `dates` tell what one change would gain, without running the filter again.
+//! - `gains` and `dates` tell what one change would gain, without running the filter again.
 //! - `moves` changes the breaks, `proposals` changes the other terms, and `ascent` alternates them
 //!   with refits of the noise, within the budget of `work`.
 //! - `explore` is the entry point. It runs ascents from several starts, some of which come from
-//!   `exact`, `restarts`, `aftermath` and `textbook`.
-//! - `count` finds models with a given number of breaks. `nearby` and `faint_steps` give the report
-//!   the alternatives that its probabilities and errors allow for.
+//!   `exact`, `restarts`, `aftermath` and `simple_rivals`.
+//! - `count` finds models with a given number of breaks. `one_break_apart` and `faint_steps` give
+//!   the report the alternatives that its probabilities and errors allow for.
 //!
 //! In this folder a variable named `row` is a row of the time grid, while one named `date` is
 //! usually an index into `Model::dates`, and `term` an index into `Model::terms`. A *scan* is one
@@ -25,19 +25,19 @@ mod dates;
 mod exact;
 mod explore;
 pub(crate) mod faint_steps;
+mod gains;
 mod moves;
-mod nearby;
+mod one_break_apart;
 mod problem;
 mod proposals;
 mod restarts;
 mod ruled_out;
 mod score;
+mod simple_rivals;
 mod sizes;
 #[cfg(test)]
 mod tests;
-mod textbook;
 mod work;
-mod worth;
 
 pub(crate) use problem::{BreakRules, Member, Model, Problem};
 pub(crate) use score::ScoredModel;

@@ -75,7 +75,7 @@ impl<'a> Problem<'a> {
 
     /// `best`, or a better model with more bends. Slow noise hides a bend as it hides a break, so
     /// each bend is tried with the noise refitted. Without that, a change of slope gets a break in
-    /// 7% of draws, not 3%.
+    /// 7% of simulated series, not 3%.
     fn with_bends(&'a self, mut best: ScoredModel<'a>) -> Result<ScoredModel<'a>> {
         // What was fitted as smooth noise may be a piecewise straight line.
         if self.allowed_terms.bends

@@ -8,8 +8,8 @@
 use super::penalties::{SpellPenalties, wide_penalty};
 use super::states::History;
 
-/// The jump into an offset is not charged as a break if the series stays further than this share of
-/// the jump from the level that it left.
+/// The jump into an offset is not charged as a break if the series then stays at least this
+/// fraction of the jump away from its old level.
 const LEAST_SHARE_KEPT: f64 = 1.0 / 3.0;
 
 /// The cheapest path that is sound at one rank.

@@ -71,7 +71,7 @@ pub(crate) struct StationEntry {
     pub removed_bias: [f64; COEFFICIENTS],
 }
 
-/// A [`Layer`] under construction, whose sums are still those within each cell.
+/// A [`Layer`] under construction, with sums for each single cell, not yet cumulated over time.
 pub(crate) struct CellSums {
     stations: usize,
     grams: Vec<f64>,

@@ -2,8 +2,8 @@
 //!
 //! The residuals are split into octaves, and each octave is predicted row by row under its own Σ. A
 //! series that wanders thus has little weight in the slow part of a factor, and a slow factor takes
-//! up none of the series' fast noise. In a test with gaps and a wandering series, the squared error
-//! is within 15% of that of the exact prediction from the dense covariance matrix.
+//! up none of the series' quick noise. In a test with gaps and a wandering series, the squared
+//! error is within 15% of that of the exact prediction from the dense covariance matrix.
 
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ pub(crate) struct Conditioner {
     /// The residuals' octaves, the finest first. Empty if one Σ serves all time scales.
     octaves: Vec<Rows>,
     /// The octaves of `scores`, indexed by factor, octave and cell. They supply the factors' part
-    /// of a series at its gaps, where the factors' fast noise would otherwise pass for the series'
+    /// of a series at its gaps, where the factors' quick noise would otherwise pass for the series'
     /// slow noise.
     common: Arc<Vec<Vec<Vec<f64>>>>,
     /// The scores of `rows` as of the last reset, of rows × factors, by rows.
@@ -226,7 +226,7 @@ impl Conditioner {
     /// The noise, scaled to variance one, that a white series has given the others around `row`.
     /// The error of the prediction adds slow noise, which is approximated by an AR(1) process.
     pub fn inherited_noise(&self, series: usize, row: usize) -> NoiseModel {
-        /// Slow noise is ignored if its variance is below this share of the fast noise's.
+        /// Slow noise is ignored if its variance is below this share of the quick noise's.
         const SLIGHT_SHARE: f64 = 0.05;
         /// This many of the slowest octaves are ignored. They hold little of the evidence for
         /// breaks, and their variances are poorly known.

@@ -9,7 +9,7 @@
 //! Residuals go in. Out come a fitted `NetworkNoise`, and a `Conditioner` that predicts any series
 //! from the others. Read `covariance`, `variance`, `spectrum` and `model` first, for what is
 //! fitted. For the fitting, `haar` splits residuals into bands of time scale, `band` is the E step,
-//! `sample` the M step, and `select` chooses Q. For the prediction, read `rows` (one Σ) and then
+//! `fit` the M step, and `select` chooses Q. For the prediction, read `rows` (one Σ) and then
 //! `conditional` (a Σ for each octave of `pyramid`). `reference` fits and predicts under one Σ, for
 //! climate stations. `cells`, `precision` and `unexplained` hold matrix arithmetic.
 
@@ -17,13 +17,13 @@ mod band;
 mod cells;
 mod conditional;
 mod covariance;
+mod fit;
 mod haar;
 mod model;
 mod precision;
 mod pyramid;
 mod reference;
 mod rows;
-mod sample;
 mod select;
 mod spectrum;
 #[cfg(test)]
@@ -35,12 +35,12 @@ pub(crate) use band::Band;
 pub(crate) use cells::Span;
 pub(crate) use conditional::Conditioner;
 pub use covariance::Covariance;
+pub(crate) use fit::Sample;
 pub(crate) use haar::Haar;
 pub(crate) use model::NetworkNoise;
 pub(crate) use precision::Weights;
 pub(crate) use reference::Reference;
 pub(crate) use rows::{Column, Rows};
-pub(crate) use sample::Sample;
 pub(crate) use select::Choices;
 pub use select::Comparison;
 pub use variance::Variance;

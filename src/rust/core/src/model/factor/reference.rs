@@ -4,10 +4,10 @@
 use super::band::Band;
 use super::cells::Span;
 use super::covariance::Covariance;
+use super::fit::Sample;
 use super::model::NetworkNoise;
 use super::precision::Weights;
 use super::rows::{Column, Rows};
-use super::sample::Sample;
 use super::select::Choices;
 use crate::model::prior;
 use crate::numeric::robust::median;

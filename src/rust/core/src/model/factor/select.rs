@@ -4,8 +4,8 @@
 use rayon::prelude::*;
 
 use super::band::Band;
+use super::fit::Sample;
 use super::model::NetworkNoise;
-use super::sample::Sample;
 use super::spectrum::{Level, Power, Spectrum};
 use super::unexplained::Unexplained;
 use super::variance::Variance;

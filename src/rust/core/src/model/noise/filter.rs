@@ -242,8 +242,8 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     }
 
     /// The covariance recursion over some `rows` of one tile. It writes their entries of
-    /// `tile_gains`, and returns the covariance after them. On entry, a row's precision is one if
-    /// its value updates the state, and zero if not.
+    /// `tile_gains`, and returns the covariance after them. On entry, the precisions there are a
+    /// mask: 1 where the row's value updates the state, and 0 where it does not.
     #[inline(always)]
     fn compute_gains(
         &self,

@@ -9,7 +9,7 @@ use super::signal::Signal;
 
 /// The best guess of a second family is refined too, if its penalised deviance is within this of
 /// the best guess of all.
-const RIVAL_MARGIN: f64 = 6.0;
+const GUESS_MARGIN: f64 = 6.0;
 /// The most times that one fit adds or drops a part.
 const MOST_PART_CHANGES: usize = 2;
 /// A model with a part more or fewer is refined if its penalised deviance is within this of the
@@ -67,7 +67,7 @@ impl NoisePrior {
             return first;
         }
         let is_rival = |entry: &&ScoredNoise| {
-            entry.1.family() != first.1.family() && entry.0 < first.0 + RIVAL_MARGIN
+            entry.1.family() != first.1.family() && entry.0 < first.0 + GUESS_MARGIN
         };
         let rival = ranked.iter().find(is_rival).map(|&rival| refined(rival));
         let mut best = rival.into_iter().fold(refined(first), better);

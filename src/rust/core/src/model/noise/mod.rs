@@ -18,28 +18,34 @@
 //!
 //! # Adding a family of noise
 //!
-//! The filter and the smoother need no change for a part that is a sum of AR(1) processes, as
-//! flicker is. Any other transition needs a case of its own wherever `D == SLOPED` is tested.
+//! The recursions assume a diagonal transition matrix, and a value that is the sum of the states.
+//! So they need no change for a part that is a sum of AR(1) processes, as flicker is. The one
+//! exception is the smooth family, whose slope feeds the level: any layout of exactly three states
+//! is run as that (`D == SLOPED`). A part with another transition, such as AR(2), needs a case of
+//! its own at each such test in `filter.rs`, `smoother.rs` and `likelihood.rs`, and those tests
+//! must then tell layouts apart by more than their size. A layout has at most eight states, and
+//! `Layout::Full` has seven, so a part of two states can't be combined with flicker.
 //!
 //! 1. `model.rs`: give `NoiseModel` a field for the part's variance, and list it in `UNIT_WHITE`,
 //!    `variances` and `with_variances`. Add a `Family`, whose place in the enum matters, and return
 //!    it from `family`. Add the part's states to `processes` and `layout`, and check `variogram`
 //!    and `long_run_ratio`.
 //! 2. If the number of states is new, add a `Layout`, its count of states in `signal.rs`, and its
-//!    cases in `run!` (`passes.rs`) and in `profile` and both `with_simd` (`likelihood.rs`). There
-//!    is room for eight states, and three are always taken for `Layout::Sloped`. `Layout::Full`
-//!    must hold every stationary process, as `variogram` and `slow.rs` read them from it.
+//!    cases in `run!` (`passes.rs`) and in `profile` and both `with_simd` (`likelihood.rs`).
+//!    `Layout::Full` must hold every stationary process, as `variogram` and `slow.rs` read them
+//!    from it.
 //! 3. `fit.rs`: add starting values to `guesses` and `with_other_parts`. A parameter that is no
 //!    variance also needs an `Axis` in `refine.rs`, and a place in `shape_parameters` and
 //!    `has_shape_of`.
 //! 4. Lengthen `ByFamily` in `model/prior/noise.rs`, and give the family its prior odds for each
 //!    field in `model/prior/field.rs`.
-//! 5. Review the rules that name a family or a part, which the compiler does not find: `slowness`
-//!    in `search/score.rs`, the restarts in `search/restarts.rs` and `search/textbook.rs`,
-//!    `network/centring.rs`, `network/covariance.rs`, `report/rate.rs` and `kriging.rs`. If the
-//!    part has a slope, search the crate for `.smooth` too.
+//! 5. Review the rules that name a family or a part, which the compiler does not find. Search the
+//!    crate for `Family::`, and for `.smooth` if the part has a slope. The chief ones are in
+//!    `prior.rs` here, `surcharge_share` in `search/score.rs`, the restarts in `search/`, and the
+//!    share of slow series in `model/learned/network_counts.rs`.
 //! 6. Outside this crate, pass the field to R and back in the bridge's `series.rs`. A search of
 //!    `R/` for `random_walk` finds the code that prints, simulates, draws and documents the parts.
+//!    `R/unfitted-series.R` rescales each field but `persistence` as a variance, for a copy.
 //! 7. Add a model to `MODELS` in `tests.rs`, which checks the recursions against dense matrices.
 //!
 //! The factors' law in time is a separate model, in `model/factor/spectrum.rs`.

@@ -77,7 +77,7 @@ fn are_distinct(first: &TermRef, second: &TermRef) -> bool {
 }
 
 /// A break and the decays that follow it, from which the proposals for that break are made.
-struct Aftermath<'a> {
+struct DecayingBreak<'a> {
     view: &'a ModelView<'a>,
     date: BreakView,
     /// The unit of the time constants: `AllowedTerms::decay_rows_per_day`.
@@ -86,9 +86,9 @@ struct Aftermath<'a> {
     held: Vec<TermRef>,
 }
 
-/// An `Aftermath` for each break that may have a decay: one that is shared, is tall or has a decay
-/// already, and is not at the very end of the span.
-fn aftermaths<'a>(view: &'a ModelView) -> impl Iterator<Item = Aftermath<'a>> {
+/// A `DecayingBreak` for each break that may have a decay: one that is shared, is tall or has a
+/// decay already, and is not at the very end of the span.
+fn decaying_breaks<'a>(view: &'a ModelView) -> impl Iterator<Item = DecayingBreak<'a>> {
     view.breaks.iter().filter_map(move |&date| {
         let follows_break =
             |term: &&TermRef| term.shape().is_decay() && term.shape().start == date.row;
@@ -96,7 +96,7 @@ fn aftermaths<'a>(view: &'a ModelView) -> impl Iterator<Item = Aftermath<'a>> {
         let may_decay =
             date.is_shared || date.height.abs() >= prior::DECAYING_HEIGHT || !held.is_empty();
         let rows_per_day = view.allowed_terms.decay_rows_per_day?;
-        (may_decay && date.row + prior::SHORTEST_LEG <= view.span.end).then_some(Aftermath {
+        (may_decay && date.row + prior::SHORTEST_LEG <= view.span.end).then_some(DecayingBreak {
             view,
             date,
             rows_per_day,
@@ -105,7 +105,7 @@ fn aftermaths<'a>(view: &'a ModelView) -> impl Iterator<Item = Aftermath<'a>> {
     })
 }
 
-impl Aftermath<'_> {
+impl DecayingBreak<'_> {
     /// A decay after this break with the time constant `scale`, in rows. `None` if it is so quick
     /// as to be a step, or so slow as to be a change of rate.
     fn decay(&self, kind: Kind, scale: f64) -> Option<TermRef> {
@@ -185,11 +185,11 @@ impl Aftermath<'_> {
 /// The proposals to add decays, to tune them coarsely, and to move a great break with its decays.
 pub(super) fn proposals(view: &ModelView) -> Vec<Proposal> {
     let mut proposals = Vec::new();
-    for aftermath in aftermaths(view) {
-        proposals.extend(aftermath.on_grid());
-        if !aftermath.held.is_empty() {
-            proposals.push(aftermath.retimed(prior::DECAY_FACTORS[0]));
-            proposals.extend(aftermath.date.is_great().then(|| aftermath.redated()));
+    for decaying in decaying_breaks(view) {
+        proposals.extend(decaying.on_grid());
+        if !decaying.held.is_empty() {
+            proposals.push(decaying.retimed(prior::DECAY_FACTORS[0]));
+            proposals.extend(decaying.date.is_great().then(|| decaying.redated()));
         }
     }
     proposals
@@ -200,8 +200,8 @@ pub(crate) fn retimed_decays<'a>(
     view: &'a ModelView,
     factor: f64,
 ) -> impl Iterator<Item = Proposal> + 'a {
-    let decaying = aftermaths(view).filter(|aftermath| !aftermath.held.is_empty());
-    decaying.map(move |aftermath| aftermath.retimed(factor))
+    let decaying = decaying_breaks(view).filter(|decaying| !decaying.held.is_empty());
+    decaying.map(move |decaying| decaying.retimed(factor))
 }
 
 /// For each great earthquake, the shape of its slowest decay, and a decay of the other kind
@@ -210,14 +210,14 @@ pub(crate) fn other_tails(view: &ModelView) -> Vec<(Shape, TermRef)> {
     /// A logarithm curves about as an exponential does whose time constant is this many times
     /// longer.
     const EXP_PER_LOG_SCALE: f64 = 3.0;
-    let other = |aftermath: Aftermath| {
-        let shapes = aftermath.held.iter().map(|decay| decay.shape());
+    let other = |decaying: DecayingBreak| {
+        let shapes = decaying.held.iter().map(|decay| decay.shape());
         let tail = shapes.max_by(|a, b| a.scale.total_cmp(&b.scale))?;
         let other = match tail.kind {
-            Kind::LogDecay => aftermath.decay(Kind::ExpDecay, tail.scale * EXP_PER_LOG_SCALE),
-            _ => aftermath.decay(Kind::LogDecay, tail.scale / EXP_PER_LOG_SCALE),
+            Kind::LogDecay => decaying.decay(Kind::ExpDecay, tail.scale * EXP_PER_LOG_SCALE),
+            _ => decaying.decay(Kind::LogDecay, tail.scale / EXP_PER_LOG_SCALE),
         };
         Some((tail, other?))
     };
-    aftermaths(view).filter(|aftermath| aftermath.date.is_great()).filter_map(other).collect()
+    decaying_breaks(view).filter(|decaying| decaying.date.is_great()).filter_map(other).collect()
 }

@@ -35,7 +35,7 @@ pub enum Kind {
     Stretch,
     /// The part of a break that changes how often it rains. Only `climate` fits it.
     Occurrence,
-    /// A slow factor, whose coefficient corrects the series' loading.
+    /// A slow factor, whose coefficient is added to the series' loading on it.
     Factor,
 }
 

@@ -32,7 +32,7 @@ pub use kind::{Kind, Shape};
 pub(crate) use kind::{Term, TermRef, design};
 pub(crate) use mean::Mean;
 pub(crate) use proposal::{BreakView, ModelView, Proposal, ProposalName};
-pub(crate) use ramp::sharpened;
+pub(crate) use ramp::steps_for_ramps;
 pub(crate) use trend::Trend;
 
 /// The dated term of `shape`, on a grid of `length` rows. Any other kind gives a step at

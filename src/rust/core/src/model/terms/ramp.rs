@@ -136,7 +136,7 @@ fn moved(view: &ModelView, held: &TermRef) -> Proposal {
 
 /// For each of the model's ramps among `shapes`, the proposal to replace it by a step on any of its
 /// rows.
-pub(crate) fn sharpened(view: &ModelView, shapes: &[Shape]) -> Vec<Proposal> {
+pub(crate) fn steps_for_ramps(view: &ModelView, shapes: &[Shape]) -> Vec<Proposal> {
     let proposal = |held: &TermRef| {
         let Shape { start, end, .. } = held.shape();
         Proposal {

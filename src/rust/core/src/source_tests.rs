@@ -20,7 +20,10 @@ fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {
             found.extend(sources(&path));
-        } else if !["tests.rs", "testing.rs", "layout.rs"].iter().any(|name| path.ends_with(name)) {
+        } else if !["tests.rs", "testing.rs", "source_tests.rs"]
+            .iter()
+            .any(|name| path.ends_with(name))
+        {
             let text = fs::read_to_string(&path).unwrap();
             let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned();
             found.push((path.strip_prefix(root()).unwrap().to_owned(), code));
