@@ -4,6 +4,7 @@
 # Calls `fun`, one of the `core_*` functions, and returns its value. The core
 # returns errors and interrupts as values, and they are raised here. While it
 # works it calls `poll()` with the fraction done, and stops if that gives FALSE.
+# `control` may have a function `check`, whose error then stops it too.
 call_core <- function(fun, ..., control) {
   bar <- if (control$progress) progress_bar()
   if (!is.null(bar)) on.exit(bar$clear())
@@ -12,6 +13,7 @@ call_core <- function(fun, ..., control) {
     stopped_by <<- tryCatch(
       {
         if (!is.null(bar)) bar$update(fraction)
+        if (!is.null(control$check)) control$check()
         # Sleeping makes R look for Ctrl-C and for an expired time limit.
         Sys.sleep(0.001)
         NULL

@@ -14,10 +14,17 @@ revised_groups <- function(fit, asked, groups, control) {
   settings$groups <- fitted_groups(fit)[fitted]
   settings$events <- numbered_rows(fit$events, labels)
   shapes <- item_shapes(fit, asked$items)
+  # The parts of a daily station's break are sized anew where it now stands, so
+  # one that is dropped is also named at that date.
+  dates <- standing_dates(fit, asked)
+  moved <- shapes
+  moved$start <- moved$end <- fit$data$position[dates]
   edit <- function(group) {
     dropped <- asked$dropped[asked$items$group[asked$dropped] == group]
+    followed <- intersect(dropped, which(dates != asked$items$date))
     list(
-      series = match(group, settings$groups), dropped = shapes[dropped, ],
+      series = match(group, settings$groups),
+      dropped = rbind(shapes[dropped, ], moved[followed, ]),
       added = candidate_shapes(fit$data, asked$new[asked$new$group == group, ])
     )
   }

@@ -8,6 +8,10 @@
 # from other data.
 slack_rows <- c(typed = 1L, added = 2L, dropped = 10L)
 
+# Breaks this many observations apart may be one break that was moved. It is the
+# core's FURTHEST_SAME_DATE.
+reach_rows <- 20L
+
 # A row for each of the fit's breaks, and then for each of its changes. An item
 # that a group shares has a row per member, all with one `key` and one `date` (a
 # row of the data). `from` and `to` are the ends of a break's interval, or the
@@ -89,11 +93,11 @@ dropped_keys <- function(items, one, count) {
   stands_in <- items$group == one$group & items$kind %in% forms &
     one$kind %in% forms
   slack <- slack_rows[["dropped"]]
-  found <- list(
-    same_keys(items, one), near_keys(items, one, slack),
-    near_keys(items, one, slack, stands_in), opposite_keys(items, one, count)
-  )
-  c(Filter(length, found), list(character()))[[1L]]
+  keys <- same_keys(items, one)
+  if (length(keys) == 0L) keys <- near_keys(items, one, slack)
+  if (length(keys) == 0L) keys <- near_keys(items, one, slack, stands_in)
+  if (length(keys) == 0L) keys <- opposite_keys(items, one, count)
+  as.character(keys)
 }
 
 # The keys of the nearby breaks that go the opposite way to `one`, by between a
@@ -119,10 +123,10 @@ resolve_decisions <- function(fit, decisions) {
   count <- max(fitted_groups(fit), 0L, na.rm = TRUE)
   is_add <- placed$action == "add"
   placed$keys <- each_row(placed, function(one) {
-    if (one$action == "add") {
-      same_keys(items, one)
-    } else {
+    if (one$action == "drop") {
       dropped_keys(items, one, count)
+    } else {
+      same_keys(items, one)
     }
   })
   is_new <- is_add & lengths(placed$keys) == 0L
@@ -133,7 +137,8 @@ resolve_decisions <- function(fit, decisions) {
     utils::head(near_keys(items, one, slack_rows[["added"]], is_rival), 1L)
   })
   gone <- setdiff(
-    unlist(c(placed$keys[!is_add], displaced)), unlist(placed$keys[is_add])
+    unlist(c(placed$keys[placed$action == "drop"], displaced)),
+    unlist(placed$keys[is_add])
   )
   is_decay <- is_new & !is_idle & placed$kind == "decay"
   placed$date[is_decay] <- anchor_dates(placed[is_decay, ], rbind(
@@ -151,6 +156,36 @@ resolve_decisions <- function(fit, decisions) {
       idle_exclusions(fit, decisions)
     ))
   )
+}
+
+# For each of the items in `asked`, the result of resolve_decisions(), the row at
+# which it stands after the decisions. That is its `date`, except for a decay or
+# a part of a break that goes. As in the core, that passes to the nearest break
+# within `reach_rows` observations, and is otherwise gone: its row is then NA.
+standing_dates <- function(fit, asked) {
+  items <- asked$items
+  is_gone <- items$key %in% items$key[asked$dropped]
+  is_break <- items$kind == "break"
+  breaks <- rbind(
+    items[is_break & !is_gone, c("group", "date")],
+    asked$new[asked$new$kind == "break", c("group", "date")]
+  )
+  place <- function(rows) paste(items$group, rows)
+  # A member with a gap at its group's date shows the break at a later row.
+  left <- c(place(items$date), place(items$row))[is_break & is_gone]
+  is_loose <- items$kind %in% c("decay", part_kinds) & place(items$row) %in% left
+  dates <- items$date
+  for (group in unique(items$group[is_loose])) {
+    observed <- observed_rows(fit, group)
+    held <- sort(breaks$date[breaks$group == group])
+    own <- is_loose & items$group == group
+    dates[own] <- vapply(dates[own], function(date) {
+      ranks <- findInterval(c(date, held) - 1L, observed)
+      distance <- abs(ranks[-1L] - ranks[[1L]])
+      c(held[distance == min(distance, reach_rows)], NA_integer_)[[1L]]
+    }, 0L)
+  }
+  dates
 }
 
 # Whether each `placed` decision describes a term that can be added. It needs
@@ -174,7 +209,7 @@ anchor_dates <- function(decays, breaks) {
   as.integer(each_row(decays, function(one) {
     dates <- breaks$date[breaks$group == one$group]
     distance <- abs(dates - one$date)
-    c(dates[distance == min(distance, 2L * slack_rows[["dropped"]])], NA)[[1L]]
+    c(dates[distance == min(distance, reach_rows)], NA)[[1L]]
   }))
 }
 
@@ -219,16 +254,23 @@ observed_dates <- function(fit, groups, rows) {
   members <- fitted_groups(fit)
   cells <- spell_cells(fit)
   for (group in unique(groups)) {
-    columns <- which(members == group)
-    is_seen <- is.finite(scaled_values(fit, columns))
-    faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
-    faulty <- faulty[!is.na(faulty[, 2L]), , drop = FALSE]
-    is_seen[faulty] <- FALSE
-    observed <- which(rowSums(is_seen) > 0L)
+    observed <- observed_rows(fit, group, members, cells)
+    faulty <- cells[members[cells[, 2L]] %in% group, 1L]
     own <- groups == group
     before <- findInterval(rows[own] - 1L, observed)
-    before[rows[own] %in% setdiff(faulty[, 1L], observed)] <- 0L
+    before[rows[own] %in% faulty & !rows[own] %in% observed] <- 0L
     rows[own] <- c(NA, observed[-1L], NA)[before + 1L]
   }
   rows
+}
+
+# The rows at which a member of `group` has a value that counts. `members` is
+# fitted_groups(), and `cells` those in faulty spells.
+observed_rows <- function(fit, group, members = fitted_groups(fit),
+                          cells = spell_cells(fit)) {
+  columns <- which(members == group)
+  is_seen <- is.finite(scaled_values(fit, columns))
+  faulty <- cbind(cells[, 1L], match(cells[, 2L], columns))
+  is_seen[faulty[!is.na(faulty[, 2L]), , drop = FALSE]] <- FALSE
+  which(rowSums(is_seen) > 0L)
 }

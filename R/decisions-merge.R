@@ -12,11 +12,35 @@ further_decisions <- function(fit, drop, add) {
   add$kind[is.na(add$kind)] <- "break"
   check_additions(fit, add)
   automatic <- automatic_fit(fit)
+  recorded <- at_found_times(fit, drop)
   decisions <- rbind(
-    without_undone(fit, drop), drop[is_listed(automatic, drop), ]
+    without_undone(fit, drop), recorded[is_listed(automatic, recorded), ]
   )
   add <- rbind(missing_anchors(fit, drop, add), add[!is_exclusion(add), ])
+  add <- at_found_times(fit, add)
   distinct_rows(rbind(without_repeated(automatic, decisions, add), add))
+}
+
+# `table`, in which each row that names a decay or a part that has followed a
+# moved break has the time at which the estimator found it. Decisions are
+# applied to the automatic fit, which knows it by that time alone.
+at_found_times <- function(fit, table) {
+  if (!any(table$kind %in% c("decay", part_kinds))) {
+    return(table)
+  }
+  automatic <- automatic_fit(fit)
+  asked <- resolve_decisions(automatic, fit$decisions)
+  moved <- asked$items
+  dates <- standing_dates(automatic, asked)
+  found <- item_table(automatic, moved)$time
+  has_moved <- which(dates != moved$date)
+  moved[c("row", "date")] <- list(dates, dates)
+  placed <- place_decisions(fit, table)
+  item <- as.integer(each_row(placed, function(one) {
+    match(same_keys(moved[has_moved, ], one)[1L], moved$key)
+  }))
+  table$time[placed$decision[!is.na(item)]] <- found[item[!is.na(item)]]
+  table
 }
 
 # `drop`, with each row given the exact time, form and size of the item that it

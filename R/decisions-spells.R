@@ -6,17 +6,22 @@ is_exclusion <- function(decisions) {
   decisions$kind %in% "exclusion"
 }
 
+# The column of the series called `name`, or else the columns of the station or
+# the group of that name.
+named_columns <- function(network, groups, name) {
+  series <- which(colnames(network$values) == name)
+  if (length(series) > 0L) {
+    return(series)
+  }
+  union(which(network$groups == name), which(groups == name))
+}
+
 # The exclusions among `decisions` as spells, with the number of each one's
 # `decision`. A station's name stands for all of its series.
 place_exclusions <- function(decisions, network, groups) {
-  labels <- colnames(network$values)
   time <- as.double(network$time)
   placed <- lapply(which(is_exclusion(decisions)), function(i) {
-    name <- decisions$series[[i]]
-    series <- which(labels == name)
-    if (length(series) == 0L) {
-      series <- union(which(network$groups == name), which(groups == name))
-    }
+    series <- named_columns(network, groups, decisions$series[[i]])
     ends <- as.double(c(decisions$time[i], decisions$end[i]))
     is_inside <- time >= ends[[1L]] & time <= max(ends, na.rm = TRUE)
     if (!is.null(decisions$chrom)) {
@@ -48,9 +53,9 @@ decided_spells <- function(found, decisions, network, groups) {
     return(found)
   }
   placed <- place_exclusions(decisions, network, groups)
-  is_drop <- decisions$action[placed$decision] == "drop"
-  is_kept <- rowSums(spells_overlap(found, placed[is_drop, ])) == 0
-  spells <- rbind(found[is_kept, ], placed[!is_drop, names(found)])
+  action <- decisions$action[placed$decision]
+  is_kept <- rowSums(spells_overlap(found, placed[action == "drop", ])) == 0
+  spells <- rbind(found[is_kept, ], placed[action == "add", names(found)])
   if (nrow(spells) == 0L) {
     return(spells)
   }
@@ -100,6 +105,7 @@ further_exclusions <- function(fit, decisions, drop, add) {
   )
   is_gone <- colSums(meets) > 0
   earlier <- place(decisions)
+  earlier <- earlier[decisions$action[earlier$decision] != "note", ]
   is_add <- decisions$action[earlier$decision] == "add"
   undone <- ifelse(
     is_add, rowSums(spells_overlap(earlier, listed[is_gone, ])),

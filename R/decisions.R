@@ -171,7 +171,7 @@ check_decision_rows <- function(table, arg, rows) {
   refuse(is.na(table$series), "series", "the name of a series or a station")
   refuse(!is.finite(table$time), "time", "a time")
   refuse(is.na(table$chrom), "chrom", "a chromosome")
-  actions <- c("drop", "add")
+  actions <- c("drop", "add", "note")
   refuse(!table$action %in% actions, "action", one_of(actions))
   kinds <- names(decision_forms)
   refuse(!table$kind %in% c(kinds, NA), "kind", one_of(kinds))

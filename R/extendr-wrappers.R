@@ -27,3 +27,5 @@ core_revise <- function(values, errors, positions, settings, saved, edits, runti
 core_choose_scale <- function(values, count) .Call(wrap__core_choose_scale, values, count)
 
 core_spells <- function(values, positions, settings, runtime) .Call(wrap__core_spells, values, positions, settings, runtime)
+
+core_token <- function() .Call(wrap__core_token)

@@ -1,8 +1,8 @@
 # Draws a picture (see plot-layers.R) with base graphics.
 
 # Draws `picture`, with the graphical parameters `style` in the layers named
-# "data". Returns a function that converts a share of the page's width to x in
-# the last column of panels, with which faseg_review() places a click.
+# "data". Returns the x of the page's left and right edges in the last column of
+# panels, with which faseg_review() places a click.
 draw_picture <- function(picture, main, style) {
   old <- graphics::par(
     c("mfrow", "cex", "mar", "oma", "mgp", "tcl", "las", "col.axis")
@@ -19,8 +19,7 @@ draw_picture <- function(picture, main, style) {
   draw_outer_text(picture$y$title, 2L, 0.1)
   draw_key(picture$key, picture$key_title)
   graphics::title(main, outer = TRUE, line = margins[[3L]] - 1.5)
-  edges <- graphics::grconvertX(0:1, "ndc")
-  invisible(function(across) edges[[1L]] + across * diff(edges))
+  invisible(graphics::grconvertX(0:1, "ndc"))
 }
 
 lay_out_page <- function(picture, has_main) {

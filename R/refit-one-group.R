@@ -5,19 +5,16 @@
 # them in time, which is quicker than applying all. Returns the `fit`, in which
 # other groups may be out of date, what the other series predict of the members'
 # noise (`predictions`, by name), and the probabilities of the breaks' `dates`.
-local_fit <- function(automatic, decisions, group) {
+local_fit <- function(automatic, decisions, group,
+                      control = faseg_control(progress = FALSE)) {
   placed <- place_decisions(automatic, decisions)
-  own <- placed$row[placed$group == group]
-  reach <- 2L * slack_rows[["dropped"]]
-  is_near <- vapply(placed$row, function(row) any(abs(row - own) <= reach), NA)
+  is_near <- are_related(placed$row, placed$row[placed$group == group])
   asked <- resolve_decisions(
-    automatic, decisions[unique(placed$decision[is_near %in% TRUE]), ]
+    automatic, decisions[unique(placed$decision[is_near]), ]
   )
   edited <- edited_groups(asked)
   groups <- sort(union(edited, group))
-  revised <- revised_groups(
-    automatic, asked, groups, faseg_control(progress = FALSE)
-  )
+  revised <- revised_groups(automatic, asked, groups, control)
   labels <- setdiff(series_names(automatic), automatic$set_aside$series)
   colnames(revised$predictions) <- labels[revised$columns]
   list(
@@ -29,14 +26,18 @@ local_fit <- function(automatic, decisions, group) {
   )
 }
 
+# Whether each of `rows` is so near one of `others` that the core solves
+# decisions at the two together.
+are_related <- function(rows, others) {
+  vapply(rows, function(row) any(abs(row - others) <= reach_rows), NA) %in% TRUE
+}
+
 # A "look" at an `item` (a row of listed_items()): the local_fit() `with` it and
-# the one `without` it. One of the two follows from the fit's own decisions: it
-# may be passed as `current`, and its fit is returned under that name.
-close_look <- function(fit, item, current = NULL) {
+# the one `without` it. One of the two follows from the fit's own decisions, and
+# its fit is returned as `current`.
+close_look <- function(fit, item) {
   automatic <- automatic_fit(fit)
-  if (is.null(current)) {
-    current <- local_fit(automatic, fit$decisions, item$group)
-  }
+  current <- local_fit(automatic, fit$decisions, item$group)
   named <- item_table(fit, item)
   is_there <- item$key %in% listed_items(current$fit)$key
   other <- local_fit(automatic, further_decisions(

@@ -1,105 +1,81 @@
-# The page of faseg_review(). Its script, in inst/review, sends each key or
-# click as an action, and writes what comes back as text, never as HTML.
+# What the page of faseg_review() shows, as plain lists. The page itself is in
+# inst/review. Its script writes all of this as text, never as HTML.
 
-review_page <- function(fit) {
-  tags <- shiny::tags
-  asset <- function(name) system.file("review", name, package = "FASeg")
-  button <- function(name, label, key = NULL) {
-    tags$button(
-      type = "button", `data-action` = name, label,
-      if (!is.null(key)) tags$kbd(key)
-    )
+# The page, with its style and its script inside, so that one address is all
+# that is served.
+review_html <- function() {
+  asset <- function(name) {
+    readLines(system.file("review", name, package = "FASeg"), encoding = "UTF-8")
   }
-  options <- function(labels, values = labels) {
-    unname(Map(tags$option, labels, value = values))
-  }
-  names <- group_names(fit)
-  shiny::tagList(
-    tags$head(
-      tags$title("FASeg review"), shiny::includeCSS(asset("review.css")),
-      shiny::includeScript(asset("review.js"))
-    ),
-    tags$aside(
-      tags$label("Series", tags$select(
-        id = "group", options(c("All", names), c(0L, seq_along(names)))
-      )),
-      tags$label("Probability up to", tags$input(
-        id = "most", type = "number", min = 0, max = 1, step = 0.05, value = 1
-      )),
-      tags$label(
-        "Other changes too", tags$input(id = "changes", type = "checkbox")
-      ),
-      tags$select(id = "queue", size = 2L, `aria-label` = "The queue"),
-      tags$div(id = "progress")
-    ),
-    tags$main(
-      tags$header(tags$h1(id = "heading"), button("done", "Done")),
-      tags$nav(
-        button("keep", "Keep", "K"), button("drop", "Drop", "D"),
-        button("move", "Move", "M"), button("add", "Add", "A"),
-        tags$select(
-          id = "kind", `aria-label` = "What to add",
-          options(c("break", "decay", "transient"))
-        ),
-        button("undo", "Undo", "U"), button("in", "Zoom", "+"),
-        button("out", "Out", "-"), button("all", "All", "0"),
-        tags$input(id = "note", placeholder = "Note (N)", `aria-label` = "Note")
-      ),
-      tags$div(id = "status", role = "status"),
-      tags$div(
-        id = "frame", shiny::plotOutput("picture", height = "100%"),
-        tags$div(id = "span")
-      ),
-      tags$footer(tags$table(id = "effects"), tags$table(id = "events"))
-    )
+  paste(collapse = "\n", c(
+    asset("review.html"), "<style>", asset("review.css"), "</style>",
+    "<script>", asset("review.js"), "</script>"
+  ))
+}
+
+# The choices of the page's filters.
+filter_choices <- function(fit) {
+  list(
+    groups = I(group_names(fit)),
+    chroms = I(unique(as.character(fit$data$genome$chrom)))
   )
 }
 
+# The cells of each line of the queue.
 queue_lines <- function(review) {
   queue <- review$queue
   fit <- review$automatic
-  label <- paste(
-    ifelse(is.na(queue$chance), queue$kind, sprintf("%.2f", queue$chance)),
-    group_names(fit)[queue$group], row_labels(fit, queue$row),
-    sep = "  "
-  )
   is_whole <- queue$kind == "record"
-  label[is_whole] <- "The whole record"
-  list(id = I(queue$id), label = I(label), state = I(queue$state))
+  lines <- list(
+    id = queue$id, state = queue$state, note = queue$note,
+    what = ifelse(
+      is.na(queue$chance), sub("exclusion", "spell", queue$kind),
+      sprintf("%.2f", queue$chance)
+    ),
+    owner = entry_owners(fit, queue),
+    time = replace(row_labels(fit, queue$date), is_whole, "all of it")
+  )
+  lines$what[is_whole] <- ""
+  lapply(lines, I)
 }
 
-# Everything that the page shows besides the queue and the plot.
-review_texts <- function(review) {
+# Everything that the page shows besides the queue and the plot. `look` is from
+# entry_look(), or NULL if the queue is empty.
+review_texts <- function(review, look) {
   entry <- selected_entry(review)
   fit <- review$automatic
-  states <- review$queue$state[review$queue$kind != "record"]
-  mark <- if (!is.null(review$look)) {
-    paste0("The mark is at ", row_labels(fit, review$marks[[1L]]), ".")
-  }
-  list(
-    selected = c(entry$id, "")[[1L]],
-    note = c(review$decisions$note[entry$decision], "")[[1L]],
-    heading = if (is.null(review$look)) {
-      "No break to review. Choose a series, or widen the filter."
-    } else {
-      entry_heading(fit, entry)
-    },
-    status = paste(c(review$status, mark), collapse = " "),
-    is_error = review$is_error,
-    progress = paste(sum(nzchar(states)), "of", length(states), "decided"),
-    effects = as_cells(if (!is.null(review$look)) effects_table(review$look)),
-    events = as_cells(if (!is.null(review$look)) events_in_view(review))
+  queue <- review$queue[!review$queue$kind %in% c("record", "note"), ]
+  texts <- list(
+    selected = "", note = "", mark = "", effects = list(), events = list(),
+    heading = "No break to review. Choose a series, or widen the filter.",
+    status = paste(review$status, collapse = " "), is_error = review$is_error,
+    progress = paste(sum(nzchar(queue$state)), "of", nrow(queue), "decided"),
+    filter = review$filter, kind = review$kind
   )
+  if (!is.null(look)) {
+    texts[c("selected", "note", "heading", "mark")] <- list(
+      entry$id, entry$note, entry_heading(fit, entry),
+      paste("Mark:", row_labels(fit, review$marks[[1L]]))
+    )
+    texts$effects <- as_cells(effects_table(look))
+    texts$events <- as_cells(events_in_view(look, review$view))
+  }
+  texts
 }
 
 entry_heading <- function(fit, entry) {
-  name <- group_names(fit)[[entry$group]]
   if (entry$kind == "record") {
-    return(name)
+    return(group_names(fit)[[entry$group]])
   }
+  spells <- spell_rows(fit)
+  is_it <- spells$series == entry$series & spells$first == entry$row
+  title <- entry_titles(fit, entry)
   paste0(
-    name, ": ", entry$kind, " at ", row_labels(fit, entry$row),
+    toupper(substring(title, 1L, 1L)), substring(title, 2L),
     if (!is.na(entry$chance)) sprintf(", probability %.2f", entry$chance),
+    if (entry$kind == "exclusion" && entry$is_found) {
+      paste(":", fit$excluded$reason[is_it])
+    },
     if (nzchar(entry$state)) paste0(" (", entry$state, ")")
   )
 }
@@ -114,28 +90,33 @@ as_cells <- function(table) {
   lapply(c(list(names(table)), rows), I)
 }
 
-# By series, the size of the item in a close `look`, and the trend with and
-# without it.
+# By series, the size of the entry in a `look`, and the trend with and without
+# it. A figure whose preview is not yet made is left open.
 effects_table <- function(look) {
   fit <- look$with$fit
-  labels <- series_names(fit)[partner_series(fit, look$item$series)]
+  item <- look$item
+  labels <- series_names(fit)[look$columns]
   table <- list(Series = labels)
-  if (look$item$kind != "record") {
+  versions <- "with"
+  if (!item$kind %in% c("exclusion", "note", "record")) {
     sizes <- listed_items(fit)
-    sizes <- sizes[sizes$key == look$item$key, ]
+    sizes <- sizes[sizes$key %in% same_keys(sizes, item), ]
     own <- match(labels, sizes$series)
-    title <- if (look$item$kind == "break") "Shift" else "Size"
-    table[[title]] <- with_errors(sizes$size[own], sizes$se[own])
+    text <- with_errors(sizes$size[own], sizes$se[own])
+    if (look$is_stand_in && all(is.na(own))) text[] <- "\u2026"
+    table[[if (item$kind == "break") "Shift" else "Size"]] <- text
+    versions <- c("with", "without")
   }
-  if (fit$model$trend) {
-    variants <- look[intersect(c("with", "without"), names(look))]
-    trends <- lapply(variants, function(local) {
-      own <- local$fit$trend[match(labels, local$fit$trend$series), ]
-      with_errors(own$trend, own$se)
+  is_signal <- fit$model$common == "signal"
+  if (fit$model$trend || (is_signal && !is_genome_fit(fit))) {
+    rate <- if (fit$model$field == "gnss" && !is_signal) "Velocity" else "Trend"
+    if (length(versions) > 1L) rate <- paste(rate, versions, "it")
+    table[rate] <- lapply(versions, function(version) {
+      trends <- look[[version]]$trends
+      own <- match(labels, trends$series)
+      text <- if (is.null(trends)) "\u2026" else with_errors(trends$trend[own], trends$se[own])
+      rep_len(text, length(labels))
     })
-    rate <- if (fit$model$field == "gnss") "Velocity" else "Trend"
-    if (length(trends) > 1L) rate <- paste(rate, names(trends), "it")
-    table[rate] <- trends
   }
   list2DF(table)
 }
@@ -149,11 +130,11 @@ with_errors <- function(values, errors) {
   ifelse(is_known, text, "none")
 }
 
-events_in_view <- function(review) {
-  fit <- review$look$current
-  labels <- series_names(fit)[partner_series(fit, review$look$item$series)]
+events_in_view <- function(look, view) {
+  fit <- look$current
+  labels <- series_names(fit)[look$columns]
   events <- fit$events
-  is_shown <- review$view$time$shown[events$row]
+  is_shown <- view$time$shown[events$row]
   events <- events[events$series %in% labels & is_shown, ]
   own <- c(
     "series", "time", "row", "forced", "moved", "break_time", "shift", "se",
@@ -168,18 +149,63 @@ events_in_view <- function(review) {
   utils::head(table, 6L)
 }
 
-review_picture <- function(review) {
-  look <- review$look
-  columns <- partner_series(look$current, look$item$series)
+# The close-up of a `look`, with the marks, and with the stretches that the
+# analyst has excluded, of which the fit does not know yet.
+review_picture <- function(review, look) {
   time <- review$view$time
-  picture <- close_up_picture(look, columns, review$view)
-  marks <- time$place[review$marks[time$shown[review$marks]]]
-  # The second of `review$marks`, the previous click, is shown only when a
-  # transient is being added, which needs two ends.
-  marks <- utils::head(marks, if (review$kind == "transient") 2L else 1L)
+  picture <- close_up_picture(look, look$columns, review$view)
+  # The previous click is shown only if what is being added has two ends.
+  has_end <- review$kind %in% c("transient", "exclusion")
+  marks <- utils::head(review$marks, 1L + has_end)
+  marks <- time$place[marks[time$shown[marks]]]
+  spells <- review$docket$entries
+  spells <- spells[spells$kind == "exclusion" & spells$state == "added", ]
+  shown <- range(which(time$shown))
+  is_in_view <- spells$last >= shown[[1L]] & spells$row <= shown[[2L]]
+  spells <- spells[is_in_view & spells$group == look$item$group, ]
+  ends <- spell_places(time, list(first = spells$row, last = spells$last))
+  ends <- lapply(ends, clamp, as.double(time$limits))
+  beneath <- list(
+    pending = boxes_layer(ends$from, -Inf, ends$to, Inf, "excluded"),
+    marks = upright_layer(marks, "marker", width = 6)
+  )
   picture$panels <- lapply(picture$panels, function(panel) {
-    marked <- list(marks = upright_layer(marks, "marker", width = 6))
-    replace(panel, "layers", list(c(marked, panel$layers)))
+    replace(panel, "layers", list(c(beneath, panel$layers)))
   })
   picture
+}
+
+# `picture` as a PNG `image` in base64, for a frame of this `size`, with the x
+# at its left and right `edges`. In a small frame, the lettering shrinks.
+picture_image <- function(picture, size) {
+  pixels <- clamp(c(size$width, size$height), c(200, 4000))
+  lettering <- min(1, pixels[[1L]] / 600, pixels[[2L]] / (
+    120 + 70 * length(picture$panels)
+  ))
+  ratio <- clamp(size$ratio, c(1, 2))
+  file <- tempfile(fileext = ".png")
+  on.exit(unlink(file))
+  edges <- with_png(file, round(ratio * pixels), 96 * ratio * lettering, {
+    draw_picture(picture, NULL, list())
+  })
+  list(
+    image = jsonlite::base64_enc(readBin(file, "raw", file.size(file))),
+    edges = edges
+  )
+}
+
+# The value of `code`, which draws to a PNG `file` of so many `pixels`. The
+# user's own device stays the current one.
+with_png <- function(file, pixels, resolution, code) {
+  users <- grDevices::dev.cur()
+  # png() takes its file's name as a format.
+  grDevices::png(
+    gsub("%", "%%", file, fixed = TRUE), pixels[[1L]], pixels[[2L]],
+    res = resolution
+  )
+  on.exit({
+    grDevices::dev.off()
+    if (users > 1L) grDevices::dev.set(users)
+  })
+  code
 }

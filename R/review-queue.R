@@ -1,75 +1,53 @@
-# The queue of a review (see review-state.R): the breaks and changes that the
-# analyst goes through, an "entry" each, and their labels.
+# The queue of a review, which is its docket in order and filtered, and the
+# words for its entries and for what happens to them.
 
-# `review`, with its `queue` rebuilt from its decisions and its filter. There is
-# an entry for each break or change of a group, the least probable breaks first.
-# The analyst's additions follow and then, if the filter names one group, an
-# entry of kind "record" for its whole span.
+# `review`, with its `queue` made from its docket and its filter. The faulty
+# spells come first, then the breaks with the least probable first, and then
+# the other changes. If the filter names one group, the queue ends with an entry
+# of kind "record" for its whole span.
 with_queue <- function(review) {
   fit <- review$automatic
-  asked <- resolve_decisions(fit, review$decisions)
-  placed <- asked$placed
-  items <- asked$items
-  on_item <- rep(placed$decision, lengths(placed$keys))[
-    match(items$key, unlist(placed$keys))
-  ]
-  state <- ifelse(is.na(on_item), "", "kept")
-  state[items$key %in% items$key[asked$dropped]] <- "dropped"
-  entries <- function(table, id, chance, state, decision) {
-    columns <- list(
-      id = id, group = table$group, kind = table$kind, row = table$date,
-      chance = chance, state = state, decision = decision
-    )
-    list2DF(lapply(columns, rep_len, length(table$group)))
-  }
-  chances <- c(fit$breaks$probability, rep(NA, nrow(fit$changes)))
-  found <- entries(items, items$key, chances, state, on_item)
-  found <- found[order(found$kind != "break", found$chance), ]
   filter <- review$filter
-  chosen <- list(group = setdiff(filter$group, 0L), kind = "record", date = 1L)
-  queue <- rbind(
-    found[!duplicated(found$id), ],
-    entries(asked$new, added_ids(asked$new), NA, "added", asked$new$decision),
-    entries(chosen, "record", NA, "", NA)
-  )
-  is_wanted <- filter$changes | queue$kind %in% c("break", "record") |
-    nzchar(queue$state)
+  queue <- review$docket$entries
+  queue$rank <- entry_ranks(queue, review$ranks)
+  is_wanted <- filter$changes | queue$kind %in% c("break", "exclusion") |
+    nzchar(queue$state) | nzchar(queue$note)
   is_sure <- (queue$chance > filter$most) %in% TRUE
   is_chosen <- filter$group == 0L | queue$group == filter$group
-  review$queue <- queue[is_wanted & is_chosen & !is_sure, ]
+  if (nzchar(filter$chrom)) {
+    is_chosen <- is_chosen & fit$data$genome$chrom[queue$row] == filter$chrom
+  }
+  queue <- queue[is_wanted & is_chosen & !is_sure, ]
+  queue <- queue[order(queue$rank, !queue$is_found, queue$date, queue$id), ]
+  review$queue <- rbind(queue, record_entry(fit, filter$group)[names(queue)])
   review
 }
 
-added_ids <- function(placed) {
-  do.call(paste, placed[c("action", "group", "kind", "row", "last", "form")])
+# The place in the queue of each of `entries`. An addition follows the entry
+# from which it was made, which `ranks` has by id. One from an earlier review
+# follows the nearest of the fit's entries in its group, unless it is a spell.
+entry_ranks <- function(entries, ranks) {
+  rank <- ifelse(entries$is_found, entries$rank, ranks[entries$id])
+  rank[is.na(rank) & entries$kind == "exclusion"] <- 0
+  for (i in which(is.na(rank))) {
+    kin <- which(entries$is_found & entries$group == entries$group[[i]])
+    nearest <- kin[which.min(abs(entries$date[kin] - entries$date[[i]]))]
+    rank[[i]] <- c(entries$rank[nearest], Inf)[[1L]]
+  }
+  as.double(rank)
+}
+
+# The entry for the whole record of a `group`, or NULL for group 0.
+record_entry <- function(fit, group) {
+  if (group > 0L) {
+    series <- series_names(fit)[[match(group, fitted_groups(fit))]]
+    entry <- new_entry(list(series = series, group = group), "record", 1L)
+    replace(cbind(entry, rank = Inf), "id", "record")
+  }
 }
 
 selected_entry <- function(review) {
   review$queue[review$queue$id %in% review$selected, ]
-}
-
-# The id of the entry `by` places after the selected one, within the queue.
-next_entry <- function(review, by) {
-  ids <- review$queue$id
-  ids[clamp(match(review$selected, ids) + by, c(1L, length(ids)))]
-}
-
-# The row of listed_items() for an `entry`: from the automatic fit or, for an
-# addition, from the `current` one. The result is of kind "record" if there is
-# none, as for an addition that other terms already account for.
-entry_item <- function(review, entry, current) {
-  fit <- review$automatic
-  items <- listed_items(if (entry$state == "added") current else fit)
-  key <- entry$id
-  if (entry$state == "added") {
-    new <- resolve_decisions(fit, review$decisions)$new
-    key <- same_keys(items, as.list(new[match(key, added_ids(new)), ]))
-  }
-  if (key[1L] %in% items$key) {
-    return(items[match(key[[1L]], items$key), ])
-  }
-  series <- series_names(fit)[[match(entry$group, fitted_groups(fit))]]
-  list(series = series, group = entry$group, kind = "record")
 }
 
 # A name for each fitted group: its label, which is usually its station, or else
@@ -85,3 +63,69 @@ row_labels <- function(fit, rows) {
   times <- if (length(rows) > 0L) print_time(fit$data$time[rows])
   trimws(paste(fit$data$genome$chrom[rows], times))
 }
+
+# Whose each of `entries` is. A spell may be of one series of its group.
+entry_owners <- function(fit, entries) {
+  is_spell <- entries$kind == "exclusion"
+  ifelse(is_spell, entries$series, group_names(fit)[entries$group])
+}
+
+# The kind of each of `entries` in words. A break may have two decays, which
+# their forms tell apart.
+entry_kinds <- function(entries) {
+  words <- c(
+    exclusion = "spell", season = "change of season", slope = "change of slope",
+    value = "change of spread", occurrence = "change of wet days"
+  )
+  kinds <- ifelse(entries$kind %in% names(words), words[entries$kind], entries$kind)
+  has_form <- entries$kind == "decay" & !is.na(entries$form)
+  ifelse(has_form, paste(entries$form, kinds), kinds)
+}
+
+# Each of `entries` in words, such as "break of ALBH at 2012-10-28".
+entry_titles <- function(fit, entries) {
+  times <- ifelse(
+    is.na(entries$last), paste("at", row_labels(fit, entries$date)),
+    paste(
+      "from", row_labels(fit, entries$date), "to",
+      row_labels(fit, pmax(entries$date, entries$last, na.rm = TRUE))
+    )
+  )
+  sprintf(
+    "%s of %s %s", entry_kinds(entries), entry_owners(fit, entries), times
+  )
+}
+
+# A sentence for each entry that differs between the entries `before` and
+# `after` an edit. So a message can claim only what the decisions hold.
+describe_changes <- function(fit, before, after) {
+  entries <- rbind(after, before[!before$id %in% after$id, ])
+  was <- before[match(entries$id, before$id), ]
+  is_gone <- !entries$id %in% after$id
+  is_new <- is.na(was$id)
+  phrase <- rep(NA_character_, nrow(entries))
+  phrase[which(was$note != entries$note)] <- "Saved the note on the %s."
+  phrase[which(was$note != "" & entries$note == "")] <-
+    "Removed the note on the %s."
+  phrase[which(was$date != entries$date)] <- "The %s has followed its break."
+  differs <- is_new | was$state != entries$state
+  phrase[differs] <- state_phrases[match(entries$state, entry_state_names)][differs]
+  phrase[is_new & entries$is_found] <- "The %s is back."
+  phrase[is_new & entries$kind == "note"] <- "Saved a %s."
+  phrase[is_gone] <- "The %s goes with it."
+  phrase[is_gone & !entries$is_found] <- "Removed the %s."
+  is_spell <- entries$kind == "exclusion"
+  phrase[is_spell & differs & entries$state == "added"] <- "Excluded the %s."
+  phrase[is_spell & differs & entries$state == "dropped"] <-
+    "Dropped the %s, so its values count again."
+  # What the analyst asked for comes first, and what follows from it after.
+  told <- which(!is.na(phrase))
+  told <- told[order(startsWith(phrase[told], "The"), !is_gone[told])]
+  sprintf(phrase[told], entry_titles(fit, entries[told, ]))
+}
+
+entry_state_names <- c("", "kept", "dropped", "added", "replaced")
+state_phrases <- c(
+  "The %s stands again.", "Kept the %s.", "Dropped the %s.", "Added the %s.",
+  "The %s gives way to it."
+)

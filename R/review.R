@@ -1,14 +1,19 @@
-# faseg_review(): a shiny app in which an analyst keeps, drops, moves and adds
-# breaks. This file connects the page (review-page.R) to the state
-# (review-state.R).
+# faseg_review(): a page on which an analyst keeps, drops, moves and adds
+# breaks. Read review-docket.R first, for what the table of decisions means, then
+# review-edits.R and review-state.R, for how actions change it. review-server.R
+# connects those to the page.
 
 #' Review the breaks by eye
 #'
-#' Opens a page on which you go through the breaks, the doubtful ones first, and
-#' keep, drop, move or add them. It needs the shiny package.
+#' Opens a page on which you go through the faulty spells and the breaks, the
+#' doubtful ones first, and keep, drop, move or add them. It needs the httpuv
+#' and jsonlite packages, which come with shiny.
 #'
 #' Each break is shown as [`plot(fit, around = )`][plot.faseg()] shows it, above
 #' its shift, the trend with it and without it, and the logged events in view.
+#' Under `common = "signal"`, that trend is the one that [trends()] gives. No
+#' key waits for a refit: in a large network, the figures and the line without
+#' the break follow a moment after the plot.
 #'
 #' | Key | Mouse | What it does |
 #' |---|---|---|
@@ -17,16 +22,29 @@
 #' | K, D | Keep, Drop | decides, and goes to the next break |
 #' | M | Move | moves the break to the mark |
 #' | A | Add | adds a break or a decay at the mark |
+#' | X | Exclude, then a drag on the plot | excludes that stretch |
 #' | +, -, 0 | a drag on the plot | zooms in, zooms out, or shows all |
 #' | U | Undo | takes back the last decision |
-#' | N | Note | writes a note, for this decision or the next |
+#' | N | Note | writes a note on this break |
 #'
-#' A transient is added between the last two marks. To add to a series that has
-#' no break, choose it in the filter.
+#' Add puts a transient or an exclusion between the last two marks. To add to a
+#' series that has no break, choose it in the filter. After each decision, the
+#' line under the buttons says all that it changed.
 #'
-#' The page is served to this computer only. However the review ends, by "Done",
-#' by closing the window or by interrupting R, you get every decision. To go on
+#' A note is saved as you type, and stays with its break. If you decide nothing
+#' on that break, it is a row of `decisions` whose `action` is `"note"`.
+#'
+#' To drop a spell is to let its values count again. That, or a new exclusion,
+#' takes effect when the review ends, as the whole network is then fitted again.
+#' See "Spells" in [revise()].
+#'
+#' @section Ending, and going on later:
+#' However the review ends, by "Done", by closing the window or by interrupting
+#' R, you get every decision. Reloading the page does not end it. To go on
 #' later, review the result.
+#'
+#' The page is served to this computer only, and its address holds a random
+#' token without which the computer's other users are refused.
 #'
 #' @inheritParams revise
 #' @param viewer A function that opens an address. By default, RStudio's viewer
@@ -45,69 +63,72 @@ faseg_review <- function(fit, viewer = NULL) {
   if (!is.null(viewer) && !is.function(viewer)) {
     stop_argument("viewer", "a function that opens an address", viewer)
   }
-  check_installed("shiny", "to review a fit")
-  # The state is kept outside the shiny session, so that closing the window
-  # loses no decision.
-  held <- new.env()
-  held$review <- new_review(fit)
+  for (package in c("httpuv", "jsonlite", "later")) {
+    check_installed(package, "to review a fit")
+  }
+  desk <- new_desk(new_review(fit))
+  server <- start_server(desk)
+  is_finished <- FALSE
+  on.exit({
+    server$stop()
+    if (!is_finished) rescue_decisions(fit, desk$review$docket$decisions)
+  })
+  address <- paste0(
+    "http://127.0.0.1:", server$getPort(), "/?", token_query(desk)
+  )
   tryCatch(
-    shiny::runApp(
-      shiny::shinyApp(review_page(fit), review_server(held)),
-      host = "127.0.0.1", quiet = TRUE,
-      launch.browser = function(address) open_review(address, viewer)
-    ),
+    {
+      open_review(address, viewer)
+      serve_pages(desk)
+    },
     interrupt = function(condition) NULL
   )
-  review <- held$review
-  apply_decisions(review$automatic, review$decisions, faseg_control())
+  later::run_now(0)
+  apply_inbox(desk)
+  tell_pages(desk, "fitting")
+  revised <- reviewed_fit(fit, desk$review$docket$decisions)
+  is_finished <- TRUE
+  tell_pages(desk, "done")
+  revised
 }
 
 open_review <- function(address, viewer) {
-  inform_faseg("The review is at ", address, ". Close it when you are done.")
-  if (is.null(viewer)) {
-    # Where no browser can be started, the address is enough.
-    try(shiny::paneViewer("maximize")(address), silent = TRUE)
-  } else {
+  inform_faseg("The review is at ", address, " . Close it when you are done.")
+  pane <- getOption("viewer")
+  if (!is.null(viewer)) {
     viewer(address)
+  } else if (is.function(pane)) {
+    pane(address, "maximize")
+  } else {
+    # Where no browser can be started, the address is enough.
+    try(utils::browseURL(address), silent = TRUE)
   }
 }
 
-# The app's server function. It passes each action to review_step(), keeps the
-# result in `held$review`, and stops the app when its last page closes.
-review_server <- function(held) {
-  current <- shiny::reactiveVal(held$review)
-  pages <- 0L
-  function(input, output, session) {
-    pages <<- pages + 1L
-    session$onSessionEnded(function() {
-      pages <<- pages - 1L
-      if (pages == 0L) shiny::stopApp()
-    })
-    to_place <- identity
-    shiny::observeEvent(input$action, {
-      action <- input$action
-      if (action$name == "done") {
-        return(shiny::stopApp())
-      }
-      action$places <- to_place(as.double(unlist(action$across)))
-      held$review <- review_step(held$review, action)
-      current(held$review)
-    })
-    # A reactiveVal fires only when its value changes, so the queue is sent to
-    # the page only then.
-    queue <- shiny::reactiveVal()
-    shiny::observe(queue(queue_lines(current())))
-    shiny::observe(session$sendCustomMessage("queue", queue()))
-    shiny::observe(
-      session$sendCustomMessage("texts", review_texts(current())),
-      priority = -1L
-    )
-    output$picture <- shiny::renderPlot(
-      {
-        shiny::req(current()$look)
-        to_place <<- draw_picture(review_picture(current()), NULL, list())
-      },
-      res = 96, execOnResize = TRUE
+# `fit` with `decisions` in the place of its own. Other decisions on spells need
+# a new fit of the network.
+reviewed_fit <- function(fit, decisions) {
+  on_spells <- function(table) {
+    table <- table[is_exclusion(table) & table$action != "note", ]
+    do.call(paste, table[setdiff(names(table), "note")])
+  }
+  if (setequal(on_spells(decisions), on_spells(fit$decisions))) {
+    apply_decisions(automatic_fit(fit), decisions, faseg_control())
+  } else {
+    refitted(fit, decisions)
+  }
+}
+
+# Saves the `decisions` of a review that an error or an interrupt has left
+# without a result, unless `fit` has them already.
+rescue_decisions <- function(fit, decisions) {
+  if (!identical(decisions, fit$decisions)) {
+    file <- tempfile("decisions-", fileext = ".rds")
+    saveRDS(decisions, file)
+    inform_faseg(
+      "The review gave no fit, but your decisions are saved. Apply them with ",
+      "`update(fit, decisions = readRDS(", encodeString(file, quote = "\""),
+      "))`."
     )
   }
 }

@@ -35,7 +35,8 @@
 #' same columns, of which they need only the first two:
 #' * `series`: the name of a series or of a station.
 #' * `time`: that of the first observation that the break or change touches.
-#' * `action`: `"drop"` or `"add"`.
+#' * `action`: `"drop"` or `"add"`. [faseg_review()] also writes `"note"`, for a
+#'   note on something that you left undecided. It changes nothing.
 #' * `note`: your reason.
 #' * `kind`: `"break"`, `"exclusion"`, or one of the kinds in
 #'   [`fit$changes`][faseg_fit]. Of those, a `"decay"`, a `"transient"`, a
@@ -83,7 +84,6 @@
 #' @export
 revise <- function(fit, drop = NULL, add = NULL) {
   fit <- check_revisable(fit)
-  control <- faseg_control()
   on_spells <- list(
     drop = with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop")),
     add = as_decisions(add, fit$data, "add", "add")
@@ -94,18 +94,25 @@ revise <- function(fit, drop = NULL, add = NULL) {
     decisions <- distinct_rows(further_exclusions(
       fit, further_decisions(fit, drop, NULL), on_spells$drop, on_spells$add
     ))
-    control[names(fit$settings$control)] <- fit$settings$control
-    fit <- suppressMessages(
-      fit_network(fit$call, fit$data, fit$settings, decisions, control)
-    )
-    fit <- apply_decisions(fit, decisions, control)
+    fit <- refitted(fit, decisions)
     drop <- NULL
   }
   decisions <- further_decisions(fit, drop, add)
   if (identical(decisions, fit$decisions)) {
     return(fit)
   }
-  apply_decisions(automatic_fit(fit), decisions, control)
+  apply_decisions(automatic_fit(fit), decisions, faseg_control())
+}
+
+# The network of `fit`, fitted again under the exclusions among `decisions`, and
+# with the others applied.
+refitted <- function(fit, decisions) {
+  control <- faseg_control()
+  control[names(fit$settings$control)] <- fit$settings$control
+  fit <- suppressMessages(
+    fit_network(fit$call, fit$data, fit$settings, decisions, control)
+  )
+  apply_decisions(fit, decisions, control)
 }
 
 check_revisable <- function(fit) {

@@ -60,7 +60,7 @@ trends <- function(fit, by = c("series", "network")) {
     stop_faseg("`fit` is of a genome, which has no trend. See `as_seg()`.")
   }
   repeat_doubts(fit)
-  values <- replace(corrected_values(fit), spell_cells(fit), NA)
+  values <- trend_values(fit)
   if (by == "series") {
     labels <- series_names(fit)
     lines <- trend_lines(core_series_trends, seq_along(labels), fit, values)
@@ -69,6 +69,16 @@ trends <- function(fit, by = c("series", "network")) {
     labels <- names(variables)
     lines <- unname(vapply(variables, network_line, numeric(3L), fit, values))
   }
+  trends_table(fit, labels, lines)
+}
+
+# The corrected values, with gaps for the faulty spells.
+trend_values <- function(fit) {
+  replace(corrected_values(fit), spell_cells(fit), NA)
+}
+
+# The result of trends(), from the `lines` of trend_lines().
+trends_table <- function(fit, labels, lines) {
   lines <- fit$data$axis$steps_per_unit * nan_to_na(lines)
   list2DF(list(
     series = labels, trend = lines[1L, ],

@@ -17,31 +17,50 @@ The fit as \code{\link[=revise]{revise()}} would give it for your decisions, whi
 its \code{decisions}.
 }
 \description{
-Opens a page on which you go through the breaks, the doubtful ones first, and
-keep, drop, move or add them. It needs the shiny package.
+Opens a page on which you go through the faulty spells and the breaks, the
+doubtful ones first, and keep, drop, move or add them. It needs the httpuv
+and jsonlite packages, which come with shiny.
 }
 \details{
 Each break is shown as \code{\link[=plot.faseg]{plot(fit, around = )}} shows it, above
-its shift, the trend with it and without it, and the logged events in view.\tabular{lll}{
+its shift, the trend with it and without it, and the logged events in view.
+Under \code{common = "signal"}, that trend is the one that \code{\link[=trends]{trends()}} gives. No
+key waits for a refit: in a large network, the figures and the line without
+the break follow a moment after the plot.\tabular{lll}{
    Key \tab Mouse \tab What it does \cr
    Up, Down \tab a click in the queue \tab goes to another break \cr
    Left, Right; with Shift, by 10 \tab a click on the plot \tab sets the mark \cr
    K, D \tab Keep, Drop \tab decides, and goes to the next break \cr
    M \tab Move \tab moves the break to the mark \cr
    A \tab Add \tab adds a break or a decay at the mark \cr
+   X \tab Exclude, then a drag on the plot \tab excludes that stretch \cr
    +, -, 0 \tab a drag on the plot \tab zooms in, zooms out, or shows all \cr
    U \tab Undo \tab takes back the last decision \cr
-   N \tab Note \tab writes a note, for this decision or the next \cr
+   N \tab Note \tab writes a note on this break \cr
 }
 
 
-A transient is added between the last two marks. To add to a series that has
-no break, choose it in the filter.
+Add puts a transient or an exclusion between the last two marks. To add to a
+series that has no break, choose it in the filter. After each decision, the
+line under the buttons says all that it changed.
 
-The page is served to this computer only. However the review ends, by "Done",
-by closing the window or by interrupting R, you get every decision. To go on
+A note is saved as you type, and stays with its break. If you decide nothing
+on that break, it is a row of \code{decisions} whose \code{action} is \code{"note"}.
+
+To drop a spell is to let its values count again. That, or a new exclusion,
+takes effect when the review ends, as the whole network is then fitted again.
+See "Spells" in \code{\link[=revise]{revise()}}.
+}
+\section{Ending, and going on later}{
+
+However the review ends, by "Done", by closing the window or by interrupting
+R, you get every decision. Reloading the page does not end it. To go on
 later, review the result.
+
+The page is served to this computer only, and its address holds a random
+token without which the computer's other users are refused.
 }
+
 \examples{
 if (interactive()) {
   fit <- faseg(log(Seatbelts[, c("drivers", "front", "rear")]))

@@ -54,7 +54,8 @@ same columns, of which they need only the first two:
 \itemize{
 \item \code{series}: the name of a series or of a station.
 \item \code{time}: that of the first observation that the break or change touches.
-\item \code{action}: \code{"drop"} or \code{"add"}.
+\item \code{action}: \code{"drop"} or \code{"add"}. \code{\link[=faseg_review]{faseg_review()}} also writes \code{"note"}, for a
+note on something that you left undecided. It changes nothing.
 \item \code{note}: your reason.
 \item \code{kind}: \code{"break"}, \code{"exclusion"}, or one of the kinds in
 \code{\link[=faseg_fit]{fit$changes}}. Of those, a \code{"decay"}, a \code{"transient"}, a

@@ -55,6 +55,20 @@ new_browser <- function() {
   }
   list(
     open = function(address) ask("/url", list(url = address)), run = run,
+    reload = function() ask("/refresh", stats::setNames(list(), character())),
+    # Runs a script that calls `done(value)`, and returns that value.
+    await = function(script) {
+      script <- paste("const done = arguments[0];", script)
+      ask("/execute/async", list(script = script, args = list()))
+    },
+    # Sets the size of the page itself, in pixels.
+    resize = function(width, height) {
+      ask("/goog/cdp/execute", list(
+        cmd = "Emulation.setDeviceMetricsOverride", params = list(
+          width = width, height = height, deviceScaleFactor = 1, mobile = FALSE
+        )
+      ))
+    },
     text = function(id) {
       run(sprintf("return document.getElementById('%s').textContent", id))
     },
@@ -77,6 +91,16 @@ new_browser <- function() {
         press("pointerUp")
       ))
     },
+    double_click = function(css, pause = 200L) {
+      found <- ask("/element", list(using = "css selector", value = css))
+      click <- lapply(c("pointerDown", "pointerUp"), function(type) {
+        list(type = type, button = 0L)
+      })
+      act("pointer", c(
+        list(list(type = "pointerMove", origin = found, x = 0L, y = 0L)), click,
+        list(list(type = "pause", duration = pause)), click
+      ))
+    },
     screenshot = function(file) {
       writeBin(jsonlite::base64_dec(ask("/screenshot", method = "GET")), file)
     },
@@ -85,4 +109,18 @@ new_browser <- function() {
       driver$kill_tree()
     }
   )
+}
+
+# Starts faseg_review() on `fit` in another R process, and opens its page. Gives
+# the browser, with the `process` and the `address` among its fields.
+open_review <- function(fit) {
+  file <- tempfile()
+  process <- callr::r_bg(function(fit, file) {
+    FASeg::faseg_review(fit, function(address) writeLines(address, file))
+  }, list(fit, file))
+  page <- new_browser()
+  wait_until("the address", function() file.size(file) > 0)
+  page[c("process", "address")] <- list(process, readLines(file))
+  page$open(page$address)
+  page
 }

@@ -22,6 +22,7 @@ pub mod runtime;
 mod scale;
 mod series;
 mod spells;
+mod token;
 
 extendr_module! {
     mod faseg;
@@ -34,4 +35,5 @@ extendr_module! {
     use revision;
     use scale;
     use spells;
+    use token;
 }

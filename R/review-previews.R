@@ -1,0 +1,115 @@
+# The refits behind the review's plot and figures: a group with and without the
+# selected entry. In a large network one takes a second or more, so no key waits
+# for them. They are made while the analyst looks, and any key stops them.
+
+# The most previews that are kept. Each shares the data with the fit.
+most_previews <- 40L
+
+# An environment that holds the finished previews in `made`, by key, and the
+# `seconds` that the last one took.
+new_previews <- function() {
+  list2env(list(made = list(), seconds = Inf))
+}
+
+# The previews that `entry` needs, as a list of "jobs" for each of the versions
+# `current`, `with` and `without` it. A job has a `group`, the `decisions` to
+# apply to it, and a `key`.
+#
+# Additions that several groups get on one date must be solved together, which
+# is slow. So a version's first job has only the group's own decisions, and a
+# second one has the related decisions too, if there are any.
+entry_jobs <- function(review, entry) {
+  docket <- review$docket
+  placed <- docket$placed[docket$placed$action != "note", ]
+  own <- unique(placed$decision[placed$group == entry$group])
+  is_near <- are_related(placed$row, placed$row[placed$decision %in% own])
+  related <- docket$decisions[setdiff(placed$decision[is_near], own), ]
+  current <- docket$decisions[own, ]
+  versions <- list(current = current, with = current)
+  if (!entry$kind %in% c("exclusion", "note", "record")) {
+    on_entry <- docket$links$decision[docket$links$id == entry$id]
+    other <- docket$decisions[setdiff(own, on_entry), ]
+    action <- if (!is_standing(entry)) "add" else if (entry$is_found) "drop"
+    if (!is.null(action)) {
+      row <- decision_rows(review$automatic, as_edits(entry, action))
+      other <- rbind(other, row[names(other)])
+    }
+    versions$without <- current
+    versions[[if (is_standing(entry)) "without" else "with"]] <- other
+  }
+  lapply(versions, function(alone) {
+    together <- rbind(alone, related)
+    is_joint <- nrow(related) > 0L && any(together$action == "add")
+    lapply(c(list(alone), if (is_joint) list(together)), new_job, entry$group)
+  })
+}
+
+new_job <- function(decisions, group) {
+  terms <- decisions[setdiff(names(decisions), c("note", "size"))]
+  key <- paste(c(group, sort(do.call(paste, terms))), collapse = "\n")
+  list(group = group, decisions = decisions, key = key)
+}
+
+# The jobs of entry_jobs() that are not yet made, in the order in which they
+# are wanted: every version's quick one first.
+open_jobs <- function(previews, jobs) {
+  all <- unlist(jobs, recursive = FALSE, use.names = FALSE)
+  all <- all[order(unlist(lapply(jobs, seq_along)))]
+  keys <- vapply(all, `[[`, "", "key")
+  all[!duplicated(keys) & !keys %in% names(previews$made)]
+}
+
+# Makes the preview of a `job`: a local_fit(), with the `trends` that the page
+# shows. `check()` is called now and then, and may stop it with an error.
+make_preview <- function(previews, fit, job, check = function() NULL) {
+  started <- proc.time()[["elapsed"]]
+  control <- c(faseg_control(progress = FALSE), list(check = check))
+  local <- local_fit(fit, job$decisions, job$group, control)
+  check()
+  local$trends <- shown_trends(local$fit, which(fitted_groups(fit) == job$group))
+  keep_preview(previews, job, local)
+  previews$seconds <- proc.time()[["elapsed"]] - started
+}
+
+keep_preview <- function(previews, job, preview) {
+  previews$made[[job$key]] <- preview
+  previews$made <- utils::tail(previews$made, most_previews)
+}
+
+# The trends of the series `columns` that an analyst decides by, or NULL. Under
+# `common = "signal"`, `fit$trend` is mostly the network's slope, which no
+# decision moves. There they are those of the corrected series, as in trends().
+shown_trends <- function(fit, columns) {
+  labels <- series_names(fit)[columns]
+  if (fit$model$common == "signal" && !is_genome_fit(fit)) {
+    lines <- trend_lines(core_series_trends, columns, fit, trend_values(fit))
+    trends_table(fit, labels, lines)
+  } else if (fit$model$trend) {
+    fit$trend[fit$trend$series %in% labels, ]
+  }
+}
+
+# The "look" at `entry` (see close_look()), from the best previews of its `jobs`
+# that are made. Until there is one, the automatic fit stands in, and the
+# factors for what the others predict.
+entry_look <- function(review, entry, previews, jobs) {
+  fit <- review$automatic
+  best <- lapply(jobs, function(own) {
+    made <- previews$made[vapply(own, `[[`, "", "key")]
+    rev(c(list(NULL), Filter(function(one) !is.null(one$fit), made)))[[1L]]
+  })
+  columns <- entry_columns(fit, entry)
+  labels <- series_names(fit)[columns]
+  sources <- union(labels, fit$set_aside$original[fit$set_aside$series %in% labels])
+  sources <- stats::na.omit(match(sources, series_names(fit)))
+  stand_in <- list(fit = fit, predictions = `colnames<-`(
+    common_part(fit, sources), series_names(fit)[sources]
+  ))
+  list(
+    item = plotted_item(entry), columns = columns,
+    current = if (is.null(best$current)) fit else best$current$fit,
+    with = if (is.null(best$with)) stand_in else best$with,
+    without = if (!is.null(best$with)) best$without,
+    is_stand_in = is.null(best$with)
+  )
+}

@@ -1,0 +1,204 @@
+# Serves the page of faseg_review() and talks to it over a WebSocket. Each key
+# or click arrives as an action. All that have arrived are applied in order, and
+# the page is then redrawn once.
+
+# The seconds for which a review waits for a closed page, which may be
+# reloading.
+reload_seconds <- 3
+
+# A preview that takes fewer seconds than this is not worth a redraw before it.
+brief_preview_seconds <- 0.1
+
+# The "desk" of a running review: an environment with the `review`, its
+# `previews`, the open `pages`, and the `inbox` of actions not yet applied.
+new_desk <- function(review) {
+  list2env(list(
+    review = review, previews = new_previews(), token = core_token(),
+    pages = list(), inbox = list(), is_stale = TRUE, is_done = FALSE,
+    size = list(width = 800, height = 600, ratio = 1), left_at = Inf
+  ))
+}
+
+# Starts the server on this computer's loopback address, which any of its users
+# can reach. So a request without the desk's token is refused.
+start_server <- function(desk) {
+  has_token <- function(request) {
+    identical(sub("^[?]", "", request$QUERY_STRING), token_query(desk))
+  }
+  answer <- function(status, type, body) {
+    headers <- list(`Content-Type` = type, `Cache-Control` = "no-store")
+    list(status = status, headers = headers, body = body)
+  }
+  refusal <- answer(403L, "text/plain", "Open the address that R has printed.")
+  app <- list(
+    onHeaders = function(request) if (!has_token(request)) refusal,
+    call = function(request) {
+      if (!has_token(request)) {
+        return(refusal)
+      }
+      answer(200L, "text/html; charset=utf-8", review_html())
+    },
+    onWSOpen = function(socket) {
+      if (has_token(socket$request)) open_page(desk, socket) else socket$close()
+    }
+  )
+  ports <- review_ports()
+  for (port in ports) {
+    server <- tryCatch(
+      httpuv::startServer("127.0.0.1", port, app, quiet = TRUE),
+      error = function(error) NULL
+    )
+    if (!is.null(server)) {
+      return(server)
+    }
+  }
+  stop_faseg(
+    "The review could not open port ", ports[[1L]], ". Choose a free one with ",
+    "`options(shiny.port = )`."
+  )
+}
+
+token_query <- function(desk) {
+  paste0("token=", desk$token)
+}
+
+# The port that the user has set, or else some unregistered ones to try. They
+# are not drawn with sample(), which would move the user's random numbers.
+review_ports <- function() {
+  chosen <- getOption("shiny.port")
+  if (!is.null(chosen)) {
+    return(as.integer(chosen))
+  }
+  49152L + (strtoi(substr(core_token(), 1L, 6L), 16L) + 997L * 0:19) %% 16384L
+}
+
+# A page's handlers only note what has happened. serve_pages() does the work.
+open_page <- function(desk, socket) {
+  page <- list2env(list(socket = socket, serial = 0L, queue = NULL))
+  socket$onMessage(function(is_binary, text) {
+    Encoding(text) <- "UTF-8"
+    action <- jsonlite::parse_json(text, simplifyVector = TRUE)
+    desk$inbox <- c(desk$inbox, list(c(action, list(page = page))))
+  })
+  socket$onClose(function() {
+    desk$pages <- Filter(function(open) !identical(open, page), desk$pages)
+    if (length(desk$pages) == 0L) desk$left_at <- proc.time()[["elapsed"]]
+  })
+  desk$pages <- c(desk$pages, page)
+  desk$left_at <- Inf
+  send_to(page, list(choices = filter_choices(desk$review$automatic)))
+}
+
+send_to <- function(page, message) {
+  json <- jsonlite::toJSON(message, auto_unbox = TRUE, digits = NA, na = "null")
+  page$socket$send(enc2utf8(as.character(json)))
+}
+
+# Runs the review until it is done, or its last page has been closed for good.
+serve_pages <- function(desk) {
+  has_work <- FALSE
+  repeat {
+    later::run_now(if (has_work) 0 else 0.1)
+    has_work <- length(desk$inbox) > 0L
+    if (has_work) {
+      apply_inbox(desk)
+    } else if (desk$is_done ||
+      proc.time()[["elapsed"]] > desk$left_at + reload_seconds) {
+      break
+    } else if (length(desk$pages) > 0L) {
+      has_work <- tend_pages(desk)
+    }
+  }
+}
+
+# Applies the actions that have arrived. An interrupt must not lose them, so it
+# waits until they are in the review.
+apply_inbox <- function(desk) {
+  suspendInterrupts({
+    actions <- desk$inbox
+    desk$inbox <- list()
+    names <- vapply(actions, `[[`, "", "name")
+    for (action in actions) action$page$serial <- action$serial
+    for (action in actions[names == "size"]) desk$size <- action$value
+    desk$is_done <- desk$is_done || "done" %in% names
+    desk$review <- review_steps(
+      desk$review, actions[!names %in% c("size", "done")]
+    )
+    desk$is_stale <- TRUE
+  })
+}
+
+# Does the next thing that the pages wait for: a redraw, or a preview of the
+# selected entry, or one of the entry after it. Returns FALSE if there was none.
+tend_pages <- function(desk) {
+  review <- desk$review
+  entry <- selected_entry(review)
+  jobs <- if (nrow(entry) > 0L) entry_jobs(review, entry)
+  open <- open_jobs(desk$previews, jobs)
+  is_brief <- length(open) > 0L &&
+    desk$previews$seconds < brief_preview_seconds
+  if (desk$is_stale && !is_brief) {
+    look <- if (nrow(entry) > 0L) entry_look(review, entry, desk$previews, jobs)
+    show_review(desk, look, is_refitting = length(open) > 0L)
+    return(TRUE)
+  }
+  if (length(open) > 0L) {
+    desk$is_stale <- TRUE
+  } else if (nrow(entry) > 0L && entry$id != rev(review$queue$id)[[1L]]) {
+    following <- review$queue[match(entry$id, review$queue$id) + 1L, ]
+    open <- open_jobs(desk$previews, entry_jobs(review, following))
+  }
+  if (length(open) > 0L) try_preview(desk, open[[1L]])
+  length(open) > 0L
+}
+
+# Makes the preview of a `job`, unless an action arrives meanwhile. One that
+# fails is kept as made, with no fit, so that it is not tried for ever.
+try_preview <- function(desk, job) {
+  check <- function() {
+    later::run_now(0)
+    if (length(desk$inbox) > 0L) stop("An action has arrived.")
+  }
+  tryCatch(
+    make_preview(desk$previews, desk$review$automatic, job, check),
+    error = function(error) {
+      if (length(desk$inbox) == 0L) {
+        keep_preview(desk$previews, job, list())
+        desk$review[c("status", "is_error")] <- list(
+          paste("The refit failed:", conditionMessage(error)), TRUE
+        )
+      }
+    }
+  )
+}
+
+# Sends each page the texts and the picture, and the queue if that has changed.
+# `serial` tells a page up to which of its actions they are true.
+show_review <- function(desk, look, is_refitting) {
+  review <- desk$review
+  queue <- queue_lines(review)
+  shown <- list(texts = review_texts(review, look), is_refitting = is_refitting)
+  if (!is.null(look)) {
+    # A plot that fails must not end the review.
+    shown$picture <- tryCatch(
+      picture_image(review_picture(review, look), desk$size),
+      error = function(error) list(error = conditionMessage(error))
+    )
+  }
+  for (page in desk$pages) {
+    is_new <- !identical(page$queue, queue)
+    page$queue <- queue
+    send_to(page, c(
+      shown, list(serial = page$serial), if (is_new) list(queue = queue)
+    ))
+  }
+  desk$is_stale <- FALSE
+}
+
+# Tells the pages how the review stands at its end. Without this, they say that
+# they have lost R.
+tell_pages <- function(desk, ending) {
+  for (page in desk$pages) send_to(page, list(ending = ending))
+  # The server's own thread needs a moment to send it.
+  if (length(desk$pages) > 0L) later::run_now(0.1)
+}
