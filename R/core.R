@@ -85,7 +85,8 @@ numbered_rows <- function(table, labels) {
 }
 
 # A one-line bar on stderr, which stays hidden for the first `delay` seconds.
-progress_bar <- function(delay = 1.5) {
+# `label` names the work.
+progress_bar <- function(delay = 1.5, label = "Fitting") {
   clock <- function() proc.time()[["elapsed"]]
   started <- clock()
   drawn <- 0L
@@ -93,7 +94,7 @@ progress_bar <- function(delay = 1.5) {
     update = function(fraction) {
       elapsed <- clock() - started
       if (elapsed >= delay) {
-        line <- progress_line(fraction, elapsed)
+        line <- progress_line(fraction, elapsed, label = label)
         drawn <<- max(drawn, nchar(line))
         cat("\r", formatC(line, width = -drawn), sep = "", file = stderr())
       }
@@ -106,7 +107,7 @@ progress_bar <- function(delay = 1.5) {
   )
 }
 
-progress_line <- function(fraction, elapsed, width = 30L) {
+progress_line <- function(fraction, elapsed, width = 30L, label = "Fitting") {
   filled <- floor(fraction * width)
   timing <- if (fraction > 0 && fraction < 1) {
     paste("about", format_duration(elapsed * (1 - fraction) / fraction), "left")
@@ -114,7 +115,7 @@ progress_line <- function(fraction, elapsed, width = 30L) {
     paste(format_duration(elapsed), "so far")
   }
   sprintf(
-    "Fitting [%s%s] %3.0f%%, %s",
+    "%s [%s%s] %3.0f%%, %s", label,
     strrep("=", filled), strrep(" ", width - filled), floor(100 * fraction),
     timing
   )
