@@ -1,21 +1,15 @@
 # The relative picture: each series less what the others predict, in which a
 # step is not hidden by the weather that they share.
 
-relative_picture <- function(fit, columns, view) {
+# A caller that draws many pictures can compute `relative` once for all series,
+# and pass each picture its `columns` of that.
+relative_picture <- function(fit, columns, view,
+                             relative = relative_values(fit, columns)) {
   check_has_factors(fit, "through which the others could predict a series")
   check_panel_count(columns)
-  paths <- own_paths(fit, columns)
-  # The fitted lines describe the amounts on wet days, so changes in the share
-  # of wet days are first taken out of the data.
-  fit$data$values <- with_even_wet_days(fit, fit$data$values, "last")
-  predicted <- noise_from_others(fit, columns)
-  left <- scaled_values(fit, columns) - mean_values(fit, columns) - predicted
-  for (k in which(columns %in% changed_columns(fit, "occurrence"))) {
-    left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
-  }
-  # Seasonal shifts are shown in the points, but left out of the fitted line
-  # (`paths`), which they would blur.
-  values <- left + paths + seasonal_paths(fit, "last", columns)
+  values <- relative$values
+  paths <- relative$paths
+  predicted <- relative$predicted
   time <- view$time
   periods <- periods_of_rows(fit$data, time$shown)
   grid <- panel_grid(fit, columns)
@@ -52,6 +46,25 @@ relative_picture <- function(fit, columns, view) {
       event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
     ), limits, marks$title)
   })
+}
+
+# Three matrices with a column for each of `columns`: the `values` less what the
+# other series predict, the fitted `paths` through them, and the noise that was
+# `predicted`. Computing them takes the residuals of the whole network.
+relative_values <- function(fit, columns) {
+  paths <- own_paths(fit, columns)
+  # The fitted lines describe the amounts on wet days, so changes in the share
+  # of wet days are first taken out of the data.
+  fit$data$values <- with_even_wet_days(fit, fit$data$values, "last")
+  predicted <- noise_from_others(fit, columns)
+  left <- scaled_values(fit, columns) - mean_values(fit, columns) - predicted
+  for (k in which(columns %in% changed_columns(fit, "occurrence"))) {
+    left[, k] <- left[, k] - mean(left[is.finite(left[, k]), k])
+  }
+  # Seasonal shifts are shown in the points, but left out of the fitted line
+  # (`paths`), which they would blur.
+  values <- left + paths + seasonal_paths(fit, "last", columns)
+  list(values = values, paths = paths, predicted = predicted)
 }
 
 # Each series' levels plus its changes, seasonal ones apart, shifted to be zero
