@@ -1,10 +1,13 @@
-# What write_gnss() and write_climate() share: checking that a fit can be
-# written, and writing files without losing existing ones.
+# What write_gnss(), write_climate() and faseg_report() share: checking that a
+# fit can be written, and writing files without losing existing ones.
 
-check_single_fit <- function(fit) {
+# Returns `fit` in the current format, and refuses a result of faseg_each().
+# `advice` ends that error's message.
+check_single_fit <- function(fit, advice = NULL) {
   if (inherits(fit, "faseg_each")) {
     stop_faseg(
-      "`fit` holds several networks. Write each of `fit$fits` on its own."
+      "`fit` holds several networks. Write each of `fit$fits` on its own.",
+      advice
     )
   }
   check_fit(fit)
@@ -63,9 +66,48 @@ write_files <- function(folder, names, lines, overwrite) {
   invisible(paths)
 }
 
+# Returns the path `file`, or stops unless a file can be written there.
+check_new_file <- function(file, overwrite) {
+  file <- check_string(file, "file")
+  overwrite <- check_flag(overwrite, "overwrite")
+  refuse <- function(...) {
+    stop_faseg("`file` names ", quote_labels(file), ", which ", ...)
+  }
+  if (dir.exists(file) || without_final_slash(file) != file) {
+    refuse("is a folder. Add the name of a file to it.")
+  }
+  if (file.exists(file) && !overwrite) {
+    refuse(
+      "already exists, so nothing was written. Choose another name, or set ",
+      "`overwrite = TRUE`."
+    )
+  }
+  if (!can_create(file)) {
+    refuse(
+      "cannot be written. Choose a valid name in a folder that exists and ",
+      "that you can write to."
+    )
+  }
+  file
+}
+
+# Whether a file can be made at `path`. Its name is tried in a temporary folder
+# beside it, which leaves an existing file untouched.
+can_create <- function(path) {
+  trial <- character()
+  on.exit(unlink(trial, recursive = TRUE, expand = FALSE))
+  tryCatch(
+    {
+      trial <- tempfile("draft", dirname(path.expand(path)))
+      dir.create(trial) && file.create(file.path(trial, basename(path)))
+    },
+    error = function(e) FALSE, warning = function(w) FALSE
+  )
+}
+
 # Writes to a temporary file and then renames it, so that a full disk does not
-# destroy the old file.
-write_file <- function(lines, path) {
+# destroy the old file. `arg` is the argument that an error blames.
+write_file <- function(lines, path, arg = "folder") {
   lines <- enc2utf8(lines)
   draft <- tempfile("draft", dirname(path.expand(path)))
   on.exit(unlink(draft, expand = FALSE))
@@ -79,7 +121,8 @@ write_file <- function(lines, path) {
   if (inherits(failure, "condition")) {
     stop_faseg(
       "File ", quote_labels(path), " cannot be written (",
-      conditionMessage(failure), "). Choose a `folder` that you can write to."
+      conditionMessage(failure), "). Choose a `", arg, "` that you can write ",
+      "to."
     )
   }
 }
