@@ -22,7 +22,7 @@ reference:
       - faseg_each_methods
       - ends_with(".faseg")
   - title: Review
-    contents: [revise, faseg_review]
+    contents: [revise, faseg_review, faseg_report]
   - title: GNSS
     contents: [read_gnss, read_gnss_events, velocities, write_gnss]
   - title: Climate
