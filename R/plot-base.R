@@ -22,6 +22,33 @@ draw_picture <- function(picture, main, style) {
   invisible(graphics::grconvertX(0:1, "ndc"))
 }
 
+# The `bytes` of `picture` as a PNG file of so many `pixels`, and its `edges` as
+# draw_picture() gives them. The user's own graphics device stays current.
+as_png <- function(picture, pixels, resolution) {
+  file <- tempfile(fileext = ".png")
+  on.exit(unlink(file, expand = FALSE))
+  users <- grDevices::dev.cur()
+  tryCatch(
+    grDevices::png(
+      # png() reads its file name as a format.
+      gsub("%", "%%", file, fixed = TRUE), pixels[[1L]], pixels[[2L]],
+      res = resolution
+    ),
+    error = function(failure) {
+      stop_faseg(
+        "The plots cannot be drawn (", conditionMessage(failure), "). Use an ",
+        "R in which `png()` works: try `options(bitmapType = \"cairo\")`."
+      )
+    }
+  )
+  device <- grDevices::dev.cur()
+  edges <- tryCatch(draw_picture(picture, NULL, list()), finally = {
+    grDevices::dev.off(device)
+    if (users > 1L) grDevices::dev.set(users)
+  })
+  list(bytes = readBin(file, "raw", file.size(file)), edges = edges)
+}
+
 lay_out_page <- function(picture, has_main) {
   count <- length(picture$panels)
   graphics::par(mfcol = c(picture$rows, ceiling(count / picture$rows)))
@@ -64,13 +91,17 @@ draw_layer <- function(layer, style) {
   data <- layer$data
   edges <- graphics::par("usr")[3:4]
   to_edge <- function(y) ifelse(is.infinite(y), clamp(y, edges), y)
+  # R looks up a colour's name for each point that has its own, which is slow.
+  colour <- if (all(data$colour == data$colour[[1L]]) %in% TRUE) {
+    data$colour[[1L]]
+  } else {
+    data$colour
+  }
   switch(layer$geom,
     points = do.call(graphics::points, c(
       list(data$x, data$y),
       utils::modifyList(
-        list(
-          pch = data$shape, cex = data$size, col = data$colour, bg = data$colour
-        ),
+        list(pch = data$shape, cex = data$size, col = colour, bg = colour),
         as.list(style)
       )
     )),

@@ -96,7 +96,11 @@ effects_table <- function(look) {
   fit <- look$with$fit
   item <- look$item
   labels <- series_names(fit)[look$columns]
-  table <- list(Series = labels)
+  # The heading names the station, so its components need not.
+  is_station <- length(labels) > 1L && !is.null(fit$data$groups)
+  table <- list(
+    Series = if (is_station) series_components(fit)[look$columns] else labels
+  )
   versions <- "with"
   if (!item$kind %in% c("exclusion", "note", "record")) {
     sizes <- listed_items(fit)
@@ -177,35 +181,12 @@ review_picture <- function(review, look) {
 
 # `picture` as a PNG `image` in base64, for a frame of this `size`, with the x
 # at its left and right `edges`. In a small frame, the lettering shrinks.
-picture_image <- function(picture, size) {
+framed_image <- function(picture, size) {
   pixels <- clamp(c(size$width, size$height), c(200, 4000))
   lettering <- min(1, pixels[[1L]] / 600, pixels[[2L]] / (
     120 + 70 * length(picture$panels)
   ))
   ratio <- clamp(size$ratio, c(1, 2))
-  file <- tempfile(fileext = ".png")
-  on.exit(unlink(file))
-  edges <- with_png(file, round(ratio * pixels), 96 * ratio * lettering, {
-    draw_picture(picture, NULL, list())
-  })
-  list(
-    image = jsonlite::base64_enc(readBin(file, "raw", file.size(file))),
-    edges = edges
-  )
-}
-
-# The value of `code`, which draws to a PNG `file` of so many `pixels`. The
-# user's own device stays the current one.
-with_png <- function(file, pixels, resolution, code) {
-  users <- grDevices::dev.cur()
-  # png() takes its file's name as a format.
-  grDevices::png(
-    gsub("%", "%%", file, fixed = TRUE), pixels[[1L]], pixels[[2L]],
-    res = resolution
-  )
-  on.exit({
-    grDevices::dev.off()
-    if (users > 1L) grDevices::dev.set(users)
-  })
-  code
+  png <- as_png(picture, round(ratio * pixels), 96 * ratio * lettering)
+  list(image = jsonlite::base64_enc(png$bytes), edges = png$edges)
 }

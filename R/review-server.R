@@ -181,7 +181,7 @@ show_review <- function(desk, look, is_refitting) {
   if (!is.null(look)) {
     # A plot that fails must not end the review.
     shown$picture <- tryCatch(
-      picture_image(review_picture(review, look), desk$size),
+      framed_image(review_picture(review, look), desk$size),
       error = function(error) list(error = conditionMessage(error))
     )
   }
