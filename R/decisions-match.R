@@ -158,9 +158,9 @@ resolve_decisions <- function(fit, decisions) {
   )
 }
 
-# For each of the items in `asked`, the result of resolve_decisions(), the row at
-# which it stands after the decisions. That is its `date`, except for a decay or
-# a part of a break that goes. As in the core, that passes to the nearest break
+# For each item in `asked`, the result of resolve_decisions(), the row at which
+# it stands after the decisions. That is its `date`, except for a decay or a
+# part of a break that goes. As in the core, that passes to the nearest break
 # within `reach_rows` observations, and is otherwise gone: its row is then NA.
 standing_dates <- function(fit, asked) {
   items <- asked$items
@@ -173,7 +173,8 @@ standing_dates <- function(fit, asked) {
   place <- function(rows) paste(items$group, rows)
   # A member with a gap at its group's date shows the break at a later row.
   left <- c(place(items$date), place(items$row))[is_break & is_gone]
-  is_loose <- items$kind %in% c("decay", part_kinds) & place(items$row) %in% left
+  is_loose <- items$kind %in% c("decay", part_kinds) &
+    place(items$row) %in% left
   dates <- items$date
   for (group in unique(items$group[is_loose])) {
     observed <- observed_rows(fit, group)

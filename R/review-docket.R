@@ -2,8 +2,8 @@
 # automatic fit and the table of decisions and from nothing else. Nothing here
 # refits.
 
-# A list of the `decisions`, where they are `placed` (see place_decisions()), the
-# `entries`, and the `links` between entries and decisions.
+# A list of the `decisions`, where they are `placed` (see place_decisions()),
+# the `entries`, and the `links` between entries and decisions.
 #
 # An entry is a break, change or spell of the fit, or an addition, or a note
 # that stands alone. It has the columns of listed_items(), and:
@@ -155,14 +155,17 @@ is_excluded <- function(fit, items, entries = items) {
     all(which(groups == spell$group) %in% excluded) &
       items$group == spell$group & items$date %in% spell$row:spell$last
   })
-  Reduce(`|`, inside, FALSE) & !items$kind %in% c("exclusion", "note") &
-    !items$form %in% "line"
+  Reduce(`|`, inside, FALSE) & is_term(items) & !items$form %in% "line"
+}
+
+# Whether each of `entries` is a break or a change, and so part of a mean.
+is_term <- function(entries) {
+  !entries$kind %in% c("exclusion", "note", "record")
 }
 
 # Whether each of `entries` is a term of the fit that the decisions give.
 is_standing <- function(entries) {
-  entries$state %in% c("", "kept", "added") &
-    !entries$kind %in% c("exclusion", "note", "record")
+  is_term(entries) & entries$state %in% c("", "kept", "added")
 }
 
 # The entry with this `id`, as a table of one row, or of none.

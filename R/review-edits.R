@@ -162,9 +162,13 @@ exclusion_edits <- function(fit, docket, entry, rows, note) {
   entry$series <- c(fit$data$groups[column], series_names(fit)[column])[[1L]]
   columns <- named_columns(fit$data, fit$model$share, entry$series)
   rows <- rows[[1L]]:rows[[2L]]
-  rows <- rows[rowSums(!is.na(fit$data$values[rows, columns, drop = FALSE])) > 0]
-  if (length(rows) == 0L || crosses_boundary(fit$data, min(rows), max(rows))) {
-    stop_faseg("Choose a stretch that has values, within one series' axis.")
+  values <- fit$data$values[rows, columns, drop = FALSE]
+  rows <- rows[rowSums(!is.na(values)) > 0L]
+  if (length(rows) == 0L) {
+    stop_faseg("That stretch has no values to exclude.")
+  }
+  if (crosses_boundary(fit$data, min(rows), max(rows))) {
+    stop_faseg("Choose a stretch that lies on one chromosome.")
   }
   new <- new_entry(entry, "exclusion", range(rows))
   new$id <- sprintf("spell %s %d %d", new$series, new$row, new$last)

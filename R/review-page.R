@@ -5,7 +5,7 @@
 # that is served.
 review_html <- function() {
   asset <- function(name) {
-    readLines(system.file("review", name, package = "FASeg"), encoding = "UTF-8")
+    readLines(system.file("review", name, package = "FASeg"))
   }
   paste(collapse = "\n", c(
     asset("review.html"), "<style>", asset("review.css"), "</style>",
@@ -94,35 +94,47 @@ as_cells <- function(table) {
 # it. A figure whose preview is not yet made is left open.
 effects_table <- function(look) {
   fit <- look$with$fit
-  item <- look$item
   labels <- series_names(fit)[look$columns]
   # The heading names the station, so its components need not.
   is_station <- length(labels) > 1L && !is.null(fit$data$groups)
-  table <- list(
-    Series = if (is_station) series_components(fit)[look$columns] else labels
-  )
-  versions <- "with"
-  if (!item$kind %in% c("exclusion", "note", "record")) {
-    sizes <- listed_items(fit)
-    sizes <- sizes[sizes$key %in% same_keys(sizes, item), ]
-    own <- match(labels, sizes$series)
-    text <- with_errors(sizes$size[own], sizes$se[own])
-    if (look$is_stand_in && all(is.na(own))) text[] <- "\u2026"
-    table[[if (item$kind == "break") "Shift" else "Size"]] <- text
-    versions <- c("with", "without")
+  names <- if (is_station) series_components(fit)[look$columns] else labels
+  list2DF(c(
+    list(Series = names), if (is_term(look$item)) size_column(look, labels),
+    trend_columns(look, labels)
+  ))
+}
+
+# What stands for a figure that is still being computed.
+open_figure <- "\u2026"
+
+size_column <- function(look, labels) {
+  sizes <- listed_items(look$with$fit)
+  sizes <- sizes[sizes$key %in% same_keys(sizes, look$item), ]
+  own <- match(labels, sizes$series)
+  text <- with_errors(sizes$size[own], sizes$se[own])
+  if (look$is_stand_in && all(is.na(own))) text[] <- open_figure
+  title <- if (look$item$kind == "break") "Shift" else "Size"
+  stats::setNames(list(text), title)
+}
+
+trend_columns <- function(look, labels) {
+  fit <- look$with$fit
+  if (!fit$model$trend && !shows_corrected_trends(fit)) {
+    return(NULL)
   }
-  is_signal <- fit$model$common == "signal"
-  if (fit$model$trend || (is_signal && !is_genome_fit(fit))) {
-    rate <- if (fit$model$field == "gnss" && !is_signal) "Velocity" else "Trend"
-    if (length(versions) > 1L) rate <- paste(rate, versions, "it")
-    table[rate] <- lapply(versions, function(version) {
-      trends <- look[[version]]$trends
-      own <- match(labels, trends$series)
-      text <- if (is.null(trends)) "\u2026" else with_errors(trends$trend[own], trends$se[own])
-      rep_len(text, length(labels))
-    })
+  is_velocity <- fit$model$field == "gnss" && !shows_corrected_trends(fit)
+  titles <- c(with = if (is_velocity) "Velocity" else "Trend")
+  if (is_term(look$item)) {
+    titles[c("with", "without")] <- paste(titles, c("with it", "without it"))
   }
-  list2DF(table)
+  stats::setNames(nm = titles, lapply(names(titles), function(version) {
+    trends <- look[[version]]$trends
+    if (is.null(trends)) {
+      return(rep(open_figure, length(labels)))
+    }
+    own <- match(labels, trends$series)
+    with_errors(trends$trend[own], trends$se[own])
+  }))
 }
 
 # Text of each value plus or minus its error, rounded to two digits of the

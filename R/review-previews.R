@@ -6,7 +6,7 @@
 most_previews <- 40L
 
 # An environment that holds the finished previews in `made`, by key, and the
-# `seconds` that the last one took.
+# `seconds` that the last one of a single group took.
 new_previews <- function() {
   list2env(list(made = list(), seconds = Inf))
 }
@@ -26,7 +26,7 @@ entry_jobs <- function(review, entry) {
   related <- docket$decisions[setdiff(placed$decision[is_near], own), ]
   current <- docket$decisions[own, ]
   versions <- list(current = current, with = current)
-  if (!entry$kind %in% c("exclusion", "note", "record")) {
+  if (is_term(entry)) {
     on_entry <- docket$links$decision[docket$links$id == entry$id]
     other <- docket$decisions[setdiff(own, on_entry), ]
     action <- if (!is_standing(entry)) "add" else if (entry$is_found) "drop"
@@ -40,21 +40,24 @@ entry_jobs <- function(review, entry) {
   lapply(versions, function(alone) {
     together <- rbind(alone, related)
     is_joint <- nrow(related) > 0L && any(together$action == "add")
-    lapply(c(list(alone), if (is_joint) list(together)), new_job, entry$group)
+    c(
+      list(new_job(alone, entry$group, FALSE)),
+      if (is_joint) list(new_job(together, entry$group, TRUE))
+    )
   })
 }
 
-new_job <- function(decisions, group) {
+new_job <- function(decisions, group, is_joint) {
   terms <- decisions[setdiff(names(decisions), c("note", "size"))]
   key <- paste(c(group, sort(do.call(paste, terms))), collapse = "\n")
-  list(group = group, decisions = decisions, key = key)
+  list(group = group, decisions = decisions, key = key, is_joint = is_joint)
 }
 
 # The jobs of entry_jobs() that are not yet made, in the order in which they
 # are wanted: every version's quick one first.
 open_jobs <- function(previews, jobs) {
   all <- unlist(jobs, recursive = FALSE, use.names = FALSE)
-  all <- all[order(unlist(lapply(jobs, seq_along)))]
+  all <- all[order(vapply(all, `[[`, NA, "is_joint"))]
   keys <- vapply(all, `[[`, "", "key")
   all[!duplicated(keys) & !keys %in% names(previews$made)]
 }
@@ -66,9 +69,10 @@ make_preview <- function(previews, fit, job, check = function() NULL) {
   control <- c(faseg_control(progress = FALSE), list(check = check))
   local <- local_fit(fit, job$decisions, job$group, control)
   check()
-  local$trends <- shown_trends(local$fit, which(fitted_groups(fit) == job$group))
+  columns <- which(fitted_groups(fit) == job$group)
+  local$trends <- shown_trends(local$fit, columns)
   keep_preview(previews, job, local)
-  previews$seconds <- proc.time()[["elapsed"]] - started
+  if (!job$is_joint) previews$seconds <- proc.time()[["elapsed"]] - started
 }
 
 keep_preview <- function(previews, job, preview) {
@@ -76,12 +80,16 @@ keep_preview <- function(previews, job, preview) {
   previews$made <- utils::tail(previews$made, most_previews)
 }
 
-# The trends of the series `columns` that an analyst decides by, or NULL. Under
-# `common = "signal"`, `fit$trend` is mostly the network's slope, which no
-# decision moves. There they are those of the corrected series, as in trends().
+# Under `common = "signal"`, `fit$trend` is mostly the network's slope, which no
+# decision moves. There the page shows the trends of the corrected series.
+shows_corrected_trends <- function(fit) {
+  fit$model$common == "signal" && !is_genome_fit(fit)
+}
+
+# The trends of the series `columns` that the page shows, or NULL.
 shown_trends <- function(fit, columns) {
   labels <- series_names(fit)[columns]
-  if (fit$model$common == "signal" && !is_genome_fit(fit)) {
+  if (shows_corrected_trends(fit)) {
     lines <- trend_lines(core_series_trends, columns, fit, trend_values(fit))
     trends_table(fit, labels, lines)
   } else if (fit$model$trend) {
@@ -99,9 +107,9 @@ entry_look <- function(review, entry, previews, jobs) {
     rev(c(list(NULL), Filter(function(one) !is.null(one$fit), made)))[[1L]]
   })
   columns <- entry_columns(fit, entry)
-  labels <- series_names(fit)[columns]
-  sources <- union(labels, fit$set_aside$original[fit$set_aside$series %in% labels])
-  sources <- stats::na.omit(match(sources, series_names(fit)))
+  aside <- fit$set_aside
+  originals <- aside$original[aside$series %in% series_names(fit)[columns]]
+  sources <- union(columns, which(series_names(fit) %in% originals))
   stand_in <- list(fit = fit, predictions = `colnames<-`(
     common_part(fit, sources), series_names(fit)[sources]
   ))

@@ -77,7 +77,8 @@ entry_kinds <- function(entries) {
     exclusion = "spell", season = "change of season", slope = "change of slope",
     value = "change of spread", occurrence = "change of wet days"
   )
-  kinds <- ifelse(entries$kind %in% names(words), words[entries$kind], entries$kind)
+  kinds <- entries$kind
+  kinds <- ifelse(kinds %in% names(words), words[kinds], kinds)
   has_form <- entries$kind == "decay" & !is.na(entries$form)
   ifelse(has_form, paste(entries$form, kinds), kinds)
 }
@@ -109,7 +110,7 @@ describe_changes <- function(fit, before, after) {
     "Removed the note on the %s."
   phrase[which(was$date != entries$date)] <- "The %s has followed its break."
   differs <- is_new | was$state != entries$state
-  phrase[differs] <- state_phrases[match(entries$state, entry_state_names)][differs]
+  phrase[differs] <- state_phrases[sub("^$", "open", entries$state[differs])]
   phrase[is_new & entries$is_found] <- "The %s is back."
   phrase[is_new & entries$kind == "note"] <- "Saved a %s."
   phrase[is_gone] <- "The %s goes with it."
@@ -124,8 +125,9 @@ describe_changes <- function(fit, before, after) {
   sprintf(phrase[told], entry_titles(fit, entries[told, ]))
 }
 
-entry_state_names <- c("", "kept", "dropped", "added", "replaced")
+# The sentence for an entry that has come to each state.
 state_phrases <- c(
-  "The %s stands again.", "Kept the %s.", "Dropped the %s.", "Added the %s.",
-  "The %s gives way to it."
+  open = "The %s stands again.", kept = "Kept the %s.",
+  dropped = "Dropped the %s.", added = "Added the %s.",
+  replaced = "The %s gives way to it."
 )

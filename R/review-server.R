@@ -135,7 +135,7 @@ tend_pages <- function(desk) {
   entry <- selected_entry(review)
   jobs <- if (nrow(entry) > 0L) entry_jobs(review, entry)
   open <- open_jobs(desk$previews, jobs)
-  is_brief <- length(open) > 0L &&
+  is_brief <- length(open) > 0L && !open[[1L]]$is_joint &&
     desk$previews$seconds < brief_preview_seconds
   if (desk$is_stale && !is_brief) {
     look <- if (nrow(entry) > 0L) entry_look(review, entry, desk$previews, jobs)

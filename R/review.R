@@ -1,7 +1,7 @@
 # faseg_review(): a page on which an analyst keeps, drops, moves and adds
-# breaks. Read review-docket.R first, for what the table of decisions means, then
-# review-edits.R and review-state.R, for how actions change it. review-server.R
-# connects those to the page.
+# breaks. Read review-docket.R first, for what the table of decisions means,
+# then review-edits.R and review-state.R, for how actions change it.
+# review-server.R connects those to the page.
 
 #' Review the breaks by eye
 #'

@@ -41,6 +41,26 @@ model_decisions <- function(model) {
   sort(rows[nzchar(model$action) | nzchar(model$note)])
 }
 
+# The `models` so far, the latest first, after one more action.
+models_after <- function(models, name, ...) {
+  if (name == "undo") {
+    return(if (length(models) > 1L) models[-1L] else models)
+  }
+  after <- model_after(models[[1L]], name, ...)
+  is_same <- identical(model_decisions(after), model_decisions(models[[1L]]))
+  if (is_same) models else c(list(after), models)
+}
+
+# The note of a dropped addition would stand alone, and a run of notes is undone
+# at once. The model has neither, and the second test below has both.
+is_beyond_model <- function(review, row, name) {
+  switch(name,
+    drop = !row$found && nzchar(row$note),
+    note = !is.null(review$history[1L][[1L]]$noted),
+    FALSE
+  )
+}
+
 table_decisions <- function(decisions) {
   rows <- as.integer(decisions$time - as.Date("2014-12-31"))
   sort(paste(decisions$series, rows, decisions$action, decisions$note))
@@ -61,10 +81,7 @@ test_that("random actions give the decisions of a plain model", {
       at <- sample(nrow(model), 1L)
       mark <- sample(setdiff(c(40L, 80L, 120L, 360L), model$row[[at]]), 1L)
       name <- sample(c("keep", "drop", "move", "add", "note", "undo"), 1L)
-      # The note of a dropped addition would stand alone, and a run of notes is
-      # undone at once. The next test has both.
-      if (name == "drop" && !model$found[[at]] && nzchar(model$note[[at]])) next
-      if (name == "note" && !is.null(review$history[1L][[1L]]$noted)) next
+      if (is_beyond_model(review, model[at, ], name)) next
       entries <- review$queue
       id <- entries$id[model_row(entries, model$series[[at]], model$row[[at]])]
       before <- decisions_of(review)
@@ -74,14 +91,7 @@ test_that("random actions give the decisions of a plain model", {
         action("mark", places = as.double(fit$data$time[[mark]])),
         action(name, note)
       )
-      if (name == "undo") {
-        if (length(models) > 1L) models <- models[-1L]
-      } else {
-        after <- model_after(model, name, at, mark, note)
-        if (!identical(model_decisions(after), model_decisions(model))) {
-          models <- c(list(after), models)
-        }
-      }
+      models <- models_after(models, name, at, mark, note)
       now <- table_decisions(decisions_of(review))
       expect_identical(now, model_decisions(models[[1L]]))
       claims <- !grepl("^(Nothing changed|There is nothing)", review$status[1L])
