@@ -14,7 +14,7 @@
 # * `rank`, its place among the fit's own entries, or NA for the analyst's;
 # * `date`, the row at which it stands. For a decay whose break has moved, that
 #   differs from its `row`, by which decisions name it.
-# What has gone with a dropped break or an excluded stretch is no entry.
+# What has gone with a dropped break is no entry.
 #
 # `links` has a row for each entry (`id`) and `decision` on it, with that
 # decision's `action`. One decision may bear on several entries.
@@ -31,9 +31,9 @@ new_docket <- function(fit, decisions) {
   entries$rank <- ifelse(entries$is_found, seq_along(entries$id), NA)
   entries$state <- entry_states(entries, links)
   entries$note <- entry_notes(entries, links, decisions)
-  is_there <- !is.na(entries$date) & !is_excluded(fit, entries)
   list(
-    decisions = decisions, entries = entries[is_there, ], links = links,
+    decisions = decisions, entries = entries[!is.na(entries$date), ],
+    links = links,
     placed = asked$placed[c("decision", "action", "group", "row")]
   )
 }
@@ -142,20 +142,6 @@ entry_notes <- function(entries, links, decisions) {
 
 joined_notes <- function(notes) {
   paste(unique(notes[nzchar(notes)]), collapse = "; ")
-}
-
-# Whether each of `items`, which have a `group`, a `kind` and a `date`, begins
-# within a stretch that one of the `entries` adds as an exclusion of that whole
-# group. The next fit will have nothing there.
-is_excluded <- function(fit, items, entries = items) {
-  added <- entries[entries$kind == "exclusion" & entries$state == "added", ]
-  groups <- fitted_groups(fit)
-  inside <- each_row(added, function(spell) {
-    excluded <- named_columns(fit$data, fit$model$share, spell$series)
-    all(which(groups == spell$group) %in% excluded) &
-      items$group == spell$group & items$date %in% spell$row:spell$last
-  })
-  Reduce(`|`, inside, FALSE) & is_term(items) & !items$form %in% "line"
 }
 
 # Whether each of `entries` is a break or a change, and so part of a mean.

@@ -39,17 +39,57 @@ decision_rows <- function(fit, edits) {
   rows
 }
 
-# The docket after `edits`. Whatever had been added or kept, and has gone with
-# a break or into an excluded stretch, then loses that decision too.
-edited_docket <- function(fit, docket, edits) {
-  after <- new_docket(fit, edited_decisions(fit, docket, edits))
-  is_gone <- !docket$entries$id %in% c(after$entries$id, edits$id)
-  gone <- docket$entries[is_gone, ]
-  gone <- gone[gone$state %in% c("added", "kept"), ]
-  if (nrow(gone) == 0L) {
+# The docket `after` a change, without the additions that have lost their entry
+# since the docket `before`: a decay whose break is dropped, say. Their notes
+# stay.
+without_orphans <- function(fit, before, after) {
+  in_force <- function(docket) {
+    rows <- docket$links$decision[docket$links$id %in% docket$entries$id]
+    do.call(paste, docket$decisions[rows, ])
+  }
+  decisions <- after$decisions
+  is_orphan <- decisions$action == "add" &
+    do.call(paste, decisions) %in% setdiff(in_force(before), in_force(after))
+  if (!any(is_orphan)) {
     return(after)
   }
-  new_docket(fit, edited_decisions(fit, after, undecided(gone)))
+  decisions$action[is_orphan] <- "note"
+  is_void <- is_orphan & !nzchar(decisions$note)
+  new_docket(fit, distinct_rows(decisions[!is_void, ]))
+}
+
+# Whether two dockets of one fit leave different values in faulty spells.
+differ_in_spells <- function(a, b) {
+  changed <- function(docket) {
+    spells <- docket$entries[docket$entries$kind == "exclusion", ]
+    paste(spells$id, spells$state)[spells$state %in% c("added", "dropped")]
+  }
+  !setequal(changed(a), changed(b))
+}
+
+# The decisions of `docket`, for a `fit` of the same network with other spells.
+# Its breaks differ a little. A drop then reaches to a break nearby, but must
+# not take one that the analyst had left standing. A note moves with its break.
+carried_docket <- function(fit, docket) {
+  old <- docket$entries
+  carried <- new_docket(fit, docket$decisions)
+  new <- carried$entries
+  is_overreach <- new$state == "dropped" & new$id %in% old$id[is_standing(old)]
+  edits <- undecided(new[is_overreach, ])
+  is_loose <- old$is_found & is_term(old) & old$state == "" & nzchar(old$note) &
+    !old$id %in% new$id
+  items <- cbind(new, key = new$id)
+  for (one in each_row(old[is_loose, ], identity)) {
+    to <- find_entry(carried, near_keys(items, one, slack_rows[["dropped"]])[1L])
+    if (nrow(to) > 0L && !to$id %in% edits$id) {
+      alone <- new$kind == "note" & new$group == one$group & new$row == one$row
+      edits <- rbind(
+        edits, as_edits(new[alone, ], NA),
+        note_edits(carried, to, joined_notes(c(to$note, one$note)))
+      )
+    }
+  }
+  new_docket(fit, edited_decisions(fit, carried, edits))
 }
 
 # The edits that take back the decisions on `entries`, and keep their notes. The
@@ -102,7 +142,10 @@ move_edits <- function(fit, docket, entry, mark) {
   }
   coming <- addition_edits(fit, docket, entry, "break", mark, entry$note)
   if (entry$id %in% coming$id) {
-    stop_faseg("Set the mark first, with Left and Right or with a click.")
+    stop_faseg(
+      "That is where the break is. Set the mark first, with Left and Right or ",
+      "with a click. A mark in a gap stands for the next value."
+    )
   }
   rbind(as_edits(entry, if (entry$is_found) "drop" else NA), coming)
 }
@@ -145,7 +188,7 @@ new_entry <- function(entry, kind, rows) {
 addition_edits <- function(fit, docket, entry, kind, rows, note) {
   rows[[1L]] <- observed_dates(fit, entry$group, rows[[1L]])
   new <- new_entry(entry, kind, rows)
-  if (!can_be_added(fit, new) || is_excluded(fit, new, docket$entries)) {
+  if (!can_be_added(fit, new)) {
     stop_faseg(
       "No ", kind, " can begin at the mark. It needs values before it and ",
       "from it on, and must lie outside any excluded spell."

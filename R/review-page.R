@@ -165,8 +165,7 @@ events_in_view <- function(look, view) {
   utils::head(table, 6L)
 }
 
-# The close-up of a `look`, with the marks, and with the stretches that the
-# analyst has excluded, of which the fit does not know yet.
+# The close-up of a `look`, with the marks.
 review_picture <- function(review, look) {
   time <- review$view$time
   picture <- close_up_picture(look, look$columns, review$view)
@@ -174,17 +173,7 @@ review_picture <- function(review, look) {
   has_end <- review$kind %in% c("transient", "exclusion")
   marks <- utils::head(review$marks, 1L + has_end)
   marks <- time$place[marks[time$shown[marks]]]
-  spells <- review$docket$entries
-  spells <- spells[spells$kind == "exclusion" & spells$state == "added", ]
-  shown <- range(which(time$shown))
-  is_in_view <- spells$last >= shown[[1L]] & spells$row <= shown[[2L]]
-  spells <- spells[is_in_view & spells$group == look$item$group, ]
-  ends <- spell_places(time, list(first = spells$row, last = spells$last))
-  ends <- lapply(ends, clamp, as.double(time$limits))
-  beneath <- list(
-    pending = boxes_layer(ends$from, -Inf, ends$to, Inf, "excluded"),
-    marks = upright_layer(marks, "marker", width = 6)
-  )
+  beneath <- list(marks = upright_layer(marks, "marker", width = 6))
   picture$panels <- lapply(picture$panels, function(panel) {
     replace(panel, "layers", list(c(beneath, panel$layers)))
   })

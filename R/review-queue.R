@@ -99,7 +99,7 @@ entry_titles <- function(fit, entries) {
 
 # A sentence for each entry that differs between the entries `before` and
 # `after` an edit. So a message can claim only what the decisions hold.
-describe_changes <- function(fit, before, after) {
+describe_edit <- function(fit, before, after) {
   entries <- rbind(after, before[!before$id %in% after$id, ])
   was <- before[match(entries$id, before$id), ]
   is_gone <- !entries$id %in% after$id
@@ -131,3 +131,23 @@ state_phrases <- c(
   dropped = "Dropped the %s.", added = "Added the %s.",
   replaced = "The %s gives way to it."
 )
+
+# What a new fit of the network has changed in the breaks. Those of groups with
+# decisions are named first, and then the largest, `most` in all.
+describe_refit <- function(fit, before, after, most = 6L) {
+  decided <- before$group[nzchar(before$state)]
+  named <- function(entries, others, what) {
+    entries <- entries[entries$kind == "break" & is_standing(entries), ]
+    entries <- entries[!entries$id %in% others$id[is_standing(others)], ]
+    entries <- entries[order(!entries$group %in% decided, -abs(entries$size)), ]
+    labels <- paste(entry_owners(fit, entries), row_labels(fit, entries$date))
+    more <- if (nrow(entries) > most) paste(nrow(entries) - most, "more")
+    if (nrow(entries) > 0L) {
+      paste0(what, toString(c(utils::head(labels, most), more)), ".")
+    }
+  }
+  c(
+    "The network was fitted again.", named(before, after, "Breaks gone: "),
+    named(after, before, "New breaks: ")
+  )
+}

@@ -98,7 +98,7 @@ send_to <- function(page, message) {
 serve_pages <- function(desk) {
   has_work <- FALSE
   repeat {
-    later::run_now(if (has_work) 0 else 0.1)
+    receive_actions(if (has_work) 0 else 0.1)
     has_work <- length(desk$inbox) > 0L
     if (has_work) {
       apply_inbox(desk)
@@ -111,19 +111,29 @@ serve_pages <- function(desk) {
   }
 }
 
-# Applies the actions that have arrived. An interrupt must not lose them, so it
-# waits until they are in the review.
+# Runs the pages' handlers, after waiting up to so many `seconds` for a message.
+# An interrupt within a handler would lose its action and close its page, so it
+# is held back until the pause after them.
+receive_actions <- function(seconds) {
+  suspendInterrupts(later::run_now(seconds))
+  Sys.sleep(0.001)
+}
+
+# Applies the actions that have arrived. They stay in the inbox until they are
+# in the review, so that an interrupt meanwhile loses none.
 apply_inbox <- function(desk) {
+  actions <- desk$inbox
+  names <- vapply(actions, `[[`, "", "name")
+  review <- review_steps(desk$review, actions[!names %in% c("size", "done")])
   suspendInterrupts({
-    actions <- desk$inbox
+    if (!identical(review$automatic$excluded, desk$review$automatic$excluded)) {
+      desk$previews <- new_previews()
+    }
+    desk$review <- review
     desk$inbox <- list()
-    names <- vapply(actions, `[[`, "", "name")
     for (action in actions) action$page$serial <- action$serial
     for (action in actions[names == "size"]) desk$size <- action$value
     desk$is_done <- desk$is_done || "done" %in% names
-    desk$review <- review_steps(
-      desk$review, actions[!names %in% c("size", "done")]
-    )
     desk$is_stale <- TRUE
   })
 }
@@ -156,7 +166,7 @@ tend_pages <- function(desk) {
 # fails is kept as made, with no fit, so that it is not tried for ever.
 try_preview <- function(desk, job) {
   check <- function() {
-    later::run_now(0)
+    receive_actions(0)
     if (length(desk$inbox) > 0L) stop("An action has arrived.")
   }
   tryCatch(
@@ -200,5 +210,5 @@ show_review <- function(desk, look, is_refitting) {
 tell_pages <- function(desk, ending) {
   for (page in desk$pages) send_to(page, list(ending = ending))
   # The server's own thread needs a moment to send it.
-  if (length(desk$pages) > 0L) later::run_now(0.1)
+  if (length(desk$pages) > 0L) Sys.sleep(0.15)
 }

@@ -1,6 +1,6 @@
 # The state of faseg_review(), and how each of the analyst's actions changes it.
-# Each function takes a `review` and returns the next one. None refits, draws or
-# knows of the page.
+# Each function takes a `review` and returns the next one. None draws or knows
+# of the page, and only a decision on a spell refits.
 
 # All that counts in a review is its table of decisions, from which the `docket`
 # is derived (see review-docket.R). `history` has the earlier tables, for Undo.
@@ -213,9 +213,12 @@ take_decision <- function(review, action) {
 with_edits <- function(review, edits, noted) {
   fit <- review$automatic
   entry <- selected_entry(review)
-  before <- review$docket
-  after <- if (is.null(edits)) before else edited_docket(fit, before, edits)
-  review$status <- describe_changes(fit, before$entries, after$entries)
+  before <- after <- review$docket
+  if (!is.null(edits)) {
+    after <- new_docket(fit, edited_decisions(fit, before, edits))
+    after <- without_orphans(fit, before, after)
+  }
+  review$status <- describe_edit(fit, before$entries, after$entries)
   if (length(review$status) == 0L) {
     if (is.null(noted)) review$status <- "Nothing changed: it was already so."
     return(review)
@@ -224,24 +227,45 @@ with_edits <- function(review, edits, noted) {
     identical(review$history[[1L]]$noted, noted)
   if (!is_same_note) {
     earlier <- list(
-      decisions = before$decisions, selected = entry$id, noted = noted
+      automatic = fit, decisions = before$decisions, selected = entry$id,
+      noted = noted
     )
     review$history <- c(list(earlier), review$history)
   }
   review$ranks[setdiff(after$entries$id, before$entries$id)] <- entry$rank
   review$docket <- after
+  if (differ_in_spells(before, after)) review <- refit_review(review)
   with_queue(review)
+}
+
+# `review` on a new automatic fit, under its decisions on spells. They change
+# the data that count, and so every series' breaks. What the analyst decides
+# next must be about those.
+refit_review <- function(review) {
+  before <- review$docket
+  fit <- automatic_refit(review$automatic, before$decisions, faseg_control())
+  after <- without_orphans(fit, before, carried_docket(fit, before))
+  review$status <- c(
+    review$status, describe_refit(fit, before$entries, after$entries)
+  )
+  replace(review, c("automatic", "docket"), list(fit, after))
 }
 
 undo_last <- function(review) {
   if (length(review$history) == 0L) {
     stop_faseg("There is nothing to undo.")
   }
-  fit <- review$automatic
   earlier <- review$history[[1L]]
+  fit <- earlier$automatic
   docket <- new_docket(fit, earlier$decisions)
-  undone <- describe_changes(fit, docket$entries, review$docket$entries)
+  entries <- list(docket$entries, review$docket$entries)
+  if (!identical(fit$excluded, review$automatic$excluded)) {
+    # All else that differs came from the new fit.
+    entries <- lapply(entries, function(own) own[own$kind == "exclusion", ])
+  }
+  undone <- describe_edit(fit, entries[[1L]], entries[[2L]])
   review$status <- paste(c("Undone:", undone), collapse = " ")
-  review[c("docket", "history")] <- list(docket, review$history[-1L])
+  review[c("automatic", "docket", "history")] <-
+    list(fit, docket, review$history[-1L])
   open_entry(with_queue(review), earlier$selected)
 }

@@ -35,8 +35,9 @@
 #' on that break, it is a row of `decisions` whose `action` is `"note"`.
 #'
 #' To drop a spell is to let its values count again. That, or a new exclusion,
-#' takes effect when the review ends, as the whole network is then fitted again.
-#' See "Spells" in [revise()].
+#' fits the whole network again, which takes as long as [faseg()] did. Any
+#' series' breaks may then change, and the page says which have. So decide on
+#' the spells first.
 #'
 #' @section Ending, and going on later:
 #' However the review ends, by "Done", by closing the window or by interrupting
@@ -83,10 +84,10 @@ faseg_review <- function(fit, viewer = NULL) {
     },
     interrupt = function(condition) NULL
   )
-  later::run_now(0)
+  receive_actions(0)
   apply_inbox(desk)
   tell_pages(desk, "fitting")
-  revised <- reviewed_fit(fit, desk$review$docket$decisions)
+  revised <- reviewed_fit(desk$review)
   is_finished <- TRUE
   tell_pages(desk, "done")
   revised
@@ -105,18 +106,8 @@ open_review <- function(address, viewer) {
   }
 }
 
-# `fit` with `decisions` in the place of its own. Other decisions on spells need
-# a new fit of the network.
-reviewed_fit <- function(fit, decisions) {
-  on_spells <- function(table) {
-    table <- table[is_exclusion(table) & table$action != "note", ]
-    do.call(paste, table[setdiff(names(table), "note")])
-  }
-  if (setequal(on_spells(decisions), on_spells(fit$decisions))) {
-    apply_decisions(automatic_fit(fit), decisions, faseg_control())
-  } else {
-    refitted(fit, decisions)
-  }
+reviewed_fit <- function(review) {
+  apply_decisions(review$automatic, review$docket$decisions, faseg_control())
 }
 
 # Saves the `decisions` of a review that an error or an interrupt has left

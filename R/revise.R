@@ -84,6 +84,7 @@
 #' @export
 revise <- function(fit, drop = NULL, add = NULL) {
   fit <- check_revisable(fit)
+  control <- faseg_control()
   on_spells <- list(
     drop = with_spell_kinds(fit, as_decisions(drop, fit$data, "drop", "drop")),
     add = as_decisions(add, fit$data, "add", "add")
@@ -94,25 +95,24 @@ revise <- function(fit, drop = NULL, add = NULL) {
     decisions <- distinct_rows(further_exclusions(
       fit, further_decisions(fit, drop, NULL), on_spells$drop, on_spells$add
     ))
-    fit <- refitted(fit, decisions)
+    fit <- automatic_refit(fit, decisions, control)
+    fit <- apply_decisions(fit, decisions, control)
     drop <- NULL
   }
   decisions <- further_decisions(fit, drop, add)
   if (identical(decisions, fit$decisions)) {
     return(fit)
   }
-  apply_decisions(automatic_fit(fit), decisions, faseg_control())
+  apply_decisions(automatic_fit(fit), decisions, control)
 }
 
-# The network of `fit`, fitted again under the exclusions among `decisions`, and
-# with the others applied.
-refitted <- function(fit, decisions) {
-  control <- faseg_control()
+# The automatic fit of the network of `fit`, under the exclusions among
+# `decisions`.
+automatic_refit <- function(fit, decisions, control) {
   control[names(fit$settings$control)] <- fit$settings$control
-  fit <- suppressMessages(
+  suppressMessages(
     fit_network(fit$call, fit$data, fit$settings, decisions, control)
   )
-  apply_decisions(fit, decisions, control)
 }
 
 check_revisable <- function(fit) {

@@ -140,7 +140,9 @@ test_that("300 series can be reviewed, and an interrupt loses nothing", {
     page$click("[data-action=keep]")
     page$shows("progress", "1 of")
     page$picture("many")
+    Sys.sleep(2)
     page$process$interrupt()
+    page$says("R has the revised fit")
   })
   expect_equal(result, revise(fit, add = queue[1L, ]))
 })
@@ -172,6 +174,17 @@ test_that("notes stay with their breaks, however fast the keys come", {
   expect_identical(decisions$note, c("", "ask Udine first", "new mast", "seen"))
   expect_identical(decisions$action, c("drop", "note", "add", "add"))
   expect_identical(decisions$time, listed$time[c(1, 3, 1, 2)] + c(0, 0, 30, 0))
+})
+
+test_that("keys that are typed ahead go through the queue", {
+  result <- review(six, function(page) {
+    page$type(paste0("nfirst", keys[["enter"]], "dnsecond", keys[["enter"]]))
+    page$type("kd")
+    page$click("[data-action=done]")
+  })
+  expect_identical(result$decisions$time, listed$time)
+  expect_identical(result$decisions$action, c("drop", "add", "drop"))
+  expect_identical(result$decisions$note, c("first", "second", ""))
 })
 
 test_that("a filter, a double click and a reload decide nothing more", {

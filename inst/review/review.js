@@ -4,6 +4,7 @@
 const byId = (id) => document.getElementById(id);
 const [queue, note, frame, span, exclude] = ["queue", "note", "frame", "span", "exclude"].map(byId);
 const SHORTEST_DRAG = 6;
+const DECISIONS = ["keep", "drop", "move", "add", "exclude"];
 const ENDINGS = {
   fitting: "The review has ended, and R is applying the decisions.",
   done: "The review has ended, and R has the revised fit.",
@@ -26,7 +27,9 @@ const send = (name, more = {}) => {
   serial += 1;
   document.body.setAttribute("aria-busy", "true");
   socket.send(JSON.stringify({ name, serial, entry: selected ?? undefined, ...more }));
-  if (["add", "move", "exclude", "undo", "filter"].includes(name)) selected = null;
+  if ([...DECISIONS, "undo", "filter"].includes(name)) selected = null;
+  // R goes on to the next entry, and so do the keys that are typed ahead.
+  if (["keep", "drop"].includes(name)) showLine(highlighted()?.nextElementSibling);
   // A move takes its note along. After the others, the box is another entry's.
   if (["add", "exclude", "undo", "filter"].includes(name)) note.value = "";
 };
@@ -127,11 +130,16 @@ socket.onopen = () => new ResizeObserver(sendSize).observe(frame);
 
 // The highlight and the note move at once, so the next key is for the entry
 // that the analyst sees chosen, however far behind R is.
+const showLine = (line) => {
+  if (!line) return;
+  note.value = line.note;
+  highlight(line.entry);
+};
+
 const select = (line) => {
   if (!line) return;
+  showLine(line);
   selected = line.entry;
-  note.value = line.note;
-  highlight(selected);
   send("select");
 };
 
@@ -142,7 +150,6 @@ const armExclusion = (isArmed) => {
 const isArmed = () => exclude.getAttribute("aria-pressed") === "true";
 
 const command = (name) => (name === "exclude" ? armExclusion(!isArmed()) : send(name));
-const DECISIONS = ["keep", "drop", "move", "add", "exclude"];
 
 for (const button of document.querySelectorAll("button")) {
   button.addEventListener("click", (event) => {

@@ -25,10 +25,6 @@ decisions_of <- function(review) {
   review$docket$decisions
 }
 
-result_of <- function(review, fit) {
-  reviewed_fit(fit, decisions_of(review))
-}
-
 # The look at the selected entry, once all its previews are made.
 settled_look <- function(review) {
   previews <- new_previews()

@@ -41,7 +41,9 @@ test_that("other decisions leave the spells, and outlast a new one", {
   wider <- revise(dropped, add = exclusion("s1", 80, 100))
   expect_identical(wider$excluded$n, 50L)
   expect_identical(nrow(of_series(breaks(wider), "s1")), 0L)
-  expect_identical(nrow(new_review(wider)$queue), 2L)
+  expect_identical(
+    new_review(wider)$queue$kind, c("exclusion", "break", "break")
+  )
 })
 
 test_that("a station's name excludes all its components, or one day of them", {

@@ -99,7 +99,7 @@ test_that("random actions give the decisions of a plain model", {
     }
     standing <- subset(models[[1L]], action != "drop")
     expect_setequal(
-      with(breaks(result_of(review, fit)), paste(series, index + 1L)),
+      with(breaks(reviewed_fit(review)), paste(series, index + 1L)),
       paste(standing$series, standing$row)
     )
   }
@@ -128,7 +128,7 @@ test_that("after any actions, the queue tells what the revised fit holds", {
         expect_match(notes, note, fixed = TRUE)
       }
     }
-    result <- result_of(review, fit)
+    result <- reviewed_fit(review)
     held <- listed_items(result)
     standing <- review$queue[is_standing(review$queue), ]
     expect_setequal(

@@ -20,7 +20,7 @@ test_that("each action makes the decision that revise() would", {
   )
   moved <- transform(queue[2L, ], time = time + 8)
   notes <- transform(queue, note = c("no", ""))
-  expect_equal(result_of(review, fit), revise(fit, notes, moved))
+  expect_equal(reviewed_fit(review), revise(fit, notes, moved))
   expect_identical(review$queue$state, c("dropped", "dropped", "added"))
   undone <- acting(review, "undo", "undo", "undo")
   expect_identical(decisions_of(undone), fit$decisions)
@@ -58,7 +58,7 @@ test_that("a note stays with its break, whatever is decided and when", {
   expect_identical(decisions_of(left)$action, c("note", "drop"))
   expect_identical(decisions_of(left)$note, c("later", ""))
   expect_identical(decisions_of(acting(left, "undo", "undo")), fit$decisions)
-  result <- result_of(left, fit)
+  result <- reviewed_fit(left)
   expect_equal(breaks(result), breaks(revise(fit, drop = queue[2L, ])))
   saved <- through_csv(result$decisions)
   expect_equal(breaks(update(fit, decisions = saved)), breaks(result))
@@ -94,11 +94,11 @@ test_that("a decay follows its break, and goes with it", {
   moved <- acting(review, action("nudge", 3), "move")
   dropped <- acting(moved, choose_kind(moved, "decay"), "drop")
   expect_identical(decisions_of(dropped)$kind, c("break", "break", "decay"))
-  expect_identical(nrow(result_of(dropped, quake)$changes), 0L)
-  by_hand <- result_of(moved, quake)
+  expect_identical(nrow(reviewed_fit(dropped)$changes), 0L)
+  by_hand <- reviewed_fit(moved)
   by_hand <- revise(by_hand, drop = by_hand$changes[1L, ])
   expect_identical(by_hand$decisions$time, decisions_of(dropped)$time)
-  expect_equal(estimates(by_hand), estimates(result_of(dropped, quake)))
+  expect_equal(estimates(by_hand), estimates(reviewed_fit(dropped)))
 
   keep_decay <- replace(choose_kind(review, "decay"), "name", "keep")
   gone <- acting(review, "drop")
@@ -116,9 +116,9 @@ test_that("a change of season can be dropped after its break has moved", {
   for (fit in list(relative_fit(months), daily_fit(days))) {
     review <- acting(new_review(fit), choose_group(1, changes = TRUE))
     moved <- acting(review, action("nudge", 3), "move")
-    expect_true("season" %in% result_of(moved, fit)$changes$kind)
+    expect_true("season" %in% reviewed_fit(moved)$changes$kind)
     dropped <- acting(moved, choose_kind(moved, "season"), "drop")
-    expect_false("season" %in% result_of(dropped, fit)$changes$kind)
+    expect_false("season" %in% reviewed_fit(dropped)$changes$kind)
   }
 })
 
@@ -128,19 +128,37 @@ test_that("spells are in the queue, and a stretch can be excluded", {
   fit <- dirty_fit(table)
   review <- new_review(fit)
   expect_identical(review$queue$kind[[1L]], "exclusion")
-  taken_back <- result_of(acting(review, "drop"), fit)
+  taken_back <- reviewed_fit(acting(review, "drop"))
   expect_equal(taken_back, revise(fit, drop = fit$excluded))
   expect_identical(new_review(taken_back)$queue$state[[1L]], "dropped")
-  expect_equal(result_of(acting(review, "keep"), fit)$excluded, fit$excluded)
+  expect_equal(reviewed_fit(acting(review, "keep"))$excluded, fit$excluded)
 
   review <- acting(review, choose_kind(review, "break"))
   entry <- selected_entry(review)
   ends <- table$time[entry$row + c(-5, 5)]
   dragged <- acting(review, action("exclude", places = as.double(ends)))
   expect_match(dragged$status[[1L]], "^Excluded")
+  expect_match(dragged$status[[3L]], paste("Breaks gone:", entry$series))
   expect_false(entry$id %in% dragged$queue$id)
+  expect_identical(acting(dragged, "undo")$docket, review$docket)
   spell <- exclusion(entry$series, entry$row - 5, entry$row + 5)
-  expect_equal(result_of(dragged, fit), revise(fit, add = spell))
+  expect_equal(reviewed_fit(dragged), revise(fit, add = spell))
+})
+
+test_that("a new fit for a spell drops nothing more, and notes move with it", {
+  table <- two_break_table()
+  entry <- selected_entry(new_review(fit))
+  # Another fit, whose break lies two rows later, stands in for the new one.
+  table[entry$row + 0:1, entry$series] <- table[entry$row - 1:2, entry$series]
+  later <- faseg(table, trend = TRUE)
+  noted <- acting(new_review(fit), action("note", "log"))
+  carried <- carried_docket(later, noted$docket)$entries
+  expect_identical(carried$kind, c("break", "break"))
+  expect_identical(carried$row[carried$note == "log"], entry$row + 2L)
+
+  both <- new_review(later)$docket
+  both$decisions <- decisions_of(acting(new_review(fit), "drop"))
+  expect_identical(carried_docket(later, both)$entries$state, c("", ""))
 })
 
 test_that("the effects are those of the revised fit", {
@@ -168,7 +186,7 @@ test_that("where what is shared is signal, the trends are those of trends()", {
   )
 })
 
-test_that("no action refits, and the plot needs no preview", {
+test_that("no action on a break refits, and the plot needs no preview", {
   package <- asNamespace("FASeg")
   suppressMessages(
     trace("call_core", quote(stop("A refit.")), where = package, print = FALSE)
