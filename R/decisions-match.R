@@ -170,11 +170,16 @@ standing_dates <- function(fit, asked) {
     items[is_break & !is_gone, c("group", "date")],
     asked$new[asked$new$kind == "break", c("group", "date")]
   )
-  place <- function(rows) paste(items$group, rows)
-  # A member with a gap at its group's date shows the break at a later row.
-  left <- c(place(items$date), place(items$row))[is_break & is_gone]
-  is_loose <- items$kind %in% c("decay", part_kinds) &
-    place(items$row) %in% left
+  # A part belongs to the break that is listed at its row or next after it. The
+  # two rows differ if the first values of a break are missing or are outliers.
+  parts <- which(items$kind %in% c("decay", part_kinds) &
+    items$group %in% items$group[is_break & is_gone])
+  is_loose <- logical(nrow(items))
+  is_loose[parts] <- vapply(parts, function(part) {
+    later <- which(is_break & items$group == items$group[[part]] &
+      items$row >= items$row[[part]])
+    any(is_gone[later[which.min(items$row[later])]])
+  }, NA)
   dates <- items$date
   for (group in unique(items$group[is_loose])) {
     observed <- observed_rows(fit, group)

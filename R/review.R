@@ -11,9 +11,9 @@
 #'
 #' Each break is shown as [`plot(fit, around = )`][plot.faseg()] shows it, above
 #' its shift, the trend with it and without it, and the logged events in view.
-#' Under `common = "signal"`, that trend is the one that [trends()] gives. No
-#' key waits for a refit: in a large network, the figures and the line without
-#' the break follow a moment after the plot.
+#' Under `common = "signal"`, that trend is the one that [trends()] gives. In a
+#' large network, the figures and the line without the break follow a moment
+#' after the plot, and no key waits for them.
 #'
 #' | Key | Mouse | What it does |
 #' |---|---|---|

@@ -177,3 +177,20 @@ test_that("what cannot be decided is refused by name", {
   expect_refusal(revise(faseg(Y, method = "em")), "cannot take decisions")
   expect_refusal(revise(faseg_each(networks())), "several networks")
 })
+
+test_that("a decay that begins on an outlier before its break survives", {
+  fit <- withr::with_seed(1, quiet_fit(station_table(earthquake(900, 400))))
+  # As after an earthquake in the middle of a day, whose value fits no level.
+  fit$changes$first_step <- fit$changes$first_step - 1
+  fit$changes$time <- fit$changes$time - 1
+  fit$outliers <- data.frame(
+    series = series_names(fit), row = 399L, time = fit$data$time[[399L]],
+    value = fit$data$values[399L, ], reason = "outlier", expected = 0
+  )
+  elsewhere <- revise(fit, add = on_day("SITE", 100))
+  expect_identical(elsewhere$changes$time, fit$changes$time)
+  expect_identical(unique(breaks(elsewhere)$index), c(99L, 399L))
+  without <- revise(fit, drop = breaks(fit)[1L, ])
+  expect_identical(c(nrow(breaks(without)), nrow(without$changes)), c(0L, 0L))
+  expect_false("decay" %in% new_review(without)$docket$entries$kind)
+})

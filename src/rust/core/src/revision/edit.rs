@@ -52,11 +52,14 @@ impl Plan {
         let group = panel.group_of(panel.place_of(edit.series));
         let fit = state.groups[group].clone();
         let (before, rules) = (fit.best(), &panel.groups[group].rules);
+        let members = panel.groups[group].members.clone();
         let is_step = |shape: &&Shape| shape.kind == Kind::Step;
         let dates = |shapes: &[Shape]| -> Vec<usize> {
             shapes.iter().filter(is_step).filter_map(|step| rules.snap(step.start)).collect()
         };
-        let (dropped_dates, added_dates) = (dates(&edit.dropped), dates(&edit.added.concat()));
+        let (mut dropped_dates, added_dates) = (dates(&edit.dropped), dates(&edit.added.concat()));
+        let unlisted = unlisted_before(&panel.series[members], &fit, &dropped_dates);
+        dropped_dates.extend(unlisted.into_iter().filter(|date| !added_dates.contains(date)));
         let (mut after, mut whole) = (before.clone(), before.clone());
         after.terms.retain(|term| !edit.dropped.iter().any(|gone| is_same(*gone, term.shape())));
         [&mut after, &mut whole].into_iter().for_each(|model| model.dates.extend(&added_dates));
@@ -244,4 +247,17 @@ pub(super) fn fit_noise_of(
     let scan = signal.scan(&design(&model.terms, series.span()), &model.dates);
     let values = Mean::of(&scan, &model.terms).residuals(series.start, signal.values.to_vec());
     prior.fit(&Signal { values: &values, ..signal }, &model.dates, NoiseEffort::Full).1
+}
+
+/// The dates of the group's model that no member lists, and that come just before one of the
+/// `dropped` dates. Such a date only anchors decays (see `SavedFit::group`), and is part of the
+/// break after it. If it stayed, it would take over that break's shift.
+fn unlisted_before(members: &[Series], fit: &GroupFit, dropped: &[usize]) -> Vec<usize> {
+    let is_listed = |date: usize| {
+        members.iter().zip(&fit.members).any(|(series, member)| {
+            series.next_observed(date).is_some_and(|row| member.mean.step_index_at(row).is_some())
+        })
+    };
+    let pairs = fit.best().dates.windows(2);
+    pairs.filter(|two| dropped.contains(&two[1]) && !is_listed(two[0])).map(|two| two[0]).collect()
 }

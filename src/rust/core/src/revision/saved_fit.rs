@@ -83,12 +83,18 @@ impl SavedFit {
         let noise = |series: &Series| self.series[series.column].noise.scaled(series.unit.powi(-2));
         let rows =
             |series: &Series| self.series[series.column].breaks.iter().map(|found| found.row);
-        let model = Model {
+        let mut model = Model {
             dates: shared_dates(members.iter().map(|series| (series, rows(series))), Vec::new()),
             terms: fits.iter().flat_map(|fit| fit.mean.terms.clone()).collect(),
             noise: members.iter().map(noise).collect(),
             ..Model::default()
         };
+        // A break whose own values are all outliers has no shift, and so is not listed. Its decays
+        // are, and would be lost without its date.
+        let starts = model.terms.iter().map(|term| (term, term.shape().start));
+        let anchors = starts.filter(|(term, start)| term.following(*start).is_some());
+        let is_unlisted = |date: &usize| members.iter().flat_map(rows).all(|row| row != *date);
+        model.dates.extend(anchors.map(|anchor| anchor.1).filter(is_unlisted));
         GroupFit { models: vec![model.tidied()], members: fits, ..GroupFit::default() }
     }
 
