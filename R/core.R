@@ -92,10 +92,13 @@ progress_bar <- function(delay = 1.5, label = "Fitting") {
   clock <- function() proc.time()[["elapsed"]]
   started <- clock()
   drawn <- 0L
+  # The core polls more often than a console can usefully be redrawn.
+  due <- delay
   list(
     update = function(fraction) {
       elapsed <- clock() - started
-      if (elapsed >= delay) {
+      if (elapsed >= due) {
+        due <<- elapsed + 0.1
         line <- progress_line(fraction, elapsed, label = label)
         drawn <<- max(drawn, nchar(line))
         cat("\r", formatC(line, width = -drawn), sep = "", file = stderr())

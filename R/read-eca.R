@@ -1,5 +1,5 @@
-# Reads the daily series and the station lists of ECA&D, the European Climate
-# Assessment & Dataset.
+# Reads the daily series and the station lists of ECA&D, which is the European
+# Climate Assessment and Dataset.
 
 # Patterns for the line of column titles, in a series and in a list of stations.
 eca_titles <- "(?i)^(?=.*\\bDATE\\b)(?=.*\\bQ_[A-Z]{2}\\b)[\\w\\s,;\"]+$"

@@ -1,6 +1,6 @@
 # The refits behind the review's plot and figures: a group with and without the
 # selected entry. In a large network one takes a second or more, so no key waits
-# for them. They are made while the analyst looks, and any key stops them.
+# for them. They are made while the analyst looks.
 
 # The most previews that are kept. Each shares the data with the fit.
 most_previews <- 40L
@@ -67,12 +67,28 @@ open_jobs <- function(previews, jobs) {
 make_preview <- function(previews, fit, job, check = function() NULL) {
   started <- proc.time()[["elapsed"]]
   control <- c(faseg_control(progress = FALSE), list(check = check))
+  # One core is left for the page.
+  control$threads <- max(1L, control$threads - 1L)
   local <- local_fit(fit, job$decisions, job$group, control)
   check()
   columns <- which(fitted_groups(fit) == job$group)
   local$trends <- shown_trends(local$fit, columns)
+  local$fit <- with_tables_of(local$fit, job$group)
   keep_preview(previews, job, local)
   if (!job$is_joint) previews$seconds <- proc.time()[["elapsed"]] - started
+}
+
+# `fit` with only one `group` in its tables of breaks, segments and changes. A
+# close-up needs no others, and in a large network they would slow each key.
+with_tables_of <- function(fit, group) {
+  labels <- series_names(fit)[fitted_groups(fit) %in% group]
+  narrowed <- function(tables) {
+    names <- intersect(c("breaks", "segments", "changes"), names(tables))
+    replace(tables, names, lapply(tables[names], function(table) {
+      table[table$series %in% labels, ]
+    }))
+  }
+  replace(narrowed(fit), "automatic", list(narrowed(fit$automatic)))
 }
 
 keep_preview <- function(previews, job, preview) {
@@ -101,7 +117,7 @@ shown_trends <- function(fit, columns) {
 # that are made. Until there is one, the automatic fit stands in, and the
 # factors for what the others predict.
 entry_look <- function(review, entry, previews, jobs) {
-  fit <- review$automatic
+  fit <- with_tables_of(review$automatic, entry$group)
   best <- lapply(jobs, function(own) {
     made <- previews$made[vapply(own, `[[`, "", "key")]
     rev(c(list(NULL), Filter(function(one) !is.null(one$fit), made)))[[1L]]

@@ -138,56 +138,77 @@ apply_inbox <- function(desk) {
   })
 }
 
-# Does the next thing that the pages wait for: a redraw, or a preview of the
-# selected entry, or one of the entry after it. Returns FALSE if there was none.
+# Does the next thing that the pages wait for: a redraw, or else a preview.
+# Returns FALSE if there was none.
 tend_pages <- function(desk) {
-  review <- desk$review
-  entry <- selected_entry(review)
-  jobs <- if (nrow(entry) > 0L) entry_jobs(review, entry)
-  open <- open_jobs(desk$previews, jobs)
+  open <- selection_jobs(desk)
   is_brief <- length(open) > 0L && !open[[1L]]$is_joint &&
     desk$previews$seconds < brief_preview_seconds
   if (desk$is_stale && !is_brief) {
-    look <- if (nrow(entry) > 0L) entry_look(review, entry, desk$previews, jobs)
-    show_review(desk, look, is_refitting = length(open) > 0L)
+    show_review(desk)
     return(TRUE)
   }
-  if (length(open) > 0L) {
-    desk$is_stale <- TRUE
-  } else if (nrow(entry) > 0L && entry$id != rev(review$queue$id)[[1L]]) {
-    following <- review$queue[match(entry$id, review$queue$id) + 1L, ]
-    open <- open_jobs(desk$previews, entry_jobs(review, following))
-  }
+  if (length(open) == 0L) open <- selection_jobs(desk, ahead = 1L)
   if (length(open) > 0L) try_preview(desk, open[[1L]])
   length(open) > 0L
 }
 
-# Makes the preview of a `job`, unless an action arrives meanwhile. One that
-# fails is kept as made, with no fit, so that it is not tried for ever.
+# The previews that are still to be made for the selected entry, or for the one
+# so many places `ahead` of it in the queue.
+selection_jobs <- function(desk, ahead = 0L) {
+  review <- desk$review
+  at <- match(review$selected, review$queue$id) + ahead
+  if (isTRUE(at <= nrow(review$queue))) {
+    open_jobs(desk$previews, entry_jobs(review, review$queue[at, ]))
+  }
+}
+
+# Makes the preview of a `job`. The core works on threads of its own, so actions
+# are answered meanwhile, and the job is given up if they leave no use for it.
+# One that fails is kept as made, with no fit, so that it is not tried for ever.
 try_preview <- function(desk, job) {
+  previews <- desk$previews
+  awaits <- function(job) {
+    job$key %in% vapply(selection_jobs(desk), `[[`, "", "key")
+  }
+  is_awaited <- awaits(job)
+  is_given_up <- FALSE
   check <- function() {
     receive_actions(0)
-    if (length(desk$inbox) > 0L) stop("An action has arrived.")
+    if (length(desk$inbox) > 0L) {
+      apply_inbox(desk)
+      if (!desk$is_done) show_review(desk)
+      is_awaited <<- awaits(job)
+      is_given_up <<- desk$is_done || !is_awaited
+    }
+    if (is_given_up) stop("The preview is not needed.")
   }
   tryCatch(
-    make_preview(desk$previews, desk$review$automatic, job, check),
+    make_preview(previews, desk$review$automatic, job, check),
     error = function(error) {
-      if (length(desk$inbox) == 0L) {
-        keep_preview(desk$previews, job, list())
+      if (!is_given_up) {
+        keep_preview(previews, job, list())
         desk$review[c("status", "is_error")] <- list(
           paste("The refit failed:", conditionMessage(error)), TRUE
         )
       }
     }
   )
+  desk$is_stale <- desk$is_stale || is_awaited
 }
 
 # Sends each page the texts and the picture, and the queue if that has changed.
 # `serial` tells a page up to which of its actions they are true.
-show_review <- function(desk, look, is_refitting) {
+show_review <- function(desk) {
   review <- desk$review
+  entry <- selected_entry(review)
+  jobs <- if (nrow(entry) > 0L) entry_jobs(review, entry)
+  look <- if (nrow(entry) > 0L) entry_look(review, entry, desk$previews, jobs)
   queue <- queue_lines(review)
-  shown <- list(texts = review_texts(review, look), is_refitting = is_refitting)
+  shown <- list(
+    texts = review_texts(review, look),
+    is_refitting = length(open_jobs(desk$previews, jobs)) > 0L
+  )
   if (!is.null(look)) {
     # A plot that fails must not end the review.
     shown$picture <- tryCatch(

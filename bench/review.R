@@ -2,7 +2,7 @@
 # plot, on 100 stations of three components and 20 years, with 100 decisions.
 #   Rscript bench/review.R, from the root of the checkout
 # Thirty of the decisions add a break and a decay on one date, which is the
-# slowest kind to refit. Keys come at random moments, so many interrupt a refit.
+# slowest kind to refit. Keys come at random moments, many during a refit.
 library(FASeg)
 source("bench/inputs.R")
 chromium <- new.env()
@@ -11,7 +11,8 @@ sys.source("tools/browser.R", chromium)
 set.seed(1)
 fit <- faseg(station_network(100L, 7300L))
 found <- breaks(fit)[endsWith(breaks(fit)$series, ".east"), ]
-stations <- unique(found$series)
+is_seen <- colSums(is.na(fit$data$values[3999:4000, ])) == 0
+stations <- intersect(found$series, names(which(is_seen)))
 quake <- data.frame(
   series = stations[1:30], time = fit$data$time[[4000L]], kind = "decay"
 )
@@ -44,10 +45,10 @@ chromium$wait_until("the page", function() nzchar(page$text("heading")))
 report("Down", replicate(20L, key_seconds("ArrowDown")))
 report("Down, 20 times at once", replicate(5L, key_seconds("ArrowDown", 20L)))
 report("Keep or Drop", vapply(rep(c("k", "d"), 5L), key_seconds, 0))
-page$click("#kind option:nth-child(2)")
+invisible(page$click("#kind option:nth-child(2)"))
 report("Add a decay", replicate(5L, {
   key_seconds("ArrowDown")
   key_seconds("a")
 }))
-page$close()
+invisible(page$close())
 invisible(page$process$kill())

@@ -24,9 +24,9 @@ and jsonlite packages, which come with shiny.
 \details{
 Each break is shown as \code{\link[=plot.faseg]{plot(fit, around = )}} shows it, above
 its shift, the trend with it and without it, and the logged events in view.
-Under \code{common = "signal"}, that trend is the one that \code{\link[=trends]{trends()}} gives. No
-key waits for a refit: in a large network, the figures and the line without
-the break follow a moment after the plot.\tabular{lll}{
+Under \code{common = "signal"}, that trend is the one that \code{\link[=trends]{trends()}} gives. In a
+large network, the figures and the line without the break follow a moment
+after the plot, and no key waits for them.\tabular{lll}{
    Key \tab Mouse \tab What it does \cr
    Up, Down \tab a click in the queue \tab goes to another break \cr
    Left, Right; with Shift, by 10 \tab a click on the plot \tab sets the mark \cr
@@ -48,8 +48,9 @@ A note is saved as you type, and stays with its break. If you decide nothing
 on that break, it is a row of \code{decisions} whose \code{action} is \code{"note"}.
 
 To drop a spell is to let its values count again. That, or a new exclusion,
-takes effect when the review ends, as the whole network is then fitted again.
-See "Spells" in \code{\link[=revise]{revise()}}.
+fits the whole network again, which takes as long as \code{\link[=faseg]{faseg()}} did. Any
+series' breaks may then change, and the page says which have. So decide on
+the spells first.
 }
 \section{Ending, and going on later}{
 

@@ -14,7 +14,8 @@ use faseg_core::{Error as FitError, Monitor, Result as FitResult};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// The wait between two calls of R's `poll()`. Work that ends cuts the wait short.
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// `faseg_review()` answers keys in `poll()`, so this adds to their delay.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 /// Runs `work` on a pool of threads, and converts its result with `to_r` on the main thread.
 /// Returns a list with one of `value`, `error`, `interrupted` and `bug`. `runtime` is the list

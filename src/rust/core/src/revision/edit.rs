@@ -193,9 +193,13 @@ impl Plan {
             };
             (members.map(deviance).sum::<f64>(), term)
         };
-        rivals
+        // Once the caller has cancelled, the result is thrown away, so the first shape will do.
+        let tried = rivals
             .iter()
-            .map(deviance)
+            .enumerate()
+            .take_while(|(place, _)| *place == 0 || panel.monitor.check().is_ok());
+        tried
+            .map(|(_, shape)| deviance(shape))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .expect("one shape at least")
             .1

@@ -29,9 +29,12 @@ pub use saved_fit::SavedFit;
 
 /// The revised result for each of `edits`, in the same order. No two edits may concern one group.
 pub(crate) fn revise(panel: &Panel, saved_fit: &SavedFit, edits: &[Edit]) -> Result<Vec<Revised>> {
+    panel.monitor.check()?;
     let state = saved_fit.state(panel)?;
+    panel.monitor.check()?;
     let (others, network_counts) = (conditioner(panel, &state), state.network_counts(panel));
-    let plans: Vec<Plan> = edits.par_iter().map(|edit| Plan::new(panel, &state, edit)).collect();
+    let plan = |edit: &Edit| panel.monitor.check().map(|()| Plan::new(panel, &state, edit));
+    let plans: Vec<Plan> = edits.par_iter().map(plan).collect::<Result<_>>()?;
     let mut neighbours = Neighbours::new(panel, &state);
     plans.iter().for_each(|plan| neighbours.set_dates(plan.group, &plan.after.dates));
     let reviser = Reviser {
