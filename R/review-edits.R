@@ -80,7 +80,8 @@ carried_docket <- function(fit, docket) {
     !old$id %in% new$id
   items <- cbind(new, key = new$id)
   for (one in each_row(old[is_loose, ], identity)) {
-    to <- find_entry(carried, near_keys(items, one, slack_rows[["dropped"]])[1L])
+    nearest <- near_keys(items, one, slack_rows[["dropped"]])[1L]
+    to <- find_entry(carried, nearest)
     if (nrow(to) > 0L && !to$id %in% edits$id) {
       alone <- new$kind == "note" & new$group == one$group & new$row == one$row
       edits <- rbind(

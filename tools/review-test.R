@@ -268,13 +268,15 @@ test_that("a genome is filtered by chromosome", {
     b = rnorm(600, sd = 0.2), c = rnorm(600, sd = 0.2)
   )
   x$a <- x$a + 1:600 %in% c(50:120, 500:560)
-  review(suppressMessages(faseg(x)), function(page) {
+  result <- review(suppressMessages(faseg(x)), function(page) {
     page$shows("progress", "0 of 4")
     page$click("#chrom option[value='3']")
     page$shows("progress", "0 of 2")
     page$picture("genome")
+    page$type("d")
     page$click("[data-action=done]")
   })
+  expect_identical(result$decisions$chrom, "3")
 })
 
 test_that("the token is needed, and the page says when R is gone", {
