@@ -97,7 +97,10 @@ effects_table <- function(look) {
   labels <- series_names(fit)[look$columns]
   # The heading names the station, so its components need not.
   is_station <- length(labels) > 1L && !is.null(fit$data$groups)
-  names <- if (is_station) series_components(fit)[look$columns] else labels
+  names <- labels
+  if (is_station) {
+    names <- sub("^[-._ ]", "", series_components(fit)[look$columns])
+  }
   list2DF(c(
     list(Series = names), if (is_term(look$item)) size_column(look, labels),
     trend_columns(look, labels)

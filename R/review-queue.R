@@ -61,7 +61,11 @@ group_names <- function(fit) {
 
 row_labels <- function(fit, rows) {
   times <- if (length(rows) > 0L) print_time(fit$data$time[rows])
-  trimws(paste(fit$data$genome$chrom[rows], times))
+  if (is_genome_fit(fit)) {
+    sprintf("%s:%s", fit$data$genome$chrom[rows], trimws(times))
+  } else {
+    trimws(times)
+  }
 }
 
 # Whose each of `entries` is. A spell may be of one series of its group.
