@@ -181,6 +181,7 @@ try_preview <- function(desk, job) {
       is_awaited <<- awaits(job)
       is_given_up <<- desk$is_done || !is_awaited
     }
+    is_given_up <<- is_given_up || length(desk$pages) == 0L
     if (is_given_up) stop("The preview is not needed.")
   }
   tryCatch(
