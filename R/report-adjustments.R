@@ -33,7 +33,14 @@ adjustments_block <- function(fit, adjustments) {
           "multiplied by these factors, to bring them to the latest level."
         )
       },
-      if (length(months) > 1L) "A month with no values is blank."
+      if (length(months) > 1L) "A month with no values is blank.",
+      if (fit$model$field == "gnss") {
+        paste(
+          "Only the steps are removed, and decays stay. The day of an",
+          "earthquake may already show a part of its step, and then needs only",
+          "the rest of the adjustment."
+        )
+      }
     ),
     html_table(c(
       where_columns(fit, periods),

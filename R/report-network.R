@@ -173,7 +173,10 @@ doubts_block <- function(fit, doubts) {
     return(html_element("p", if (fit$method == "em") {
       "The method \"em\" makes no diagnostics."
     } else {
-      "The fit records no doubt."
+      paste(
+        "The fit records no doubt about its model. Single breaks may still be",
+        "doubtful: see their probabilities."
+      )
     }))
   }
   c(

@@ -11,8 +11,9 @@ decisions_block <- function(fit, decisions) {
     html_legend(
       "What a person dropped from the automatic fit, or added to it. Adding",
       "what the fit has confirms it, and a move is a drop and an addition.",
-      "A note alone changes nothing. Series that share their breaks are",
-      "revised together."
+      "An added break replaces a found one whose interval holds it, and the",
+      "plots mark that one as dropped. A note alone changes nothing. Series",
+      "that share their breaks are revised together."
     ),
     html_table(c(
       list(Series = decisions$series, Chromosome = decisions[["chrom"]]),

@@ -79,6 +79,12 @@ breaks_block <- function(fit, breaks) {
   c(
     html_legend(
       time_heading(fit), "is that of the first value at the new level.",
+      if (anyDuplicated(fit$model$share) > 0L) {
+        paste(
+          "A series with no sound value then shows the break at its next one.",
+          "A blank shift could not be estimated."
+        )
+      },
       if (!all(fit$model$ratio)) "A shift is the new level less the old.",
       if (any(fit$model$ratio)) "A factor is the new level over the old.",
       if (!all(is.na(breaks$probability))) {

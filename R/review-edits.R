@@ -68,20 +68,20 @@ differ_in_spells <- function(a, b) {
 }
 
 # The decisions of `docket`, for a `fit` of the same network with other spells.
-# Its breaks differ a little. A drop then reaches to a break nearby, but must
-# not take one that the analyst had left standing. A note moves with its break.
+# Its breaks differ a little, and two may have become one. A drop must then not
+# take what the analyst had left standing. A note moves with its break.
 carried_docket <- function(fit, docket) {
   old <- docket$entries
   carried <- new_docket(fit, docket$decisions)
   new <- carried$entries
-  is_overreach <- new$state == "dropped" & new$id %in% old$id[is_standing(old)]
-  edits <- undecided(new[is_overreach, ])
-  is_loose <- old$is_found & is_term(old) & old$state == "" & nzchar(old$note) &
-    !old$id %in% new$id
   items <- cbind(new, key = new$id)
+  successor <- function(one) near_keys(items, one, slack_rows[["dropped"]])[1L]
+  is_lost <- is_standing(old) & !old$id %in% new$id[is_standing(new)]
+  heirs <- find_entry(carried, unlist(each_row(old[is_lost, ], successor)))
+  edits <- undecided(heirs[heirs$state == "dropped", ])
+  is_loose <- is_lost & old$state == "" & nzchar(old$note) & !old$id %in% new$id
   for (one in each_row(old[is_loose, ], identity)) {
-    nearest <- near_keys(items, one, slack_rows[["dropped"]])[1L]
-    to <- find_entry(carried, nearest)
+    to <- find_entry(carried, successor(one))
     if (nrow(to) > 0L && !to$id %in% edits$id) {
       alone <- new$kind == "note" & new$group == one$group & new$row == one$row
       edits <- rbind(

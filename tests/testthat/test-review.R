@@ -159,6 +159,8 @@ test_that("a new fit for a spell drops nothing more, and notes move with it", {
   both <- new_review(later)$docket
   both$decisions <- decisions_of(acting(new_review(fit), "drop"))
   expect_identical(carried_docket(later, both)$entries$state, c("", ""))
+  # The same holds if the new fit has its one break where the dropped one was.
+  expect_identical(carried_docket(fit, both)$entries$state, c("", ""))
 })
 
 test_that("the effects are those of the revised fit", {
