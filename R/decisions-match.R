@@ -225,9 +225,7 @@ anchor_dates <- function(decays, breaks) {
 place_decisions <- function(fit, decisions) {
   groups <- fitted_groups(fit)
   named <- lapply(decisions$series, function(name) {
-    own <- series_names(fit) == name
-    if (!any(own)) own <- c(fit$data$groups == name, fit$model$share == name)
-    sort(unique(rep_len(groups, length(own))[which(own)]))
+    sort(unique(groups[named_columns(fit$data, fit$model$share, name)]))
   })
   named[is_exclusion(decisions)] <- list(integer())
   decision <- rep(seq_along(named), lengths(named))

@@ -83,7 +83,3 @@ with_data_unit <- function(heading, fit) {
 headed <- function(heading, cells) {
   stats::setNames(list(cells), heading)
 }
-
-capitalised <- function(text) {
-  sub("^([a-z])", "\\U\\1", text, perl = TRUE)
-}

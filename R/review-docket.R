@@ -108,7 +108,7 @@ spell_entries <- function(fit, decisions) {
   own <- own[!duplicated(own$decision), ]
   spells <- rbind(found, own[names(found)])
   names <- c(series_names(fit)[found$series], decisions$series[own$decision])
-  id <- sprintf("spell %s %d %d", names, spells$first, spells$last)
+  id <- spell_ids(names, spells$first, spells$last)
   table <- list(
     series = names, group = fitted_groups(fit)[spells$series],
     kind = "exclusion", row = spells$first, date = spells$first,
@@ -123,6 +123,10 @@ spell_entries <- function(fit, decisions) {
       c(placed$decision[meets[, 1L]], own$decision)
     )
   )
+}
+
+spell_ids <- function(series, first, last) {
+  sprintf("spell %s %d %d", series, first, last)
 }
 
 entry_states <- function(entries, links) {

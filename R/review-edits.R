@@ -215,7 +215,7 @@ exclusion_edits <- function(fit, docket, entry, rows, note) {
     stop_faseg("Choose a stretch that lies on one chromosome.")
   }
   new <- new_entry(entry, "exclusion", range(rows))
-  new$id <- sprintf("spell %s %d %d", new$series, new$row, new$last)
+  new$id <- spell_ids(new$series, new$row, new$last)
   added_or_kept(new, find_entry(docket, new$id), note)
 }
 

@@ -69,9 +69,8 @@ entry_heading <- function(fit, entry) {
   }
   spells <- spell_rows(fit)
   is_it <- spells$series == entry$series & spells$first == entry$row
-  title <- entry_titles(fit, entry)
   paste0(
-    toupper(substring(title, 1L, 1L)), substring(title, 2L),
+    capitalised(entry_titles(fit, entry)),
     if (!is.na(entry$chance)) sprintf(", probability %.2f", entry$chance),
     if (entry$kind == "exclusion" && entry$is_found) {
       paste(":", fit$excluded$reason[is_it])

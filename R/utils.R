@@ -83,3 +83,7 @@ map_columns <- function(values, fun, columns = seq_len(ncol(values))) {
     fun(values[, m])
   })
 }
+
+capitalised <- function(text) {
+  sub("^([a-z])", "\\U\\1", text, perl = TRUE)
+}
