@@ -246,10 +246,21 @@ test_that("progress is shown if the control asks for it", {
   local_stand_in("faseg_control", function(progress = TRUE, ...) {
     control(progress = progress, ...)
   })
-  local_stand_in("progress_bar", function(...) bar(delay = 0, ...))
+  # The bar skips updates that come close together, so only its first line is
+  # sure to be drawn. The shares that it is given do not depend on the clock.
+  shares <- NULL
+  local_stand_in("progress_bar", function(...) {
+    real <- bar(delay = 0, ...)
+    list(clear = real$clear, update = function(fraction) {
+      shares <<- c(shares, fraction)
+      real$update(fraction)
+    })
+  })
   file <- withr::local_tempfile()
   said <- capture.output(faseg_report(fit, file), type = "message")
-  expect_match(said, "Writing \\[=+\\] 100%", all = FALSE)
+  expect_match(said, "Writing \\[ +\\] +0%", all = FALSE)
+  expect_false(is.unsorted(shares))
+  expect_identical(range(shares), c(0, 1))
 })
 
 test_that("numbers are rounded by their errors, and bytes are encoded", {
