@@ -16,7 +16,6 @@ reference:
       - breaks
       - corrected
       - adjustments
-      - as_seg
       - faseg_fit
       - faseg_tidiers
       - faseg_each_methods
@@ -27,6 +26,8 @@ reference:
     contents: [read_gnss, read_gnss_events, velocities, write_gnss]
   - title: Climate
     contents: [read_climate, write_climate]
+  - title: Copy number
+    contents: [read_copy_number, as_seg]
   - title: Simulation
     contents: [faseg_simulate, faseg_score, faseg_study]
   - title: FASeg 0.1.9

@@ -5,6 +5,33 @@
 #' Gives the table that `DNAcopy::segment()` returns as its `output`. Written to
 #' a file with tabs, it is the SEG format that IGV and GISTIC read.
 #'
+#' @section Calls:
+#' `calls = TRUE` is for log2 ratios. It judges each segment's fitted level,
+#' which allows for the shared waves and for the precision of each probe. Each
+#' sample is first centred on its median level over the autosomes.
+#'
+#' | Centred level | Call | It is 2 standard errors or more |
+#' |---|---|---|
+#' | below -1.1 | `"deletion"` | below -0.2 |
+#' | below -0.2 | `"loss"` | below 0 |
+#' | above 0.2 | `"gain"` | above 0 |
+#' | above 1.1 | `"amplification"` | above 0.2 |
+#'
+#' A segment that fails the last column gets the next milder call, and all
+#' others are `"neutral"`. The error is that of a mean of the segment's probes.
+#'
+#' **Purity and ploidy** are not estimated. The commonest state is taken to be
+#' two copies, which is wrong after a doubling of the genome, or where most of
+#' the fitted probes are changed. One copy more or less is called if about 30%
+#' of the cells have it. The loss of both copies is a `"deletion"` from 55%, and
+#' a `"loss"` below that. An amplification averages over four copies a cell.
+#'
+#' **X and Y** may differ from the reference by sex alone. So each is centred
+#' again on its own median, by at most 1, and the gain or loss of one whole copy
+#' is not called. The pseudoautosomal ends, which sex does not move, may then be
+#' called in error. A Y whose median is below -2 is taken to be a woman's, and
+#' is `"neutral"`. Chromosomes 23 and 24 count as X and Y if none is higher.
+#'
 #' @section Coordinates:
 #' SEG counts bases from 1, and includes both ends. BED and CNVkit count from 0,
 #' so 1 is added to their starts. Bins are taken to count from 0 if:
@@ -24,6 +51,7 @@
 #' @param fit The result of [faseg()] on a genome (see [faseg_input]), or of
 #'   [faseg_each()] on its parts. Data with no calendar and no chromosomes count
 #'   as one chromosome, which is `NA`, or under [faseg_each()] the part's name.
+#' @param calls Whether to call each segment as a gain or a loss. See "Calls".
 #' @return A data frame with a row per segment, by sample and along the genome.
 #'   No segment crosses a chromosome.
 #'   * `ID`: the sample.
@@ -34,40 +62,51 @@
 #'   * `seg.mean`: the mean of those values, less any in `fit$outliers`. It is
 #'     taken from the data, so it can differ from the `level` in
 #'     `fit$segments`, which allows for the noise that the samples share.
-#' @seealso [breaks()]
+#'   * `call`, with `calls = TRUE`. `seg.mean` is not centred.
+#' @seealso [read_copy_number()], [breaks()], and [plot()][plot.faseg] for the
+#'   frequency of the calls.
 #' @examples
 #' set.seed(1)
 #' bins <- data.frame(chrom = rep(c("chr1", "chr2"), each = 100))
 #' bins$start <- 1000 * 0:99
 #' bins$end <- bins$start + 1000
 #' bins$tumour <- rnorm(200, sd = 0.1) + 0.6 * (1:200 %in% 131:160)
-#' segments <- as_seg(faseg(bins))
-#' segments
+#' fit <- faseg(bins)
+#' as_seg(fit, calls = TRUE)
 #'
 #' file <- tempfile(fileext = ".seg")
-#' write.table(segments, file, sep = "\t", quote = FALSE, row.names = FALSE)
+#' write.table(as_seg(fit), file, sep = "\t", quote = FALSE, row.names = FALSE)
 #' @export
-as_seg <- function(fit) {
-  if (inherits(fit, "faseg_each")) {
-    return(each_seg(fit))
+as_seg <- function(fit, calls = FALSE) {
+  calls <- check_flag(calls, "calls")
+  table <- if (inherits(fit, "faseg_each")) {
+    each_seg(fit, calls)
+  } else {
+    fit <- check_fit(fit)
+    seg_table(fit, isTRUE(counts_from_zero(fit)), calls)
   }
-  fit <- check_fit(fit)
-  seg_table(fit, isTRUE(counts_from_zero(fit)))
+  if (calls) data.frame(table[1:6], call = segment_calls(table)) else table
 }
 
-# The SEG table of one fit. `from_zero` says that the bins' starts count from 0,
-# so that 1 must be added to them.
-seg_table <- function(fit, from_zero) {
+# The SEG table of the samples `columns` of one fit. `from_zero` says that the
+# bins' starts count from 0, so that 1 must be added to them. `with_levels` adds
+# each segment's `level`, its `se`, and its `first` and `last` row.
+seg_table <- function(fit, from_zero, with_levels,
+                      columns = seq_along(series_names(fit))) {
   fit <- without_spells(fit)
   genome <- genome_of(fit$data)
+  if (with_levels) check_log_ratios(fit)
   segments <- rows_by_series(fit, fit$segments)
   outliers <- rows_by_series(fit, fit$outliers)
-  pieces <- lapply(seq_along(segments), function(m) {
+  pieces <- lapply(columns, function(m) {
     begins <- c(fit$segments$begin[segments[[m]]], fit$data[["boundaries"]])
-    seg_pieces(fit$data$values[, m], begins, fit$outliers$row[outliers[[m]]])
+    flagged <- fit$outliers$row[outliers[[m]]]
+    own <- seg_pieces(fit$data$values[, m], begins, flagged)
+    c(own, if (with_levels) piece_levels(fit, m, own, flagged))
   })
   field <- function(name) unlist(lapply(pieces, `[[`, name), use.names = FALSE)
-  sample <- rep(series_names(fit), lengths(lapply(pieces, `[[`, "first")))
+  counts <- lengths(lapply(pieces, `[[`, "first"))
+  sample <- rep(series_names(fit)[columns], counts)
   chrom <- genome$chrom[field("first")]
   span <- list(
     start = genome$start[field("first")], end = genome$end[field("last")]
@@ -76,11 +115,14 @@ seg_table <- function(fit, from_zero) {
     span$start <- span$start + as.double(from_zero)
     span <- without_overlap(span, paste(sample, chromosome_codes(chrom)))
   }
-  data.frame(
+  table <- data.frame(
     ID = sample, chrom = chrom, loc.start = as_coordinates(span$start),
     loc.end = as_coordinates(span$end),
     num.mark = field("count"), seg.mean = field("mean")
   )
+  more <- if (with_levels) c("level", "se", "first", "last")
+  table[more] <- lapply(more, field)
+  table
 }
 
 # Whether the rows of a genome are intervals, rather than single positions.
@@ -170,7 +212,7 @@ as_coordinates <- function(numbers) {
 }
 
 # One SEG table for all the fits (the "parts") of a faseg_each() result.
-each_seg <- function(each) {
+each_seg <- function(each, with_levels) {
   fits <- Filter(Negate(is.null), each$fits)
   if (length(fits) == 0L) {
     stop_faseg("No network of `fit` was fitted: see `fit$errors`.")
@@ -179,7 +221,7 @@ each_seg <- function(each) {
   # A part whose own bins don't show how they count follows the other parts.
   from_zero <- vapply(fits, counts_from_zero, NA)
   from_zero[is.na(from_zero)] <- any(from_zero, na.rm = TRUE)
-  tables <- Map(seg_table, fits, from_zero)
+  tables <- Map(seg_table, fits, from_zero, with_levels)
   part <- rep(names(fits), vapply(tables, nrow, 0L))
   table <- do.call(rbind, unname(tables))
   samples <- lapply(fits, series_names)

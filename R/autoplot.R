@@ -7,7 +7,7 @@ autoplot.faseg <- function(object, # nolint: object_name_linter.
                            type = c(
                              "series", "overview", "selection", "correlation",
                              "distance", "factors", "qq", "relative",
-                             "residuals", "map"
+                             "residuals", "map", "frequency", "profile"
                            ),
                            series = NULL, coordinates = NULL, detrend = TRUE,
                            main = NULL, ..., xlim = NULL, ylim = NULL,

@@ -36,6 +36,12 @@
 #' value that is beyond a bound in the data is left as it is. See "Variables and
 #' bounds" in [faseg()].
 #'
+#' @section Copy number:
+#' In a genome the shifts are the result, so `corrected()` flattens an amplified
+#' gene and leaves the waves. For the opposite, the profile without the waves
+#' that the samples share, take `value - .common` in [augment()][faseg_tidiers],
+#' as in the last example. `plot(fit, "profile")` draws it.
+#'
 #' @section Filled values:
 #' Only the cells of the data are filled: a long table gains no rows. A filled
 #' value is what the fit, the other series at that time and the series' own
@@ -63,6 +69,13 @@
 #' fit <- faseg(Nile)
 #' plot(Nile, col = "grey")
 #' lines(corrected(fit))
+#'
+#' # Six samples share a wave, and the first has an amplified gene.
+#' set.seed(1)
+#' ratios <- 0.3 * sin(1:300 / 3) + matrix(rnorm(1800, sd = 0.1), 300)
+#' ratios[141:160, 1] <- ratios[141:160, 1] + 2
+#' bins <- augment(faseg(data.frame(chrom = 1, position = 1:300, ratios)))
+#' with(subset(bins, series == "X1"), plot(time, value - .common))
 #' @export
 corrected <- function(fit, ...) {
   UseMethod("corrected")

@@ -37,6 +37,11 @@
 #' for four or more monthly series that mostly share one noise, by like amounts,
 #' and whose own noise is quick.
 #'
+#' In a genome of eight samples or more, a probe counts for less if it is noisy
+#' or off across the cohort. An event that many samples share keeps its weight,
+#' unless nearly all have it over the same ten probes or fewer. It then shows
+#' only where it is strong, and `robust = FALSE` brings the rest back.
+#'
 #' `"em"` is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 #' for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
 #' noise that is independent in time, and series observed at the same times.
@@ -145,7 +150,8 @@
 #' @param robust Whether outliers and faulty spells are flagged and left out,
 #'   instead of becoming segments. Outliers come in runs of up to three
 #'   observations, or five in daily data and one in a genome, and are judged
-#'   against the local variance. See "Faulty spells" for longer runs.
+#'   against the local variance. See "Faulty spells" for longer runs. `FALSE`
+#'   also gives a cohort's bad probes their full weight.
 #' @param known Logged events, such as changes of equipment. See "Known events".
 #' @param min_length The fewest observations in a segment. By default one, or
 #'   in climate stations two months' values, and one month's if they are daily.
@@ -163,8 +169,9 @@
 #'   non-negative and skewed, with zeros, and for positive series whose swings
 #'   grow in step with their level.
 #' @param sigma The column of stated errors, or the errors themselves. They are
-#'   rescaled, and weight the observations. A GNSS table's `sigma` column is
-#'   used unless this is `FALSE`. See "Stated errors" in [faseg_input].
+#'   rescaled, and weight the observations. A GNSS table's `sigma` column, or a
+#'   genome's `weight`, is used unless this is `FALSE`. See "Stated errors" in
+#'   [faseg_input].
 #' @param changes `"auto"`, `FALSE` for none, or some of `"slope"`, `"decay"`,
 #'   `"transient"`, `"season"`, `"value"` and `"occurrence"`. See "Changes that
 #'   are not steps".

@@ -5,9 +5,7 @@
 # mitochondrion and then the rest. "chr1", "Chr01" and 1 are one chromosome.
 chromosome_codes <- function(column) {
   distinct <- unique(column)
-  names <- toupper(clean_text(distinct))
-  names <- sub("^CHR(OM(OSOME)?)?[ _.]?(?=.)", "", names, perl = TRUE)
-  names <- sub("^0+(?=[0-9])", "", names, perl = TRUE)
+  names <- bare_chromosomes(distinct)
   known <- unique(names[!is.na(names)])
   known <- known[label_order(known)]
   number <- rep(Inf, length(known))
@@ -18,6 +16,13 @@ chromosome_codes <- function(column) {
   }
   special <- match(known, c("X", "Y", "XY", "Z", "W", "M", "MT"))
   match(names, known[order(number, special)])[match(column, distinct)]
+}
+
+# The names of chromosomes in capitals, without "chr" or leading zeros.
+bare_chromosomes <- function(names) {
+  names <- toupper(clean_text(names))
+  names <- sub("^CHR(OM(OSOME)?)?[ _.]?(?=.)", "", names, perl = TRUE)
+  sub("^0+(?=[0-9])", "", names, perl = TRUE)
 }
 
 # Numbers the distinct loci in order, with NA for a row that has none.

@@ -96,7 +96,8 @@
 #' `seqnames`) and a `position` or `maploc`, or a `start` and an `end`. That
 #' covers DNAcopy's `CNA` objects, CNVkit's `.cnr` tables and BED-like tables,
 #' with or without headers. For one chromosome, unevenly spaced positions are
-#' enough. [as_seg()] lists the segments.
+#' enough. [read_copy_number()] reads a cohort's files, and [as_seg()] lists the
+#' segments.
 #'
 #' * The samples are the columns whose names end in `log2`, `logR`, `LRR` or
 #'   `log ratio`. If there are none, they are the columns of numbers, less
@@ -108,6 +109,10 @@
 #'   a probe is its position or its start.
 #' * Chromosomes sort by number (Arabic or Roman), then X, Y and the
 #'   mitochondrion, then the rest. `"chr1"` and `"1"` are the same.
+#' * A log2 ratio below -8 marks a bin without reads, and becomes a gap, with a
+#'   message. But within a run of bins below -3 that is too long for chance, and
+#'   three at least, it is part of a deletion and is set to -5. `fit$data` and
+#'   all results have these values.
 #' * With a warning, a log ratio of `-Inf` becomes a gap, and a probe without a
 #'   chromosome or a position is left out.
 #'
@@ -116,6 +121,8 @@
 #' or a column for each column of values. It can also be the errors themselves,
 #' as a vector or a matrix laid out like the values. In a table with `station`
 #' and `component`, a column called `sigma` is used unless `sigma = FALSE`.
+#' So is a column `weight` in a genome with one column of values, as each bin's
+#' precision.
 #'
 #' @section Times and the grid:
 #' Times are numbers, `Date`, `POSIXct`, `yearmon`, `yearqtr`, tsibble's

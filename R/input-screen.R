@@ -126,8 +126,8 @@ screen_values <- function(values, timeline, field) {
       ". Values must be finite: replace it with NA to leave a gap."
     )
   }
-  # Copy-number tools give every bin without reads the same very low log ratio,
-  # which must not be reported as a fill value.
+  # In a genome, the bins without reads share one very low log ratio, which must
+  # not be reported as a fill value.
   warn_of_fill_values(values, identical(field, "genome"))
   if (anyNA(values) && any(is.nan(values))) {
     values[is.nan(values)] <- NA

@@ -16,11 +16,15 @@ holds_errors <- function(sigma) {
   is.numeric(sigma) || is.data.frame(sigma)
 }
 
-# The errors in the columns that `sigma` names, or in a GNSS table's own.
+# The errors in the columns that `sigma` names, or in a GNSS table's or a
+# genome's own.
 column_errors <- function(network, table, sigma) {
   count <- length(network$shape$value)
   if (is.null(sigma) && identical(network$field, "gnss") && count == 1L) {
     return(gnss_errors(network, table))
+  }
+  if (is.null(sigma) && !is.null(network$genome) && count == 1L) {
+    return(weight_errors(network, table))
   }
   if (!is.character(sigma)) {
     return(NULL)
@@ -44,6 +48,17 @@ gnss_errors <- function(network, table) {
   errors <- if (length(own) > 0L) table$columns[[own[1L]]]
   if (is_text(errors)) errors <- text_to_numbers(clean_text(errors))
   if (is.numeric(errors) && NCOL(errors) == 1L) place_errors(network, errors)
+}
+
+# The errors that a genome's column `weight` implies, taken as a precision, as
+# CNVkit's is. Only their ratios count, so a weight of 0 is just a tiny one.
+weight_errors <- function(network, table) {
+  own <- table$filled[table$keys[table$filled] == "weight"]
+  own <- setdiff(own, network$shape$value)
+  weights <- if (length(own) > 0L) table$columns[[own[[1L]]]]
+  if (is.numeric(weights) && NCOL(weights) == 1L && is_positive(weights)) {
+    place_errors(network, 1 / sqrt(pmax(weights, 1e-12)))
+  }
 }
 
 # The network's errors from `sigma`, which holds numbers arranged like the

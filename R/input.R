@@ -31,6 +31,9 @@ as_network <- function(x, time = NULL, series = NULL, value = NULL,
 # by release 1.0.0 lack `layout` and the elements after it.
 new_network <- function(values, timeline, shape, groups = NULL, field = NULL) {
   timeline <- coarsened(lay_on_grid(timeline), ncol(values))
+  if (!is.null(timeline$genome)) {
+    values <- with_empty_bins(values, as.integer(timeline$boundaries))
+  }
   list(
     values = screen_values(values, timeline, field),
     time = timeline$time,
@@ -71,10 +74,14 @@ check_array <- function(x) {
 }
 
 refuse_text_array <- function(x) {
+  if (length(x) > 0L && all(has_extension(x, "cnr"))) {
+    stop_faseg("`x` names files. Read them first: faseg(read_copy_number(x)).")
+  }
   if (length(x) == 1L) {
     stop_faseg(
       "`x` is the text ", quote_labels(x), ". If that is a file, read it ",
-      "first, with read.csv() or read_gnss()."
+      "first, with read.csv() or read_gnss(), read_climate() or ",
+      "read_copy_number()."
     )
   }
   refuse_decimal_commas(c(x), "`x`")

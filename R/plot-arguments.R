@@ -3,16 +3,17 @@
 
 # For each argument of plot(), the types of picture that use it.
 picture_arguments <- local({
-  panels <- c("series", "relative", "residuals", "close-up")
-  over_time <- c(panels, "overview", "factors")
+  panels <- c("series", "relative", "residuals", "close-up", "profile")
+  over_time <- c(panels, "overview", "factors", "frequency")
   others <- c("selection", "distance", "qq", "map")
   list(
-    series = c(panels, "overview", "correlation", others[-1L]),
+    series = c(panels, "overview", "correlation", "frequency", others[-1L]),
     coordinates = c("distance", "map"),
     # The overview accepts `detrend` because it replaces the picture "series"
     # when there are too many series.
     detrend = c("series", "overview"),
-    xlim = c(over_time, others), ylim = c(panels, "factors", others),
+    xlim = c(over_time, others),
+    ylim = c(panels, "factors", "frequency", others),
     around = over_time, chrom = over_time, frame = "map"
   )
 })

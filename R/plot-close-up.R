@@ -49,7 +49,7 @@ close_up_panel <- function(look, column, values, lines, view) {
   limits <- panel_limits(view, kept - origin, lines$with)
   line <- function(name, ...) new_layer("steps", place, lines[[name]], ...)
   key <- if (is.null(look$without)) "fitted" else "fit with it"
-  cropped(new_panel(c(
+  panel <- new_panel(c(
     backdrop_layers(time, marks),
     list(interval = boxes_layer(
       place[item$from], -Inf, place[item$to], Inf, "interval"
@@ -64,7 +64,9 @@ close_up_panel <- function(look, column, values, lines, view) {
       mean = line("with", "mean", width = 2, key = key)
     ),
     event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
-  ), limits, marks$title), time)
+  ), limits, marks$title)
+  nearness <- 1 / (1 + abs(seq_along(place) - item$row))
+  cropped(with_genes(panel, look$current, view, nearness), time)
 }
 
 # The `predictions` of local_fit() for `columns`, with 0 where there is none. A

@@ -81,7 +81,9 @@ plot_colours <- c(
   data = "grey55", faint = "grey78", guide = "grey85", ink = "grey10",
   mean = "#0072B2", mark = "#D55E00", interval = "#FBE6D6", event = "#009E73",
   decay = "#B0307F", transient = "#E69F00", spell = "#FCF1CF",
-  drift = "#56B4E9", marker = "#BFE8DB", excluded = "#CDBFE6"
+  drift = "#56B4E9", marker = "#BFE8DB", excluded = "#CDBFE6",
+  deletion = "#08306B", loss = "#5B9BD5", neutral = "grey30", gain = "#EF8A62",
+  amplification = "#99000D"
 )
 
 # From blue at `-most` through white to red at `most`.

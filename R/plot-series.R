@@ -17,7 +17,7 @@ series_picture <- function(fit, columns, view, detrend) {
       replace(mean, !marks$in_span, NA),
       keeps_ends = !is_genome_fit(fit)
     )
-    new_panel(c(
+    panel <- new_panel(c(
       backdrop_layers(time, marks),
       value_layers(time, own, marks$is_outlier, limits),
       list(slow = slow_layer(fit, place, mean + slow[, k])),
@@ -31,6 +31,7 @@ series_picture <- function(fit, columns, view, detrend) {
       },
       event_layers(place[marks$events$row], limits[[1L]], marks$events$moved)
     ), limits, with_origin(marks$title, origin))
+    with_genes(panel, fit, view, mean)
   })
 }
 

@@ -9,7 +9,8 @@
 #' A station's components share a column of panels. The axis states the unit
 #' where the data came with one. On the ratio scale it is logarithmic, and zeros
 #' are marked on its lower edge. A genome is drawn with its chromosomes end to
-#' end.
+#' end. A view of one chromosome names its genes, if the table has a column
+#' `gene` and at most 60 are in view.
 #'
 #' Each panel's scale holds the bulk of the data in view, and small triangles on
 #' its edge mark the values beyond. Values that lie far from zero, such as
@@ -49,6 +50,10 @@
 #'     ratio scale, the data over it.
 #'   * `"map"`: the [velocities()] of GNSS stations, as arrows with their 95%
 #'     ellipses. A station's colour is its vertical velocity.
+#'   * `"frequency"`: along a genome, the share of the samples that
+#'     [as_seg()] calls as gained (upwards) and as lost (downwards).
+#'   * `"profile"`: a sample's log2 ratios less the waves that the samples
+#'     share, with each segment in the colour of its call.
 #' @param series The names or numbers of the series to show. A station's name
 #'   stands for its components or its variables.
 #' @param coordinates A table with a row per series or station, in their order
@@ -108,7 +113,7 @@ plot.faseg <- function(x,
                        type = c(
                          "series", "overview", "selection", "correlation",
                          "distance", "factors", "qq", "relative", "residuals",
-                         "map"
+                         "map", "frequency", "profile"
                        ),
                        series = NULL, coordinates = NULL, detrend = TRUE,
                        main = NULL, ..., xlim = NULL, ylim = NULL,
@@ -157,6 +162,8 @@ fit_picture <- function(fit, type, series = NULL, coordinates = NULL,
     relative = relative_picture(fit, columns, view),
     residuals = residuals_picture(fit, columns, view),
     map = map_picture(fit, columns, coordinates, frame),
+    frequency = frequency_picture(fit, columns, view),
+    profile = profile_picture(fit, columns, view),
     `close-up` = close_up_picture(close_look(fit, item), columns, view)
   )
   if (is.null(view)) picture <- zoomed(picture, xlim, ylim)
@@ -170,6 +177,8 @@ picture_type <- function(fit, type, is_crowded, has_coordinates, item) {
   if (identical(type, types)) {
     return(default_picture(fit, is_crowded, item))
   }
+  # Scripts for earlier releases may shorten "factors" to its first letter.
+  if (identical(type, "f")) type <- "factors"
   type <- check_choice(type, types, "type")
   switch(type,
     series = if (is_crowded) "overview" else type,

@@ -4,12 +4,14 @@
 \alias{as_seg}
 \title{The segments of a genome, as DNAcopy lists them}
 \usage{
-as_seg(fit)
+as_seg(fit, calls = FALSE)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=faseg]{faseg()}} on a genome (see \link{faseg_input}), or of
 \code{\link[=faseg_each]{faseg_each()}} on its parts. Data with no calendar and no chromosomes count
 as one chromosome, which is \code{NA}, or under \code{\link[=faseg_each]{faseg_each()}} the part's name.}
+
+\item{calls}{Whether to call each segment as a gain or a loss. See "Calls".}
 }
 \value{
 A data frame with a row per segment, by sample and along the genome.
@@ -23,12 +25,42 @@ end of its last.
 \item \code{seg.mean}: the mean of those values, less any in \code{fit$outliers}. It is
 taken from the data, so it can differ from the \code{level} in
 \code{fit$segments}, which allows for the noise that the samples share.
+\item \code{call}, with \code{calls = TRUE}. \code{seg.mean} is not centred.
 }
 }
 \description{
 Gives the table that \code{DNAcopy::segment()} returns as its \code{output}. Written to
 a file with tabs, it is the SEG format that IGV and GISTIC read.
 }
+\section{Calls}{
+
+\code{calls = TRUE} is for log2 ratios. It judges each segment's fitted level,
+which allows for the shared waves and for the precision of each probe. Each
+sample is first centred on its median level over the autosomes.\tabular{lll}{
+   Centred level \tab Call \tab It is 2 standard errors or more \cr
+   below -1.1 \tab \code{"deletion"} \tab below -0.2 \cr
+   below -0.2 \tab \code{"loss"} \tab below 0 \cr
+   above 0.2 \tab \code{"gain"} \tab above 0 \cr
+   above 1.1 \tab \code{"amplification"} \tab above 0.2 \cr
+}
+
+
+A segment that fails the last column gets the next milder call, and all
+others are \code{"neutral"}. The error is that of a mean of the segment's probes.
+
+\strong{Purity and ploidy} are not estimated. The commonest state is taken to be
+two copies, which is wrong after a doubling of the genome, or where most of
+the fitted probes are changed. One copy more or less is called if about 30\%
+of the cells have it. The loss of both copies is a \code{"deletion"} from 55\%, and
+a \code{"loss"} below that. An amplification averages over four copies a cell.
+
+\strong{X and Y} may differ from the reference by sex alone. So each is centred
+again on its own median, by at most 1, and the gain or loss of one whole copy
+is not called. The pseudoautosomal ends, which sex does not move, may then be
+called in error. A Y whose median is below -2 is taken to be a woman's, and
+is \code{"neutral"}. Chromosomes 23 and 24 count as X and Y if none is higher.
+}
+
 \section{Coordinates}{
 
 SEG counts bases from 1, and includes both ends. BED and CNVkit count from 0,
@@ -57,12 +89,13 @@ bins <- data.frame(chrom = rep(c("chr1", "chr2"), each = 100))
 bins$start <- 1000 * 0:99
 bins$end <- bins$start + 1000
 bins$tumour <- rnorm(200, sd = 0.1) + 0.6 * (1:200 \%in\% 131:160)
-segments <- as_seg(faseg(bins))
-segments
+fit <- faseg(bins)
+as_seg(fit, calls = TRUE)
 
 file <- tempfile(fileext = ".seg")
-write.table(segments, file, sep = "\t", quote = FALSE, row.names = FALSE)
+write.table(as_seg(fit), file, sep = "\t", quote = FALSE, row.names = FALSE)
 }
 \seealso{
-\code{\link[=breaks]{breaks()}}
+\code{\link[=read_copy_number]{read_copy_number()}}, \code{\link[=breaks]{breaks()}}, and \link[=plot.faseg]{plot()} for the
+frequency of the calls.
 }

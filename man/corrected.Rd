@@ -68,6 +68,14 @@ value that is beyond a bound in the data is left as it is. See "Variables and
 bounds" in \code{\link[=faseg]{faseg()}}.
 }
 
+\section{Copy number}{
+
+In a genome the shifts are the result, so \code{corrected()} flattens an amplified
+gene and leaves the waves. For the opposite, the profile without the waves
+that the samples share, take \code{value - .common} in \link[=faseg_tidiers]{augment()},
+as in the last example. \code{plot(fit, "profile")} draws it.
+}
+
 \section{Filled values}{
 
 Only the cells of the data are filled: a long table gains no rows. A filled
@@ -87,6 +95,13 @@ estimate of the single day.
 fit <- faseg(Nile)
 plot(Nile, col = "grey")
 lines(corrected(fit))
+
+# Six samples share a wave, and the first has an amplified gene.
+set.seed(1)
+ratios <- 0.3 * sin(1:300 / 3) + matrix(rnorm(1800, sd = 0.1), 300)
+ratios[141:160, 1] <- ratios[141:160, 1] + 2
+bins <- augment(faseg(data.frame(chrom = 1, position = 1:300, ratios)))
+with(subset(bins, series == "X1"), plot(time, value - .common))
 }
 \seealso{
 \code{\link[=breaks]{breaks()}}, \code{\link[=trends]{trends()}}

@@ -71,7 +71,8 @@ it also finds any cycle that repeats ten times, whatever its shape.}
 \item{robust}{Whether outliers and faulty spells are flagged and left out,
 instead of becoming segments. Outliers come in runs of up to three
 observations, or five in daily data and one in a genome, and are judged
-against the local variance. See "Faulty spells" for longer runs.}
+against the local variance. See "Faulty spells" for longer runs. \code{FALSE}
+also gives a cohort's bad probes their full weight.}
 
 \item{known}{Logged events, such as changes of equipment. See "Known events".}
 
@@ -96,8 +97,9 @@ non-negative and skewed, with zeros, and for positive series whose swings
 grow in step with their level.}
 
 \item{sigma}{The column of stated errors, or the errors themselves. They are
-rescaled, and weight the observations. A GNSS table's \code{sigma} column is
-used unless this is \code{FALSE}. See "Stated errors" in \link{faseg_input}.}
+rescaled, and weight the observations. A GNSS table's \code{sigma} column, or a
+genome's \code{weight}, is used unless this is \code{FALSE}. See "Stated errors" in
+\link{faseg_input}.}
 
 \item{changes}{\code{"auto"}, \code{FALSE} for none, or some of \code{"slope"}, \code{"decay"},
 \code{"transient"}, \code{"season"}, \code{"value"} and \code{"occurrence"}. See "Changes that
@@ -160,6 +162,11 @@ and no slow noise. Nor has a climate station slow noise beside its
 neighbours. That prior holds for dated series under \code{common = "signal"}, and
 for four or more monthly series that mostly share one noise, by like amounts,
 and whose own noise is quick.
+
+In a genome of eight samples or more, a probe counts for less if it is noisy
+or off across the cohort. An event that many samples share keeps its weight,
+unless nearly all have it over the same ten probes or fewer. It then shows
+only where it is strong, and \code{robust = FALSE} brings the rest back.
 
 \code{"em"} is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
 for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,

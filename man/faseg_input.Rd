@@ -109,7 +109,8 @@ A genome is a table with a chromosome (\code{chrom}, \code{chromosome}, \code{ch
 \code{seqnames}) and a \code{position} or \code{maploc}, or a \code{start} and an \code{end}. That
 covers DNAcopy's \code{CNA} objects, CNVkit's \code{.cnr} tables and BED-like tables,
 with or without headers. For one chromosome, unevenly spaced positions are
-enough. \code{\link[=as_seg]{as_seg()}} lists the segments.
+enough. \code{\link[=read_copy_number]{read_copy_number()}} reads a cohort's files, and \code{\link[=as_seg]{as_seg()}} lists the
+segments.
 \itemize{
 \item The samples are the columns whose names end in \code{log2}, \code{logR}, \code{LRR} or
 \verb{log ratio}. If there are none, they are the columns of numbers, less
@@ -121,6 +122,10 @@ Probes at one position stay apart, in the order of their rows. The time of
 a probe is its position or its start.
 \item Chromosomes sort by number (Arabic or Roman), then X, Y and the
 mitochondrion, then the rest. \code{"chr1"} and \code{"1"} are the same.
+\item A log2 ratio below -8 marks a bin without reads, and becomes a gap, with a
+message. But within a run of bins below -3 that is too long for chance, and
+three at least, it is part of a deletion and is set to -5. \code{fit$data} and
+all results have these values.
 \item With a warning, a log ratio of \code{-Inf} becomes a gap, and a probe without a
 chromosome or a position is left out.
 }
@@ -132,6 +137,8 @@ chromosome or a position is left out.
 or a column for each column of values. It can also be the errors themselves,
 as a vector or a matrix laid out like the values. In a table with \code{station}
 and \code{component}, a column called \code{sigma} is used unless \code{sigma = FALSE}.
+So is a column \code{weight} in a genome with one column of values, as each bin's
+precision.
 }
 
 \section{Times and the grid}{

@@ -8,7 +8,7 @@
 autoplot.faseg(
   object,
   type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq",
-    "relative", "residuals", "map"),
+    "relative", "residuals", "map", "frequency", "profile"),
   series = NULL,
   coordinates = NULL,
   detrend = TRUE,
@@ -26,7 +26,7 @@ autoplot.faseg(
 \method{plot}{faseg}(
   x,
   type = c("series", "overview", "selection", "correlation", "distance", "factors", "qq",
-    "relative", "residuals", "map"),
+    "relative", "residuals", "map", "frequency", "profile"),
   series = NULL,
   coordinates = NULL,
   detrend = TRUE,
@@ -70,6 +70,10 @@ means. See "Judging a break".
 ratio scale, the data over it.
 \item \code{"map"}: the \code{\link[=velocities]{velocities()}} of GNSS stations, as arrows with their 95\%
 ellipses. A station's colour is its vertical velocity.
+\item \code{"frequency"}: along a genome, the share of the samples that
+\code{\link[=as_seg]{as_seg()}} calls as gained (upwards) and as lost (downwards).
+\item \code{"profile"}: a sample's log2 ratios less the waves that the samples
+share, with each segment in the colour of its call.
 }}
 
 \item{series}{The names or numbers of the series to show. A station's name
@@ -115,7 +119,8 @@ ggplot, where ggplot2 is installed.
 A station's components share a column of panels. The axis states the unit
 where the data came with one. On the ratio scale it is logarithmic, and zeros
 are marked on its lower edge. A genome is drawn with its chromosomes end to
-end.
+end. A view of one chromosome names its genes, if the table has a column
+\code{gene} and at most 60 are in view.
 
 Each panel's scale holds the bulk of the data in view, and small triangles on
 its edge mark the values beyond. Values that lie far from zero, such as

@@ -42,5 +42,6 @@ test_that("a noisy deletion is one segment", {
   withr::local_seed(4)
   genome <- three_chromosomes()
   genome$c[131:170] <- rnorm(40, -6, 1.5)
-  expect_identical(found(faseg(genome)), c("b 260", "c 130", "c 170"))
+  expect_message(fit <- faseg(genome), "set to -5")
+  expect_identical(found(fit), c("b 260", "c 130", "c 170"))
 })

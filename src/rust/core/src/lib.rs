@@ -77,6 +77,8 @@ mod probability;
 
 pub mod gnss;
 
+mod genome;
+
 mod climate;
 
 mod report;

@@ -5,7 +5,7 @@ use crate::input::{Observations, Panel, Settings};
 use crate::model::prior::Field;
 use crate::result::Fit;
 use crate::revision::{self, Edit, Revised, SavedFit};
-use crate::{Monitor, Result, gnss, network, report};
+use crate::{Monitor, Result, genome, gnss, network, report};
 
 /// Finds the breaks, the other terms and the noise of each series in `data`.
 ///
@@ -48,12 +48,16 @@ pub fn fit(data: Observations, settings: &Settings, monitor: &Monitor) -> Result
 fn search(panel: &mut Panel) -> Result<Fit> {
     panel.monitor.plan(network::USUAL_SWEEPS * panel.groups.len() as u64);
 
-    // 1. Start: fit each series alone, and a factor model to the residuals.
+    // 1. Start: fit each series alone, and a factor model to the residuals. That rough fit shows
+    // whether the series are climate stations, and which probes of a genome are bad.
     network::remove_quick_cycles(panel)?;
     let mut state = network::sketch(panel)?;
     if climate::is_climate_network(panel, &state) {
         panel.set_field(Field::Climate);
         state.groups = network::outline(panel)?.groups;
+    }
+    if genome::has_probe_effects(panel) {
+        genome::weigh_probes(panel, &state)?;
     }
 
     // 2. Search each group given the others, and refit the factors, until the score settles.
@@ -87,7 +91,11 @@ pub fn revise(
     edits: &[Edit],
     monitor: &Monitor,
 ) -> Result<Vec<Revised>> {
-    let panel = Panel::new(data, settings, monitor)?;
+    let mut panel = Panel::new(data, settings, monitor)?;
+    if genome::has_probe_effects(&panel) {
+        let state = saved_fit.state(&panel)?;
+        genome::weigh_probes(&mut panel, &state)?;
+    }
     let mut revised = revision::revise(&panel, saved_fit, edits)?;
     if climate::has_daily_stations(&panel) {
         revision::resize_daily_breaks(&panel, data, saved_fit, edits, &mut revised)?;

@@ -262,8 +262,8 @@ impl RowValues<'_> {
         let (values, series) =
             (&self.values[member], &self.network.panel.series[self.series[member]]);
         let share = |row: usize| {
-            let stated_variances = series.stated_variances.get(row.wrapping_sub(series.start));
-            f64::from(!values[row].is_nan()) / stated_variances.unwrap_or(&1.0)
+            let known_variance = series.known_variances.get(row.wrapping_sub(series.start));
+            f64::from(!values[row].is_nan()) / known_variance.unwrap_or(&1.0)
         };
         let of_month = |(rows, [of_network, total]): (Range<usize>, &[f64; 2])| {
             let [of_series, weight] = self.statistic(values, rows.clone(), share);

@@ -24,9 +24,9 @@ pub(crate) struct Series {
     pub start: usize,
     /// (value − `baseline`) / `unit` at each row of the group's span, with NaN at gaps.
     pub values: Vec<f64>,
-    /// At each row of the span, the variance that the stated error implies, over the usual one. It
-    /// is empty if no errors are stated.
-    pub stated_variances: Vec<f64>,
+    /// At each row of the span, the variance over the usual one, as far as it is known before the
+    /// search: from the stated errors, and from a genome's probe effects. Empty without either.
+    pub known_variances: Vec<f64>,
     /// The median of the input's values.
     pub baseline: f64,
     /// A robust standard deviation of the noise, from successive differences, in the input's unit.
@@ -101,7 +101,7 @@ impl Series {
             column,
             start: span.start,
             values: grid,
-            stated_variances: stated_variances(errors, &seen, positions, &span),
+            known_variances: stated_variances(errors, &seen, positions, &span),
             baseline,
             unit,
             floor: (rounding / unit).powi(2).max(LEAST_VARIANCE),

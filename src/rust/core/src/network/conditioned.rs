@@ -98,7 +98,7 @@ impl<'a> Conditioned<'a> {
         residuals
     }
 
-    /// The series' relative variance at each row: the stated variances times the local variance
+    /// The series' relative variance at each row: the known variances times the local variance
     /// that is estimated from the residuals. Empty if it is constant.
     pub fn inflation(&self) -> Result<Vec<f64>> {
         let (panel, series) = (self.panel, &self.panel.series[self.index]);
@@ -112,15 +112,15 @@ impl<'a> Conditioned<'a> {
         );
         let local = local_variance(
             &self.residuals(),
-            &times(&self.scales, &series.stated_variances),
+            &times(&self.scales, &series.known_variances),
             series.floor,
             &drivers,
             panel.strategy.variance_follows_weather,
             panel.monitor,
         )?;
         Ok(local.map_or_else(
-            || series.stated_variances.clone(),
-            |local| times(&local, &series.stated_variances).into_owned(),
+            || series.known_variances.clone(),
+            |local| times(&local, &series.known_variances).into_owned(),
         ))
     }
 

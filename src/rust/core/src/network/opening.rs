@@ -53,7 +53,7 @@ pub(crate) fn outline(panel: &Panel) -> Result<State> {
         let member = |series: &crate::input::Series| MemberFit {
             residuals: series.values.clone(),
             variance_and_outliers: VarianceAndOutliers {
-                inflation: series.stated_variances.clone(),
+                inflation: series.known_variances.clone(),
                 outliers: Vec::new(),
             },
             ..MemberFit::default()

@@ -30,7 +30,7 @@ pub struct SavedFit {
 
 impl SavedFit {
     /// The state of a search that ended at this fit. Each group has its best model and no rivals.
-    pub(super) fn state(&self, panel: &Panel) -> Result<State> {
+    pub(crate) fn state(&self, panel: &Panel) -> Result<State> {
         let cycle = |&period: &f64| Arc::new(Cycle::new(period, panel.length)) as TermRef;
         let cycles: Vec<TermRef> = self.periods.iter().map(cycle).collect();
         let mut state = State {
@@ -134,7 +134,7 @@ impl SavedFit {
             common_slope: (linear - own_slope) / unit,
             residuals: Vec::new(),
             variance_and_outliers: VarianceAndOutliers {
-                inflation: series.stated_variances.clone(),
+                inflation: series.known_variances.clone(),
                 outliers: listed.outliers.iter().map(|row| row - series.start).collect(),
             },
             unit: self.own_variance(series).sqrt(),

@@ -6,7 +6,7 @@ pub const WEATHER_SPELL: usize = 10;
 /// The share of a usual value's variance that does not scale with the standard error that the user
 /// states for it.
 pub const UNSTATED_SHARE: f64 = 0.4;
-/// A stated variance counts for at most this many times the median stated variance.
+/// A stated variance, or that of a genome's probe, counts for at most this many times the median.
 pub const LARGEST_STATED_RATIO: f64 = 400.0;
 
 /// The penalty of one edge of a spell in a series of `blocks` blocks, where spells are rare.
