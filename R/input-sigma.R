@@ -20,11 +20,9 @@ holds_errors <- function(sigma) {
 # genome's own.
 column_errors <- function(network, table, sigma) {
   count <- length(network$shape$value)
-  if (is.null(sigma) && identical(network$field, "gnss") && count == 1L) {
-    return(gnss_errors(network, table))
-  }
-  if (is.null(sigma) && !is.null(network$genome) && count == 1L) {
-    return(weight_errors(network, table))
+  if (is.null(sigma) && count == 1L && !is.null(network$field)) {
+    read <- switch(network$field, gnss = gnss_errors, genome = weight_errors)
+    return(read(network, table))
   }
   if (!is.character(sigma)) {
     return(NULL)
