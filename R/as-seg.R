@@ -53,7 +53,9 @@
 #'   as one chromosome, which is `NA`, or under [faseg_each()] the part's name.
 #' @param calls Whether to call each segment as a gain or a loss. See "Calls".
 #' @return A data frame with a row per segment, by sample and along the genome.
-#'   No segment crosses a chromosome.
+#'   No segment crosses a chromosome. One spans any stretch without probes
+#'   within it, such as that between a panel's genes. A gain or a loss of one
+#'   probe is in `fit$outliers` instead, unless `robust = FALSE` in [faseg()].
 #'   * `ID`: the sample.
 #'   * `chrom`: the chromosome, as the data name it.
 #'   * `loc.start`, `loc.end`: the start of the segment's first probe and the

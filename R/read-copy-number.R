@@ -37,7 +37,8 @@ read_copy_number <- function(files) {
   found <- list_input_files(files)
   skipped <- found$in_folder & !has_extension(found$path, "cnr")
   report_skipped(
-    found$path, skipped, "they are no .cnr files", "`files` holds no .cnr file."
+    found$path, skipped, "they are no .cnr files",
+    "`files` holds no .cnr file, which `cnvkit.py fix` or `batch` writes."
   )
   paths <- found$path[!skipped]
   samples <- sample_names(paths, files)
@@ -143,14 +144,19 @@ cnr_numbers <- function(text, cells, key) {
   numbers
 }
 
-# Warns of the `samples` whose bins are not those that most of the `tables`
-# have.
+# Warns of the `samples` whose bins are not the commonest set among the
+# `tables`.
 warn_of_other_bins <- function(tables, samples) {
   bins <- stack_tables(lapply(tables, `[`, c("chromosome", "start", "end")))
   loci <- locus_codes(chromosome_codes(bins$chromosome), bins$start, bins$end)
   owner <- rep(seq_along(tables), lengths(lapply(tables, `[[`, "start")))
   loci <- lapply(split(loci, owner), function(own) sort(unique(own)))
-  usual <- which(tabulate(unlist(loci)) > length(tables) / 2)
+  # The sample whose bins the others most often have stands for the usual set.
+  counts <- tabulate(unlist(loci))
+  model <- which.max(vapply(loci, function(own) {
+    sum(2 * counts[own] - length(loci))
+  }, 0))
+  usual <- loci[[model]]
   lacking <- vapply(loci, function(own) sum(!usual %in% own), 0L)
   extra <- lengths(loci) - length(usual) + lacking
   odd <- order(-lacking - extra)[seq_len(sum(lacking + extra > 0L))]
@@ -158,11 +164,12 @@ warn_of_other_bins <- function(tables, samples) {
     worst <- odd[[1L]]
     warn_faseg(
       "The bins of ", quote_labels(samples[odd], most = 20L), " differ from ",
-      "the ", format_count(length(usual)), " that most samples have: ",
-      quote_labels(samples[worst]), " lacks ", format_count(lacking[[worst]]),
-      " and has ", count_of(extra[[worst]], "other"), ". A bin that a sample ",
-      "lacks is a gap in it. If it is from another panel or genome build, ",
-      "read and fit it apart."
+      "the ", format_count(length(usual)), " of ", quote_labels(samples[model]),
+      ": ", quote_labels(samples[worst]), " lacks ",
+      format_count(lacking[[worst]]), " and has ",
+      count_of(extra[[worst]], "other"), ". A bin that a sample lacks is a ",
+      "gap in it. If it is from another panel or genome build, read and fit ",
+      "it apart."
     )
   }
 }

@@ -136,7 +136,10 @@ check_fitted_rows <- function(data, cells, values) {
     )
   }
   for (label in intersect(names(cells), names(Filter(is.numeric, data)))) {
-    row <- which(data[[label]] != values[cells[[label]]])[1L]
+    fitted <- values[cells[[label]]]
+    # A genome's bins without reads were given another value.
+    is_reset <- fitted == deleted_level & data[[label]] < no_reads_below
+    row <- which(data[[label]] != fitted & !is_reset)[1L]
     if (!is.na(row)) {
       stop_faseg(
         "Row ", row, " of `data` is not what was fitted, in column ",

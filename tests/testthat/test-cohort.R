@@ -49,6 +49,19 @@ test_that("an amplified gene that all samples of a tumour share stays", {
   expect_near(bin_levels(faseg(cohort_of(means)))[155, ], means[155, ], 0.5)
 })
 
+test_that("bins that are far off in all samples move no level beyond them", {
+  for (seed in 1:3) {
+    withr::local_seed(seed)
+    wave <- c(stats::arima.sim(list(ar = 0.97), 1500, sd = 0.08)) + rnorm(1500)
+    bad <- outer(c(0, 2, 3, 5, 7), c(300, 700, 1100), `+`)
+    wave[bad] <- c(14, -12, -18, -10, -6) * runif(15, 0.5, 1.5)
+    values <- outer(wave, rnorm(10, 0.13, 0.02)) +
+      matrix(rnorm(15000, sd = replace(rep(0.1, 1500), bad, 0.5)), 1500)
+    x <- data.frame(chrom = rep(1:3, each = 500), position = 1:1500, values)
+    expect_lt(quantile(abs(bin_levels(faseg(x))), 0.95), 0.15)
+  }
+})
+
 test_that("bins without reads are gaps, or in a run a deletion", {
   withr::local_seed(1)
   x <- data.frame(chrom = 1, position = 100 * 1:400, log2 = rnorm(400, 0, 0.1))
@@ -62,6 +75,7 @@ test_that("bins without reads are gaps, or in a run a deletion", {
   segments <- as_seg(fit, calls = TRUE)
   expect_identical(segments$call, c("neutral", "deletion", "neutral"))
   expect_identical(unlist(segments[2, 5:6], use.names = FALSE), c(8, -5))
+  expect_identical(augment(fit, x)$log2, x$log2)
   # Values on another scale, and missing-value codes, are left as they are.
   x$log2 <- rnorm(400, sd = 10)
   expect_identical(c(faseg(x)$data$values), x$log2)

@@ -11,7 +11,8 @@
 //!   levels. That is large if the samples scatter both ways, or if nearly all are off.
 //!
 //! Both are taken from the values less what the other samples predict, so that noise which the
-//! factors remove is no probe effect.
+//! factors remove is no probe effect. But the prediction takes up part of a faint event, and then
+//! pushes the samples without it the other way. So the displacement must show in the raw values too.
 
 use rayon::prelude::*;
 
@@ -46,8 +47,8 @@ pub(crate) fn has_probe_effects(panel: &Panel) -> bool {
         && panel.series.len() >= FEWEST_SAMPLES
 }
 
-/// Multiplies each sample's `known_variances` by the probes' factors. `state` is any fit of
-/// `panel`, from which only the prediction of each sample by the others is used.
+/// Sets the panel's `probe_variances`, and multiplies each sample's `known_variances` by them.
+/// `state` is any fit of `panel`, and gives the prediction of each sample by the others.
 pub(crate) fn weigh_probes(panel: &mut Panel, state: &State) -> Result<()> {
     let others = conditioner(panel, state);
     let members: Vec<_> = state.members().collect();
@@ -67,37 +68,41 @@ pub(crate) fn weigh_probes(panel: &mut Panel, state: &State) -> Result<()> {
         let variances = series.known_variances.iter_mut();
         variances.zip(&factors[span]).for_each(|(variance, factor)| *variance *= factor);
     }
+    panel.probe_variances = factors;
     Ok(())
 }
 
-/// How one sample departs from a smooth profile, at each row from `start` on. Each measure is in
-/// its own standard deviations, and is NaN at gaps.
+/// How one sample departs from a smooth profile, at each row from `start` on. The measures are in
+/// standard deviations given the other samples, and are NaN at gaps.
 struct Departures {
     start: usize,
-    /// The value less the local level.
-    from_level: Vec<f32>,
+    /// The value less the local level: given the other samples, and raw.
+    from_level: [Vec<f32>; 2],
     /// The value less the previous one, and the next value less this one. At an end of a
     /// chromosome, the one jump stands for both.
     jumps: [Vec<f32>; 2],
 }
 
 impl Departures {
-    /// `values` lie on the span of `series`, and `boundaries` are the rows that begin a chromosome.
+    /// `values` are those of `series` less their prediction, and `boundaries` are the rows that
+    /// begin a chromosome.
     fn new(series: &Series, values: &[f64], boundaries: &[usize]) -> Self {
         let variance = |index: usize| *series.known_variances.get(index).unwrap_or(&1.0);
         let starts = boundaries.iter().map(|row| row.saturating_sub(series.start));
         let mut edges: Vec<usize> = starts.chain([0, values.len()]).collect();
         edges.retain(|&edge| edge <= values.len());
         edges.sort_unstable();
-        let [mut from_level, mut before, mut after] =
-            [(); 3].map(|()| vec![f64::NAN; values.len()]);
+        let blank = || [(); 2].map(|()| vec![f64::NAN; values.len()]);
+        let (mut from_level, [mut before, mut after]) = (blank(), blank());
         for chromosome in edges.windows(2).map(|edge| edge[0]..edge[1]) {
             let seen: Vec<usize> = chromosome.filter(|&index| !values[index].is_nan()).collect();
             let [first, .., last] = seen[..] else { continue };
-            let levels = running_median(&values[first..=last], LEVEL_REACH);
-            for &index in &seen {
-                from_level[index] =
-                    (values[index] - levels[index - first]) / variance(index).sqrt();
+            for (values, departures) in [values, &series.values].into_iter().zip(&mut from_level) {
+                let levels = running_median(&values[first..=last], LEVEL_REACH);
+                for &index in &seen {
+                    let departure = values[index] - levels[index - first];
+                    departures[index] = departure / variance(index).sqrt();
+                }
             }
             for (&early, &late) in seen.iter().zip(&seen[1..]) {
                 before[late] =
@@ -106,18 +111,20 @@ impl Departures {
             }
             (before[first], after[last]) = (after[first], before[last]);
         }
-        let standardised = |departures: Vec<f64>| {
-            let usual = spread(&mut sample(departures.len(), |index| departures[index]));
-            // Where most values are tied there is no scale, and the sample has no say.
-            let unit = if usual > 0.0 { usual } else { f64::NAN };
-            departures.iter().map(|departure| (departure / unit) as f32).collect()
-        };
         Self {
             start: series.start,
             from_level: standardised(from_level),
-            jumps: [before, after].map(standardised),
+            jumps: standardised([before, after]),
         }
     }
+}
+
+/// Both `measures`, over the robust standard deviation of the first. Where most values are tied
+/// that is zero, and the sample has no say.
+fn standardised(measures: [Vec<f64>; 2]) -> [Vec<f32>; 2] {
+    let usual = spread(&mut sample(measures[0].len(), |index| measures[0][index]));
+    let unit = if usual > 0.0 { usual } else { f64::NAN };
+    measures.map(|measure| measure.iter().map(|value| (value / unit) as f32).collect())
 }
 
 /// What the cohort shows at one probe.
@@ -133,7 +140,7 @@ impl ProbeMeasures {
     /// `None` if too few samples observe the probe at `row`.
     fn at(row: usize, cohort: &[Departures]) -> Option<Self> {
         let sorted = |measure: &dyn Fn(&Departures, usize) -> f32| {
-            let covers = |own: &&Departures| row.wrapping_sub(own.start) < own.from_level.len();
+            let covers = |own: &&Departures| row.wrapping_sub(own.start) < own.jumps[0].len();
             let values = cohort.iter().filter(covers).map(|own| measure(own, row - own.start));
             let mut values: Vec<f64> = values.filter(|x| !x.is_nan()).map(f64::from).collect();
             values.sort_by(f64::total_cmp);
@@ -144,13 +151,14 @@ impl ProbeMeasures {
             let (sizes, ignored) = sorted(&|own, index| own.jumps[side][index].abs())?;
             Some(mean(&sizes[..sizes.len() - ignored]))
         };
-        let (departures, ignored) = sorted(&|own, index| own.from_level[index])?;
-        let (low, high) = (departures[ignored], departures[departures.len() - 1 - ignored]);
-        Some(Self {
-            sizes: [usual_jump(0)?.min(usual_jump(1)?), low.abs().min(high.abs())],
-            is_one_way: low * high > 0.0,
-            samples: departures.len(),
-        })
+        let displacement = |kind: usize| {
+            let (departures, ignored) = sorted(&|own, index| own.from_level[kind][index])?;
+            let (low, high) = (departures[ignored], departures[departures.len() - 1 - ignored]);
+            Some((low.abs().min(high.abs()), low * high > 0.0, departures.len()))
+        };
+        let ((given_others, is_one_way, samples), (raw, ..)) = (displacement(0)?, displacement(1)?);
+        let roughness = usual_jump(0)?.min(usual_jump(1)?);
+        Some(Self { sizes: [roughness, given_others.min(raw)], is_one_way, samples })
     }
 
     /// The factor on the probe's variance, given the `usual` sizes over all probes.

@@ -28,7 +28,7 @@ fn factors(value: impl Fn(usize, usize, f64) -> f64) -> Vec<f64> {
     let mut panel = Panel::new(data, &settings, &monitor).unwrap();
     let state = network::sketch(&panel).unwrap();
     weigh_probes(&mut panel, &state).unwrap();
-    panel.series.swap_remove(0).known_variances
+    panel.probe_variances
 }
 
 /// The share of the information in the probes that the `factors` leave.

@@ -28,6 +28,9 @@ pub(crate) struct Panel<'a> {
     pub allowed_terms: AllowedTerms,
     /// The first two harmonics of each calendar cycle, which a series' variance may follow.
     pub calendar: Vec<Cycle>,
+    /// At each row, the factor on the variance that a genome's probe gives all the series and the
+    /// factors' scores. Empty without probe effects.
+    pub probe_variances: Vec<f64>,
     /// The field of the settings, or else the one that the data have shown.
     pub field: Field,
     pub strategy: Strategy,
@@ -62,6 +65,7 @@ impl<'a> Panel<'a> {
             allowed_terms: allowed_terms(settings, field, length),
             strategy: Strategy::default(),
             calendar,
+            probe_variances: Vec::new(),
             field,
             settings,
             monitor,

@@ -28,6 +28,9 @@ pub(crate) struct Strategy {
     /// Whether a fitted factor may be slow noise, whose loadings each model then refits. In a
     /// relative fit, what is slow and not shared by all is some stations' faults.
     pub allows_slow_factors: bool,
+    /// Whether the factors always come back to their level, as a genome's waves do. A random walk
+    /// could take a lasting step at a few bad probes, and every sample would get the opposite one.
+    pub has_stationary_factors: bool,
     /// Whether two groups may be refitted at once, neither seeing the other's change. In a
     /// relative fit both could take up the same difference between them.
     pub fits_groups_in_pairs: bool,
@@ -60,6 +63,7 @@ impl Strategy {
         Self {
             signal_factors: if is_relative { settings.variable_count() } else { 0 },
             allows_slow_factors: !is_relative,
+            has_stationary_factors: field == Field::Genome,
             fits_groups_in_pairs: !is_relative,
             recentres_each_round: is_relative,
             starts_with_trend: !is_relative,

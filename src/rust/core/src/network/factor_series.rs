@@ -81,9 +81,11 @@ fn evidence_of(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<Fac
     let difference =
         |rank: usize| values[observed[rank + 1] as usize] - values[observed[rank] as usize];
     let unit = (spread(&mut sample(rows - 1, difference)) / 2.0_f64.sqrt()).max(LEAST_UNIT);
-    // A factor may have any family of noise, whatever the field allows the series themselves.
+    // A factor may have any family of noise, whatever the field allows the series themselves,
+    // unless it is stationary.
     let chances = match panel.settings.correlated {
         Some(false) => panel.family_chances(),
+        _ if panel.strategy.has_stationary_factors => panel.field.prior().family_chances,
         _ => Field::General.prior().family_chances,
     };
     let network_counts = NetworkCounts::new(vec![GroupCounts {
@@ -112,7 +114,9 @@ fn evidence_of(panel: &Panel, values: Vec<f64>, is_thorough: bool) -> Result<Fac
             .collect(),
         ..AllowedTerms::default()
     };
-    let member = Member { scales: vec![1.0; values.len()], values, unit, pace: unit, noise_prior };
+    let mut scales = panel.probe_variances.clone();
+    scales.resize(values.len(), 1.0);
+    let member = Member { scales, values, unit, pace: unit, noise_prior };
     let problem = Problem {
         members: vec![member],
         first: 0,

@@ -4,9 +4,10 @@
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
+use super::components::principal_components;
 use crate::model::factor::{Covariance, Variance};
 use crate::numeric::vector::{add_scaled, long_dot, mean};
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
 
 /// The least share of a series' starting residual variance that stays in Ψ, as in R's `factanal()`.
 /// It keeps the factors from explaining a series exactly (a Heywood case).
@@ -38,6 +39,7 @@ pub(super) fn start(
     factors: usize,
     variance: Variance,
     least_variances: &[f64],
+    monitor: &Monitor,
 ) -> Result<(Covariance, Vec<f64>)> {
     let (times, series) = residuals.shape();
     let column = |index| residuals.col_as_slice(index);
@@ -59,20 +61,12 @@ pub(super) fn start(
         mean_squares.iter().zip(&units).map(|(square, unit)| square / unit).sum::<f64>()
             / series as f64;
     if factors > 0 {
-        let lower_triangle = Mat::from_fn(series, series, |a, b| {
-            if a < b {
-                return 0.0;
-            }
-            long_dot(column(a), column(b)) / (times as f64 * units[a].sqrt() * units[b].sqrt())
-        });
-        let eigen = lower_triangle.self_adjoint_eigen(Side::Lower).map_err(|_| singular())?;
-        let minor = series - factors;
-        leftover = (0..minor).map(|index| eigen.S()[index]).sum::<f64>() / minor as f64;
+        let components = principal_components(residuals, &units, factors, monitor)?;
+        leftover = components.minor_sum / (series - factors) as f64;
         for (m, unit) in units.iter().enumerate() {
-            // The eigenvalues increase, and the strongest factor comes first.
-            for index in (minor..series).rev() {
-                let excess = (eigen.S()[index] - leftover).max(0.0);
-                loadings.push(eigen.U()[(m, index)] * excess.sqrt() * unit.sqrt());
+            for (factor, variance) in components.variances.iter().enumerate() {
+                let excess = (variance - leftover).max(0.0);
+                loadings.push(components.directions[(m, factor)] * excess.sqrt() * unit.sqrt());
             }
         }
     }
@@ -191,7 +185,7 @@ pub(super) fn invert(matrix: &Mat<f64>) -> Result<(Mat<f64>, f64)> {
 }
 
 /// The error for a covariance that cannot be decomposed, or whose likelihood is not finite.
-fn singular() -> Error {
+pub(super) fn singular() -> Error {
     Error::Numerical(
         "The covariance between the series is singular: some series may be exact \
          combinations of others. Drop those, or ask for fewer factors."

@@ -5,7 +5,8 @@
 //! likelihood of piecewise constant means in noise that is independent over time, with covariance Σ
 //! = BB′ + Ψ between the series. `selection` chooses K and Q, and returns all the fits. Read
 //! `em/mod.rs` (the loop of the paper's section 4), then `factor_model.rs` (its formulas for Z, B
-//! and Ψ), then `selection` (section 5). The dynamic programming is in [`crate::segment`].
+//! and Ψ, with `components` for their start), then `selection` (section 5). The dynamic
+//! programming is in [`crate::segment`].
 //!
 //! The paper's model (4) is Y = Tμ + ZB′ + E. Its symbols have these names here:
 //!
@@ -21,6 +22,7 @@
 //! As in the paper, a segmentation is *joint* if each series has its own breaks, and *simultaneous*
 //! if all series break at the same times.
 
+mod components;
 pub mod em;
 mod factor_model;
 pub mod selection;

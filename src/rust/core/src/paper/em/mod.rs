@@ -99,8 +99,13 @@ pub fn fit(
     let ends = start.iter().cycle().take(data.series()).cloned().collect();
     let means = Means::new(&data.centred, ends);
     let mut residuals = means.residuals(&data.centred);
-    let (covariance, floors) =
-        factor_model::start(&residuals, factors, settings.variance, &data.least_variances)?;
+    let (covariance, floors) = factor_model::start(
+        &residuals,
+        factors,
+        settings.variance,
+        &data.least_variances,
+        monitor,
+    )?;
     let mut posterior = e_step(&covariance, &residuals)?;
     let estimate = EmEstimate { means, covariance };
     let mut fit = EmFit {
