@@ -8,6 +8,7 @@ table_timeline <- function(table) {
     return(argument_timeline(table$time, table$rows))
   }
   used <- time_columns(table)
+  check_preamble(table, used)
   if (length(used) == 0L) {
     return(row_name_timeline(table$row_names, table$rows))
   }
@@ -161,7 +162,8 @@ unnamed_time_column <- function(table) {
   } else if (filled[[1L]] %in% open && leads_as_time(table, filled[[1L]])) {
     filled[[1L]]
   } else {
-    utils::head(columns_where(table, orders_rows, open), 1L)
+    dated <- columns_where(table, lists_dates, c(open, labels))
+    utils::head(c(columns_where(table, orders_rows, open), dated), 1L)
   }
   if (length(found) > 0L) {
     inform_faseg(
@@ -171,6 +173,20 @@ unnamed_time_column <- function(table) {
     )
   }
   found
+}
+
+# Whether a column gives each row a date of its own, as text or as a number such
+# as 20200304. That makes it a time even under a label's header: in some files
+# the corner cell, such as "ID", names the row of headers and not the column.
+lists_dates <- function(column) {
+  if (!is_text(column) && !is.numeric(column)) {
+    return(FALSE)
+  }
+  cells <- sample_cells(column)
+  numbers <- stats::na.omit(text_to_numbers(cells))
+  is_coded <- length(numbers) >= 10L && goes_one_way(numbers, 0.9) &&
+    any(compact_coding(numbers) != "yyyyddd")
+  (is_coded || looks_like_dates(cells)) && !recurs(column)
 }
 
 # Whether the table's `first` column is its time. It must rise in equal steps,

@@ -118,7 +118,8 @@ refuse_double_role <- function(labels, used) {
 }
 
 # Whether the first column is the row numbers that write.csv() adds. A column X
-# of unsorted numbers beside a column Y is a coordinate instead.
+# of unsorted numbers beside a column Y is a coordinate instead, and numbers
+# such as 20200304 are dates.
 has_row_numbers <- function(columns) {
   first <- columns[[1L]]
   if (!is_nameless(names(columns)[1L]) || !is.numeric(first)) {
@@ -127,7 +128,7 @@ has_row_numbers <- function(columns) {
   first <- first[!is.na(first)]
   is_coordinate <- "Y" %in% names(columns) && is.unsorted(first)
   all(length(columns) > 1L, first >= 0, !is_coordinate) && is_whole(first) &&
-    !anyDuplicated(first)
+    !anyDuplicated(first) && !lists_dates(first)
 }
 
 # Stops if the table was read with the wrong separator. Whole lines of the file

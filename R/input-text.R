@@ -87,7 +87,12 @@ as_numbers <- function(column, name) {
 }
 
 header_advice <- function(row) {
-  if (row <= 5L) " If the file has lines above its header, use `skip`."
+  if (row <= 5L) {
+    paste(
+      " If the file has lines above its header, use `skip`. If it has a row",
+      "of units, remove that."
+    )
+  }
 }
 
 refuse_decimal_commas <- function(text, source) {

@@ -20,11 +20,13 @@ month_name_pattern <- paste0(
 
 looks_like_dates <- function(text) {
   cells <- sample_cells(text)
-  dated <- grepl(iso_pattern, cells, perl = TRUE) &
-    grepl("^[012][0-9]{3}", cells) |
+  length(cells) > 0L && mean(is_date_text(cells)) >= 0.5
+}
+
+is_date_text <- function(cells) {
+  grepl(iso_pattern, cells, perl = TRUE) & grepl("^[012][0-9]{3}", cells) |
     grepl(year_last_pattern, cells) |
     grepl(month_name_pattern, cells, ignore.case = TRUE)
-  length(cells) > 0L && mean(dated) >= 0.5
 }
 
 # Parses a text column into numbers, Date or POSIXct. A time of day with no

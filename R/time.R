@@ -85,6 +85,7 @@ argument_timeline <- function(time, rows) {
 }
 
 row_name_timeline <- function(row_names, rows) {
+  refuse_preamble(row_names, "the row names")
   if (is.character(row_names) && looks_like_dates(row_names)) {
     as_timeline(row_names, "the row names")
   } else {
