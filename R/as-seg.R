@@ -39,8 +39,9 @@
 #' * they do not start one base later than that, and either the columns have
 #'   BED's or CNVkit's names, or the starts and ends are multiples of 10.
 #'
-#' Where bins overlap, a segment ends just before the next one starts. Probes
-#' with a single position keep it.
+#' Probes with a single position keep it. But no base is in two segments: where
+#' bins overlap, or a break lies between probes at one position, a segment ends
+#' just before the next one starts.
 #'
 #' @section Samples of several fits:
 #' Under [faseg_each()], a part with one column such as `log2` gives its own
@@ -111,8 +112,9 @@ seg_table <- function(fit, from_zero, with_levels,
   span <- list(
     start = genome$start[field("first")], end = genome$end[field("last")]
   )
-  if (has_bins(genome) && length(sample) > 0L) {
-    span$start <- span$start + as.double(from_zero)
+  if (has_bins(genome)) span$start <- span$start + as.double(from_zero)
+  # Positions with fractions, such as megabases, have no base before them.
+  if (length(sample) > 0L && is_whole(c(genome$start, genome$end))) {
     span <- without_overlap(span, paste(sample, chromosome_codes(chrom)))
   }
   table <- data.frame(

@@ -23,7 +23,8 @@ find_loci <- function(table) {
 
 # The leading columns that hold chromosomes under an unknown header or none, as
 # in a BED file. Names such as "chr1" are enough. Bare numbers count only in the
-# column V1, in runs of rows, and followed by a start and an end.
+# column V1, in runs of rows, and followed by a start and an end. For any other
+# names, see leads_bins().
 unnamed_chromosomes <- function(table) {
   leading <- utils::head(table$filled, 3L)
   Filter(function(j) {
@@ -34,9 +35,28 @@ unnamed_chromosomes <- function(table) {
     if (is_text(column) && mostly("^chr([0-9]+[LR]?|[IVX]+|Y|MT?|Un)(_|$)")) {
       return(TRUE)
     }
-    table$keys[j] == "v1" && mostly("^([0-9]{1,2}|X|Y|MT?)$") &&
+    is_bare <- table$keys[j] == "v1" && mostly("^([0-9]{1,2}|X|Y|MT?)$") &&
       keeps_together(column) && length(bed_interval(table, j)) == 2L
+    is_bare || (j == leading[[1L]] && leads_bins(table, j))
   }, setdiff(leading, with_role(table, "label", leading)))
+}
+
+# Whether column `j` of a table without headers names the contigs of the bins in
+# the next two columns. A contig may have any name, so the bins must be the
+# evidence: base pairs that run in order, and are short beside their range.
+leads_bins <- function(table, j) {
+  column <- table$columns[[j]]
+  is_headless <- all(grepl("^[vx]?[0-9]*$", table$keys[j + 1:2]))
+  is_named <- is_headless && is_text(column) && !is_date_column(column)
+  interval <- if (is_named && keeps_together(column)) bed_interval(table, j)
+  if (length(interval) < 2L) {
+    return(FALSE)
+  }
+  start <- table$columns[[interval[1L]]]
+  widths <- table$columns[[interval[2L]]] - start
+  start <- start[is.finite(start)]
+  are_base_pairs(start) && goes_one_way(start, 0.8) &&
+    isTRUE(stats::median(widths, na.rm = TRUE) < diff(range(start)) / 2)
 }
 
 # The columns of the start and the end, if they follow column `chrom` as in a

@@ -95,3 +95,32 @@ test_that("samples are named after their parts, and never merged", {
   expect_identical(ids(split(x, paste0("chr", x$chrom))), c("tumour", "normal"))
   expect_identical(ids(x, by = x$chrom == "X"), c("tumour", "normal"))
 })
+
+test_that("a BED table without headers keeps contigs of any name", {
+  log2 <- gain_table()$tumour[c(82L, 82:160)]
+  for (contigs in list("NC_000099.1", c("scaffold_2", "scaffold_10"), "2L")) {
+    count <- 80L / length(contigs)
+    x <- data.frame(
+      V1 = rep(contigs, each = count), V2 = 1000 * (seq_len(count) - 1),
+      V3 = 1000 * seq_len(count), V4 = log2
+    )
+    segments <- as_seg(faseg(x))
+    expect_identical(unique(segments$chrom), contigs)
+    expect_equal(min(segments$loc.start), 1)
+    expect_equal(max(segments$loc.end), 1000 * count)
+  }
+  # A station's periods, from one date to another, are no bins.
+  x$V1 <- "well"
+  x[2:3] <- lapply(0:1, function(k) {
+    as.numeric(format(days_from(80L) + k, "%Y%m%d"))
+  })
+  expect_null(suppressMessages(as_network(x))$genome)
+})
+
+test_that("a break between probes at one position puts it in one segment", {
+  position <- 1000 * c(1:29, 29:78)
+  x <- data.frame(chrom = "1", position, log2 = gain_table()$tumour[82:160])
+  segments <- as_seg(faseg(x))
+  expect_equal(segments$loc.start[1:2], c(1000, 29000))
+  expect_equal(segments$loc.end[1:2], c(28999, 48000))
+})
