@@ -68,14 +68,18 @@
 #'    dates or decimal years in order. Also a first column that alone rises in
 #'    every row, by uneven steps.
 #'
+#' Rows of units or coordinates above the first time, as in the files of the
+#' Climate Data Tool, are an error that shows how to remove them.
+#'
 #' Other columns that repeat the time are no series. A `day` or a `position`
 #' that plainly holds measurements is one.
 #'
 #' A table is long when a column of labels tells apart the rows of one time. A
 #' column with a name such as `series`, `station`, `site`, `sensor` or `id`
-#' makes it long even if the series never share a time. The values are then in
-#' `value` or `signal`, or in the only numeric column that varies within a
-#' series.
+#' makes it long even if the series never share a time. A message then says that
+#' no break between them can be found, unless `series` names the column. The
+#' values are in `value` or `signal`, or in the only numeric column that varies
+#' within a series.
 #'
 #' @section Climate tables:
 #' A table with a column of years (or years as row names) and a column for each
@@ -95,9 +99,9 @@
 #' A genome is a table with a chromosome (`chrom`, `chromosome`, `chr` or
 #' `seqnames`) and a `position` or `maploc`, or a `start` and an `end`. That
 #' covers DNAcopy's `CNA` objects, CNVkit's `.cnr` tables and BED-like tables,
-#' with or without headers. For one chromosome, unevenly spaced positions are
-#' enough. [read_copy_number()] reads a cohort's files, and [as_seg()] lists the
-#' segments.
+#' with or without headers, whatever their contigs are called. For one
+#' chromosome, unevenly spaced positions are enough. [read_copy_number()] reads
+#' a cohort's files, and [as_seg()] lists the segments.
 #'
 #' * The samples are the columns whose names end in `log2`, `logR`, `LRR` or
 #'   `log ratio`. If there are none, they are the columns of numbers, less

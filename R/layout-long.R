@@ -158,3 +158,38 @@ warn_if_interleaved <- function(values, input_rows) {
     )
   }
 }
+
+# Tells the user if labels that were guessed make series that follow one
+# another. They may be the instruments of one record, and then the change from
+# one to the next is the very break that is looked for.
+inform_of_pieces <- function(values, table, layout) {
+  is_guessed <- layout$name %in% c("long", "months") &&
+    length(layout$series) > 0L && length(table$series) == 0L
+  width <- if (layout$name == "long") length(layout$value) else 1L
+  if (is_guessed && follow_one_another(values, width)) {
+    cutting <- distinguishing_columns(table, layout$series)
+    inform_faseg(
+      "The series ", quote_labels(colnames(values)), " of ",
+      column_source(headers(table, cutting)), " do not overlap in time, or ",
+      "hardly, so a break from one to the next cannot be found. If they are ",
+      "pieces of one record, remove ", quote_labels(headers(table, cutting)),
+      " and keep one row for each time. If not, name the labels in `series`."
+    )
+  }
+}
+
+# Whether several labels have values, and each shares at most a tenth of its
+# times with the others. A label has `width` adjacent columns of `values`.
+follow_one_another <- function(values, width) {
+  taken <- logical(nrow(values))
+  count <- 0L
+  for (before in seq(0L, ncol(values) - 1L, by = width)) {
+    own <- rowSums(!is.na(values[, before + seq_len(width), drop = FALSE])) > 0L
+    if (sum(own & taken) > 0.1 * min(sum(own), sum(taken))) {
+      return(FALSE)
+    }
+    taken <- taken | own
+    count <- count + any(own)
+  }
+  count > 1L
+}

@@ -46,6 +46,7 @@ read_layout <- function(table, layout) {
     wide = read_wide
   )
   network <- reader(table, layout)
+  inform_of_pieces(network$values, table, layout)
   roles <- list(
     chromosome = layout$loci$chrom,
     position = c(layout$loci$start, layout$loci$end),

@@ -175,7 +175,10 @@ test_that("ambiguous tables are refused with the cure", {
 test_that("series that never share a time get a warning", {
   long <- long_table()
   long$time <- as.POSIXct(long$time) + rep(c(0, 43200), each = 12L)
-  expect_warning(as_network(long), "hardly ever", class = "faseg_warning")
+  expect_message(
+    expect_warning(as_network(long), "hardly ever", class = "faseg_warning"),
+    "do not overlap"
+  )
 })
 
 test_that("a label makes a long table though the spans don't overlap", {
@@ -183,17 +186,21 @@ test_that("a label makes a long table though the spans don't overlap", {
     label = rep(c("A", "B"), each = 6L), date = days_from(12L), temp = sin(1:12)
   )
   apart <- cbind(A = replace(x$temp, 7:12, NA), B = replace(x$temp, 1:6, NA))
+  read <- function(x) {
+    expect_message(network <- as_network(x), "do not overlap")
+    network
+  }
   for (name in c("station", "Site name", "gauge", "logger_id", "Location")) {
     names(x)[1L] <- name
-    expect_identical(as_network(x)$values, apart)
+    expect_identical(read(x)$values, apart)
   }
   expect_round_trip(x)
   expect_series(
-    as_network(transform(x, rain = cos(1:12), altitude = rep(1:2, each = 6L))),
+    read(transform(x, rain = cos(1:12), altitude = rep(1:2, each = 6L))),
     c("A.temp", "A.rain", "B.temp", "B.rain")
   )
   numbered <- data.frame(station_no = rep(c(7, 9), each = 6L), x[-1L])
-  expect_series(as_network(numbered), c("7", "9"))
+  expect_series(read(numbered), c("7", "9"))
 })
 
 test_that("other text is a label only where its rows share a time", {
@@ -204,7 +211,8 @@ test_that("other text is a label only where its rows share a time", {
   expect_message(network <- as_network(x), "\"phase\" tells series apart")
   expect_series(network, "y")
   x$date[21:40] <- x$date[21:40] - 1
-  expect_series(as_network(x), c("after", "before"))
+  expect_message(network <- as_network(x), "do not overlap")
+  expect_series(network, c("after", "before"))
 })
 
 test_that("labels that nearly agree are named", {
@@ -325,4 +333,24 @@ test_that("a long table keeps the labels and times that a sample would miss", {
   expect_identical(network$time, 1:15001)
   cells <- cbind(x$time, match(paste(x$site, x$depth, sep = "."), labels))
   expect_identical(network$values[cells], x$value)
+})
+
+test_that("a label that cuts a record into pieces is named", {
+  x <- data.frame(
+    time = days_from(60L), station = "A",
+    sensor = rep(c("old", "new", "old"), each = 20L), value = sin(1:60)
+  )
+  expect_message(as_network(x), "of column \"sensor\" do not overlap")
+  expect_silent(as_network(x, series = "sensor"))
+  expect_series(as_network(x[-3L]), "A")
+  # The day of the change may be in both pieces, and a piece may be padded.
+  handover <- rbind(x, transform(x[21L, ], sensor = "old"))
+  expect_message(as_network(handover), "\"sensor\" do not overlap")
+  padded <- data.frame(
+    time = days_from(40L), site = rep(1:2, each = 40L),
+    value = c(sin(1:20), rep(NA, 40L), cos(1:20))
+  )
+  expect_message(as_network(padded), "\"site\" do not overlap")
+  padded$value[21:30] <- sin(21:30)
+  expect_silent(as_network(padded))
 })
