@@ -24,8 +24,9 @@
 #' message tells of dates with none, such as those of the padding.
 #'
 #' Series with no values are left out, with a message. Characters that climatol
-#' cannot take in a code, such as a comma, become `_`, with a warning. The
-#' stations that are `trusted` have `*` before their codes.
+#' cannot take in a code, such as a comma or a hyphen, become `_` in every file,
+#' with a warning. The stations that are `trusted` have `*` before their codes.
+#' Longitudes are written from -180 to 180, as climatol requires.
 #'
 #' @inheritParams write_gnss
 #' @param fit The result of [faseg()], for monthly or daily values with dates.
@@ -203,13 +204,18 @@ climate_stations <- function(fit) {
   if (anyNA(rows)) labels else stations[rows]
 }
 
-# The stations' codes as climatol needs them: unique, without commas, and with
-# "*" before the `trusted` ones.
+# The stations' codes as climatol needs them: unique, without commas or hyphens,
+# and with "*" before the `trusted` ones.
 climatol_codes <- function(stations, trusted) {
   unmarked <- stations %in% trusted & !startsWith(stations, "*")
   stations[unmarked] <- paste0("*", stations[unmarked])
-  # climatol reads a code with a comma, but then fails on its own results.
-  codes <- make.unique(gsub(",", "_", quotable(stations), fixed = TRUE), "_")
+  # climatol reads a code with a comma, but then fails on its own results. It
+  # turns a hyphen into "_" in the stations but not in the breaks, which it then
+  # cannot match.
+  codes <- gsub("[,-]", "_", quotable(stations))
+  # A code that needs no change must not pass to another station.
+  intact_first <- order(codes != stations)
+  codes[intact_first] <- make.unique(codes[intact_first], "_")
   changed <- codes != stations
   if (any(changed)) {
     warn_faseg(
@@ -240,6 +246,7 @@ station_lines <- function(fit, stations, codes, coordinates) {
       "which climatol needs. Give them in `coordinates`."
     )
   }
+  places$longitude <- climatol_longitudes(places, stations)
   quoted <- function(text) {
     mark <- ifelse(grepl("\"", text, fixed = TRUE), "'", "\"")
     paste0(mark, text, mark)
@@ -248,6 +255,23 @@ station_lines <- function(fit, stations, codes, coordinates) {
     do.call(paste, lapply(places, format_values)), quoted(codes),
     quoted(quotable(station_names(fit, stations, coordinates)))
   )
+}
+
+# The longitudes of `places`, from -180 to 180. Coordinates that cannot be
+# degrees are left as they are, with a warning.
+climatol_longitudes <- function(places, stations) {
+  longitude <- places$longitude
+  off_earth <- which(abs(longitude) > 360 | abs(places$latitude) > 90)
+  if (length(off_earth) > 0L) {
+    warn_faseg(
+      "The coordinates of station ", quote_labels(stations[off_earth]),
+      " are not degrees of longitude and latitude, which climatol needs. Give ",
+      "those in `coordinates`."
+    )
+    return(longitude)
+  }
+  beyond <- which(abs(longitude) > 180)
+  replace(longitude, beyond, round(signed_degrees(longitude[beyond]), 10L))
 }
 
 # Each station's name, from `coordinates` or from the input. A station with no

@@ -117,3 +117,22 @@ test_that("trusted references are written with one star", {
   expect_identical(attr(back, "trusted"), c("*R1", "*R2"))
   expect_equal(attr(back, "coordinates")[-1L], attr(x, "coordinates")[-1L])
 })
+
+test_that("codes have no hyphen in any file, and longitudes are signed", {
+  x <- moved_climate(stations = c("0-1-1", "0-1-2", "0_1_2", "B"))
+  places <- attr(x, "coordinates")
+  places$longitude <- c(350.1, 180, -190, 2.5)
+  expect_warning(fit <- faseg(x), "differ only in")
+  expect_warning(
+    files <- climate_files(fit, coordinates = places), "\"0-1-2\".*\"0_1_2_1\""
+  )
+  listed <- utils::read.table(files[2L])
+  expect_identical(listed[[4L]], c("0_1_1", "0_1_2_1", "0_1_2", "B"))
+  expect_identical(utils::read.csv(files[3L])$Code, "0_1_2_1")
+  expect_identical(listed[[1L]], c(-9.9, 180, 170, 2.5))
+
+  places <- transform(attr(moved_climate(), "coordinates"), longitude = 5e5)
+  expect_warning(
+    climate_files(faseg(moved_climate()), coordinates = places), "not degrees"
+  )
+})
