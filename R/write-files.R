@@ -62,8 +62,25 @@ write_files <- function(folder, names, lines, overwrite) {
       "cannot be made one. Choose a folder that you can write to."
     )
   }
-  for (k in seq_along(paths)) write_file(lines(k), paths[k])
+  for (k in seq_along(paths)) {
+    tryCatch(write_file(lines(k), paths[k]), faseg_error = function(error) {
+      stop_faseg(conditionMessage(error), " ", describe_written(names, k - 1L))
+    })
+  }
   invisible(paths)
+}
+
+# Says which of the files `names` were written, if only the first `count` were.
+describe_written <- function(names, count) {
+  if (count == 0L) {
+    return("No file was written.")
+  }
+  written <- names[seq_len(count)]
+  paste0(
+    "Only ", count, " of the ", length(names), " files ",
+    ngettext(count, "was", "were"), " written: ", quote_labels(written, 12L),
+    if (count > 12L) paste0(", up to ", quote_labels(written[count])), "."
+  )
 }
 
 # Returns the path `file`, or stops unless a file can be written there.

@@ -42,7 +42,8 @@
 #' @param ... Not used.
 #' @param overwrite Whether to replace files of the same names. Otherwise they
 #'   are an error, and nothing is written.
-#' @return The paths of the files, invisibly.
+#' @return The paths of the files, invisibly. If one cannot be written, the
+#'   error says which were written before it.
 #' @seealso [read_gnss()] and [read_gnss_events()] to read the files back, and
 #'   [write_climate()].
 #' @examples

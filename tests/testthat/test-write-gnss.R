@@ -159,3 +159,17 @@ test_that("events are read from Hector's files and step logs together", {
   expect_refusal(read_gnss_events(withr::local_tempdir()), "no log of events")
   expect_refusal(read_gnss_events(1), "`file`")
 })
+
+test_that("an error says which files were written", {
+  fit <- faseg(moved_stations())
+  blocked <- function(name) {
+    folder <- withr::local_tempdir()
+    dir.create(file.path(folder, name))
+    write_gnss(fit, folder, overwrite = TRUE)
+  }
+  expect_refusal(blocked("AAAA_east.mom"), "No file was written")
+  expect_refusal(
+    blocked("AAAA_up.mom"),
+    "2 of the 6 files were written: \"AAAA_east.mom\", \"AAAA_north.mom\"[.]$"
+  )
+})
