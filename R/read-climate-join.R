@@ -5,6 +5,7 @@
 # list of parallel vectors: the `line` of `text`, the station, the element, the
 # value, three flags, whether the value is `flagged` as bad, and its `step`. The
 # step is the day since 1970, or the month since January of year 0.
+# GHCN-Daily also says whether the value is only `presumed` to be zero.
 station_record <- function(text, rows, unit, places = station_list()) {
   text$lines <- NULL
   rows$step <- as.integer(rows$step)
@@ -83,7 +84,15 @@ without_flagged <- function(rows) {
       "as failed, suspect or estimated. `keep_flagged = TRUE` keeps them."
     )
   }
-  replace(rows$value, flagged, NA)
+  presumed <- which(!is.na(rows$value) & !flagged & rows[["presumed"]])
+  if (length(presumed) > 0L) {
+    inform_faseg(
+      "Set to NA: ", count_of(length(presumed), "value"), " with the flag ",
+      "\"P\", for missing but presumed zero. If observers left dry days ",
+      "blank, the rest are too wet: `keep_flagged = TRUE` keeps the zeros."
+    )
+  }
+  replace(rows$value, c(which(flagged), presumed), NA)
 }
 
 # The `places` of stations, as parallel vectors. With no arguments it is empty.

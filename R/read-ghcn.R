@@ -41,10 +41,11 @@ ghcn_daily_elements <- data.frame(
   pattern = c(
     "TMAX|TMIN|TAVG|TOBS|ADPT|AWBT|MNPN|MXPN|S[NX][0-8][1-7]",
     "PRCP|EVAP|THIC|WESD|WESF", "SNOW|SNWD", "AWND|WSF[125GIM]",
-    "AC[MS][CH]|PSUN|RHAV", "FRGB|FRGT|FRTH|GAHT", "TSUN", "WDMV"
+    "AC[MS][CH]|PSUN|RHAV|RHMN|RHMX", "FRGB|FRGT|FRTH|GAHT", "TSUN", "WDMV",
+    "ASLP|ASTP"
   ),
-  unit = c("\u00b0C", "mm", "mm", "m/s", "%", "cm", "min", "km"),
-  steps = c(10, 10, 1, 10, 1, 1, 1, 1)
+  unit = c("\u00b0C", "mm", "mm", "m/s", "%", "cm", "min", "km", "hPa"),
+  steps = c(10, 10, 1, 10, 1, 1, 1, 1, 10)
 )
 
 read_ghcn_daily <- function(path, options) {
@@ -70,6 +71,7 @@ read_ghcn_daily <- function(path, options) {
   }
   rows$value <- rows$value / units$steps[rows$line]
   rows$flagged <- nzchar(rows$quality_flag)
+  rows$presumed <- rows$measurement_flag == "P"
   rows <- lapply(rows, `[`, !is.na(rows$step))
   record <- station_record(text, rows, unique(units$unit))
   record$elements <- unique(elements[!is.na(kind)])

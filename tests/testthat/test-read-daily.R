@@ -111,3 +111,23 @@ test_that("the sources of one station stay apart", {
   expect_equal(read_climate(folder, "SOUID000002")$value, c(2, 4, 6) / 10)
   expect_identical(colnames(as_network(x)$values), unique(x$station))
 })
+
+test_that("GHCN-Daily's pressures, humidities and presumed zeros are read", {
+  path <- saved_text(c(
+    dly_line(201001, "ASLP", 10132), dly_line(201001, "ASTP", 9871),
+    dly_line(201001, "RHMN", 35), dly_line(201001, "RHMX", 98),
+    dly_line(201001, "PRCP", c(0, 0, 12), c("P 0", "  0", "  0"))
+  ))
+  read <- function(...) expect_silent(read_climate(path, ...))
+  first <- function(x) list(x$value[!is.na(x$value)], attr(x, "unit"))
+  expect_equal(
+    first(read(elements = c("ASLP", "ASTP"))), list(c(1013.2, 987.1), "hPa")
+  )
+  expect_equal(first(read(elements = c("RHMN", "RHMX"))), list(c(35, 98), "%"))
+  expect_message(
+    rain <- read_climate(path, elements = "PRCP"), "1 value .*presumed zero"
+  )
+  expect_equal(rain$value[1:3], c(NA, 0, 1.2))
+  kept <- read(elements = "PRCP", keep_flagged = TRUE)
+  expect_equal(kept$value[1:3], c(0, 0, 1.2))
+})
