@@ -49,8 +49,10 @@
 #'
 #' @section Hector:
 #' In a `.mom` file, the lines `# offset`, `# log` and `# exp` are read. Each is
-#' dated by the first day on which Hector applies it. Slow slip and changes of
-#' slope mark no step, and are not read.
+#' dated by the first day on which Hector applies it. In a monthly or an hourly
+#' file, it gets the time that [read_gnss()] gives that position, and a time of
+#' day makes `time` a `POSIXct`. Slow slip and changes of slope mark no step,
+#' and are not read.
 #'
 #' @param file Paths of files, of folders, or of both. Files may be compressed
 #'   with gzip. Other files in a folder are skipped, with a message.
@@ -102,7 +104,7 @@ read_gnss_events <- function(file) {
   )
   # stack_networks() also fills with NA the columns that only some formats have.
   parts <- stats::setNames(parts, found$path)[!skipped]
-  events <- stack_networks(parts)[-1L]
+  events <- stack_networks(with_one_time_class(parts))[-1L]
   if (length(parts) > 1L) {
     # A folder may hold several versions of one station's log.
     repeated <- duplicated(do.call(paste, lapply(events, unclass)))
@@ -112,6 +114,18 @@ read_gnss_events <- function(file) {
     warn_faseg("File ", quote_labels(names(parts)), " lists no events.")
   }
   events
+}
+
+# The `parts` with all their times as POSIXct, if some are.
+with_one_time_class <- function(parts) {
+  is_date <- vapply(parts, function(part) inherits(part$time, "Date"), NA)
+  if (!all(is_date)) {
+    parts[is_date] <- lapply(parts[is_date], function(part) {
+      part$time <- .POSIXct(86400 * as.double(part$time), "UTC")
+      part
+    })
+  }
+  parts
 }
 
 # The events of one file. NULL for a file of another kind that was only found in

@@ -25,7 +25,9 @@ gnss_format <- function(text) {
     "PBO Station Position Time Series", utils::head(top[!is_comment(top)], 2L),
     fixed = TRUE
   ))
-  has_line <- function(pattern, lines = text$lines) {
+  # The line that marks a SINEX list or a station.info may be anywhere.
+  marked <- grep("^\\s*[+*]", text$lines, perl = TRUE, value = TRUE)
+  has_line <- function(pattern, lines = marked) {
     any(grepl(pattern, lines, ignore.case = TRUE, perl = TRUE))
   }
   formats <- c(
@@ -42,20 +44,22 @@ gnss_format <- function(text) {
       "^\\s*[0-9]{4}[.][0-9]+(\\s+\\S+){10}\\s+[0-9]{4}(\\s|$)", first
     ),
     mom = any(grepl("sampling period", comments, ignore.case = TRUE)) ||
-      (grepl("^\\s*[4-9][0-9]{4}([.][0-9]*)?\\s", first) &&
+      (grepl("^\\s*[1-9][0-9]{4}([.][0-9]*)?\\s", first) &&
         has_extension(text$path, "mom"))
   )
   if (any(formats)) names(formats)[formats][1L]
 }
 
 # What each reader of positions returns for one file (a "part"). `days` count
-# from 1970. `values` and `sigmas` are lists with a vector per component, and
-# `scale` converts them to mm. `place` is a list of longitude, latitude and
-# height, each with one value or with one for every line.
+# from 1970, and have fractions only if a day has several positions. `values`
+# and `sigmas` are lists with a vector per component, and `scale` converts them
+# to mm. `place` is a list of longitude, latitude and height, each with one
+# value or with one for every line. `since` is as in check_days().
 positions <- function(text, station, days, values, sigmas, scale,
-                      place = NULL, components = c("east", "north", "up")) {
+                      place = NULL, components = c("east", "north", "up"),
+                      since = 1970) {
   list(
-    text = text, station = station, days = check_days(text, days),
+    text = text, station = station, days = check_days(text, days, since),
     values = lapply(values, `*`, scale), sigmas = lapply(sigmas, `*`, scale),
     components = components, place = place
   )
@@ -90,13 +94,20 @@ station_code <- function(name) {
 }
 
 # Returns `days`, one for each line of `text`, or stops at an impossible date.
-check_days <- function(text, days) {
-  bad <- which(is.na(days) | days < 0 | days > civil_days(2200, 1, 1))
+# `since` is the first year that the format can hold.
+check_days <- function(text, days, since = 1970) {
+  limits <- civil_days(c(since, 2200), 1, 1)
+  bad <- which(is.na(days) | days < limits[1L] | days > limits[2L])
   if (length(bad) > 0L) {
     stop_line(
-      text, bad[1L], "the date is not a day between 1970 and 2200. Correct or ",
-      "remove the line."
+      text, bad[1L], "the date is not a day between ", since, " and 2200. ",
+      "Correct or remove the line."
     )
   }
   days
+}
+
+# `days` since 1970 as Date, or as POSIXct in UTC if some have a time of day.
+gnss_times <- function(days) {
+  if (is_whole(days)) .Date(days) else .POSIXct(round(86400 * days, 5L), "UTC")
 }

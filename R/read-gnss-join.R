@@ -46,7 +46,7 @@ join_positions <- function(parts) {
   list2DF(list(
     station = station[rows],
     component = gnss_components[(series[rows] - 1L) %% 4L + 1L],
-    time = .Date(days[rows]),
+    time = gnss_times(days[rows]),
     value = value[rows],
     sigma = sigma[rows]
   ))
@@ -61,9 +61,9 @@ refuse_second_position <- function(station, parts, offsets) {
   stop_line(
     parts[[2L]]$text, rows[2L], "station ", quote_labels(station),
     " already has another position for ",
-    format(.Date(parts[[1L]]$days[rows[1L]])), ", in ",
+    format(gnss_times(parts[[1L]]$days[rows[1L]])), ", in ",
     quote_labels(other$path), ", line ", other$numbers[rows[1L]],
-    ". Read one solution for each station, with one position a day."
+    ". Read one solution for each station, with one position at a time."
   )
 }
 

@@ -35,6 +35,11 @@
 #' not read, and [read_gnss_events()] reads its `# offset` lines. A name that
 #' [write_gnss()] put in the header overrides the file's.
 #'
+#' A `.mom` file may also be of a tide gauge or of weather, from 1600 on, with
+#' any sampling period. Monthly, quarterly and yearly values are dated by the
+#' first day of their month. If the period is under a day, `time` is a `POSIXct`
+#' in UTC, for all the files of that call.
+#'
 #' A `.neu` file with no unit in its header is read in the unit that its sigmas
 #' suggest, with a warning, unless `unit` is given. Some `.neu` files count the
 #' day of the year from 0, which is recognised from their decimal years.
@@ -44,16 +49,17 @@
 #' a file in another format, unless it was only found in a folder: step logs,
 #' notes and subfolders there are skipped, with a message.
 #'
-#' Any other two positions for one station and day are an error. Files that
+#' Any other two positions for one station and time are an error. Files that
 #' cover different days of one station are joined with a message, or with a
 #' warning if their formats differ, since their origins may differ too.
 #'
 #' @param files Paths of files, of folders, or of both.
 #' @param unit `"m"` or `"mm"`: the unit of those files that state none. It
 #'   also overrides a `.neu` header, unless the file's sigmas bear that out.
-#' @return A data frame with a row per station, component and day, in that
-#'   order: `station`, `component` (`"east"`, `"north"` or `"up"`), `time` (a
-#'   `Date`), and `value` and `sigma` in mm. Two attributes pass on to the fit:
+#' @return A data frame with a row per station, component and time, in that
+#'   order: `station`, `component` (`"east"`, `"north"` or `"up"`), `time`
+#'   (usually a `Date`), and `value` and `sigma` in mm. Two attributes pass on
+#'   to the fit:
 #'   * `coordinates`: a data frame of `station`, `longitude` and `latitude` in
 #'     degrees and `height` in m, for the stations whose files give them.
 #'   * `unit`: `"mm"`, unless some values were left as they are.
