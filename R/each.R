@@ -23,7 +23,9 @@
 #' @param by Which network each part of `x` belongs to: the names of columns, a
 #'   label for each series of a wide table or a matrix, or a label for each row.
 #'   Leave it out for a list.
-#' @param ... Named arguments of [faseg()], for every network.
+#' @param ... Named arguments of [faseg()], for every network. Each name in
+#'   `trusted` applies to the networks that have it, and must be in one at
+#'   least.
 #' @param folder A folder in which each fit is saved as it ends. A rerun reads
 #'   back those whose data, arguments and package version are unchanged, and
 #'   fits the rest. Workers need no access to it.
@@ -60,6 +62,7 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
     c(part[c("x", "arguments")], list(control = control))
   })
   if (length(tasks) == 0L) stop_faseg("`x` holds no networks.")
+  tasks <- with_own_trusted(tasks, check_trusted(arguments[["trusted"]]))
 
   outcomes <- stats::setNames(vector("list", length(tasks)), names(tasks))
   if (!is.null(folder)) {
@@ -91,12 +94,38 @@ faseg_each <- function(x, by = NULL, ..., folder = NULL,
   report_problems(result)
 }
 
+# Leaves each task the names in `trusted` that its own network has. Stops at a
+# name that no network has.
+with_own_trusted <- function(tasks, trusted) {
+  if (is.null(trusted)) {
+    return(tasks)
+  }
+  own <- lapply(tasks, function(task) {
+    x <- task$x
+    if (!is.data.frame(x)) {
+      # The series of a vector or a matrix may get their names only in the fit.
+      x <- rbind(stats::setNames(nm = series_labels(colnames(x), NCOL(x))))
+    }
+    trusted_in(x, trusted)
+  })
+  strange <- setdiff(trusted, unlist(own))
+  if (length(strange) > 0L) {
+    stop_faseg(
+      "`trusted` names ", quote_labels(strange), ", which `x` lacks. Name ",
+      "series or stations of its networks, as they are spelt there."
+    )
+  }
+  Map(function(task, names) {
+    task$arguments$trusted <- if (length(names) > 0L) names
+    task
+  }, tasks, own)
+}
+
 # Fits one network. Its "outcome" holds the `fit` or else the text of an
 # `error`, and the texts of any `warnings`.
 fit_task <- function(task) {
   warnings <- character()
   arguments <- c(list(x = task$x), task$arguments, task["control"])
-  arguments$trusted <- trusted_in(task$x, arguments[["trusted"]])
   outcome <- tryCatch(
     withCallingHandlers(
       list(fit = call_faseg(arguments)),

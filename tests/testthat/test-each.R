@@ -52,3 +52,13 @@ test_that("workers give the same fits, though one is killed mid-run", {
   expect_identical(result$fits, want$fits)
   expect_false(victim == future::value(future::future(Sys.getpid())))
 })
+
+test_that("a trusted name must be in some network", {
+  y <- cbind(a = c(Nile), b = rev(Nile))
+  expect_refusal(
+    faseg_each(y, by = 1:2, trusted = c("a", "bb")), "\"bb\", which `x` lacks"
+  )
+  unnamed <- list(one = c(Nile), two = unname(y))
+  each <- suppressMessages(faseg_each(unnamed, trusted = "V1"))
+  expect_identical(unique(breaks(each)$series), "V2")
+})
