@@ -129,8 +129,9 @@ fn standardised(measures: [Vec<f64>; 2]) -> [Vec<f32>; 2] {
 
 /// What the cohort shows at one probe.
 struct ProbeMeasures {
-    /// The roughness and the displacement.
+    /// The roughness and the displacement, given the other samples.
     sizes: [f64; 2],
+    raw_displacement: f64,
     /// Whether nearly all the samples lie on one side of their levels.
     is_one_way: bool,
     samples: usize,
@@ -158,15 +159,15 @@ impl ProbeMeasures {
         };
         let ((given_others, is_one_way, samples), (raw, ..)) = (displacement(0)?, displacement(1)?);
         let roughness = usual_jump(0)?.min(usual_jump(1)?);
-        Some(Self { sizes: [roughness, given_others.min(raw)], is_one_way, samples })
+        Some(Self { sizes: [roughness, given_others], raw_displacement: raw, is_one_way, samples })
     }
 
     /// The factor on the probe's variance, given the `usual` sizes over all probes.
     fn factor(&self, usual: [f64; 2]) -> f64 {
+        let sizes = [self.sizes[0], self.sizes[1].min(self.raw_displacement)];
         let [roughness, displacement] = [0, 1].map(|measure| {
             let error = LOG_ERRORS[measure] / (self.samples as f64).sqrt();
-            let ratio =
-                if usual[measure] > 0.0 { self.sizes[measure] / usual[measure] } else { 1.0 };
+            let ratio = if usual[measure] > 0.0 { sizes[measure] / usual[measure] } else { 1.0 };
             ratio.powi(2) * (-error).exp()
         });
         let largest = if self.is_one_way { LARGEST_ONE_WAY_FACTOR } else { f64::INFINITY };
