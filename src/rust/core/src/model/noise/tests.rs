@@ -53,29 +53,45 @@ fn covariance(Signal { scales, noise, horizon, .. }: &Signal, a: usize, b: usize
     sum + if a == b { noise.white * scales[a] } else { 0.0 }
 }
 
-/// Generalised least squares with dense matrices. Returns the weighted sum of squares, each
-/// estimate with its variance (the first level, the shifts, then the columns), and the restricted
-/// deviance.
-fn dense(signal: &Signal, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f64)>, f64) {
-    let rows: Vec<usize> = (0..LENGTH).filter(|&row| !signal.values[row].is_nan()).collect();
-    let starts = [&[0], dates].concat();
-    let cell = |row: usize, column: usize| match column.checked_sub(starts.len()) {
-        None => f64::from(rows[row] >= starts[column]),
-        Some(column) => design.tile(rows[row] / TILE, column / 8)[rows[row] % TILE][column % 8],
-    };
-    let columns = Mat::from_fn(rows.len(), starts.len() + design.columns(), cell);
-    let values = Mat::from_fn(rows.len(), 1, |row, _| signal.values[rows[row]]);
-    let noise = Mat::from_fn(rows.len(), rows.len(), |a, b| covariance(signal, rows[a], rows[b]));
-    let precision = noise.partial_piv_lu().inverse();
-    let gram = columns.transpose() * &precision * &columns;
-    let spread = gram.partial_piv_lu().inverse();
-    let estimate = &spread * columns.transpose() * &precision * &values;
-    let residuals = values - &columns * &estimate;
-    let cost = (residuals.transpose() * &precision * &residuals)[(0, 0)];
-    let estimates =
-        (0..estimate.nrows()).map(|index| (estimate[(index, 0)], spread[(index, index)]));
-    let logs = noise.determinant().ln() + gram.determinant().ln();
-    (cost, estimates.collect(), cost + logs + (rows.len() - gram.nrows()) as f64 * TAU.ln())
+/// The observed rows of a signal, with the inverse of their covariance, which is slow to build.
+struct Dense {
+    rows: Vec<usize>,
+    values: Mat<f64>,
+    precision: Mat<f64>,
+    log_determinant: f64,
+}
+
+impl Dense {
+    fn new(signal: &Signal) -> Self {
+        let rows: Vec<usize> = (0..LENGTH).filter(|&row| !signal.values[row].is_nan()).collect();
+        let values = Mat::from_fn(rows.len(), 1, |row, _| signal.values[rows[row]]);
+        let noise =
+            Mat::from_fn(rows.len(), rows.len(), |a, b| covariance(signal, rows[a], rows[b]));
+        let precision = noise.partial_piv_lu().inverse();
+        Self { rows, values, precision, log_determinant: noise.determinant().ln() }
+    }
+
+    /// Generalised least squares. Returns the weighted sum of squares, each estimate with its
+    /// variance (the first level, the shifts, then the columns), and the restricted deviance.
+    fn fit(&self, design: &Design, dates: &[usize]) -> (f64, Vec<(f64, f64)>, f64) {
+        let Self { rows, values, precision, log_determinant } = self;
+        let starts = [&[0], dates].concat();
+        let cell = |row: usize, column: usize| match column.checked_sub(starts.len()) {
+            None => f64::from(rows[row] >= starts[column]),
+            Some(column) => design.tile(rows[row] / TILE, column / 8)[rows[row] % TILE][column % 8],
+        };
+        let columns = Mat::from_fn(rows.len(), starts.len() + design.columns(), cell);
+        let weighted = columns.transpose() * precision;
+        let gram = &weighted * &columns;
+        let spread = gram.partial_piv_lu().inverse();
+        let estimate = &spread * (weighted * values);
+        let residuals = values - &columns * &estimate;
+        let cost = (residuals.transpose() * precision * &residuals)[(0, 0)];
+        let estimates =
+            (0..estimate.nrows()).map(|index| (estimate[(index, 0)], spread[(index, index)]));
+        let logs = log_determinant + gram.determinant().ln();
+        (cost, estimates.collect(), cost + logs + (rows.len() - gram.nrows()) as f64 * TAU.ln())
+    }
 }
 
 fn signal_of(values: Vec<f64>, scales: Vec<f64>, noise: NoiseModel) -> Signal<'static> {
@@ -105,7 +121,7 @@ fn a_scan_equals_dense_least_squares() {
     for (signal, design) in cases() {
         let dates = [15, 32, 47, TILE - 1, 2 * TILE];
         let scan = signal.scan(&design, &dates);
-        let (cost, estimates, deviance) = dense(&signal, &design, &dates);
+        let (cost, estimates, deviance) = Dense::new(&signal).fit(&design, &dates);
         assert_close(scan.cost, cost, 1e-7);
         assert_close(scan.deviance(), deviance, 1e-7);
         let steps = scan.steps.iter().map(|step| (step.shift, step.variance));
@@ -123,7 +139,8 @@ fn a_scan_equals_dense_least_squares() {
 #[test]
 fn each_gain_is_the_fall_in_the_dense_cost() {
     for (signal, design) in cases() {
-        let cost = |dates: &[usize]| dense(&signal, &design, dates).0;
+        let dense = Dense::new(&signal);
+        let cost = |dates: &[usize]| dense.fit(&design, dates).0;
         let scan = signal.scan(&design, &[15, 34, 47]);
         assert_close(scan.evidence(22).gain(), scan.cost - cost(&[15, 22, 34, 47]), 1e-7);
         assert_close(scan.gain_of(2), cost(&[15, 47]) - scan.cost, 1e-7);
@@ -151,7 +168,7 @@ fn models_in_lanes_have_the_dense_deviances() {
     assert_eq!(profiled.len(), MODELS.len());
     let freedom = signal.scan(&design, &[15, 47]).freedom;
     for (deviance, noise) in profiled {
-        let (cost, _, wanted) = dense(&Signal { noise, ..signal }, &design, &[15, 47]);
+        let (cost, _, wanted) = Dense::new(&Signal { noise, ..signal }).fit(&design, &[15, 47]);
         // Models that share a pass with flicker are in single precision.
         let tolerance = if noise.smooth > 0.0 { 1e-7 } else { 1e-5 };
         assert_close(deviance + freedom * TAU.ln(), wanted, tolerance);
