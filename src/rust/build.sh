@@ -6,7 +6,7 @@ set -eu
 
 mode=$1
 shift
-PATH="$PATH:${HOME:-}/.cargo/bin"
+. rust/path.sh
 set -- --release --manifest-path rust/Cargo.toml $(sh rust/features.sh) "$@"
 
 if [ "$mode" = development ]; then
