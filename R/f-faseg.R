@@ -40,7 +40,7 @@
 #'     factor. The sign of each column is arbitrary.
 #'
 #'   The last four are `NULL` when there is no factor.
-#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 #'   model approach for the joint segmentation with between-series correlation.
 #'   \doi{10.48550/arXiv.1505.05660}
 #' @examples

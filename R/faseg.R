@@ -42,7 +42,7 @@
 #' unless nearly all have it over the same ten probes or fewer. It then shows
 #' only where it is strong, and `robust = FALSE` brings the rest back.
 #'
-#' `"em"` is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
+#' `"em"` is the estimator of Collilieux, Lebarbier and Robin (2015), with BIC
 #' for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
 #' noise that is independent in time, and series observed at the same times.
 #' Under it `"auto"` means no trend, no season, white noise and a common
@@ -189,7 +189,7 @@
 #' @return A list of class `"faseg"`, whose fields are described in [faseg_fit].
 #'   A fit that did not converge, or that has a serious diagnostic, is returned
 #'   with a warning.
-#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 #'   model approach for the joint segmentation with between-series correlation.
 #'   \doi{10.48550/arXiv.1505.05660}
 #' @seealso [breaks()] and [corrected()] for the results, [faseg_each()] for

@@ -4,7 +4,7 @@
 #' Simulate a network with known breaks
 #'
 #' Draws correlated series with breaks in their means. The defaults give the
-#' design of Collilieux, Lebarbier and Robin (2019). The last six arguments
+#' design of Collilieux, Lebarbier and Robin (2015). The last six arguments
 #' turn it into something like a GNSS network.
 #'
 #' @section The paper's design:
@@ -58,7 +58,7 @@
 #'   * `trend`: each series' slope per year.
 #'   * `coordinates`: a data frame of `station`, `longitude` and `latitude`, on
 #'     which a unit of distance is about 111 km.
-#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+#' @references Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 #'   model approach for the joint segmentation with between-series correlation.
 #'   \doi{10.48550/arXiv.1505.05660}
 #' @seealso [faseg_score()] to compare a fit with the truth, and [faseg_study()]

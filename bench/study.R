@@ -29,4 +29,5 @@ results <- list(
     seed = 2
   )
 )
+attr(results, "version") <- as.character(utils::packageVersion("FASeg"))
 saveRDS(results, "vignettes/study.rds", compress = "xz")

@@ -6,7 +6,7 @@
 \alias{FASeg-package}
 \title{FASeg: Joint Segmentation of Correlated Series}
 \description{
-Finds the breaks in the mean of each of several correlated series, such as satellite positioning coordinates, climate station records and copy-number profiles. An independent implementation of the factor model of Collilieux, Lebarbier and Robin (2019) \doi{10.48550/arXiv.1505.05660}, with a second estimator that handles gaps, trends, seasons, noise correlated in time, outliers and logged events without tuning.
+Finds the breaks in the mean of each of several correlated series, such as satellite positioning coordinates, climate station records and copy-number profiles. An independent implementation of the factor model of Collilieux, Lebarbier and Robin (2015) \doi{10.48550/arXiv.1505.05660}, with a second estimator that handles gaps, trends, seasons, noise correlated in time, outliers and logged events without tuning.
 }
 \section{Where to start}{
 

@@ -69,7 +69,7 @@ fit$SelectedSeg
 cov2cor(fit$SelectedSigma)
 }
 \references{
-Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 model approach for the joint segmentation with between-series correlation.
 \doi{10.48550/arXiv.1505.05660}
 }

@@ -15,7 +15,9 @@ as one chromosome, which is \code{NA}, or under \code{\link[=faseg_each]{faseg_e
 }
 \value{
 A data frame with a row per segment, by sample and along the genome.
-No segment crosses a chromosome.
+No segment crosses a chromosome. One spans any stretch without probes
+within it, such as that between a panel's genes. A gain or a loss of one
+probe is in \code{fit$outliers} instead, unless \code{robust = FALSE} in \code{\link[=faseg]{faseg()}}.
 \itemize{
 \item \code{ID}: the sample.
 \item \code{chrom}: the chromosome, as the data name it.
@@ -71,8 +73,9 @@ so 1 is added to their starts. Bins are taken to count from 0 if:
 BED's or CNVkit's names, or the starts and ends are multiples of 10.
 }
 
-Where bins overlap, a segment ends just before the next one starts. Probes
-with a single position keep it.
+Probes with a single position keep it. But no base is in two segments: where
+bins overlap, or a break lies between probes at one position, a segment ends
+just before the next one starts.
 }
 
 \section{Samples of several fits}{

@@ -168,7 +168,7 @@ or off across the cohort. An event that many samples share keeps its weight,
 unless nearly all have it over the same ten probes or fewer. It then shows
 only where it is strong, and \code{robust = FALSE} brings the rest back.
 
-\code{"em"} is the estimator of Collilieux, Lebarbier and Robin (2019), with BIC
+\code{"em"} is the estimator of Collilieux, Lebarbier and Robin (2015), with BIC
 for \eqn{Q} and the modified BIC for \eqn{K}. It assumes constant levels,
 noise that is independent in time, and series observed at the same times.
 Under it \code{"auto"} means no trend, no season, white noise and a common
@@ -278,7 +278,7 @@ breaks(faseg(Nile, known = offset, penalty = Inf))
 faseg(network$data, method = "em")
 }
 \references{
-Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 model approach for the joint segmentation with between-series correlation.
 \doi{10.48550/arXiv.1505.05660}
 }

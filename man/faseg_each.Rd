@@ -13,7 +13,9 @@ faseg_each(x, by = NULL, ..., folder = NULL, control = faseg_control())
 label for each series of a wide table or a matrix, or a label for each row.
 Leave it out for a list.}
 
-\item{...}{Named arguments of \code{\link[=faseg]{faseg()}}, for every network.}
+\item{...}{Named arguments of \code{\link[=faseg]{faseg()}}, for every network. Each name in
+\code{trusted} applies to the networks that have it, and must be in one at
+least.}
 
 \item{folder}{A folder in which each fit is saved as it ends. A rerun reads
 back those whose data, arguments and package version are unchanged, and

@@ -77,14 +77,18 @@ dates or decimal years in order. Also a first column that alone rises in
 every row, by uneven steps.
 }
 
+Rows of units or coordinates above the first time, as in the files of the
+Climate Data Tool, are an error that shows how to remove them.
+
 Other columns that repeat the time are no series. A \code{day} or a \code{position}
 that plainly holds measurements is one.
 
 A table is long when a column of labels tells apart the rows of one time. A
 column with a name such as \code{series}, \code{station}, \code{site}, \code{sensor} or \code{id}
-makes it long even if the series never share a time. The values are then in
-\code{value} or \code{signal}, or in the only numeric column that varies within a
-series.
+makes it long even if the series never share a time. A message then says that
+no break between them can be found, unless \code{series} names the column. The
+values are in \code{value} or \code{signal}, or in the only numeric column that varies
+within a series.
 }
 
 \section{Climate tables}{
@@ -108,9 +112,9 @@ values.
 A genome is a table with a chromosome (\code{chrom}, \code{chromosome}, \code{chr} or
 \code{seqnames}) and a \code{position} or \code{maploc}, or a \code{start} and an \code{end}. That
 covers DNAcopy's \code{CNA} objects, CNVkit's \code{.cnr} tables and BED-like tables,
-with or without headers. For one chromosome, unevenly spaced positions are
-enough. \code{\link[=read_copy_number]{read_copy_number()}} reads a cohort's files, and \code{\link[=as_seg]{as_seg()}} lists the
-segments.
+with or without headers, whatever their contigs are called. For one
+chromosome, unevenly spaced positions are enough. \code{\link[=read_copy_number]{read_copy_number()}} reads
+a cohort's files, and \code{\link[=as_seg]{as_seg()}} lists the segments.
 \itemize{
 \item The samples are the columns whose names end in \code{log2}, \code{logR}, \code{LRR} or
 \verb{log ratio}. If there are none, they are the columns of numbers, less

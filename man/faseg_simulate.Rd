@@ -81,7 +81,7 @@ which a unit of distance is about 111 km.
 }
 \description{
 Draws correlated series with breaks in their means. The defaults give the
-design of Collilieux, Lebarbier and Robin (2019). The last six arguments
+design of Collilieux, Lebarbier and Robin (2015). The last six arguments
 turn it into something like a GNSS network.
 }
 \section{The paper's design}{
@@ -112,7 +112,7 @@ gnss <- faseg_simulate(
 head(gnss$data)
 }
 \references{
-Collilieux, X., Lebarbier, E. and Robin, S. (2019). A factor
+Collilieux, X., Lebarbier, E. and Robin, S. (2015). A factor
 model approach for the joint segmentation with between-series correlation.
 \doi{10.48550/arXiv.1505.05660}
 }

@@ -20,7 +20,8 @@ are skipped, with a message.}
 \item{stations}{The codes of the stations to read, or their beginnings, such
 as \code{"SP"} for Spain in GHCN version 4. All by default.}
 
-\item{keep_flagged}{Whether to keep failed, suspect and estimated values.}
+\item{keep_flagged}{Whether to keep failed, suspect, estimated and presumed
+values.}
 
 \item{na}{The numbers or words that mean a missing value in climatol's
 files, besides \code{NA}. \code{na = NA} says that there is no other.}
@@ -79,7 +80,8 @@ elements, so choose one with \code{elements}.\tabular{ll}{
    Soil temperatures, such as \code{SN32} and \code{SX32} \tab Celsius \cr
    \code{PRCP}, \code{SNOW}, \code{SNWD}, \code{EVAP}, \code{THIC}, \code{WESD}, \code{WESF} \tab mm \cr
    \code{AWND}, and peak winds such as \code{WSF2} \tab m/s \cr
-   \code{ACMC}, \code{ACMH}, \code{ACSC}, \code{ACSH}, \code{PSUN}, \code{RHAV} \tab percent \cr
+   \code{ACMC}, \code{ACMH}, \code{ACSC}, \code{ACSH}, \code{PSUN}, \code{RHAV}, \code{RHMN}, \code{RHMX} \tab percent \cr
+   \code{ASLP}, \code{ASTP} \tab hPa \cr
    \code{FRGB}, \code{FRGT}, \code{FRTH}, \code{GAHT} \tab cm \cr
    \code{TSUN} \tab minutes \cr
    \code{WDMV} \tab km \cr
@@ -89,6 +91,8 @@ elements, so choose one with \code{elements}.\tabular{ll}{
 Other elements are skipped, with a message. Among them are kinds of weather,
 directions and totals of several days. A trace is 0, with the measurement
 flag \code{"T"}. Values that failed quality control become \code{NA}, with a message.
+So do those with the measurement flag \code{"P"}, which are missing and only
+presumed to be zero.
 }
 
 \section{ECA&D}{

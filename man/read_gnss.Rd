@@ -13,9 +13,10 @@ read_gnss(files, unit = NULL)
 also overrides a \code{.neu} header, unless the file's sigmas bear that out.}
 }
 \value{
-A data frame with a row per station, component and day, in that
-order: \code{station}, \code{component} (\code{"east"}, \code{"north"} or \code{"up"}), \code{time} (a
-\code{Date}), and \code{value} and \code{sigma} in mm. Two attributes pass on to the fit:
+A data frame with a row per station, component and time, in that
+order: \code{station}, \code{component} (\code{"east"}, \code{"north"} or \code{"up"}), \code{time}
+(usually a \code{Date}), and \code{value} and \code{sigma} in mm. Two attributes pass on
+to the fit:
 \itemize{
 \item \code{coordinates}: a data frame of \code{station}, \code{longitude} and \code{latitude} in
 degrees and \code{height} in m, for the stations whose files give them.
@@ -57,6 +58,11 @@ they are unless \code{unit} is given, and a message says so. Its model column is
 not read, and \code{\link[=read_gnss_events]{read_gnss_events()}} reads its \verb{# offset} lines. A name that
 \code{\link[=write_gnss]{write_gnss()}} put in the header overrides the file's.
 
+A \code{.mom} file may also be of a tide gauge or of weather, from 1600 on, with
+any sampling period. Monthly, quarterly and yearly values are dated by the
+first day of their month. If the period is under a day, \code{time} is a \code{POSIXct}
+in UTC, for all the files of that call.
+
 A \code{.neu} file with no unit in its header is read in the unit that its sigmas
 suggest, with a warning, unless \code{unit} is given. Some \code{.neu} files count the
 day of the year from 0, which is recognised from their decimal years.
@@ -68,7 +74,7 @@ A damaged or cut-off line is an error that names the file and the line. So is
 a file in another format, unless it was only found in a folder: step logs,
 notes and subfolders there are skipped, with a message.
 
-Any other two positions for one station and day are an error. Files that
+Any other two positions for one station and time are an error. Files that
 cover different days of one station are joined with a message, or with a
 warning if their formats differ, since their origins may differ too.
 }

@@ -85,8 +85,10 @@ years are read as 1951 to 2050.
 \section{Hector}{
 
 In a \code{.mom} file, the lines \verb{# offset}, \verb{# log} and \verb{# exp} are read. Each is
-dated by the first day on which Hector applies it. Slow slip and changes of
-slope mark no step, and are not read.
+dated by the first day on which Hector applies it. In a monthly or an hourly
+file, it gets the time that \code{\link[=read_gnss]{read_gnss()}} gives that position, and a time of
+day makes \code{time} a \code{POSIXct}. Slow slip and changes of slope mark no step,
+and are not read.
 }
 
 \examples{

@@ -65,8 +65,9 @@ climatol needs some station to have a value at every date of those years. A
 message tells of dates with none, such as those of the padding.
 
 Series with no values are left out, with a message. Characters that climatol
-cannot take in a code, such as a comma, become \verb{_}, with a warning. The
-stations that are \code{trusted} have \code{*} before their codes.
+cannot take in a code, such as a comma or a hyphen, become \verb{_} in every file,
+with a warning. The stations that are \code{trusted} have \code{*} before their codes.
+Longitudes are written from -180 to 180, as climatol requires.
 }
 \examples{
 set.seed(1)

@@ -17,7 +17,8 @@ write_gnss(fit, folder, ..., overwrite = FALSE)
 are an error, and nothing is written.}
 }
 \value{
-The paths of the files, invisibly.
+The paths of the files, invisibly. If one cannot be written, the
+error says which were written before it.
 }
 \description{
 Writes a \code{.mom} file for each station and component, with the positions and
