@@ -92,3 +92,15 @@ warn_of_stray_chromosomes <- function(places) {
     )
   }
 }
+
+# Warns if the `labels` of the start and the end are numbers, as read.delim()
+# makes of the first line of a BED file. Some readers number their columns so.
+warn_if_bin_is_header <- function(labels) {
+  numbers <- suppressWarnings(as.numeric(sub("^X", "", labels)))
+  if (isTRUE(diff(numbers) > 1)) {
+    warn_faseg(
+      "The headers ", quote_labels(labels), " look like the first bin of the ",
+      "file, which is then lost. Read it with `header = FALSE`."
+    )
+  }
+}

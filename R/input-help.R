@@ -141,6 +141,7 @@
 #' |---|---|---|
 #' | year, month and day | 202003, 20200304 | every number being a real date |
 #' | with hour, minute, second | 2020030413, 202003041330 | likewise |
+#' | year, month and dekad or pentad | 2020031 | likewise, with a message |
 #' | year and its day | 2020064 | likewise, with a message |
 #' | seconds since 1970 | 1583328600 | lying in 1989 to 2039, with a message |
 #' | milli-, micro- or nanoseconds | 1583328600000 | likewise |

@@ -4,6 +4,7 @@
 # The layout of a genome (see recognise_layout()). `loci` is from find_loci().
 genome_layout <- function(table, loci) {
   places <- read_loci(table, loci)
+  warn_if_bin_is_header(headers(table, c(loci$start, loci$end)))
   table <- without_columns(table, unlist(loci))
   layout <- list(name = "genome", loci = loci, places = places)
   if (!is_stacked(places$locus) && lists_wide_columns(table)) {

@@ -84,15 +84,17 @@ without_flagged <- function(rows) {
       "as failed, suspect or estimated. `keep_flagged = TRUE` keeps them."
     )
   }
-  presumed <- which(!is.na(rows$value) & !flagged & rows[["presumed"]])
-  if (length(presumed) > 0L) {
+  # Observers mostly leave dry days blank. Without those zeros a record would be
+  # far too wet, and its filled values too.
+  presumed <- sum(!is.na(rows$value) & !flagged & rows[["presumed"]])
+  if (presumed > 0L) {
     inform_faseg(
-      "Set to NA: ", count_of(length(presumed), "value"), " with the flag ",
-      "\"P\", for missing but presumed zero. If observers left dry days ",
-      "blank, the rest are too wet: `keep_flagged = TRUE` keeps the zeros."
+      "Kept as 0: ", count_of(presumed, "value"), " with the flag \"P\", for ",
+      "missing but presumed zero. To make them gaps, set `value` to NA where ",
+      "`measurement_flag` is \"P\". The other days are then too wet."
     )
   }
-  replace(rows$value, c(which(flagged), presumed), NA)
+  replace(rows$value, flagged, NA)
 }
 
 # The `places` of stations, as parallel vectors. With no arguments it is empty.

@@ -40,8 +40,8 @@
 #' Other elements are skipped, with a message. Among them are kinds of weather,
 #' directions and totals of several days. A trace is 0, with the measurement
 #' flag `"T"`. Values that failed quality control become `NA`, with a message.
-#' So do those with the measurement flag `"P"`, which are missing and only
-#' presumed to be zero.
+#' Values with the measurement flag `"P"` are missing, and only presumed to be
+#' zero. They stay 0, with a message, as they are mostly dry days.
 #'
 #' @section ECA&D:
 #' A file per station and element. Unpack the archive with [unzip()] first. The
@@ -83,8 +83,7 @@
 #'   are skipped, with a message.
 #' @param stations The codes of the stations to read, or their beginnings, such
 #'   as `"SP"` for Spain in GHCN version 4. All by default.
-#' @param keep_flagged Whether to keep failed, suspect, estimated and presumed
-#'   values.
+#' @param keep_flagged Whether to keep failed, suspect and estimated values.
 #' @param na The numbers or words that mean a missing value in climatol's
 #'   files, besides `NA`. `na = NA` says that there is no other.
 #' @param time The dates or date-times of each station's values in climatol's

@@ -4,8 +4,8 @@
 
 #' Read GNSS position files
 #'
-#' Reads daily station positions in their producers' formats, into one table
-#' that [faseg()] takes as it is.
+#' Reads station positions in their producers' formats, into one table that
+#' [faseg()] takes as it is.
 #'
 #' @section Formats:
 #' A format is recognised by the file's content, not by its name. Files may be

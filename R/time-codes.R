@@ -25,6 +25,8 @@ time_codes <- function() {
     ),
     yyyymmdd = digits_code(0L), yyyymmddhh = digits_code(1L),
     yyyymmddhhmm = digits_code(2L), yyyymmddhhmmss = digits_code(3L),
+    # These come before yyyyddd, as each of them could be that too.
+    yyyymmd = month_part_code(10), yyyymmp = month_part_code(5),
     yyyyddd = list(
       range = c(1900, 2100) * 1000,
       days = function(x) ordinal_days(x %/% 1000, x %% 1000),
@@ -37,6 +39,23 @@ time_codes <- function() {
     microseconds = since_1970(1e6), nanoseconds = since_1970(1e9),
     mjd = counted(1, mjd_of_1970), jd = counted(1, mjd_of_1970 + 2400000.5),
     year = counted(1 / 365.25, 1970)
+  )
+}
+
+# The coding yyyymm, followed by one digit that counts the month's parts of so
+# many days (`size`): dekads or pentads. The last part takes the 31st too.
+month_part_code <- function(size) {
+  list(
+    range = c(1900, 2100) * 1000,
+    days = function(x) {
+      part <- x %% 10
+      first <- compact_days(100 * (x %/% 10) + 1) + size * (part - 1)
+      replace(first, !part %in% seq_len(30 / size), NA)
+    },
+    code = function(days) {
+      date <- civil_dates(days)
+      1000 * date$year + 10 * date$month + 1 + (pmin(date$day, 30) - 1) / size
+    }
   )
 }
 
@@ -119,10 +138,12 @@ timeline_years <- function(timeline) {
   if (!is.null(days)) 1970 + days[time_rows(timeline)] / 365.25
 }
 
+seven_digit_codes <- c("yyyymmd", "yyyymmp", "yyyyddd")
+
 # Tells the user when a guessed coding may be wrong, or when numbers that are
 # used with no calendar look like a spreadsheet's dates.
 inform_of_coding <- function(numbers, coding, key) {
-  if (counts_from_1970(coding) || coding == "yyyyddd") {
+  if (counts_from_1970(coding) || coding %in% seven_digit_codes) {
     days <- time_codes()[[coding]]$days(numbers[[1L]])
     inform_faseg(
       "The times are read as ", sub("seconds", "seconds since 1970", coding),

@@ -102,7 +102,9 @@ without_zero_parts <- function(parts) {
 
 iso_text <- function(parts) {
   if (length(parts) == 4L) {
-    parts[[5L]] <- 0
+    # Loggers write half past one as the hour 1.5.
+    minutes <- round(60 * parts[[4L]])
+    parts[4:5] <- list(minutes %/% 60, minutes %% 60)
   }
   layout <- c("%04g", "-%02g", "-%02g", " %02g", ":%02g", ":%06.3f")
   layout <- paste(layout[seq_along(parts)], collapse = "")

@@ -116,16 +116,21 @@ refuse_time_text <- function(text, row, source) {
   )
 }
 
-# The as.Date() calls to suggest for dates with the year last: day first, month
+# The conversions to suggest for dates with the year last: day first, month
 # first, or both if the values allow either.
 date_conversions <- function(text) {
   text <- grep(year_last_pattern, text, value = TRUE)
   part <- function(k) sub(year_last_pattern, paste0("\\", k), text)
   year <- if (nchar(part(4L)[1L]) == 4L) "%Y" else "%y"
   formats <- paste(c("%d", "%m"), c("%m", "%d"), year, sep = part(2L)[1L])
-  calls <- paste0(
-    "as.Date(dates, \"", formats, "\") for ", c("day", "month"), " first"
-  )
+  clock <- regmatches(text, regexpr(" [0-9]+(:[0-9]{2}){1,2}", text))[1L]
+  calls <- if (is.na(clock)) {
+    paste0("as.Date(dates, \"", formats, "\")")
+  } else {
+    clock <- if (grepl(":.*:", clock)) " %H:%M:%S" else " %H:%M"
+    paste0("as.POSIXct(dates, \"UTC\", \"", formats, clock, "\")")
+  }
+  calls <- paste0(calls, " for ", c("day", "month"), " first")
   fits <- c(all(as.numeric(part(3L)) <= 12), all(as.numeric(part(1L)) <= 12))
   paste(calls[fits | !any(fits)], collapse = " or ")
 }

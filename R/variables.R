@@ -28,7 +28,8 @@ climate_quantities <- function() {
     tmean = temperature("(mean|avg|average)", "tg"),
     tmax = temperature("max(imum)?", "tx"),
     humidity = quantity(
-      "humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav"), 0, 100
+      "humidity|^(rh|rhum|relhum|hurs)$", c("hu", "rhav", "rhmn", "rhmx"), 0,
+      100
     ),
     cloud = quantity(
       paste0("^cloud(s|iness)?(", measure_words, ")*$"),
@@ -40,7 +41,11 @@ climate_quantities <- function() {
         "^(sun(shine)?|rain(fall)?|prec(ip(itation)?)?|prcp|ppt|snow(fall)?|",
         "wind(speed|gust)|sfcwind)(", measure_words, ")*$|radiation"
       ),
-      c("ss", "tsun", "psun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq"), 0
+      c(
+        "ss", "tsun", "psun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq",
+        "wsf1", "wsf2", "wsf5", "wsfg", "wsfi", "wsfm", "wdmv", "evap", "thic",
+        "wesd", "wesf"
+      ), 0
     )
   )
 }

@@ -157,6 +157,7 @@ Numbers that stand for dates keep their code in the results:\tabular{lll}{
    Code \tab Example \tab Known by \cr
    year, month and day \tab 202003, 20200304 \tab every number being a real date \cr
    with hour, minute, second \tab 2020030413, 202003041330 \tab likewise \cr
+   year, month and dekad or pentad \tab 2020031 \tab likewise, with a message \cr
    year and its day \tab 2020064 \tab likewise, with a message \cr
    seconds since 1970 \tab 1583328600 \tab lying in 1989 to 2039, with a message \cr
    milli-, micro- or nanoseconds \tab 1583328600000 \tab likewise \cr

@@ -20,8 +20,7 @@ are skipped, with a message.}
 \item{stations}{The codes of the stations to read, or their beginnings, such
 as \code{"SP"} for Spain in GHCN version 4. All by default.}
 
-\item{keep_flagged}{Whether to keep failed, suspect, estimated and presumed
-values.}
+\item{keep_flagged}{Whether to keep failed, suspect and estimated values.}
 
 \item{na}{The numbers or words that mean a missing value in climatol's
 files, besides \code{NA}. \code{na = NA} says that there is no other.}
@@ -91,8 +90,8 @@ elements, so choose one with \code{elements}.\tabular{ll}{
 Other elements are skipped, with a message. Among them are kinds of weather,
 directions and totals of several days. A trace is 0, with the measurement
 flag \code{"T"}. Values that failed quality control become \code{NA}, with a message.
-So do those with the measurement flag \code{"P"}, which are missing and only
-presumed to be zero.
+Values with the measurement flag \code{"P"} are missing, and only presumed to be
+zero. They stay 0, with a message, as they are mostly dry days.
 }
 
 \section{ECA&D}{

@@ -26,8 +26,8 @@ degrees and \code{height} in m, for the stations whose files give them.
 \code{x[rows, ]} keeps the attributes, but \code{\link[=subset]{subset()}} and \code{\link[=merge]{merge()}} drop them.
 }
 \description{
-Reads daily station positions in their producers' formats, into one table
-that \code{\link[=faseg]{faseg()}} takes as it is.
+Reads station positions in their producers' formats, into one table that
+\code{\link[=faseg]{faseg()}} takes as it is.
 }
 \section{Formats}{
 

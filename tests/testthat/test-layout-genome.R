@@ -141,3 +141,9 @@ test_that("lost chromosomes and a row of totals get a warning", {
   x$chrom <- c(rep("chr1", 38L), "chrM", "Total")
   expect_warning(as_network(x), "Row 40 .*\"Total\"", class = "faseg_warning")
 })
+
+test_that("a first bin that became the header is named", {
+  lines <- paste("chr1", 100 * 0:99, 100 * 1:100, sin(1:100), sep = "\t")
+  expect_warning(as_network(read.delim(text = lines)), "header = FALSE")
+  expect_silent(as_network(read.delim(text = lines, header = FALSE)))
+})

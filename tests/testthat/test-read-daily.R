@@ -127,7 +127,10 @@ test_that("GHCN-Daily's pressures, humidities and presumed zeros are read", {
   expect_message(
     rain <- read_climate(path, elements = "PRCP"), "1 value .*presumed zero"
   )
-  expect_equal(rain$value[1:3], c(NA, 0, 1.2))
+  expect_equal(rain$value[1:3], c(0, 0, 1.2))
+  expect_identical(rain$measurement_flag[1:3] == "P", c(TRUE, FALSE, FALSE))
+  humid <- as_network(read(elements = c("RHMN", "RHMX")))
+  expect_identical(bounds_table(humid, NULL)$upper, c(100, 100))
   kept <- read(elements = "PRCP", keep_flagged = TRUE)
   expect_equal(kept$value[1:3], c(0, 0, 1.2))
 })

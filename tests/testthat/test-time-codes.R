@@ -48,3 +48,30 @@ test_that("a large grid that is nearly empty gets longer steps", {
   expect_near(years, 190010 / 525960, 0.001)
   expect_refusal(faseg(Nile, season = 3:300), "`season` has 298 periods")
 })
+
+test_that("dekads and pentads of seven digits are dates", {
+  withr::local_seed(1)
+  for (size in c(10, 5)) {
+    parts <- expand.grid(part = 1:(30 / size), month = 1:12, year = 1981:1984)
+    code <- with(parts, 1000 * year + 10 * month + part)
+    dates <- with(parts, as.Date(ISOdate(year, month, size * (part - 1) + 1)))
+    x <- data.frame(ID = code, A = rnorm(length(code)))
+    network <- suppressMessages(as_network(x))
+    expect_identical(network$time, code)
+    expect_identical(network$position, as_network(x$A, dates)$position)
+    coding <- time_codes()[[network$time_coding]]
+    expect_identical(coding$days(code), as.double(dates))
+    expect_identical(coding$code(as.double(dates)), code)
+  }
+})
+
+test_that("an hour may have a fraction", {
+  x <- data.frame(Year = 1998, DoY = 2, Hour = 1:47 / 2, flux = sin(1:47))
+  expected <- as.POSIXct("1998-01-02", tz = "UTC") + 1800 * 1:47
+  expect_equal(as_network(x)$time, expected)
+})
+
+test_that("the remedy for a day-first time keeps its clock", {
+  x <- data.frame(time = paste0("13/01/2016 ", 10:20, ":30:00"), y = sin(1:11))
+  expect_refusal(as_network(x), "as.POSIXct.*%d/%m/%Y %H:%M:%S")
+})
