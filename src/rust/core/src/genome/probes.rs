@@ -12,7 +12,7 @@
 //!
 //! Both are taken from the values less what the other samples predict, so that noise which the
 //! factors remove is no probe effect. But the prediction takes up part of a faint event, and then
-//! pushes the samples without it the other way. So the displacement must show in the raw values too.
+//! pushes the samples without it the other way. So the raw values must be displaced too.
 
 use rayon::prelude::*;
 
