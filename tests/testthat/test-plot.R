@@ -1,4 +1,7 @@
-types <- setdiff(eval(formals(plot.faseg)$type), "map")
+# The other types need GNSS stations or a genome, and are drawn in their tests.
+types <- setdiff(
+  eval(formals(plot.faseg)$type), c("map", "frequency", "profile")
+)
 places <- data.frame(longitude = c(0, 0, 1, 2, 3), latitude = c(0, 1, 0, 0, 0))
 
 test_that("every picture draws, with both renderers", {
