@@ -103,7 +103,7 @@ beside_data <- function(table, network, data) {
     data <- matrix(as.double(data), NROW(data), dimnames = list(NULL, labels))
   }
   data <- as.data.frame(data)
-  check_fitted_rows(data, cells, table$value)
+  check_fitted_rows(data, cells, table$value, !is.null(network[["genome"]]))
   added <- table[unlist(cells, use.names = FALSE), ]
   keys <- match(c("series", "time", "value"), names(added))
   names(added)[keys] <- paste0(".", names(added)[keys])
@@ -128,7 +128,7 @@ value_columns <- function(network, shaped) {
   as.list(shaped)[if (is.null(columns)) TRUE else columns]
 }
 
-check_fitted_rows <- function(data, cells, values) {
+check_fitted_rows <- function(data, cells, values, is_genome) {
   if (nrow(data) != length(cells[[1L]])) {
     stop_faseg(
       "`data` has ", count_of(nrow(data), "row"), ", but ", length(cells[[1L]]),
@@ -138,7 +138,8 @@ check_fitted_rows <- function(data, cells, values) {
   for (label in intersect(names(cells), names(Filter(is.numeric, data)))) {
     fitted <- values[cells[[label]]]
     # A genome's bins without reads were given another value.
-    is_reset <- fitted == deleted_level & data[[label]] < no_reads_below
+    is_reset <- is_genome & fitted == deleted_level &
+      data[[label]] < no_reads_below
     row <- which(data[[label]] != fitted & !is_reset)[1L]
     if (!is.na(row)) {
       stop_faseg(
