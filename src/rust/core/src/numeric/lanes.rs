@@ -1,8 +1,9 @@
 //! Arithmetic on eight numbers at once, with the processor's vector (SIMD) instructions. Each of
 //! the eight positions is a *lane*.
 //!
-//! No multiplication is fused with an addition, and sums run in a fixed order, so every instruction
-//! set gives the same bits.
+//! Sums run in a fixed order, and a multiplication is fused with an addition only where the code
+//! says so. AVX2, AVX-512 and NEON therefore give the same bits. Scalar code fuses nothing, as its
+//! processor may not be able to, and differs from them by rounding.
 
 use std::f64::consts::{LN_2, SQRT_2};
 use std::sync::LazyLock;
@@ -57,6 +58,32 @@ pub(crate) fn dispatch_short<W: WithSimd>(work: W) -> W::Output {
     instructions().dispatch(work)
 }
 
+/// Evaluates `$work` in a function of its own, with the instructions of `$simd`. A loop that is
+/// inlined into a large function keeps its vectors on the stack, and here it gets all the registers.
+macro_rules! apart {
+    ($simd:expr, $work:expr) => {
+        $crate::numeric::lanes::run_apart(
+            $simd,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use apart;
+
+/// The function behind `apart!`.
+#[inline(never)]
+pub(crate) fn run_apart<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
+}
+
+/// Runs plain `work`, compiled for the best instruction set, so that the compiler may use wider
+/// vectors. It changes no result. `work` must be marked `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    instructions().dispatch(work)
+}
+
 /// `for $index in $from..$to`, written out for indices up to 6. The compiler does not unroll nested
 /// loops over a triangular matrix by itself.
 macro_rules! unrolled {
@@ -80,6 +107,10 @@ pub(crate) trait Vector: Copy {
     fn minus<S: Simd>(self, simd: S, other: Self) -> Self;
     fn times<S: Simd>(self, simd: S, other: Self) -> Self;
     fn over<S: Simd>(self, simd: S, other: Self) -> Self;
+    /// `self + left * right`, fused.
+    fn plus_product<S: Simd>(self, simd: S, left: Self, right: Self) -> Self;
+    /// `self - left * right`, fused.
+    fn minus_product<S: Simd>(self, simd: S, left: Self, right: Self) -> Self;
     /// Sets tiny values to zero, because arithmetic on subnormal numbers is slow.
     fn flushed(self) -> Self;
 
@@ -124,9 +155,10 @@ macro_rules! each_lane {
 }
 
 /// Implements [`Vector`] for one precision. `$least` is the threshold of `flushed`, and each
-/// `$name: $call` pairs a method with the `pulp` operation that does it.
+/// `$name: $call` or `$fused: $fused_call` pairs a method with the `pulp` operation that does it.
 macro_rules! vector {
-    ($number:ty, $least:expr, $parts:ident, $mut_parts:ident, $($name:ident: $call:ident),*) => {
+    ($number:ty, $least:expr, $parts:ident, $mut_parts:ident, $($name:ident: $call:ident),*;
+     $($fused:ident: $fused_call:ident),*) => {
         impl Vector for [$number; LANES] {
             #[inline(always)]
             fn of(lanes: Lanes) -> Self {
@@ -151,14 +183,25 @@ macro_rules! vector {
                 }
                 self
             })*
+
+            $(#[inline(always)]
+            fn $fused<S: Simd>(mut self, simd: S, left: Self, right: Self) -> Self {
+                let (left, right) = (S::$parts(&left).0, S::$parts(&right).0);
+                for (index, part) in S::$mut_parts(&mut self).0.iter_mut().enumerate() {
+                    *part = simd.$fused_call(left[index], right[index], *part);
+                }
+                self
+            })*
         }
     };
 }
 
 vector!(f64, FLUSH_BELOW_F64, as_simd_f64s, as_mut_simd_f64s,
-    plus: add_f64s, minus: sub_f64s, times: mul_f64s, over: div_f64s);
+    plus: add_f64s, minus: sub_f64s, times: mul_f64s, over: div_f64s;
+    plus_product: mul_add_e_f64s, minus_product: negate_mul_add_e_f64s);
 vector!(f32, FLUSH_BELOW_F32, as_simd_f32s, as_mut_simd_f32s,
-    plus: add_f32s, minus: sub_f32s, times: mul_f32s, over: div_f32s);
+    plus: add_f32s, minus: sub_f32s, times: mul_f32s, over: div_f32s;
+    plus_product: mul_add_e_f32s, minus_product: negate_mul_add_e_f32s);
 
 /// Lane-by-lane arithmetic in double precision, as methods of the instruction set: `simd.plus(a,
 /// b)`.
@@ -181,7 +224,13 @@ pub(crate) trait Arithmetic: Simd {
     /// `base + scale * vector`.
     #[inline(always)]
     fn plus_scaled(self, base: Lanes, scale: f64, vector: Lanes) -> Lanes {
-        self.plus(base, self.scaled(scale, vector))
+        base.plus_product(self, [scale; LANES], vector)
+    }
+
+    /// `base - scale * vector`.
+    #[inline(always)]
+    fn minus_scaled(self, base: Lanes, scale: f64, vector: Lanes) -> Lanes {
+        base.minus_product(self, [scale; LANES], vector)
     }
 
     /// The logarithms of positive `values`. With a value written as m 2^e and m in [1, 2), its log
@@ -194,20 +243,24 @@ pub(crate) trait Arithmetic: Simd {
         let ratio = parts.mantissas.minus(self, [SQRT_2; LANES]).over(self, above);
         let (square, mut series) = (self.times(ratio, ratio), ZERO);
         for term in (0..LOG_TERMS).rev() {
-            series = self.plus(self.times(series, square), [2.0 / f64::from(2 * term + 1); LANES]);
+            series = [2.0 / f64::from(2 * term + 1); LANES].plus_product(self, series, square);
         }
         let exponents = each_lane!(lane => f64::from(parts.exponents[lane] as i32) + 0.5);
         self.plus_scaled(self.times(series, ratio), LN_2, exponents)
     }
 
-    /// The sum of `vectors`, each times its weight.
+    /// The sum of at most seven `vectors`, each times its weight. Even and odd ones are summed
+    /// apart, so that few additions wait for each other.
     #[inline(always)]
     fn combination<const COUNT: usize>(self, weights: &Lanes, vectors: &[Lanes; COUNT]) -> Lanes {
-        let mut parts = *vectors;
-        for (part, &weight) in parts.iter_mut().zip(weights) {
-            *part = self.scaled(weight, *part);
-        }
-        self.sum(&parts)
+        let mut sums = [ZERO; 2];
+        unrolled!(index in 0, COUNT => {
+            sums[index % 2] = match index {
+                0 | 1 => self.scaled(weights[index], vectors[index]),
+                _ => self.plus_scaled(sums[index % 2], weights[index], vectors[index]),
+            };
+        });
+        if COUNT > 1 { self.plus(sums[0], sums[1]) } else { sums[0] }
     }
 
     #[inline(always)]

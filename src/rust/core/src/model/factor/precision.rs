@@ -14,6 +14,8 @@ use crate::numeric::vector::add_scaled;
 /// The rows in one parallel task. Running sums restart in each block, so this fixes their last
 /// bits.
 const BLOCK: usize = 256;
+/// The rows whose scores one parallel task computes.
+const SCORED_ROWS: usize = 2048;
 
 /// A series' weight at each row, as ordered runs of rows with one weight each. A weight w divides
 /// the series' own variance by w. Outside the runs the weight is zero, as at a gap.
@@ -103,10 +105,15 @@ impl RowCovariances {
     pub fn scores(&self, weighted_residuals: &[f64]) -> Vec<f64> {
         let mut scores = vec![0.0; weighted_residuals.len()];
         let factors = self.size.isqrt().max(1);
-        sized!(factors => {
-            let weighted = weighted_residuals.chunks_exact(factors);
-            let rows = scores.chunks_exact_mut(factors).zip(weighted).enumerate();
-            rows.for_each(|(row, (score, weighted))| multiply(score, self.at(row), weighted));
+        let size = SCORED_ROWS * factors;
+        let parts = scores.par_chunks_mut(size).zip(weighted_residuals.par_chunks(size));
+        parts.enumerate().for_each(|(part, (scores, weighted))| {
+            sized!(factors => {
+                let cells = scores.chunks_exact_mut(factors).zip(weighted.chunks_exact(factors));
+                for (row, (score, weighted)) in (part * SCORED_ROWS..).zip(cells) {
+                    multiply(score, self.at(row), weighted);
+                }
+            });
         });
         scores
     }

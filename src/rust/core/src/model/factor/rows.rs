@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::covariance::Covariance;
 use super::precision::{RowCovariances, Weights};
+use crate::numeric::lanes::vectorised;
 use crate::numeric::small_matrix::{multiply, sized};
 use crate::numeric::vector::{add_scaled, dot};
 
@@ -114,9 +115,14 @@ impl Rows {
         let length = column.residuals.len();
         let mut prediction = (vec![0.0; length], vec![own; length]);
         if factors > 0 {
-            sized!(factors => {
-                self.write_prediction(&along[..factors], series, column, &mut prediction)
-            });
+            vectorised(
+                #[inline(always)]
+                || {
+                    sized!(factors => {
+                        self.write_prediction(&along[..factors], series, column, &mut prediction)
+                    })
+                },
+            );
         }
         prediction
     }

@@ -28,7 +28,7 @@ use pulp::Simd;
 use super::signal::{Regression, Signal};
 use crate::numeric::design::{BLANK, TILE, Tile, tiles};
 use crate::numeric::lanes::{
-    Arithmetic, LANES, Lanes, Product, Vector, ZERO, total, total_of, unrolled,
+    Arithmetic, LANES, Lanes, Product, Vector, ZERO, apart, total, total_of, unrolled,
 };
 
 /// The number of states in `Layout::Sloped`. No other layout has as many, so `D == SLOPED` means
@@ -36,7 +36,9 @@ use crate::numeric::lanes::{
 pub(super) const SLOPED: usize = 3;
 
 /// The transition of a state of `D` numbers. The first is the level, and an observation is their
-/// sum plus white noise. A vector over the states fills the first `D` lanes of a `Lanes`.
+/// sum plus white noise. A vector over the states fills the first `D` lanes of a `Lanes`. The
+/// recursions take it by value, so that the compiler knows that their writes leave it alone.
+#[derive(Clone, Copy)]
 pub(super) struct Dynamics<S, const D: usize> {
     pub simd: S,
     /// The diagonal of the transition matrix T.
@@ -82,6 +84,15 @@ impl Gains {
             (*cell, *precision) = if value.is_nan() { (0.0, 0.0) } else { (*value, 1.0) };
         }
         filled
+    }
+
+    /// The rows of the tile from the first that has a precision to the last. No other row adds to
+    /// a weighted sum.
+    #[inline(always)]
+    pub fn counted_rows(&self) -> Range<usize> {
+        let counts = |precision: &f64| *precision != 0.0;
+        let end = self.precisions.iter().rposition(counts).map_or(0, |last| last + 1);
+        self.precisions[..end].iter().position(counts).unwrap_or(0)..end
     }
 }
 
@@ -195,7 +206,10 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                     tile_gains.precisions[row % TILE] = 0.0;
                 }
                 let end = starts.peek().map_or(rows.end, |&next| next.min(rows.end));
-                uncertainty = self.compute_gains(uncertainty, signal, row..end, tile_gains);
+                uncertainty = apart!(
+                    self.simd,
+                    self.compute_gains(uncertainty, signal, row..end, tile_gains)
+                );
                 if is_level_start {
                     (tile_gains.gains[row % TILE], tile_gains.shift_covariances[row % TILE]) =
                         (FIRST_LANE, shift_covariance);
@@ -212,14 +226,10 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 data_lane[terms % LANES] = f64::from(block + 1 == blocks);
                 let columns = (design.tile(tile, block), &observations, data_lane);
                 let errors = &mut errors[..rows.len()];
-                states[block] = self.predict(states[block], columns, tile_gains, errors);
+                states[block] =
+                    apart!(self.simd, self.predict(states[block], columns, tile_gains, errors));
             }
-            add_products(
-                self.simd,
-                innovations,
-                &tile_gains.precisions[..rows.len()],
-                &mut products,
-            );
+            apart!(self.simd, add_products(self.simd, innovations, tile_gains, &mut products));
             // One copy of the tile is quicker than letting the loops write to uncached memory.
             if let Some(trace) = &mut trace {
                 trace.gains.extend_from_slice(std::slice::from_ref(tile_gains));
@@ -246,7 +256,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     /// mask: 1 where the row's value updates the state, and 0 where it does not.
     #[inline(always)]
     fn compute_gains(
-        &self,
+        self,
         StateCovariance { mut covariance, mut shift_covariance }: StateCovariance<D>,
         signal: &Signal,
         rows: Range<usize>,
@@ -265,9 +275,11 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                 (precision, precision * ahead_sum);
             (tile_gains.gains[row % TILE], tile_gains.shift_covariances[row % TILE]) =
                 (gain, shift_covariance);
-            shift_covariance = self
-                .advanced(shift_covariance)
-                .minus(simd, simd.scaled(total_of::<D>(shift_covariance), gain));
+            shift_covariance = simd.minus_scaled(
+                self.advanced(shift_covariance),
+                total_of::<D>(shift_covariance),
+                gain,
+            );
 
             if D == SLOPED {
                 covariance[0] = simd.plus(covariance[0], covariance[1]);
@@ -275,14 +287,14 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             }
             let scale = signal.lasting_scale(row);
             for (state, line) in covariance.iter_mut().enumerate() {
-                let kept = simd.times(*line, self.decay[state]);
-                *line = simd.plus_scaled(kept, scale, self.renewal[state]);
+                let added = simd.scaled(scale, self.renewal[state]);
+                *line = added.plus_product(simd, *line, self.decay[state]);
             }
             row_sums = simd.sum(&covariance);
             variance = total_of::<D>(row_sums) - ahead_sum * ahead_sum * precision;
-            row_sums = row_sums.minus(simd, simd.scaled(ahead_sum, gain));
+            row_sums = simd.minus_scaled(row_sums, ahead_sum, gain);
             for (state, line) in covariance.iter_mut().enumerate() {
-                *line = line.minus(simd, simd.scaled(ahead[state], gain));
+                *line = simd.minus_scaled(*line, ahead[state], gain);
             }
         }
         StateCovariance { covariance, shift_covariance }
@@ -303,7 +315,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     /// that takes `values`, and zero elsewhere.
     #[inline(always)]
     fn predict(
-        &self,
+        self,
         mut states: [Lanes; D],
         (columns, values, data_lane): (&Tile, &[f64; TILE], Lanes),
         tile_gains: &Gains,
@@ -354,22 +366,23 @@ impl<const D: usize> StateCovariance<D> {
     }
 }
 
-/// The number of columns whose products `add_products` keeps in registers at once.
+/// The number of columns whose products `add_products` keeps in registers at once. More would not
+/// fit in those of AVX2 or NEON.
 const COLUMNS_AT_ONCE: usize = 4;
 
 /// Adds one tile's Σ v v′ / F to `products`. Each column is multiplied only with its own block and
 /// the later ones, as the matrix is symmetric.
 #[inline(always)]
-fn add_products<S: Simd>(simd: S, errors: &[Tile], precisions: &[f64], products: &mut [Lanes]) {
-    let blocks = errors.len();
+fn add_products<S: Simd>(simd: S, errors: &[Tile], tile_gains: &Gains, products: &mut [Lanes]) {
+    let (blocks, rows) = (errors.len(), tile_gains.counted_rows());
+    let precisions = &tile_gains.precisions[rows.clone()];
     for (group, products) in products.chunks_exact_mut(COLUMNS_AT_ONCE * blocks).enumerate() {
         let (first_block, lane) =
             (group * COLUMNS_AT_ONCE / LANES, group * COLUMNS_AT_ONCE % LANES);
         for (block, others) in errors.iter().enumerate().skip(first_block) {
+            let (columns, others) = (&errors[first_block][rows.clone()], &others[rows.clone()]);
             let mut sums = [ZERO; COLUMNS_AT_ONCE];
-            for ((columns, others), &precision) in
-                errors[first_block].iter().zip(others).zip(precisions)
-            {
+            for ((columns, others), &precision) in columns.iter().zip(others).zip(precisions) {
                 let weighted = simd.scaled(precision, *others);
                 for (term, sum) in sums.iter_mut().enumerate() {
                     *sum = simd.plus_scaled(*sum, columns[lane + term], weighted);

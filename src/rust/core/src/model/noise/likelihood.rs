@@ -139,7 +139,7 @@ impl Batch<'_> {
                     });
                     row_sums[i] = V::sum(simd, line);
                 });
-                let variance = V::sum(simd, row_sums).plus(simd, V::all(scale).times(simd, white));
+                let variance = V::sum(simd, row_sums).plus_product(simd, V::all(scale), white);
                 let rise = V::all(if level_is_new { 0.0 } else { value - last });
                 (state[0], last) = (state[0].minus(simd, rise), value);
                 let excess = V::sum(simd, state);
@@ -154,14 +154,14 @@ impl Batch<'_> {
                     let precision = variance.reciprocal(simd);
                     unrolled!(i in 0, D => {
                         let gain = row_sums[i].times(simd, precision);
-                        state[i] = state[i].minus(simd, gain.times(simd, excess));
+                        state[i] = state[i].minus_product(simd, gain, excess);
                         unrolled!(j in 0, i + 1 => {
                             covariance[i][j] =
-                                covariance[i][j].minus(simd, gain.times(simd, row_sums[j]));
+                                covariance[i][j].minus_product(simd, gain, row_sums[j]);
                         });
                     });
                     let weighted = excess.times(simd, precision).widened();
-                    sums.cost = simd.plus(sums.cost, simd.times(weighted, excess.widened()));
+                    sums.cost = sums.cost.plus_product(simd, weighted, excess.widened());
                     product.mantissas = simd.times(product.mantissas, variance.widened());
                     sums.count += 1.0;
                 }
@@ -195,7 +195,7 @@ impl Batch<'_> {
                 });
             });
             unrolled!(i in 0, D => {
-                covariance[i][i] = covariance[i][i].plus(simd, scale.times(simd, renewal[i]));
+                covariance[i][i] = covariance[i][i].plus_product(simd, scale, renewal[i]);
             });
         }
         sums.log_determinant = product.logs();

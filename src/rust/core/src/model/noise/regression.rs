@@ -5,6 +5,7 @@
 use pulp::Simd;
 
 use super::by_row::ByRow;
+use super::filter::Gains;
 use super::scan::Scan;
 use crate::numeric::design::{TILE, Tile};
 use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, in_lanes, total};
@@ -50,14 +51,14 @@ impl ColumnEstimates {
     /// One tile's share of the residuals' weighted sum of squares. `errors` holds the innovations
     /// of each block of columns.
     #[inline(always)]
-    pub fn cost<S: Simd>(&self, simd: S, errors: &[Tile], precisions: &[f64]) -> f64 {
+    pub fn cost<S: Simd>(&self, simd: S, errors: &[Tile], tile_gains: &Gains) -> f64 {
         let mut cost = 0.0;
-        for (row, precision) in (0..TILE).zip(precisions) {
+        for row in tile_gains.counted_rows().map(|row| row % TILE) {
             let mut parts = simd.times(errors[0][row], self.to_residual[0]);
             for (errors, weights) in errors.iter().zip(&self.to_residual).skip(1) {
-                parts = simd.plus(parts, simd.times(errors[row], *weights));
+                parts = parts.plus_product(simd, errors[row], *weights);
             }
-            cost += precision * total(parts).powi(2);
+            cost += tile_gains.precisions[row] * total(parts).powi(2);
         }
         cost
     }
@@ -119,7 +120,7 @@ impl ColumnEstimates {
                     columns[column].iter_mut().zip(known).zip(&mut explained)
                 {
                     *cells = simd.scaled(scale, cells.minus(simd, known));
-                    *sum = simd.plus(*sum, simd.times(*cells, *cells));
+                    *sum = sum.plus_product(simd, *cells, *cells);
                 }
             }
             for (information, explained) in

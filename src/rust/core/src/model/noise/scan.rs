@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::by_row::ByRow;
+use crate::numeric::lanes::vectorised;
 
 /// The estimated shift into one level.
 #[derive(Debug, Clone, Copy)]
@@ -165,13 +166,18 @@ impl Scan {
             let cells = first + from - self.start..first + to - self.start;
             let statistics =
                 rows.scores[cells.clone()].iter().zip(&rows.information[cells.clone()]);
-            for (gain, ((score, information), overlap)) in
-                gains[from..to].iter_mut().zip(statistics.zip(&overlaps[cells]))
-            {
-                let score = self.precision * score + overlap * precision * shift;
-                let information = self.precision * information + overlap * precision * overlap;
-                *gain += Evidence { score, information }.gain();
-            }
+            let cells = gains[from..to].iter_mut().zip(statistics.zip(&overlaps[cells]));
+            let scale = self.precision;
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (gain, ((score, information), overlap)) in cells {
+                        let score = scale * score + overlap * precision * shift;
+                        let information = scale * information + overlap * precision * overlap;
+                        *gain += Evidence { score, information }.gain();
+                    }
+                },
+            );
         };
         let Some(step) = instead else { return add(0, count, &rows.on_next, (0.0, 0.0)) };
         let dropped = (self.steps[step].shift, self.steps[step].variance.recip());

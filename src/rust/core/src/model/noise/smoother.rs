@@ -23,7 +23,7 @@ use super::regression::ColumnEstimates;
 use super::scan::{Scan, StepEstimate};
 use super::signal::Regression;
 use crate::numeric::design::{TILE, Tile, tiles};
-use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, total_of};
+use crate::numeric::lanes::{Arithmetic, LANES, Lanes, Vector, ZERO, apart, total_of};
 
 /// The square of the rounding error in a column of order one. A column whose weighted mean square
 /// is smaller, once the levels are taken out, is left out of the fit.
@@ -60,7 +60,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         for (tile, rows) in tiles(signal.values.len()).rev() {
             let (tile_gains, errors) =
                 (&trace.gains[tile], &mut trace.innovations[tile * blocks..][..blocks]);
-            scan.cost += terms.cost(self.simd, errors, &tile_gains.precisions[..rows.len()]);
+            scan.cost += apart!(self.simd, terms.cost(self.simd, errors, tile_gains));
             // Each turn takes either one level start, or the run of rows back to the previous one.
             let mut end = rows.end;
             while end > rows.start {
@@ -85,12 +85,17 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
                         by_row.on_next[first] = 1.0;
                     }
                     None => {
-                        later = self.smooth_information(later, tile_gains, first..end, &mut by_row)
+                        later = apart!(
+                            self.simd,
+                            self.smooth_information(later, tile_gains, first..end, &mut by_row)
+                        )
                     }
                 }
                 for (errors, weighted_sums) in errors.iter_mut().zip(&mut weighted_sums) {
-                    *weighted_sums =
-                        self.smooth_columns(*weighted_sums, tile_gains, first..end, errors);
+                    *weighted_sums = apart!(
+                        self.simd,
+                        self.smooth_columns(*weighted_sums, tile_gains, first..end, errors)
+                    );
                 }
                 end = first;
             }
@@ -98,7 +103,8 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
         }
         scan.steps.reverse();
         column_shifts.reverse();
-        terms.allow_for(self.simd, (&mut scan, &mut by_row), &trace.innovations, &column_shifts);
+        let (simd, scores) = (self.simd, &trace.innovations);
+        apart!(simd, terms.allow_for(simd, (&mut scan, &mut by_row), scores, &column_shifts));
         Scan { rows: by_row.into(), ..scan }
     }
 
@@ -133,7 +139,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     /// row need not wait for the whole matrix of the row after it.
     #[inline(always)]
     fn smooth_information(
-        &self,
+        self,
         SmootherState { information: mut carried, mut on_next_shift }: SmootherState<D>,
         tile_gains: &Gains,
         rows: Range<usize>,
@@ -151,7 +157,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             let shift = total * common - overlap;
             common = (self.inner(*gain, image) + tile_gains.precisions[row % TILE])
                 + total * (shift - overlap);
-            taken = image.minus(simd, simd.scaled(total, taken));
+            taken = simd.minus_scaled(image, total, taken);
             taken = self.earlier(simd.plus(taken, [shift; LANES]));
             on_next_shift =
                 self.earlier(on_next_shift).minus(simd, [self.inner(*gain, on_next_shift); LANES]);
@@ -213,7 +219,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
     /// those rows, and replaces each row's innovations in `errors` by the scores of a step there.
     #[inline(always)]
     fn smooth_columns(
-        &self,
+        self,
         mut weighted_sums: [Lanes; D],
         tile_gains: &Gains,
         rows: Range<usize>,
@@ -231,7 +237,7 @@ impl<S: Simd, const D: usize> Dynamics<S, D> {
             if D == SLOPED {
                 weighted_sums[1] = simd.plus(weighted_sums[1], weighted_sums[0]);
             }
-            common = partial.minus(simd, simd.scaled(tile_gains.totals[row], common));
+            common = simd.minus_scaled(partial, tile_gains.totals[row], common);
             errors[row] = simd.plus(weighted_sums[0], common);
         }
         weighted_sums.iter_mut().for_each(|sum| *sum = simd.plus(*sum, common));

@@ -33,8 +33,8 @@ impl Term for Bend {
     }
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
-        let slope = self.run.recip();
-        fill(first, cells, |row| (row + 1).saturating_sub(self.start) as f64 * slope);
+        let (start, slope) = (self.start as f64, self.run.recip());
+        fill(first, cells, |row| (row + 1.0 - start).max(0.0) * slope);
     }
 
     fn penalty(&self, _: usize) -> f64 {

@@ -47,7 +47,7 @@ impl Term for Decay {
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
         let Shape { kind, start, scale, .. } = self.shape;
-        fill(first, cells, |row| match (row.saturating_sub(start) as f64 / scale, kind) {
+        fill(first, cells, |row| match ((row - start as f64).max(0.0) / scale, kind) {
             (0.0, _) => 0.0,
             (elapsed, Kind::LogDecay) => (1.0 + elapsed).ln(),
             (SETTLED.., _) => 1.0,

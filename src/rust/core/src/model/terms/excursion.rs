@@ -33,12 +33,9 @@ impl Term for Excursion {
     }
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
-        let height = |row: usize| ((row + 1 - self.start) as f64 / (self.rise + 1) as f64).min(1.0);
-        fill(
-            first,
-            cells,
-            |row| if (self.start..self.end).contains(&row) { height(row) } else { 0.0 },
-        );
+        let [start, end, rise] = [self.start, self.end, self.rise].map(|rows| rows as f64);
+        let height = |row: f64| ((row + 1.0 - start) / (rise + 1.0)).min(1.0);
+        fill(first, cells, |row| if (start..end).contains(&row) { height(row) } else { 0.0 });
     }
 
     /// The start may be any of `rows` rows, and the odds of a length fall in inverse proportion to

@@ -101,8 +101,10 @@ pub(crate) trait Term: Debug + Send + Sync {
 pub(crate) type TermRef = Arc<dyn Term>;
 
 /// Sets each of `cells`, which begin at row `first`, to the `value` of its row.
-pub(super) fn fill(first: usize, cells: &mut [f64], value: impl Fn(usize) -> f64) {
-    cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = value(first + index));
+pub(super) fn fill(first: usize, cells: &mut [f64], value: impl Fn(f64) -> f64) {
+    // Processors convert several 32-bit integers at once, but 64-bit ones singly.
+    let row = |index: usize| first as f64 + f64::from(index as i32);
+    cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = value(row(index)));
 }
 
 /// The design matrix of `terms` on `rows`, with their columns in order.

@@ -45,7 +45,7 @@ impl Term for Ramp {
         let [from, to] =
             [self.start, self.end].map(|row| row.saturating_sub(first).min(cells.len()));
         cells[..from].fill(0.0);
-        fill(first + from, &mut cells[from..to], |row| (row + 1 - self.start) as f64 * slope);
+        fill(first + from, &mut cells[from..to], |row| (row + 1.0 - self.start as f64) * slope);
         cells[to..].fill(1.0);
     }
 

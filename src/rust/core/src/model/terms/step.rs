@@ -21,7 +21,7 @@ impl Term for Step {
     }
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
-        fill(first, cells, |row| f64::from(row >= self.date));
+        fill(first, cells, |row| f64::from(row >= self.date as f64));
     }
 
     /// Zero: the rate of breaks is learned, so the search adds their penalty itself.

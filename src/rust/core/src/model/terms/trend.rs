@@ -16,7 +16,7 @@ impl Term for Trend {
 
     fn write(&self, _: usize, first: usize, cells: &mut [f64]) {
         let (middle, slope) = ((self.length - 1) as f64 / 2.0, (self.length as f64).recip());
-        fill(first, cells, |row| (row as f64 - middle) * slope);
+        fill(first, cells, |row| (row - middle) * slope);
     }
 
     fn penalty(&self, _: usize) -> f64 {
