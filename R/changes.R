@@ -155,25 +155,25 @@ term_columns <- function(shapes, network) {
   )
 }
 
-# What one `change` (a row of `fit$changes`) adds to the mean at every row of
-# the data.
-change_curve <- function(change, network) {
-  term <- core_changes(change, network)
+# What one `term` (a row of core_changes()) adds to the mean at every row of the
+# data.
+change_curve <- function(term, network) {
   columns <- term_columns(term, network)
   drop(columns %*% c(term$size, term$sine)[seq_len(ncol(columns))])
 }
 
 # The sum of the curves of the `chosen` changes (a logical per row of
 # `fit$changes`), with a row per time and a column for each series in `columns`.
-# `curve(change, network)` gives the curve of one change.
+# `curve(term, network)` gives the curve of one change, as change_curve() does.
 change_curves <- function(fit, chosen, columns = seq_along(series_names(fit)),
                           curve = change_curve) {
   curves <- matrix(0, length(fit$data$position), length(columns))
   column <- match(fit$changes$series, series_names(fit)[columns])
   has_curve <- !fit$changes$kind %in% shape_kinds
+  terms <- core_changes(fit$changes, fit$data)
   for (i in which(chosen & !is.na(column) & has_curve)) {
-    change <- lapply(fit$changes, `[`, i)
-    curves[, column[i]] <- curves[, column[i]] + curve(change, fit$data)
+    term <- lapply(terms, `[`, i)
+    curves[, column[i]] <- curves[, column[i]] + curve(term, fit$data)
   }
   curves
 }

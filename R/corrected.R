@@ -185,9 +185,9 @@ inhomogeneities <- function(fit, reference = "last") {
 
 # The shifts that vary with the season, counted from the `reference` end.
 seasonal_paths <- function(fit, reference = "last", ...) {
-  seasonal <- function(change, network) {
-    from_start <- replace(change, "first_step", 1)
-    change_curve(change, network) -
+  seasonal <- function(term, network) {
+    from_start <- replace(term, c("start", "end"), 1)
+    change_curve(term, network) -
       if (reference == "last") change_curve(from_start, network) else 0
   }
   change_curves(fit, fit$changes$kind == "season", ..., curve = seasonal)

@@ -48,7 +48,9 @@ test_that("changes are written as curves that match the fit's", {
   )
   expect_identical(header$V2, c("log", "exp", "break", "tanh"))
   since <- function(k) 58849 + 0:199 - header$V3[k]
-  curve <- function(k) change_curve(fit$changes[k, ], fit$data)
+  curve <- function(k) {
+    change_curve(core_changes(fit$changes[k, ], fit$data), fit$data)
+  }
   expect_equal(curve(1), log(1 + pmax(since(1), 0) / header$V4[1]))
   expect_equal(curve(2), 1 - exp(-pmax(since(2), 0) / header$V4[2]))
   expect_equal(curve(3), pmax(since(3), 0))

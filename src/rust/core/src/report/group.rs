@@ -278,10 +278,10 @@ impl Reporter<'_> {
         } else {
             [0.0; 2]
         };
-        let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise));
+        let motion = alone.slope_of_motion();
+        let about_line = alone.needs_rate_scan(&noise).then(|| alone.about_line(noise, motion));
         let long_term = slope_with_error(
-            linear + alone.slope_of_motion()
-                - (1.0 - self.panel.field_prior().residual_share) * faint_bias,
+            linear + motion - (1.0 - self.panel.field_prior().residual_share) * faint_bias,
             about_line.as_ref().unwrap_or(whole_scan),
             shifts,
             grid_rows,

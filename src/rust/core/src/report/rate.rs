@@ -89,11 +89,11 @@ impl SeriesAlone<'_> {
     }
 
     /// A scan in which every departure from the long-term line counts as noise, bends and ramps
-    /// included. Smooth noise, whose slope wanders, is ruled out.
-    pub fn about_line(&self, start: NoiseModel) -> Scan {
+    /// included. Smooth noise, whose slope wanders, is ruled out. `slope` is from `slope_of_motion`.
+    pub fn about_line(&self, start: NoiseModel, slope: f64) -> Scan {
         let mut prior = self.prior;
         prior.penalties[Family::Smooth as usize] = f64::INFINITY;
-        let (mut values, slope) = (self.fit.clean_residuals(), self.slope_of_motion());
+        let mut values = self.fit.clean_residuals();
         self.fit.mean.add_terms(1.0, self.series.start, &mut values, |term| self.is_motion(term));
         values.iter_mut().enumerate().for_each(|(index, value)| *value -= slope * index as f64);
         let start = if start.smooth > 0.0 { NoiseModel::UNIT_WHITE } else { start };
