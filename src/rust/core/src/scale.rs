@@ -2,6 +2,8 @@
 //! in logarithms (ratio). A positive table is tested as a whole for noise that grows with the
 //! level. In a table with zeros, each series is tested for looking like rain.
 
+use std::ops::Range;
+
 use crate::numeric::robust::{median, running_median};
 use crate::numeric::vector::mean;
 
@@ -141,8 +143,9 @@ fn swings_follow_level<I: Iterator<Item = f64>>(
     const MOST_SERIES: usize = 20;
     /// At most this many values of a series are examined, from its start.
     const MOST_VALUES: usize = 5000;
-    /// The slope must be above this.
-    const LEAST_SLOPE: f64 = 0.75;
+    /// The slope must lie in this range. A far steeper one has another cause, as when winter raises
+    /// air pressure by a hundredth and doubles its swings.
+    const SLOPES: Range<f64> = 0.75..4.0;
     /// A slope of 1 must lower half the residual sum of squares by more than this, against a slope
     /// of 0. The threshold allows for the variance of log |z|, 1.23 for a normal z, and for the
     /// values that neighbouring second differences share.
@@ -162,7 +165,7 @@ fn swings_follow_level<I: Iterator<Item = f64>>(
     }
     let squares: f64 = sums.iter().map(|sums| sums.squares).sum();
     let slope = sums.iter().map(|sums| sums.products).sum::<f64>() / squares;
-    slope > LEAST_SLOPE && (2.0 * slope - 1.0) * squares / 2.0 > LEAST_GAIN
+    SLOPES.contains(&slope) && (2.0 * slope - 1.0) * squares / 2.0 > LEAST_GAIN
 }
 
 /// One series' sums for the regression of log swing on log level, which is centred on its mean.
@@ -231,6 +234,17 @@ mod tests {
         assert_eq!(ratios(&[&constant]), [false]);
         // The second differences of a straight line are only rounding.
         assert_eq!(ratios(&[&series(|row| 0.1 + 0.7 * row)]), [false]);
+    }
+
+    #[test]
+    fn swings_that_grow_far_faster_than_the_level_are_additive() {
+        let rng = &mut Rng::with_seed(4);
+        let winter = |day: i32| (f64::from(day) / 365.25 * std::f64::consts::TAU).cos();
+        let pressure = |day| 1015.0 + 11.0 * winter(day) + (0.7 * winter(day)).exp() * normal(rng);
+        assert_eq!(ratios(&[&(0..5000).map(pressure).collect()]), [false]);
+        let noisier_after_a_step =
+            series(|row| if row < 200.0 { 100.0 + normal(rng) } else { 110.0 + 4.0 * normal(rng) });
+        assert_eq!(ratios(&[&noisier_after_a_step]), [false]);
     }
 
     #[test]
