@@ -35,6 +35,7 @@ climate_quantities <- function() {
       paste0("^cloud(s|iness)?(", measure_words, ")*$"),
       c("acmc", "acmh", "acsc", "acsh"), 0, 100
     ),
+    sunshine_share = quantity("^(percent|pct)sun(shine)?$", "psun", 0, 100),
     oktas = quantity("oktas?$", "cc", 0, 8),
     amount = quantity(
       paste0(
@@ -42,9 +43,9 @@ climate_quantities <- function() {
         "wind(speed|gust)|sfcwind)(", measure_words, ")*$|radiation"
       ),
       c(
-        "ss", "tsun", "psun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq",
-        "wsf1", "wsf2", "wsf5", "wsfg", "wsfi", "wsfm", "wdmv", "evap", "thic",
-        "wesd", "wesf"
+        "ss", "tsun", "rr", "sd", "snwd", "fg", "fx", "awnd", "qq", "wsf1",
+        "wsf2", "wsf5", "wsfg", "wsfi", "wsfm", "wdmv", "evap", "thic", "wesd",
+        "wesf"
       ), 0
     )
   )

@@ -116,6 +116,7 @@ test_that("GHCN-Daily's pressures, humidities and presumed zeros are read", {
   path <- saved_text(c(
     dly_line(201001, "ASLP", 10132), dly_line(201001, "ASTP", 9871),
     dly_line(201001, "RHMN", 35), dly_line(201001, "RHMX", 98),
+    dly_line(201001, "PSUN", 80),
     dly_line(201001, "PRCP", c(0, 0, 12), c("P 0", "  0", "  0"))
   ))
   read <- function(...) expect_silent(read_climate(path, ...))
@@ -129,8 +130,8 @@ test_that("GHCN-Daily's pressures, humidities and presumed zeros are read", {
   )
   expect_equal(rain$value[1:3], c(0, 0, 1.2))
   expect_identical(rain$measurement_flag[1:3] == "P", c(TRUE, FALSE, FALSE))
-  humid <- as_network(read(elements = c("RHMN", "RHMX")))
-  expect_identical(bounds_table(humid, NULL)$upper, c(100, 100))
+  shares <- as_network(read(elements = c("RHMN", "RHMX", "PSUN")))
+  expect_identical(bounds_table(shares, NULL)$upper, c(100, 100, 100))
   kept <- read(elements = "PRCP", keep_flagged = TRUE)
   expect_equal(kept$value[1:3], c(0, 0, 1.2))
 })
