@@ -30,12 +30,12 @@
 #' `fit$diagnostics` says so.
 #'
 #' What a field knows enters as a prior, which `field` names and [print()]
-#' shows. GNSS tables, which have a `station` column and directions in a
-#' `component` column, have a velocity and flicker noise. A genome has no trend
-#' and no slow noise, though neighbouring probes may be correlated. Nor has a
-#' climate station slow noise beside its neighbours. That prior holds for dated
-#' series under `common = "signal"`, and for four or more monthly series that
-#' mostly share one noise, by like amounts, and whose own noise is quick.
+#' shows. [GNSS tables][faseg_input] have a velocity and flicker noise. A genome
+#' has no trend and no slow noise, though neighbouring probes may be correlated.
+#' Nor has a climate station slow noise beside its neighbours. That prior holds
+#' for dated series under `common = "signal"`, and for four or more monthly
+#' series that mostly share one noise, by like amounts, and whose own noise is
+#' quick.
 #'
 #' In a genome of eight samples or more, a probe counts for less if it is noisy
 #' or off across the cohort. An event that many samples share keeps its weight,

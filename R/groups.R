@@ -20,9 +20,15 @@ share_groups <- function(settings, network) {
 # The labels when `share` is not given. They group a GNSS station's components,
 # or a climate station's variables.
 usual_groups <- function(settings, network) {
-  is_climate <- identical(known_field(settings, network), "climate")
-  are_stations <- is_climate && has_variables(network)
-  if (are_stations) network$variables$station else network$groups
+  field <- known_field(settings, network)
+  if (identical(field, "climate") && has_variables(network)) {
+    network$variables$station
+  } else if (identical(field, "gnss") && is.null(network$groups)) {
+    stations <- series_stations(list(data = network))
+    replace(stations$station, is.na(stations$component), NA)
+  } else {
+    network$groups
+  }
 }
 
 # A group label for each series, from a `share` vector in the series' order or

@@ -23,8 +23,10 @@
 #' * A table with a row per series, whose headers are dates such as `D20180106`
 #'   or `2018-01`. Years count too, if a column or the row names label the rows.
 #' * A table with a chromosome and a position. See "Genomes".
-#' * The result of [read_gnss()], or any table with its columns `station` and
-#'   `component`. A station's components then share their break dates.
+#' * A GNSS table: the result of [read_gnss()], or any table with its columns
+#'   `station` and `component`. Dated series are one too if they are named
+#'   `east`, `north` and `up`, or like `PORD_e`, `PORD_n` and `PORD_u`. A
+#'   station's components then share their break dates.
 #'
 #' Rows may come in any order. `NA`, `NaN` and absent rows are gaps. Empty rows,
 #' exact copies of a row, empty columns without a name, and the row numbers that

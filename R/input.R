@@ -20,6 +20,9 @@ as_network <- function(x, time = NULL, series = NULL, value = NULL,
   if (holds_errors(sigma)) {
     network["sigma"] <- list(given_errors(network, sigma, NROW(x)))
   }
+  if (is.null(network$field) && is_named_as_positions(network)) {
+    network$field <- "gnss"
+  }
   network
 }
 

@@ -54,6 +54,16 @@ series_stations <- function(fit) {
   data.frame(series = labels, station = station, component = component)
 }
 
+# Whether the network's names alone show it to be positions: it is dated, each
+# series is a direction of a station, and all three directions occur.
+is_named_as_positions <- function(network) {
+  if (!identical(network$axis$unit, "year")) {
+    return(FALSE)
+  }
+  components <- series_stations(list(data = network))$component
+  setequal(components, velocity_components)
+}
+
 # For each name in the `parts` of split_series_names(), whether an earlier name
 # has the same station and direction.
 repeats_direction <- function(parts) {

@@ -35,6 +35,7 @@
 #' | no single rate | A bend or a long decay changes it. See `fit$changes` |
 #' | far from MIDAS | They differ by over twice the error of their difference |
 #' | see diagnostics | `fit$diagnostics` has a serious finding |
+#' | not fitted as GNSS | No decay was allowed for. Give `field = "gnss"` |
 #' | under 2.5 years | The season can't be told from the rate |
 #'
 #' MIDAS is the trimmed median of one-year slopes (Blewitt et al. 2016), here
@@ -190,7 +191,8 @@ velocity_doubts <- function(fit, rates, years) {
   flags <- list(
     `no single rate` = rates$series %in% found$series[found$check == "rate"],
     `far from MIDAS` = (abs(rates$trend - rates$midas) > 2 * error) %in% TRUE,
-    `see diagnostics` = rates$series %in% found$series[found$serious]
+    `see diagnostics` = rates$series %in% found$series[found$serious],
+    `not fitted as GNSS` = rep(fit$model$field != "gnss", nrow(rates))
   )
   describe <- function(rows, years) {
     components <- vapply(flags, function(is_flagged) {

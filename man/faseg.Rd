@@ -156,12 +156,12 @@ the model does not suit a series, or a rival model is nearly as likely,
 \code{fit$diagnostics} says so.
 
 What a field knows enters as a prior, which \code{field} names and \code{\link[=print]{print()}}
-shows. GNSS tables, which have a \code{station} column and directions in a
-\code{component} column, have a velocity and flicker noise. A genome has no trend
-and no slow noise, though neighbouring probes may be correlated. Nor has a
-climate station slow noise beside its neighbours. That prior holds for dated
-series under \code{common = "signal"}, and for four or more monthly series that
-mostly share one noise, by like amounts, and whose own noise is quick.
+shows. \link[=faseg_input]{GNSS tables} have a velocity and flicker noise. A genome
+has no trend and no slow noise, though neighbouring probes may be correlated.
+Nor has a climate station slow noise beside its neighbours. That prior holds
+for dated series under \code{common = "signal"}, and for four or more monthly
+series that mostly share one noise, by like amounts, and whose own noise is
+quick.
 
 In a genome of eight samples or more, a probe counts for less if it is noisy
 or off across the cohort. An event that many samples share keeps its weight,

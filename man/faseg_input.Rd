@@ -27,8 +27,10 @@ otherwise sorted, with \code{s2} before \code{s10}.
 \item A table with a row per series, whose headers are dates such as \code{D20180106}
 or \code{2018-01}. Years count too, if a column or the row names label the rows.
 \item A table with a chromosome and a position. See "Genomes".
-\item The result of \code{\link[=read_gnss]{read_gnss()}}, or any table with its columns \code{station} and
-\code{component}. A station's components then share their break dates.
+\item A GNSS table: the result of \code{\link[=read_gnss]{read_gnss()}}, or any table with its columns
+\code{station} and \code{component}. Dated series are one too if they are named
+\code{east}, \code{north} and \code{up}, or like \code{PORD_e}, \code{PORD_n} and \code{PORD_u}. A
+station's components then share their break dates.
 }
 
 Rows may come in any order. \code{NA}, \code{NaN} and absent rows are gaps. Empty rows,

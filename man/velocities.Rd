@@ -66,6 +66,7 @@ lie from this one. \code{summary(fit)$noise} has the noise in Hector's units.
    no single rate \tab A bend or a long decay changes it. See \code{fit$changes} \cr
    far from MIDAS \tab They differ by over twice the error of their difference \cr
    see diagnostics \tab \code{fit$diagnostics} has a serious finding \cr
+   not fitted as GNSS \tab No decay was allowed for. Give \code{field = "gnss"} \cr
    under 2.5 years \tab The season can't be told from the rate \cr
 }
 

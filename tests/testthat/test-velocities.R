@@ -43,6 +43,30 @@ test_that("places come from the argument or from columns, or are missing", {
   expect_equal(each$east, c(20, 8), tolerance = 0.02)
 })
 
+test_that("positions in a column for each direction are fitted as GNSS", {
+  withr::local_seed(1)
+  long <- station_table(earthquake())
+  expected <- velocities(faseg(long))[-1L]
+  wide <- on_days(matrix(long$value, ncol = 3L))
+  for (labels in list(c("east", "north", "up"), c("P_E", "P_N", "P_U"))) {
+    names(wide)[-1L] <- labels
+    expect_equal(velocities(faseg(wide))[-1L], expected)
+  }
+  by_station <- cbind(wide, station = rep(c("A", "B"), each = 2000L))
+  names(by_station)[2:4] <- directions <- c("east", "north", "up")
+  by_station$east <- by_station$east + rnorm(4000L)
+  fit <- faseg(by_station, value = directions)
+  expect_identical(fit$model$field, "gnss")
+  expect_identical(unname(fit$model$share), rep(c("A", "B"), each = 3L))
+
+  # Two directions may be regions, so their velocities are in doubt until told.
+  flat <- wide[1:3]
+  expect_match(velocities(quiet_fit(flat))$doubt, "not fitted as GNSS")
+  told <- velocities(faseg(flat, field = "gnss"))
+  expect_near(c(told$east, told$north), c(10, 10), 0.5)
+  expect_false(grepl("not fitted", told$doubt))
+})
+
 test_that("a fit without velocities is refused", {
   x <- moving_stations()
   expect_refusal(velocities(faseg(Nile)), "east, north or up")
