@@ -30,7 +30,8 @@ diagnostics_table <- function(fit, findings) {
   }
   list2DF(stack_tables(c(
     list(no_diagnostics()), lapply(unique(findings$concern), of_concern),
-    list(late_outliers(fit), late_breaks(fit), network_wide_breaks(fit))
+    list(late_outliers(fit), late_breaks(fit), network_wide_breaks(fit)),
+    lapply(unname(variable_columns(fit)), few_neighbours, fit = fit)
   )))
 }
 
@@ -55,7 +56,10 @@ concern_rows <- function(concern, series, value, fit) {
     Cycle = diagnostic_rows(
       series, "cycle",
       paste("the residuals have a cycle of about", signif(value, 3L), "steps"),
-      "Give its period in `season`. If it is not steady, fit means over it.",
+      paste(
+        "Give its period in `season`, beside those of `fit$model$season`. If",
+        "it is not steady, fit means over it."
+      ),
       serious = TRUE
     ),
     TwoModes = diagnostic_rows(
@@ -196,6 +200,32 @@ late_outliers <- function(fit) {
   )
 }
 
+# Flags the series among `columns`, which are of one variable, that have fewer
+# than two others beside over a tenth of their values. Under `common = "signal"`
+# it takes three to tell whose a step is, or one that is trusted.
+few_neighbours <- function(columns, fit) {
+  if (fit$model$common != "signal") {
+    return(no_diagnostics())
+  }
+  seen <- !is.na(fit$data$values[, columns, drop = FALSE])
+  seen[, colnames(seen) %in% fit$set_aside$series] <- FALSE
+  trusted <- is_trusted(fit$data, fit$settings)[columns]
+  others <- drop(seen %*% (1 + trusted)) - 1
+  share <- function(is_few) colSums(seen & is_few) / colSums(seen)
+  flagged <- which(share(others < 2) > 0.1 & !trusted)
+  percent <- function(shares) paste0(round(100 * shares[flagged]), "%")
+  diagnostic_rows(
+    series_names(fit)[columns][flagged], "neighbours", paste(
+      percent(share(others < 1)), "of its values have no other series beside",
+      "them, and", percent(share(others == 1)), "have only one"
+    ),
+    paste(
+      "A break there is missed, or may be the other's. Add series that cover",
+      "those times, or name a sound one in `trusted`."
+    )
+  )
+}
+
 # Flags the dates at which most of the series break, since the user may want to
 # keep such a shift as signal. It applies only to series that share no dates by
 # design, and that are neither GNSS positions nor a genome.
@@ -244,7 +274,7 @@ announce_diagnostics <- function(fit) {
       paste(lines, collapse = "\n")
     )
   }
-  told <- c("late", "common", "total", "short", "steps")
+  told <- c("late", "common", "total", "short", "steps", "neighbours")
   noted <- diagnostics[diagnostics$check %in% told, ]
   for (line in describe_diagnostics(noted)) {
     inform_faseg(sub("^most", "Most", line))

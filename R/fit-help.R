@@ -107,6 +107,7 @@
 #' | rival | another number of breaks is nearly as likely | no |
 #' | steps | a few steps are a close rival of the slow noise | no |
 #' | short | a daily record is too short for any but constant shifts | no |
+#' | neighbours | under two other series show the shared signal | no |
 #' | rate | no single velocity describes a GNSS series | no |
 #' | late | the last values are outliers, or a level of few months | no |
 #' | common | most of the series break at one time | no |

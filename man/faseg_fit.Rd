@@ -119,6 +119,7 @@ shift is 50 times its \code{se}.\tabular{lll}{
    rival \tab another number of breaks is nearly as likely \tab no \cr
    steps \tab a few steps are a close rival of the slow noise \tab no \cr
    short \tab a daily record is too short for any but constant shifts \tab no \cr
+   neighbours \tab under two other series show the shared signal \tab no \cr
    rate \tab no single velocity describes a GNSS series \tab no \cr
    late \tab the last values are outliers, or a level of few months \tab no \cr
    common \tab most of the series break at one time \tab no \cr

@@ -61,6 +61,37 @@ test_that("the weather of a station with no neighbour is no outlier or break", {
   }
 })
 
+test_that("a lone station keeps its sudden winter weather, and loses a code", {
+  withr::local_seed(1)
+  y <- daily_weather(12, 2)
+  y <- y + rnorm(nrow(y)) * 2 * exp(cospi(2 * seq_len(nrow(y)) / 365.25))
+  y[1:3000, 2] <- NA
+  # Frequent small faults beside the neighbour make outliers look likely.
+  y[sample(3001:4380, 100), 2] <- y[3001:3100, 1]
+  y[500, 1] <- 77
+  fit <- suppressWarnings(daily_fit(y))
+  expect_identical(fit$outliers$row[fit$outliers$row <= 3000], 500L)
+})
+
+test_that("series with under two neighbours are said to be in doubt", {
+  withr::local_seed(1)
+  y <- weather(240, 3)
+  flagged <- function(y, ...) {
+    found <- relative_fit(y, ...)$diagnostics
+    found$series[found$check == "neighbours"]
+  }
+  expect_identical(flagged(y), character())
+  expect_identical(flagged(y[, 1:2]), c("s1", "s2"))
+  expect_identical(flagged(y[, 1:2], trusted = "s1"), character())
+  y[1:120, 2] <- NA
+  y[1:60, 3] <- NA
+  expect_identical(flagged(y), c("s1", "s3"))
+  expect_message(
+    faseg(on_months(y), common = "signal"),
+    "\"s1\": 25% of its values have no other series .* 25% have only one"
+  )
+})
+
 test_that("simulate() stays on the scale of the data", {
   withr::local_seed(1)
   y <- daily_rain(4, 2)

@@ -149,15 +149,24 @@ impl<'a> Conditioned<'a> {
         self.fit.mean.add_terms(1.0, series.start, &mut residuals, |term| term.shape().is_decay());
         let mut outliers = screen.outliers(&residuals, &times(&self.scales, &inflation));
         if !self.lone.is_empty() {
-            // Lone values are tested against the spread of the series itself, signal included.
-            let unconditioned = screen.outliers(&self.fit.residuals, &vec![1.0; residuals.len()]);
-            outliers.extend(
-                unconditioned.into_iter().filter(|index| self.lone.binary_search(index).is_ok()),
-            );
+            outliers.extend(self.lone_outliers(screen));
             outliers.sort_unstable();
         }
         self.keep_forced_segments(&mut outliers);
         VarianceAndOutliers { outliers, inflation }
+    }
+
+    /// The outliers among the lone values. No neighbour can tell a fault from a sudden frost, so a
+    /// value must also lie beyond all that the signal does.
+    fn lone_outliers(&self, screen: OutlierScreen) -> Vec<usize> {
+        let residuals = &self.fit.residuals;
+        let bound =
+            prior::WILDEST_SIGNAL * spread(&mut sample(residuals.len(), |index| residuals[index]));
+        let mut outliers = screen.outliers(residuals, &vec![1.0; residuals.len()]);
+        outliers.retain(|&index| {
+            residuals[index].abs() > bound && self.lone.binary_search(&index).is_ok()
+        });
+        outliers
     }
 
     /// Removes from `outliers` those of any forced segment, such as a short chromosome, that would

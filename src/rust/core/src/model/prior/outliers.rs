@@ -11,6 +11,9 @@ pub const BURSTS_EXPECTED: f64 = 0.1;
 pub const BURST_GOES_ON_PENALTY: f64 = 3.0;
 /// The extra penalty of a break so near an end of a series that one value alone shows it.
 pub const LONE_VALUE_PENALTY: f64 = 5.0;
+/// The weather, or another shared signal, stays within this many of its standard deviations. It is
+/// the limit of GHCN-Daily's check for outliers (Durre et al. 2010).
+pub const WILDEST_SIGNAL: f64 = 6.0;
 
 /// −2 log of the Cauchy density of an outlier of `size` standard deviations, over the standard
 /// normal density at zero. It compares with `size²`, the deviance of that value as noise.
