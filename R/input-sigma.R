@@ -38,6 +38,16 @@ column_errors <- function(network, table, sigma) {
   place_errors(network, column_matrix(table$columns[table$errors]))
 }
 
+# The headers of the network's layout by their roles, with the column that gave
+# its errors unasked no longer among those left out.
+with_own_errors <- function(network) {
+  roles <- network$layout$columns
+  key <- switch(network$field, gnss = "sigma", genome = "weight")
+  own <- roles$`left out`[match(key, column_keys(roles$`left out`), 0L)]
+  roles$`left out` <- setdiff(roles$`left out`, own)
+  c(roles, list(`weighted by` = own))
+}
+
 # The errors in a GNSS table's column `sigma`, if it has one. The user did not
 # ask for that column, so a bad cell in it becomes NA instead of stopping the
 # fit.

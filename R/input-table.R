@@ -7,6 +7,9 @@ table_network <- function(x, time, series, value, sigma) {
   network <- read_layout(table, layout)
   network$shape <- c(network$shape, table_shape(x, layout$value))
   network["sigma"] <- list(column_errors(network, table, sigma))
+  if (is.null(sigma) && !is.null(network$sigma)) {
+    network$layout$columns <- with_own_errors(network)
+  }
   network
 }
 

@@ -59,6 +59,7 @@ test_that("the field's tables are read, without their annotation", {
   network <- expect_silent(expect_probes(cnr, cbind(x$s1)))
   expect_identical(network$genome$end, end)
   expect_series(network, "log2")
+  expect_match(describe_layout(network), "\"depth\"; weighted by \"weight\"$")
   bins <- data.frame(X.chrom = x$chrom, start = x$position, end, gc = 0.4)
   expect_probes(cbind(bins, x[3:4]))
   bed <- stats::setNames(cnr[c(1:4, 6L)], paste0("V", 1:5))
