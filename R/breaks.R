@@ -2,7 +2,7 @@
 
 #' The breaks of a fit
 #'
-#' @param fit The result of [faseg()], or for `breaks()` of [faseg_each()].
+#' @param fit The result of [faseg()] or of [faseg_each()].
 #' @param ... Not used.
 #' @param by Whether the table has a row for each break of a `"series"`, or of
 #'   a `"station"` with all its components.

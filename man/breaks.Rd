@@ -13,7 +13,7 @@ breaks(fit, ...)
 \method{breaks}{faseg_each}(fit, ..., by = c("series", "station"))
 }
 \arguments{
-\item{fit}{The result of \code{\link[=faseg]{faseg()}}, or for \code{breaks()} of \code{\link[=faseg_each]{faseg_each()}}.}
+\item{fit}{The result of \code{\link[=faseg]{faseg()}} or of \code{\link[=faseg_each]{faseg_each()}}.}
 
 \item{...}{Not used.}
 

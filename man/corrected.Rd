@@ -10,7 +10,7 @@ corrected(fit, ...)
 \method{corrected}{faseg}(fit, reference = c("last", "first"), ..., fill = FALSE)
 }
 \arguments{
-\item{fit}{The result of \code{\link[=faseg]{faseg()}}, or for \code{breaks()} of \code{\link[=faseg_each]{faseg_each()}}.}
+\item{fit}{The result of \code{\link[=faseg]{faseg()}} or of \code{\link[=faseg_each]{faseg_each()}}.}
 
 \item{...}{Not used.}
 
