@@ -59,7 +59,7 @@ pub(crate) fn dispatch_short<W: WithSimd>(work: W) -> W::Output {
 }
 
 /// Evaluates `$work` in a function of its own, with the instructions of `$simd`. A loop that is
-/// inlined into a large function keeps its vectors on the stack, and here it gets all the registers.
+/// inlined into a large function keeps its vectors on the stack, and here it has every register.
 macro_rules! apart {
     ($simd:expr, $work:expr) => {
         $crate::numeric::lanes::run_apart(

@@ -89,7 +89,8 @@ impl SeriesAlone<'_> {
     }
 
     /// A scan in which every departure from the long-term line counts as noise, bends and ramps
-    /// included. Smooth noise, whose slope wanders, is ruled out. `slope` is from `slope_of_motion`.
+    /// included. Smooth noise, whose slope wanders, is ruled out. `slope` is that of
+    /// `slope_of_motion`.
     pub fn about_line(&self, start: NoiseModel, slope: f64) -> Scan {
         let mut prior = self.prior;
         prior.penalties[Family::Smooth as usize] = f64::INFINITY;
