@@ -11,6 +11,9 @@ missing_words <- c(
 # expressions work on the result.
 trim_text <- function(text) {
   text <- as.character(text)
+  # R refuses to compare or to translate text that is marked as bytes.
+  marked <- which(Encoding(text) == "bytes")
+  if (length(marked) > 0L) Encoding(text[marked]) <- "unknown"
   invalid <- !validEnc(text)
   text[invalid] <- iconv(text[invalid], "", "ASCII", sub = "byte")
   latin <- Encoding(text) == "latin1"

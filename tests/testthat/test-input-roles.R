@@ -116,3 +116,12 @@ test_that("the commonest errors keep their wording", {
   names <- data.frame(station = "Paris; 12e", time = 1:9, value = sin(1:9))
   expect_series(as_network(names), "Paris; 12e")
 })
+
+test_that("a header that is marked as bytes is read like an unmarked one", {
+  withr::local_seed(1)
+  x <- on_days(matrix(rnorm(80L), 40L))
+  names(x)[[2L]] <- "Z\xfcrich"
+  unmarked <- colnames(as_network(x)$values)
+  Encoding(names(x)) <- "bytes"
+  expect_identical(colnames(as_network(x)$values), unmarked)
+})
