@@ -163,12 +163,13 @@ with_even_wet_days <- function(fit, values, reference) {
   replace(values, cells, faulty)
 }
 
-# The paths that corrected() removes from the mean, with a column per series:
-# the steps, the series' own drifts and the seasonal shifts. They are counted
-# from the `reference` end.
-inhomogeneities <- function(fit, reference = "last") {
-  paths <- change_curves(fit, is_own_drift(fit))
-  segments <- rows_by_series(fit, fit$segments)
+# The paths that corrected() removes from the mean of the series `columns`: the
+# steps, the series' own drifts and the seasonal shifts. They are counted from
+# the `reference` end.
+inhomogeneities <- function(fit, reference = "last",
+                            columns = seq_along(series_names(fit))) {
+  paths <- change_curves(fit, is_own_drift(fit), columns)
+  segments <- rows_by_series(fit, fit$segments)[columns]
   for (m in which(lengths(segments) > 0L)) {
     path <- paths[, m] + level_path(fit, segments[[m]])
     span <- range(fit$segments[segments[[m]], c("begin", "end")])
@@ -178,9 +179,9 @@ inhomogeneities <- function(fit, reference = "last") {
     paths[, m] <- if (anyNA(path)) 0 else path - path[[kept]]
   }
   if (fit$model$field == "gnss") {
-    paths <- with_partial_days(fit, paths)
+    paths <- with_partial_days(fit, paths, columns)
   }
-  paths + seasonal_paths(fit, reference)
+  paths + seasonal_paths(fit, reference, columns)
 }
 
 # The shifts that vary with the season, counted from the `reference` end.
@@ -193,12 +194,15 @@ seasonal_paths <- function(fit, reference = "last", ...) {
   change_curves(fit, fit$changes$kind == "season", ..., curve = seasonal)
 }
 
-# `paths`, adjusted at the outliers next to a break. A daily GNSS position is a
-# mean over the day, so on the day of a break it can lie between the two levels.
-# Only the part of the shift that it shows is removed.
-with_partial_days <- function(fit, paths) {
-  cells <- outlier_cells(fit)
-  key <- paste(fit$outliers$series, as.double(fit$outliers$time))
+# The `paths` of the series `columns`, adjusted at the outliers next to a break.
+# A daily GNSS position is a mean over the day, so on the day of a break it can
+# lie between the two levels. Only the part of the shift that it shows is
+# removed.
+with_partial_days <- function(fit, paths, columns) {
+  column <- match(fit$outliers$series, series_names(fit)[columns])
+  own <- which(!is.na(column))
+  cells <- cbind(fit$outliers$row[own], column[own])
+  key <- paste(fit$outliers$series[own], as.double(fit$outliers$time[own]))
   beside <- function(time) {
     fit$breaks$shift[match(key, paste(fit$breaks$series, as.double(time)))]
   }
@@ -211,7 +215,7 @@ with_partial_days <- function(fit, paths) {
   cells <- cells[way != 0, , drop = FALSE]
   way <- way[way != 0]
   if (length(way) > 0L) {
-    share <- residual_values(fit, "raw")[cells] / way
+    share <- residual_values(fit, "raw", columns)[cells] / way
     paths[cells] <- paths[cells] + way * pmin(pmax(share, 0), 1)
   }
   paths

@@ -88,28 +88,42 @@ series_harms <- function(fit) {
   )
   # A harm needs shifts that cancel against other changes in the fit, so only
   # series with both are checked.
-  columns <- which(moves > 0 & labels %in% fit$changes$series)
-  flagged <- split(fit$outliers$row, factor(fit$outliers$series, labels))
-  sound_values <- function(m) replace(scaled_values(fit, m), flagged[[m]], NA)
-  has_room <- function(m) moves[[m]] > diff(finite_range(sound_values(m)))
-  columns <- Filter(has_room, columns)
-  cells <- matrix(0L, 0L, 2L)
-  if (length(columns) == 0L || is_genome_fit(fit)) {
-    return(harm_rows(cells, fit$data$values, fit$data$values, ""))
+  columns <- if (!is_genome_fit(fit)) {
+    which(moves > 0 & labels %in% fit$changes$series)
   }
-  paths <- inhomogeneities(fit)
-  for (m in columns) {
-    values <- sound_values(m)
-    seen <- finite_range(values)
-    values <- values - paths[, m] - smooth_terms(fit, m)
-    values <- values - stats::median(utils::tail(values[is.finite(values)]))
-    row <- furthest_outside(values, c(-3, 3) * diff(seen))
-    if (!is.na(row)) cells <- rbind(cells, c(row, m))
-  }
+  # A few series at a time, so that a large network's copies don't pile up.
+  batches <- split(as.integer(columns), ceiling(seq_along(columns) / 64))
+  cells <- do.call(rbind, c(
+    list(matrix(0L, 0L, 2L)), lapply(batches, straying_cells, fit, moves)
+  ))
   harm_rows(
-    cells, fit$data$values, corrected_values(fit),
+    cells, fit$data$values,
+    if (nrow(cells) > 0L) corrected_values(fit) else fit$data$values,
     "far outside all that the series has seen"
   )
+}
+
+# The row and the column of the worst harm in each of the series `columns` that
+# has one. `moves` is the most that the corrections can move each series.
+straying_cells <- function(columns, fit, moves) {
+  collect_garbage(fit$data$values, full = FALSE)
+  values <- scaled_values(fit, columns)
+  flagged <- outlier_cells(fit)
+  flagged[, 2L] <- match(flagged[, 2L], columns)
+  values[flagged[!is.na(flagged[, 2L]), , drop = FALSE]] <- NA
+  ranges <- apply(values, 2L, function(own) diff(finite_range(own)))
+  movable <- which(moves[columns] > ranges)
+  if (length(movable) == 0L) {
+    return(NULL)
+  }
+  columns <- columns[movable]
+  left <- values[, movable, drop = FALSE] -
+    inhomogeneities(fit, "last", columns) - smooth_terms(fit, columns)
+  rows <- vapply(seq_along(columns), function(k) {
+    last <- stats::median(utils::tail(left[is.finite(left[, k]), k]))
+    furthest_outside(left[, k] - last, c(-3, 3) * ranges[[movable[[k]]]])
+  }, 0L)
+  unname(cbind(rows, columns)[!is.na(rows), , drop = FALSE])
 }
 
 # Warns again of any "correction" diagnostics, for the functions that use the

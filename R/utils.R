@@ -69,8 +69,8 @@ as_chromosomes <- function(column, chroms) {
 
 # Collects the garbage if `values` is large. R waits until garbage is a share of
 # all that it holds, which beside a large table is hundreds of megabytes.
-collect_garbage <- function(values) {
-  if (length(values) > 1e7) gc(verbose = FALSE)
+collect_garbage <- function(values, full = TRUE) {
+  if (length(values) > 1e7) gc(verbose = FALSE, full = full)
 }
 
 # A list of `fun(column)` for each of `columns` of the matrix `values`. For a
@@ -79,7 +79,7 @@ collect_garbage <- function(values) {
 map_columns <- function(values, fun, columns = seq_len(ncol(values))) {
   every <- ceiling(2e6 / nrow(values))
   lapply(columns, function(m) {
-    if (length(values) > 1e7 && m %% every == 0) gc(FALSE, full = FALSE)
+    if (m %% every == 0) collect_garbage(values, full = FALSE)
     fun(values[, m])
   })
 }
