@@ -31,3 +31,34 @@ test_that("steps that cancel a bend are in doubt, and a counter's resets not", {
   fit$breaks$shift <- 500
   expect_warning(corrected(with_false_segment(fit, 50:60, 500)), "far outside")
 })
+
+test_that("the harmed series is named, wherever it is in a large network", {
+  withr::local_seed(3)
+  y <- matrix(rnorm(400 * 70), 400) + pmax(1:400 - 200, 0) / 10
+  y[101:400, ] <- y[101:400, ] + 9
+  fit <- quiet_fit(y, factors = 0, noise = "white", changes = "slope")
+  expect_length(intersect(fit$breaks$series, fit$changes$series), 70L)
+  for (label in c("V2", "V69")) {
+    wrong <- fit
+    wrong$breaks$shift[wrong$breaks$series == label] <- 500
+    first <- match(label, wrong$segments$series)
+    wrong$segments$level[[first]] <- wrong$segments$level[[first]] + 500
+    found <- with_checked_corrections(wrong)$diagnostics
+    expect_identical(found$series[found$check == "correction"], label)
+  }
+})
+
+test_that("a day between two levels is corrected by the part that it shows", {
+  withr::local_seed(4)
+  motion <- 200 * (1:600 > 300) + 80 * (1:600 == 300)
+  x <- station_table(motion)
+  x$component <- rev(x$component)
+  fit <- quiet_fit(x)
+  moved <- match("SITE.up", series_names(fit))
+  values <- corrected_values(fit)[, moved]
+  expect_near(values[[300]], mean(values[290:310]), 5)
+  expect_identical(
+    inhomogeneities(fit, "last", moved),
+    inhomogeneities(fit)[, moved, drop = FALSE]
+  )
+})
