@@ -54,8 +54,8 @@ stop_preamble <- function(count, words, first_time, source) {
     ", above times such as ", quote_labels(first_time), ". Rows that describe ",
     "the columns, such as units or coordinates, are not data: remove them ",
     "with type.convert(x[-", ngettext(count, "1", paste0("(1:", count, ")")),
-    ", ], as.is = TRUE). If one of them names the columns, read the file again ",
-    "from that line, with `skip`. If they are data, correct their times, or ",
-    "give every row's time in `time`."
+    ", ], as.is = TRUE). If one of them names the columns, read the file ",
+    "again from that line, with `skip`. If they are data, correct their ",
+    "times, or give every row's time in `time`."
   )
 }
