@@ -22,6 +22,15 @@ driver_request <- function(address, method, body = NULL) {
   value
 }
 
+# Calls `find_and_use()` again if the page replaced its element between finding
+# it and using it. The driver has then done nothing to the page.
+again_if_redrawn <- function(find_and_use, tries = 5L) {
+  tryCatch(find_and_use(), error = function(e) {
+    if (tries == 1L || !grepl("^stale element", conditionMessage(e))) stop(e)
+    again_if_redrawn(find_and_use, tries - 1L)
+  })
+}
+
 new_browser <- function() {
   port <- httpuv::randomPort()
   driver <- processx::process$new(
@@ -73,8 +82,10 @@ new_browser <- function() {
       run(sprintf("return document.getElementById('%s').textContent", id))
     },
     click = function(css) {
-      found <- ask("/element", list(using = "css selector", value = css))
-      ask(paste0("/element/", found[[1L]], "/click"))
+      again_if_redrawn(function() {
+        found <- ask("/element", list(using = "css selector", value = css))
+        ask(paste0("/element/", found[[1L]], "/click"))
+      })
     },
     type = function(keys) {
       strokes <- lapply(strsplit(keys, "")[[1L]], function(key) {
