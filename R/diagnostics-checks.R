@@ -52,11 +52,11 @@ few_neighbours <- function(columns, fit) {
   others <- drop(seen %*% (1 + trusted)) - 1
   share <- function(is_few) colSums(seen & is_few) / colSums(seen)
   flagged <- which(share(others < 2) > 0.1 & !trusted)
-  percent <- function(shares) paste0(round(100 * shares[flagged]), "%")
+  percent <- function(is_few) format_percent(share(is_few)[flagged])
   diagnostic_rows(
     series_names(fit)[columns][flagged], "neighbours", paste(
-      percent(share(others < 1)), "of its values have no other series beside",
-      "them, and", percent(share(others == 1)), "have only one"
+      percent(others < 1), "of its values have no other series beside them,",
+      "and", percent(others == 1), "have only one"
     ),
     paste(
       "A break there is missed, or may be the other's. Add series that cover",

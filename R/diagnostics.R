@@ -38,7 +38,7 @@ diagnostics_table <- function(fit, findings) {
 
 # The diagnostics' rows, in words, for the `series` that have one `concern`.
 concern_rows <- function(concern, series, value, fit) {
-  percent <- paste0(round(100 * value), "%")
+  percent <- format_percent(value)
   switch(concern,
     Ties = diagnostic_rows(
       series, "ties", paste(percent, "of the values repeat the one before"),

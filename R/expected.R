@@ -11,7 +11,7 @@ with_expected <- function(fit, columns = seq_along(series_names(fit))) {
   expected <- rep(NA_real_, nrow(cells))
   # To save memory and time, the mean is computed for 16 series at once, and
   # only at the rows that they need.
-  for (batch in split(of_series, ceiling(seq_along(of_series) / 16))) {
+  for (batch in in_batches(of_series, 16L)) {
     series <- as.integer(names(batch))
     around <- Map(function(m, flags) {
       nearest_sound_rows(scaled_values(fit, m), cells[flags, 1L])

@@ -88,17 +88,16 @@ series_harms <- function(fit) {
   )
   # A harm needs shifts that cancel against other changes in the fit, so only
   # series with both are checked.
-  columns <- if (!is_genome_fit(fit)) {
-    which(moves > 0 & labels %in% fit$changes$series)
-  }
+  columns <- which(moves > 0 & labels %in% fit$changes$series)
   # A few series at a time, so that a large network's copies don't pile up.
-  batches <- split(as.integer(columns), ceiling(seq_along(columns) / 64))
-  cells <- do.call(rbind, c(
-    list(matrix(0L, 0L, 2L)), lapply(batches, straying_cells, fit, moves)
-  ))
+  cells <- if (!is_genome_fit(fit)) {
+    do.call(rbind, lapply(in_batches(columns, 64L), straying_cells, fit, moves))
+  }
+  if (length(cells) == 0L) {
+    return(harm_rows(matrix(0L, 0L, 2L), fit$data$values, fit$data$values, ""))
+  }
   harm_rows(
-    cells, fit$data$values,
-    if (nrow(cells) > 0L) corrected_values(fit) else fit$data$values,
+    cells, fit$data$values, corrected_values(fit),
     "far outside all that the series has seen"
   )
 }

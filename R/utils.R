@@ -40,6 +40,15 @@ count_of <- function(count, singular, plural = paste0(singular, "s")) {
   )
 }
 
+format_percent <- function(share) {
+  paste0(round(100 * share), "%")
+}
+
+# `x` in consecutive parts of at most `size` elements.
+in_batches <- function(x, size) {
+  split(x, ceiling(seq_along(x) / size))
+}
+
 # format_time(), with decimal years rounded to three places, which still tell
 # the day.
 print_time <- function(time) {

@@ -77,13 +77,6 @@ pub(crate) fn run_apart<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
     simd.vectorize(work)
 }
 
-/// Runs plain `work`, compiled for the best instruction set, so that the compiler may use wider
-/// vectors. It changes no result. `work` must be marked `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    instructions().dispatch(work)
-}
-
 /// `for $index in $from..$to`, written out for indices up to 6. The compiler does not unroll nested
 /// loops over a triangular matrix by itself.
 macro_rules! unrolled {

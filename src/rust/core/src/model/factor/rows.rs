@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::covariance::Covariance;
 use super::precision::{RowCovariances, Weights};
-use crate::numeric::lanes::vectorised;
+use crate::numeric::lanes::instructions;
 use crate::numeric::small_matrix::{multiply, sized};
 use crate::numeric::vector::{add_scaled, dot};
 
@@ -115,7 +115,7 @@ impl Rows {
         let length = column.residuals.len();
         let mut prediction = (vec![0.0; length], vec![own; length]);
         if factors > 0 {
-            vectorised(
+            instructions().dispatch(
                 #[inline(always)]
                 || {
                     sized!(factors => {

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::by_row::ByRow;
-use crate::numeric::lanes::vectorised;
+use crate::numeric::lanes::instructions;
 
 /// The estimated shift into one level.
 #[derive(Debug, Clone, Copy)]
@@ -168,7 +168,7 @@ impl Scan {
                 rows.scores[cells.clone()].iter().zip(&rows.information[cells.clone()]);
             let cells = gains[from..to].iter_mut().zip(statistics.zip(&overlaps[cells]));
             let scale = self.precision;
-            vectorised(
+            instructions().dispatch(
                 #[inline(always)]
                 move || {
                     for (gain, ((score, information), overlap)) in cells {
